@@ -1,0 +1,99 @@
+#include "bindings.hpp"
+
+namespace monoscat::bindings {
+namespace {
+
+using Scene = std::vector<Scatterer>;
+
+void bind_geometry(py::module_& module) {
+  py::class_<Grid>(module, "Grid")
+      .def(py::init<const std::vector<double>&, const std::vector<Index>&>())
+      .def("centers", &Grid::centers);
+  py::class_<Directions>(module, "Directions")
+      .def(py::init<Matrix, Vector>())
+      .def_static("circle", &Directions::circle)
+      .def_property_readonly("vectors", &Directions::vectors)
+      .def_property_readonly("weights", &Directions::weights);
+  module.attr("MAX_DIRECTIONS") = Directions::max_size;
+  py::class_<Curve>(module, "Curve")
+      .def_static("disk", &Curve::disk)
+      .def_static("ellipse", &Curve::ellipse)
+      .def_static("kite", &Curve::kite)
+      .def_static("star", &Curve::star)
+      .def_static("from_points", &Curve::from_points, ReleaseGil())
+      .def("sample", [](const Curve& curve, Index count) { return curve.sample(count); })
+      .def_property_readonly("radius", &Curve::radius)
+      .def_property_readonly("deviation", &Curve::deviation);
+}
+
+void bind_data(py::module_& module) {
+  py::class_<FarField>(module, "FarField")
+      .def(py::init<double, Directions, ComplexMatrix, double>())
+      .def_property_readonly("u_inf", &FarField::u_inf)
+      .def("operator_matrix", &FarField::operator_matrix)
+      .def("with_noise", &FarField::with_noise, ReleaseGil());
+  py::class_<Antennas>(module, "Antennas").def(py::init<bool, Matrix, Vector>());
+  py::class_<Measurement>(module, "Measurement")
+      .def(py::init<double, Antennas, Antennas, ComplexMatrix, double, bool>());
+  module.def("to_measurement", &to_measurement);
+  module.def("unitarity_constant", &unitarity_constant);
+  module.def("energy_excess", &energy_excess, ReleaseGil());
+  module.def("sign_evidence", &sign_evidence, ReleaseGil());
+  module.def("spectral_norm", &spectral_norm, ReleaseGil());
+}
+
+} // namespace
+
+void bind_forward(py::module_& module) {
+  bind_geometry(module);
+  bind_data(module);
+
+  py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double>());
+  py::class_<NystromSolution>(module, "NystromSolution")
+      .def_readonly("far_field", &NystromSolution::far_field)
+      .def_readonly("nodes", &NystromSolution::nodes)
+      .def_readonly("error_estimate", &NystromSolution::error_estimate);
+  module.def("solve_nystrom", [](const Scene& scene, double k, const Directions& directions,
+                                 double tolerance, Index max_nodes, const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return solve_nystrom(scene, k, directions, {tolerance, max_nodes}, progress);
+    });
+  });
+  module.def("total_field",
+             [](const Scene& scene, double k, const Directions& directions, const Matrix& points,
+                double tolerance, Index max_nodes, const py::object& report) {
+               return run(report, [&](const Progress& progress) {
+                 return total_field(scene, k, directions, points, {tolerance, max_nodes}, progress);
+               });
+             });
+
+  py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector>());
+  py::class_<VolumeSettings>(module, "VolumeSettings").def(py::init<double, double>());
+  module.def("simulate_medium", [](const Medium& medium, double k, const Directions& directions,
+                                   const VolumeSettings& settings, const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return simulate(medium, k, directions, settings, progress);
+    });
+  });
+  py::class_<VolumeSolution>(module, "VolumeSolution")
+      .def(py::init([](const Medium& medium, double k, const Directions& directions,
+                       const VolumeSettings& settings, const py::object& report) {
+        return run(report, [&](const Progress& progress) {
+          return VolumeSolution(medium, k, directions, settings, progress);
+        });
+      }))
+      .def_property_readonly("far_field", &VolumeSolution::far_field)
+      .def("derivative",
+           [](const VolumeSolution& self, const Vector& change, const py::object& report) {
+             return run(report, [&](const Progress& progress) {
+               return self.derivative(change, progress);
+             });
+           })
+      .def("adjoint",
+           [](const VolumeSolution& self, const ComplexMatrix& samples, const py::object& report) {
+             return run(report,
+                        [&](const Progress& progress) { return self.adjoint(samples, progress); });
+           });
+}
+
+} // namespace monoscat::bindings

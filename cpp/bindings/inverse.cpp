@@ -1,0 +1,128 @@
+#include "bindings.hpp"
+
+#include <pybind11/functional.h>
+
+namespace monoscat::bindings {
+namespace {
+
+void bind_stages(py::module_& module) {
+  py::class_<Plan>(module, "Plan")
+      .def(py::init<double, Directions, Grid>(), ReleaseGil())
+      .def("pixel_matrices", &Plan::pixel_matrices, ReleaseGil())
+      .def("apply", &Plan::apply, ReleaseGil())
+      .def("adjoint", &Plan::adjoint, ReleaseGil())
+      .def("compressed_map", [](const Plan& plan, const py::object& report) {
+        CompressedMap map =
+            run(report, [&](const Progress& progress) { return plan.compressed_map(progress); });
+        return std::pair(std::move(map.coordinates), std::move(map.basis));
+      });
+  py::enum_<Linearization>(module, "Linearization")
+      .value("born", Linearization::born)
+      .value("phase", Linearization::phase);
+  module.def("linearize", &linearize, ReleaseGil());
+  module.def("bounds", [](const Plan& plan, const ComplexMatrix& linearized, double noise_level,
+                          const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return bounds(plan, linearized, noise_level, progress);
+    });
+  });
+  module.def("bound_diagnostics", [](const Plan& plan, const ComplexMatrix& linearized,
+                                     double noise_level, double q_min, const py::object& report) {
+    const BoundDiagnostics found = run(report, [&](const Progress& progress) {
+      return bound_diagnostics(plan, linearized, noise_level, q_min, progress);
+    });
+    return std::tuple(found.beta, found.counts, found.shifted_beta);
+  });
+  module.def("tikhonov", [](const Plan& plan, const ComplexMatrix& linearized, double weight,
+                            const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return tikhonov(plan, linearized, weight, progress);
+    });
+  });
+  module.def("factorization", [](const Plan& plan, const FarField& data, const py::object& report) {
+    return run(report,
+               [&](const Progress& progress) { return factorization(plan, data, progress); });
+  });
+  module.def("indicator_support", &indicator_support);
+  module.def("iou", &iou);
+  module.def("relative_error", &relative_error);
+  module.def("required_directions", &required_directions);
+}
+
+void bind_convex(py::module_& module) {
+  py::class_<ConvexProgram>(module, "ConvexProgram")
+      .def(py::init<Plan, ComplexMatrix, Vector, double>())
+      .def_readonly("linearized", &ConvexProgram::linearized)
+      .def_readonly("upper", &ConvexProgram::upper)
+      .def_readonly("alpha", &ConvexProgram::alpha);
+  py::class_<ConvexSettings>(module, "ConvexSettings").def(py::init<double, int>());
+  py::class_<ConvexSolution>(module, "ConvexSolution")
+      .def(py::init<Vector, double, double, double, int, double>())
+      .def_readonly("image", &ConvexSolution::image)
+      .def_readonly("objective", &ConvexSolution::objective)
+      .def_readonly("lower_bound", &ConvexSolution::lower_bound)
+      .def_readonly("gap", &ConvexSolution::gap)
+      .def_readonly("iterations", &ConvexSolution::iterations)
+      .def_readonly("operations", &ConvexSolution::operations);
+  module.def("solve", [](const ConvexProgram& program, const ConvexSettings& settings,
+                         const py::object& report) {
+    return run(report,
+               [&](const Progress& progress) { return solve(program, settings, progress); });
+  });
+  module.def("objective", &objective, ReleaseGil());
+  module.def("certify", &certify, ReleaseGil());
+}
+
+} // namespace
+
+void bind_inverse(py::module_& module) {
+  bind_stages(module);
+  bind_convex(module);
+
+  py::enum_<Method>(module, "Method")
+      .value("monotonicity", Method::monotonicity)
+      .value("bounds", Method::bounds)
+      .value("tikhonov", Method::tikhonov)
+      .value("factorization", Method::factorization)
+      .value("refined", Method::refined);
+  py::class_<Settings>(module, "Settings")
+      .def(py::init<>())
+      .def_readwrite("q_min", &Settings::q_min)
+      .def_readwrite("method", &Settings::method)
+      .def_readwrite("linearization", &Settings::linearization)
+      .def_readwrite("alpha", &Settings::alpha)
+      .def_readwrite("radius", &Settings::radius)
+      .def_readwrite("convex", &Settings::convex)
+      .def_readwrite("solver", &Settings::solver)
+      .def_readwrite("q_max", &Settings::q_max)
+      .def_readwrite("start", &Settings::start)
+      .def_readwrite("measurements", &Settings::measurements);
+  py::class_<Refinement>(module, "Refinement")
+      .def_readonly("convex_image", &Refinement::convex_image)
+      .def_readonly("misfit_history", &Refinement::misfit_history)
+      .def_readonly("expected_misfit", &Refinement::expected_misfit)
+      .def_readonly("converged", &Refinement::converged)
+      .def_readonly("starts", &Refinement::starts);
+  py::class_<Result>(module, "Result")
+      .def_readonly("image", &Result::image)
+      .def_readonly("support", &Result::support)
+      .def_readonly("beta", &Result::beta)
+      .def_readonly("misfit", &Result::misfit)
+      .def_readonly("convex", &Result::convex)
+      .def_readonly("refinement", &Result::refinement)
+      .def_readonly("warnings", &Result::warnings);
+  module.def("convex_program", [](const FarField& data, const Plan& plan, const Settings& settings,
+                                  const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return convex_program(data, plan, settings, progress);
+    });
+  });
+  module.def("reconstruct", [](const FarField& data, const Plan& plan, const Settings& settings,
+                               const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return reconstruct(data, plan, settings, progress);
+    });
+  });
+}
+
+} // namespace monoscat::bindings

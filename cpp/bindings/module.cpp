@@ -1,0 +1,19 @@
+#include "bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace monoscat;
+  namespace py = pybind11;
+  py::register_exception<InputError>(module, "InputError", PyExc_ValueError);
+  py::register_exception<SolverError>(module, "SolverError", PyExc_RuntimeError);
+
+  module.def("version", &version);
+  module.def("thread_count", &thread_count);
+  module.def("set_thread_count", &set_thread_count, py::arg("count"),
+             "Threads a call; 0 for the default.");
+  module.def("available_instruction_sets", &available_instruction_sets);
+  module.def("instruction_set", &instruction_set);
+  module.def("set_instruction_set", &set_instruction_set, py::arg("name"));
+
+  bindings::bind_forward(module);
+  bindings::bind_inverse(module);
+}

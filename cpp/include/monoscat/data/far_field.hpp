@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <monoscat/geometry/directions.hpp>
+
+namespace monoscat {
+
+/// A complete matrix of far-field samples u_inf(observation, incidence).
+class MONOSCAT_API FarField {
+public:
+  /// `noise_level` (delta) bounds the spectral norm of the error in operator_matrix().
+  FarField(double k, Directions directions, ComplexMatrix u_inf, double noise_level = 0);
+
+  double k() const { return k_; }
+  const Directions& directions() const { return directions_; }
+  const ComplexMatrix& u_inf() const { return u_inf_; }
+  double noise_level() const { return noise_level_; }
+
+  /// F = W^(1/2) u_inf W^(1/2), with the quadrature weights W.
+  ComplexMatrix operator_matrix() const;
+  /// The paper's noise: F + level E / |E|_2, with the parts of E uniform on [-1, 1].
+  /// The level adds to the one that the data already have.
+  FarField with_noise(double level, std::uint64_t seed = 0) const;
+
+private:
+  double k_;
+  Directions directions_;
+  ComplexMatrix u_inf_;
+  double noise_level_;
+};
+
+} // namespace monoscat

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <monoscat/data/far_field.hpp>
+
+namespace monoscat {
+
+/// The sources or the receivers of an experiment.
+struct Antennas {
+  /// Far: unit plane waves or far-field samples. Near: the fundamental solution, or field values.
+  bool far = true;
+  /// One row each. Far: the direction of propagation or observation. Near: the position.
+  Matrix coordinates;
+  /// A sample's squared error counts with its two antennas' weights. Empty means all ones.
+  Vector weights;
+};
+
+/// Scattered-field samples at one wave number, as they were taken.
+struct Measurement {
+  double k = 0;
+  Antennas sources;
+  Antennas receivers;
+  /// values(receiver, source); NaN where nothing was measured.
+  ComplexMatrix values;
+  /// The root mean square of the random error in a weighted sample.
+  double sample_noise = 0;
+  /// If false, the refinement lets all samples be off by one complex factor near 1.
+  bool calibrated = true;
+};
+
+/// The samples of a far field, taking its noise to be independent from sample to sample.
+MONOSCAT_API Measurement to_measurement(const FarField& data);
+
+} // namespace monoscat

@@ -1,0 +1,44 @@
+// Scattering by a contrast on a grid, in 2D or 3D, by the Lippmann-Schwinger equation.
+#pragma once
+
+#include <memory>
+#include <monoscat/data/far_field.hpp>
+#include <monoscat/geometry/grid.hpp>
+
+namespace monoscat {
+
+/// A real contrast q > -1, constant on each pixel and zero outside the grid.
+struct Medium {
+  Grid grid;
+  Vector contrast;
+};
+
+struct VolumeSettings {
+  /// The relative residual of the linear solves. The grid sets the discretisation error.
+  double tolerance = 1e-10;
+  /// Pixels are cut into equal cells until the shortest wavelength spans this many.
+  double points_per_wavelength = 20;
+};
+
+/// The total fields in a medium, from which its far field and that field's derivative follow.
+class MONOSCAT_API VolumeSolution {
+public:
+  VolumeSolution(const Medium& medium, double k, const Directions& directions,
+                 const VolumeSettings& settings = {}, const Progress& progress = {});
+
+  const FarField& far_field() const;
+  /// The change of u_inf for a small change of the contrast, one value a pixel.
+  ComplexMatrix derivative(const Vector& change, const Progress& progress = {}) const;
+  /// The adjoint of derivative() for the inner products a.b and Re trace(A^H B).
+  Vector adjoint(const ComplexMatrix& samples, const Progress& progress = {}) const;
+
+private:
+  struct State;
+  std::shared_ptr<const State> state_;
+};
+
+/// VolumeSolution's far field alone.
+MONOSCAT_API FarField simulate(const Medium& medium, double k, const Directions& directions,
+                               const VolumeSettings& settings = {}, const Progress& progress = {});
+
+} // namespace monoscat

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <monoscat/types.hpp>
+
+namespace monoscat {
+
+/// A smooth, simple, closed curve x(t) + i y(t), held as a trigonometric polynomial that runs
+/// anticlockwise for t in [0, 2 pi). Points of the plane are complex numbers; angles are radians.
+class MONOSCAT_API Curve {
+public:
+  static constexpr Index max_points = 4096;
+
+  static Curve disk(Complex center, double radius);
+  static Curve ellipse(Complex center, double semi_axis_x, double semi_axis_y, double angle = 0);
+  /// (cos t + 0.65 cos 2t - 0.65, 1.5 sin t), scaled, turned and moved.
+  static Curve kite(Complex center, double scale = 1, double angle = 0);
+  /// The polar graph radius (1 + amplitude cos(lobes t)), turned and moved.
+  static Curve star(Complex center, double radius = 1, int lobes = 5, double amplitude = 0.2,
+                    double angle = 0);
+  /// Points in order, one (x, y) a row, in either orientation; the first may be repeated last.
+  /// Even steps of a smooth parameter are interpolated. Other points are fitted: see deviation().
+  static Curve from_points(const Matrix& points);
+
+  /// The point at t, or its derivative of the given order.
+  Complex at(double t, int derivative = 0) const;
+  /// The same at t = 2 pi j / count.
+  ComplexVector sample(Index count, int derivative = 0) const;
+
+  Index degree() const { return coefficients_.size() / 2; }
+  /// The mean of the curve over t, and the largest distance from it.
+  Complex center() const { return coefficients_(degree()); }
+  double radius() const { return radius_; }
+  /// The largest distance from a fitted point to the curve; 0 where nothing was fitted.
+  double deviation() const { return deviation_; }
+
+private:
+  explicit Curve(ComplexVector coefficients, double deviation = 0);
+
+  ComplexVector coefficients_;
+  double radius_ = 0;
+  double deviation_ = 0;
+};
+
+} // namespace monoscat

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <monoscat/types.hpp>
+
+namespace monoscat {
+
+/// A quadrature rule on the unit circle or sphere, for both incidence and observation.
+class MONOSCAT_API Directions {
+public:
+  static constexpr Index max_size = 1024;
+
+  /// One unit vector a row, and positive weights that sum to 2 pi in 2D or 4 pi in 3D.
+  Directions(Matrix vectors, Vector weights);
+  /// The angles 2 pi n / count.
+  static Directions circle(Index count);
+
+  int dimension() const { return static_cast<int>(vectors_.cols()); }
+  Index size() const { return vectors_.rows(); }
+  const Matrix& vectors() const { return vectors_; }
+  const Vector& weights() const { return weights_; }
+
+private:
+  Matrix vectors_;
+  Vector weights_;
+};
+
+} // namespace monoscat

@@ -1,0 +1,44 @@
+// A bounded, edge-preserving fit of the full scattering model. Unlike the paper's method, it
+// solves forward problems and can stop in a local minimum.
+#pragma once
+
+#include <monoscat/data/measurement.hpp>
+#include <monoscat/geometry/grid.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace monoscat {
+
+struct RefineSettings {
+  /// The contrast nearest to zero, with its sign.
+  double q_min = 0;
+  /// The contrast farthest from zero, with the same sign.
+  std::optional<double> q_max;
+  /// One value a pixel. Given, it is the only start, in place of the convex solution.
+  std::optional<Vector> start;
+};
+
+struct Refinement {
+  Vector image;
+  /// The solution of the convex program on the phase matrix; empty when a start was given.
+  Vector convex_image;
+  /// |model - data| / |data|, as the root mean square over the measurements.
+  double misfit = 0;
+  /// The misfit after each step that led to the image.
+  Vector misfit_history;
+  /// The misfit that the noise alone would leave.
+  double expected_misfit = 0;
+  /// False if the misfit stayed far above the noise, or the image is empty. See `warnings`.
+  bool converged = false;
+  int starts = 0;
+  std::vector<std::string> warnings;
+};
+
+/// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest
+/// wave number. Its noise level should cover the error of any completion.
+MONOSCAT_API Refinement refine(const std::vector<Measurement>& measurements,
+                               const FarField& far_field, const Grid& grid,
+                               const RefineSettings& settings, const Progress& progress = {});
+
+} // namespace monoscat

@@ -1,0 +1,40 @@
+#include "support/common.hpp"
+#include "support/dense.hpp"
+#include "support/hermitian.hpp"
+
+#include <monoscat/data/identities.hpp>
+
+namespace monoscat {
+
+double unitarity_constant(double k, int dimension) {
+  require(dimension == 2 || dimension == 3, "the dimension must be 2 or 3, got ", dimension);
+  return dimension == 2 ? 1 / (4 * pi) : k / (8 * pi * pi);
+}
+
+Vector energy_excess(const FarField& data) {
+  const double gamma = unitarity_constant(data.k(), data.directions().dimension());
+  const ComplexMatrix f = data.operator_matrix();
+  return eigenvalues(2 * hermitian_part(imaginary_unit * f) +
+                     gamma * complex_product(f, f, Form::adjoint_left));
+}
+
+// The phases of S gather at zero from the side of the contrast's sign. A strong scatterer's large
+// phases wrap around, so only the small ones vote, and a few of those may be wrapped too.
+double sign_evidence(const FarField& data) {
+  const double gamma = unitarity_constant(data.k(), data.directions().dimension());
+  const Vector sines = gamma * eigenvalues(hermitian_part(data.operator_matrix()));
+  const double floor =
+      std::max(1.5 * gamma * data.noise_level(), 1e-6 * sines.cwiseAbs().maxCoeff());
+  const Mask small = sines.array().abs() < 0.7;
+  const Index positive = (small.array() && sines.array() > floor).count();
+  const Index negative = (small.array() && sines.array() < -floor).count();
+  return as_real(positive - negative) /
+         as_real(std::max<Index>(1, positive + negative + (small.all() ? 0 : 3)));
+}
+
+double spectral_norm(const ComplexMatrix& matrix) {
+  require(matrix.size() > 0 && matrix.allFinite(), "a spectral norm needs a finite matrix");
+  return std::sqrt(eigenvalues(complex_product(matrix, matrix, Form::adjoint_left)).maxCoeff());
+}
+
+} // namespace monoscat

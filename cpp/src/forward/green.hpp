@@ -1,0 +1,39 @@
+// The volume potential on a grid, and the Lippmann-Schwinger equation u = u_i + G q u.
+#pragma once
+
+#include <monoscat/geometry/grid.hpp>
+#include <vector>
+
+namespace monoscat {
+
+using Cells = std::vector<Index>;
+
+Cells all_cells(const Grid& grid);
+Cells nonzero_cells(const Vector& values);
+
+/// G: k^2 times the cell volume times the fundamental solution between cell centres. The diagonal
+/// makes this trapezoidal rule of fourth order for smooth densities. As Im G is exact, the
+/// discrete far field is unitary and reciprocal.
+class Green {
+public:
+  Green(Grid grid, double k);
+
+  const Grid& grid() const { return grid_; }
+  /// The entry for cells this many steps apart along each axis.
+  Complex at(const std::array<Index, 3>& steps) const { return table_(grid_.index(steps)); }
+
+  /// G(to, from) densities, by a dense product or by FFT, whichever is cheaper.
+  ComplexMatrix radiate(const Cells& to, const Cells& from, const ComplexMatrix& densities) const;
+  /// The total fields on the cells that have a contrast: by LU when they are few, and otherwise by
+  /// GMRES with FFT convolution. Throws SolverError if that does not converge.
+  ComplexMatrix solve(const Cells& cells, const Vector& contrast, const ComplexMatrix& incident,
+                      double tolerance) const;
+
+private:
+  ComplexMatrix block(const Cells& to, const Cells& from) const;
+
+  Grid grid_;
+  ComplexVector table_;
+};
+
+} // namespace monoscat

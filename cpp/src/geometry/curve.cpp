@@ -1,0 +1,91 @@
+#include "geometry/fourier.hpp"
+#include "geometry/proximity.hpp"
+#include "support/common.hpp"
+
+#include <monoscat/geometry/curve.hpp>
+#include <utility>
+
+namespace monoscat {
+namespace {
+
+ComplexVector placed(ComplexVector coefficients, Complex center, double scale, double angle) {
+  require(std::isfinite(std::abs(center)), "a shape's center must be finite");
+  require(std::isfinite(angle), "a shape's angle must be finite, got ", angle);
+  coefficients *= scale * cis(angle);
+  coefficients(coefficients.size() / 2) += center;
+  return coefficients;
+}
+
+} // namespace
+
+Curve::Curve(ComplexVector coefficients, double deviation)
+    : coefficients_(std::move(coefficients)), deviation_(deviation) {
+  double area = 0;
+  for (Index n = -degree(); n <= degree(); ++n)
+    area += as_real(n) * std::norm(coefficients_(n + degree()));
+  if (area < 0) coefficients_.reverseInPlace();
+  radius_ = std::sqrt((sample(outline_size(*this)).array() - center()).abs2().maxCoeff());
+  require_regular(*this);
+}
+
+Curve Curve::disk(Complex center, double radius) {
+  require_positive(radius, "radius");
+  return ellipse(center, radius, radius);
+}
+
+Curve Curve::ellipse(Complex center, double semi_axis_x, double semi_axis_y, double angle) {
+  require_positive(semi_axis_x, "each of semi_axes");
+  require_positive(semi_axis_y, "each of semi_axes");
+  ComplexVector unit(3);
+  unit << (semi_axis_x - semi_axis_y) / 2, 0, (semi_axis_x + semi_axis_y) / 2;
+  return Curve(placed(unit, center, 1, angle));
+}
+
+Curve Curve::kite(Complex center, double scale, double angle) {
+  require_positive(scale, "scale");
+  ComplexVector unit(5);
+  unit << 0.325, -0.25, -0.65, 1.25, 0.325;
+  return Curve(placed(unit, center, scale, angle));
+}
+
+Curve Curve::star(Complex center, double radius, int lobes, double amplitude, double angle) {
+  require_positive(radius, "radius");
+  require(lobes >= 2 && lobes <= 100, "a star has 2 to 100 lobes, got ", lobes);
+  require(amplitude >= 0 && amplitude < 1, "a star's amplitude must be in [0, 1), got ", amplitude);
+  const Index degree = Index{lobes} + 1;
+  ComplexVector unit = ComplexVector::Zero(2 * degree + 1);
+  unit(degree + 1) = 1;
+  unit(degree + 1 + lobes) = unit(degree + 1 - lobes) = amplitude / 2;
+  return Curve(placed(unit, center, radius, angle));
+}
+
+Curve Curve::from_points(const Matrix& points) {
+  require(points.cols() == 2, "a curve's points need 2 columns, got ", points.cols());
+  require(points.rows() >= 8 && points.rows() <= max_points, "a curve needs 8 to ", max_points,
+          " points, got ", points.rows());
+  require(points.allFinite(), "a curve's points must be finite");
+  ComplexVector path(points.rows());
+  path.real() = points.col(0);
+  path.imag() = points.col(1);
+  const double same = 1e-9 * (path.array() - path.mean()).abs().maxCoeff();
+  if (std::abs(path(path.size() - 1) - path(0)) <= same) path.conservativeResize(path.size() - 1);
+  for (Index j = 0; j < path.size(); ++j)
+    require(std::abs(path(j) - path((j + 1) % path.size())) > same, "a curve's point ", j,
+            " is the same as the next one");
+  require_simple_polygon(path);
+  const CurveFit fit = fit_curve(path);
+  Curve curve(fit.coefficients, fit.deviation);
+  require_simple_polygon(curve.sample(outline_size(curve)));
+  return curve;
+}
+
+Complex Curve::at(double t, int derivative) const {
+  return evaluate_series(coefficients_, t, derivative);
+}
+
+ComplexVector Curve::sample(Index count, int derivative) const {
+  require(count >= 1 && count <= Index{1} << 24, "a curve takes 1 to 2^24 samples, got ", count);
+  return sample_series(coefficients_, count, derivative);
+}
+
+} // namespace monoscat

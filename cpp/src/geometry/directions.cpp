@@ -1,0 +1,45 @@
+#include "support/common.hpp"
+
+#include <monoscat/geometry/directions.hpp>
+#include <utility>
+
+namespace monoscat {
+namespace {
+
+void require_direction_count(Index count) {
+  require(count >= 1, "the number of directions must be positive, got ", count);
+  require(count <= Directions::max_size, count, " directions are past the limit of ",
+          Directions::max_size);
+}
+
+} // namespace
+
+Directions::Directions(Matrix vectors, Vector weights)
+    : vectors_(std::move(vectors)), weights_(std::move(weights)) {
+  require(dimension() == 2 || dimension() == 3, "directions need 2 or 3 columns, got ",
+          dimension());
+  require_direction_count(size());
+  require(weights_.size() == size(), "there are ", weights_.size(), " weights for ", size(),
+          " directions");
+  for (Index i = 0; i < size(); ++i) {
+    const double norm = vectors_.row(i).norm();
+    require(std::abs(norm - 1) < 1e-4, "direction ", i, " is not a unit vector: its length is ",
+            norm);
+    if (std::abs(norm - 1) > 4 * epsilon) vectors_.row(i) /= norm;
+    require_positive(weights_(i), "every quadrature weight");
+  }
+  const int multiple = 2 * (dimension() - 1);
+  require(std::abs(weights_.sum() / (multiple * pi) - 1) < 1e-4, "the weights must sum to ",
+          multiple, " pi, got ", weights_.sum());
+}
+
+Directions Directions::circle(Index count) {
+  require_direction_count(count);
+  const double step = 2 * pi / as_real(count);
+  Matrix vectors(count, 2);
+  for (Index n = 0; n < count; ++n)
+    vectors.row(n) << std::cos(step * as_real(n)), std::sin(step * as_real(n));
+  return {vectors, Vector::Constant(count, step)};
+}
+
+} // namespace monoscat

@@ -1,0 +1,126 @@
+#include "geometry/proximity.hpp"
+
+#include "support/common.hpp"
+
+#include <algorithm>
+
+namespace monoscat {
+namespace {
+
+bool segments_meet(Complex a, Complex b, Complex c, Complex d) {
+  const auto overlap = [](double p, double q, double r, double s) {
+    return std::max(p, q) >= std::min(r, s) && std::max(r, s) >= std::min(p, q);
+  };
+  return overlap(a.real(), b.real(), c.real(), d.real()) &&
+         overlap(a.imag(), b.imag(), c.imag(), d.imag()) &&
+         cross(b - a, c - a) * cross(b - a, d - a) <= 0 &&
+         cross(d - c, a - c) * cross(d - c, b - c) <= 0;
+}
+
+struct DistanceRange {
+  double least = infinity, greatest = -infinity;
+};
+
+/// The signed distances from the points of one curve to another.
+DistanceRange distance_range(const Curve& from, const Curve& to) {
+  const Locator locator(to);
+  const Index count = outline_size(from);
+  const double step = 2 * pi / as_real(count);
+  const auto distance = [&](double t) { return locator.foot(from.at(t)).distance; };
+  Vector sampled(count);
+  for (Index j = 0; j < count; ++j) sampled(j) = distance(step * as_real(j));
+  DistanceRange range{sampled.minCoeff(), sampled.maxCoeff()};
+  // A point of contact may lie between two samples.
+  const double reach = step * from.sample(count, 1).cwiseAbs().maxCoeff();
+  for (Index j = 0; j < count && range.least > 0; ++j) {
+    if (sampled(j) > std::min({reach, sampled((j + 1) % count), sampled((j + count - 1) % count)}))
+      continue;
+    double left = step * as_real(j - 1), right = step * as_real(j + 1);
+    for (int i = 0; i < 45; ++i) {
+      const double third = (right - left) / 3;
+      if (distance(left + third) < distance(right - third)) {
+        right -= third;
+      } else {
+        left += third;
+      }
+    }
+    range.least = std::min(range.least, distance(left));
+  }
+  return range;
+}
+
+} // namespace
+
+Index outline_size(const Curve& curve) {
+  Index count = 256;
+  while (count < 8 * curve.degree()) count *= 2;
+  return count;
+}
+
+void require_simple_polygon(const ComplexVector& corners) {
+  const Index n = corners.size();
+  for (Index i = 0; i < n; ++i)
+    for (Index j = i + 2; j < (i == 0 ? n - 1 : n); ++j)
+      if (segments_meet(corners(i), corners(i + 1), corners(j), corners(j + 1 < n ? j + 1 : 0)))
+        throw InputError(message("the curve intersects itself near (", corners(i).real(), ", ",
+                                 corners(i).imag(), ")"));
+}
+
+void require_regular(const Curve& curve) {
+  const Index count = outline_size(curve);
+  const Vector speed = curve.sample(count, 1).cwiseAbs2().cwiseSqrt();
+  require(speed.minCoeff() > 1e-6 * speed.maxCoeff(),
+          "the curve has a cusp, or is too thin to resolve");
+}
+
+void require_disjoint(const Curve& first, const Curve& second, Index first_number,
+                      Index second_number) {
+  const double reach = first.radius() + second.radius();
+  if (std::abs(first.center() - second.center()) > 1.05 * reach) return;
+  const double contact = 1e-8 * reach;
+  const DistanceRange there = distance_range(first, second), back = distance_range(second, first);
+  if (there.least > contact && back.least > contact) return;
+  const char* fault = "touch";
+  if (std::min(there.greatest, back.greatest) < contact) {
+    fault = "lie one inside the other";
+  } else if (std::min(there.least, back.least) < -contact) {
+    fault = "cross";
+  }
+  throw InputError(message("scatterers ", first_number, " and ", second_number, " ", fault,
+                           ": curves must be disjoint; describe such a scene as a Medium"));
+}
+
+Locator::Locator(const Curve& curve) : curve_(curve), outline_(curve.sample(outline_size(curve))) {}
+
+Foot Locator::descend(Complex point, double t) const {
+  const double step = 2 * pi / as_real(outline_.size());
+  for (int i = 0; i < 20; ++i) {
+    const Complex offset = curve_.at(t) - point, tangent = curve_.at(t, 1);
+    const double curvature = std::norm(tangent) + dot(offset, curve_.at(t, 2));
+    const double move = dot(offset, tangent) / std::max(curvature, 0.05 * std::norm(tangent));
+    t -= std::clamp(move, -step, step);
+    if (std::abs(move) < 1e-13) break;
+  }
+  const Complex offset = point - curve_.at(t);
+  return {t, std::copysign(std::abs(offset), cross(offset, curve_.at(t, 1)))};
+}
+
+Foot Locator::foot(Complex point) const {
+  const Index n = outline_.size();
+  const Vector squared = (outline_.array() - point).abs2();
+  Index nearest = 0;
+  squared.minCoeff(&nearest);
+  Foot best = descend(point, 2 * pi * as_real(nearest) / as_real(n));
+  // On a thin body the nearest sample can be on the wrong side.
+  for (Index j = 0; j < n; ++j) {
+    const Index next = j + 1 < n ? j + 1 : 0, previous = j > 0 ? j - 1 : n - 1;
+    if (j == nearest || squared(j) >= squared(next) || squared(j) > squared(previous)) continue;
+    if (std::sqrt(squared(j)) - std::abs(outline_(j) - outline_(next)) > std::abs(best.distance))
+      continue;
+    const Foot other = descend(point, 2 * pi * as_real(j) / as_real(n));
+    if (std::abs(other.distance) < std::abs(best.distance)) best = other;
+  }
+  return best;
+}
+
+} // namespace monoscat

@@ -1,0 +1,37 @@
+// Where points and curves lie relative to a curve.
+#pragma once
+
+#include <monoscat/geometry/curve.hpp>
+
+namespace monoscat {
+
+/// A number of samples whose polygon follows the curve closely.
+Index outline_size(const Curve& curve);
+
+void require_simple_polygon(const ComplexVector& corners);
+/// Refuses a curve with a cusp.
+void require_regular(const Curve& curve);
+/// Refuses curves that cross, touch or nest. The numbers name them in the message.
+void require_disjoint(const Curve& first, const Curve& second, Index first_number,
+                      Index second_number);
+
+struct Foot {
+  double parameter;
+  /// Negative inside the curve.
+  double distance;
+};
+
+/// Finds the nearest point of a curve.
+class Locator {
+public:
+  explicit Locator(const Curve& curve);
+  Foot foot(Complex point) const;
+
+private:
+  Foot descend(Complex point, double t) const;
+
+  Curve curve_;
+  ComplexVector outline_;
+};
+
+} // namespace monoscat

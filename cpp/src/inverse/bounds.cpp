@@ -1,0 +1,157 @@
+// Neither S_m nor A = V + delta I is safely definite. With S_m = D_m Q L Q^H D_m^H, the nonzero
+// eigenvalues of (S_m, A) are those of the small pencil (Q^H D_m^H A^-1 D_m Q, L^-1), whose second
+// matrix is. We keep its first matrix scaled by L^(1/2) on both sides, and call that C.
+#include "inverse/plan_tables.hpp"
+#include "support/common.hpp"
+#include "support/dense.hpp"
+#include "support/hermitian.hpp"
+#include "support/parallel.hpp"
+#include "support/progress.hpp"
+
+#include <monoscat/inverse/bounds.hpp>
+#include <optional>
+
+namespace monoscat {
+namespace {
+
+class ReducedPencils {
+public:
+  ReducedPencils(const Plan& plan, const ComplexMatrix& linearized, double noise_level)
+      : tables_(PlanTables::of(plan)) {
+    const Index n = plan.directions().size();
+    require_hermitian(linearized, n, "the linearized data");
+    require_non_negative(noise_level, "the noise level");
+    Spectrum data, pixel;
+    parallel_for(2, [&](Index task) {
+      (task == 0 ? data : pixel) =
+          spectrum(task == 0 ? linearized : ComplexMatrix(tables_.centered_pixel.cast<Complex>()));
+    });
+
+    // A^-1 stays in factors: formed whole, it would lose its small part when delta is tiny.
+    const double size = std::max(data.values.cwiseAbs().maxCoeff(), pixel.values(n - 1));
+    const Vector shifted = data.values.array() + std::max(noise_level, 1e-12 * size);
+    negatives_ = (shifted.array() < 0).count();
+    inverse_root_ =
+        shifted.cwiseAbs().cwiseMax(epsilon * size).cwiseSqrt().cwiseInverse().asDiagonal() *
+        data.vectors.adjoint();
+
+    const Index rank = (pixel.values.array() > 8 * epsilon * pixel.values(n - 1)).count();
+    pixel_values_ = pixel.values.tail(rank).reverse();
+    const ComplexMatrix root =
+        pixel.vectors.rightCols(rank).rowwise().reverse() * pixel_values_.cwiseSqrt().asDiagonal();
+    require_memory(48 * as_real(n * rank * plan.grid().pixels(0)), "the bounds",
+                   "use fewer pixels or directions");
+    shifted_roots_.resize(n, rank * plan.grid().pixels(0));
+    for (Index x = 0; x < plan.grid().pixels(0); ++x)
+      shifted_roots_.middleCols(x * rank, rank) = tables_.axis_phases[0].col(x).asDiagonal() * root;
+  }
+
+  Index negatives() const { return negatives_; }
+
+  /// Calls visit(pixel, C) for every pixel, from several threads.
+  template <class Visit> void for_each(const Visit& visit) const {
+    const Index nx = tables_.grid.pixels(0), rows = tables_.grid.size() / nx,
+                rank = pixel_values_.size();
+    for (Index start = 0; start < rows; start += 64) {
+      report_progress("bounds", as_real(start) / as_real(rows));
+      parallel_for(std::min<Index>(64, rows - start), [&](Index offset) {
+        const Index row = start + offset;
+        const ComplexMatrix factors =
+            complex_product(inverse_root_ * tables_.row_phases(row).asDiagonal(), shifted_roots_);
+        ComplexMatrix reduced(rank, rank);
+        for (Index x = 0; x < nx; ++x) {
+          kernels().signed_gram({&factors(0, x * rank), factors.rows(), rank, factors.rows()},
+                                negatives_, {reduced.data(), rank, rank, rank});
+          visit(row * nx + x, reduced);
+        }
+      });
+    }
+  }
+
+  /// Ascending. Those that are zero to rounding are made exactly so.
+  Vector all_eigenvalues(const ComplexMatrix& reduced) const {
+    const Vector unscale = pixel_values_.cwiseSqrt().cwiseInverse();
+    const Vector values = pencil_eigenvalues(unscale.asDiagonal() * reduced * unscale.asDiagonal(),
+                                             pixel_values_.cwiseInverse());
+    return (values.array().abs() > 16 * epsilon * values.cwiseAbs().maxCoeff()).select(values, 0);
+  }
+
+private:
+  const PlanTables& tables_;
+  Index negatives_ = 0;
+  ComplexMatrix inverse_root_, shifted_roots_;
+  Vector pixel_values_;
+};
+
+/// L falls so fast that four Krylov vectors usually hold the largest eigenvalue. Returns it only if
+/// Temple's inequality proves it to 1e-11.
+std::optional<double> largest_in_krylov_space(const ComplexMatrix& reduced) {
+  constexpr Index steps = 4, most = 64;
+  const Index rank = reduced.rows();
+  const double norm = interleaved(reduced).norm(), scale = 1 / norm;
+  if (rank <= steps || rank > most || !(norm > 0)) return std::nullopt;
+  Eigen::Matrix<Complex, Eigen::Dynamic, steps + 1, Eigen::ColMajor, most, steps + 1> basis(
+      rank, steps + 1);
+  basis.setZero();
+  basis(0, 0) = 1;
+  Eigen::Matrix<double, steps + 1, 1> squares;
+  squares(0) = 1;
+  Eigen::Matrix4d projected = Eigen::Matrix4d::Zero();
+  double captured = 0;
+  for (Index j = 0; j < steps; ++j) {
+    auto next = basis.col(j + 1);
+    for (Index i = 0; i < rank; ++i) next(i) = reduced.col(i).dot(basis.col(j)) * scale;
+    projected(j, j) = basis.col(j).dot(next).real();
+    for (Index i = j; i >= 0; --i) next -= basis.col(i).dot(next) / squares(i) * basis.col(i);
+    squares(j + 1) = next.squaredNorm();
+    const double coupling = squares(j + 1) / squares(j);
+    if (coupling < 1e-22 && j + 1 < steps) return std::nullopt;
+    captured += square(projected(j, j) / squares(j)) + 2 * coupling;
+    if (j + 1 < steps) projected(j + 1, j) = projected(j, j + 1) = squares(j + 1);
+  }
+  const SmallSpectrum ritz = small_pencil_spectrum(projected, squares.head<steps>());
+  const double largest = ritz.values(steps - 1);
+  // What the Frobenius norm leaves over bounds the eigenvalues outside the space.
+  const double outside = std::sqrt(std::max(1 - captured, 0.0) + 1e-14);
+  const double separation = largest - std::max(ritz.values(steps - 2), outside) -
+                            std::sqrt(squares(steps) / squares(steps - 1));
+  const double squared_residual = squares(steps) * square(ritz.vectors(steps - 1, steps - 1));
+  if (separation > 0 && squared_residual <= 1e-11 * largest * separation) return largest * norm;
+  return std::nullopt;
+}
+
+double reciprocal(double eigenvalue) { return eigenvalue > 0 ? 1 / eigenvalue : infinity; }
+
+} // namespace
+
+Vector bounds(const Plan& plan, const ComplexMatrix& linearized, double noise_level,
+              const Progress& progress) {
+  const ProgressScope scope(progress);
+  const ReducedPencils pencils(plan, linearized, noise_level);
+  Vector beta(plan.grid().size());
+  pencils.for_each([&](Index pixel, const ComplexMatrix& reduced) {
+    const std::optional<double> largest = largest_in_krylov_space(reduced);
+    beta(pixel) = reciprocal(largest ? *largest : pencils.all_eigenvalues(reduced).maxCoeff());
+  });
+  return beta;
+}
+
+BoundDiagnostics bound_diagnostics(const Plan& plan, const ComplexMatrix& linearized,
+                                   double noise_level, double q_min, const Progress& progress) {
+  const ProgressScope scope(progress);
+  require_positive(q_min, "q_min (negate the data for negative contrast)");
+  const ReducedPencils pencils(plan, linearized, noise_level);
+  const Index pixels = plan.grid().size();
+  BoundDiagnostics result{Vector(pixels), IntVector(pixels), Vector(pixels)};
+  pencils.for_each([&](Index pixel, const ComplexMatrix& reduced) {
+    const Vector values = pencils.all_eigenvalues(reduced).reverse();
+    // By inertia, each eigenvalue above 1 / q_min adds a negative one to A - q_min S_m.
+    const Index added = (values.array() > 1 / q_min).count();
+    result.beta(pixel) = reciprocal(values(0));
+    result.counts(pixel) = static_cast<int>(pencils.negatives() + added);
+    result.shifted_beta(pixel) = added < values.size() ? reciprocal(values(added)) : infinity;
+  });
+  return result;
+}
+
+} // namespace monoscat

@@ -1,0 +1,31 @@
+#include "support/common.hpp"
+#include "support/dense.hpp"
+#include "support/hermitian.hpp"
+
+#include <monoscat/data/identities.hpp>
+#include <monoscat/inverse/linearization.hpp>
+
+namespace monoscat {
+
+ComplexMatrix linearize(const FarField& data, Linearization linearization, double sign) {
+  require(std::abs(sign) > 0, "the sign of the contrast must be positive or negative, got ", sign);
+  if (linearization == Linearization::born) return hermitian_part(data.operator_matrix());
+
+  const double gamma = unitarity_constant(data.k(), data.directions().dimension());
+  const ComplexMatrix identity = ComplexMatrix::Identity(data.u_inf().rows(), data.u_inf().cols());
+  const ComplexMatrix scattering = identity + Complex(0, gamma) * data.operator_matrix();
+  const Spectrum modulus = spectrum(complex_product(scattering, scattering, Form::adjoint_left));
+  const ComplexMatrix unitary = complex_product(
+      scattering, modulus.with_values(modulus.values.cwiseMax(1e-14).cwiseSqrt().cwiseInverse()));
+
+  // Phases that noise has pushed just past zero must not come out as a whole turn.
+  const double margin = std::clamp(3 * gamma * data.noise_level(), 0.1, pi / 2);
+  const double middle = std::copysign(pi - margin, sign);
+  // The Cayley transform is Hermitian, with eigenvalues tan((phase - middle) / 2).
+  const ComplexMatrix turned = cis(-middle) * unitary;
+  const Spectrum cayley = spectrum(
+      hermitian_part(ComplexLu(identity + turned).solve(imaginary_unit * (identity - turned))));
+  return hermitian_part(cayley.with_values((2 * cayley.values.array().atan() + middle) / gamma));
+}
+
+} // namespace monoscat
