@@ -1,0 +1,104 @@
+"""Shapes of penetrable scatterers from their far fields, by monotonicity-based regularization.
+
+The method is that of R. Griesmaier, B. Harrach and J. Xiang. Only the names below are public.
+"""
+
+from . import _core
+from ._check import CheckReport, check
+from ._completion import Completion, complete
+from ._convex import ConvexProgram, ConvexSolution
+from ._core import (
+    available_instruction_sets,
+    instruction_set,
+    set_instruction_set,
+    set_thread_count,
+    thread_count,
+)
+from ._cvxpy_model import CvxpyModel
+from ._data import FarField, NearField
+from ._demo import demo, example_scene
+from ._errors import InputError, MonoscatWarning, SolverError
+from ._files.load import load
+from ._files.scene import SceneFile, load_scene
+from ._geometry import Directions, Grid
+from ._plot import plot_results
+from ._reconstruct import convex_program, reconstruct
+from ._result import Result, load_result
+from ._scene import Ball, Curve, Disk, Ellipse, Kite, Medium, Scatterer, Star, contrast_image
+from ._simulate import NystromSolution, VolumeSolution, simulate, solve_nystrom, total_field
+from ._stages import (
+    BoundDiagnostics,
+    Plan,
+    bound_diagnostics,
+    bounds,
+    factorization,
+    indicator_support,
+    iou,
+    linearize,
+    relative_error,
+    tikhonov,
+)
+from ._study.plot import plot_study
+from ._study.run import study
+from ._study.table import StudyRow
+
+__version__ = _core.version()
+
+__all__ = [
+    "Ball",
+    "BoundDiagnostics",
+    "CheckReport",
+    "Completion",
+    "ConvexProgram",
+    "ConvexSolution",
+    "Curve",
+    "CvxpyModel",
+    "Directions",
+    "Disk",
+    "Ellipse",
+    "FarField",
+    "Grid",
+    "InputError",
+    "Kite",
+    "Medium",
+    "MonoscatWarning",
+    "NearField",
+    "NystromSolution",
+    "Plan",
+    "Result",
+    "Scatterer",
+    "SceneFile",
+    "SolverError",
+    "Star",
+    "StudyRow",
+    "VolumeSolution",
+    "available_instruction_sets",
+    "bound_diagnostics",
+    "bounds",
+    "check",
+    "complete",
+    "contrast_image",
+    "convex_program",
+    "demo",
+    "example_scene",
+    "factorization",
+    "indicator_support",
+    "instruction_set",
+    "iou",
+    "linearize",
+    "load",
+    "load_result",
+    "load_scene",
+    "plot_results",
+    "plot_study",
+    "reconstruct",
+    "relative_error",
+    "set_instruction_set",
+    "set_thread_count",
+    "simulate",
+    "solve_nystrom",
+    "study",
+    "thread_count",
+    "tikhonov",
+    "total_field",
+]

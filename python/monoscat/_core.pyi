@@ -1,0 +1,234 @@
+# The compiled extension. It is private: use the names in `monoscat`.
+from collections.abc import Callable, Sequence
+from typing import ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats: TypeAlias = NDArray[np.float64]
+_Complexes: TypeAlias = NDArray[np.complex128]
+_Booleans: TypeAlias = NDArray[np.bool_]
+_Report: TypeAlias = Callable[[str, float], object] | None
+
+MAX_DIRECTIONS: int
+
+class InputError(ValueError): ...
+class SolverError(RuntimeError): ...
+
+def version() -> str: ...
+def thread_count() -> int: ...
+def set_thread_count(count: int) -> None: ...
+def available_instruction_sets() -> list[str]: ...
+def instruction_set() -> str: ...
+def set_instruction_set(name: str) -> None: ...
+
+class Grid:
+    def __init__(self, region: Sequence[float], pixels: Sequence[int], /) -> None: ...
+    def centers(self, axis: int, /) -> _Floats: ...
+
+class Directions:
+    vectors: _Floats
+    weights: _Floats
+    def __init__(self, vectors: _Floats, weights: _Floats, /) -> None: ...
+    @staticmethod
+    def circle(count: int, /) -> Directions: ...
+
+class Curve:
+    radius: float
+    deviation: float
+    @staticmethod
+    def disk(center: complex, radius: float, /) -> Curve: ...
+    @staticmethod
+    def ellipse(center: complex, along: float, across: float, angle: float, /) -> Curve: ...
+    @staticmethod
+    def kite(center: complex, scale: float, angle: float, /) -> Curve: ...
+    @staticmethod
+    def star(
+        center: complex, radius: float, lobes: int, amplitude: float, angle: float, /
+    ) -> Curve: ...
+    @staticmethod
+    def from_points(points: _Floats, /) -> Curve: ...
+    def sample(self, count: int, /) -> _Complexes: ...
+
+class FarField:
+    u_inf: _Complexes
+    def __init__(
+        self, k: float, directions: Directions, u_inf: _Complexes, noise_level: float, /
+    ) -> None: ...
+    def operator_matrix(self) -> _Complexes: ...
+    def with_noise(self, level: float, seed: int, /) -> FarField: ...
+
+class Antennas:
+    def __init__(self, far: bool, coordinates: _Floats, weights: _Floats, /) -> None: ...
+
+class Measurement:
+    def __init__(
+        self,
+        k: float,
+        sources: Antennas,
+        receivers: Antennas,
+        values: _Complexes,
+        sample_noise: float,
+        calibrated: bool,
+        /,
+    ) -> None: ...
+
+def to_measurement(data: FarField, /) -> Measurement: ...
+def unitarity_constant(k: float, dimension: int, /) -> float: ...
+def energy_excess(data: FarField, /) -> _Floats: ...
+def sign_evidence(data: FarField, /) -> float: ...
+def spectral_norm(matrix: _Complexes, /) -> float: ...
+
+class Scatterer:
+    def __init__(self, shape: Curve, contrast: float, /) -> None: ...
+
+class NystromSolution:
+    far_field: FarField
+    nodes: list[int]
+    error_estimate: float
+
+def solve_nystrom(
+    scene: Sequence[Scatterer],
+    k: float,
+    directions: Directions,
+    tolerance: float,
+    max_nodes: int,
+    report: _Report,
+    /,
+) -> NystromSolution: ...
+def total_field(
+    scene: Sequence[Scatterer],
+    k: float,
+    directions: Directions,
+    points: _Floats,
+    tolerance: float,
+    max_nodes: int,
+    report: _Report,
+    /,
+) -> _Complexes: ...
+
+class Medium:
+    def __init__(self, grid: Grid, contrast: _Floats, /) -> None: ...
+
+class VolumeSettings:
+    def __init__(self, tolerance: float, points_per_wavelength: float, /) -> None: ...
+
+def simulate_medium(
+    medium: Medium, k: float, directions: Directions, settings: VolumeSettings, report: _Report, /
+) -> FarField: ...
+
+class VolumeSolution:
+    far_field: FarField
+    def __init__(
+        self,
+        medium: Medium,
+        k: float,
+        directions: Directions,
+        settings: VolumeSettings,
+        report: _Report,
+        /,
+    ) -> None: ...
+    def derivative(self, change: _Floats, report: _Report, /) -> _Complexes: ...
+    def adjoint(self, samples: _Complexes, report: _Report, /) -> _Floats: ...
+
+class Plan:
+    def __init__(self, k: float, directions: Directions, grid: Grid, /) -> None: ...
+    def pixel_matrices(self, pixels: Sequence[int], /) -> list[_Complexes]: ...
+    def apply(self, image: _Floats, /) -> _Complexes: ...
+    def adjoint(self, matrix: _Complexes, /) -> _Floats: ...
+    def compressed_map(self, report: _Report, /) -> tuple[_Floats, list[_Complexes]]: ...
+
+class Linearization:
+    __members__: ClassVar[dict[str, Linearization]]
+
+def linearize(data: FarField, linearization: Linearization, sign: float, /) -> _Complexes: ...
+def bounds(
+    plan: Plan, linearized: _Complexes, noise_level: float, report: _Report, /
+) -> _Floats: ...
+def bound_diagnostics(
+    plan: Plan, linearized: _Complexes, noise_level: float, q_min: float, report: _Report, /
+) -> tuple[_Floats, NDArray[np.int32], _Floats]: ...
+def tikhonov(plan: Plan, linearized: _Complexes, weight: float, report: _Report, /) -> _Floats: ...
+def factorization(plan: Plan, data: FarField, report: _Report, /) -> _Floats: ...
+def indicator_support(indicator: _Floats, /) -> _Booleans: ...
+def iou(support: _Booleans, truth: _Booleans, /) -> float: ...
+def relative_error(image: _Floats, truth: _Floats, /) -> float: ...
+def required_directions(k: float, radius: float, dimension: int, /) -> int: ...
+
+class ConvexProgram:
+    linearized: _Complexes
+    upper: _Floats
+    alpha: float
+    def __init__(
+        self, plan: Plan, linearized: _Complexes, upper: _Floats, alpha: float, /
+    ) -> None: ...
+
+class ConvexSettings:
+    def __init__(self, tolerance: float, max_iterations: int, /) -> None: ...
+
+class ConvexSolution:
+    image: _Floats
+    objective: float
+    lower_bound: float
+    gap: float
+    iterations: int
+    operations: float
+    def __init__(
+        self,
+        image: _Floats,
+        objective: float,
+        lower_bound: float,
+        gap: float,
+        iterations: int,
+        operations: float,
+        /,
+    ) -> None: ...
+
+def solve(
+    program: ConvexProgram, settings: ConvexSettings, report: _Report, /
+) -> ConvexSolution: ...
+def objective(program: ConvexProgram, image: _Floats, /) -> float: ...
+def certify(
+    program: ConvexProgram,
+    image: _Floats,
+    eigenvalue_multiplier: _Complexes,
+    norm_multiplier: _Complexes,
+    /,
+) -> ConvexSolution: ...
+
+class Method:
+    __members__: ClassVar[dict[str, Method]]
+
+class Settings:
+    q_min: float
+    method: Method
+    linearization: Linearization
+    alpha: float | None
+    radius: float | None
+    convex: ConvexSettings
+    solver: Callable[[ConvexProgram], ConvexSolution] | None
+    q_max: float | None
+    start: _Floats | None
+    measurements: list[Measurement]
+    def __init__(self) -> None: ...
+
+class Refinement:
+    convex_image: _Floats
+    misfit_history: _Floats
+    expected_misfit: float
+    converged: bool
+    starts: int
+
+class Result:
+    image: _Floats
+    support: _Booleans
+    beta: _Floats
+    misfit: float | None
+    convex: ConvexSolution | None
+    refinement: Refinement | None
+    warnings: list[str]
+
+def convex_program(
+    data: FarField, plan: Plan, settings: Settings, report: _Report, /
+) -> ConvexProgram: ...
+def reconstruct(data: FarField, plan: Plan, settings: Settings, report: _Report, /) -> Result: ...

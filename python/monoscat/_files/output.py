@@ -1,0 +1,53 @@
+"""Writing files whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+
+PathLike = str | os.PathLike[str]
+FORMAT_VERSION = 1
+
+
+def require_writable(path: PathLike) -> Path:
+    """The file that `path` leads to, if it can be written."""
+    target = Path(path).resolve()
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {path}: it is not a regular file")
+    if not os.access(target.parent, os.W_OK) or (
+        target.exists() and not os.access(target, os.W_OK)
+    ):
+        raise InputError(f"cannot write {path}: permission denied")
+    return target
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A scratch path with the same suffix, which takes the place of `path` only on success."""
+    target = require_writable(path)
+    scratch = target.with_name(f".monoscat-{secrets.token_hex(6)}{Path(path).suffix}")
+    try:
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_npz(path: PathLike, arrays: Mapping[str, Any]) -> None:
+    """Entries that are None are left out."""
+    present: dict[str, Any] = {key: value for key, value in arrays.items() if value is not None}
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        np.savez(file, format_version=FORMAT_VERSION, **present)

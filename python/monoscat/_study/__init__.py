@@ -1,0 +1,1 @@
+"""Parameter studies: many reconstructions, one table."""

@@ -1,0 +1,220 @@
+"""The cases that a study file asks for."""
+
+import hashlib
+import itertools
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._data import Data, FarField
+from .._errors import (
+    Floats,
+    InputError,
+    non_negative_number,
+    one_of,
+    positive_number,
+    real_array,
+    real_number,
+    whole_number,
+)
+from .._files.arrays import read_npz
+from .._files.input import naming, read_toml, require_keys
+from .._files.load import LoadOptions, load
+from .._files.output import PathLike
+from .._files.scene import load_scene, scene_arrays, scene_from_table
+from .._geometry import Grid
+from .._reconstruct import METHODS
+from .._scene import Scene, contrast_image
+from .._stages import LINEARIZATIONS
+
+MAX_CASES = 20_000
+_SHARED = (
+    "wave_numbers",
+    "noise_levels",
+    "seeds",
+    "methods",
+    "directions",
+    "region",
+    "pixels",
+    "q_min",
+    "q_max",
+    "linearization",
+    "distance",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A scene to simulate, or data as loaded, with the settings for its reconstructions."""
+
+    name: str
+    scene: Scene | None
+    data: list[Data]
+    truth: Floats | None
+    directions: int
+    grid: Grid
+    q_min: float
+    q_max: float | None
+    linearization: str
+    distance: bool
+
+    def fingerprint(self) -> str:
+        arrays = [*scene_arrays(self.scene).values(), None if self.scene else self.truth]
+        for data in self.data:
+            # Rounded, since a calibration may differ in its last bit on another machine.
+            arrays += [
+                data._values.astype(np.complex64),
+                data._receivers.astype(np.float32),
+                data._sources.astype(np.float32),
+                data.k,
+                data.noise_level,
+            ]
+        digest = hashlib.sha256()
+        for array in arrays:
+            digest.update(b"" if array is None else np.asarray(array).tobytes())
+        settings = (
+            self.name,
+            self.directions,
+            self.grid.region,
+            self.grid.pixels,
+            self.q_min,
+            self.q_max,
+            self.linearization,
+            self.distance,
+        )
+        return json.dumps([digest.hexdigest(), *settings])
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    identifier: str
+    """Changes with anything that would change the row."""
+    subject: Subject
+    k: float
+    noise_level: float
+    seed: int
+    method: str
+
+
+def _listed(table: Mapping[str, Any], key: str, default: list[Any] | None) -> list[Any]:
+    values = table.get(key, default)
+    if values is None or values == []:
+        raise InputError(f"the key '{key}' is missing or empty")
+    return values if isinstance(values, list) else [values]
+
+
+def _stored_truth(path: Path, grid: Grid) -> Floats | None:
+    if path.suffix.lower() != ".npz":
+        return None
+    truth = read_npz(path, lambda key: key == "truth").get("truth")
+    return (
+        None
+        if truth is None
+        else real_array(truth, "its 'truth' (one value a pixel of the study)", grid.shape)
+    )
+
+
+def _subject(
+    kind: str, entry: Mapping[str, Any], table: dict[str, Any], folder: Path, name: str
+) -> Subject:
+    """Fills `table` with what a scene's own file says and the study does not."""
+    require_keys(
+        {key: table[key] for key in ("region", "q_min") if key in table}, ["region", "q_min"]
+    )
+    grid = Grid(table["region"], table.get("pixels"))
+    inline = scene_from_table(entry, folder) if "scatterer" in entry or "medium" in entry else None
+    scene, data = inline, []
+    if kind == "data":
+        path = folder / str(require_keys(entry, ["file"], entry)["file"])
+        options: Any = {
+            key: entry[key] for key in (*LoadOptions.__annotations__, "frequency") if key in entry
+        }
+        loaded = load(path, **options)
+        scene, data = None, loaded if isinstance(loaded, list) else [loaded]
+    elif ("file" in entry) == (inline is not None):
+        raise InputError(
+            "a scene needs either a file, or [[scene.scatterer]] or [scene.medium] tables"
+        )
+    elif inline is None:
+        stored = load_scene(folder / str(entry["file"]))
+        scene = stored.scene
+        own = {
+            "wave_numbers": stored.k,
+            "directions": stored.directions,
+            "noise_levels": stored.noise_level,
+            "seeds": stored.seed,
+        }
+        table |= own | table
+    known = scene or inline or data[0].scene
+    if not isinstance(table.get("distance", False), bool):
+        raise InputError("distance must be true or false")
+    return Subject(
+        name,
+        scene,
+        data,
+        contrast_image(known, grid) if known else _stored_truth(path, grid),
+        whole_number(table.get("directions", 32 if grid.dimension == 2 else 86), "directions"),
+        grid,
+        real_number(table["q_min"], "q_min"),
+        real_number(table["q_max"], "q_max") if "q_max" in table else None,
+        one_of(table.get("linearization", "born"), "linearization", LINEARIZATIONS),
+        table.get("distance", False),
+    )
+
+
+def _cases(subject: Subject, table: Mapping[str, Any]) -> Iterator[Case]:
+    if subject.data:
+        wave_numbers = [min(data.k for data in subject.data)]
+    else:
+        wave_numbers = [
+            positive_number(k, "a wave number") for k in _listed(table, "wave_numbers", None)
+        ]
+    levels = [
+        non_negative_number(level, "a noise level") for level in _listed(table, "noise_levels", [0])
+    ]
+    seeds = [whole_number(seed, "a seed", 0, 2**64 - 1) for seed in _listed(table, "seeds", [0])]
+    methods = [
+        one_of(method, "method", METHODS) for method in _listed(table, "methods", ["monotonicity"])
+    ]
+    if not all(isinstance(data, FarField) and data.is_complete for data in subject.data):
+        # The paper's noise is defined only for a complete far field.
+        levels, seeds = [0.0], seeds[:1]
+    fingerprint = subject.fingerprint()
+    axes: list[list[Any]] = [wave_numbers, levels, seeds, methods]
+    for choice in itertools.product(*(dict.fromkeys(values) for values in axes)):
+        digest = hashlib.sha256(json.dumps([fingerprint, *choice]).encode()).hexdigest()
+        yield Case(f"id{digest[:16]}", subject, *choice)
+
+
+def read_cases(path: PathLike) -> list[Case]:
+    cases: list[Case] = []
+    with naming(path):
+        study = require_keys(read_toml(path), (), (*_SHARED, "scene", "data"))
+        names: set[str] = set()
+        for kind in ("scene", "data"):
+            if not isinstance(study.get(kind, []), list):
+                raise InputError(f"write each {kind} under [[{kind}]], with double brackets")
+            for number, entry in enumerate(study.get(kind, []), 1):
+                with naming(f"{kind} {number}"):
+                    options = (*LoadOptions.__annotations__, "frequency") if kind == "data" else ()
+                    require_keys(
+                        entry, (), ("name", "file", "scatterer", "medium", *_SHARED, *options)
+                    )
+                    name = str(
+                        entry.get("name", Path(str(entry.get("file", f"{kind} {number}"))).stem)
+                    )
+                    if name in names:
+                        raise InputError(f"the name '{name}' is used twice")
+                    names.add(name)
+                    table = {**study, **entry}
+                    subject = _subject(kind, entry, table, Path(path).parent, name)
+                    cases += itertools.islice(_cases(subject, table), MAX_CASES + 1)
+                    if len(cases) > MAX_CASES:
+                        raise InputError(f"the study has more cases than the limit of {MAX_CASES}")
+        if not cases:
+            raise InputError("a study needs at least one [[scene]] or [[data]] table")
+    return cases

@@ -1,0 +1,245 @@
+"""Runs the cases of a study on an executor, and records each as it ends."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .. import _core
+from .._data import Data, FarField
+from .._errors import InputError, SolverError, silenced, warn, whole_number
+from .._files.output import PathLike, require_writable
+from .._plot import figure_format
+from .._progress import Progress, reporting
+from .._reconstruct import reconstruct
+from .._result import INDICATOR_METHODS, Result
+from .._simulate import simulate
+from .._stages import iou, relative_error
+from .cases import Case, read_cases
+from .plot import plot_study
+from .table import StudyRow, read_table, write_table
+
+Outcomes = Generator[list[tuple[Case, StudyRow | BaseException]], None, None]
+
+
+def _row(case: Case, status: str, **scores: Any) -> StudyRow:
+    return StudyRow(
+        name=case.subject.name,
+        k=case.k,
+        noise_level=case.noise_level,
+        seed=case.seed,
+        method=case.method,
+        status=status,
+        case=case.identifier,
+        **scores,
+    )
+
+
+def _failure(case: Case, error: BaseException) -> StudyRow:
+    return _row(case, "failed", message=f"{type(error).__name__}: {error}")
+
+
+def _score(case: Case) -> StudyRow:
+    subject = case.subject
+
+    def image(series: list[Data]) -> Result:
+        q_max = subject.q_max if case.method == "refined" else None
+        return reconstruct(
+            series,
+            subject.grid,
+            subject.q_min,
+            case.method,
+            linearization=subject.linearization,
+            q_max=q_max,
+            progress=False,
+        )
+
+    clean = subject.data
+    if subject.scene is not None:
+        clean = [simulate(subject.scene, case.k, subject.directions, progress=False)]
+    noisy = [
+        data.with_noise(case.noise_level, case.seed)
+        if isinstance(data, FarField) and case.noise_level
+        else data
+        for data in clean
+    ]
+    started = time.perf_counter()
+    result = image(noisy)
+    row = _row(
+        case,
+        "ok",
+        seconds=time.perf_counter() - started,
+        misfit=result.misfit,
+        message="; ".join(result.warnings),
+    )
+    if subject.truth is not None:
+        row = replace(row, iou=iou(result.support, subject.truth))
+        if case.method not in INDICATOR_METHODS and subject.truth.any():
+            row = replace(row, relative_error=relative_error(result.image, subject.truth))
+    if subject.distance:
+        row = replace(row, distance=relative_error(result.image, image(clean).image))
+    return row
+
+
+def run_case(case: Case) -> StudyRow:
+    try:
+        with silenced():
+            return _score(case)
+    except Exception as error:
+        return _failure(case, error)
+
+
+def _start_worker(threads: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and ends when the parent does, however that died."""
+    _core.set_thread_count(threads)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        parent = multiprocessing.parent_process()
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def _local_pool(workers: int) -> Iterator[Executor]:
+    others = set(multiprocessing.active_children())
+    threads = max(1, _core.thread_count() // workers)
+    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(threads,)) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+@contextmanager
+def _dask_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError(
+            "--scheduler needs Dask: install monoscat with the extra [dask]"
+        ) from error
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def _outcomes(executor: Executor, cases: list[Case]) -> Outcomes:
+    """What has ended since the last time, a few times a second."""
+    pending: dict[Future[StudyRow], Case] = {}
+    try:
+        for case in cases:
+            try:
+                pending[executor.submit(run_case, case)] = case
+            except BrokenExecutor as error:
+                yield [(case, error)]
+        while pending:
+            ended, _ = wait(pending, 0.5, FIRST_COMPLETED)
+            yield [
+                (
+                    pending.pop(future),
+                    SolverError("cancelled")
+                    if future.cancelled()
+                    else future.exception() or future.result(),
+                )
+                for future in ended
+            ]
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _local_outcomes(workers: int, cases: list[Case]) -> Outcomes:
+    """A dying worker breaks its pool. The cases that were running then run alone, to find which."""
+    waiting = cases
+    while waiting:
+        lost: set[Case] = set()
+        with _local_pool(min(workers, len(waiting))) as pool:
+            for batch in _outcomes(pool, waiting):
+                lost |= {case for case, outcome in batch if isinstance(outcome, BrokenExecutor)}
+                yield [(case, outcome) for case, outcome in batch if case not in lost]
+        waiting = [case for case in waiting if case in lost]
+        for case in waiting[:workers]:
+            with _local_pool(1) as pool:
+                yield from _outcomes(pool, [case])
+        waiting = waiting[workers:]
+
+
+def study(
+    path: PathLike,
+    output: PathLike,
+    *,
+    plot: PathLike | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: Progress = None,
+) -> list[StudyRow]:
+    """Run every case of a study file, and write the CSV table `output` and a plot.
+
+    The table is saved as cases end. If it exists, its finished cases are kept and the others run.
+    A case that fails gets a row with the cause, and draws a warning at the end. Cases run on
+    `executor`, on the Dask cluster at the address `scheduler`, or on `workers` local processes
+    (by default one a thread). The plot is by default `output` with the suffix .png.
+    """
+    if sum(choice is not None for choice in (executor, scheduler, workers)) > 1:
+        raise InputError("give only one of executor, scheduler and workers")
+    workers = (
+        _core.thread_count() if workers is None else whole_number(workers, "workers", most=1024)
+    )
+    cases = read_cases(path)
+    picture = Path(output).with_suffix(".png") if plot is None else plot
+    figure_format(picture)
+    if require_writable(picture) == require_writable(output):
+        raise InputError(f"the table and the plot would both be {output}")
+    rows = {row.case: row for row in read_table(output) if row.status == "ok"}
+    if stale := len(rows.keys() - {case.identifier for case in cases}):
+        raise InputError(
+            f"{output} has {stale} rows of another study, or of other settings: move it away,"
+            " or choose another output"
+        )
+
+    def ordered() -> list[StudyRow]:
+        return [rows[case.identifier] for case in cases if case.identifier in rows]
+
+    waiting = [case for case in cases if case.identifier not in rows]
+    with reporting(progress) as report, ExitStack() as stack:
+        if scheduler is not None:
+            executor = stack.enter_context(_dask_executor(scheduler))
+        outcomes = (
+            _local_outcomes(workers, waiting) if executor is None else _outcomes(executor, waiting)
+        )
+        for batch in stack.enter_context(closing(outcomes)):
+            for case, outcome in batch:
+                rows[case.identifier] = (
+                    outcome if isinstance(outcome, StudyRow) else _failure(case, outcome)
+                )
+            if batch:
+                write_table(output, ordered())
+            report(f"study, {len(rows)} of {len(cases)} cases", len(rows) / len(cases))
+    plot_study(ordered(), picture)
+    if failed := [row for row in ordered() if row.status != "ok"]:
+        warn(f"{len(failed)} of {len(cases)} cases failed; the first with {failed[0].message}")
+    return ordered()
