@@ -1,0 +1,150 @@
+// The public C++ interface, on problems small enough to run under the sanitizers.
+#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
+#include <cmath>
+#include <doctest/doctest.h>
+#include <future>
+#include <monoscat/monoscat.hpp>
+
+using namespace monoscat;
+
+namespace {
+
+const double pi = std::acos(-1.0);
+
+std::vector<Scatterer> disk() { return {{Curve::disk({0.3, -0.2}, 0.8), 1}}; }
+FarField noisy_disk() { return simulate(disk(), 1, Directions::circle(12)).with_noise(0.01, 1); }
+Grid small_grid() { return {{-2, 2, -1.5, 1.5}, {12, 9}}; }
+
+Settings settings_for(Method method, double q_min = 1) {
+  Settings settings;
+  settings.method = method;
+  settings.q_min = q_min;
+  return settings;
+}
+
+Mask inside_disk(const Grid& grid) {
+  Mask inside(grid.size());
+  for (Index m = 0; m < grid.size(); ++m)
+    inside(m) = std::hypot(grid.centers(0)(grid.position(m)[0]) - 0.3,
+                           grid.centers(1)(grid.position(m)[1]) + 0.2) < 0.8;
+  return inside;
+}
+
+Complex mie_forward_amplitude(double size, double index) {
+  Complex sum = 0;
+  const auto hankel = [&](int n) { return Complex(jn(n, size), yn(n, size)); };
+  for (int n = -25; n <= 25; ++n) {
+    const double slope =
+        index * (jn(n - 1, index * size) - jn(n + 1, index * size)) / jn(n, index * size);
+    sum += (slope * jn(n, size) - jn(n - 1, size) + jn(n + 1, size)) /
+           (hankel(n - 1) - hankel(n + 1) - slope * hankel(n));
+  }
+  return Complex(0, -4) * sum;
+}
+
+} // namespace
+
+TEST_CASE("every instruction set matches the Mie series and closes the gap") {
+  for (const std::string& name : available_instruction_sets()) {
+    set_instruction_set(name);
+    const FarField data = simulate(disk(), 5, Directions::circle(7));
+    CHECK(std::abs(data.u_inf()(2, 2) - mie_forward_amplitude(4, std::sqrt(2.0))) < 1e-9);
+    const ConvexProgram program =
+        convex_program(noisy_disk(), Plan(1, Directions::circle(12), small_grid()),
+                       settings_for(Method::monotonicity));
+    const ConvexSolution solution = solve(program);
+    CHECK(solution.gap <= 1e-6);
+    CHECK(solution.lower_bound < objective(program, 0.999 * solution.image));
+  }
+}
+
+TEST_CASE("a curve from points, and the field across it") {
+  const ComplexVector outline = Curve::star({0, 0}, 1, 3).sample(24);
+  Matrix points(24, 2), across(2, 2);
+  points << outline.real(), outline.imag();
+  across << 1.2 - 1e-9, 0, 1.2 + 1e-9, 0;
+  const ComplexMatrix field =
+      total_field({{Curve::from_points(points), 2}}, 1, Directions::circle(2), across);
+  CHECK((field.row(0) - field.row(1)).norm() < 1e-7);
+}
+
+TEST_CASE("the volume solver conserves energy, by LU and by FFT") {
+  for (const Index side : {5, 40}) {
+    const Grid grid({0, 0.2, 0, 0.2}, side);
+    const VolumeSolution solution({grid, Vector::LinSpaced(grid.size(), -0.5, 3)}, 1,
+                                  Directions::circle(6));
+    CHECK(energy_excess(solution.far_field()).cwiseAbs().maxCoeff() < 1e-9);
+    const ComplexMatrix change = solution.derivative(Vector::Ones(grid.size()));
+    CHECK(solution.adjoint(change).sum() == doctest::Approx(change.squaredNorm()));
+  }
+}
+
+TEST_CASE("every method finds a disk") {
+  for (const Method method : {Method::monotonicity, Method::bounds, Method::tikhonov,
+                              Method::factorization, Method::refined}) {
+    const Result result = reconstruct(noisy_disk(), small_grid(), settings_for(method));
+    CHECK(iou(result.support, inside_disk(small_grid())) > (method == Method::refined ? 0.9 : 0.3));
+    CHECK(result.warnings.empty());
+  }
+}
+
+TEST_CASE("the refinement takes missing and uncalibrated samples") {
+  Settings settings = settings_for(Method::refined);
+  Measurement& samples = settings.measurements.emplace_back(to_measurement(noisy_disk()));
+  samples.values.diagonal().setConstant(std::nan(""));
+  samples.calibrated = false;
+  CHECK(iou(reconstruct(noisy_disk(), small_grid(), settings).support, inside_disk(small_grid())) >
+        0.8);
+}
+
+TEST_CASE("voxels and negative contrast") {
+  Matrix vectors(6, 3);
+  vectors << Matrix::Identity(3, 3), -Matrix::Identity(3, 3);
+  const Directions directions(vectors, Vector::Constant(6, 4 * pi / 6));
+  const Medium cube{Grid({0, 1, 0, 1, 0, 1}, 3), Vector::Constant(27, -0.3)};
+  const Grid grid({-1, 1, -1, 1, -1, 1}, 2);
+  Settings settings = settings_for(Method::monotonicity, -0.3);
+  settings.linearization = Linearization::phase;
+  const Result result = reconstruct(simulate(cube, 1, directions).with_noise(1e-3), grid, settings);
+  CHECK(result.support.count() == 1);
+  CHECK(result.support(7));
+}
+
+TEST_CASE("bounds with indefinite data agree with their diagnostics") {
+  const Plan plan(1, Directions::circle(12), small_grid());
+  const ComplexMatrix linearized = linearize(noisy_disk());
+  const BoundDiagnostics diagnostics = bound_diagnostics(plan, linearized, 0, 1);
+  CHECK(diagnostics.counts.minCoeff() > 0);
+  CHECK(bounds(plan, linearized, 0).isApprox(diagnostics.beta, 1e-9));
+}
+
+TEST_CASE("misuse throws") {
+  CHECK_THROWS_AS(simulate(disk(), -1, Directions::circle(4)), InputError);
+  CHECK_THROWS_AS(simulate({disk()[0], disk()[0]}, 1, Directions::circle(4)), InputError);
+  CHECK_THROWS_AS(Grid({0, 1, 0, 1}, Index{1} << 40), InputError);
+  CHECK_THROWS_AS(FarField(1, Directions::circle(4), ComplexMatrix::Zero(3, 4)), InputError);
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), {}), InputError);
+  CHECK_THROWS_AS(Plan(1, Directions::circle(4), small_grid()).apply(Vector(3)), InputError);
+  CHECK_THROWS_AS(refine({Measurement{}}, noisy_disk(), small_grid(), {1, {}, {}}), InputError);
+  Settings impatient = settings_for(Method::monotonicity);
+  impatient.convex.max_iterations = 1;
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), impatient), SolverError);
+}
+
+TEST_CASE("the callback cancels") {
+  int calls = 0;
+  const Progress stop = [&](std::string_view, double) { return ++calls < 5; };
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings_for(Method::monotonicity), stop),
+                  Cancelled);
+  CHECK(calls == 5);
+}
+
+TEST_CASE("threads share a plan") {
+  const Plan plan(1, Directions::circle(12), small_grid());
+  const auto image = [&] {
+    return reconstruct(noisy_disk(), plan, settings_for(Method::monotonicity)).image;
+  };
+  auto first = std::async(std::launch::async, image),
+       second = std::async(std::launch::async, image);
+  CHECK(first.get() == second.get());
+}

@@ -1,0 +1,111 @@
+"""Series solutions and literal formulas, independent of the library."""
+
+import numpy as np
+from scipy import special as sp
+
+ORDERS = np.arange(-45, 46)
+
+
+def circle(count):
+    return 2 * np.pi * np.arange(count) / count
+
+
+def on_circle(radius, angles):
+    return radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def error(found, expected):
+    return np.abs(found - expected).max() / np.abs(expected).max()
+
+
+def disk_coefficients(k, layers):
+    """J_n + t_n H_n outside a layered disk. The layers are (radius, contrast), innermost first."""
+    n, second = ORDERS, 0
+    numbers = [k * np.sqrt(1 + q) for _, q in layers] + [k]
+    for (radius, _), inner, outer in zip(layers, numbers, numbers[1:], strict=False):
+        x, y = inner * radius, outer * radius
+        value = sp.jv(n, x) + second * sp.hankel1(n, x)
+        slope = inner * (sp.jvp(n, x) + second * sp.h1vp(n, x))
+        second = (slope * sp.jv(n, y) - outer * value * sp.jvp(n, y)) / (
+            outer * value * sp.h1vp(n, y) - slope * sp.hankel1(n, y)
+        )
+    return second
+
+
+def disk_far_field(k, layers, center, observed, incident):
+    turns = np.exp(1j * np.subtract.outer(observed, incident)[..., None] * ORDERS)
+    shift = np.subtract.outer(on_circle(k, observed) @ center, on_circle(k, incident) @ center)
+    return -4j * (turns @ disk_coefficients(k, layers)) * np.exp(-1j * shift)
+
+
+def _polar(points, center):
+    offsets = (np.asarray(points) - center) @ [1, 1j]
+    return np.abs(offsets)[:, None], np.exp(1j * ORDERS * np.angle(offsets)[:, None])
+
+
+def disk_total_field(k, radius, contrast, center, points, incident):
+    r, turn = _polar(points, center)
+    t, inner = disk_coefficients(k, [(radius, contrast)]), k * np.sqrt(1 + contrast)
+    rim = (sp.jv(ORDERS, k * radius) + t * sp.hankel1(ORDERS, k * radius)) / sp.jv(
+        ORDERS, inner * radius
+    )
+    inside = r < radius
+    radial = np.where(
+        inside, rim * sp.jv(ORDERS, inner * r), t * sp.hankel1(ORDERS, k * np.maximum(r, radius))
+    )
+    waves = np.exp(
+        1j * np.outer(ORDERS, np.pi / 2 - incident) + 1j * on_circle(k, incident) @ center
+    )
+    return (radial * turn) @ waves + ~inside * np.exp(1j * points @ on_circle(k, incident).T)
+
+
+def disk_near_field(k, radius, contrast, center, receivers, sources):
+    """Scattered from line sources, by Graf's addition theorem."""
+    (r, turn), (s, source_turn) = _polar(receivers, center), _polar(sources, center)
+    outgoing = sp.hankel1(ORDERS, k * r) * turn * disk_coefficients(k, [(radius, contrast)])
+    return 0.25j * outgoing @ (sp.hankel1(ORDERS, k * s) / source_turn).T
+
+
+def ball_far_field(k, radius, contrast, center, vectors):
+    """Partial waves with their phase shifts."""
+    n, x, m = np.arange(30), k * radius, np.sqrt(1 + contrast)
+    slope = m * sp.spherical_jn(n, m * x, True) / sp.spherical_jn(n, m * x)
+    shift = np.arctan(
+        (sp.spherical_jn(n, x, True) - slope * sp.spherical_jn(n, x))
+        / (sp.spherical_yn(n, x, True) - slope * sp.spherical_yn(n, x))
+    )
+    series = np.polynomial.legendre.legval(
+        vectors @ vectors.T, (2 * n + 1) * np.exp(1j * shift) * np.sin(shift)
+    )
+    return (
+        4
+        * np.pi
+        / k
+        * series
+        * np.exp(-1j * k * np.subtract.outer(vectors @ center, vectors @ center))
+    )
+
+
+def pixel_matrices(k, directions, grid):
+    """The defining integral over each pixel, by Gauss's rule."""
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    sides = np.diff(np.reshape(grid.region, (-1, 2))).ravel() / grid.pixels
+    offsets = (
+        np.stack(np.meshgrid(*[nodes] * grid.dimension), -1).reshape(-1, grid.dimension) * sides / 2
+    )
+    shares = np.prod(np.meshgrid(*[weights / 2] * grid.dimension), axis=0).ravel() * sides.prod()
+    points = grid.points.reshape(-1, 1, grid.dimension) + offsets
+    waves = np.exp(1j * k * points @ directions.vectors.T) * np.sqrt(directions.weights)
+    return k**2 * (waves.conj().transpose(0, 2, 1) * shares) @ waves
+
+
+def identity_defects(data):
+    """Of unitarity, and of reciprocity."""
+    vectors, root = data.directions.vectors, np.sqrt(data.directions.weights)
+    gamma = 1 / (4 * np.pi) if vectors.shape[1] == 2 else data.k / (8 * np.pi**2)
+    scattering = np.eye(len(root)) + 1j * gamma * root[:, None] * data.u_inf * root
+    opposite = (vectors @ vectors.T).argmin(axis=1)
+    return (
+        np.linalg.norm(scattering.conj().T @ scattering - np.eye(len(root)), 2),
+        error(data.u_inf[np.ix_(opposite, opposite)].T, data.u_inf),
+    )

@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import monoscat as ms
+import references as ref
+
+COLTON_KRESS = np.exp(0.25j * np.pi) / np.sqrt(8 * np.pi)
+MISTAKES = {
+    "--conjugate": np.conj,
+    "--scale=-1": np.negative,
+    "--normalization colton-kress": lambda u: COLTON_KRESS * u,
+    "--normalization operator": lambda u: 2 * np.pi / 32 * u,
+    "--source-positions": lambda u: np.roll(u, 16, axis=1),
+    "--relative-receivers": lambda u: np.array([np.roll(c, -j) for j, c in enumerate(u.T)]).T,
+    "--conjugate --normalization colton-kress": lambda u: np.conj(COLTON_KRESS * u),
+    "--conjugate --source-positions": lambda u: np.roll(u, 16, axis=1).conj(),
+}
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return ms.simulate(ms.example_scene(), 1).with_noise(0.05)
+
+
+@pytest.mark.parametrize("cure", MISTAKES)
+def test_a_mistake_is_named_and_its_cure_works(cli, clean, cure):
+    np.save("data.npy", MISTAKES[cure](clean.u_inf))
+    status, out, _ = cli("check data.npy --k 1")
+    assert status == 0
+    assert f"with {cure} lowers" in out
+    assert (
+        f"with {cure} lowers"
+        in cli("reconstruct data.npy --k 1 --q-min 1 --method bounds -o r.npz")[2]
+    )
+    np.save("clean.npy", clean.u_inf)
+    cured = cli(f"check data.npy --k 1 {cure}")[1]
+    assert cured == cli("check clean.npy --k 1")[1]
+    assert "no problems found" in cured
+
+
+def test_an_unknown_factor_is_measured(clean):
+    (warning,) = ms.check(ms.FarField(clean.u_inf / (3 + 2j), 1)).warnings
+    assert complex(warning.partition("--scale=")[2].split()[0]) == pytest.approx(3 + 2j, rel=0.01)
+
+
+def test_conjugated_voids_need_the_sign():
+    data = ms.simulate(ms.Scatterer(ms.Kite((1, 0)), -0.5), 1.5).with_noise(0.01)
+    assert "--conjugate" in ms.check(ms.FarField(data.u_inf.conj(), 1.5), sign=-1).warnings[0]
+
+
+@given(
+    st.floats(0.2, 2), st.floats(0, 2.5), st.floats(0.4, 1.2), st.sampled_from([-0.6, 0.05, 1, 3]),
+    st.floats(-5, -1.3), st.sampled_from([40, 41]),
+)  # fmt: skip
+def test_clean_data_draw_no_warning_and_give_noise_and_radius(
+    k, offset, scale, contrast, noise, count
+):
+    kite = ms.Kite((offset, -0.5 * offset), scale, 1)
+    exact = ms.simulate(ms.Scatterer(kite, contrast), k, count)
+    level = 10**noise * np.linalg.norm(exact.operator_matrix(), 2)
+    report = ms.check(ms.FarField(exact.with_noise(level).u_inf, k))
+    radius = np.linalg.norm(kite.outline(), axis=1).max()
+    assert report.warnings == ()
+    assert 0.8 * level < report.noise_level < 1.2 * level
+    assert 0.9 * radius < report.radius < max(2 * radius, 0.6 / k)
+
+
+def test_reciprocal_noise_is_seen_by_unitarity(clean):
+    symmetric = (clean.u_inf + np.roll(clean.u_inf, (16, 16), (0, 1)).T) / 2
+    assert 0.02 < ms.check(ms.FarField(symmetric, 1)).noise_level < 0.06
+
+
+@pytest.mark.parametrize("level", [0, 1e-3, 2])
+def test_a_contradicted_noise_level_draws_a_warning(clean, level):
+    (warning,) = ms.check(ms.FarField(clean.u_inf, 1, noise_level=level)).warnings
+    assert "contradict the given noise level" in warning
+
+
+def test_too_few_directions_and_absorption_are_told():
+    report = ms.check(ms.simulate(ms.example_scene(), 3, 16).with_noise(0.01))
+    assert not report.enough_directions
+    assert any("too few directions for the scatterer" in text for text in report.warnings)
+    lossy = ref.disk_far_field(2, [(1, 1 + 1j)], np.zeros(2), ref.circle(24), ref.circle(24))
+    (warning,) = ms.check(ms.FarField(lossy, 2)).warnings
+    assert "absorbs" in warning
+
+
+def test_estimates_stand_in_for_the_region_and_the_noise(example):
+    result = ms.reconstruct(ms.FarField(example.u_inf, 0.5), q_min=1)
+    assert result.noise_estimated
+    assert result.noise_level == pytest.approx(0.01, rel=0.2)
+    assert 4.5 < result.grid.region[1] < 6.5
+    assert result.iou(ms.example_scene()) > 0.45
+
+
+def test_3d_far_fields():
+    data = ms.simulate(ms.Scatterer(ms.Ball((0.6, 0, -0.8), 1), 1), 1, 86).with_noise(0.01)
+    report = ms.check(data)
+    assert report.warnings == ()
+    assert report.estimated_noise_level == pytest.approx(0.01, rel=0.2)
+    assert 1.8 < report.radius < 3
+    for cure, u_inf in (
+        ("--conjugate", data.u_inf.conj()),
+        ("colton-kress", data.u_inf / (4 * np.pi)),
+    ):
+        assert cure in ms.check(ms.FarField(u_inf, 1, directions=data.directions)).warnings[0]
