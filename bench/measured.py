@@ -1,0 +1,53 @@
+"""`refined` on the Institut Fresnel's files and on Wei and Chen's simulations, which you supply."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import monoscat as ms
+from measure import describe_machine, duration, header, row, timed
+
+# The frequency in GHz, q_min, and each disk's x, y and radius in mm with its contrast.
+TARGETS: dict[str, tuple[int, float, list[tuple[float, ...]]]] = {
+    "dielTM_dec8f.txt": (4, 1.5, [(1.3, 25.9, 15, 2.0)]),
+    "twodielTM_8f.txt": (4, 1.5, [(-2.5, 45.6, 15, 2), (-12.2, -43.1, 15, 2)]),
+    "FoamDielExtTM.exp": (3, 0.4, [(0, 0, 40, 0.45), (-55.5, 0, 15.5, 2)]),
+    "dielTM_dec4f_no_header.txt": (4, 1.5, [(-2.3, 31.3, 15, 2)]),
+}
+
+
+def main(folder: Path, picture: Path | None) -> None:
+    header("File", "GHz", "IoU", "Permittivity of the plastic", "Misfit", "Time")
+    grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 32), []
+    for name, (single, q_min, disks) in TARGETS.items():
+        scene = [ms.Scatterer(ms.Disk((x / 1e3, y / 1e3), r / 1e3), q) for x, y, r, q in disks]
+        plastic = ms.contrast_image(scene, grid) == 2
+        for label, gigahertz in [(single, [single]), ("2 to 8", list(range(2, 9)))][
+            : 1 if "4f" in name else 2
+        ]:
+            series = ms.load(folder / name, frequency=[1e9 * f for f in gigahertz])
+            series[0].scene = scene
+            seconds, result = timed(partial(ms.reconstruct, series, grid, q_min, "refined"))
+            figures = result.iou(), 1 + np.median(result.image[plastic]), result.misfit
+            row(name, label, *(f"{value:.2f}" for value in figures), duration(seconds))
+            shown += [result] * (len(series) > 1)
+    if picture:
+        ms.plot_results(shown, picture, title="Institut Fresnel measurements, 2 to 8 GHz together")
+    for number in (1, 3, 5):
+        path = folder / f"discs_{number}.npz"
+        seconds, result = timed(
+            partial(ms.reconstruct, ms.load(path), ms.Grid((-1, 1, -1, 1)), 0.2, "refined")
+        )
+        iou = ms.iou(result.support, np.load(path)["truth"])
+        row(path.name, "", f"{iou:.2f}", "", f"{result.misfit:.0e}", duration(seconds))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--plot", type=Path, metavar="FIGURE.png")
+    arguments = parser.parse_args()
+    describe_machine()
+    main(arguments.folder, arguments.plot)
