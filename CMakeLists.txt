@@ -60,10 +60,9 @@ set(avx512_flags ${avx2_flags} -mavx512f -mavx512dq -mavx512vl)
 foreach(variant IN LISTS variants)
   add_library(monoscat_${variant} OBJECT cpp/src/support/kernels.cpp)
   monoscat_configure(monoscat_${variant})
-  # Eigen treats the unaligned ends of an array one number at a time. These two settings make that
-  # round like the middle, so that results do not depend on addresses.
+  # Eigen treats the unaligned ends of an array one number at a time. Without contraction that
+  # rounds like the middle, so that results do not depend on addresses.
   target_compile_options(monoscat_${variant} PRIVATE ${${variant}_flags} -ffp-contract=off)
-  target_compile_definitions(monoscat_${variant} PRIVATE EIGEN_GEMM_TO_COEFFBASED_THRESHOLD=0)
   target_compile_definitions(monoscat_${variant} PRIVATE
     Eigen=monoscat_eigen_${variant} MONOSCAT_KERNELS=${variant}_kernels MONOSCAT_KERNELS_NAME="${variant}")
   list(APPEND objects $<TARGET_OBJECTS:monoscat_${variant}>)

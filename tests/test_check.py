@@ -64,7 +64,7 @@ def test_clean_data_draw_no_warning_and_give_noise_and_radius(
     radius = np.linalg.norm(kite.outline(), axis=1).max()
     assert report.warnings == ()
     assert 0.8 * level < report.noise_level < 1.2 * level
-    assert 0.9 * radius < report.radius < max(2 * radius, 0.6 / k)
+    assert 0.9 * radius < report.radius < 2 * radius + 0.5 / k
 
 
 def test_reciprocal_noise_is_seen_by_unitarity(clean):

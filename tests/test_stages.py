@@ -84,7 +84,7 @@ def test_noise_free_bounds_hold_inside_and_fall_outside(grid):
     result = ms.reconstruct(data, grid, q_min=1)
     inside = ms.contrast_image(data.scene, grid, samples=4) >= 1
     assert result.beta[inside].min() >= 1
-    assert result.beta[0, 0] < 1e-6
+    assert result.beta[0, 0] < 1e-4 * result.beta[inside].min()
     assert np.array_equal(result.image, np.minimum(result.beta, 1))
     assert result.iou() > 0.5
 

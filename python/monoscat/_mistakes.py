@@ -84,8 +84,10 @@ def find_mistake(
     ]
     best, _, cured = min(scored, key=lambda candidate: candidate[0])
     # A cure must leave little more than the noise.
-    left = defects_of(cured)
-    allowed = 0.7 if misfit is not None else max(3 * (left.reciprocity or 0) / left.size, 0.1)
+    left, given = defects_of(cured), defects_of(far_field)
+    # Data that absorption could explain need the stronger proof.
+    slack = 0.01 if given.gain < 0.1 * given.unitarity else 0.1
+    allowed = 0.7 if misfit is not None else max(3 * (left.reciprocity or 0) / left.size, slack)
     if best > min(present / 2.5, allowed):
         return None
     # Conjugating and negating keeps both identities, and turns the sign of the contrast over.

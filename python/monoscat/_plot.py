@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-LEGEND_BELOW: Any = "outside lower center"
 _TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
 _SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
 
@@ -26,15 +25,17 @@ def figure_format(path: PathLike) -> str:
     return one_of(Path(path).suffix.lower().lstrip("."), "picture format", formats)
 
 
-def new_figure(size: tuple[float, float], interactive: bool) -> "Figure":
+def new_figure(
+    size: tuple[float, float], interactive: bool, layout: Any = "constrained"
+) -> "Figure":
     """A figure for a file stays out of pyplot, which would keep it alive."""
     if interactive:
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=size, layout="constrained")
+        return pyplot.figure(figsize=size, layout=layout)
     from matplotlib.figure import Figure
 
-    return Figure(figsize=size, layout="constrained")
+    return Figure(figsize=size, layout=layout)
 
 
 def save_figure(figure: "Figure", path: PathLike) -> None:
@@ -150,10 +151,14 @@ def plot_results(
         raise InputError("plot_results needs at least one result, and all of one dimension")
     in_plane = results[0].grid.dimension == 2
     rows, columns = (1, len(results)) if in_plane else (len(results), 3)
-    figure = new_figure(
-        (max(3.7 * columns, 4.8), 3.1 * rows + (0.7 if columns > 1 else 1.4)), path is None
-    )
-    panels = iter(figure.subplots(rows, columns, squeeze=False).ravel())
+    # In inches. A fixed layout draws several times faster than matplotlib's automatic ones.
+    side, left, right, below, above = 2.6, 0.75, 0.95, 0.6, 0.4
+    width, height = columns * (left + side + right), rows * (below + side + above) + 0.8
+    figure = new_figure((width, height), path is None, layout=None)
+    margins = {"left": left / width, "right": 1 - right / width, "wspace": (left + right) / side}
+    margins |= {"bottom": (below + 0.4) / height, "top": 1 - (above + 0.4) / height}
+    margins["hspace"] = (below + above) / side
+    panels = iter(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel())
     legend = {"support": Line2D([], [], **_SUPPORT)}
     for result in results:
         truth = result.scene if scene is None else as_scene(scene)
@@ -163,11 +168,13 @@ def plot_results(
         figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=_colours(result)[1])
         if truth is not None:
             legend["true outline"] = Line2D([], [], **_TRUTH)
-    figure.legend(legend.values(), legend, loc=LEGEND_BELOW, ncols=2, facecolor="0.65")
+    figure.legend(legend.values(), legend, loc="lower center", ncols=2, facecolor="0.65")
     if title is None:
-        numbers = ", ".join(f"{k:.4g}" for k in np.atleast_1d(results[0].k))
+        numbers = " to ".join(
+            f"{k:.4g}" for k in sorted({np.min(results[0].k), np.max(results[0].k)})
+        )
         title = f"k = {numbers}; noise level {results[0].noise_level:.3g}"
-    figure.suptitle(title, parse_math=False, wrap=True)
+    figure.suptitle(title, parse_math=False)
     if path is not None:
         save_figure(figure, path)
     return figure

@@ -55,4 +55,5 @@ def estimate_radius(data: FarField, noise_level: float) -> float:
         middle = np.sqrt(low * high)
         enough = (mode_norms(orders, middle, data.dimension) ** 2 >= shares).all()
         low, high = (low, middle) if enough else (middle, high)
-    return float(1.3 * high / data.k)
+    # Thin tips hardly scatter, and nothing shows of what is far below a wavelength.
+    return float((1.3 * high + 0.2) / data.k)

@@ -10,7 +10,7 @@ namespace {
 
 constexpr Index max_bodies = 12;
 constexpr Index max_cells = 6000;
-constexpr int max_steps = 16;
+constexpr int max_steps = 10;
 
 /// Of several thresholds, takes the one that parts the most blobs of some weight.
 std::vector<Body> find_bodies(const Grid& grid, const Vector& x) {
@@ -154,7 +154,7 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
       damping /= 50;
     }
     const bool hopeless = step >= 3 && state.squared_misfit - acceptable > 20 * (before - after);
-    if (hopeless || !(before - after > 0.01 * budget)) break;
+    if (hopeless || !(before - after > 0.03 * budget)) break;
   }
   if (!(state.squared_misfit <= acceptable)) return std::nullopt;
 

@@ -53,8 +53,17 @@ Result zero_product(const Factor& a, const Factor& b, Form form) {
                       form == Form::transpose_right ? b.rows() : b.cols());
 }
 
+void divide_rows(Eigen::Ref<Matrix> b, MatrixIn lower) {
+  if (b.cols() <= 16) return kernels().divide_by_transpose(input(lower), output(b));
+  const Index head = (b.cols() + 8) / 16 * 8, tail = b.cols() - head;
+  divide_rows(b.leftCols(head), lower.topLeftCorner(head, head));
+  add_product(b.rightCols(tail), b.leftCols(head), lower.bottomLeftCorner(tail, head),
+              Form::transpose_right, -1);
+  divide_rows(b.rightCols(tail), lower.bottomRightCorner(tail, tail));
+}
+
 bool factor_cholesky(Eigen::Ref<Matrix> a) {
-  if (a.rows() <= 128) return kernels().cholesky(output(a));
+  if (a.rows() <= 48) return kernels().cholesky(output(a));
   const Index head = a.rows() / 2, tail = a.rows() - head;
   if (!factor_cholesky(a.topLeftCorner(head, head))) return false;
   divide_by_transpose(a.bottomLeftCorner(tail, head), a.topLeftCorner(head, head));
@@ -70,8 +79,8 @@ void swap_rows(Eigen::Ref<ComplexMatrix> a, const Index* pivots, Index count) {
 
 void solve_triangle(bool upper, ComplexMatrixIn triangle, Eigen::Ref<ComplexMatrix> b) {
   const Index n = triangle.rows();
-  if (n <= 64) return kernels().solve_triangle(upper, input(triangle), output(b));
-  const Index done = n / 2, rest = n - done;
+  if (n <= 4) return kernels().solve_triangle(upper, input(triangle), output(b));
+  const Index done = (n + 4) / 8 * 4, rest = n - done;
   const Index first = upper ? rest : 0, second = upper ? 0 : done;
   solve_triangle(upper, triangle.block(first, first, done, done), b.middleRows(first, done));
   add_complex_product(b.middleRows(second, rest), triangle.block(second, first, rest, done),
@@ -159,9 +168,7 @@ Matrix gram(MatrixIn a, Form form) {
 void divide_by_transpose(Eigen::Ref<Matrix> b, MatrixIn lower) {
   if (b.size() == 0) return;
   parallel_blocks(b.rows(), block_length(b.rows(), as_real(b.size() * b.cols())),
-                  [&](Index i, Index n) {
-                    kernels().divide_by_transpose(input(lower), output(b.middleRows(i, n)));
-                  });
+                  [&](Index i, Index n) { divide_rows(b.middleRows(i, n), lower); });
 }
 
 Cholesky::Cholesky(Matrix matrix) : lower_(std::move(matrix)) {

@@ -2,6 +2,8 @@
 // functions compiled for different processors. Nothing here may run at load time.
 #include "support/kernels.hpp"
 
+#include "support/product_kernel.hpp"
+
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
 #include <type_traits>
@@ -21,22 +23,11 @@ template <class T> auto map(View<T> view) {
 
 template <class T>
 void product(Form form, double scale, View<const T> a, View<const T> b, View<T> c) {
-  if (form == Form::plain) {
-    map(c).noalias() += T(scale) * map(a) * map(b);
-  } else if (form == Form::adjoint_left) {
-    map(c).noalias() += T(scale) * map(a).adjoint() * map(b);
-  } else if constexpr (std::is_same_v<T, double>) {
-    map(c).noalias() += scale * map(a) * map(b).transpose();
-  }
+  Product<T>(form, scale, a, b, c, false).run();
 }
 
 void gram(Form form, double scale, View<const double> a, View<double> c) {
-  auto target = map(c);
-  if (form == Form::adjoint_left) {
-    target.selfadjointView<Eigen::Lower>().rankUpdate(map(a).transpose(), scale);
-  } else {
-    target.selfadjointView<Eigen::Lower>().rankUpdate(map(a), scale);
-  }
+  Product<double>(form, scale, a, a, c, true).run();
 }
 
 void signed_gram(View<const Scalar> view, Index negatives, View<Scalar> c) {
@@ -97,12 +88,18 @@ void factor_panel(View<Scalar> view, std::ptrdiff_t* pivots) {
   }
 }
 
-void solve_triangle(bool upper, View<const Scalar> t, View<Scalar> b) {
-  auto target = map(b);
-  if (upper) {
-    map(t).triangularView<Eigen::Upper>().solveInPlace(target);
-  } else {
-    map(t).triangularView<Eigen::UnitLower>().solveInPlace(target);
+void solve_triangle(bool upper, View<const Scalar> view, View<Scalar> b) {
+  const auto t = map(view);
+  const Index n = view.rows;
+  for (Index step = 0; step < n; ++step) {
+    const Index j = upper ? n - 1 - step : step;
+    const Scalar inverse = upper ? 1.0 / t(j, j) : 1.0;
+    for (Index c = 0; c < b.cols; ++c) {
+      Scalar* const column = b.data + c * b.stride;
+      Scalar sum = column[j];
+      for (Index i = upper ? j + 1 : 0; i < (upper ? n : j); ++i) sum -= t(j, i) * column[i];
+      column[j] = sum * inverse;
+    }
   }
 }
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._files.output import PathLike
-from .._plot import LEGEND_BELOW, new_figure, save_figure
+from .._plot import new_figure, save_figure
 from .._reconstruct import METHODS
 from .table import StudyRow
 
@@ -76,10 +76,11 @@ def plot_study(rows: Sequence[StudyRow], path: PathLike | None = None) -> "Figur
             axes.set_title(title, parse_math=False)
             legend |= {line.get_label(): line for line in axes.get_lines()}
     if legend:
+        place: Any = "outside lower center"
         figure.legend(
             legend.values(),
             legend,
-            loc=LEGEND_BELOW,
+            loc=place,
             ncols=min(len(legend), 2 * len(scores) + 1),
         )
     if path is not None:
