@@ -60,7 +60,7 @@ def summarise(name: str, problems: Iterable[Problem], grid: ms.Grid = GRID) -> N
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--scenes", type=int, default=3, help="for each cell of the sweep; 0 skips it"
+        "--scenes", type=int, default=2, help="for each cell of the sweep; 0 skips it"
     )
     parser.add_argument("--files", type=Path, nargs="+", default=[])
     arguments = parser.parse_args()

@@ -69,6 +69,7 @@ TEXTS = [
     matrix_text(delimiter=" ").replace(".", ","),
     matrix_text(matrix=np.pad(U, (0, 1), "wrap")),
     long_text("incident_angle,observation_angle,real,imag"),
+    long_text("inc,obs,re,im").replace("\n", ",note of five words here\n", 3).replace("\n", ",\n"),
     long_text("# theta_inc theta_obs Re Im", 1, delimiter=" "),
     long_text("Source (deg),RECEIVER (deg),Magnitude,Phase (rad)", polar=1),
     long_text("tx\trx\tabs(u)\targ(u)", polar=180 / np.pi, delimiter="\t"),
@@ -109,6 +110,8 @@ def test_absent_rows_and_empty_cells_are_missing_samples(read):
         (long_text("inc,obs,mag,phase", polar=0.3), "--phase-unit", None),
         (long_text("inc,obs,re,im") + "0,0,5,5\n", "lines 2 and 38", None),
         (matrix_text() + "total,1\n", "line 7", None),
+        (long_text("inc,obs,re,im").replace("0,0,", "0,0,ca. ", 1), "line 2", None),
+        ("inc obs re im\n0 0 1 (2)\n0 180 1 2\n", "line 2", None),
         (matrix_text().rpartition("i,")[0] + "i,0.1", "line 6", None),
         (german(matrix_text()).replace(",", ".", 1), "decimal mark", None),
         (
@@ -122,7 +125,7 @@ def test_absent_rows_and_empty_cells_are_missing_samples(read):
         ("hello\n", "no rows of numbers", None),
         ("", "empty", None),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_ambiguous_text_names_the_cause(read, text, cause, cure):
     with pytest.raises(ms.InputError, match=cause):

@@ -22,6 +22,7 @@ std::vector<Body> find_bodies(const Grid& grid, const Vector& x) {
     if (blobs.size() > best.size()) best = blobs;
   }
   std::vector<Body> bodies;
+  bodies.reserve(best.size());
   for (const Cells& blob : best) bodies.emplace_back(grid, x, blob);
   return bodies;
 }

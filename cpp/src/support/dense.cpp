@@ -29,7 +29,7 @@ template <class Target, class Factor, class Kernel>
 void share_product(Target& target, const Factor& a, const Factor& b, Form form, double scale,
                    Kernel kernel) {
   const bool adjoint = form == Form::adjoint_left;
-  const double width = as_real(sizeof(typename Target::Scalar) / sizeof(double));
+  const double width = std::is_same_v<typename Target::Scalar, Complex> ? 2 : 1;
   const double operations =
       2 * square(width) * as_real(target.size() * (adjoint ? a.rows() : a.cols()));
   if (operations == 0) return;

@@ -47,17 +47,17 @@ def _read_binary(path: PathLike, variable: str | None) -> Arrays | None:
 
 
 def _matrix_arrays(table: Table) -> Arrays:
-    if table.imaginary[1:, 1:].any() and not (
-        table.imaginary[0].any() and table.imaginary[:, 0].any()
-    ):
-        edge = table.values[0] if not table.imaginary[0].any() else table.values[:, 0]
-        if not np.isnan(edge).all():
+    values, imaginary = (
+        np.delete(cells, table.notes, 1) for cells in (table.values, table.imaginary)
+    )
+    for edge in (np.s_[0], np.s_[:, 0]):
+        if not imaginary[edge].any() and not np.isnan(values[edge]).all():
             raise InputError(
                 "its first row or column is real, so it may hold labels or angles: remove it,"
                 " or write"
                 " a long table with a header"
             )
-    return {"u_inf": table.values}
+    return {"u_inf": values}
 
 
 def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions) -> Sequence[Data]:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +13,9 @@ _REAL = r"(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|nan|inf)"
 _NUMBER = re.compile(
     rf"(?P<real>[+-]?{_REAL})(?:\s*\+?(?P<sign>[+-])\s*(?P<imag>{_REAL})?\*?[ij])?|(?P<pure>[+-]?{_REAL})\*?[ij]"
 )
-_NUMERIC_LINE = re.compile(r"""(?:[-+\d.,;|()\[\]"'\s*ijed]|nan|inf|#?n/a|na)*""")
 _MISSING = ("", "na", "n/a", "#n/a")
-_COMMENT = ("#", "%", "//", "!")
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " "})
+_COMMENT = ("#", "%", "//", "!", "```")
+_SPELLINGS = str.maketrans({"\u2212": "-", "\u00ba": "\u00b0"})
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class Table:
     """The line of the file that each row stands on."""
     margin: int
     """How many empty columns were dropped on the left."""
+    notes: list[int]
+    """The columns that held only words."""
 
 
 def split_cells(line: str, delimiter: str | None) -> list[str]:
@@ -65,7 +67,8 @@ def _number(cell: str) -> tuple[complex, bool] | None:
         return complex(np.nan), False
     bare = cell[1:-1].strip() if cell.startswith("(") and cell.endswith(")") else cell
     match = _NUMBER.fullmatch(bare.replace(",", "."))
-    if not match:
+    # Around a real number, brackets may be an accountant's minus sign.
+    if not match or (bare != cell and not (match["sign"] or match["pure"])):
         return None
     real, imag = match["real"] or "0", match["pure"] or "0"
     if match["sign"]:
@@ -74,37 +77,49 @@ def _number(cell: str) -> tuple[complex, bool] | None:
     return value, bool(match["sign"] or match["pure"])
 
 
-def _split_preamble(text: str) -> tuple[list[str], dict[int, str]]:
-    preamble: list[str] = []
-    body: dict[int, str] = {}
-    for number, line in enumerate(text.translate(_SPELLINGS).lower().split("\n"), 1):
-        if not line.strip(' \t,;|"'):
-            continue
-        comment = line.lstrip(' \t"').startswith(_COMMENT) and not line.startswith("#n/a")
-        if body:
-            if not comment:
-                body[number] = line
-        elif (
-            not comment
-            and _NUMERIC_LINE.fullmatch(line)
-            and len(re.findall(r"\d+|nan", line)) > 1
-            and not _is_date(line)
-        ):
-            body[number] = line
-        else:
-            preamble.append(line)
-    if not body:
+def _mostly_numbers(cells: list[str]) -> bool:
+    parsed = [_number(cell) for cell in cells if cell not in ("", "+", "-")]
+    numbers = len(parsed) - parsed.count(None)
+    return numbers > max(1, len(parsed) / 2)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(_COMMENT) and not line.startswith("#n/a")
+
+
+def _split_preamble(text: str) -> tuple[list[str], dict[int, str], str | None]:
+    """The lines before the numbers, the rest by their number, and the delimiter."""
+    plain = unicodedata.normalize("NFKC", text.translate(_SPELLINGS)).lower()
+    lines = {n: line for n, line in enumerate(plain.split("\n"), 1) if line.strip(' \t,;|"')}
+    content = [n for n, line in lines.items() if not _is_comment(line)]
+    words = re.compile(r'[\s,;|"()\[\]]+')
+    start = next((i for i, n in enumerate(content) if _mostly_numbers(words.split(lines[n]))), None)
+    if start is None:
         raise InputError("no rows of numbers were found: it is not a file of samples")
-    return preamble, body
+    delimiter = _delimiter([lines[n] for n in content[start:]])
+    # A first row with a long note in it is still a row.
+    while start > 0 and _mostly_numbers(split_cells(lines[content[start - 1]], delimiter)):
+        start -= 1
+    preamble = [line for n, line in lines.items() if n < content[start]]
+    return preamble, {n: lines[n] for n in content[start:]}, delimiter
 
 
-def _is_date(line: str) -> bool:
-    return bool(re.fullmatch(r"\d{1,4}([-.])\d\d?\1\d{1,4}", line.strip(' \t,;|"')))
+def _blank_notes(rows: list[list[str]], width: int) -> list[int]:
+    """Empties the columns that hold words and no number, and returns them."""
+    notes = [
+        j
+        for j in range(width)
+        if all(row[j] == "" or _number(row[j]) is None for row in rows)
+        and any(row[j][:1].isalpha() for row in rows)
+    ]
+    for row in rows:
+        for j in notes:
+            row[j] = ""
+    return notes
 
 
 def read_table(text: str) -> Table:
-    preamble, body = _split_preamble(text)
-    delimiter = _delimiter(list(body.values()))
+    preamble, body, delimiter = _split_preamble(text)
     rows = [
         split_cells(line.strip(" []") if delimiter else line.strip(" \t[];"), delimiter)
         for line in body.values()
@@ -119,6 +134,7 @@ def read_table(text: str) -> Table:
                 " the file is truncated"
                 " or damaged. Write NaN for a sample that was not measured"
             )
+    notes = [j - margin for j in _blank_notes(rows, width)]
     cells = [cell for row in rows for cell in row[margin:width]]
     if any("," in cell for cell in cells) and any("." in cell for cell in cells):
         at = next(i for i, cell in enumerate(cells) if "," in cell)
@@ -137,5 +153,5 @@ def read_table(text: str) -> Table:
         raise InputError(f"line {lines[-1]} ends without an imaginary part: the file is truncated")
     shape = len(rows), width - margin
     return Table(
-        preamble, delimiter, values.reshape(shape), imaginary.reshape(shape), lines, margin
+        preamble, delimiter, values.reshape(shape), imaginary.reshape(shape), lines, margin, notes
     )
