@@ -4,6 +4,7 @@ import argparse
 from functools import partial
 
 import numpy as np
+from scipy.special import hankel1
 
 import baselines
 import monoscat as ms
@@ -16,17 +17,24 @@ def example(k: float, delta: float, directions: int = 32) -> ms.FarField:
 
 
 def versus(work: str, theirs: float, their_error: str, ours: float, our_error: str) -> None:
-    row(work, duration(theirs), their_error, duration(ours), our_error, f"{theirs / ours:.3g}")
+    row(
+        work,
+        duration(theirs),
+        their_error,
+        duration(ours),
+        our_error,
+        f"{theirs / ours:.{1 if theirs < 10 * ours else 0}f}",
+    )
 
 
-def compare_far_field() -> None:
-    scene, exact = ms.example_scene(), baselines.far_field(0.5, 32, nodes=160)
-    theirs, reference = timed(lambda: baselines.far_field(0.5, 32), 41)
+def compare_far_field(name: str, hankel: baselines.Hankel) -> None:
+    scene, exact = ms.example_scene(), baselines.far_field(0.5, 32, hankel, nodes=160)
+    theirs, reference = timed(lambda: baselines.far_field(0.5, 32, hankel), 41)
     ours, data = timed(lambda: ms.simulate(scene, 0.5, 32), 201)
     errors = [
         f"{np.abs(u - exact).max() / np.abs(exact).max():.0e}" for u in (reference, data.u_inf)
     ]
-    versus("Far field, k = 0.5", theirs, errors[0], ours, errors[1])
+    versus(f"Far field, k = 0.5, baseline with {name}", theirs, errors[0], ours, errors[1])
 
 
 def compare_bounds() -> None:
@@ -103,6 +111,7 @@ if __name__ == "__main__":
         compare_reconstruction(0.5, 0.01)
         compare_reconstruction(1, 0.05)
     compare_bounds()
-    compare_far_field()
+    compare_far_field("hankel1", hankel1)
+    compare_far_field("j0, y0, j1, y1", baselines.real_hankel)
     growth()
     efficiency()

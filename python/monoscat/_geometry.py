@@ -1,6 +1,7 @@
 """Grids of pixels, and quadrature rules of directions."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -123,9 +124,14 @@ class Directions:
         return f"<Directions: {len(self)} in {self.dimension}D>"
 
 
+@lru_cache(maxsize=16)
+def _standard_rule(count: int, dimension: int) -> Directions:
+    return Directions.circle(count) if dimension == 2 else Directions.sphere(count)
+
+
 def as_directions(directions: int | Directions, dimension: int) -> Directions:
     if not isinstance(directions, Directions):
-        return Directions.circle(directions) if dimension == 2 else Directions.sphere(directions)
+        return _standard_rule(whole_number(directions, "directions"), dimension)
     if directions.dimension != dimension:
         raise InputError(f"the directions are {directions.dimension}D, but {dimension}D are needed")
     return directions

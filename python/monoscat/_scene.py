@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,6 +50,11 @@ def _places(points: ArrayLike, dimension: int) -> Floats:
     if places.shape[-1:] != (dimension,):
         raise InputError(f"the shape is {dimension}D, but the points have shape {places.shape}")
     return places
+
+
+@lru_cache(maxsize=64)
+def _fitted_curve(points: bytes) -> _core.Curve:
+    return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
 
 
 def _center(center: Sequence[float]) -> complex:
@@ -133,7 +139,7 @@ class Curve(_PlaneShape):
         return self._native().deviation
 
     def _native(self) -> _core.Curve:
-        return _core.Curve.from_points(np.asarray(self.points))
+        return _fitted_curve(np.asarray(self.points).tobytes())
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ struct Radial {
 Radial radial(double k, double distance, double weight, double log_weight) {
   const Hankel h = hankel(k * distance);
   const auto weighted = [&](Complex value) {
-    return Complex(-weight / 4 * value.imag() - log_weight / (4 * pi) * value.real(),
+    return Complex(-weight / 4 * value.imag() - log_weight * (0.25 / pi) * value.real(),
                    weight / 4 * value.real());
   };
   const Complex single = weighted(h.order0);
@@ -66,8 +66,21 @@ void set_entries(ComplexMatrix& system, const Node& x, const Node& y, const Radi
   system(x.row + 1, y.row + 1) = -scale * along_x * kernel.slope;
 }
 
+/// The Bessel functions of a pair of nodes serve both of its blocks.
+void set_pair(ComplexMatrix& system, const Node& x, const Node& y, double k,
+              const Vector& corrections) {
+  const double distance =
+      std::sqrt(std::norm(x.boundary.points(x.number) - y.boundary.points(y.number)));
+  const bool same = &x.boundary == &y.boundary;
+  const double log_weight = same ? corrections(x.number - y.number) : 0;
+  Radial kernel = radial(k, distance, y.boundary.step, log_weight);
+  if (same) kernel = kernel - radial(y.boundary.interior_k, distance, y.boundary.step, log_weight);
+  set_entries(system, x, y, kernel, 1);
+  set_entries(system, y, x, kernel, x.boundary.step / y.boundary.step);
+}
+
 void set_diagonal(ComplexMatrix& system, const Node& x, double k, double log_weight) {
-  const double weight = 2 * pi / as_real(x.boundary.size()), speed = x.boundary.speeds(x.number);
+  const double weight = x.boundary.step, speed = x.boundary.speeds(x.number);
   const auto hypersingular = [&](double wave_number) {
     const double smooth = 1 - 2 * euler_gamma - 2 * std::log(wave_number * speed / 2);
     return square(wave_number * speed) * Complex(weight * smooth - log_weight, weight * pi) /
@@ -86,24 +99,16 @@ ComplexMatrix assemble(const std::vector<Boundary>& boundaries, double k) {
     for (Index j = 0; j < boundary.size(); ++j) nodes.push_back({boundary, j, 2 * length(nodes)});
   }
   ComplexMatrix system(2 * length(nodes), 2 * length(nodes));
-  // The Bessel functions of a pair of nodes serve both of its blocks.
   parallel_blocks(length(nodes), 8, [&](Index first, Index count) {
     for (Index column = first; column < first + count; ++column) {
       const Node& y = nodes[column];
-      const Vector& correction = corrections[&y.boundary - boundaries.data()];
-      const double weight = 2 * pi / as_real(y.boundary.size());
-      set_diagonal(system, y, k, correction(0));
-      for (Index row = column + 1; row < length(nodes); ++row) {
-        const Node& x = nodes[row];
-        const double distance =
-            std::sqrt(std::norm(x.boundary.points(x.number) - y.boundary.points(y.number)));
-        const bool same = &x.boundary == &y.boundary;
-        const double log_weight = same ? correction(x.number - y.number) : 0;
-        Radial kernel = radial(k, distance, weight, log_weight);
-        if (same) kernel = kernel - radial(y.boundary.interior_k, distance, weight, log_weight);
-        set_entries(system, x, y, kernel, 1);
-        set_entries(system, y, x, kernel, as_real(y.boundary.size()) / as_real(x.boundary.size()));
-      }
+      set_diagonal(system, y, k, corrections[&y.boundary - boundaries.data()](0));
+    }
+    // Rows outermost, so that the mirrored entries of this block of columns share cache lines.
+    for (Index row = first + 1; row < length(nodes); ++row) {
+      const Node& x = nodes[row];
+      for (Index column = first; column < std::min(row, first + count); ++column)
+        set_pair(system, x, nodes[column], k, corrections[&x.boundary - boundaries.data()]);
     }
   });
   return system;
@@ -140,8 +145,8 @@ ComplexVector plane_points(const Matrix& rows) {
 
 Boundary::Boundary(const Scatterer& scatterer, double k, Index count)
     : curve(&scatterer.shape), interior_k(k * std::sqrt(1 + scatterer.contrast)),
-      points(curve->sample(count)), normals(-imaginary_unit * curve->sample(count, 1)),
-      speeds(normals.cwiseAbs2().cwiseSqrt()) {
+      step(2 * pi / as_real(count)), points(curve->sample(count)),
+      normals(-imaginary_unit * curve->sample(count, 1)), speeds(normals.cwiseAbs2().cwiseSqrt()) {
   normals.array() *= speeds.array().inverse();
 }
 
@@ -155,11 +160,11 @@ ComplexMatrix solve_boundaries(std::vector<Boundary>& boundaries, double k,
   for (Boundary& boundary : boundaries) {
     const auto value_rows = Eigen::seqN(row, boundary.size(), 2),
                flux_rows = Eigen::seqN(row + 1, boundary.size(), 2);
-    const double weight = 2 * pi / as_real(boundary.size());
+
     boundary.values = solution(value_rows, Eigen::all);
     boundary.fluxes = solution(flux_rows, Eigen::all);
-    paired(value_rows, Eigen::all) = -weight * boundary.fluxes;
-    paired(flux_rows, Eigen::all) = weight * boundary.values;
+    paired(value_rows, Eigen::all) = -boundary.step * boundary.fluxes;
+    paired(flux_rows, Eigen::all) = boundary.step * boundary.values;
     row += 2 * boundary.size();
   }
   return complex_product(traces, paired, Form::adjoint_left);

@@ -12,6 +12,8 @@ struct Boundary {
 
   const Curve* curve;
   double interior_k;
+  /// In t.
+  double step;
   ComplexVector points;
   /// Outward, of unit length.
   ComplexVector normals;

@@ -49,6 +49,7 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
   DataFit::State state = data.evaluate(fit.x.cwiseMin(stage.upper));
   fit.history.push_back(std::sqrt(state.squared_misfit));
   double damping = fit.history.size() == 1 ? 1e-1 : 1e-4;
+  double strictness = 1;
   for (int step = 0; step < stage.max_steps; ++step) {
     report_progress(stage.name, as_real(step) / stage.max_steps);
 
@@ -59,7 +60,7 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     const double mass = std::max(
         {state.x.cwiseMin(1).sum(), 16.0, 0.2 * state.squared_misfit * as_real(state.x.size())});
     const double width = std::pow(mass, 1.0 / dimension),
-                 budget = penalty_budget(data, state.squared_misfit);
+                 budget = strictness * penalty_budget(data, state.squared_misfit);
     const double weight = budget / (4 * dimension * mass / width);
     variation.gap_weight = 20 / width * std::min(1.0, 0.1 / state.squared_misfit);
     const double before = state.squared_misfit + weight * variation.value(state.x);
@@ -86,7 +87,10 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     }
     if (!(after < before)) break;
     fit.history.push_back(std::sqrt(state.squared_misfit));
-    if (step > 0 && before - after < 0.1 * budget) break;
+    if (step == 0 || before - after >= 0.1 * budget) continue;
+    // Stalled with most of the data unexplained: it may be the penalty that holds the image down.
+    if (data.split(state.squared_misfit).systematic < 0.5 || strictness < 0.1) break;
+    strictness /= 4;
   }
   fit.x = state.x;
 }

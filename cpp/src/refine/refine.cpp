@@ -148,7 +148,8 @@ private:
 
 void judge(Refinement& result, double q_min) {
   const bool collapsed = !(result.image.cwiseAbs().maxCoeff() > std::abs(q_min) / 2);
-  const bool explained = result.misfit <= std::min(0.7, 3 * result.expected_misfit + 0.03);
+  const bool explained = result.misfit <= std::min({0.7, 3 * result.expected_misfit + 0.03,
+                                                    1.2 * result.expected_misfit + 0.15});
   result.converged = explained && !collapsed;
   if (collapsed)
     result.warnings.emplace_back("the refinement collapsed: no pixel reaches half of q_min");
@@ -194,7 +195,7 @@ Refinement refine(const std::vector<Measurement>& measurements, const FarField& 
   };
   Fit best = attempt(starts.front());
   for (auto start = starts.begin() + 1; start != starts.end(); ++start) {
-    if (best.history.back() <= 1.5 * result.expected_misfit + 0.08) break;
+    if (best.history.back() <= 1.2 * result.expected_misfit + 0.08) break;
     const Fit other = attempt(*start);
     if (other.history.back() < best.history.back()) best = other;
   }

@@ -89,8 +89,8 @@ void solve_triangle(bool upper, ComplexMatrixIn triangle, Eigen::Ref<ComplexMatr
 }
 
 void factor_lu(Eigen::Ref<ComplexMatrix> a, Index* pivots) {
-  if (a.cols() <= 8) return kernels().factor_panel(output(a), pivots);
-  const Index head = std::max<Index>(8, a.cols() / 16 * 8), tail = a.cols() - head;
+  if (a.cols() <= 4) return kernels().factor_panel(output(a), pivots);
+  const Index head = (a.cols() + 4) / 8 * 4, tail = a.cols() - head;
   const Index below = a.rows() - head;
   factor_lu(a.leftCols(head), pivots);
   const double operations = 8 * as_real(a.rows() * head * tail);

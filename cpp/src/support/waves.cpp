@@ -8,7 +8,7 @@
 namespace monoscat {
 namespace {
 
-constexpr int terms = 12, pieces_an_octave = 8, octaves = 8;
+constexpr int terms = 11, pieces_an_octave = 8, octaves = 8;
 /// Below `knee` the intervals shrink towards the singularity; above it they are half a unit wide.
 constexpr double knee = 4, smallest = knee / (1U << unsigned{octaves}), largest = 48;
 

@@ -47,7 +47,7 @@ def _draw(axes: "Axes", rows: Sequence[StudyRow], score: str) -> None:
     axes.set(
         xlabel="added noise level",
         ylabel=_LABELS[score],
-        ylim=(0, 1.02 if score == "iou" else None),
+        ylim=(0, 1.02 if score == "iou" else 1.1 * max(axes.get_ylim()[1], 1e-12)),
     )
     axes.grid(alpha=0.3)
 
