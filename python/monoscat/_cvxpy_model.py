@@ -119,9 +119,7 @@ class CvxpyModel:
         )
         status = problem.status
         if status != cp.OPTIMAL or (unchanged and native.gap > 1e-2):
-            warn(
-                f"cvxpy's solver {solver} is inaccurate: its status is {status}, and the"
-                f" certified relative gap is {native.gap:.1g}"
-            )
+            gap = f", and the certified relative gap is {native.gap:.1g}" if unchanged else ""
+            warn(f"cvxpy's solver {solver} is inaccurate: its status is {status}{gap}")
             status = cp.OPTIMAL_INACCURATE
         return wrap_solution(native, grid, problem.solver_stats.num_iters or 0, status)
