@@ -4,7 +4,7 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(monoscat VERSION ${version} LANGUAGES CXX)
 
-option(MONOSCAT_PYTHON "Build the Python extension" ${SKBUILD})
+option(MONOSCAT_PYTHON "Build the Python extension" OFF)
 option(MONOSCAT_TESTS "Build the C++ tests (needs doctest)" OFF)
 option(MONOSCAT_BENCHMARKS "Build the C++ benchmarks (needs Google Benchmark)" OFF)
 
