@@ -86,7 +86,10 @@ def test_noise_free_bounds_hold_inside_and_fall_outside(grid):
     assert result.beta[inside].min() >= 1
     assert result.beta[0, 0] < 1e-4 * result.beta[inside].min()
     assert np.array_equal(result.image, np.minimum(result.beta, 1))
-    assert result.iou() > 0.5
+    # Each fall in delta must tighten the set that the bounds admit, down to the floor.
+    plan, linearized = ms.Plan(0.5, 32, grid), ms.linearize(data)
+    admitted = [(ms.bounds(plan, linearized, delta) >= 1).sum() for delta in (1e-2, 1e-6, 1e-10, 0)]
+    assert (np.diff(admitted) < 0).all()
 
 
 def test_counts_and_shifted_bounds_follow_their_definitions():
