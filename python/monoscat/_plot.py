@@ -127,8 +127,11 @@ def _draw(axes: "Axes", result: Result, plane: tuple[int, int] | None, scene: Sc
         ylim=extent[2:],
         xlabel="xyz"[shown[0]],
         ylabel="xyz"[shown[1]],
-        title=title,
     )
+    # Stated positions spare matplotlib its slow search for them.
+    axes.set_title(title, y=1)
+    axes.xaxis.set_label_coords(0.5, -0.12)
+    axes.yaxis.set_label_coords(-0.2, 0.5)
     axes.locator_params(nbins=5)
     return picture
 
