@@ -1,0 +1,167 @@
+"""Records the installed release in a folder: its public interface, and a file of each kind.
+
+Run it once for each release, on that release: python tests/release/record.py tests/release/VERSION
+"""
+
+import argparse
+import inspect
+import json
+import sys
+from contextlib import chdir
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+
+import numpy as np
+
+import monoscat as ms
+
+STUDY = """\
+wave_numbers = [0.5]
+noise_levels = [0.01]
+methods = ["monotonicity", "factorization"]
+directions = 12
+region = [-1.2, 1.4, -1.3, 1.1]
+pixels = 6
+q_min = 1
+
+[[scene]]
+name = "=kite, März"
+[[scene.scatterer]]
+shape = "kite"
+scale = 0.6
+contrast = 1
+
+[[data]]
+file = "near_plane_waves.npz"
+source_positions = true
+
+[[data]]
+file = "far_angles.npz"
+conjugate = true
+scale = -1
+source_positions = true
+"""
+
+
+def parameters(function):
+    try:
+        found = inspect.signature(function).parameters.values()
+    except ValueError:
+        return None
+    return [
+        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        for each in found
+        if not each.name.startswith("_")
+    ]
+
+
+def python_interface(instances):
+    """Each public name, member and attribute, with its arguments if it can be called."""
+    names = {}
+    for name in ms.__all__:
+        thing = getattr(ms, name)
+        is_error = isinstance(thing, type) and issubclass(thing, BaseException)
+        names[name] = None if is_error else parameters(thing)
+        if is_error or not isinstance(thing, type):
+            continue
+        members = {*dir(thing), *(a for i in instances if type(i) is thing for a in vars(i))}
+        members |= {field.name for field in fields(thing)} if is_dataclass(thing) else set()
+        for member in sorted(m for m in members if not m.startswith("_")):
+            value = getattr(thing, member, None)
+            names[f"{name}.{member}"] = parameters(value) if callable(value) else None
+    return names
+
+
+def command_line():
+    """Each command's flags, from the parser that `main` builds."""
+    from monoscat._cli import build_parser
+
+    (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
+    return {
+        f"{name} {flag}": {
+            "values": action.nargs,
+            "default": repr(action.default),
+            "required": action.required,
+            "choices": list(action.choices or []),
+        }
+        for name, parser in commands.choices.items()
+        for action in parser._actions
+        for flag in action.option_strings or [action.dest]
+    }
+
+
+def interface():
+    medium = ms.Medium(ms.Grid((0, 1, 0, 1), 1), [[1]])
+    solution = ms.VolumeSolution(medium, 1, 4)
+    near = ms.NearField([[1]], 1, [[0, 1]], incident_angles=[0])
+    model = ms.convex_program(solution.far_field, medium.grid, 1).to_cvxpy()
+    headers = Path(__file__).resolve().parents[2] / "cpp/include"
+    return {
+        "python": python_interface([medium, solution, solution.far_field, near, model]),
+        "commands": command_line(),
+        "headers": sorted(path.relative_to(headers).as_posix() for path in headers.rglob("*.hpp")),
+    }
+
+
+def data_sets():
+    kite = [ms.Scatterer(ms.Kite((0.2, -0.1), 0.6, 0.4), 1)]
+    shapes = [
+        ms.Disk((3, 0), 0.4),
+        ms.Ellipse((-3, 0), (0.6, 0.3), 0.2),
+        ms.Star((0, 3), 0.5, 3),
+        ms.Curve(ms.Kite((0, -3), 0.4).outline(16)),
+    ]
+    far = ms.simulate(kite, 1, 12).with_noise(0.01)
+    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
+    ring = 4 * ms.Directions.circle(12).vectors
+    near = ms.total_field(kite, 1, ring, 12) - np.exp(0.25j * ring @ ring.T)
+    gaps = np.where(np.eye(12), np.nan, far.u_inf)
+    rule = ms.Directions([[1, 0], [0, 1], [-0.6, -0.8]], [2, 2, 2 * np.pi - 4])
+    return {
+        "far": far,
+        "far_shapes": ms.simulate([ms.Scatterer(shape, 0.5) for shape in shapes], 0.5, 4),
+        "far_ends_alike": ms.simulate(ms.Scatterer(ms.Disk((3, -0.3), 0.2), 1), 1, 32),
+        "far_gaps": ms.FarField(gaps, 1),
+        "far_angles": ms.FarField(
+            gaps[:, :7], 1, observation_angles=angles, incident_angles=angles[:7]
+        ),
+        "far_rule": ms.simulate(kite, 1, rule),
+        "far_medium": ms.simulate(ms.Medium(ms.Grid((0, 1, 0, 2), (2, 1)), [[1, 2]]), 1, 4),
+        "far_3d": ms.simulate(ms.Scatterer(ms.Ball((0.2, 0, 0), 0.8), 0.5), 1, 14),
+        "near_plane_waves": ms.NearField(near, 1, ring, incident_angles=angles),
+        "near_line_sources": ms.NearField(
+            gaps[:, :3], 2, ring, sources=2 * ring[:3], noise_level=1
+        ),
+    }
+
+
+def write_files():
+    sets, grid = data_sets(), ms.Grid((-1.2, 1.4, -1.3, 1.1), (6, 5))
+    for name, data in sets.items():
+        data.save(f"{name}.npz")
+    far = sets["far"]
+    results = {
+        method: ms.reconstruct(far, grid, 1, method)
+        for method in ("monotonicity", "bounds", "tikhonov", "factorization", "refined")
+    }
+    results["series"] = ms.reconstruct([far, ms.simulate(far.scene, 1.5, 16)], grid, 1, "refined")
+    results["doubted"] = ms.reconstruct(sets["near_plane_waves"], grid, -0.5)
+    results["3d"] = ms.reconstruct(sets["far_3d"], ms.Grid((-1, 1) * 3, (4, 3, 2)), 0.5)
+    for name, result in results.items():
+        result.save(f"result_{name}.npz")
+    for name in ("3d.vti", "3d.vtk", "refined.vti", "refined.vtk"):
+        results[Path(name).stem].save(f"result_{name}")
+    Path("study.toml").write_text(STUDY, encoding="utf-8")
+    ms.study("study.toml", "study.csv")
+    Path("study.png").unlink()
+
+
+if __name__ == "__main__":
+    recorded = interface()
+    with chdir(sys.argv[1]):
+        entries = [
+            f'"{part}": ' + json.dumps(content).replace('], "', '],\n"').replace('}, "', '},\n"')
+            for part, content in recorded.items()
+        ]
+        Path("interface.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
+        write_files()
