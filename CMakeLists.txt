@@ -41,7 +41,7 @@ function(monoscat_configure target)
   endif()
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/kernels\\.cpp$")
 add_library(monoscat_core OBJECT ${sources})
 monoscat_configure(monoscat_core)
@@ -58,7 +58,7 @@ endif()
 set(avx2_flags -mavx2 -mfma)
 set(avx512_flags ${avx2_flags} -mavx512f -mavx512dq -mavx512vl)
 foreach(variant IN LISTS variants)
-  add_library(monoscat_${variant} OBJECT cpp/src/support/kernels.cpp)
+  add_library(monoscat_${variant} OBJECT cpp/src/linalg/kernels.cpp)
   monoscat_configure(monoscat_${variant})
   # Eigen treats the unaligned ends of an array one number at a time. Without contraction that
   # rounds like the middle, so that results do not depend on addresses.

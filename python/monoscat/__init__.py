@@ -4,9 +4,7 @@ The method is that of R. Griesmaier, B. Harrach and J. Xiang. Only the names bel
 """
 
 from . import _core
-from ._check import CheckReport, check
-from ._completion import Completion, complete
-from ._convex import ConvexProgram, ConvexSolution
+from ._base.errors import InputError, MonoscatWarning, SolverError
 from ._core import (
     available_instruction_sets,
     instruction_set,
@@ -14,19 +12,20 @@ from ._core import (
     set_thread_count,
     thread_count,
 )
-from ._cvxpy_model import CvxpyModel
-from ._data import FarField, NearField
-from ._demo import demo, example_scene
-from ._errors import InputError, MonoscatWarning, SolverError
-from ._files.load import load
 from ._files.scene import SceneFile, load_scene
-from ._geometry import Directions, Grid
-from ._plot import plot_results
-from ._reconstruct import convex_program, reconstruct
-from ._result import Result, load_result
-from ._scene import Ball, Curve, Disk, Ellipse, Kite, Medium, Scatterer, Star, contrast_image
-from ._simulate import NystromSolution, VolumeSolution, simulate, solve_nystrom, total_field
-from ._stages import (
+from ._model.data import FarField, NearField
+from ._model.result import Result, load_result
+from ._plot.results import plot_results
+from ._read.load import load
+from ._scene.geometry import Directions, Grid
+from ._scene.scene import Ball, Curve, Disk, Ellipse, Kite, Medium, Scatterer, Star, contrast_image
+from ._solve.check import CheckReport, check
+from ._solve.completion import Completion, complete
+from ._solve.convex import ConvexProgram, ConvexSolution
+from ._solve.cvxpy_model import CvxpyModel
+from ._solve.reconstruct import convex_program, reconstruct
+from ._solve.simulate import NystromSolution, VolumeSolution, simulate, solve_nystrom, total_field
+from ._solve.stages import (
     BoundDiagnostics,
     Plan,
     bound_diagnostics,
@@ -38,6 +37,7 @@ from ._stages import (
     relative_error,
     tikhonov,
 )
+from ._study.demo import demo, example_scene
 from ._study.plot import plot_study
 from ._study.run import study
 from ._study.table import StudyRow

@@ -1,6 +1,6 @@
-#include "support/common.hpp"
-#include "support/dense.hpp"
-#include "support/hermitian.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/common.hpp"
 
 #include <monoscat/data/identities.hpp>
 

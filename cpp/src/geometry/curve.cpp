@@ -1,6 +1,6 @@
 #include "geometry/fourier.hpp"
 #include "geometry/proximity.hpp"
-#include "support/common.hpp"
+#include "runtime/common.hpp"
 
 #include <monoscat/geometry/curve.hpp>
 #include <utility>

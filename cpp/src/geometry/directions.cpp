@@ -1,4 +1,4 @@
-#include "support/common.hpp"
+#include "runtime/common.hpp"
 
 #include <monoscat/geometry/directions.hpp>
 #include <utility>

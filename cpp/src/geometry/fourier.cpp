@@ -1,7 +1,7 @@
 #include "geometry/fourier.hpp"
 
-#include "support/common.hpp"
-#include "support/dense.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/common.hpp"
 
 #include <unsupported/Eigen/FFT>
 

@@ -1,6 +1,6 @@
 #include "geometry/proximity.hpp"
 
-#include "support/common.hpp"
+#include "runtime/common.hpp"
 
 #include <algorithm>
 

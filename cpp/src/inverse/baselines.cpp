@@ -1,9 +1,9 @@
-#include "inverse/plan_tables.hpp"
-#include "support/common.hpp"
-#include "support/dense.hpp"
-#include "support/hermitian.hpp"
-#include "support/parallel.hpp"
-#include "support/progress.hpp"
+#include "inverse/map/plan_tables.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/common.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/progress.hpp"
 
 #include <monoscat/inverse/baselines.hpp>
 

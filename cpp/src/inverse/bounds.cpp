@@ -1,12 +1,12 @@
 // Neither S_m nor A = V + delta I is safely definite. With S_m = D_m Q L Q^H D_m^H, the nonzero
 // eigenvalues of (S_m, A) are those of the small pencil (Q^H D_m^H A^-1 D_m Q, L^-1), whose second
 // matrix is. We keep its first matrix scaled by L^(1/2) on both sides, and call that C.
-#include "inverse/plan_tables.hpp"
-#include "support/common.hpp"
-#include "support/dense.hpp"
-#include "support/hermitian.hpp"
-#include "support/parallel.hpp"
-#include "support/progress.hpp"
+#include "inverse/map/plan_tables.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/common.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/progress.hpp"
 
 #include <monoscat/inverse/bounds.hpp>
 #include <optional>

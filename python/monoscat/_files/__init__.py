@@ -1,1 +1,1 @@
-"""Readers and writers."""
+"""File formats. They know arrays and scenes, but not data or results."""

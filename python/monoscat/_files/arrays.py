@@ -16,7 +16,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .input import naming, read_start
 from .output import FORMAT_VERSION, PathLike
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .output import PathLike
 
 MAX_TEXT_BYTES = 128 * 2**20

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 PathLike = str | os.PathLike[str]
 FORMAT_VERSION = 1

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._errors import (
+from .._base.errors import (
     InputError,
     non_negative_number,
     one_of,
@@ -14,8 +14,8 @@ from .._errors import (
     real_array,
     whole_number,
 )
-from .._geometry import Grid
-from .._scene import SHAPES, Medium, Scatterer, Scene, as_scene
+from .._scene.geometry import Grid
+from .._scene.scene import SHAPES, Medium, Scatterer, Scene, as_scene
 from .arrays import Arrays, read_npy
 from .input import naming, read_toml, require_keys
 from .output import PathLike

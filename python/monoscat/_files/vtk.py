@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
-from .._geometry import Grid
+from .._scene.geometry import Grid
 from .output import PathLike, replacing
 
 Images = Mapping[str, NDArray[Any]]

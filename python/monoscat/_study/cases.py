@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._data import Data, FarField
-from .._errors import (
+from .._base.errors import (
     Floats,
     InputError,
     non_negative_number,
@@ -23,13 +22,14 @@ from .._errors import (
 )
 from .._files.arrays import read_npz
 from .._files.input import naming, read_toml, require_keys
-from .._files.load import LoadOptions, load
 from .._files.output import PathLike
 from .._files.scene import load_scene, scene_arrays, scene_from_table
-from .._geometry import Grid
-from .._reconstruct import METHODS
-from .._scene import Scene, contrast_image
-from .._stages import LINEARIZATIONS
+from .._model.data import Data, FarField
+from .._read.load import LoadOptions, load
+from .._scene.geometry import Grid
+from .._scene.scene import Scene, contrast_image
+from .._solve.reconstruct import METHODS
+from .._solve.stages import LINEARIZATIONS
 
 MAX_CASES = 20_000
 _SHARED = (

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._files.output import PathLike
-from .._plot import new_figure, save_figure
-from .._reconstruct import METHODS
+from .._plot.results import new_figure, save_figure
+from .._solve.reconstruct import METHODS
 from .table import StudyRow
 
 if TYPE_CHECKING:

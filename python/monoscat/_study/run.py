@@ -20,15 +20,15 @@ from pathlib import Path
 from typing import Any
 
 from .. import _core
-from .._data import Data, FarField
-from .._errors import InputError, SolverError, silenced, warn, whole_number
+from .._base.errors import InputError, SolverError, silenced, warn, whole_number
+from .._base.progress import Progress, reporting
 from .._files.output import PathLike, require_writable
-from .._plot import figure_format
-from .._progress import Progress, reporting
-from .._reconstruct import reconstruct
-from .._result import INDICATOR_METHODS, Result
-from .._simulate import simulate
-from .._stages import iou, relative_error
+from .._model.data import Data, FarField
+from .._model.result import INDICATOR_METHODS, Result
+from .._plot.results import figure_format
+from .._solve.reconstruct import reconstruct
+from .._solve.simulate import simulate
+from .._solve.stages import iou, relative_error
 from .cases import Case, read_cases
 from .plot import plot_study
 from .table import StudyRow, read_table, write_table

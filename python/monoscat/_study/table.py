@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .._files.input import naming, read_text
 from .._files.output import FORMAT_VERSION, PathLike, replacing
 

@@ -1,0 +1,174 @@
+#include "forward/volume/green.hpp"
+
+#include "forward/volume/convolution.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/parallel.hpp"
+#include "special/bessel.hpp"
+
+#include <Eigen/Jacobi>
+#include <numeric>
+
+namespace monoscat {
+namespace {
+
+double cell_distance(const Grid& grid, const std::array<Index, 3>& steps) {
+  double squared = 0;
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    squared += square(as_real(steps[axis]) * grid.spacing(axis));
+  return std::sqrt(squared);
+}
+
+/// The weight of the singular node that makes the rule exact for the static fundamental solution
+/// times the wide, flat window exp(-(r / width)^4), plus the smooth part of the true one.
+Complex singular_weight(const Grid& grid, double k) {
+  const bool plane = grid.dimension() == 2;
+  double width = 0;
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    width = std::max(width, 10 * grid.spacing(axis));
+  std::array<Index, 3> reach{};
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    reach[axis] = ceil_index(2.5 * width / grid.spacing(axis));
+  double sum = 0;
+  for (Index z = 0; z <= reach[2]; ++z) {
+    for (Index y = 0; y <= reach[1]; ++y) {
+      for (Index x = y + z == 0 ? 1 : 0; x <= reach[0]; ++x) {
+        const double r = cell_distance(grid, {x, y, z}) / width;
+        const int mirrors = (x > 0 ? 2 : 1) * (y > 0 ? 2 : 1) * (z > 0 ? 2 : 1);
+        sum += mirrors * std::exp(-square(r * r)) *
+               (plane ? -std::log(r) / (2 * pi) : 1 / (4 * pi * r * width));
+      }
+    }
+  }
+  const double integral =
+      square(width) * std::sqrt(pi) * (plane ? (euler_gamma + std::log(4.0)) / 16 : 0.25);
+  const Complex smooth = plane ? Complex(-(std::log(k * width / 2) + euler_gamma) / (2 * pi), 0.25)
+                               : Complex(0, k / (4 * pi));
+  return integral + grid.pixel_volume() * (smooth - sum);
+}
+
+/// Restarted GMRES. Eigen's own cannot be cancelled, and takes no plain function.
+template <class Operator>
+ComplexVector gmres(const Operator& apply, const ComplexVector& b, double tolerance) {
+  constexpr Index max_iterations = 3000;
+  const Index restart = std::clamp<Index>(30'000'000 / b.size(), 20, 300);
+  const double target = tolerance * b.norm();
+  ComplexVector x = ComplexVector::Zero(b.size()), residual = b;
+  for (Index iterations = 0; !(residual.norm() <= target); residual = b - apply(x)) {
+    if (iterations >= max_iterations)
+      throw SolverError(message("the volume solver did not converge in ", iterations,
+                                " iterations: its residual is ", residual.norm() / b.norm(),
+                                ". The medium is too strong or too many wavelengths wide"));
+    std::vector<ComplexVector> basis{residual.normalized()};
+    std::vector<Eigen::JacobiRotation<Complex>> rotations;
+    ComplexMatrix triangle = ComplexMatrix::Zero(restart + 1, restart);
+    ComplexVector projected = ComplexVector::Zero(restart + 1);
+    projected(0) = residual.norm();
+    Index n = 0;
+    for (; n < restart && std::abs(projected(n)) > 0.9 * target; ++n, ++iterations) {
+      ComplexVector next = apply(basis.back());
+      auto column = triangle.col(n);
+      for (Index i = 0; i <= n; ++i) {
+        column(i) = basis[i].dot(next);
+        next -= column(i) * basis[i];
+      }
+      column(n + 1) = next.norm();
+      basis.emplace_back(next.normalized());
+      for (Index i = 0; i < n; ++i) column.applyOnTheLeft(i, i + 1, rotations[i].adjoint());
+      rotations.emplace_back().makeGivens(column(n), column(n + 1));
+      column.applyOnTheLeft(n, n + 1, rotations[n].adjoint());
+      projected.applyOnTheLeft(n, n + 1, rotations[n].adjoint());
+    }
+    kernels().solve_triangle(true, {triangle.data(), n, n, restart + 1},
+                             {projected.data(), n, 1, n});
+    for (Index i = 0; i < n; ++i) x += projected(i) * basis[i];
+    iterations += n == 0 ? max_iterations : 0;
+  }
+  return x;
+}
+
+} // namespace
+
+Cells all_cells(const Grid& grid) {
+  Cells cells(grid.size());
+  std::iota(cells.begin(), cells.end(), 0);
+  return cells;
+}
+
+Cells nonzero_cells(const Vector& values) {
+  Cells cells;
+  for (Index i = 0; i < values.size(); ++i)
+    if (values(i) != 0) cells.push_back(i);
+  return cells;
+}
+
+Green::Green(Grid grid, double k) : grid_(std::move(grid)), table_(grid_.size()) {
+  const double scale = k * k * grid_.pixel_volume();
+  table_(0) = k * k * singular_weight(grid_, k);
+  parallel_blocks(grid_.size() - 1, 4096, [&](Index first, Index count) {
+    for (Index i = first + 1; i <= first + count; ++i)
+      table_(i) = scale * fundamental_solution(k, cell_distance(grid_, grid_.position(i)),
+                                               grid_.dimension());
+  });
+}
+
+ComplexMatrix Green::block(const Cells& to, const Cells& from) const {
+  std::vector<std::array<Index, 3>> targets;
+  targets.reserve(to.size());
+  for (const Index cell : to) targets.push_back(grid_.position(cell));
+  ComplexMatrix entries(length(to), length(from));
+  parallel_blocks(length(from), 128, [&](Index first, Index count) {
+    for (Index j = first; j < first + count; ++j) {
+      const auto y = grid_.position(from[j]);
+      for (Index i = 0; i < length(to); ++i) {
+        const auto& x = targets[i];
+        entries(i, j) = at({std::abs(x[0] - y[0]), std::abs(x[1] - y[1]), std::abs(x[2] - y[2])});
+      }
+    }
+  });
+  return entries;
+}
+
+ComplexMatrix Green::radiate(const Cells& to, const Cells& from,
+                             const ComplexMatrix& densities) const {
+  ComplexMatrix fields = ComplexMatrix::Zero(length(to), densities.cols());
+  if (to.empty() || from.empty()) return fields;
+  if (8 * as_real(length(to)) * as_real(length(from)) < Convolution::cost(grid_, to, from)) {
+    parallel_blocks(length(to), 96, [&](Index first, Index count) {
+      const Cells part(to.begin() + first, to.begin() + first + count);
+      add_complex_product(fields.middleRows(first, count), block(part, from), densities);
+    });
+    return fields;
+  }
+  const Convolution convolution(*this, to, from);
+  parallel_for(densities.cols(), [&](Index wave) {
+    ComplexVector work;
+    fields.col(wave) = convolution.apply(densities.col(wave), work);
+  });
+  return fields;
+}
+
+ComplexMatrix Green::solve(const Cells& cells, const Vector& contrast,
+                           const ComplexMatrix& incident, double tolerance) const {
+  if (cells.empty()) return incident;
+  const double n = as_real(length(cells)), waves = as_real(incident.cols());
+  const double iterations = -4 * std::log10(tolerance);
+  if (n <= 4000 &&
+      8 * n * n * (n / 3 + waves) < waves * iterations * Convolution::cost(grid_, cells, cells)) {
+    ComplexMatrix system = block(cells, cells);
+    for (Index j = 0; j < system.cols(); ++j) system.col(j) *= -contrast(j);
+    system.diagonal().array() += 1;
+    return ComplexLu(std::move(system)).solve(incident);
+  }
+  const Convolution convolution(*this, cells, cells);
+  ComplexMatrix fields(incident.rows(), incident.cols());
+  parallel_for(incident.cols(), [&](Index wave) {
+    ComplexVector work;
+    const auto apply = [&](const ComplexVector& u) -> ComplexVector {
+      return u - convolution.apply(u.cwiseProduct(contrast), work);
+    };
+    fields.col(wave) = gmres(apply, incident.col(wave), tolerance);
+  });
+  return fields;
+}
+
+} // namespace monoscat

@@ -1,0 +1,73 @@
+#include "geometry/image_tools.hpp"
+
+#include "runtime/common.hpp"
+
+#include <algorithm>
+
+namespace monoscat {
+
+Index neighbour(const Grid& grid, Index cell, int axis, Index sense) {
+  auto position = grid.position(cell);
+  position[axis] += sense;
+  return position[axis] < 0 || position[axis] >= grid.pixels(axis) ? -1 : grid.index(position);
+}
+
+Vector dilate(const Grid& grid, Vector values) {
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    const Vector before = values;
+    for (Index cell = 0; cell < grid.size(); ++cell)
+      for (const Index sense : {-1, 1})
+        if (const Index other = neighbour(grid, cell, axis, sense); other >= 0)
+          values(cell) = std::max(values(cell), before(other));
+  }
+  return values;
+}
+
+std::vector<Cells> components(const Grid& grid, Mask marked) {
+  std::vector<Cells> found;
+  for (Index seed = 0; seed < grid.size(); ++seed) {
+    if (!marked(seed)) continue;
+    marked(seed) = false;
+    Cells& cells = found.emplace_back(1, seed);
+    for (Index i = 0; i < length(cells); ++i) {
+      for (int side = 0; side < 2 * grid.dimension(); ++side) {
+        const Index other = neighbour(grid, cells[i], side / 2, side % 2 == 0 ? -1 : 1);
+        if (other < 0 || !marked(other)) continue;
+        marked(other) = false;
+        cells.push_back(other);
+      }
+    }
+  }
+  return found;
+}
+
+Vector resample(const Grid& from, const Vector& values, const Grid& to) {
+  Vector result = Vector::Zero(to.size());
+  for (Index pixel = 0; pixel < to.size(); ++pixel) {
+    const auto position = to.position(pixel);
+    for (unsigned corner = 0; corner < 1U << from.dimension(); ++corner) {
+      std::array<Index, 3> cell{};
+      double weight = 1;
+      for (int axis = 0; axis < from.dimension(); ++axis) {
+        const double at = (as_real(position[axis]) + 0.5) * as_real(from.pixels(axis)) /
+                              as_real(to.pixels(axis)) -
+                          0.5;
+        const double node = std::floor(at) + ((corner >> axis) & 1U);
+        weight *= 1 - std::abs(at - node);
+        cell[axis] = std::clamp<Index>(static_cast<Index>(node), 0, from.pixels(axis) - 1);
+      }
+      result(pixel) += weight * values(from.index(cell));
+    }
+  }
+  return result;
+}
+
+Vector sample_sharply(const Grid& from, const Vector& values, const Grid& to) {
+  const Vector smooth = resample(from, values, to);
+  const Vector peak = resample(from, dilate(from, values), to),
+               floor = -resample(from, dilate(from, -values), to);
+  return (floor.array() < 0.1 * peak.array())
+      .select((smooth.array() > peak.array() / 2).select(peak, floor), smooth);
+}
+
+} // namespace monoscat

@@ -1,0 +1,165 @@
+#include "inverse/convex/newton.hpp"
+
+#include "linalg/hermitian.hpp"
+#include "runtime/common.hpp"
+#include "runtime/parallel.hpp"
+
+#include <utility>
+
+namespace monoscat {
+
+Vector flatten(const ComplexMatrix& hermitian) { return pack(hermitian).reshaped(); }
+
+ComplexMatrix unflatten(const Vector& body) {
+  const Index n = std::lround(std::sqrt(as_real(body.size())));
+  return unpack(Eigen::Map<const Matrix>(body.data(), n, n));
+}
+
+Curvature::Curvature(const std::array<SemidefiniteCone, 2>& cones, const NormCone& norm)
+    : norm_cone(norm) {
+  // The cosine-sine decomposition of the two scalings, which never squares their condition.
+  const Index n = cones[0].lambda.size();
+  ComplexMatrix stacked(2 * n, n);
+  stacked << cones[0].scaling.adjoint(), cones[1].scaling.adjoint();
+  const Orthogonalization qr = orthogonalize(stacked);
+  const ComplexMatrix turn =
+      spectrum(
+          complex_product(qr.orthonormal.topRows(n), qr.orthonormal.topRows(n), Form::adjoint_left))
+          .vectors;
+  frame = complex_product(qr.inverse_triangle, turn);
+  weights.setZero(n, n);
+  for (Index i = 0; i < 2; ++i) {
+    cone_frames[i] = complex_product(qr.orthonormal.middleRows(i * n, n), turn);
+    const Vector share = cone_frames[i].colwise().squaredNorm();
+    weights += share.lazyProduct(share.transpose());
+  }
+  weights = weights.cwiseInverse();
+}
+
+ComplexMatrix Curvature::from_frame(const ComplexMatrix& matrix) const {
+  return congruence(frame.adjoint(), matrix);
+}
+
+ComplexMatrix Curvature::apply(const ComplexMatrix& change) const {
+  return from_frame(congruence(frame, change).cwiseProduct(weights)) +
+         unflatten(norm_cone.respond(flatten(change)));
+}
+
+/// <B_i, H B_j>. All products are real, as those run fastest.
+Matrix NewtonSystem::compressed_curvature() {
+  const ComplexMatrix frame = complex_product(basis_.range, curvature_.frame, Form::adjoint_left);
+  const Index n = frame.rows(), size = frame.cols();
+  // `left` takes B, interleaved, to Re(T^H B) above Im(T^H B). `right` takes that to pack(T^H B T).
+  Matrix left(2 * size, 2 * n), right(2 * n, size);
+  for (Index i = 0; i < n; ++i) {
+    const Vector re = frame.row(i).real(), im = frame.row(i).imag();
+    left.col(2 * i) << re, -im;
+    left.col(2 * i + 1) << im, re;
+    right.row(2 * i) = re + im;
+    right.row(2 * i + 1) = re - im;
+  }
+  const Matrix root_weights = curvature_.weights.cwiseSqrt();
+  const ComplexMatrix axis = congruence(basis_.range, unflatten(curvature_.norm_cone.axis()));
+  Matrix turned(size * size, rank_);
+  Vector along_axis(rank_);
+  parallel_blocks(rank_, 8, [&](Index first, Index count) {
+    const auto matrices = interleaved(basis_.matrices).middleCols(first * n, count * n);
+    const Matrix half = product(left, matrices);
+    for (Index j = 0; j < count; ++j) {
+      Eigen::Map<Matrix> target(&turned(0, first + j), size, size);
+      target.setZero();
+      add_product(target, Eigen::Map<const Matrix>(&half(0, j * n), size, 2 * n), right);
+      target.array() *= root_weights.array();
+      along_axis(first + j) = matrices.middleCols(j * n, n).cwiseProduct(interleaved(axis)).sum();
+    }
+  });
+  Matrix result =
+      curvature_.norm_cone.curvature() * (basis_.overlaps.topLeftCorner(rank_, rank_) -
+                                          along_axis.lazyProduct(along_axis.transpose()));
+  add_gram(result, turned, Form::adjoint_left);
+  operations_ += as_real(rank_ * size) * as_real(8 * n * n + 4 * n * size + size * rank_);
+  return result;
+}
+
+// With A = coordinates times the root of the curvature, the preconditioner is D + A A^T. Woodbury's
+// formula cancels badly on the free pixels, where D is tiny, so those are eliminated densely.
+NewtonSystem::NewtonSystem(const PlanTables& tables, const Curvature& curvature, Vector diagonal,
+                           Index rank)
+    : tables_(tables), curvature_(curvature), basis_(tables.basis()),
+      diagonal_(std::move(diagonal)), rank_(rank) {
+  const Index pixels = diagonal_.size();
+  const auto coordinates = basis_.coordinates.leftCols(rank_);
+  Matrix compressed = compressed_curvature();
+  Vector stiffness = Vector::Zero(pixels);
+  for (Index j = 0; j < rank_; ++j) stiffness += compressed(j, j) * coordinates.col(j).cwiseAbs2();
+  curvature_root_ = Cholesky(std::move(compressed));
+  const Matrix& root = curvature_root_.lower();
+
+  const Vector freedom = stiffness.cwiseQuotient(diagonal_);
+  for (Index m = 0; m < pixels; ++m)
+    if (freedom(m) > 1e10) free_.push_back(m);
+  if (length(free_) > 2 * rank_) {
+    std::nth_element(free_.begin(), free_.begin() + 2 * rank_, free_.end(),
+                     [&](Index a, Index b) { return freedom(a) > freedom(b); });
+    free_.resize(2 * rank_);
+  }
+  flexibility_ = (diagonal_ + 1e-14 * stiffness).cwiseInverse();
+  flexibility_(free_).setZero();
+
+  Matrix spread = Matrix::Zero(rank_, rank_);
+  for (Index first = 0; first < pixels; first += 2048) {
+    const Index count = std::min<Index>(2048, pixels - first);
+    const Vector scale = flexibility_.segment(first, count).cwiseSqrt();
+    add_gram(spread, scale.asDiagonal() * coordinates.middleRows(first, count), Form::adjoint_left);
+  }
+  spread = spread.selfadjointView<Eigen::Lower>();
+  Matrix capacitance = Matrix::Identity(rank_, rank_);
+  add_product(capacitance, root, product(spread, root), Form::adjoint_left);
+  capacitance_ = Cholesky(std::move(capacitance));
+
+  free_factor_ = product(coordinates(free_, Eigen::all), root);
+  divide_by_transpose(free_factor_, capacitance_.lower());
+  Matrix free_system = diagonal_(free_).asDiagonal();
+  add_gram(free_system, free_factor_, Form::transpose_right);
+  if (!free_.empty()) free_system_ = Cholesky(std::move(free_system));
+  const double r = as_real(rank_), f = as_real(length(free_));
+  operations_ += r * r * (as_real(pixels) + 14 * r / 3 + 3 * f) + f * f * (r + f / 3);
+}
+
+Vector NewtonSystem::precondition(const Vector& b) const {
+  const auto coordinates = basis_.coordinates.leftCols(rank_);
+  const Matrix& root = curvature_root_.lower();
+  const Vector flexed = flexibility_.cwiseProduct(b);
+  const Vector load =
+      capacitance_.solve_lower(root.transpose() * (coordinates.transpose() * flexed));
+  const Vector on_free = free_system_.solve(b(free_) - free_factor_ * load);
+  const Vector response =
+      root * capacitance_.solve_upper(load + free_factor_.transpose() * on_free);
+  Vector x = flexibility_.cwiseProduct(b - coordinates * response);
+  x(free_) = on_free;
+  return x;
+}
+
+Vector NewtonSystem::solve(const Vector& b, const Vector& widths, double tolerance) {
+  Vector x = Vector::Zero(b.size()), residual = b, direction = x;
+  double energy = 1;
+  for (int iteration = 1; iteration <= 40; ++iteration) {
+    const Vector preconditioned = precondition(residual);
+    const double next_energy = residual.dot(preconditioned);
+    if (!(next_energy > 0)) break;
+    direction = preconditioned + next_energy / energy * direction;
+    energy = next_energy;
+    const Vector image = diagonal_.cwiseProduct(direction) +
+                         tables_.adjoint(curvature_.apply(tables_.apply(direction)));
+    const double step = energy / direction.dot(image);
+    x += step * direction;
+    residual -= step * image;
+    longest_solve_ = std::max(longest_solve_, iteration);
+    const double n = as_real(tables_.directions.size());
+    operations_ += 4 * as_real(b.size()) * (n * n + as_real(rank_)) + 32 * n * n * n;
+    if (residual.cwiseAbs().dot(widths) < tolerance) break;
+  }
+  return x;
+}
+
+} // namespace monoscat

@@ -1,0 +1,60 @@
+// The Newton equations of the interior-point method, reduced to the pixels: (D + S* H S) x = b.
+#pragma once
+
+#include "inverse/convex/cones.hpp"
+#include "inverse/map/plan_tables.hpp"
+#include "linalg/dense.hpp"
+
+namespace monoscat {
+
+/// H: how the two semidefinite cones and the norm cone resist a change of the residual.
+/// In the frame T that makes both semidefinite scalings diagonal, their part acts entry by entry.
+struct Curvature {
+  Curvature(const std::array<SemidefiniteCone, 2>& cones, const NormCone& norm_cone);
+
+  /// T matrix T^H.
+  ComplexMatrix from_frame(const ComplexMatrix& matrix) const;
+  ComplexMatrix apply(const ComplexMatrix& change) const;
+
+  const NormCone& norm_cone;
+  ComplexMatrix frame;
+  /// G^H T for each cone.
+  std::array<ComplexMatrix, 2> cone_frames;
+  Matrix weights;
+};
+
+/// A Hermitian matrix as the body of a vector in the norm cone, and back.
+Vector flatten(const ComplexMatrix& hermitian);
+ComplexMatrix unflatten(const Vector& body);
+
+/// Conjugate gradients on the exact map, preconditioned by a direct solve with the compressed one.
+class NewtonSystem {
+public:
+  /// Uses the first `rank` matrices of the basis.
+  NewtonSystem(const PlanTables& tables, const Curvature& curvature, Vector diagonal, Index rank);
+
+  /// Stops when the sum of |residual| times `widths` is below `tolerance`.
+  Vector solve(const Vector& b, const Vector& widths, double tolerance);
+
+  int longest_solve() const { return longest_solve_; }
+  double operations() const { return operations_; }
+
+private:
+  Matrix compressed_curvature();
+  Vector precondition(const Vector& b) const;
+
+  const PlanTables& tables_;
+  const Curvature& curvature_;
+  const PixelBasis& basis_;
+  Vector diagonal_;
+  Index rank_;
+  /// 1 / D, but zero on the free pixels.
+  Vector flexibility_;
+  std::vector<Index> free_;
+  Cholesky curvature_root_, capacitance_, free_system_;
+  Matrix free_factor_;
+  int longest_solve_ = 0;
+  double operations_ = 0;
+};
+
+} // namespace monoscat

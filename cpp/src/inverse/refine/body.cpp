@@ -1,0 +1,190 @@
+#include "inverse/refine/body.hpp"
+
+#include "geometry/image_tools.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/common.hpp"
+
+namespace monoscat {
+namespace {
+
+Index highest_degree(int dimension) { return dimension == 2 ? 16 : 5; }
+
+Index harmonic_count(int dimension) {
+  const Index n = highest_degree(dimension);
+  return dimension == 2 ? 2 * n + 1 : (n + 1) * (n + 1);
+}
+
+/// Calls visit(degree, value) for the real harmonics at a unit vector. The squares of those of one
+/// degree add up to 1.
+template <class Visit>
+void for_each_harmonic(const Eigen::Vector3d& unit, int dimension, const Visit& visit) {
+  const Index highest = highest_degree(dimension);
+  Complex turn = 1;
+  for (Index m = 0; m <= highest; ++m) {
+    double below = 0, legendre = 1;
+    for (Index n = m; n <= (dimension == 2 ? m : highest); ++n) {
+      visit(n, legendre * turn.real());
+      if (m > 0) visit(n, legendre * turn.imag());
+      const double above =
+          (as_real(2 * n + 1) * unit.z() * legendre - std::sqrt(as_real(n * n - m * m)) * below) /
+          std::sqrt(as_real((n + 1) * (n + 1) - m * m));
+      below = legendre;
+      legendre = above;
+    }
+    turn *= Complex(unit.x(), unit.y()) *
+            (dimension == 2 || m == 0 ? 1 : std::sqrt(1 - 0.5 / as_real(m + 1)));
+  }
+}
+
+Eigen::Vector3d cell_center(const Grid& grid, Index cell) {
+  const auto position = grid.position(cell);
+  Eigen::Vector3d point = Eigen::Vector3d::Zero();
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    point(axis) = grid.lower(axis) + (as_real(position[axis]) + 0.5) * grid.spacing(axis);
+  return point;
+}
+
+/// Keys's cubic kernel, and its integral from minus infinity.
+double edge_slope(double t) {
+  const double s = std::abs(t);
+  if (s >= 2) return 0;
+  return s < 1 ? 1 + s * s * (1.5 * s - 2.5) : 2 + s * (-4 + s * (2.5 - 0.5 * s));
+}
+
+double edge(double t) {
+  const double s = std::min(std::abs(t), 2.0);
+  const double half = s < 1 ? s + s * s * s * (3 * s / 8 - 5.0 / 6)
+                            : -1.0 / 6 + s * (2 + s * (-2 + s * (5.0 / 6 - s / 8)));
+  return 0.5 + std::copysign(1.0, t) * half;
+}
+
+} // namespace
+
+Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
+    : parameters(Vector::Zero(1 + grid.dimension() + harmonic_count(grid.dimension()))),
+      dimension_(grid.dimension()) {
+  Vector outside = Vector::Ones(grid.size());
+  for (const Index cell : cells) {
+    outside(cell) = 0;
+    parameters.segment(1, dimension_) +=
+        cell_center(grid, cell).head(dimension_) / as_real(length(cells));
+  }
+  // Regresses on the faces between its cells and the others, each taken as good to a few percent.
+  const Index count = harmonic_count(dimension_);
+  Matrix normal = (1e-2 * precisions().tail(count)).asDiagonal();
+  Vector load = Vector::Zero(count);
+  for (const Index cell : cells) {
+    for (int side = 0; side < 2 * dimension_; ++side) {
+      const Index sense = side % 2 == 0 ? -1 : 1, other = neighbour(grid, cell, side / 2, sense);
+      if (other >= 0 && outside(other) == 0) continue;
+      Point offset = cell_center(grid, cell) - center();
+      offset(side / 2) += as_real(sense) * grid.spacing(side / 2) / 2;
+      const Vector row = harmonics(offset);
+      normal += row.lazyProduct(row.transpose());
+      load += std::log(offset.norm() + 1e-3 * grid.spacing(0)) * row;
+    }
+  }
+  parameters.tail(count) = Cholesky(normal).solve(load);
+
+  const Vector near = dilate(grid, 1 - outside.array());
+  const Vector own = x.cwiseProduct(near);
+
+  const double volume = std::max(render(grid).values.sum(), 0.1);
+  parameters(0) = std::log(own.squaredNorm() / own.sum());
+  parameters(1 + dimension_) += std::log(own.sum() / (contrast() * volume)) / dimension_;
+}
+
+Vector Body::precisions() const {
+  Vector values = Vector::Zero(parameters.size());
+  // Where the data cannot tell size from contrast, the contrast leans towards q_min.
+  values(0) = 1 / square(0.5);
+  Index next = 1 + dimension_;
+  for_each_harmonic(Point::UnitX(), dimension_, [&](Index degree, double) {
+    // An offset is the centre's job; beyond that, finer ripples are less likely.
+    const double deviation = degree == 1 ? 0.05 : 0.18 * std::pow(as_real(degree) / 2, -1.5);
+    values(next++) = degree == 0 ? 0 : 1 / square(deviation);
+  });
+  return values;
+}
+
+Body::Point Body::center() const {
+  Point point = Point::Zero();
+  point.head(dimension_) = parameters.segment(1, dimension_);
+  return point;
+}
+
+Vector Body::harmonics(const Point& offset) const {
+  Vector values(harmonic_count(dimension_));
+  Index next = 0;
+  for_each_harmonic(offset.normalized(), dimension_,
+                    [&](Index, double value) { values(next++) = value; });
+  return values;
+}
+
+double Body::radius_towards(const Point& offset) const {
+  double logarithm = 0;
+  Index next = 1 + dimension_;
+  for_each_harmonic(offset.normalized(), dimension_,
+                    [&](Index, double value) { logarithm += parameters(next++) * value; });
+  return std::exp(logarithm);
+}
+
+double Body::reach() const {
+  return std::exp(parameters(1 + dimension_) +
+                  parameters.tail(harmonic_count(dimension_) - 1).cwiseAbs().sum());
+}
+
+Vector Body::sample(const Grid& grid) const {
+  Vector values(grid.size());
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const Point offset = cell_center(grid, cell) - center();
+    values(cell) = offset.norm() < radius_towards(offset) ? contrast() : 0;
+  }
+  return values;
+}
+
+// The slope of the outline turns radius - distance into a distance from the outline.
+Body::Depth Body::depth(const Point& offset, double cell_size) const {
+  const Point unit = offset.normalized();
+  const Vector values = harmonics(unit);
+  const auto coefficients = parameters.tail(values.size());
+  double steepness = 1;
+  Vector steepening = Vector::Zero(values.size());
+  for (int axis = 0; axis < dimension_; ++axis) {
+    const Vector slopes = (harmonics(unit + 1e-5 * Point::Unit(axis)) - values) / 1e-5;
+    steepness += square(slopes.dot(coefficients));
+    steepening += slopes.dot(coefficients) * slopes;
+  }
+  const double radius = std::exp(values.dot(coefficients)),
+               width = cell_size * std::sqrt(std::min(steepness, 9.0));
+  const double value = (radius - offset.norm()) / width;
+  return {value, radius / width * values - (steepness < 9 ? value / steepness : 0) * steepening};
+}
+
+Body::Rendering Body::render(const Grid& grid) const {
+  const double cell_size = std::pow(grid.pixel_volume(), 1.0 / dimension_),
+               farthest = reach() + 6 * cell_size;
+  Cells cells;
+  std::vector<Vector> rows;
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const Point offset = cell_center(grid, cell) - center();
+    if (offset.norm() > farthest || offset.norm() > radius_towards(offset) + 6 * cell_size)
+      continue;
+    const Depth here = depth(offset, cell_size);
+    if (!(here.value > -2)) continue;
+    const double rate = contrast() * edge_slope(here.value), shift = 1e-4 * cell_size;
+    Point pull = Point::Zero();
+    for (int axis = 0; axis < dimension_ && rate != 0; ++axis)
+      pull(axis) = std::clamp(
+          (depth(offset - shift * Point::Unit(axis), cell_size).value - here.value) / shift,
+          -4 / cell_size, 4 / cell_size);
+    cells.push_back(cell);
+    rows.emplace_back(parameters.size()) << contrast() * edge(here.value),
+        rate * pull.head(dimension_), rate * here.derivatives;
+  }
+  Matrix derivatives(length(cells), parameters.size());
+  for (Index i = 0; i < length(cells); ++i) derivatives.row(i) = rows[i];
+  return {cells, derivatives.col(0), derivatives};
+}
+
+} // namespace monoscat

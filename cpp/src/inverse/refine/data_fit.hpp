@@ -1,0 +1,63 @@
+// The misfit of a contrast on a model grid to some measurements, and its Gauss-Newton model.
+// The unknown is x = q / q_min, which is never negative.
+#pragma once
+
+#include "forward/volume/experiment.hpp"
+
+namespace monoscat {
+
+/// Refuses a measurement that is inconsistent, or whose antennas stand inside the region.
+void require_measurement(const Measurement& measurement, const Grid& grid);
+
+/// The relative misfit that noise alone would leave, as the root mean square over the measurements.
+double noise_misfit(const std::vector<Measurement>& measurements);
+
+class DataFit {
+public:
+  struct State {
+    Vector x;
+    std::vector<Scattering> scatterings;
+    /// Weighted so that their squared norms add up to the squared misfit; zero where not measured.
+    std::vector<ComplexMatrix> residuals;
+    std::vector<Complex> gains;
+    /// Includes the cost of the gains.
+    double squared_misfit = 0;
+  };
+  /// The squared misfit changes by about 2 gradient.s + s.hessian.s.
+  struct Model {
+    Vector gradient;
+    Matrix hessian;
+  };
+
+  DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min);
+
+  const Grid& grid() const { return grid_; }
+  /// A squared misfit, split into the errors that average out over the samples and those that do
+  /// not.
+  struct Errors {
+    double independent, systematic;
+    /// The independent part, for one sample.
+    double variance;
+  };
+  Errors split(double squared_misfit) const;
+
+  State evaluate(const Vector& x) const;
+  Model linearize(const State& state, const Cells& cells, bool with_hessian) const;
+
+private:
+  struct Part {
+    Experiment experiment;
+    Vector source_scales, receiver_scales;
+    ComplexMatrix values;
+    /// 1 where measured, else 0.
+    Matrix measured;
+    bool calibrated;
+  };
+
+  Grid grid_;
+  double q_min_, independent_noise_ = 0;
+  Index samples_ = 0;
+  std::vector<Part> parts_;
+};
+
+} // namespace monoscat

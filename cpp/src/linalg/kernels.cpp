@@ -1,0 +1,112 @@
+// The build renames namespace Eigen in each copy of this file, so that the linker cannot merge
+// functions compiled for different processors. Nothing here may run at load time.
+#include "linalg/kernels.hpp"
+
+#include "linalg/product_kernel.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+#include <type_traits>
+
+namespace monoscat {
+namespace {
+
+using Scalar = Kernels::Scalar;
+using Eigen::Index;
+
+template <class T> auto map(View<T> view) {
+  using Plain = Eigen::Matrix<std::remove_const_t<T>, Eigen::Dynamic, Eigen::Dynamic>;
+  using Target = std::conditional_t<std::is_const_v<T>, const Plain, Plain>;
+  return Eigen::Map<Target, 0, Eigen::OuterStride<>>(view.data, view.rows, view.cols,
+                                                     Eigen::OuterStride<>(view.stride));
+}
+
+template <class T>
+void product(Form form, double scale, View<const T> a, View<const T> b, View<T> c) {
+  Product<T>(form, scale, a, b, c, false).run();
+}
+
+void gram(Form form, double scale, View<const double> a, View<double> c) {
+  Product<double>(form, scale, a, a, c, true).run();
+}
+
+void signed_gram(View<const Scalar> view, Index negatives, View<Scalar> c) {
+  // Real dot products vectorise best: Re(x^H y) = x.y, and Im(x^H y) = (i x).y.
+  const Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>> parts(
+      reinterpret_cast<const double*>(view.data), 2 * view.rows, view.cols,
+      Eigen::OuterStride<>(2 * view.stride));
+  Eigen::MatrixXcd left(view.rows, 2);
+  const Eigen::Map<const Eigen::MatrixXd> left_parts(reinterpret_cast<const double*>(left.data()),
+                                                     2 * view.rows, 2);
+  for (Index i = 0; i < view.cols; ++i) {
+    left.col(0) = map(view).col(i);
+    left.col(0).head(negatives) *= -1.0;
+    left.col(1) = Scalar(0, 1) * left.col(0);
+    for (Index j = 0; j <= i; ++j) {
+      const Scalar entry(left_parts.col(0).dot(parts.col(j)),
+                         i == j ? 0 : left_parts.col(1).dot(parts.col(j)));
+      map(c)(i, j) = entry;
+      map(c)(j, i) = std::conj(entry);
+    }
+  }
+}
+
+bool cholesky(View<double> a) {
+  auto matrix = map(a);
+  return Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>>(matrix).info() == Eigen::Success;
+}
+
+void divide_by_transpose(View<const double> lower, View<double> b) {
+  auto target = map(b);
+  map(lower).transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(target);
+}
+
+void factor_panel(View<Scalar> view, std::ptrdiff_t* pivots) {
+  auto panel = map(view);
+  for (Index j = 0; j < view.cols; ++j) {
+    const Index below = view.rows - j - 1;
+    Index best = j;
+    double largest = 0;
+    for (Index i = j; i < view.rows; ++i) {
+      const double size = std::abs(panel(i, j).real()) + std::abs(panel(i, j).imag());
+      if (size > largest) {
+        largest = size;
+        best = i;
+      }
+    }
+    pivots[j] = best;
+    if (best != j) panel.row(j).swap(panel.row(best));
+    // Plain loops: Eigen's would round differently according to where the columns lie in memory.
+    Scalar* const factors = &panel(j, j) + 1;
+    const Scalar inverse = 1.0 / panel(j, j);
+    for (Index i = 0; i < below; ++i) factors[i] *= inverse;
+    for (Index c = j + 1; c < view.cols; ++c) {
+      const Scalar above = panel(j, c);
+      Scalar* const column = &panel(j, c) + 1;
+      for (Index i = 0; i < below; ++i) column[i] -= above * factors[i];
+    }
+  }
+}
+
+void solve_triangle(bool upper, View<const Scalar> view, View<Scalar> b) {
+  const auto t = map(view);
+  const Index n = view.rows;
+  for (Index step = 0; step < n; ++step) {
+    const Index j = upper ? n - 1 - step : step;
+    const Scalar inverse = upper ? 1.0 / t(j, j) : 1.0;
+    for (Index c = 0; c < b.cols; ++c) {
+      Scalar* const column = b.data + c * b.stride;
+      Scalar sum = column[j];
+      for (Index i = upper ? j + 1 : 0; i < (upper ? n : j); ++i) sum -= t(j, i) * column[i];
+      column[j] = sum * inverse;
+    }
+  }
+}
+
+} // namespace
+
+const Kernels MONOSCAT_KERNELS{
+    MONOSCAT_KERNELS_NAME, product<double>, product<Scalar>, gram, signed_gram, cholesky,
+    divide_by_transpose,   factor_panel,    solve_triangle};
+
+} // namespace monoscat

@@ -1,0 +1,161 @@
+// The matrix product, for kernels.cpp alone. Products are most of our running time, and Eigen 3.4's
+// reach about half of this rate on our sizes, its complex ones least.
+#pragma once
+
+#include "linalg/kernels.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#if defined(__FMA__)
+#include <immintrin.h>
+#endif
+
+namespace monoscat {
+namespace { // Each instruction set has its own copy.
+
+// A tile of sums fills the registers: `tile_vectors` vectors tall, and `tile_columns` wide.
+#if defined(__AVX512F__)
+constexpr int lanes = 8, tile_vectors = 3, tile_columns = 8;
+#elif defined(__FMA__)
+constexpr int lanes = 4, tile_vectors = 3, tile_columns = 4;
+#else
+constexpr int lanes = 2, tile_vectors = 2, tile_columns = 4;
+#endif
+constexpr std::ptrdiff_t tile_rows = lanes * tile_vectors, block_rows = 120, block_depth = 192;
+
+using Lanes [[gnu::vector_size(8 * lanes)]] = double;
+
+inline Lanes multiply_add(Lanes a, double b, Lanes sum) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_pd(a, _mm512_set1_pd(b), sum);
+#elif defined(__FMA__)
+  return _mm256_fmadd_pd(a, _mm256_set1_pd(b), sum);
+#else
+  return a * b + sum;
+#endif
+}
+
+struct alignas(64) Tile {
+  double sums[tile_columns][tile_rows];
+};
+
+template <int vectors>
+void multiply_tile(const double* panel, const double* const* columns, std::ptrdiff_t step,
+                   std::ptrdiff_t depth, Tile& tile) {
+  Lanes sums[tile_columns][vectors] = {};
+  for (std::ptrdiff_t k = 0; k < depth; ++k) {
+    Lanes left[vectors];
+#pragma GCC unroll 4
+    for (int v = 0; v < vectors; ++v)
+      std::memcpy(&left[v], panel + k * tile_rows + v * lanes, sizeof(Lanes));
+#pragma GCC unroll 8
+    for (int j = 0; j < tile_columns; ++j) {
+#pragma GCC unroll 4
+      for (int v = 0; v < vectors; ++v)
+        sums[j][v] = multiply_add(left[v], columns[j][k * step], sums[j][v]);
+    }
+  }
+#pragma GCC unroll 8
+  for (int j = 0; j < tile_columns; ++j) {
+#pragma GCC unroll 4
+    for (int v = 0; v < vectors; ++v)
+      std::memcpy(&tile.sums[j][v * lanes], &sums[j][v], sizeof(Lanes));
+  }
+}
+
+/// A complex matrix is a real one with twice the rows, and the parts of b are columns of their own.
+template <class T> class Product {
+  using Index = std::ptrdiff_t;
+  static constexpr Index parts = sizeof(T) / sizeof(double), width = tile_columns / parts;
+
+public:
+  Product(Form form, double scale, View<const T> a, View<const T> b, View<T> c, bool lower_only)
+      : form_(form), scale_(scale), a_(a), b_(b), c_(c), lower_only_(lower_only) {}
+
+  void run() const {
+    struct alignas(64) Panels {
+      double values[block_rows * block_depth];
+    };
+    thread_local const std::unique_ptr<Panels> panels = std::make_unique<Panels>();
+    const Index rows = parts * c_.rows, depth = form_ == Form::adjoint_left ? a_.rows : a_.cols;
+    for (Index k = 0; k < depth; k += block_depth) {
+      const Index deep = std::min(block_depth, depth - k);
+      for (Index first = 0; first < rows; first += block_rows) {
+        const Index last = std::min(rows, first + block_rows);
+        const auto panel = [&](Index row) { return panels->values + (row - first) * deep; };
+        for (Index row = first; row < last; row += tile_rows)
+          pack(panel(row), row, std::min(tile_rows, last - row), k, deep);
+        for (Index column = 0; column < (lower_only_ ? last : c_.cols); column += width)
+          for (Index row = first; row < last; row += tile_rows)
+            if (!lower_only_ || row + tile_rows > column)
+              add_tile(panel(row), row, std::min(tile_rows, last - row), column, k, deep);
+      }
+    }
+  }
+
+private:
+  void pack(double* panel, Index row, Index count, Index first, Index deep) const {
+    const auto* a = reinterpret_cast<const double*>(a_.data);
+    const Index stride = parts * a_.stride;
+    if (count < tile_rows) std::memset(panel, 0, sizeof(double) * tile_rows * deep);
+    for (Index k = 0; k < deep; ++k, panel += tile_rows) {
+      if (form_ == Form::adjoint_left) {
+        const double* source = a + row / parts * stride + parts * (first + k);
+        for (Index i = 0; i < count; i += parts, source += stride) {
+          panel[i] = source[0];
+          if constexpr (parts == 2) panel[i + 1] = -source[1];
+        }
+      } else if (count == tile_rows) {
+        std::memcpy(panel, a + (first + k) * stride + row, sizeof(double) * tile_rows);
+      } else {
+        std::memcpy(panel, a + (first + k) * stride + row, sizeof(double) * count);
+      }
+    }
+  }
+
+  void add_tile(const double* panel, Index row, Index count, Index column, Index first,
+                Index deep) const {
+    const bool transposed = form_ == Form::transpose_right;
+    const Index step = parts * (transposed ? b_.stride : 1),
+                across = parts * (transposed ? 1 : b_.stride);
+    // Past the edge the last column is repeated, and its sums dropped.
+    const double* columns[tile_columns];
+    for (Index j = 0; j < tile_columns; ++j)
+      columns[j] = reinterpret_cast<const double*>(b_.data) + first * step +
+                   std::min(column + j / parts, c_.cols - 1) * across + j % parts;
+    Tile tile;
+    if (count <= lanes) {
+      multiply_tile<1>(panel, columns, step, deep, tile);
+    } else if (count <= 2 * lanes) {
+      multiply_tile<2>(panel, columns, step, deep, tile);
+    } else {
+      multiply_tile<tile_vectors>(panel, columns, step, deep, tile);
+    }
+    const double scale = scale_;
+    for (Index j = 0; j < std::min(width, c_.cols - column); ++j) {
+      double* __restrict target =
+          reinterpret_cast<double*>(c_.data + (column + j) * c_.stride) + row;
+      const double* by_real = tile.sums[parts * j];
+      if constexpr (parts == 1) {
+        for (Index i = lower_only_ ? std::max<Index>(0, column + j - row) : 0; i < count; ++i)
+          target[i] += scale * by_real[i];
+      } else {
+        const double* by_imaginary = tile.sums[2 * j + 1];
+        for (Index i = 0; i < count; i += 2) {
+          target[i] += scale * (by_real[i] - by_imaginary[i + 1]);
+          target[i + 1] += scale * (by_real[i + 1] + by_imaginary[i]);
+        }
+      }
+    }
+  }
+
+  Form form_;
+  double scale_;
+  View<const T> a_, b_;
+  View<T> c_;
+  bool lower_only_;
+};
+
+} // namespace
+} // namespace monoscat

@@ -1,0 +1,71 @@
+// POSIX's Bessel functions are faster and more exact than the standard's, but still dominate a
+// small boundary problem. So we keep them as Chebyshev series on short intervals.
+#include "special/bessel.hpp"
+
+#include <array>
+#include <vector>
+
+namespace monoscat {
+namespace {
+
+constexpr int terms = 11, pieces_an_octave = 8, octaves = 8;
+/// Below `knee` the intervals shrink towards the singularity; above it they are half a unit wide.
+constexpr double knee = 4, smallest = knee / (1U << unsigned{octaves}), largest = 48;
+
+using Values = Eigen::Array4d;
+using Series = std::array<Values, terms>;
+
+Values from_library(double x) { return {::j0(x), ::y0(x), ::j1(x), ::y1(x)}; }
+
+Series fit(double left, double width) {
+  // Fitting the change from the middle keeps the rounding errors of the sums small.
+  const Values middle = from_library(left + width / 2);
+  Series series;
+  series.fill(Values::Zero());
+  for (int node = 0; node < terms; ++node) {
+    const double angle = pi * (node + 0.5) / terms;
+    const Values change = from_library(left + width * (1 + std::cos(angle)) / 2) - middle;
+    for (int n = 0; n < terms; ++n)
+      series[n] += change * (std::cos(n * angle) * (n == 0 ? 1 : 2) / terms);
+  }
+  series[0] += middle;
+  return series;
+}
+
+std::vector<Series> build_table() {
+  std::vector<Series> table;
+  for (int octave = 0; octave < octaves; ++octave) {
+    const double width = std::ldexp(smallest, octave) / pieces_an_octave;
+    for (int piece = 0; piece < pieces_an_octave; ++piece)
+      table.push_back(fit(width * (pieces_an_octave + piece), width));
+  }
+  for (int piece = 0; piece < 2 * (largest - knee); ++piece)
+    table.push_back(fit(knee + piece / 2.0, 0.5));
+  return table;
+}
+
+Values from_table(double x) {
+  static const std::vector<Series> table = build_table();
+  int octave = octaves + 1;
+  const double place =
+      x < knee ? (2 * std::frexp(x / smallest, &octave) - 1) * pieces_an_octave : 2 * (x - knee);
+  const int piece = static_cast<int>(place);
+  const Series& series = table[(octave - 1) * pieces_an_octave + piece];
+  const double t = 2 * (place - piece) - 1;
+  Values next = Values::Zero(), present = series[terms - 1];
+  for (int n = terms - 2; n > 0; --n) {
+    const Values previous = series[n] - next + 2 * t * present;
+    next = present;
+    present = previous;
+  }
+  return series[0] + (t * present - next);
+}
+
+} // namespace
+
+Hankel hankel(double x) {
+  const Values values = x >= smallest && x < largest ? from_table(x) : from_library(x);
+  return {{values(0), values(1)}, {values(2), values(3)}};
+}
+
+} // namespace monoscat

@@ -1,0 +1,1 @@
+"""Errors, doubts, progress, and the conversion of arguments."""

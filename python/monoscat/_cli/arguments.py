@@ -1,0 +1,151 @@
+"""The grammar of the command line."""
+
+import argparse
+import re
+from typing import Any
+
+from .. import _core
+from .._read.long_table import ROLES, UNITS
+from .._solve.conventions import NORMALIZATIONS
+from .._solve.convex import SOLVERS
+from .._solve.reconstruct import METHODS
+from .._solve.stages import LINEARIZATIONS
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # An abbreviation that works today would break when a longer flag arrives.
+        super().__init__(allow_abbrev=False, **options)
+        # argparse takes -8e-2 for a flag.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+
+def _complex_number(text: str) -> complex:
+    return complex(text.replace("i", "j"))
+
+
+def _add_data_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", help="a .npz, .npy, .mat, text or Institut Fresnel file")
+    add = parser.add_argument_group("data options").add_argument
+    add("--k", type=float, help="the wave number, if the file lacks it")
+    add(
+        "--frequency", type=float, nargs="+", metavar="HZ", help="which to take from a Fresnel file"
+    )
+    add(
+        "--noise-level",
+        type=float,
+        metavar="DELTA",
+        help="absolute; by default the file's, or estimated",
+    )
+    add("--conjugate", action="store_true", help="the file's time factor is exp(+i omega t)")
+    add("--normalization", choices=NORMALIZATIONS, default="native", help="of the file's far field")
+    add("--variable", metavar="NAME", help="the samples' name in a .mat or .npz file")
+    add(
+        "--scale",
+        type=_complex_number,
+        default=1,
+        metavar="FACTOR",
+        help="multiply the samples; -1 flips their sign",
+    )
+    add("--source-positions", action="store_true", help="incident angles say where waves come from")
+    add(
+        "--relative-receivers",
+        action="store_true",
+        help="observation angles count from the source's",
+    )
+    add("--angle-unit", choices=UNITS, help="where the file leaves it open")
+    add("--phase-unit", choices=UNITS, help="where the file leaves it open")
+    add(
+        "--columns",
+        nargs="+",
+        metavar="ROLE",
+        help=f"of a long table, in order: {', '.join(ROLES)}",
+    )
+
+
+def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", required=True, metavar="RESULT.npz", help="or .vti or .vtk for ParaView")
+    add(
+        "--q-min",
+        type=float,
+        required=True,
+        metavar="Q",
+        help="the contrast nearest to zero, with its sign",
+    )
+    add(
+        "--region",
+        type=float,
+        nargs="+",
+        metavar="X",
+        help="XMIN XMAX YMIN YMAX [ZMIN ZMAX]; by default estimated",
+    )
+    add(
+        "--pixels",
+        type=int,
+        nargs="+",
+        metavar="N",
+        help="along each axis, or NX NY [NZ] (default: 32 in 2D, 16 in 3D)",
+    )
+    add("--method", choices=METHODS, default="monotonicity", help="default: monotonicity")
+    add("--solver", choices=SOLVERS, default="native", help="default: native")
+    add("--cvxpy-solver", default="CLARABEL", metavar="NAME", help="default: CLARABEL")
+    add(
+        "--linearization", choices=LINEARIZATIONS, default="born", help="default: born, the paper's"
+    )
+    add("--alpha", type=float, help="the regularization weight (default: the noise level)")
+    add("--tolerance", type=float, default=1e-6, help="the relative duality gap (default: 1e-6)")
+    add("--q-max", type=float, metavar="Q", help="for refined: the contrast farthest from zero")
+    add("--plot", metavar="FIGURE.png", help="also draw the result")
+    add("--vtk", metavar="RESULT.vti", help="also export it for ParaView, as .vti or .vtk")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="monoscat", description="Shapes of penetrable scatterers from their far fields."
+    )
+    parser.add_argument("--version", action="version", version=f"monoscat {_core.version()}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary)
+        added.add_argument(
+            "--threads", type=int, metavar="N", help="default: OMP_NUM_THREADS, or all processors"
+        )
+        added.add_argument("--quiet", action="store_true", help="show no progress")
+        return added
+
+    demo = command("demo", "draw the paper's four figures, with the refinement beside them")
+    demo.add_argument(
+        "-o", "--output", default="monoscat-demo", metavar="DIR", help="default: monoscat-demo"
+    )
+
+    simulate = command("simulate", "compute the far field of a scene")
+    simulate.add_argument("scene", metavar="SCENE.toml")
+    simulate.add_argument("-o", "--output", required=True, metavar="DATA.npz")
+
+    check = command("check", "examine data, and name likely mistakes")
+    check.add_argument(
+        "--q-min",
+        type=float,
+        default=1,
+        metavar="Q",
+        help="only its sign is used (default: positive)",
+    )
+    _add_data_options(check)
+
+    reconstruct = command("reconstruct", "image the scatterer")
+    _add_reconstruct_options(reconstruct)
+    _add_data_options(reconstruct)
+
+    study = command("study", "run many reconstructions, and tabulate their scores")
+    study.add_argument("study", metavar="STUDY.toml")
+    study.add_argument(
+        "-o", "--output", required=True, metavar="TABLE.csv", help="resumed if it exists"
+    )
+    study.add_argument("--plot", metavar="FIGURE.png", help="default: the table's name with .png")
+    study.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default: one a thread)"
+    )
+    study.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    return parser

@@ -1,0 +1,172 @@
+"""The commands. Exit status 0 on success, 1 on a solver failure, 2 on bad input."""
+
+import os
+import sys
+import threading
+import warnings
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from .. import _core
+from .._base.errors import InputError, MonoscatWarning, SolverError, one_of, whole_number
+from .._files.output import replacing, require_writable
+from .._files.scene import load_scene
+from .._model.data import Data
+from .._model.result import INDICATOR_METHODS, Result
+from .._plot.results import figure_format
+from .._read.load import LoadOptions, load
+from .._scene.geometry import Grid
+from .._solve.check import check
+from .._solve.reconstruct import reconstruct
+from .._solve.simulate import simulate
+from .._study.demo import demo
+from .._study.run import study
+from .arguments import build_parser
+
+
+def _require_outputs(source: str, *outputs: str | None) -> None:
+    """Before any work, so that a mistyped path costs no time and no file."""
+    taken = {Path(source).resolve()}
+    for output in filter(None, outputs):
+        if require_writable(output) in taken:
+            raise InputError(f"cannot write {output}: it is the input, or another of the outputs")
+        taken.add(require_writable(output))
+    if not outputs[0]:
+        raise InputError("the output needs a name")
+
+
+def _load(arguments: Namespace) -> list[Data]:
+    options: Any = {key: getattr(arguments, key) for key in LoadOptions.__annotations__}
+    loaded = load(arguments.data, frequency=arguments.frequency, **options)
+    return loaded if isinstance(loaded, list) else [loaded]
+
+
+def _demo(arguments: Namespace) -> None:
+    demo(arguments.output, progress=not arguments.quiet)
+
+
+def _simulate(arguments: Namespace) -> None:
+    _require_outputs(arguments.scene, arguments.output)
+    file = load_scene(arguments.scene)
+    data = simulate(
+        file.scene, file.k, file.directions, tolerance=file.tolerance, progress=not arguments.quiet
+    )
+    data.with_noise(file.noise_level, file.seed).save(arguments.output)
+    print(
+        f"wrote {arguments.output}: {len(data.u_inf)} directions at k = {file.k:g},"
+        f" noise level {file.noise_level:g}"
+    )
+
+
+def _check(arguments: Namespace) -> None:
+    reports = [
+        check(data, sign=arguments.q_min, progress=not arguments.quiet) for data in _load(arguments)
+    ]
+    print(*reports, sep="\n\n")
+
+
+def _summary(result: Result) -> str:
+    rows: dict[str, object] = {
+        "method": result.method,
+        "region": " ".join(f"{edge:.4g}" for edge in result.grid.region),
+        "noise level": f"{result.noise_level:.3g}" + " (estimated)" * result.noise_estimated,
+        "far-field fit misfit": result.completion_misfit,
+        "solver": result.solver
+        and f"{result.solver}, {result.status}, {result.iterations} iterations",
+        "objective": result.objective and f"{result.objective:.7g}",
+        "relative gap": result.gap,
+        "misfit": result.misfit,
+        "misfit of the noise": result.expected_misfit,
+        "support": f"{result.support.sum()} of {result.support.size} pixels",
+    }
+    if result.scene is not None and result._truth(None).any():
+        rows["IoU"] = result.iou()
+        rows["relative error"] = (
+            None if result.method in INDICATOR_METHODS else result.relative_error()
+        )
+    return "\n".join(
+        f"{name:<23}{value:{'.3g' if isinstance(value, float) else ''}}"
+        for name, value in rows.items()
+        if value is not None
+    )
+
+
+def _reconstruct(arguments: Namespace) -> None:
+    _require_outputs(arguments.data, arguments.output, arguments.plot, arguments.vtk)
+    if arguments.plot:
+        figure_format(arguments.plot)
+    if arguments.vtk:
+        one_of(Path(arguments.vtk).suffix.lower(), "VTK suffix", (".vti", ".vtk"))
+    pixels, grid = arguments.pixels, None
+    if pixels and len(pixels) == 1:
+        pixels = pixels[0]
+    if arguments.region:
+        grid, pixels = Grid(arguments.region, pixels), None
+    names = (
+        "q_min",
+        "method",
+        "solver",
+        "cvxpy_solver",
+        "linearization",
+        "alpha",
+        "tolerance",
+        "q_max",
+    )
+    options = {name: getattr(arguments, name) for name in names}
+    result = reconstruct(
+        _load(arguments), grid, pixels=pixels, progress=not arguments.quiet, **options
+    )
+    # No output replaces an earlier file until all of them are written.
+    with ExitStack() as stack:
+        for path, write in (
+            (arguments.output, result.save),
+            (arguments.vtk, result.save),
+            (arguments.plot, result.plot),
+        ):
+            if path:
+                write(stack.enter_context(replacing(path)))
+    print(_summary(result))
+
+
+def _study(arguments: Namespace) -> None:
+    _require_outputs(arguments.study, arguments.output, arguments.plot)
+    options = {name: getattr(arguments, name) for name in ("plot", "scheduler", "workers")}
+    rows = study(arguments.study, arguments.output, progress=not arguments.quiet, **options)
+    finished = sum(row.status == "ok" for row in rows)
+    print(f"wrote {arguments.output}: {finished} of {len(rows)} cases finished")
+    if not finished:
+        raise SolverError("every case failed")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = build_parser().parse_args(argv)
+    commands = {
+        "demo": _demo,
+        "simulate": _simulate,
+        "check": _check,
+        "reconstruct": _reconstruct,
+        "study": _study,
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MonoscatWarning)
+        warnings.showwarning = lambda message, *_, **__: print(
+            f"warning: {message}", file=sys.stderr
+        )
+        try:
+            _core.instruction_set()
+            if arguments.threads is not None:
+                _core.set_thread_count(whole_number(arguments.threads, "--threads"))
+            commands[arguments.command](arguments)
+        except (InputError, OSError, SolverError, MemoryError) as error:
+            print(f"monoscat: error: {str(error) or 'out of memory'}", file=sys.stderr)
+            return 2 if isinstance(error, InputError | OSError) else 1
+        except KeyboardInterrupt:
+            print("monoscat: interrupted", file=sys.stderr, flush=True)
+            if threading.active_count() > 1 and argv is None:
+                # Another library's solver is still running, and would crash an orderly exit.
+                os._exit(130)
+            return 130
+    return 0

@@ -1,0 +1,250 @@
+"""Measured or simulated samples of the scattered field."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base.errors import (
+    Complexes,
+    Floats,
+    InputError,
+    complex_matrix,
+    non_negative_number,
+    positive_number,
+    real_array,
+    whole_number,
+)
+from .._files.output import PathLike, write_npz
+from .._files.scene import scene_arrays
+from .._scene.geometry import Directions, angles_of, even_angles, match_vectors, unit_vectors
+from .._scene.scene import Scene
+
+
+class _Samples:
+    """values[receiver, source], with each side far (directions) or near (positions)."""
+
+    _receivers: Floats
+    _sources: Floats
+    _far_receivers = True
+    _far_sources = True
+
+    def __init__(self, values: ArrayLike, name: str, k: float, noise_level: float | None) -> None:
+        samples = complex_matrix(values, name)
+        if max(samples.shape) > _core.MAX_DIRECTIONS:
+            raise InputError(
+                f"{name} has shape {samples.shape}, past the limit of {_core.MAX_DIRECTIONS} a side"
+            )
+        if np.isinf(samples).any():
+            raise InputError(f"{name} has infinite values")
+        missing = np.isnan(samples)
+        if missing.all():
+            raise InputError(f"{name} is all NaN: nothing was measured")
+        if np.abs(samples[~missing]).max() > 1e50:
+            raise InputError(f"{name} has values above 1e50, which no scattered field has")
+        samples[missing] = np.nan
+        samples.flags.writeable = False
+        self._values = samples
+        self.k = positive_number(k, "the wave number k")
+        self.noise_level = (
+            None if noise_level is None else non_negative_number(noise_level, "the noise level")
+        )
+        self.scene: Scene | None = None
+
+    @property
+    def dimension(self) -> int:
+        return int(self._receivers.shape[1])
+
+    def _with_values(self, values: Complexes) -> Self:
+        other = copy.copy(self)
+        other._values = values
+        values.flags.writeable = False
+        return other
+
+    def _measurement(self, sample_noise: float, calibrated: bool) -> _core.Measurement:
+        sources = _core.Antennas(self._far_sources, self._sources, np.empty(0))
+        receivers = _core.Antennas(self._far_receivers, self._receivers, np.empty(0))
+        return _core.Measurement(self.k, sources, receivers, self._values, sample_noise, calibrated)
+
+    def _arrays(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def save(self, path: PathLike) -> None:
+        """Write an .npz file that `load` reads."""
+        arrays = {**self._arrays(), "k": self.k, "noise_level": self.noise_level}
+        write_npz(path, arrays | scene_arrays(self.scene))
+
+    def __repr__(self) -> str:
+        rows, columns = self._values.shape
+        return f"<{type(self).__name__}: {rows} x {columns} samples at k = {self.k:g}>"
+
+
+class FarField(_Samples):
+    """Far-field samples u_inf[observation, incidence]; NaN where nothing was measured.
+
+    In 2D the angles are 2 pi n / N, unless both lists of angles, or `directions`, are given.
+    Where both lists hold the same even angles in different orders, the rows are put in the order
+    of the columns. `noise_level` bounds the spectral norm of the error in `operator_matrix()`;
+    None means unknown. `directions` is None if the samples lie on no single quadrature rule.
+    """
+
+    def __init__(
+        self,
+        u_inf: ArrayLike,
+        k: float,
+        *,
+        noise_level: float | None = None,
+        directions: Directions | None = None,
+        observation_angles: ArrayLike | None = None,
+        incident_angles: ArrayLike | None = None,
+    ) -> None:
+        super().__init__(u_inf, "u_inf", k, noise_level)
+        rows, columns = self._values.shape
+        self.directions = directions
+        if observation_angles is None and incident_angles is None:
+            self._use_rule(Directions.circle(rows) if directions is None else directions)
+        elif observation_angles is None or incident_angles is None or directions is not None:
+            raise InputError("give observation_angles and incident_angles both, without directions")
+        else:
+            observed = real_array(observation_angles, "observation_angles", (rows,))
+            incident = real_array(incident_angles, "incident_angles", (columns,))
+            self._receivers, self._sources = unit_vectors(observed), unit_vectors(incident)
+            even = unit_vectors(incident[0] + even_angles(columns))
+            order = match_vectors(self._sources, self._receivers)
+            if order is not None and match_vectors(even, self._sources) is not None:
+                self._values = self._values[order]
+                self._values.flags.writeable = False
+                self._use_rule(Directions(self._sources, np.full(rows, 2 * np.pi / rows)))
+        if self.dimension == 3 and not self.is_complete:
+            raise InputError("u_inf has missing samples, which can be filled in only in 2D")
+
+    def _use_rule(self, directions: Directions) -> None:
+        if self._values.shape != (len(directions),) * 2:
+            raise InputError(
+                f"u_inf has the wrong shape, {self._values.shape},"
+                f" for {len(directions)} directions:"
+                " it must be square unless observation_angles and incident_angles are given"
+            )
+        self.directions = directions
+        self._receivers = self._sources = directions.vectors
+
+    @property
+    def u_inf(self) -> Complexes:
+        return self._values
+
+    @property
+    def observation_angles(self) -> Floats | None:
+        """None in 3D."""
+        return angles_of(self._receivers) if self.dimension == 2 else None
+
+    @property
+    def incident_angles(self) -> Floats | None:
+        """Of propagation. None in 3D."""
+        return angles_of(self._sources) if self.dimension == 2 else None
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every pair of one quadrature rule has a sample. If not, see `complete`."""
+        return self.directions is not None and not np.isnan(self._values).any()
+
+    def _rule(self) -> Directions:
+        if self.directions is None or not self.is_complete:
+            raise InputError("the far field is incomplete: fill it in with monoscat.complete")
+        return self.directions
+
+    def _native(self, noise_level: float = 0) -> _core.FarField:
+        return _core.FarField(self.k, self._rule()._native(), self._values, noise_level)
+
+    def operator_matrix(self) -> Complexes:
+        """F = W^(1/2) u_inf W^(1/2), with the quadrature weights W."""
+        return self._native().operator_matrix()
+
+    def with_noise(self, level: float, seed: int = 0) -> Self:
+        """The paper's noise: F + level E / |E|_2, with the parts of E uniform on [-1, 1].
+
+        The level adds to the one that the data have; an unknown level stays unknown.
+        """
+        level = non_negative_number(level, "the noise level")
+        seed = whole_number(seed, "the seed", 0, 2**64 - 1)
+        noisy = self._with_values(np.array(self._native().with_noise(level, seed).u_inf, order="C"))
+        noisy.noise_level = None if self.noise_level is None else self.noise_level + level
+        return noisy
+
+    def _arrays(self) -> dict[str, Any]:
+        arrays: dict[str, Any] = {"u_inf": self._values}
+        rule = self.directions
+        if rule is not None and self.dimension == 2:
+            circle = Directions.circle(len(rule))
+            differences = rule.weights - circle.weights, rule.vectors - circle.vectors
+            if all(np.abs(difference).max() < 1e-14 for difference in differences):
+                return arrays
+        if self.dimension == 2:
+            arrays["observation_angles"] = self.observation_angles
+            arrays["incident_angles"] = self.incident_angles
+        if rule is not None:
+            arrays |= {"directions": rule.vectors, "weights": rule.weights}
+        return arrays
+
+
+class NearField(_Samples):
+    """2D samples u_scattered[receiver, source] at the points `receivers`; NaN where not measured.
+
+    Give either `sources`, the positions y of incident fields (i/4) H0(k |x - y|), or
+    `incident_angles`, the directions in which unit plane waves travel. `noise_level` refers to the
+    far-field matrix that these samples are converted to.
+    """
+
+    _far_receivers = False
+
+    def __init__(
+        self,
+        u_scattered: ArrayLike,
+        k: float,
+        receivers: ArrayLike,
+        *,
+        sources: ArrayLike | None = None,
+        incident_angles: ArrayLike | None = None,
+        noise_level: float | None = None,
+    ) -> None:
+        super().__init__(u_scattered, "u_scattered", k, noise_level)
+        rows, columns = self._values.shape
+        self._receivers = real_array(receivers, "receivers", (rows, 2))
+        self._far_sources = sources is None
+        if sources is not None and incident_angles is None:
+            self._sources = real_array(sources, "sources", (columns, 2))
+        elif sources is None and incident_angles is not None:
+            self._sources = unit_vectors(real_array(incident_angles, "incident_angles", (columns,)))
+        else:
+            raise InputError("a near field needs either sources or incident_angles")
+
+    @property
+    def u_scattered(self) -> Complexes:
+        return self._values
+
+    @property
+    def receivers(self) -> Floats:
+        return self._receivers
+
+    @property
+    def sources(self) -> Floats | None:
+        return None if self._far_sources else self._sources
+
+    @property
+    def incident_angles(self) -> Floats | None:
+        return angles_of(self._sources) if self._far_sources else None
+
+    def _arrays(self) -> dict[str, Any]:
+        names = ("u_scattered", "receivers", "sources", "incident_angles")
+        return {name: getattr(self, name) for name in names}
+
+
+Data = FarField | NearField
+
+
+def require_data(data: object) -> None:
+    if not isinstance(data, Data):
+        raise InputError(f"expected a FarField or NearField, got {type(data).__name__}")
+    if not np.nanmax(np.abs(data._values)) > 1e-100:
+        raise InputError("the data are all zero: there is no scatterer to image")

@@ -1,0 +1,125 @@
+"""What a reconstruction returns, and its file."""
+
+from dataclasses import MISSING, dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.errors import Booleans, Floats, InputError
+from .._files.arrays import read_npz
+from .._files.output import PathLike, write_npz
+from .._files.scene import SCENE_KEYS, scene_arrays, scene_from_arrays
+from .._files.vtk import write_vtk
+from .._scene.geometry import Grid
+from .._scene.scene import Scene, contrast_image
+from .._solve.stages import iou, relative_error
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+INDICATOR_METHODS = ("bounds", "factorization")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Result:
+    """An image, its support, and the settings used. What a method does not have is None."""
+
+    grid: Grid
+    image: Floats
+    """The contrast; for "bounds" beta* cut to finite values; for "factorization" its indicator."""
+    support: Booleans
+    method: str
+    q_min: float
+    k: float | tuple[float, ...]
+    noise_level: float
+    """The one used, at the lowest frequency."""
+    noise_estimated: bool = False
+    warnings: tuple[str, ...] = ()
+    linearization: str | None = None
+    alpha: float | None = None
+    q_max: float | None = None
+    beta: Floats | None = None
+    misfit: float | None = None
+    """The share of the data that the model leaves unexplained, in the Frobenius norm."""
+    completion_misfit: float | None = None
+    """How well the far-field matrix fits near-field or incomplete samples."""
+    solver: str | None = None
+    tolerance: float | None = None
+    status: str | None = None
+    objective: float | None = None
+    gap: float | None = None
+    iterations: int | None = None
+    convex_image: Floats | None = None
+    """The convex stage that "refined" started from."""
+    misfit_history: Floats | None = None
+    expected_misfit: float | None = None
+    """What the noise alone would leave."""
+    converged: bool | None = None
+    """False if "refined" left a misfit far above the noise, or an empty image."""
+    starts: int | None = None
+    scene: Scene | None = None
+    """The truth, where the data were simulated."""
+
+    def _truth(self, scene: Scene | None) -> Floats:
+        known = self.scene if scene is None else scene
+        if known is None:
+            raise InputError("the true scene is not known: pass it")
+        return contrast_image(known, self.grid)
+
+    def iou(self, scene: Scene | None = None) -> float:
+        """Of the support, against a scene; by default the one that the data came from."""
+        return iou(self.support, self._truth(scene))
+
+    def relative_error(self, scene: Scene | None = None) -> float:
+        """Of the contrast, in the L2 norm over the pixel centres."""
+        if self.method in INDICATOR_METHODS:
+            raise InputError(f"the method '{self.method}' does not estimate the contrast")
+        return relative_error(self.image, self._truth(scene))
+
+    def plot(self, path: PathLike | None = None, *, scene: Scene | None = None) -> "Figure":
+        """Draw the image, in 3D as three slices. Without a path it is a pyplot figure to show."""
+        from .._plot.results import plot_results
+
+        return plot_results([self], path, scene=scene)
+
+    def save(self, path: PathLike) -> None:
+        """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file."""
+        if Path(path).suffix.lower() in (".vti", ".vtk"):
+            names = ("image", "support", "beta", "convex_image")
+            images = {
+                name: getattr(self, name) for name in names if getattr(self, name) is not None
+            }
+            write_vtk(path, self.grid, images)
+            return
+        arrays = {name: getattr(self, name) for name in _STORED}
+        arrays |= dict(zip("xyz", self.grid.axes, strict=False))
+        arrays |= {"region": self.grid.region, "warnings": np.array(self.warnings, dtype=str)}
+        write_npz(path, arrays | scene_arrays(self.scene))
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.method} on {self.grid}>"
+
+
+_STORED = [entry.name for entry in fields(Result) if entry.name not in ("grid", "scene")]
+
+
+def load_result(path: PathLike) -> Result:
+    """Read a file that `Result.save` wrote."""
+    arrays = read_npz(path, lambda key: key in (*_STORED, *SCENE_KEYS, "region"))
+    required = [entry.name for entry in fields(Result) if entry.default is MISSING]
+    for key in required:
+        if ("region" if key == "grid" else key) not in arrays:
+            raise InputError(f"{path} is not a result file: it has no '{key}'")
+    values: dict[str, Any] = {
+        key: array.item() if array.ndim == 0 else array
+        for key, array in arrays.items()
+        if key in _STORED
+    }
+    for key in ("k", "warnings"):
+        if isinstance(values.get(key), np.ndarray):
+            values[key] = tuple(values[key].tolist())
+    grid = Grid(arrays["region"], arrays["image"].shape[::-1])
+    if arrays["support"].shape != grid.shape:
+        raise InputError(f"{path} is damaged: its image and support have different shapes")
+    return Result(grid=grid, scene=scene_from_arrays(arrays), **values)

@@ -1,0 +1,183 @@
+"""Pictures of results."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.errors import Floats, InputError, one_of
+from .._files.output import PathLike, replacing
+from .._model.result import Result
+from .._scene.geometry import Grid
+from .._scene.scene import Ball, Medium, Scene, as_scene, contrast_at
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
+_SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
+
+
+def figure_format(path: PathLike) -> str:
+    formats = ("png", "pdf", "svg", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
+    return one_of(Path(path).suffix.lower().lstrip("."), "picture format", formats)
+
+
+def new_figure(
+    size: tuple[float, float], interactive: bool, layout: Any = "constrained"
+) -> "Figure":
+    """A figure for a file stays out of pyplot, which would keep it alive."""
+    if interactive:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=size, layout=layout)
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout=layout)
+
+
+def save_figure(figure: "Figure", path: PathLike) -> None:
+    picture_format = figure_format(path)
+    with replacing(path) as scratch:
+        figure.savefig(scratch, format=picture_format, dpi=110)
+
+
+def _colours(result: Result) -> tuple[Floats, str, dict[str, Any]]:
+    """The values to show, their label, and a scale on which the scatterer is bright."""
+    if result.method == "bounds":
+        return np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {}
+    if result.method == "factorization":
+        return result.image, "log of 1 / Picard sum", {}
+    ends = [result.image.min(), result.image.max(), 0, result.q_min]
+    scale = {
+        "vmin": min(ends),
+        "vmax": max(ends),
+        "cmap": "viridis" if result.q_min > 0 else "viridis_r",
+    }
+    return result.image, "contrast $q$", scale
+
+
+def _draw_border(axes: "Axes", mask: Any, extent: Sequence[float], style: dict[str, Any]) -> None:
+    """Along the edges of the pixels."""
+    from matplotlib.collections import LineCollection
+
+    xs, ys = (
+        np.linspace(extent[0], extent[1], mask.shape[1] + 1),
+        np.linspace(extent[2], extent[3], mask.shape[0] + 1),
+    )
+    upright = np.argwhere(np.diff(mask, axis=1, prepend=False, append=False))
+    level = np.argwhere(np.diff(mask, axis=0, prepend=False, append=False))
+    edges = [[(xs[j], ys[i]), (xs[j], ys[i + 1])] for i, j in upright]
+    edges += [[(xs[j], ys[i]), (xs[j + 1], ys[i])] for i, j in level]
+    axes.add_collection(LineCollection(edges, **style))
+
+
+def _draw_truth(
+    axes: "Axes", scene: Scene, extent: Sequence[float], cut: tuple[int, float] | None
+) -> None:
+    if not isinstance(scene, Medium) and cut is None:
+        for body in scene:
+            if not isinstance(body.shape, Ball):
+                outline = body.shape.outline()
+                axes.plot(*np.vstack([outline, outline[:1]]).T, **_TRUTH)
+        return
+    plane = Grid(extent, 300)
+    inside = (
+        contrast_at(scene, plane.points if cut is None else np.insert(plane.points, *cut, axis=-1))
+        != 0
+    )
+    if inside.any() and not inside.all():
+        style: dict[str, Any] = {f"{key}s": [value] for key, value in _TRUTH.items()}
+        axes.contour(*plane.axes, inside, [0.5], **style)
+
+
+def _slices(result: Result) -> list[tuple[int, int] | None]:
+    """In 3D, (axis, index) of three planes through the deepest part of the support."""
+    if result.grid.dimension == 2:
+        return [None]
+    from scipy.ndimage import gaussian_filter
+
+    depth = gaussian_filter(result.support.astype(float), 1.5, mode="constant")
+    point = (
+        np.unravel_index(depth.argmax(), depth.shape) if depth.any() else np.array(depth.shape) // 2
+    )
+    return [(axis, int(point[2 - axis])) for axis in (2, 1, 0)]
+
+
+def _draw(axes: "Axes", result: Result, plane: tuple[int, int] | None, scene: Scene | None) -> Any:
+    values, _, scale = _colours(result)
+    scale = {"vmin": values.min(), "vmax": values.max()} | scale
+    support, shown, cut, title = result.support, [0, 1], None, result.method
+    if plane is not None:
+        axis, index = plane
+        values, support = (np.moveaxis(image, 2 - axis, 0)[index] for image in (values, support))
+        shown, cut = [a for a in range(3) if a != axis], (axis, result.grid.axes[axis][index])
+        title += f", {'xyz'[axis]} = {cut[1]:.3g}"
+    extent = tuple(np.reshape(result.grid.region, (-1, 2))[shown].ravel())
+    picture = axes.imshow(values, origin="lower", extent=extent, interpolation="nearest", **scale)
+    _draw_border(axes, support, extent, _SUPPORT)
+    if scene is not None:
+        _draw_truth(axes, scene, extent, cut)
+    if result.converged is False:
+        title += " (poor fit)"
+    axes.set(
+        xlim=extent[:2],
+        ylim=extent[2:],
+        xlabel="xyz"[shown[0]],
+        ylabel="xyz"[shown[1]],
+    )
+    # Stated positions spare matplotlib its slow search for them.
+    axes.set_title(title, y=1)
+    axes.xaxis.set_label_coords(0.5, -0.12)
+    axes.yaxis.set_label_coords(-0.2, 0.5)
+    axes.locator_params(nbins=5)
+    return picture
+
+
+def plot_results(
+    results: Sequence[Result],
+    path: PathLike | None = None,
+    *,
+    scene: Scene | None = None,
+    title: str | None = None,
+) -> "Figure":
+    """Results side by side, each with its support and, where known, the true outline.
+
+    A 3D result takes a row of three orthogonal slices. With a path the figure is saved; without
+    one it is a pyplot figure, for `matplotlib.pyplot.show`.
+    """
+    from matplotlib.lines import Line2D
+
+    if len({result.grid.dimension for result in results}) != 1:
+        raise InputError("plot_results needs at least one result, and all of one dimension")
+    in_plane = results[0].grid.dimension == 2
+    rows, columns = (1, len(results)) if in_plane else (len(results), 3)
+    # In inches. A fixed layout draws several times faster than matplotlib's automatic ones.
+    side, left, right, below, above = 2.6, 0.75, 0.95, 0.6, 0.4
+    width, height = columns * (left + side + right), rows * (below + side + above) + 0.8
+    figure = new_figure((width, height), path is None, layout=None)
+    margins = {"left": left / width, "right": 1 - right / width, "wspace": (left + right) / side}
+    margins |= {"bottom": (below + 0.4) / height, "top": 1 - (above + 0.4) / height}
+    margins["hspace"] = (below + above) / side
+    panels = iter(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel())
+    legend = {"support": Line2D([], [], **_SUPPORT)}
+    for result in results:
+        truth = result.scene if scene is None else as_scene(scene)
+        for plane in _slices(result):
+            axes = next(panels)
+            picture = _draw(axes, result, plane, truth)
+        figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=_colours(result)[1])
+        if truth is not None:
+            legend["true outline"] = Line2D([], [], **_TRUTH)
+    figure.legend(legend.values(), legend, loc="lower center", ncols=2, facecolor="0.65")
+    if title is None:
+        numbers = " to ".join(
+            f"{k:.4g}" for k in sorted({np.min(results[0].k), np.max(results[0].k)})
+        )
+        title = f"k = {numbers}; noise level {results[0].noise_level:.3g}"
+    figure.suptitle(title, parse_math=False)
+    if path is not None:
+        save_figure(figure, path)
+    return figure

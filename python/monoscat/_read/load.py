@@ -1,0 +1,133 @@
+"""One entry for every kind of data file, told apart by content."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TypedDict, Unpack, overload
+
+import numpy as np
+
+from .._base.errors import InputError, non_negative_number, one_of, positive_number, real_array
+from .._files.arrays import Arrays, read_mat, read_npy, read_npz
+from .._files.input import naming, read_start, read_text, require_keys
+from .._files.output import PathLike
+from .._model.data import Data
+from .._solve.conventions import Conventions
+from .fresnel import is_fresnel, read_fresnel
+from .long_table import UNITS, column_names, read_long_table
+from .table import Table, read_table
+from .variables import KEYS, data_from_arrays
+
+
+class LoadOptions(TypedDict, total=False):
+    k: float | None
+    noise_level: float | None
+    conjugate: bool
+    normalization: str
+    variable: str | None
+    scale: complex
+    source_positions: bool
+    relative_receivers: bool
+    angle_unit: str | None
+    phase_unit: str | None
+    columns: Sequence[str] | None
+
+
+def _read_binary(path: PathLike, variable: str | None) -> Arrays | None:
+    """None for text. The suffix only decides whose error a damaged file gets."""
+    start, suffix = read_start(path, 520), Path(path).suffix.lower()
+    is_npy = start.startswith(b"\x93NUMPY")
+    is_mat = (start[126:128] in (b"IM", b"MI") and start.startswith(b"MATLAB")) or start[
+        512:516
+    ] == b"\x89HDF"
+    if start.startswith(b"PK\x03\x04") or (suffix == ".npz" and not is_npy and not is_mat):
+        return read_npz(path, lambda key: key.lower() in (*KEYS, "arr_0", (variable or "").lower()))
+    if is_npy or (suffix == ".npy" and not is_mat):
+        return {"u_inf": read_npy(path)}
+    return read_mat(path) if is_mat or (suffix == ".mat" and b"\0" in start) else None
+
+
+def _matrix_arrays(table: Table) -> Arrays:
+    values, imaginary = (
+        np.delete(cells, table.notes, 1) for cells in (table.values, table.imaginary)
+    )
+    for edge in (np.s_[0], np.s_[:, 0]):
+        if not imaginary[edge].any() and not np.isnan(values[edge]).all():
+            raise InputError(
+                "its first row or column is real, so it may hold labels or angles: remove it,"
+                " or write"
+                " a long table with a header"
+            )
+    return {"u_inf": values}
+
+
+def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions) -> Sequence[Data]:
+    variable, k, angle_unit = options.get("variable"), options.get("k"), options.get("angle_unit")
+    arrays = _read_binary(path, variable)
+    if arrays is None:
+        table, columns = read_table(read_text(path, guess_code_page=True)), options.get("columns")
+        if not columns and is_fresnel(table):
+            if k is not None:
+                raise InputError(
+                    "a Fresnel file gives its own wave numbers: use --frequency, not --k"
+                )
+            return read_fresnel(table, frequencies)
+        if table.imaginary.any(axis=0).mean() > 0.5 and not columns and not column_names(table):
+            arrays = _matrix_arrays(table)
+        else:
+            arrays = read_long_table(table, columns, angle_unit, options.get("phase_unit"))
+        variable, angle_unit = None, "radians"
+    if frequencies is not None:
+        raise InputError(
+            "--frequency is for Institut Fresnel files; give other files' wave number with --k"
+        )
+    return [data_from_arrays(arrays, variable, k, angle_unit)]
+
+
+@overload
+def load(
+    path: PathLike, *, frequency: float | None = None, **options: Unpack[LoadOptions]
+) -> Data: ...
+@overload
+def load(
+    path: PathLike, *, frequency: Sequence[float], **options: Unpack[LoadOptions]
+) -> list[Data]: ...
+def load(
+    path: PathLike,
+    *,
+    frequency: float | Sequence[float] | None = None,
+    **options: Unpack[LoadOptions],
+) -> Data | list[Data]:
+    """Read a .npz, .npy, .mat, text or Institut Fresnel file. Each option has a flag of its name.
+
+    frequency: in Hz, for a Fresnel file. A list of frequencies gives a list of data.
+    k: the wave number, if the file lacks it.
+    noise_level: replaces the file's. It refers to the data in our conventions.
+    conjugate: the file's time factor is exp(+i omega t).
+    normalization: "native", "colton-kress" or "operator" (the matrix F, weights included).
+    scale: a factor to multiply by, after conjugation; -1 for a flipped sign.
+    source_positions: the incident angles say where the waves come from.
+    relative_receivers: the observation angles count from the incident angle as the file gives it.
+    variable: the samples' name in a .mat or .npz file.
+    angle_unit, phase_unit: "degrees" or "radians", where the file leaves it open.
+    columns: the role of each column of a long table: observation, incidence, real, imag,
+        magnitude, phase, value, k or ignore.
+    """
+    require_keys(options, (), LoadOptions.__annotations__)
+    for unit in (options.get("angle_unit"), options.get("phase_unit")):
+        one_of(unit or "radians", "unit", UNITS)
+    if options.get("k") is not None:
+        options["k"] = positive_number(options["k"], "the wave number k")
+    conventions = Conventions(
+        options.get("conjugate", False),
+        options.get("normalization", "native"),
+        options.get("scale", 1),
+        options.get("source_positions", False),
+        options.get("relative_receivers", False),
+    )
+    frequencies = None if frequency is None else real_array(frequency, "frequency").ravel().tolist()
+    with naming(path):
+        series = [conventions.apply(data) for data in _read(path, frequencies, options)]
+    if options.get("noise_level") is not None:
+        for data in series:
+            data.noise_level = non_negative_number(options["noise_level"], "the noise level")
+    return series if frequency is not None and np.ndim(frequency) else series[0]

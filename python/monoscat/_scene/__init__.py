@@ -1,0 +1,1 @@
+"""Grids, directions, and what scatters."""

@@ -1,0 +1,257 @@
+"""What scatters: homogeneous bodies, or a medium on a grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base.errors import (
+    Booleans,
+    Floats,
+    InputError,
+    positive_number,
+    real_array,
+    real_number,
+    warn,
+    whole_number,
+)
+from .geometry import Grid
+
+
+class _PlaneShape:
+    def __post_init__(self) -> None:
+        self._native()
+
+    def _native(self) -> _core.Curve:
+        raise NotImplementedError
+
+    def outline(self, count: int = 512) -> Floats:
+        """Points of the boundary, one (x, y) a row, anticlockwise."""
+        points = self._native().sample(whole_number(count, "count"))
+        return np.column_stack([points.real, points.imag])
+
+    def contains(self, points: ArrayLike) -> Booleans:
+        """Which of the points, with (x, y) along the last axis, are inside."""
+        from matplotlib.path import Path
+
+        places = _places(points, 2)
+        outline = self.outline(4096)
+        near = ((places >= outline.min(axis=0)) & (places <= outline.max(axis=0))).all(axis=-1)
+        inside = np.zeros(places.shape[:-1], bool)
+        inside[near] = Path(outline).contains_points(places[near].reshape(-1, 2))
+        return inside
+
+
+def _places(points: ArrayLike, dimension: int) -> Floats:
+    places = real_array(points, "points")
+    if places.shape[-1:] != (dimension,):
+        raise InputError(f"the shape is {dimension}D, but the points have shape {places.shape}")
+    return places
+
+
+@lru_cache(maxsize=64)
+def _fitted_curve(points: bytes) -> _core.Curve:
+    return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
+
+
+def _center(center: Sequence[float]) -> complex:
+    return complex(*real_array(center, "center", (2,)))
+
+
+@dataclass(frozen=True)
+class Disk(_PlaneShape):
+    center: Sequence[float] = (0, 0)
+    radius: float = 1
+
+    def _native(self) -> _core.Curve:
+        return _core.Curve.disk(_center(self.center), real_number(self.radius, "radius"))
+
+
+@dataclass(frozen=True)
+class Ellipse(_PlaneShape):
+    """`angle` turns the first semi-axis anticlockwise from the x axis, in radians."""
+
+    center: Sequence[float] = (0, 0)
+    semi_axes: Sequence[float] = (1, 0.5)
+    angle: float = 0
+
+    def _native(self) -> _core.Curve:
+        along, across = real_array(self.semi_axes, "semi_axes", (2,))
+        angle = real_number(self.angle, "angle")
+        return _core.Curve.ellipse(_center(self.center), along, across, angle)
+
+
+@dataclass(frozen=True)
+class Kite(_PlaneShape):
+    """center + scale * rotation(angle) of (cos t + 0.65 cos 2t - 0.65, 1.5 sin t)."""
+
+    center: Sequence[float] = (0, 0)
+    scale: float = 1
+    angle: float = 0
+
+    def _native(self) -> _core.Curve:
+        scale, angle = real_number(self.scale, "scale"), real_number(self.angle, "angle")
+        return _core.Curve.kite(_center(self.center), scale, angle)
+
+
+@dataclass(frozen=True)
+class Star(_PlaneShape):
+    """The polar graph radius * (1 + amplitude cos(lobes t)) about `center`, turned by `angle`."""
+
+    center: Sequence[float] = (0, 0)
+    radius: float = 1
+    lobes: int = 5
+    amplitude: float = 0.2
+    angle: float = 0
+
+    def _native(self) -> _core.Curve:
+        return _core.Curve.star(
+            _center(self.center),
+            real_number(self.radius, "radius"),
+            whole_number(self.lobes, "lobes"),
+            real_number(self.amplitude, "amplitude"),
+            real_number(self.angle, "angle"),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(_PlaneShape):
+    """A smooth closed curve through 8 to 4096 points, in either orientation.
+
+    The first point may be repeated at the end. Points at even steps of a smooth parameter are
+    interpolated. Others are fitted, with a warning past 3e-4 of the radius and an error past 1e-3.
+    """
+
+    points: ArrayLike
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
+        curve = self._native()
+        if curve.deviation > 3e-4 * curve.radius:
+            warn(f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}")
+
+    @property
+    def deviation(self) -> float:
+        """The largest distance from a point to the curve that stands for them."""
+        return self._native().deviation
+
+    def _native(self) -> _core.Curve:
+        return _fitted_curve(np.asarray(self.points).tobytes())
+
+
+@dataclass(frozen=True)
+class Ball:
+    center: Sequence[float] = (0, 0, 0)
+    radius: float = 1
+
+    def __post_init__(self) -> None:
+        real_array(self.center, "center", (3,))
+        positive_number(self.radius, "radius")
+
+    def contains(self, points: ArrayLike) -> Booleans:
+        """Which of the points, with (x, y, z) along the last axis, are inside."""
+        distances = np.linalg.norm(_places(points, 3) - np.array(self.center), axis=-1)
+        return np.asarray(distances < self.radius)
+
+
+Shape = Disk | Ellipse | Kite | Star | Curve | Ball
+SHAPES: dict[str, type[Shape]] = {
+    shape.__name__.lower(): shape for shape in (Disk, Ellipse, Kite, Star, Curve, Ball)
+}
+
+
+def _require_contrast(least: float) -> None:
+    if least <= -1:
+        raise InputError(f"the contrast must be greater than -1, got {least:g}")
+
+
+@dataclass(frozen=True)
+class Scatterer:
+    """A homogeneous body. Its squared refractive index is 1 + contrast."""
+
+    shape: Shape
+    contrast: float
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.shape, Shape):
+            raise InputError(f"a scatterer needs a shape such as Disk or Kite, got {self.shape!r}")
+        _require_contrast(real_number(self.contrast, "the contrast"))
+
+    def _table(self) -> dict[str, object]:
+        """As in a scene file."""
+        keys = [field.name for field in fields(self.shape)]
+        table = {key: np.asarray(getattr(self.shape, key)).tolist() for key in keys}
+        name = next(name for name, kind in SHAPES.items() if isinstance(self.shape, kind))
+        return {"shape": name, **table, "contrast": float(self.contrast)}
+
+
+class Medium:
+    """A real contrast, constant on each pixel of a grid and zero outside it.
+
+    At a jump, pixel averages are more exact than values at the centres: see `contrast_image`.
+    """
+
+    def __init__(self, grid: Grid, contrast: ArrayLike) -> None:
+        if not isinstance(grid, Grid):
+            raise InputError(f"a Medium takes a Grid first, got {type(grid).__name__}")
+        self.grid = grid
+        self.contrast = real_array(contrast, "the contrast", grid.shape)
+        _require_contrast(self.contrast.min())
+
+    def _native(self) -> _core.Medium:
+        return _core.Medium(self.grid._native(), self.contrast.ravel())
+
+    def _at(self, points: Floats) -> Floats:
+        lower, upper = np.reshape(self.grid.region, (-1, 2)).T
+        share = (_places(points, self.grid.dimension) - lower) / (upper - lower)
+        inside = ((share >= 0) & (share < 1)).all(axis=-1)
+        index = (share[inside] * self.grid.pixels).astype(int)
+        values = np.zeros(inside.shape)
+        values[inside] = self.contrast[tuple(index.T[::-1])]
+        return values
+
+
+Scene = Sequence[Scatterer] | Medium
+
+
+def as_scene(scene: Scene | Scatterer) -> Scene:
+    if isinstance(scene, Medium):
+        return scene
+    bodies = [scene] if isinstance(scene, Scatterer) else scene
+    if not isinstance(bodies, Sequence) or not all(isinstance(body, Scatterer) for body in bodies):
+        raise InputError("a scene is a list of Scatterer objects, or a Medium")
+    if len({isinstance(body.shape, Ball) for body in bodies}) > 1:
+        raise InputError("a scene cannot mix balls with 2D shapes")
+    return tuple(bodies)
+
+
+def dimension_of(scene: Scene) -> int:
+    if isinstance(scene, Medium):
+        return scene.grid.dimension
+    return 3 if any(isinstance(body.shape, Ball) for body in scene) else 2
+
+
+def contrast_at(scene: Scene, points: Floats) -> Floats:
+    if isinstance(scene, Medium):
+        return scene._at(points)
+    values = np.zeros(points.shape[:-1])
+    for body in scene:
+        values[body.shape.contains(points)] = body.contrast
+    return values
+
+
+def contrast_image(scene: Scene | Scatterer, grid: Grid, *, samples: int = 1) -> Floats:
+    """The contrast at the pixel centres, or averaged over `samples` points an axis in each pixel.
+
+    Where bodies overlap, the later one counts, so this also draws nested media.
+    """
+    scene, points = as_scene(scene), grid.points
+    spacing = np.diff(np.reshape(grid.region, (-1, 2))).ravel() / grid.pixels
+    offsets = Grid([-0.5, 0.5] * grid.dimension, whole_number(samples, "samples", most=32)).points
+    image = np.zeros(grid.shape)
+    for offset in offsets.reshape(-1, grid.dimension):
+        image += contrast_at(scene, points + offset * spacing)
+    return image / float(samples**grid.dimension)

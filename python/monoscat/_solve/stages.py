@@ -1,0 +1,186 @@
+"""The stages of the inverse methods, one by one."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from .._base.errors import (
+    Booleans,
+    Complexes,
+    Floats,
+    InputError,
+    complex_matrix,
+    one_of,
+    real_array,
+    real_number,
+    whole_number,
+)
+from .._base.progress import Progress, reporting
+from .._model.data import FarField
+from .._scene.geometry import Directions, Grid, as_directions
+from .noise import noise_level_of
+
+LINEARIZATIONS = ("born", "phase")
+
+
+class Plan:
+    """The pixel matrices S_m, and all else that depends only on k, the directions and the grid.
+
+    Pass it to `reconstruct` in place of the grid to share the set-up over a series of
+    measurements. Threads may share a plan. Pixel m is entry m of a flattened image.
+    """
+
+    def __init__(self, k: float, directions: int | Directions, grid: Grid) -> None:
+        self._k, self._grid = real_number(k, "the wave number k"), grid
+        self._directions = (
+            directions
+            if isinstance(directions, Directions)
+            else as_directions(directions, grid.dimension)
+        )
+        self._native = _core.Plan(self._k, self._directions._native(), grid._native())
+
+    def __reduce__(self) -> tuple[type["Plan"], tuple[float, Directions, Grid]]:
+        return Plan, (self._k, self._directions, self._grid)
+
+    @property
+    def k(self) -> float:
+        return self._k
+
+    @property
+    def directions(self) -> Directions:
+        return self._directions
+
+    @property
+    def grid(self) -> Grid:
+        return self._grid
+
+    def pixel_matrix(self, pixel: int) -> Complexes:
+        """S_m: the Born far-field operator of unit contrast on one pixel."""
+        return np.asarray(self.pixel_matrices([pixel])[0])
+
+    def pixel_matrices(self, pixels: Iterable[int] | None = None) -> Complexes:
+        """S[m, i, j] for these pixels, or for all."""
+        chosen = range(np.prod(self._grid.pixels)) if pixels is None else pixels
+        return np.array(
+            self._native.pixel_matrices([whole_number(m, "a pixel", 0) for m in chosen])
+        )
+
+    def apply(self, image: ArrayLike) -> Complexes:
+        """The sum of image[m] S_m, without forming the S_m."""
+        return self._native.apply(self._grid._flatten(image, "the image"))
+
+    def adjoint(self, matrix: ArrayLike) -> Floats:
+        """The image of Re trace(S_m matrix)."""
+        return self._grid._image(self._native.adjoint(complex_matrix(matrix, "the matrix")))
+
+    def compressed_map(self, *, progress: Progress = None) -> tuple[Floats, Complexes]:
+        """coordinates[m, j] and basis[j], whose product is S_m to about 3e-7 of its norm."""
+        with reporting(progress) as report:
+            coordinates, basis = self._native.compressed_map(report)
+        return coordinates, np.array(basis)
+
+
+def native_linearization(name: str) -> _core.Linearization:
+    return _core.Linearization.__members__[one_of(name, "linearization", LINEARIZATIONS)]
+
+
+def linearize(data: FarField, linearization: str = "born", *, sign: float = 1) -> Complexes:
+    """The Hermitian matrix that the sum of q_m S_m approximates.
+
+    "born" is the paper's V = (F + F^H) / 2. "phase" is Theta / gamma, where exp(i Theta) is the
+    unitary factor of I + i gamma F: a heuristic that assumes no absorption and phases below 2 pi.
+    `sign` is that of the contrast, and decides where the phases are cut.
+    """
+    native = data._native(noise_level_of(data))
+    return _core.linearize(native, native_linearization(linearization), real_number(sign, "sign"))
+
+
+def _bound_arguments(
+    plan: Plan, linearized: ArrayLike, noise_level: float
+) -> tuple[_core.Plan, Complexes, float]:
+    matrix = complex_matrix(linearized, "the linearized data")
+    return plan._native, matrix, real_number(noise_level, "the noise level")
+
+
+def bounds(
+    plan: Plan, linearized: ArrayLike, noise_level: float, *, progress: Progress = None
+) -> Floats:
+    """beta* = 1 / lambda_1 of the pencil (S_m, V + delta I); infinite if no eigenvalue is positive.
+
+    For negative contrast, pass -V and negate the result.
+    """
+    with reporting(progress) as report:
+        beta = _core.bounds(*_bound_arguments(plan, linearized, noise_level), report)
+    return plan.grid._image(beta)
+
+
+@dataclass(frozen=True, eq=False)
+class BoundDiagnostics:
+    beta: Floats
+    counts: NDArray[np.int32]
+    """d_m: the number of negative eigenvalues of V + delta I - q_min S_m."""
+    shifted_beta: Floats
+    """1 / lambda_(r+1), where r is d_m less the count for V + delta I. Never below q_min."""
+
+
+def bound_diagnostics(
+    plan: Plan,
+    linearized: ArrayLike,
+    noise_level: float,
+    q_min: float,
+    *,
+    progress: Progress = None,
+) -> BoundDiagnostics:
+    """The bounds with the paper's counts and shifted variant."""
+    arguments = _bound_arguments(plan, linearized, noise_level)
+    with reporting(progress) as report:
+        beta, counts, shifted = _core.bound_diagnostics(
+            *arguments, real_number(q_min, "q_min"), report
+        )
+    return BoundDiagnostics(
+        plan.grid._image(beta), plan.grid._image(counts), plan.grid._image(shifted)
+    )
+
+
+def tikhonov(
+    plan: Plan, linearized: ArrayLike, weight: float, *, progress: Progress = None
+) -> Floats:
+    """The minimiser of |V - sum of a_m S_m|_F^2 + weight |a|^2, in the region's L2 norm."""
+    matrix = complex_matrix(linearized, "the linearized data")
+    with reporting(progress) as report:
+        image = _core.tikhonov(plan._native, matrix, real_number(weight, "the weight"), report)
+    return plan.grid._image(image)
+
+
+def factorization(plan: Plan, data: FarField, *, progress: Progress = None) -> Floats:
+    """The logarithm of the reciprocal Picard sum of (F^H F)^(1/4) at the pixel centres."""
+    with reporting(progress) as report:
+        return plan.grid._image(_core.factorization(plan._native, data._native(), report))
+
+
+def indicator_support(indicator: ArrayLike) -> Booleans:
+    """The top class when Otsu's threshold splits a logarithmic indicator, then its upper part."""
+    values = real_array(indicator, "the indicator")
+    return _core.indicator_support(values.ravel()).reshape(values.shape)
+
+
+def _require_same_shape(first: Sequence[int], second: Sequence[int]) -> None:
+    if first != second:
+        raise InputError(f"the image has shape {first}, but the truth has {second}")
+
+
+def iou(support: ArrayLike, truth: ArrayLike) -> float:
+    """The intersection over union of the places where each is not zero."""
+    _require_same_shape(np.shape(support), np.shape(truth))
+    return _core.iou(np.ravel(support) != 0, np.ravel(truth) != 0)
+
+
+def relative_error(image: ArrayLike, truth: ArrayLike) -> float:
+    """|image - truth|_2 / |truth|_2."""
+    _require_same_shape(np.shape(image), np.shape(truth))
+    return _core.relative_error(
+        real_array(image, "the image").ravel(), real_array(truth, "the truth").ravel()
+    )
