@@ -1,6 +1,6 @@
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/data/identities.hpp>
 

@@ -1,7 +1,7 @@
 #include "geometry/fourier.hpp"
 
 #include "linalg/dense.hpp"
-#include "runtime/common.hpp"
+#include "runtime/require.hpp"
 
 #include <unsupported/Eigen/FFT>
 

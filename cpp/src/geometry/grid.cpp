@@ -1,4 +1,4 @@
-#include "runtime/common.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/geometry/grid.hpp>
 

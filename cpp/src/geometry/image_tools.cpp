@@ -1,6 +1,6 @@
 #include "geometry/image_tools.hpp"
 
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // Operations on one value a cell, for any dimension. Images are zero outside their grid.
 #pragma once
 
-#include "forward/volume/green.hpp"
+#include "geometry/cells.hpp"
 
 namespace monoscat {
 

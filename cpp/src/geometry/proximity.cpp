@@ -1,6 +1,6 @@
 #include "geometry/proximity.hpp"
 
-#include "runtime/common.hpp"
+#include "runtime/require.hpp"
 
 #include <algorithm>
 

@@ -4,9 +4,9 @@
 #include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/inverse/bounds.hpp>
 #include <optional>

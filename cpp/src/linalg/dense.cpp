@@ -1,6 +1,6 @@
 #include "linalg/dense.hpp"
 
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
 #include <utility>

@@ -1,6 +1,6 @@
 // Chooses the kernels for the processor at hand.
 #include "linalg/kernels.hpp"
-#include "runtime/common.hpp"
+#include "runtime/require.hpp"
 
 #include <atomic>
 #include <cstdlib>
@@ -58,7 +58,5 @@ std::string instruction_set() { return kernels().name; }
 void set_instruction_set(const std::string& name) {
   active_kernels = find_kernels(name, "the instruction set");
 }
-
-std::string version() { return MONOSCAT_VERSION; }
 
 } // namespace monoscat

@@ -1,5 +1,5 @@
 #include "inverse/map/plan_tables.hpp"
-#include "runtime/common.hpp"
+#include "runtime/require.hpp"
 
 #include "runtime/progress.hpp"
 

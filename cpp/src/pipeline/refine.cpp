@@ -2,8 +2,8 @@
 #include "geometry/image_tools.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "inverse/refine/body_fit.hpp"
-#include "runtime/common.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <algorithm>
 #include <monoscat/inverse/baselines.hpp>

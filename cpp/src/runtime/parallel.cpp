@@ -1,8 +1,8 @@
 // Our own pool, not OpenMP's: it survives fork, and sleeps so that NumPy's threads get the cores.
 #include "runtime/parallel.hpp"
 
-#include "runtime/common.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <atomic>
 #include <chrono>

@@ -1,7 +1,7 @@
 // Bessel functions and the fundamental solution.
 #pragma once
 
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 
 #include <cmath>
 

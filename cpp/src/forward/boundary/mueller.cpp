@@ -161,10 +161,10 @@ ComplexMatrix solve_boundaries(std::vector<Boundary>& boundaries, double k,
     const auto value_rows = Eigen::seqN(row, boundary.size(), 2),
                flux_rows = Eigen::seqN(row + 1, boundary.size(), 2);
 
-    boundary.values = solution(value_rows, Eigen::all);
-    boundary.fluxes = solution(flux_rows, Eigen::all);
-    paired(value_rows, Eigen::all) = -boundary.step * boundary.fluxes;
-    paired(flux_rows, Eigen::all) = boundary.step * boundary.values;
+    boundary.values = solution(value_rows, all);
+    boundary.fluxes = solution(flux_rows, all);
+    paired(value_rows, all) = -boundary.step * boundary.fluxes;
+    paired(flux_rows, all) = boundary.step * boundary.values;
     row += 2 * boundary.size();
   }
   return complex_product(traces, paired, Form::adjoint_left);

@@ -2,9 +2,9 @@
 #include "forward/boundary/mueller.hpp"
 #include "geometry/fourier.hpp"
 #include "geometry/proximity.hpp"
-#include "runtime/common.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <numeric>
 

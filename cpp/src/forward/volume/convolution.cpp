@@ -1,6 +1,6 @@
 #include "forward/volume/convolution.hpp"
 
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
 #include <unsupported/Eigen/FFT>

@@ -85,16 +85,16 @@ Scattering Experiment::solve(const Vector& contrast, double tolerance, bool for_
   const Index solved = for_sensitivity ? waves.cols() : source_wave_count_;
   result.currents =
       values.asDiagonal() * green_.solve(result.support, values, waves.leftCols(solved), tolerance);
-  result.samples = cell_strength_ * complex_product(waves(Eigen::all, receiver_waves_).conjugate(),
-                                                    result.currents(Eigen::all, source_waves_),
-                                                    Form::adjoint_left);
+  result.samples =
+      cell_strength_ * complex_product(waves(all, receiver_waves_).conjugate(),
+                                       result.currents(all, source_waves_), Form::adjoint_left);
   return result;
 }
 
 Sensitivity Experiment::sensitivity(const Scattering& scattering, const Cells& cells) const {
   const ComplexMatrix total = incident(cells, length(waves_)) +
                               green_.radiate(cells, scattering.support, scattering.currents);
-  return {cell_strength_ * total(Eigen::all, source_waves_), total(Eigen::all, receiver_waves_)};
+  return {cell_strength_ * total(all, source_waves_), total(all, receiver_waves_)};
 }
 
 } // namespace monoscat

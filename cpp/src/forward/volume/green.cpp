@@ -2,11 +2,9 @@
 
 #include "forward/volume/convolution.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/gmres.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
-
-#include <Eigen/Jacobi>
-#include <numeric>
 
 namespace monoscat {
 namespace {
@@ -46,60 +44,7 @@ Complex singular_weight(const Grid& grid, double k) {
   return integral + grid.pixel_volume() * (smooth - sum);
 }
 
-/// Restarted GMRES. Eigen's own cannot be cancelled, and takes no plain function.
-template <class Operator>
-ComplexVector gmres(const Operator& apply, const ComplexVector& b, double tolerance) {
-  constexpr Index max_iterations = 3000;
-  const Index restart = std::clamp<Index>(30'000'000 / b.size(), 20, 300);
-  const double target = tolerance * b.norm();
-  ComplexVector x = ComplexVector::Zero(b.size()), residual = b;
-  for (Index iterations = 0; !(residual.norm() <= target); residual = b - apply(x)) {
-    if (iterations >= max_iterations)
-      throw SolverError(message("the volume solver did not converge in ", iterations,
-                                " iterations: its residual is ", residual.norm() / b.norm(),
-                                ". The medium is too strong or too many wavelengths wide"));
-    std::vector<ComplexVector> basis{residual.normalized()};
-    std::vector<Eigen::JacobiRotation<Complex>> rotations;
-    ComplexMatrix triangle = ComplexMatrix::Zero(restart + 1, restart);
-    ComplexVector projected = ComplexVector::Zero(restart + 1);
-    projected(0) = residual.norm();
-    Index n = 0;
-    for (; n < restart && std::abs(projected(n)) > 0.9 * target; ++n, ++iterations) {
-      ComplexVector next = apply(basis.back());
-      auto column = triangle.col(n);
-      for (Index i = 0; i <= n; ++i) {
-        column(i) = basis[i].dot(next);
-        next -= column(i) * basis[i];
-      }
-      column(n + 1) = next.norm();
-      basis.emplace_back(next.normalized());
-      for (Index i = 0; i < n; ++i) column.applyOnTheLeft(i, i + 1, rotations[i].adjoint());
-      rotations.emplace_back().makeGivens(column(n), column(n + 1));
-      column.applyOnTheLeft(n, n + 1, rotations[n].adjoint());
-      projected.applyOnTheLeft(n, n + 1, rotations[n].adjoint());
-    }
-    kernels().solve_triangle(true, {triangle.data(), n, n, restart + 1},
-                             {projected.data(), n, 1, n});
-    for (Index i = 0; i < n; ++i) x += projected(i) * basis[i];
-    iterations += n == 0 ? max_iterations : 0;
-  }
-  return x;
-}
-
 } // namespace
-
-Cells all_cells(const Grid& grid) {
-  Cells cells(grid.size());
-  std::iota(cells.begin(), cells.end(), 0);
-  return cells;
-}
-
-Cells nonzero_cells(const Vector& values) {
-  Cells cells;
-  for (Index i = 0; i < values.size(); ++i)
-    if (values(i) != 0) cells.push_back(i);
-  return cells;
-}
 
 Green::Green(Grid grid, double k) : grid_(std::move(grid)), table_(grid_.size()) {
   const double scale = k * k * grid_.pixel_volume();

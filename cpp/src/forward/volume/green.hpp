@@ -1,15 +1,9 @@
 // The volume potential on a grid, and the Lippmann-Schwinger equation u = u_i + G q u.
 #pragma once
 
-#include <monoscat/geometry/grid.hpp>
-#include <vector>
+#include "geometry/cells.hpp"
 
 namespace monoscat {
-
-using Cells = std::vector<Index>;
-
-Cells all_cells(const Grid& grid);
-Cells nonzero_cells(const Vector& values);
 
 /// G: k^2 times the cell volume times the fundamental solution between cell centres. The diagonal
 /// makes this trapezoidal rule of fourth order for smooth densities. As Im G is exact, the

@@ -1,6 +1,6 @@
 #include "forward/volume/experiment.hpp"
-#include "runtime/common.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/forward/volume.hpp>
 

@@ -2,7 +2,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 
 #include <utility>
 

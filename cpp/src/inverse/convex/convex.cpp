@@ -1,8 +1,8 @@
 // The objective, its certificate, and the rule for stopping.
 #include "inverse/convex/interior_point.hpp"
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,7 +1,7 @@
 #include "inverse/convex/interior_point.hpp"
 
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
 namespace monoscat {

@@ -1,7 +1,7 @@
 #include "inverse/convex/newton.hpp"
 
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
 #include <utility>
@@ -117,7 +117,7 @@ NewtonSystem::NewtonSystem(const PlanTables& tables, const Curvature& curvature,
   add_product(capacitance, root, product(spread, root), Form::adjoint_left);
   capacitance_ = Cholesky(std::move(capacitance));
 
-  free_factor_ = product(coordinates(free_, Eigen::all), root);
+  free_factor_ = product(coordinates(free_, all), root);
   divide_by_transpose(free_factor_, capacitance_.lower());
   Matrix free_system = diagonal_(free_).asDiagonal();
   add_gram(free_system, free_factor_, Form::transpose_right);

@@ -3,9 +3,9 @@
 #include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
@@ -132,7 +132,7 @@ PixelBasis build_pixel_basis(const PlanTables& tables) {
           pack(reduced ? congruence(basis.range, matrix) : matrix);
     }
   });
-  divide_by_transpose(packed, basis.coordinates(chosen, Eigen::all));
+  divide_by_transpose(packed, basis.coordinates(chosen, all));
   basis.overlaps = gram(packed, Form::adjoint_left);
   basis.matrices.resize(n, n * rank);
   parallel_blocks(rank, 16, [&](Index first, Index count) {

@@ -2,8 +2,8 @@
 #include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
-#include "runtime/common.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <utility>
 

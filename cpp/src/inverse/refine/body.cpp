@@ -2,7 +2,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "linalg/dense.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,7 +1,7 @@
 // A homogeneous body whose outline is smooth and can be seen whole from a centre.
 #pragma once
 
-#include "forward/volume/green.hpp"
+#include "geometry/cells.hpp"
 
 #include <cmath>
 

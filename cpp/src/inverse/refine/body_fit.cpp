@@ -2,7 +2,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "linalg/dense.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {
@@ -29,8 +29,8 @@ std::vector<Body> find_bodies(const Grid& grid, const Vector& x) {
 
 /// Bodies as one vector of parameters, with their image and its derivatives.
 struct Arrangement {
-  Arrangement(std::vector<Body> all, const Grid& grid)
-      : bodies(std::move(all)), x(Vector::Zero(grid.size())) {
+  Arrangement(std::vector<Body> members, const Grid& grid)
+      : bodies(std::move(members)), x(Vector::Zero(grid.size())) {
     const Index each = bodies[0].parameters.size();
     parameters.resize(each * length(bodies));
     std::vector<Body::Rendering> renderings;

@@ -1,7 +1,7 @@
 #include "inverse/refine/bounded_step.hpp"
 
 #include "linalg/dense.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
 namespace monoscat {

@@ -1,8 +1,8 @@
 #include "inverse/refine/data_fit.hpp"
 
 #include "linalg/dense.hpp"
-#include "runtime/common.hpp"
 #include "runtime/parallel.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
@@ -67,7 +67,7 @@ void add_complete_hessian(Matrix& hessian, const Sensitivity& fields) {
 void add_incomplete_hessian(Matrix& hessian, const Sensitivity& fields, const Matrix& measured) {
   for (Index source = 0; source < measured.cols(); ++source) {
     const Cells receivers = nonzero_cells(measured.col(source));
-    ComplexMatrix jacobian = fields.receiver_fields(Eigen::all, receivers).transpose();
+    ComplexMatrix jacobian = fields.receiver_fields(all, receivers).transpose();
     jacobian = jacobian * fields.source_fields.col(source).asDiagonal();
     add_gram(hessian, interleaved(jacobian), Form::adjoint_left);
   }

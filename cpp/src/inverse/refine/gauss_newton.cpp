@@ -2,7 +2,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "inverse/refine/bounded_step.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/progress.hpp"
 
 #include <algorithm>

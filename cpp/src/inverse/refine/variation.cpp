@@ -1,7 +1,7 @@
 #include "inverse/refine/variation.hpp"
 
 #include "geometry/image_tools.hpp"
-#include "runtime/common.hpp"
+#include "runtime/numbers.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,7 +1,7 @@
 // The edge-preserving penalty, on a window of cells outside which the image is fixed.
 #pragma once
 
-#include "forward/volume/green.hpp"
+#include "geometry/cells.hpp"
 
 namespace monoscat {
 

@@ -1,33 +1,15 @@
-// Constants and argument checks.
+// Argument checks. Each throws InputError with a message that names the argument.
 #pragma once
 
-#include <cmath>
-#include <limits>
-#include <monoscat/types.hpp>
+#include "runtime/numbers.hpp"
+
 #include <sstream>
 #include <string>
 
 namespace monoscat {
 
-inline constexpr double pi = 3.141592653589793238462643383279502884;
-inline constexpr double euler_gamma = 0.577215664901532860606512090082402431;
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
-inline constexpr Complex imaginary_unit{0, 1};
+/// In bytes, for one stage.
 inline constexpr double memory_limit = 4e9;
-
-inline double square(double x) { return x * x; }
-inline double as_real(Index n) { return static_cast<double>(n); }
-inline Complex cis(double angle) { return {std::cos(angle), std::sin(angle)}; }
-inline double dot(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
-inline double cross(Complex a, Complex b) { return a.real() * b.imag() - a.imag() * b.real(); }
-
-/// Rounds up, and saturates where the cast would overflow.
-inline Index ceil_index(double x) { return static_cast<Index>(std::ceil(std::fmin(x, 1e15))); }
-
-template <class Container> Index length(const Container& items) {
-  return static_cast<Index>(items.size());
-}
 
 template <class... Parts> std::string message(const Parts&... parts) {
   std::ostringstream text;

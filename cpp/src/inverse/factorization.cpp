@@ -1,0 +1,41 @@
+// A. Kirsch, Inverse Problems 14 (1998) 1489: z lies in the scatterer when its test function
+// exp(-i k x.z) is in the range of (F^H F)^(1/4), that is when the Picard sum over F's singular
+// system, sum of |<test function, v_j>|^2 / sigma_j, is finite.
+#include "inverse/map/plan_tables.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/progress.hpp"
+#include "runtime/require.hpp"
+
+#include <monoscat/inverse/baselines.hpp>
+
+namespace monoscat {
+
+Vector factorization(const Plan& plan, const FarField& data, const Progress& progress) {
+  const ProgressScope scope(progress);
+  require_plan_matches(plan, data);
+  require(!data.u_inf().isZero(0), "the factorization method needs data that are not all zero");
+  // This matrix has F's singular values, with both signs, without squaring them.
+  const Index n = data.directions().size();
+  ComplexMatrix dilation = ComplexMatrix::Zero(2 * n, 2 * n);
+  dilation.bottomLeftCorner(n, n) = data.operator_matrix().adjoint();
+  const Spectrum eigen = spectrum(dilation);
+  const Vector singular = eigen.values.cwiseAbs().cwiseMax(epsilon * eigen.values.maxCoeff());
+  ComplexMatrix picard =
+      singular.cwiseSqrt().cwiseInverse().asDiagonal() * eigen.vectors.bottomRows(n).adjoint();
+  picard = picard * data.directions().weights().cwiseSqrt().asDiagonal();
+
+  const PlanTables& tables = PlanTables::of(plan);
+  const Index nx = plan.grid().pixels(0);
+  Vector indicator(plan.grid().size());
+  report_progress("factorization", 0);
+  parallel_for(indicator.size() / nx, [&](Index row) {
+    const ComplexMatrix terms =
+        complex_product(picard, tables.row_phases(row).asDiagonal() * tables.axis_phases[0]);
+    indicator.segment(row * nx, nx) = -terms.colwise().squaredNorm().array().log();
+  });
+  return indicator;
+}
+
+} // namespace monoscat

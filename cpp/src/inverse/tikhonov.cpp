@@ -1,0 +1,33 @@
+// The normal equations (S* S + ridge) a = S* V. With S* S close to C C^T for the coordinates C of
+// the compressed map, Woodbury's formula needs only the small matrix C^T C + ridge.
+#include "inverse/map/plan_tables.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/progress.hpp"
+#include "runtime/require.hpp"
+
+#include <monoscat/inverse/baselines.hpp>
+
+namespace monoscat {
+
+Vector tikhonov(const Plan& plan, const ComplexMatrix& linearized, double weight,
+                const Progress& progress) {
+  const ProgressScope scope(progress);
+  require_hermitian(linearized, plan.directions().size(), "the linearized data");
+  require_non_negative(weight, "Tikhonov's weight");
+  const Matrix& coordinates = PlanTables::of(plan).basis().coordinates;
+  // The floor is the error of the compressed Gram matrix, with a margin.
+  const double ridge =
+      std::max(weight * plan.grid().pixel_volume(), 1e-11 * coordinates.squaredNorm());
+  Matrix small = gram(coordinates, Form::adjoint_left);
+  small.diagonal().array() += ridge;
+  const Cholesky factor(std::move(small));
+  Vector image = Vector::Zero(plan.grid().size());
+  // The later rounds remove the error of the compression.
+  for (int round = 0; round < 3; ++round) {
+    const Vector residual = plan.adjoint(linearized - plan.apply(image)) - ridge * image;
+    image += (residual - coordinates * factor.solve(coordinates.transpose() * residual)) / ridge;
+  }
+  return image;
+}
+
+} // namespace monoscat

@@ -1,0 +1,33 @@
+// Constants, and the arithmetic that every file needs.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <monoscat/types.hpp>
+
+namespace monoscat {
+
+// The one spelling that Eigen 3.4 and 5 share.
+using Eigen::indexing::all;
+
+inline constexpr double pi = 3.141592653589793238462643383279502884;
+inline constexpr double euler_gamma = 0.577215664901532860606512090082402431;
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+inline constexpr Complex imaginary_unit{0, 1};
+
+inline double square(double x) { return x * x; }
+inline double as_real(Index n) { return static_cast<double>(n); }
+inline Complex cis(double angle) { return {std::cos(angle), std::sin(angle)}; }
+inline double dot(Complex a, Complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
+inline double cross(Complex a, Complex b) { return a.real() * b.imag() - a.imag() * b.real(); }
+
+/// Rounds up, and saturates where the cast would overflow.
+inline Index ceil_index(double x) { return static_cast<Index>(std::ceil(std::fmin(x, 1e15))); }
+
+template <class Container> Index length(const Container& items) {
+  return static_cast<Index>(items.size());
+}
+
+} // namespace monoscat
