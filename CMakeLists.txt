@@ -17,7 +17,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # Takes the parent project's Eigen, a system one, or the one in PyPI's cmeel-eigen.
 if(NOT TARGET Eigen3::Eigen)
-  find_package(Eigen3 3.4 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+  # No one request suits the version files of both 3.4.0 and 5.
+  find_package(Eigen3 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
+  if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "monoscat needs Eigen 3.4 or later, but ${Eigen3_DIR} has ${Eigen3_VERSION}. Set Eigen3_DIR.")
+  endif()
 endif()
 find_package(Threads REQUIRED)
 include(CheckCXXCompilerFlag)
@@ -46,6 +50,7 @@ list(FILTER sources EXCLUDE REGEX "/kernels\\.cpp$")
 add_library(monoscat_core OBJECT ${sources})
 monoscat_configure(monoscat_core)
 target_compile_definitions(monoscat_core PRIVATE MONOSCAT_VERSION="${PROJECT_VERSION}")
+target_precompile_headers(monoscat_core PRIVATE <Eigen/Core> <functional> <iomanip> <memory> <optional> <vector>)
 set(objects $<TARGET_OBJECTS:monoscat_core>)
 
 # The order matters. Of a standard-library function that several objects contain, the linker keeps
@@ -84,7 +89,7 @@ if(MONOSCAT_PYTHON)
   install(TARGETS _core LIBRARY DESTINATION monoscat COMPONENT python)
 endif()
 
-if(NOT SKBUILD)
+if(NOT SKBUILD OR MONOSCAT_TESTS OR MONOSCAT_BENCHMARKS)
   # Shared, with hidden symbols: a static library's Eigen code could be merged with the caller's.
   add_library(monoscat SHARED ${objects})
   add_library(monoscat::monoscat ALIAS monoscat)

@@ -67,23 +67,27 @@ TEXTS = [
     matrix_text('"{0.real:.17E}{0.imag:+.17E}J"', ", "),
     german(matrix_text()),
     matrix_text(delimiter=" ").replace(".", ","),
-    matrix_text(matrix=np.pad(U, (0, 1), "wrap")),
     long_text("incident_angle,observation_angle,real,imag"),
     long_text("inc,obs,re,im").replace("\n", ",note of five words here\n", 3).replace("\n", ",\n"),
     long_text("# theta_inc theta_obs Re Im", 1, delimiter=" "),
     long_text("Source (deg),RECEIVER (deg),Magnitude,Phase (rad)", polar=1),
     long_text("tx\trx\tabs(u)\targ(u)", polar=180 / np.pi, delimiter="\t"),
     long_text("incidence,observation,amplitude,phase\nrad,rad,,deg", 1, 180 / np.pi),
+]
+FULL_TURNS = [
+    matrix_text(matrix=np.pad(U, (0, 1), "wrap")),
     german(long_text("inc [\u00b0],obs [\u00b0],Re(u_inf),Im(u_inf)", count=7)),
 ]
 
 
-@pytest.mark.parametrize("text", TEXTS, ids=range(len(TEXTS)))
+@pytest.mark.parametrize("text", TEXTS + FULL_TURNS, ids=range(len(TEXTS + FULL_TURNS)))
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_text_reads_the_same_however_it_was_saved(read, text, encoding):
-    assert_is_u(read(text.encode(encoding)))
     dressed = f"Messung M\u00e4rz, run 3\n2026-03-01\n\n{text}\n;;;\n".replace("\n", "\r\n\r\n")
-    assert_is_u(read(dressed.encode(encoding)))
+    for content in (text, dressed):
+        told = pytest.warns(ms.MonoscatWarning, match="dropped")
+        with told if text in FULL_TURNS else contextlib.nullcontext():
+            assert_is_u(read(content.encode(encoding)))
 
 
 def test_absent_rows_and_empty_cells_are_missing_samples(read):

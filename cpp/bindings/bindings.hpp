@@ -25,6 +25,7 @@ template <class Work> auto run(const py::object& report, const Work& work) {
   return work(progress);
 }
 
+void bind_data(py::module_& module);
 void bind_forward(py::module_& module);
 void bind_inverse(py::module_& module);
 

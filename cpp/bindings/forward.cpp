@@ -1,5 +1,7 @@
 #include "bindings.hpp"
 
+#include "geometry/cells.hpp"
+
 namespace monoscat::bindings {
 namespace {
 
@@ -8,12 +10,15 @@ using Scene = std::vector<Scatterer>;
 void bind_geometry(py::module_& module) {
   py::class_<Grid>(module, "Grid")
       .def(py::init<const std::vector<double>&, const std::vector<Index>&>())
-      .def("centers", &Grid::centers);
+      .def("centers", &Grid::centers)
+      .def("pixels", &Grid::pixels)
+      .def_property_readonly("region", &Grid::region);
   py::class_<Directions>(module, "Directions")
       .def(py::init<Matrix, Vector>())
       .def_static("circle", &Directions::circle)
       .def_property_readonly("vectors", &Directions::vectors)
       .def_property_readonly("weights", &Directions::weights);
+  module.def("default_pixels", &default_pixels);
   module.attr("MAX_DIRECTIONS") = Directions::max_size;
   py::class_<Curve>(module, "Curve")
       .def_static("disk", &Curve::disk)
@@ -26,27 +31,10 @@ void bind_geometry(py::module_& module) {
       .def_property_readonly("deviation", &Curve::deviation);
 }
 
-void bind_data(py::module_& module) {
-  py::class_<FarField>(module, "FarField")
-      .def(py::init<double, Directions, ComplexMatrix, double>())
-      .def_property_readonly("u_inf", &FarField::u_inf)
-      .def("operator_matrix", &FarField::operator_matrix)
-      .def("with_noise", &FarField::with_noise, ReleaseGil());
-  py::class_<Antennas>(module, "Antennas").def(py::init<bool, Matrix, Vector>());
-  py::class_<Measurement>(module, "Measurement")
-      .def(py::init<double, Antennas, Antennas, ComplexMatrix, double, bool>());
-  module.def("to_measurement", &to_measurement);
-  module.def("unitarity_constant", &unitarity_constant);
-  module.def("energy_excess", &energy_excess, ReleaseGil());
-  module.def("sign_evidence", &sign_evidence, ReleaseGil());
-  module.def("spectral_norm", &spectral_norm, ReleaseGil());
-}
-
 } // namespace
 
 void bind_forward(py::module_& module) {
   bind_geometry(module);
-  bind_data(module);
 
   py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double>());
   py::class_<NystromSolution>(module, "NystromSolution")

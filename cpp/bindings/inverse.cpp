@@ -1,5 +1,7 @@
 #include "bindings.hpp"
 
+#include "pipeline/settings.hpp"
+
 #include <pybind11/functional.h>
 
 namespace monoscat::bindings {
@@ -8,6 +10,9 @@ namespace {
 void bind_stages(py::module_& module) {
   py::class_<Plan>(module, "Plan")
       .def(py::init<double, Directions, Grid>(), ReleaseGil())
+      .def_property_readonly("k", &Plan::k)
+      .def_property_readonly("directions", &Plan::directions)
+      .def_property_readonly("grid", &Plan::grid)
       .def("pixel_matrices", &Plan::pixel_matrices, ReleaseGil())
       .def("apply", &Plan::apply, ReleaseGil())
       .def("adjoint", &Plan::adjoint, ReleaseGil())
@@ -46,18 +51,18 @@ void bind_stages(py::module_& module) {
   module.def("indicator_support", &indicator_support);
   module.def("iou", &iou);
   module.def("relative_error", &relative_error);
-  module.def("required_directions", &required_directions);
 }
 
 void bind_convex(py::module_& module) {
   py::class_<ConvexProgram>(module, "ConvexProgram")
       .def(py::init<Plan, ComplexMatrix, Vector, double>())
+      .def_readonly("plan", &ConvexProgram::plan)
       .def_readonly("linearized", &ConvexProgram::linearized)
       .def_readonly("upper", &ConvexProgram::upper)
       .def_readonly("alpha", &ConvexProgram::alpha);
   py::class_<ConvexSettings>(module, "ConvexSettings").def(py::init<double, int>());
   py::class_<ConvexSolution>(module, "ConvexSolution")
-      .def(py::init<Vector, double, double, double, int, double>())
+      .def(py::init<Vector, double, double, double, int, double, std::vector<Doubt>>())
       .def_readonly("image", &ConvexSolution::image)
       .def_readonly("objective", &ConvexSolution::objective)
       .def_readonly("lower_bound", &ConvexSolution::lower_bound)
@@ -91,12 +96,15 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("method", &Settings::method)
       .def_readwrite("linearization", &Settings::linearization)
       .def_readwrite("alpha", &Settings::alpha)
-      .def_readwrite("radius", &Settings::radius)
+
       .def_readwrite("convex", &Settings::convex)
       .def_readwrite("solver", &Settings::solver)
       .def_readwrite("q_max", &Settings::q_max)
       .def_readwrite("start", &Settings::start)
-      .def_readwrite("measurements", &Settings::measurements);
+      .def_readwrite("pixels", &Settings::pixels)
+      .def_readwrite("on_doubt", &Settings::on_doubt);
+  module.def("uses_linearization", &uses_linearization);
+  module.def("ignored_argument", &ignored_argument);
   py::class_<Refinement>(module, "Refinement")
       .def_readonly("convex_image", &Refinement::convex_image)
       .def_readonly("misfit_history", &Refinement::misfit_history)
@@ -110,17 +118,24 @@ void bind_inverse(py::module_& module) {
       .def_readonly("misfit", &Result::misfit)
       .def_readonly("convex", &Result::convex)
       .def_readonly("refinement", &Result::refinement)
-      .def_readonly("warnings", &Result::warnings);
+      .def_readonly("doubts", &Result::doubts)
+      .def_readonly("grid", &Result::grid)
+      .def_readonly("noise_level", &Result::noise_level)
+      .def_readonly("alpha", &Result::alpha)
+      .def_readonly("completion_misfit", &Result::completion_misfit);
   module.def("convex_program", [](const FarField& data, const Plan& plan, const Settings& settings,
                                   const py::object& report) {
     return run(report, [&](const Progress& progress) {
       return convex_program(data, plan, settings, progress);
     });
   });
-  module.def("reconstruct", [](const FarField& data, const Plan& plan, const Settings& settings,
-                               const py::object& report) {
+  module.def("reconstruct", [](const std::vector<Measurement>& data,
+                               const std::optional<Grid>& grid, const std::optional<Plan>& plan,
+                               const Settings& settings, const py::object& report) {
     return run(report, [&](const Progress& progress) {
-      return reconstruct(data, plan, settings, progress);
+      if (plan) return reconstruct(data, *plan, settings, progress);
+      return grid ? reconstruct(data, *grid, settings, progress)
+                  : reconstruct(data, settings, progress);
     });
   });
 }

@@ -1,5 +1,7 @@
 #include "bindings.hpp"
 
+#include "runtime/require.hpp"
+
 PYBIND11_MODULE(_core, module) {
   using namespace monoscat;
   namespace py = pybind11;
@@ -14,6 +16,12 @@ PYBIND11_MODULE(_core, module) {
   module.def("instruction_set", &instruction_set);
   module.def("set_instruction_set", &set_instruction_set, py::arg("name"));
 
+  module.def("require_positive", &require_positive);
+  module.def("require_non_negative", &require_non_negative);
+  module.def("require_contrast", &require_contrast);
+  module.def("require_tolerance", &require_tolerance);
+
   bindings::bind_forward(module);
+  bindings::bind_data(module);
   bindings::bind_inverse(module);
 }

@@ -1,21 +1,9 @@
 // From a scene to its support, without Python.
+#include "draw.hpp"
+
 #include <chrono>
-#include <iostream>
-#include <monoscat/monoscat.hpp>
 
 namespace ms = monoscat;
-
-namespace {
-
-void draw(const ms::Grid& grid, const ms::Mask& support) {
-  for (ms::Index y = grid.pixels(1) - 1; y >= 0; --y) {
-    for (ms::Index x = 0; x < grid.pixels(0); ++x)
-      std::cout << (support(grid.index({x, y, 0})) ? "##" : " .");
-    std::cout << '\n';
-  }
-}
-
-} // namespace
 
 int main() try {
   const std::vector<ms::Scatterer> scene{{ms::Curve::kite({-2, 2}), 1},

@@ -4,7 +4,8 @@ The method is that of R. Griesmaier, B. Harrach and J. Xiang. Only the names bel
 """
 
 from . import _core
-from ._base.errors import InputError, MonoscatWarning, SolverError
+from ._base.doubts import Doubt, MonoscatWarning
+from ._base.errors import InputError, SolverError
 from ._core import (
     available_instruction_sets,
     instruction_set,
@@ -15,13 +16,15 @@ from ._core import (
 from ._files.scene import SceneFile, load_scene
 from ._model.data import FarField, NearField
 from ._model.result import Result, load_result
+from ._model.scores import iou, relative_error
 from ._plot.results import plot_results
 from ._read.load import load
 from ._scene.geometry import Directions, Grid
 from ._scene.scene import Ball, Curve, Disk, Ellipse, Kite, Medium, Scatterer, Star, contrast_image
 from ._solve.check import CheckReport, check
 from ._solve.completion import Completion, complete
-from ._solve.convex import ConvexProgram, ConvexSolution
+from ._solve.convex import ConvexProgram
+from ._solve.convex_solution import ConvexSolution
 from ._solve.cvxpy_model import CvxpyModel
 from ._solve.reconstruct import convex_program, reconstruct
 from ._solve.simulate import NystromSolution, VolumeSolution, simulate, solve_nystrom, total_field
@@ -32,9 +35,7 @@ from ._solve.stages import (
     bounds,
     factorization,
     indicator_support,
-    iou,
     linearize,
-    relative_error,
     tikhonov,
 )
 from ._study.demo import demo, example_scene
@@ -55,6 +56,7 @@ __all__ = [
     "CvxpyModel",
     "Directions",
     "Disk",
+    "Doubt",
     "Ellipse",
     "FarField",
     "Grid",

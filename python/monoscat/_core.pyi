@@ -21,9 +21,21 @@ def set_thread_count(count: int) -> None: ...
 def available_instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
 def set_instruction_set(name: str) -> None: ...
+def require_positive(value: float, name: str, /) -> None: ...
+def require_non_negative(value: float, name: str, /) -> None: ...
+def require_contrast(value: float, name: str, /) -> None: ...
+def require_tolerance(value: float, /) -> None: ...
+def default_pixels(dimension: int, /) -> int: ...
+
+class Doubt:
+    code: str
+    text: str
+    def __init__(self, code: str, text: str, /) -> None: ...
 
 class Grid:
+    region: list[float]
     def __init__(self, region: Sequence[float], pixels: Sequence[int], /) -> None: ...
+    def pixels(self, axis: int, /) -> int: ...
     def centers(self, axis: int, /) -> _Floats: ...
 
 class Directions:
@@ -51,33 +63,72 @@ class Curve:
     def sample(self, count: int, /) -> _Complexes: ...
 
 class FarField:
+    k: float
+    directions: Directions
     u_inf: _Complexes
+    noise_level: float | None
     def __init__(
-        self, k: float, directions: Directions, u_inf: _Complexes, noise_level: float, /
+        self, k: float, directions: Directions, u_inf: _Complexes, noise_level: float | None, /
     ) -> None: ...
     def operator_matrix(self) -> _Complexes: ...
     def with_noise(self, level: float, seed: int, /) -> FarField: ...
 
 class Antennas:
+    coordinates: _Floats
+    weights: _Floats
     def __init__(self, far: bool, coordinates: _Floats, weights: _Floats, /) -> None: ...
 
 class Measurement:
+    sources: Antennas
+    receivers: Antennas
+    values: _Complexes
+    noise_level: float | None
+    def __init__(
+        self, k: float, sources: Antennas, receivers: Antennas, values: _Complexes, /
+    ) -> None: ...
+
+def require_measurement(data: Measurement, /) -> None: ...
+def on_common_rule(data: Measurement, /) -> Measurement | None: ...
+def reciprocity_defect(data: FarField, /) -> float | None: ...
+
+class Normalization:
+    __members__: ClassVar[dict[str, Normalization]]
+
+class Conventions:
     def __init__(
         self,
-        k: float,
-        sources: Antennas,
-        receivers: Antennas,
-        values: _Complexes,
-        sample_noise: float,
-        calibrated: bool,
+        conjugate: bool,
+        normalization: Normalization,
+        scale: complex,
+        source_positions: bool,
+        relative_receivers: bool,
         /,
     ) -> None: ...
 
-def to_measurement(data: FarField, /) -> Measurement: ...
-def unitarity_constant(k: float, dimension: int, /) -> float: ...
-def energy_excess(data: FarField, /) -> _Floats: ...
-def sign_evidence(data: FarField, /) -> float: ...
-def spectral_norm(matrix: _Complexes, /) -> float: ...
+def convert(data: Measurement, conventions: Conventions, /) -> Measurement: ...
+
+class Completion:
+    far_field: FarField
+    misfit: float
+    sample_noise: float
+
+def complete(
+    data: Measurement, grid: Grid | None, directions: Directions | None, report: _Report, /
+) -> Completion: ...
+
+class CheckReport:
+    far_field: FarField
+    missing: int
+    reciprocity_defect: float | None
+    unitarity_defect: float
+    completion_misfit: float | None
+    estimated_noise_level: float
+    radius: float
+    required_directions: int
+    enough_directions: bool
+    doubts: list[Doubt]
+
+def check(data: Measurement, grid: Grid | None, sign: float, report: _Report, /) -> CheckReport: ...
 
 class Scatterer:
     def __init__(self, shape: Curve, contrast: float, /) -> None: ...
@@ -132,6 +183,9 @@ class VolumeSolution:
     def adjoint(self, samples: _Complexes, report: _Report, /) -> _Floats: ...
 
 class Plan:
+    k: float
+    directions: Directions
+    grid: Grid
     def __init__(self, k: float, directions: Directions, grid: Grid, /) -> None: ...
     def pixel_matrices(self, pixels: Sequence[int], /) -> list[_Complexes]: ...
     def apply(self, image: _Floats, /) -> _Complexes: ...
@@ -153,9 +207,9 @@ def factorization(plan: Plan, data: FarField, report: _Report, /) -> _Floats: ..
 def indicator_support(indicator: _Floats, /) -> _Booleans: ...
 def iou(support: _Booleans, truth: _Booleans, /) -> float: ...
 def relative_error(image: _Floats, truth: _Floats, /) -> float: ...
-def required_directions(k: float, radius: float, dimension: int, /) -> int: ...
 
 class ConvexProgram:
+    plan: Plan
     linearized: _Complexes
     upper: _Floats
     alpha: float
@@ -181,6 +235,7 @@ class ConvexSolution:
         gap: float,
         iterations: int,
         operations: float,
+        doubts: Sequence[Doubt],
         /,
     ) -> None: ...
 
@@ -204,13 +259,16 @@ class Settings:
     method: Method
     linearization: Linearization
     alpha: float | None
-    radius: float | None
     convex: ConvexSettings
     solver: Callable[[ConvexProgram], ConvexSolution] | None
     q_max: float | None
     start: _Floats | None
-    measurements: list[Measurement]
+    pixels: Sequence[int]
+    on_doubt: Callable[[Doubt], None] | None
     def __init__(self) -> None: ...
+
+def uses_linearization(method: Method, /) -> bool: ...
+def ignored_argument(argument: str, user: str, /) -> Doubt: ...
 
 class Refinement:
     convex_image: _Floats
@@ -226,9 +284,20 @@ class Result:
     misfit: float | None
     convex: ConvexSolution | None
     refinement: Refinement | None
-    warnings: list[str]
+    doubts: list[Doubt]
+    grid: Grid
+    noise_level: float
+    alpha: float | None
+    completion_misfit: float | None
 
 def convex_program(
     data: FarField, plan: Plan, settings: Settings, report: _Report, /
 ) -> ConvexProgram: ...
-def reconstruct(data: FarField, plan: Plan, settings: Settings, report: _Report, /) -> Result: ...
+def reconstruct(
+    data: Sequence[Measurement],
+    grid: Grid | None,
+    plan: Plan | None,
+    settings: Settings,
+    report: _Report,
+    /,
+) -> Result: ...

@@ -1,4 +1,29 @@
 find_package(doctest REQUIRED)
+add_library(monoscat_test_main OBJECT main.cpp)
+target_link_libraries(monoscat_test_main PUBLIC doctest::doctest Threads::Threads)
+
 add_executable(monoscat_tests library_test.cpp)
-target_link_libraries(monoscat_tests PRIVATE monoscat::monoscat doctest::doctest Threads::Threads)
+target_link_libraries(monoscat_tests PRIVATE monoscat::monoscat monoscat_test_main)
 add_test(NAME library COMMAND monoscat_tests)
+
+# The shared library hides its insides, so these take its objects.
+add_executable(monoscat_inner_tests kernel_test.cpp pool_test.cpp seam_test.cpp ${objects})
+monoscat_configure(monoscat_inner_tests)
+target_link_libraries(monoscat_inner_tests PRIVATE monoscat_test_main)
+add_test(NAME inner COMMAND monoscat_inner_tests)
+
+# Optimising the tests would take longer than running them.
+target_compile_options(monoscat_test_main PRIVATE -O0)
+target_compile_options(monoscat_tests PRIVATE -O0)
+target_compile_options(monoscat_inner_tests PRIVATE -Og)
+
+file(GLOB callers CONFIGURE_DEPENDS ../release/*/caller.cpp)
+foreach(caller IN LISTS callers)
+  string(REGEX MATCH "([^/]+)/caller.cpp$" matched ${caller})
+  set(name monoscat_release_${CMAKE_MATCH_1})
+  add_executable(${name} ${caller})
+  target_link_libraries(${name} PRIVATE monoscat::monoscat)
+  # A new member without a default would break those who build with these flags.
+  target_compile_options(${name} PRIVATE -O0 -Wall -Wextra -Werror)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()

@@ -1,5 +1,4 @@
 // The public C++ interface, on problems small enough to run under the sanitizers.
-#define DOCTEST_CONFIG_IMPLEMENT_WITH_MAIN
 #include <cmath>
 #include <doctest/doctest.h>
 #include <future>
@@ -97,6 +96,63 @@ TEST_CASE("the refinement takes missing and uncalibrated samples") {
         0.8);
 }
 
+TEST_CASE("unknown noise is estimated, and noise passed off as none is doubted") {
+  const FarField given = noisy_disk();
+  const FarField unknown(1, given.directions(), given.u_inf(), std::nullopt);
+  CHECK(std::abs(unknown.noise_level() / 0.01 - 1) < 0.2);
+  CHECK_FALSE(unknown.with_noise(0.01).given_noise_level().has_value());
+  const Settings settings = settings_for(Method::monotonicity);
+  const Result result = reconstruct(unknown, small_grid(), settings);
+  CHECK(result.noise_level == unknown.noise_level());
+  CHECK(result.doubts.empty());
+  CHECK(iou(result.support, reconstruct(given, small_grid(), settings).support) > 0.9);
+  const Result careless =
+      reconstruct(FarField(1, given.directions(), given.u_inf()), small_grid(), settings);
+  CHECK(careless.doubts.at(0).code == doubt_codes::noise_level_contradicted);
+  CHECK(careless.warnings.at(0) == careless.doubts.at(0).text);
+}
+
+TEST_CASE("even angles need neither weights nor one order") {
+  const FarField given = noisy_disk();
+  Measurement bare{1,
+                   {true, given.directions().vectors(), {}},
+                   {true, given.directions().vectors().colwise().reverse(), {}},
+                   given.u_inf().colwise().reverse()};
+  bare.noise_level = 0.01;
+  Settings settings = settings_for(Method::refined);
+  const Result result = reconstruct({bare}, small_grid(), settings),
+               expected = reconstruct(given, small_grid(), settings);
+  CHECK_FALSE(result.completion_misfit.has_value());
+  CHECK(result.image.isApprox(expected.image, 1e-6));
+}
+
+TEST_CASE("samples with gaps are checked, converted, completed and imaged without a region") {
+  Measurement data = to_measurement(noisy_disk());
+  data.values.diagonal().setConstant(std::nan(""));
+  data.values = data.values.conjugate();
+  const CheckReport report = check(data, {small_grid()});
+  CHECK(report.missing == 12);
+  CHECK(report.doubts.at(0).code == doubt_codes::wrong_convention);
+  data = convert(data, {true});
+  const Completion completion = complete(data, {small_grid(), Directions::circle(12)});
+  CHECK(completion.far_field.u_inf().isApprox(noisy_disk().u_inf(), 0.02));
+  Settings settings = settings_for(Method::factorization);
+  settings.pixels = {5};
+  const Result result = reconstruct({data}, settings);
+  CHECK(result.doubts.empty());
+  CHECK(result.support.size() == 25);
+  CHECK(result.support(12));
+}
+
+TEST_CASE("a doubt is told even if the solver then fails") {
+  Settings settings = settings_for(Method::monotonicity, -0.5);
+  settings.convex.max_iterations = 1;
+  std::vector<std::string> told;
+  settings.on_doubt = [&](const Doubt& doubt) { told.push_back(doubt.code); };
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings), SolverError);
+  CHECK(told.at(0) == doubt_codes::sign_contradicted);
+}
+
 TEST_CASE("voxels and negative contrast") {
   Matrix vectors(6, 3);
   vectors << Matrix::Identity(3, 3), -Matrix::Identity(3, 3);
@@ -126,6 +182,10 @@ TEST_CASE("misuse throws") {
   CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), {}), InputError);
   CHECK_THROWS_AS(Plan(1, Directions::circle(4), small_grid()).apply(Vector(3)), InputError);
   CHECK_THROWS_AS(refine({Measurement{}}, noisy_disk(), small_grid(), {1, {}, {}}), InputError);
+  CHECK_THROWS_AS(
+      reconstruct(std::vector<Measurement>{}, small_grid(), settings_for(Method::refined)),
+      InputError);
+  CHECK_THROWS_AS(check(Measurement{1, {}, {}, ComplexMatrix::Ones(2, 2)}), InputError);
   Settings impatient = settings_for(Method::monotonicity);
   impatient.convex.max_iterations = 1;
   CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), impatient), SolverError);

@@ -1,9 +1,13 @@
 // The whole public interface.
 #pragma once
 
+#include <monoscat/data/check.hpp>
+#include <monoscat/data/completion.hpp>
+#include <monoscat/data/conventions.hpp>
 #include <monoscat/data/far_field.hpp>
 #include <monoscat/data/identities.hpp>
 #include <monoscat/data/measurement.hpp>
+#include <monoscat/doubt.hpp>
 #include <monoscat/forward/nystrom.hpp>
 #include <monoscat/forward/volume.hpp>
 #include <monoscat/geometry/curve.hpp>

@@ -20,6 +20,7 @@ namespace monoscat {
 using Index = Eigen::Index;
 using Complex = std::complex<double>;
 
+static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "monoscat needs Eigen 3.4 or later");
 static_assert(std::is_same_v<Index, std::ptrdiff_t>,
               "monoscat needs Eigen's default index type: undefine EIGEN_DEFAULT_DENSE_INDEX_TYPE");
 

@@ -1,19 +1,27 @@
+#include "data/defects.hpp"
 #include "runtime/require.hpp"
-#include <monoscat/data/identities.hpp>
 
-#include <monoscat/data/measurement.hpp>
+#include <monoscat/data/identities.hpp>
 #include <random>
 #include <utility>
 
 namespace monoscat {
 
 FarField::FarField(double k, Directions directions, ComplexMatrix u_inf, double noise_level)
+    : FarField(k, std::move(directions), std::move(u_inf), std::optional(noise_level)) {}
+
+FarField::FarField(double k, Directions directions, ComplexMatrix u_inf,
+                   std::optional<double> noise_level)
     : k_(k), directions_(std::move(directions)), u_inf_(std::move(u_inf)),
       noise_level_(noise_level) {
   require_wave_number(k);
   require_square(u_inf_, directions_.size(), "u_inf");
   require(u_inf_.norm() < 1e60, "u_inf is too large to be a far field: check its normalization");
-  require_non_negative(noise_level, "the noise level");
+  if (noise_level) require_non_negative(*noise_level, "the noise level");
+}
+
+double FarField::noise_level() const {
+  return noise_level_ ? *noise_level_ : defects_of(*this).noise_level();
 }
 
 ComplexMatrix FarField::operator_matrix() const {
@@ -31,17 +39,7 @@ FarField FarField::with_noise(double level, std::uint64_t seed) const {
   noise *= level / spectral_norm(noise);
   const Vector unweight = directions_.weights().cwiseSqrt().cwiseInverse();
   return {k_, directions_, u_inf_ + unweight.asDiagonal() * noise * unweight.asDiagonal(),
-          noise_level_ + level};
-}
-
-Measurement to_measurement(const FarField& data) {
-  const Antennas antennas{true, data.directions().vectors(), data.directions().weights()};
-  // N x N independent errors of size s have a spectral norm near 2 s sqrt(N), less Tracy and
-  // Widom's mean shift.
-  const double n = as_real(data.directions().size());
-  const double sample_noise =
-      data.noise_level() / (2 * std::sqrt(n) * (1 - 0.55 / std::cbrt(n * n)));
-  return {data.k(), antennas, antennas, data.u_inf(), sample_noise};
+          noise_level_ ? std::optional(*noise_level_ + level) : std::nullopt};
 }
 
 } // namespace monoscat

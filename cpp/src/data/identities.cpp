@@ -21,15 +21,19 @@ Vector energy_excess(const FarField& data) {
 // The phases of S gather at zero from the side of the contrast's sign. A strong scatterer's large
 // phases wrap around, so only the small ones vote, and a few of those may be wrapped too.
 double sign_evidence(const FarField& data) {
+  // A vote needs a phase above the noise and the simulation's error, but below 45 degrees.
+  constexpr double noise_margin = 1.5, least_share = 1e-6, largest_sine = 0.7;
+  // Where some phases are large, this many small ones may be wrapped.
+  constexpr Index wrapped_votes = 3;
   const double gamma = unitarity_constant(data.k(), data.directions().dimension());
   const Vector sines = gamma * eigenvalues(hermitian_part(data.operator_matrix()));
-  const double floor =
-      std::max(1.5 * gamma * data.noise_level(), 1e-6 * sines.cwiseAbs().maxCoeff());
-  const Mask small = sines.array().abs() < 0.7;
+  const double floor = std::max(noise_margin * gamma * data.noise_level(),
+                                least_share * sines.cwiseAbs().maxCoeff());
+  const Mask small = sines.array().abs() < largest_sine;
   const Index positive = (small.array() && sines.array() > floor).count();
   const Index negative = (small.array() && sines.array() < -floor).count();
   return as_real(positive - negative) /
-         as_real(std::max<Index>(1, positive + negative + (small.all() ? 0 : 3)));
+         as_real(std::max<Index>(1, positive + negative + (small.all() ? 0 : wrapped_votes)));
 }
 
 double spectral_norm(const ComplexMatrix& matrix) {

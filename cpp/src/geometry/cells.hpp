@@ -1,4 +1,4 @@
-// Lists of a grid's cells.
+// A grid's cells: how many, and lists of them.
 #pragma once
 
 #include <monoscat/geometry/grid.hpp>
@@ -6,6 +6,9 @@
 #include <vector>
 
 namespace monoscat {
+
+/// Along each axis, where the caller does not say.
+inline Index default_pixels(int dimension) { return dimension == 2 ? 32 : 16; }
 
 using Cells = std::vector<Index>;
 

@@ -1,3 +1,4 @@
+#include "geometry/angles.hpp"
 #include "runtime/require.hpp"
 
 #include <monoscat/geometry/directions.hpp>
@@ -28,9 +29,8 @@ Directions::Directions(Matrix vectors, Vector weights)
     if (std::abs(norm - 1) > 4 * epsilon) vectors_.row(i) /= norm;
     require_positive(weights_(i), "every quadrature weight");
   }
-  const int multiple = 2 * (dimension() - 1);
-  require(std::abs(weights_.sum() / (multiple * pi) - 1) < 1e-4, "the weights must sum to ",
-          multiple, " pi, got ", weights_.sum());
+  require(covers_sphere(weights_, dimension()), "the weights must sum to ", 2 * (dimension() - 1),
+          " pi, got ", weights_.sum());
 }
 
 Directions Directions::circle(Index count) {
@@ -40,6 +40,10 @@ Directions Directions::circle(Index count) {
   for (Index n = 0; n < count; ++n)
     vectors.row(n) << std::cos(step * as_real(n)), std::sin(step * as_real(n));
   return {vectors, Vector::Constant(count, step)};
+}
+
+Index required_directions(double k, double radius, int dimension) {
+  return ceil_index(dimension == 2 ? 2 * k * radius : square(k * radius));
 }
 
 } // namespace monoscat

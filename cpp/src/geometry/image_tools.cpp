@@ -63,10 +63,12 @@ Vector resample(const Grid& from, const Vector& values, const Grid& to) {
 }
 
 Vector sample_sharply(const Grid& from, const Vector& values, const Grid& to) {
+  // A cell is on an outline if a neighbour has less than this share of the largest one.
+  constexpr double empty_share = 0.1;
   const Vector smooth = resample(from, values, to);
   const Vector peak = resample(from, dilate(from, values), to),
                floor = -resample(from, dilate(from, -values), to);
-  return (floor.array() < 0.1 * peak.array())
+  return (floor.array() < empty_share * peak.array())
       .select((smooth.array() > peak.array() / 2).select(peak, floor), smooth);
 }
 

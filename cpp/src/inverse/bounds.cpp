@@ -14,6 +14,11 @@
 namespace monoscat {
 namespace {
 
+/// Of the larger of |V|_2 and |S_m|_2. Below it, rounding errors are noise that delta must cover.
+constexpr double least_noise_level = 1e-12;
+/// The relative error to which a Krylov estimate must be proved, or else is not used.
+constexpr double proved_accuracy = 1e-11;
+
 class ReducedPencils {
 public:
   ReducedPencils(const Plan& plan, const ComplexMatrix& linearized, double noise_level)
@@ -29,7 +34,7 @@ public:
 
     // A^-1 stays in factors: formed whole, it would lose its small part when delta is tiny.
     const double size = std::max(data.values.cwiseAbs().maxCoeff(), pixel.values(n - 1));
-    const Vector shifted = data.values.array() + std::max(noise_level, 1e-12 * size);
+    const Vector shifted = data.values.array() + std::max(noise_level, least_noise_level * size);
     negatives_ = (shifted.array() < 0).count();
     inverse_root_ =
         shifted.cwiseAbs().cwiseMax(epsilon * size).cwiseSqrt().cwiseInverse().asDiagonal() *
@@ -84,7 +89,8 @@ private:
 };
 
 /// L falls so fast that four Krylov vectors usually hold the largest eigenvalue. Returns it only if
-/// Temple's inequality proves it to 1e-11.
+/// Temple's inequality proves it: its error is at most |residual|^2 over the distance to the next
+/// eigenvalue (G. Temple, Proc. R. Soc. Lond. A 119 (1928) 276).
 std::optional<double> largest_in_krylov_space(const ComplexMatrix& reduced) {
   constexpr Index steps = 4, most = 64;
   const Index rank = reduced.rows();
@@ -116,7 +122,8 @@ std::optional<double> largest_in_krylov_space(const ComplexMatrix& reduced) {
   const double separation = largest - std::max(ritz.values(steps - 2), outside) -
                             std::sqrt(squares(steps) / squares(steps - 1));
   const double squared_residual = squares(steps) * square(ritz.vectors(steps - 1, steps - 1));
-  if (separation > 0 && squared_residual <= 1e-11 * largest * separation) return largest * norm;
+  if (separation > 0 && squared_residual <= proved_accuracy * largest * separation)
+    return largest * norm;
   return std::nullopt;
 }
 

@@ -1,6 +1,7 @@
 // A. Kirsch, Inverse Problems 14 (1998) 1489: z lies in the scatterer when its test function
 // exp(-i k x.z) is in the range of (F^H F)^(1/4), that is when the Picard sum over F's singular
 // system, sum of |<test function, v_j>|^2 / sigma_j, is finite.
+#include "data/samples.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
@@ -15,7 +16,7 @@ namespace monoscat {
 Vector factorization(const Plan& plan, const FarField& data, const Progress& progress) {
   const ProgressScope scope(progress);
   require_plan_matches(plan, data);
-  require(!data.u_inf().isZero(0), "the factorization method needs data that are not all zero");
+  require_signal(data.u_inf());
   // This matrix has F's singular values, with both signs, without squaring them.
   const Index n = data.directions().size();
   ComplexMatrix dilation = ComplexMatrix::Zero(2 * n, 2 * n);

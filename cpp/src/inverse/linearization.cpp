@@ -8,7 +8,7 @@
 namespace monoscat {
 
 ComplexMatrix linearize(const FarField& data, Linearization linearization, double sign) {
-  require(std::abs(sign) > 0, "the sign of the contrast must be positive or negative, got ", sign);
+  require_sign(sign);
   if (linearization == Linearization::born) return hermitian_part(data.operator_matrix());
 
   const double gamma = unitarity_constant(data.k(), data.directions().dimension());
@@ -19,7 +19,9 @@ ComplexMatrix linearize(const FarField& data, Linearization linearization, doubl
       scattering, modulus.with_values(modulus.values.cwiseMax(1e-14).cwiseSqrt().cwiseInverse()));
 
   // Phases that noise has pushed just past zero must not come out as a whole turn.
-  const double margin = std::clamp(3 * gamma * data.noise_level(), 0.1, pi / 2);
+  constexpr double margin_in_noise_levels = 3, least_margin = 0.1;
+  const double margin =
+      std::clamp(margin_in_noise_levels * gamma * data.noise_level(), least_margin, pi / 2);
   const double middle = std::copysign(pi - margin, sign);
   // The Cayley transform is Hermitian, with eigenvalues tan((phase - middle) / 2).
   const ComplexMatrix turned = cis(-middle) * unitary;

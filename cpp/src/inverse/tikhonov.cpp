@@ -15,9 +15,10 @@ Vector tikhonov(const Plan& plan, const ComplexMatrix& linearized, double weight
   require_hermitian(linearized, plan.directions().size(), "the linearized data");
   require_non_negative(weight, "Tikhonov's weight");
   const Matrix& coordinates = PlanTables::of(plan).basis().coordinates;
-  // The floor is the error of the compressed Gram matrix, with a margin.
+  // The error of the compressed Gram matrix, with a margin.
+  constexpr double least_ridge = 1e-11;
   const double ridge =
-      std::max(weight * plan.grid().pixel_volume(), 1e-11 * coordinates.squaredNorm());
+      std::max(weight * plan.grid().pixel_volume(), least_ridge * coordinates.squaredNorm());
   Matrix small = gram(coordinates, Form::adjoint_left);
   small.diagonal().array() += ridge;
   const Cholesky factor(std::move(small));

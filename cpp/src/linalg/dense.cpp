@@ -8,6 +8,9 @@
 namespace monoscat {
 namespace {
 
+/// Columns of a triangle taken at once. Wider blocks run faster, and waste more on the zeros.
+constexpr Index triangle_block = 96;
+
 template <class Block> View<const typename Block::Scalar> input(const Block& block) {
   return {block.data(), block.rows(), block.cols(), block.outerStride()};
 }
@@ -106,6 +109,28 @@ void factor_lu(Eigen::Ref<ComplexMatrix> a, Index* pivots) {
   for (Index j = head; j < a.cols(); ++j) pivots[j] += head;
 }
 
+/// Reads the upper triangle, and leaves D on the diagonal with L below it.
+void factor_ldl(Eigen::Ref<ComplexMatrix> a) {
+  if (a.rows() == 1) {
+    if (!(a(0, 0).real() > 0)) throw SolverError("a normal matrix is not positive definite");
+    return;
+  }
+  const Index head = a.rows() / 2, tail = a.rows() - head;
+  factor_ldl(a.topLeftCorner(head, head));
+  auto scaled = a.topRightCorner(head, tail);
+  const Vector reciprocals = a.diagonal().head(head).real().cwiseInverse();
+  parallel_blocks(tail, triangle_block, [&](Index j, Index n) {
+    solve_triangle(false, a.topLeftCorner(head, head), scaled.middleCols(j, n));
+    for (Index i = 0; i < head; ++i)
+      a.col(i).segment(head + j, n) = reciprocals(i) * scaled.row(i).segment(j, n).adjoint();
+  });
+  parallel_blocks(tail, triangle_block, [&](Index j, Index n) {
+    add_complex_product(a.block(head, head + j, j + n, n), a.block(head, 0, j + n, head),
+                        scaled.middleCols(j, n), Form::plain, -1);
+  });
+  factor_ldl(a.bottomRightCorner(tail, tail));
+}
+
 } // namespace
 
 void add_product(Eigen::Ref<Matrix> target, MatrixIn a, MatrixIn b, Form form, double scale) {
@@ -192,6 +217,32 @@ Vector Cholesky::solve_lower(Vector b) const {
 Vector Cholesky::solve_upper(Vector b) const {
   if (b.size() > 0) lower_.transpose().triangularView<Eigen::Upper>().solveInPlace(b);
   return b;
+}
+
+ComplexCholesky::ComplexCholesky(ComplexMatrix matrix) : factors_(std::move(matrix)) {
+  if (factors_.size() > 0) factor_ldl(factors_);
+}
+
+ComplexVector ComplexCholesky::solve(ComplexVector b) const {
+  const Index n = b.size();
+  for (Index j = 0; j < n; ++j)
+    b.tail(n - j - 1) -= Complex(b(j)) * factors_.col(j).tail(n - j - 1);
+  for (Index j = n - 1; j >= 0; --j)
+    b(j) = b(j) / factors_(j, j).real() - factors_.col(j).tail(n - j - 1).dot(b.tail(n - j - 1));
+  return b;
+}
+
+Vector ComplexCholesky::inverse_diagonal() const {
+  Vector diagonal(factors_.rows());
+  const Vector reciprocals = factors_.diagonal().real().cwiseInverse();
+  parallel_blocks(diagonal.size(), triangle_block, [&](Index first, Index count) {
+    const Index rest = diagonal.size() - first;
+    ComplexMatrix columns = ComplexMatrix::Identity(rest, count);
+    solve_triangle(false, factors_.bottomRightCorner(rest, rest), columns);
+    for (Index j = 0; j < count; ++j)
+      diagonal(first + j) = columns.col(j).cwiseAbs2().dot(reciprocals.tail(rest));
+  });
+  return diagonal;
 }
 
 ComplexLu::ComplexLu(ComplexMatrix matrix) : factors_(std::move(matrix)), pivots_(factors_.rows()) {

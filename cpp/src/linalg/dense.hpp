@@ -55,6 +55,18 @@ private:
   Matrix lower_;
 };
 
+/// L D L^H of a positive definite matrix, from its upper triangle. Throws SolverError if there is
+/// none.
+class ComplexCholesky {
+public:
+  explicit ComplexCholesky(ComplexMatrix matrix);
+  ComplexVector solve(ComplexVector b) const;
+  Vector inverse_diagonal() const;
+
+private:
+  ComplexMatrix factors_;
+};
+
 /// LU with partial pivoting. Eigen's own is threaded only through OpenMP, and cannot be cancelled.
 class ComplexLu {
 public:

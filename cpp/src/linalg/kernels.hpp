@@ -1,20 +1,11 @@
 // The dense kernels, compiled once for each instruction set. Only plain data cross this boundary.
 #pragma once
 
+#include "linalg/view.hpp"
+
 #include <complex>
-#include <cstddef>
-#include <cstdint>
 
 namespace monoscat {
-
-/// A column-major matrix in memory that someone else owns.
-template <class Scalar> struct View {
-  Scalar* data;
-  std::ptrdiff_t rows, cols, stride;
-};
-
-/// a b, a^H b or a b^T (real only).
-enum class Form : std::uint8_t { plain, adjoint_left, transpose_right };
 
 struct Kernels {
   using Scalar = std::complex<double>;

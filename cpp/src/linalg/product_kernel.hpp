@@ -2,7 +2,7 @@
 // reach about half of this rate on our sizes, its complex ones least.
 #pragma once
 
-#include "linalg/kernels.hpp"
+#include "linalg/view.hpp"
 
 #include <algorithm>
 #include <cstring>

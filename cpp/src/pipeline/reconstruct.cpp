@@ -1,153 +1,166 @@
+// The one way from measurements to a result: examination, start, fit, verdict.
+#include "data/diagnosis.hpp"
+#include "data/sample_noise.hpp"
+#include "data/samples.hpp"
 #include "inverse/map/plan_tables.hpp"
-#include "runtime/require.hpp"
-
+#include "inverse/refine/search.hpp"
+#include "inverse/support.hpp"
+#include "pipeline/linear_methods.hpp"
+#include "pipeline/refine.hpp"
+#include "pipeline/series.hpp"
+#include "pipeline/settings.hpp"
+#include "pipeline/verdict.hpp"
 #include "runtime/progress.hpp"
-
-#include <monoscat/data/identities.hpp>
-#include <monoscat/inverse/baselines.hpp>
-#include <monoscat/inverse/bounds.hpp>
-#include <monoscat/inverse/reconstruct.hpp>
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
 
-double sign_of(const Settings& settings) { return std::copysign(1.0, settings.q_min); }
-
-/// V for positive contrast, and -V for negative.
-ComplexMatrix oriented_data(const FarField& data, const Settings& settings) {
-  return sign_of(settings) * linearize(data, settings.linearization, settings.q_min);
+/// The square or cube of this half-width about the origin.
+Grid grid_around(double radius, int dimension, std::vector<Index> pixels) {
+  if (pixels.size() <= 1)
+    pixels = std::vector(dimension, pixels.empty() ? default_pixels(dimension) : pixels[0]);
+  std::vector<double> region;
+  for (int axis = 0; axis < dimension; ++axis) region.insert(region.end(), {-radius, radius});
+  return {region, pixels};
 }
 
-void require_settings(const FarField& data, const Plan& plan, const Settings& settings) {
-  require_plan_matches(plan, data);
-  require_q_min(settings.q_min);
-  require(!data.u_inf().isZero(0), "the data are all zero: there is no scatterer to image");
-  if (settings.alpha) require_non_negative(*settings.alpha, "alpha");
-  if (settings.radius) require_positive(*settings.radius, "the radius");
-  require(settings.method == Method::refined || !(settings.q_max || settings.start),
-          "q_max and start apply only to the method 'refined'");
-  if (settings.method == Method::monotonicity || settings.method == Method::tikhonov)
-    require_basis_fits(PlanTables::of(plan));
-}
+class Reconstruction {
+public:
+  Reconstruction(const std::vector<Measurement>& data, Settings settings,
+                 std::optional<Plan> plan = std::nullopt)
+      : settings_(std::move(settings)), plan_(std::move(plan)),
+        series_(data, settings_.q_min, [this](const Doubt& doubt) { add({doubt}); }) {
+    require_settings(settings_);
+    require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
+            "' works at one frequency, but ", data.size(),
+            " were given: choose one, or use the method 'refined', which fits them together");
+  }
+  Reconstruction(const Reconstruction&) = delete;
+  Reconstruction& operator=(const Reconstruction&) = delete;
 
-ConvexProgram program_with_bounds(const FarField& data, const Plan& plan, const Settings& settings,
-                                  Vector& beta) {
-  const ComplexMatrix linearized = oriented_data(data, settings);
-  beta = bounds(plan, linearized, data.noise_level());
-  return {plan, linearized, beta.cwiseMin(std::abs(settings.q_min)),
-          settings.alpha.value_or(data.noise_level())};
-}
+  Result on_grid(const Grid& grid) {
+    require(settings_.pixels.empty(), "give either a grid or pixels, not both");
+    return run(grid, std::nullopt);
+  }
 
-void run_monotonicity(const FarField& data, const Plan& plan, const Settings& settings,
-                      Result& result) {
-  const ConvexProgram program = program_with_bounds(data, plan, settings, result.beta);
-  const ConvexSolution solution =
-      settings.solver ? settings.solver(program) : solve(program, settings.convex);
-  require_image(solution.image, plan.grid().size(), "the solver's image");
-  result.image = sign_of(settings) * solution.image;
-  result.convex = solution;
-}
+  Result on_estimated_region() {
+    const Reading first = read_as_far_field(lowest(), std::nullopt);
+    const double radius = scatterer_radius(first);
+    settings_.radius = settings_.radius.value_or(radius);
+    // The disk of that search is often too tight to give a good image, so samples are completed
+    // anew.
+    return run(grid_around(radius, dimension_of(lowest()), settings_.pixels),
+               first.expansion ? std::nullopt : std::optional(first));
+  }
 
-void run_bounds(const FarField& data, const Plan& plan, const Settings& settings, Result& result) {
-  result.beta = bounds(plan, oriented_data(data, settings), data.noise_level());
-  const double largest = result.beta.array().isFinite().select(result.beta, 0).maxCoeff();
-  const Vector finite = result.beta.cwiseMin(largest > 0 ? largest : std::abs(settings.q_min));
-  result.image = sign_of(settings) * finite;
-  // A pixel with beta below q_min is outside the scatterer, by the paper's Remark 3.5.
-  result.support = indicator_support(finite.array().log()).array() &&
-                   result.beta.array() >= std::abs(settings.q_min);
-}
+private:
+  bool refined() const { return settings_.method == Method::refined; }
+  const Measurement& lowest() const { return series_.measurements().front(); }
 
-void run_refined(const FarField& data, const Plan& plan, const Settings& settings, Result& result) {
-  const Refinement refinement = refine(
-      settings.measurements.empty() ? std::vector{to_measurement(data)} : settings.measurements,
-      data, plan.grid(), {settings.q_min, settings.q_max, settings.start});
-  result.image = refinement.image;
-  result.misfit = refinement.misfit;
-  result.warnings.insert(result.warnings.end(), refinement.warnings.begin(),
-                         refinement.warnings.end());
-  result.refinement = refinement;
-}
+  Result run(const Grid& grid, std::optional<Reading> reading) {
+    for (const Measurement& data : series_.measurements()) require_region(data, grid);
+    if (refined()) require_search_fits(series_.measurements(), grid, settings_.q_min);
+    if (!reading) reading = read_lowest(grid);
+    if (reading) prepare_plan(reading->far_field, grid);
 
-/// Born's model is measured against all of F, since it has no skew part to explain Im F with.
-void judge_linear_fit(const FarField& data, const Plan& plan, const Settings& settings,
-                      Result& result) {
-  const ComplexMatrix target = settings.linearization == Linearization::born
-                                   ? data.operator_matrix()
-                                   : linearize(data, settings.linearization, settings.q_min);
-  const double misfit = (target - plan.apply(result.image)).norm() / target.norm();
-  result.misfit = misfit;
-  if (square(misfit) > 0.5)
-    result.warnings.push_back(
-        message("the linear model leaves most of the data unexplained (relative misfit ", misfit,
-                "), so the image may be wrong. The scatterer is too strong for the linearisation, "
-                "or lies outside the region; try the method 'refined'"));
-}
+    add(find_ignored(settings_));
+    std::optional<CheckReport> report;
+    if (reading) report = series_.examine(0, *reading);
+    series_.examine_rest(grid);
+    if (report) add(judge_settings(report->far_field, report->radius, grid, settings_));
+
+    Result result = report && plan_ && !refined()
+                        ? image_from_far_field(report->far_field, *plan_, settings_)
+                        : fit(report, grid);
+    add(result.doubts);
+    if (result.refinement && !result.refinement->converged) series_.diagnose_rest(grid);
+    add(judge_support(result.support));
+
+    result.doubts = doubts_;
+    result.warnings = texts_of(doubts_);
+    result.grid = grid;
+    if (report) {
+      result.noise_level = report->far_field.noise_level();
+      result.completion_misfit = report->completion_misfit;
+    } else {
+      result.noise_level = lowest().noise_level.value_or(equivalent_noise_level(lowest(), grid));
+    }
+    return result;
+  }
+
+  /// Only the refinement can do without a far field.
+  std::optional<Reading> read_lowest(const Grid& grid) const {
+    if (refined() && !as_far_field(lowest()) && !can_expand(lowest(), grid)) return std::nullopt;
+    return read_as_far_field(lowest(), enclosure_of(grid),
+                             plan_ ? std::optional(plan_->directions()) : std::nullopt);
+  }
+
+  /// Early, so that work past a limit is refused before the diagnosis.
+  void prepare_plan(const FarField& data, const Grid& grid) {
+    if (plan_) require_plan_matches(*plan_, data);
+    if (refined()) return;
+    const Plan& plan = plan_ ? *plan_ : plan_.emplace(data.k(), data.directions(), grid);
+    if (settings_.method == Method::monotonicity || settings_.method == Method::tikhonov)
+      require_basis_fits(PlanTables::of(plan));
+  }
+
+  Result fit(const std::optional<CheckReport>& report, const Grid& grid) const {
+    const Refinement refinement = refine_from(
+        settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
+        report ? std::optional(report->far_field) : std::nullopt, grid,
+        {settings_.q_min, settings_.q_max, settings_.start});
+    Result result;
+    result.image = refinement.image;
+    result.support = contrast_support(refinement.image, settings_.q_min);
+    result.misfit = refinement.misfit;
+    result.doubts = refinement.doubts;
+    result.refinement = refinement;
+    return result;
+  }
+
+  /// Every doubt passes through here.
+  void add(const Doubts& doubts) {
+    for (const Doubt& doubt : doubts) {
+      doubts_.push_back(doubt);
+      if (settings_.on_doubt) settings_.on_doubt(doubt);
+    }
+  }
+
+  Settings settings_;
+  std::optional<Plan> plan_;
+  Doubts doubts_;
+  Series series_;
+};
 
 } // namespace
 
-Index required_directions(double k, double radius, int dimension) {
-  return ceil_index(dimension == 2 ? 2 * k * radius : square(k * radius));
+Result reconstruct(const std::vector<Measurement>& data, const Grid& grid, const Settings& settings,
+                   const Progress& progress) {
+  const ProgressScope scope(progress);
+  return Reconstruction(data, settings).on_grid(grid);
 }
 
-ConvexProgram convex_program(const FarField& data, const Plan& plan, const Settings& settings,
-                             const Progress& progress) {
+Result reconstruct(const std::vector<Measurement>& data, const Plan& plan, const Settings& settings,
+                   const Progress& progress) {
   const ProgressScope scope(progress);
-  require_settings(data, plan, settings);
-  Vector beta;
-  return program_with_bounds(data, plan, settings, beta);
+  return Reconstruction(data, settings, plan).on_grid(plan.grid());
+}
+
+Result reconstruct(const std::vector<Measurement>& data, const Settings& settings,
+                   const Progress& progress) {
+  const ProgressScope scope(progress);
+  return Reconstruction(data, settings).on_estimated_region();
 }
 
 Result reconstruct(const FarField& data, const Plan& plan, const Settings& settings,
                    const Progress& progress) {
-  const ProgressScope scope(progress);
-  require_settings(data, plan, settings);
-  Result result;
-  const Index needed = required_directions(data.k(), settings.radius.value_or(plan.grid().radius()),
-                                           plan.grid().dimension());
-  if (data.directions().size() < needed)
-    result.warnings.push_back(message(
-        "too few directions for the region: ", data.directions().size(), " where about ", needed,
-        " are needed. The image may show ghosts; use a smaller region or more directions"));
-  if (sign_of(settings) * sign_evidence(data) < -1.0 / 3)
-    result.warnings.push_back(
-        message("the data contradict the sign of q_min: their weak modes indicate a ",
-                settings.q_min > 0 ? "negative" : "positive",
-                " contrast. Change the sign of q_min, or check the data's conventions"));
-
-  switch (settings.method) {
-  case Method::monotonicity:
-    run_monotonicity(data, plan, settings, result);
-    judge_linear_fit(data, plan, settings, result);
-    break;
-  case Method::tikhonov:
-    result.image = tikhonov(plan, linearize(data, settings.linearization, settings.q_min),
-                            settings.alpha.value_or(data.noise_level()));
-    judge_linear_fit(data, plan, settings, result);
-    break;
-  case Method::bounds:
-    run_bounds(data, plan, settings, result);
-    break;
-  case Method::factorization:
-    result.image = factorization(plan, data);
-    result.support = indicator_support(result.image);
-    break;
-  case Method::refined:
-    run_refined(data, plan, settings, result);
-    break;
-  }
-  result.beta *= sign_of(settings);
-  if (result.support.size() == 0)
-    result.support = result.image.array().abs() > std::abs(settings.q_min) / 2;
-  if (!result.support.any())
-    result.warnings.emplace_back(
-        "the support is empty: check the region, q_min and the noise level");
-  return result;
+  return reconstruct(std::vector{samples_of(data)}, plan, settings, progress);
 }
 
 Result reconstruct(const FarField& data, const Grid& grid, const Settings& settings,
                    const Progress& progress) {
-  return reconstruct(data, Plan(data.k(), data.directions(), grid), settings, progress);
+  return reconstruct(std::vector{samples_of(data)}, grid, settings, progress);
 }
 
 } // namespace monoscat

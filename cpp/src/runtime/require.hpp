@@ -1,40 +1,51 @@
 // Argument checks. Each throws InputError with a message that names the argument.
 #pragma once
 
+#include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
-
-#include <sstream>
-#include <string>
 
 namespace monoscat {
 
 /// In bytes, for one stage.
 inline constexpr double memory_limit = 4e9;
 
-template <class... Parts> std::string message(const Parts&... parts) {
-  std::ostringstream text;
-  text.precision(4);
-  (text << ... << parts);
-  return text.str();
-}
-
 template <class... Parts> void require(bool condition, const Parts&... parts) {
   if (!condition) throw InputError(message(parts...));
 }
 
+inline void require_finite(double value, const char* name) {
+  require(std::isfinite(value), name, " must be finite, got ", value);
+}
+
 inline void require_positive(double value, const char* name) {
-  require(std::isfinite(value) && value > 0, name, " must be positive and finite, got ", value);
+  require_finite(value, name);
+  require(value > 0, name, " must be positive, got ", value);
 }
 
 inline void require_non_negative(double value, const char* name) {
-  require(std::isfinite(value) && value >= 0, name, " must be finite and not negative, got ",
-          value);
+  require_finite(value, name);
+  require(value >= 0, name, " must not be negative, got ", value);
 }
 
 inline void require_wave_number(double k) { require_positive(k, "the wave number k"); }
 
 inline void require_contrast(double q, const char* name) {
-  require(std::isfinite(q) && q > -1, name, " must be finite and greater than -1, got ", q);
+  require_finite(q, name);
+  require(q > -1, name, " must be greater than -1, got ", q);
+}
+
+/// Of a forward solver.
+inline void require_tolerance(double tolerance) {
+  require(tolerance >= 1e-14 && tolerance <= 0.1,
+          "the tolerance must be between 1e-14 and 0.1, got ", tolerance);
+}
+
+inline void require_sign(double sign) {
+  require(std::abs(sign) > 0, "the sign of the contrast must be positive or negative, got ", sign);
+}
+
+inline void require_same_dimension(int region, Index data) {
+  require(region == data, "the region is ", region, "D, but the data are ", data, "D");
 }
 
 inline void require_q_min(double q_min) {

@@ -4,9 +4,9 @@ import argparse
 import re
 from typing import Any
 
-from .. import _core
+from .._base import _core
+from .._read.load import NORMALIZATIONS
 from .._read.long_table import ROLES, UNITS
-from .._solve.conventions import NORMALIZATIONS
 from .._solve.convex import SOLVERS
 from .._solve.reconstruct import METHODS
 from .._solve.stages import LINEARIZATIONS

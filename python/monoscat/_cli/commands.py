@@ -10,13 +10,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from .. import _core
-from .._base.errors import InputError, MonoscatWarning, SolverError, one_of, whole_number
+from .._base import _core
+from .._base.arguments import one_of, whole_number
+from .._base.doubts import MonoscatWarning
+from .._base.errors import InputError, SolverError
 from .._files.output import replacing, require_writable
 from .._files.scene import load_scene
 from .._model.data import Data
 from .._model.result import INDICATOR_METHODS, Result
-from .._plot.results import figure_format
+from .._plot.figures import figure_format
 from .._read.load import LoadOptions, load
 from .._scene.geometry import Grid
 from .._solve.check import check

@@ -67,7 +67,7 @@ def read_npy(path: PathLike) -> NDArray[Any]:
 
 
 def read_npz(path: PathLike, wanted: Callable[[str], bool]) -> Arrays:
-    """Arrays that are not wanted are listed as empty."""
+    """Arrays that are not wanted are listed as empty. Only our own files have a format_version."""
     arrays: Arrays = {}
     with _parsing(path, ".npz"), zipfile.ZipFile(path) as archive:
         for member in archive.namelist():
@@ -76,7 +76,7 @@ def read_npz(path: PathLike, wanted: Callable[[str], bool]) -> Arrays:
             with archive.open(member) as file:
                 needed = wanted(key) or key == "format_version"
                 arrays[key] = _read_array(file, key) if needed else np.empty(0)
-        version = arrays.pop("format_version", np.array(1)).item()
+        version = arrays.get("format_version", np.array(1)).item()
         if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"its format_version is {version!r},"

@@ -6,14 +6,8 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._base.errors import (
-    InputError,
-    non_negative_number,
-    one_of,
-    positive_number,
-    real_array,
-    whole_number,
-)
+from .._base.arguments import non_negative_number, one_of, positive_number, real_array, whole_number
+from .._base.errors import InputError
 from .._scene.geometry import Grid
 from .._scene.scene import SHAPES, Medium, Scatterer, Scene, as_scene
 from .arrays import Arrays, read_npy

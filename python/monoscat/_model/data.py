@@ -6,20 +6,20 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._base.errors import (
-    Complexes,
-    Floats,
-    InputError,
+from .._base import _core
+from .._base.arguments import (
     complex_matrix,
-    non_negative_number,
-    positive_number,
+    optional_number,
     real_array,
+    real_number,
     whole_number,
 )
+from .._base.arrays import Complexes, Floats
+from .._base.doubts import Doubt
+from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays
-from .._scene.geometry import Directions, angles_of, even_angles, match_vectors, unit_vectors
+from .._scene.geometry import Directions, angles_of, unit_vectors
 from .._scene.scene import Scene
 
 
@@ -30,6 +30,8 @@ class _Samples:
     _sources: Floats
     _far_receivers = True
     _far_sources = True
+    _doubts: tuple[Doubt, ...] = ()
+    """What a reader had to guess. They pass into every report and result."""
 
     def __init__(self, values: ArrayLike, name: str, k: float, noise_level: float | None) -> None:
         samples = complex_matrix(values, name)
@@ -37,36 +39,37 @@ class _Samples:
             raise InputError(
                 f"{name} has shape {samples.shape}, past the limit of {_core.MAX_DIRECTIONS} a side"
             )
-        if np.isinf(samples).any():
-            raise InputError(f"{name} has infinite values")
-        missing = np.isnan(samples)
-        if missing.all():
-            raise InputError(f"{name} is all NaN: nothing was measured")
-        if np.abs(samples[~missing]).max() > 1e50:
-            raise InputError(f"{name} has values above 1e50, which no scattered field has")
-        samples[missing] = np.nan
-        samples.flags.writeable = False
-        self._values = samples
-        self.k = positive_number(k, "the wave number k")
-        self.noise_level = (
-            None if noise_level is None else non_negative_number(noise_level, "the noise level")
-        )
+        self._set_values(samples)
+        self.k = real_number(k, "the wave number k")
+        self.noise_level = optional_number(noise_level, "the noise level")
         self.scene: Scene | None = None
 
     @property
     def dimension(self) -> int:
         return int(self._receivers.shape[1])
 
-    def _with_values(self, values: Complexes) -> Self:
-        other = copy.copy(self)
-        other._values = values
-        values.flags.writeable = False
-        return other
+    def _set_values(self, values: Complexes) -> None:
+        self._values = np.array(values, order="C")
+        self._values[np.isnan(values) & ~np.isinf(values)] = np.nan
+        self._values.flags.writeable = False
 
-    def _measurement(self, sample_noise: float, calibrated: bool) -> _core.Measurement:
-        sources = _core.Antennas(self._far_sources, self._sources, np.empty(0))
-        receivers = _core.Antennas(self._far_receivers, self._receivers, np.empty(0))
-        return _core.Measurement(self.k, sources, receivers, self._values, sample_noise, calibrated)
+    def _weights(self) -> Floats:
+        return np.empty(0)
+
+    def _measurement(self) -> _core.Measurement:
+        sources = _core.Antennas(self._far_sources, self._sources, self._weights())
+        receivers = _core.Antennas(self._far_receivers, self._receivers, self._weights())
+        native = _core.Measurement(self.k, sources, receivers, self._values)
+        native.noise_level = self.noise_level
+        return native
+
+    def _with_samples(self, native: _core.Measurement) -> Self:
+        """A copy with other values, whose antennas may have moved."""
+        other = copy.copy(self)
+        other._set_values(native.values)
+        other._receivers = real_array(native.receivers.coordinates, "receivers")
+        other._sources = real_array(native.sources.coordinates, "sources")
+        return other
 
     def _arrays(self) -> dict[str, Any]:
         raise NotImplementedError
@@ -102,7 +105,7 @@ class FarField(_Samples):
     ) -> None:
         super().__init__(u_inf, "u_inf", k, noise_level)
         rows, columns = self._values.shape
-        self.directions = directions
+        self.directions: Directions | None = None
         if observation_angles is None and incident_angles is None:
             self._use_rule(Directions.circle(rows) if directions is None else directions)
         elif observation_angles is None or incident_angles is None or directions is not None:
@@ -110,15 +113,25 @@ class FarField(_Samples):
         else:
             observed = real_array(observation_angles, "observation_angles", (rows,))
             incident = real_array(incident_angles, "incident_angles", (columns,))
-            self._receivers, self._sources = unit_vectors(observed), unit_vectors(incident)
-            even = unit_vectors(incident[0] + even_angles(columns))
-            order = match_vectors(self._sources, self._receivers)
-            if order is not None and match_vectors(even, self._sources) is not None:
-                self._values = self._values[order]
-                self._values.flags.writeable = False
-                self._use_rule(Directions(self._sources, np.full(rows, 2 * np.pi / rows)))
+            self._use_angles(observed, incident)
+        _core.require_measurement(self._measurement())
         if self.dimension == 3 and not self.is_complete:
             raise InputError("u_inf has missing samples, which can be filled in only in 2D")
+
+    @staticmethod
+    def _wrap(native: _core.FarField, origin: _Samples) -> "FarField":
+        """The far field that was made of `origin`."""
+        rule = Directions._wrap(native.directions)
+        data = FarField(native.u_inf, native.k, noise_level=native.noise_level, directions=rule)
+        data.scene, data._doubts = origin.scene, origin._doubts
+        return data
+
+    def _use_angles(self, observed: Floats, incident: Floats) -> None:
+        self.directions = None
+        self._receivers, self._sources = unit_vectors(observed), unit_vectors(incident)
+        if ordered := _core.on_common_rule(self._measurement()):
+            self._set_values(ordered.values)
+            self._use_rule(Directions(self._sources, ordered.sources.weights))
 
     def _use_rule(self, directions: Directions) -> None:
         if self._values.shape != (len(directions),) * 2:
@@ -129,6 +142,18 @@ class FarField(_Samples):
             )
         self.directions = directions
         self._receivers = self._sources = directions.vectors
+
+    def _weights(self) -> Floats:
+        return super()._weights() if self.directions is None else self.directions.weights
+
+    def _with_samples(self, native: _core.Measurement) -> Self:
+        other = super()._with_samples(native)
+        if self.directions is None or not all(
+            np.array_equal(side.coordinates, self.directions.vectors) and side.weights.size
+            for side in (native.receivers, native.sources)
+        ):
+            other._use_angles(angles_of(other._receivers), angles_of(other._sources))
+        return other
 
     @property
     def u_inf(self) -> Complexes:
@@ -154,8 +179,8 @@ class FarField(_Samples):
             raise InputError("the far field is incomplete: fill it in with monoscat.complete")
         return self.directions
 
-    def _native(self, noise_level: float = 0) -> _core.FarField:
-        return _core.FarField(self.k, self._rule()._native(), self._values, noise_level)
+    def _native(self) -> _core.FarField:
+        return _core.FarField(self.k, self._rule()._native(), self._values, self.noise_level)
 
     def operator_matrix(self) -> Complexes:
         """F = W^(1/2) u_inf W^(1/2), with the quadrature weights W."""
@@ -166,10 +191,12 @@ class FarField(_Samples):
 
         The level adds to the one that the data have; an unknown level stays unknown.
         """
-        level = non_negative_number(level, "the noise level")
-        seed = whole_number(seed, "the seed", 0, 2**64 - 1)
-        noisy = self._with_values(np.array(self._native().with_noise(level, seed).u_inf, order="C"))
-        noisy.noise_level = None if self.noise_level is None else self.noise_level + level
+        native = self._native().with_noise(
+            real_number(level, "the noise level"), whole_number(seed, "the seed", 0, 2**64 - 1)
+        )
+        noisy = copy.copy(self)
+        noisy._set_values(native.u_inf)
+        noisy.noise_level = native.noise_level
         return noisy
 
     def _arrays(self) -> dict[str, Any]:
@@ -218,6 +245,7 @@ class NearField(_Samples):
             self._sources = unit_vectors(real_array(incident_angles, "incident_angles", (columns,)))
         else:
             raise InputError("a near field needs either sources or incident_angles")
+        _core.require_measurement(self._measurement())
 
     @property
     def u_scattered(self) -> Complexes:
@@ -243,8 +271,7 @@ class NearField(_Samples):
 Data = FarField | NearField
 
 
-def require_data(data: object) -> None:
+def as_data(data: object) -> Data:
     if not isinstance(data, Data):
         raise InputError(f"expected a FarField or NearField, got {type(data).__name__}")
-    if not np.nanmax(np.abs(data._values)) > 1e-100:
-        raise InputError("the data are all zero: there is no scatterer to image")
+    return data

@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.errors import Booleans, Floats, InputError
+from .._base.arrays import Booleans, Floats
+from .._base.doubts import Doubt, MonoscatWarning
+from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
 from .._files.scene import SCENE_KEYS, scene_arrays, scene_from_arrays
 from .._files.vtk import write_vtk
+from .._plot.results import plot_results
 from .._scene.geometry import Grid
 from .._scene.scene import Scene, contrast_image
-from .._solve.stages import iou, relative_error
+from .scores import iou, relative_error
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +39,8 @@ class Result:
     """The one used, at the lowest frequency."""
     noise_estimated: bool = False
     warnings: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    """The warnings, each with its code."""
     linearization: str | None = None
     alpha: float | None = None
     q_max: float | None = None
@@ -79,8 +84,6 @@ class Result:
 
     def plot(self, path: PathLike | None = None, *, scene: Scene | None = None) -> "Figure":
         """Draw the image, in 3D as three slices. Without a path it is a pyplot figure to show."""
-        from .._plot.results import plot_results
-
         return plot_results([self], path, scene=scene)
 
     def save(self, path: PathLike) -> None:
@@ -94,19 +97,26 @@ class Result:
             return
         arrays = {name: getattr(self, name) for name in _STORED}
         arrays |= dict(zip("xyz", self.grid.axes, strict=False))
-        arrays |= {"region": self.grid.region, "warnings": np.array(self.warnings, dtype=str)}
+        codes = {doubt.text: doubt.code for doubt in self.doubts}
+        arrays |= {
+            "region": self.grid.region,
+            "warnings": np.array(self.warnings, dtype=str),
+            "warning_codes": np.array(
+                [codes.get(text, MonoscatWarning.code) for text in self.warnings], dtype=str
+            ),
+        }
         write_npz(path, arrays | scene_arrays(self.scene))
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"
 
 
-_STORED = [entry.name for entry in fields(Result) if entry.name not in ("grid", "scene")]
+_STORED = [entry.name for entry in fields(Result) if entry.name not in ("grid", "scene", "doubts")]
 
 
 def load_result(path: PathLike) -> Result:
     """Read a file that `Result.save` wrote."""
-    arrays = read_npz(path, lambda key: key in (*_STORED, *SCENE_KEYS, "region"))
+    arrays = read_npz(path, lambda key: key in (*_STORED, *SCENE_KEYS, "region", "warning_codes"))
     required = [entry.name for entry in fields(Result) if entry.default is MISSING]
     for key in required:
         if ("region" if key == "grid" else key) not in arrays:
@@ -122,4 +132,9 @@ def load_result(path: PathLike) -> Result:
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])
     if arrays["support"].shape != grid.shape:
         raise InputError(f"{path} is damaged: its image and support have different shapes")
-    return Result(grid=grid, scene=scene_from_arrays(arrays), **values)
+    texts = values.get("warnings", ())
+    codes = np.ravel(arrays.get("warning_codes", [])).tolist()
+    if len(codes) != len(texts):
+        codes = [MonoscatWarning.code] * len(texts)
+    doubts = tuple(map(Doubt, codes, texts))
+    return Result(grid=grid, doubts=doubts, scene=scene_from_arrays(arrays), **values)

@@ -1,16 +1,16 @@
 """Pictures of results."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from .._base.errors import Floats, InputError, one_of
-from .._files.output import PathLike, replacing
-from .._model.result import Result
+from .._base.arrays import Booleans, Floats
+from .._base.errors import InputError
+from .._files.output import PathLike
 from .._scene.geometry import Grid
 from .._scene.scene import Ball, Medium, Scene, as_scene, contrast_at
+from .figures import new_figure, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,31 +20,30 @@ _TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.
 _SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
 
 
-def figure_format(path: PathLike) -> str:
-    formats = ("png", "pdf", "svg", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
-    return one_of(Path(path).suffix.lower().lstrip("."), "picture format", formats)
+class Drawable(Protocol):
+    """A Result, which builds on this module."""
+
+    @property
+    def grid(self) -> Grid: ...
+    @property
+    def image(self) -> Floats: ...
+    @property
+    def support(self) -> Booleans: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def q_min(self) -> float: ...
+    @property
+    def k(self) -> float | tuple[float, ...]: ...
+    @property
+    def noise_level(self) -> float: ...
+    @property
+    def converged(self) -> bool | None: ...
+    @property
+    def scene(self) -> Scene | None: ...
 
 
-def new_figure(
-    size: tuple[float, float], interactive: bool, layout: Any = "constrained"
-) -> "Figure":
-    """A figure for a file stays out of pyplot, which would keep it alive."""
-    if interactive:
-        from matplotlib import pyplot
-
-        return pyplot.figure(figsize=size, layout=layout)
-    from matplotlib.figure import Figure
-
-    return Figure(figsize=size, layout=layout)
-
-
-def save_figure(figure: "Figure", path: PathLike) -> None:
-    picture_format = figure_format(path)
-    with replacing(path) as scratch:
-        figure.savefig(scratch, format=picture_format, dpi=110)
-
-
-def _colours(result: Result) -> tuple[Floats, str, dict[str, Any]]:
+def _colours(result: Drawable) -> tuple[Floats, str, dict[str, Any]]:
     """The values to show, their label, and a scale on which the scatterer is bright."""
     if result.method == "bounds":
         return np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {}
@@ -93,7 +92,7 @@ def _draw_truth(
         axes.contour(*plane.axes, inside, [0.5], **style)
 
 
-def _slices(result: Result) -> list[tuple[int, int] | None]:
+def _slices(result: Drawable) -> list[tuple[int, int] | None]:
     """In 3D, (axis, index) of three planes through the deepest part of the support."""
     if result.grid.dimension == 2:
         return [None]
@@ -106,7 +105,9 @@ def _slices(result: Result) -> list[tuple[int, int] | None]:
     return [(axis, int(point[2 - axis])) for axis in (2, 1, 0)]
 
 
-def _draw(axes: "Axes", result: Result, plane: tuple[int, int] | None, scene: Scene | None) -> Any:
+def _draw(
+    axes: "Axes", result: Drawable, plane: tuple[int, int] | None, scene: Scene | None
+) -> Any:
     values, _, scale = _colours(result)
     scale = {"vmin": values.min(), "vmax": values.max()} | scale
     support, shown, cut, title = result.support, [0, 1], None, result.method
@@ -137,7 +138,7 @@ def _draw(axes: "Axes", result: Result, plane: tuple[int, int] | None, scene: Sc
 
 
 def plot_results(
-    results: Sequence[Result],
+    results: Sequence[Drawable],
     path: PathLike | None = None,
     *,
     scene: Scene | None = None,

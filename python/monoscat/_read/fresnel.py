@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.errors import Complexes, Floats, InputError
+from .._base.arrays import Complexes, Floats
+from .._base.errors import InputError
 from .._model.data import NearField
 from .._scene.geometry import even_angles, unit_vectors
 from .table import Table

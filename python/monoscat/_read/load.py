@@ -6,16 +6,25 @@ from typing import TypedDict, Unpack, overload
 
 import numpy as np
 
-from .._base.errors import InputError, non_negative_number, one_of, positive_number, real_array
+from .._base import _core
+from .._base.arguments import (
+    complex_number,
+    non_negative_number,
+    one_of,
+    positive_number,
+    real_array,
+)
+from .._base.errors import InputError
 from .._files.arrays import Arrays, read_mat, read_npy, read_npz
 from .._files.input import naming, read_start, read_text, require_keys
 from .._files.output import PathLike
 from .._model.data import Data
-from .._solve.conventions import Conventions
 from .fresnel import is_fresnel, read_fresnel
 from .long_table import UNITS, column_names, read_long_table
 from .table import Table, read_table
 from .variables import KEYS, data_from_arrays
+
+NORMALIZATIONS = tuple(_core.Normalization.__members__)
 
 
 class LoadOptions(TypedDict, total=False):
@@ -83,6 +92,24 @@ def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions)
     return [data_from_arrays(arrays, variable, k, angle_unit)]
 
 
+def _converted(data: Data, options: LoadOptions) -> Data:
+    """In our conventions."""
+    name = one_of(options.get("normalization", "native"), "normalization", NORMALIZATIONS)
+    given = (
+        bool(options.get("conjugate")),
+        name,
+        complex_number(options.get("scale", 1), "the scale"),
+        bool(options.get("source_positions")),
+        bool(options.get("relative_receivers")),
+    )
+    if given == (False, "native", 1, False, False):
+        return data
+    conventions = _core.Conventions(given[0], _core.Normalization.__members__[name], *given[2:])
+    converted = data._with_samples(_core.convert(data._measurement(), conventions))
+    _core.require_measurement(converted._measurement())
+    return converted
+
+
 @overload
 def load(
     path: PathLike, *, frequency: float | None = None, **options: Unpack[LoadOptions]
@@ -117,16 +144,9 @@ def load(
         one_of(unit or "radians", "unit", UNITS)
     if options.get("k") is not None:
         options["k"] = positive_number(options["k"], "the wave number k")
-    conventions = Conventions(
-        options.get("conjugate", False),
-        options.get("normalization", "native"),
-        options.get("scale", 1),
-        options.get("source_positions", False),
-        options.get("relative_receivers", False),
-    )
     frequencies = None if frequency is None else real_array(frequency, "frequency").ravel().tolist()
     with naming(path):
-        series = [conventions.apply(data) for data in _read(path, frequencies, options)]
+        series = [_converted(data, options) for data in _read(path, frequencies, options)]
     if options.get("noise_level") is not None:
         for data in series:
             data.noise_level = non_negative_number(options["noise_level"], "the noise level")

@@ -5,9 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.errors import Complexes, Floats, InputError, one_of
-from .._core import MAX_DIRECTIONS
+from .._base import _core
+from .._base.arguments import one_of
+from .._base.arrays import Complexes, Floats
+from .._base.errors import InputError
 from .._files.arrays import Arrays
+from .angles import warn_of_full_turn
 from .table import Table, split_cells
 
 UNITS = ("degrees", "radians")
@@ -198,25 +201,28 @@ def read_long_table(
         found[role] = _radians(column[role].real, unit)
     samples = _samples(column, name, unit, phase_unit)
     (observed, rows), (incident, cols) = map(_distinct_angles, found.values())
-    if max(len(observed), len(incident)) > MAX_DIRECTIONS:
-        raise InputError(f"it has more distinct angles than the limit of {MAX_DIRECTIONS}")
+    if max(len(observed), len(incident)) > _core.MAX_DIRECTIONS:
+        raise InputError(f"it has more distinct angles than the limit of {_core.MAX_DIRECTIONS}")
 
     u_inf = np.full((len(observed), len(incident)), np.nan, complex)
     first_row: dict[tuple[int, int], int] = {}
+    dropped = False
     for row, place in enumerate(zip(rows.tolist(), cols.tolist(), strict=True)):
         earlier = first_row.setdefault(place, row)
         # A full turn later is the same direction again, which people often write out.
         wrapped = any(abs(angles[row] - angles[earlier]) > np.pi for angles in found.values())
         if earlier == row or (wrapped and np.isnan(u_inf[place])):
             u_inf[place] = samples[row]
-        elif not wrapped and not np.isclose(
-            samples[row], samples[earlier], 1e-12, 0, equal_nan=True
-        ):
+        elif wrapped:
+            dropped = True
+        elif not np.isclose(samples[row], samples[earlier], 1e-12, 0, equal_nan=True):
             raise InputError(
                 f"lines {table.lines[earlier]} and {table.lines[row]} give different values for"
                 " the same"
                 " angles: keep one frequency and one measurement a file"
             )
+    if dropped:
+        warn_of_full_turn()
     arrays: Arrays = {"u_inf": u_inf, "observation_angles": observed, "incident_angles": incident}
     if "k" in column:
         arrays["k"] = np.unique(column["k"].real)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.errors import Complexes, InputError
+from .._base.arrays import Complexes
+from .._base.errors import InputError
 
 _REAL = r"(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|nan|inf)"
 _NUMBER = re.compile(

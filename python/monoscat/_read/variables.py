@@ -1,17 +1,17 @@
 """Data from named arrays, whichever file they came in."""
 
-import re
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from .._base.errors import Floats, InputError, complex_matrix, real_array, real_number, warn
-from .._core import MAX_DIRECTIONS
+from .._base import _core
+from .._base.arguments import complex_matrix, real_array, real_number
+from .._base.arrays import Floats
+from .._base.doubts import Doubt, warn
+from .._base.errors import InputError
 from .._files.arrays import Arrays
 from .._files.scene import SCENE_KEYS, scene_from_arrays
 from .._model.data import Data, FarField, NearField
-from .._scene.geometry import Directions, even_angles
+from .._scene.geometry import Directions
+from .angles import drop_full_turn, find_unused_angles, guess_repeated_end
 
 _SAMPLES = ("u_inf", "u_scattered")
 _ANGLES = ("observation_angles", "incident_angles")
@@ -29,7 +29,7 @@ KEYS = (
 
 
 def _choose_samples(arrays: Arrays, variable: str | None) -> str:
-    names = ", ".join(arrays) or "nothing numeric"
+    names = ", ".join(name for name in arrays if name != "format_version") or "nothing numeric"
     if variable is not None:
         found = [n for n in arrays if n == variable] or [
             n for n in arrays if n.lower() == variable.lower()
@@ -94,64 +94,18 @@ def _angles(known: Arrays, key: str, unit: str | None) -> Floats | None:
     return np.deg2rad(angles) if unit == "degrees" else angles
 
 
-def _ends_repeat(matrix: NDArray[Any]) -> bool:
-    """Whether the last row is the first again: much nearer to it than to its other neighbour."""
-    if len(matrix) < 4:
-        return False
-    last, second, penultimate = (
-        np.nansum(np.abs(matrix[a] - matrix[b]) ** 2) for a, b in ((0, -1), (0, 1), (-1, -2))
-    )
-    return bool(last < 0.02 * min(second, penultimate)) and not np.isnan(matrix[[0, -1]]).any()
-
-
-def _without_repeated_end(
-    u_inf: NDArray[Any], angles: list[Floats | None]
-) -> tuple[NDArray[Any], list[Floats | None]]:
-    if angles[0] is None and angles[1] is None:
-        with np.errstate(all="ignore"):
-            repeated = [_ends_repeat(u_inf), _ends_repeat(u_inf.T)]
-        rows, columns = np.subtract(u_inf.shape, repeated)
-        return (u_inf[:rows, :columns] if rows == columns else u_inf), angles
-    for axis, side in enumerate(angles):
-        if (
-            side is not None
-            and len(side) == u_inf.shape[axis] > 1
-            and abs(abs(side[-1] - side[0]) - 2 * np.pi) < 1e-5
-        ):
-            u_inf, angles[axis] = np.delete(u_inf, -1, axis), side[:-1]
-    return u_inf, angles
-
-
-def _warn_of_unused_angles(arrays: Arrays, shape: tuple[int, ...]) -> None:
-    for name, array in arrays.items():
-        if (
-            re.search("angle|theta|phi", name.lower())
-            and array.size in shape
-            and array.dtype.kind in "iuf"
-        ):
-            steps = even_angles(array.size), np.linspace(0, 2 * np.pi, array.size)
-            if not any(
-                np.allclose(array.ravel() * unit, even, atol=1e-3)
-                for even in steps
-                for unit in (1, np.pi / 180)
-            ):
-                warn(
-                    f"the variable '{name}' was ignored, and the angles taken to be 2 pi n / N:"
-                    " to use it,"
-                    " save it as observation_angles and incident_angles"
-                )
-
-
 def data_from_arrays(
     arrays: Arrays, variable: str | None, k: float | None, angle_unit: str | None
 ) -> Data:
     chosen = _choose_samples(arrays, variable)
-    if max(arrays[chosen].shape, default=0) > MAX_DIRECTIONS + 1:
+    if max(arrays[chosen].shape, default=0) > _core.MAX_DIRECTIONS + 1:
         raise InputError(
-            f"{chosen} has shape {arrays[chosen].shape}, past the limit of {MAX_DIRECTIONS} a side"
+            f"{chosen} has shape {arrays[chosen].shape},"
+            f" past the limit of {_core.MAX_DIRECTIONS} a side"
         )
     samples, known = complex_matrix(arrays[chosen], chosen), _known_arrays(arrays, chosen)
-    if samples.size == 1:
+    ours = "format_version" in arrays
+    if samples.size == 1 and not ours:
         raise InputError(f"{chosen} is a single number, not a matrix of samples")
     k, level = _wave_number(_scalar(known, "k"), k), _scalar(known, "noise_level")
     angles = [_angles(known, key, angle_unit) for key in _ANGLES]
@@ -172,14 +126,20 @@ def data_from_arrays(
     elif "directions" in known and known["directions"].size > 1:
         if "weights" not in known:
             raise InputError("'directions' needs the key 'weights' beside it")
-        rule = Directions(known["directions"], np.squeeze(known["weights"]))
+        rule = Directions(known["directions"], np.atleast_1d(np.squeeze(known["weights"])))
         data = FarField(samples, k, noise_level=level, directions=rule)
     else:
-        if angles[0] is None and angles[1] is None:
-            _warn_of_unused_angles(arrays, samples.shape)
-        samples, (observed, incident) = _without_repeated_end(samples, angles)
+        guesses: list[Doubt] = []
+        if not ours and angles[0] is None and angles[1] is None:
+            samples, guesses = guess_repeated_end(samples)
+            guesses += find_unused_angles(arrays, arrays[chosen].shape)
+        elif not ours:
+            samples, angles = drop_full_turn(samples, angles)
         data = FarField(
-            samples, k, noise_level=level, observation_angles=observed, incident_angles=incident
+            samples, k, noise_level=level, observation_angles=angles[0], incident_angles=angles[1]
         )
+        data._doubts = tuple(guesses)
     data.scene = scene_from_arrays(known)
+    for doubt in data._doubts:
+        warn(doubt)
     return data

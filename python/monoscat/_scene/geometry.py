@@ -7,11 +7,18 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
-from .._base.errors import Floats, InputError, real_array, whole_number
+from .._base import _core
+from .._base.arguments import real_array, whole_number
+from .._base.arrays import Floats
+from .._base.errors import InputError
 
 # SciPy's Lebedev orders, without 13, 25 and 27, which have negative weights.
 _LEBEDEV_ORDERS = (3, 5, 7, 9, 11, 15, 17, 19, 21, 23, 29, 31, 35, 41, 47, 53)
+
+
+def pixel_counts(pixels: int | Sequence[int], dimension: int) -> tuple[int, ...]:
+    counts: Any = [pixels] * dimension if np.ndim(pixels) == 0 else pixels
+    return tuple(whole_number(count, "pixels") for count in counts)
 
 
 class Grid:
@@ -24,10 +31,13 @@ class Grid:
     def __init__(self, region: ArrayLike, pixels: int | Sequence[int] | None = None) -> None:
         self._region = tuple(real_array(region, "region", (None,)).tolist())
         if pixels is None:
-            pixels = 32 if self.dimension == 2 else 16
-        counts: Any = [pixels] * self.dimension if np.ndim(pixels) == 0 else pixels
-        self._pixels = tuple(whole_number(count, "pixels") for count in counts)
+            pixels = _core.default_pixels(self.dimension)
+        self._pixels = pixel_counts(pixels, self.dimension)
         self._native()
+
+    @classmethod
+    def _wrap(cls, native: _core.Grid) -> Self:
+        return cls(native.region, [native.pixels(axis) for axis in range(len(native.region) // 2)])
 
     def _native(self) -> _core.Grid:
         return _core.Grid(self._region, self._pixels)
@@ -76,6 +86,12 @@ class Grid:
         return f"Grid(region={self._region}, pixels={self._pixels})"
 
 
+def native_grid(grid: Grid | None) -> _core.Grid | None:
+    if not isinstance(grid, Grid | None):
+        raise InputError(f"expected a Grid, got {type(grid).__name__}")
+    return None if grid is None else grid._native()
+
+
 class Directions:
     """Unit vectors, one a row, with positive weights that sum to 2 pi in 2D or 4 pi in 3D."""
 
@@ -87,8 +103,7 @@ class Directions:
     @classmethod
     def circle(cls, count: int) -> Self:
         """The angles 2 pi n / count."""
-        rule = _core.Directions.circle(whole_number(count, "directions"))
-        return cls(rule.vectors, rule.weights)
+        return cls._wrap(_core.Directions.circle(whole_number(count, "directions")))
 
     @classmethod
     def sphere(cls, count: int) -> Self:
@@ -101,6 +116,10 @@ class Directions:
             if len(weights) >= count:
                 return cls(vectors.T, weights)
         raise InputError(f"{count} directions are past the limit of {len(weights)} in 3D")
+
+    @classmethod
+    def _wrap(cls, native: _core.Directions) -> Self:
+        return cls(native.vectors, native.weights)
 
     def _native(self) -> _core.Directions:
         return _core.Directions(self._vectors, self._weights)
@@ -148,15 +167,3 @@ def angles_of(vectors: Floats) -> Floats:
 
 def even_angles(count: int) -> Floats:
     return np.linspace(0, 2 * np.pi, count, endpoint=False)
-
-
-def match_vectors(
-    wanted: Floats, among: Floats, tolerance: float = 1e-6
-) -> NDArray[np.intp] | None:
-    """The permutation for which among[permutation] is `wanted`, if there is one."""
-    if wanted.shape != among.shape:
-        return None
-    nearest: NDArray[np.intp] = np.einsum("id,jd->ij", wanted, among).argmax(axis=1)
-    if len(set(nearest)) < len(nearest) or np.abs(among[nearest] - wanted).max() > tolerance:
-        return None
-    return nearest

@@ -7,17 +7,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._base.errors import (
-    Booleans,
-    Floats,
-    InputError,
-    positive_number,
-    real_array,
-    real_number,
-    warn,
-    whole_number,
-)
+from .._base import _core
+from .._base.arguments import points_array, positive_number, real_array, real_number, whole_number
+from .._base.arrays import Booleans, Floats
+from .._base.doubts import Doubt, warn
+from .._base.errors import InputError
 from .geometry import Grid
 
 
@@ -37,19 +31,12 @@ class _PlaneShape:
         """Which of the points, with (x, y) along the last axis, are inside."""
         from matplotlib.path import Path
 
-        places = _places(points, 2)
+        places = points_array(points, 2)
         outline = self.outline(4096)
         near = ((places >= outline.min(axis=0)) & (places <= outline.max(axis=0))).all(axis=-1)
         inside = np.zeros(places.shape[:-1], bool)
         inside[near] = Path(outline).contains_points(places[near].reshape(-1, 2))
         return inside
-
-
-def _places(points: ArrayLike, dimension: int) -> Floats:
-    places = real_array(points, "points")
-    if places.shape[-1:] != (dimension,):
-        raise InputError(f"the shape is {dimension}D, but the points have shape {places.shape}")
-    return places
 
 
 @lru_cache(maxsize=64)
@@ -131,7 +118,8 @@ class Curve(_PlaneShape):
         object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
         curve = self._native()
         if curve.deviation > 3e-4 * curve.radius:
-            warn(f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}")
+            text = f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}"
+            warn(Doubt("curve_smoothed", text))
 
     @property
     def deviation(self) -> float:
@@ -153,7 +141,7 @@ class Ball:
 
     def contains(self, points: ArrayLike) -> Booleans:
         """Which of the points, with (x, y, z) along the last axis, are inside."""
-        distances = np.linalg.norm(_places(points, 3) - np.array(self.center), axis=-1)
+        distances = np.linalg.norm(points_array(points, 3) - np.array(self.center), axis=-1)
         return np.asarray(distances < self.radius)
 
 
@@ -161,11 +149,6 @@ Shape = Disk | Ellipse | Kite | Star | Curve | Ball
 SHAPES: dict[str, type[Shape]] = {
     shape.__name__.lower(): shape for shape in (Disk, Ellipse, Kite, Star, Curve, Ball)
 }
-
-
-def _require_contrast(least: float) -> None:
-    if least <= -1:
-        raise InputError(f"the contrast must be greater than -1, got {least:g}")
 
 
 @dataclass(frozen=True)
@@ -178,7 +161,7 @@ class Scatterer:
     def __post_init__(self) -> None:
         if not isinstance(self.shape, Shape):
             raise InputError(f"a scatterer needs a shape such as Disk or Kite, got {self.shape!r}")
-        _require_contrast(real_number(self.contrast, "the contrast"))
+        _core.require_contrast(real_number(self.contrast, "the contrast"), "the contrast")
 
     def _table(self) -> dict[str, object]:
         """As in a scene file."""
@@ -199,14 +182,14 @@ class Medium:
             raise InputError(f"a Medium takes a Grid first, got {type(grid).__name__}")
         self.grid = grid
         self.contrast = real_array(contrast, "the contrast", grid.shape)
-        _require_contrast(self.contrast.min())
+        _core.require_contrast(self.contrast.min(), "the contrast")
 
     def _native(self) -> _core.Medium:
         return _core.Medium(self.grid._native(), self.contrast.ravel())
 
     def _at(self, points: Floats) -> Floats:
         lower, upper = np.reshape(self.grid.region, (-1, 2)).T
-        share = (_places(points, self.grid.dimension) - lower) / (upper - lower)
+        share = (points_array(points, self.grid.dimension) - lower) / (upper - lower)
         inside = ((share >= 0) & (share < 1)).all(axis=-1)
         index = (share[inside] * self.grid.pixels).astype(int)
         values = np.zeros(inside.shape)

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, special
 
-from .._base.errors import Complexes, Floats, InputError, SolverError
+from .._base import _core
+from .._base.arrays import Complexes, Floats
+from .._base.errors import InputError, SolverError
 from .._base.progress import Report
 from .._scene.geometry import Directions
 from .._scene.scene import Ball, Scatterer
@@ -105,8 +107,7 @@ def ball_far_field(
     scene: Sequence[Scatterer], k: float, directions: Directions, tolerance: float, report: Report
 ) -> Complexes:
     """Raises the degrees until two series agree to the tolerance."""
-    if not 1e-14 <= tolerance <= 0.1:
-        raise InputError(f"the tolerance must be between 1e-14 and 0.1, got {tolerance:g}")
+    _core.require_tolerance(tolerance)
     bodies = [
         _Body(np.array(body.shape.center, float), body.shape.radius, np.sqrt(1 + body.contrast))
         for body in scene

@@ -1,56 +1,16 @@
 """The paper's convex program, with its two solvers."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._base.errors import (
-    Complexes,
-    Floats,
-    complex_matrix,
-    one_of,
-    real_number,
-    whole_number,
-)
+from .._base import _core
+from .._base.arguments import complex_matrix, one_of, real_number, whole_number
+from .._base.arrays import Complexes, Floats
 from .._base.progress import Progress, reporting
-from .._scene.geometry import Grid
+from .convex_solution import ConvexSolution, wrap_solution
+from .cvxpy_model import CvxpyModel
 from .stages import Plan
 
-if TYPE_CHECKING:
-    from .cvxpy_model import CvxpyModel
-
 SOLVERS = ("native", "cvxpy")
-
-
-@dataclass(frozen=True, eq=False)
-class ConvexSolution:
-    image: Floats
-    objective: float
-    """From the eigenvalues of the uncompressed residual."""
-    lower_bound: float
-    """Proved to be at most the optimum over the box."""
-    gap: float
-    """(objective - lower_bound) / max(objective, 1e-6 |V|_F)."""
-    iterations: int
-    status: str
-    """Either "optimal", or "optimal_inaccurate" if cvxpy's solver fell short."""
-    operations: float = 0
-    """Floating-point operations in the products and factorisations of the native main loop."""
-
-    def _native(self) -> _core.ConvexSolution:
-        figures = self.objective, self.lower_bound, self.gap
-        return _core.ConvexSolution(self.image.ravel(), *figures, self.iterations, self.operations)
-
-
-def wrap_solution(
-    native: _core.ConvexSolution, grid: Grid, iterations: int, status: str
-) -> ConvexSolution:
-    figures = native.objective, native.lower_bound, native.gap
-    return ConvexSolution(
-        grid._image(native.image), *figures, iterations, status, native.operations
-    )
 
 
 def convex_settings(tolerance: float, max_iterations: int = 100) -> _core.ConvexSettings:
@@ -115,10 +75,8 @@ class ConvexProgram:
             if one_of(solver, "solver", SOLVERS) == "cvxpy":
                 return self.to_cvxpy().solve(cvxpy_solver, progress=report)
             native = _core.solve(self._native, convex_settings(tolerance, max_iterations), report)
-        return wrap_solution(native, self._plan.grid, native.iterations, "optimal")
+        return wrap_solution(native, self._plan.grid, native.iterations)
 
-    def to_cvxpy(self) -> "CvxpyModel":
+    def to_cvxpy(self) -> CvxpyModel:
         """The semidefinite program, to which you can add constraints."""
-        from .cvxpy_model import CvxpyModel
-
         return CvxpyModel(self)

@@ -1,18 +1,35 @@
 """The convex program as a semidefinite program in cvxpy."""
 
 import warnings
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from .. import _core
-from .._base.errors import Complexes, Floats, InputError, SolverError, one_of, warn
+from .._base import _core
+from .._base.arguments import one_of
+from .._base.arrays import Complexes, Floats
+from .._base.doubts import Doubt, warn
+from .._base.errors import InputError, SolverError
 from .._base.progress import Progress, reporting, run_interruptibly
-from .convex import ConvexProgram, ConvexSolution, wrap_solution
+from .convex_solution import ConvexSolution, wrap_solution
+from .stages import Plan
 
 # An interior-point solver holds a dense matrix with (2 N^2)^2 entries for each cone.
 MAX_CVXPY_DIRECTIONS = 64
 MAX_CVXPY_ENTRIES = 20_000_000
+# Past this certified gap a solution is inaccurate, whatever status its solver claims.
+_LARGEST_GAP = 1e-2
+
+
+class _Program(Protocol):
+    """A ConvexProgram, which builds on this module."""
+
+    _native: _core.ConvexProgram
+
+    @property
+    def plan(self) -> Plan: ...
+    @property
+    def upper(self) -> Floats: ...
 
 
 class CvxpyModel:
@@ -22,7 +39,7 @@ class CvxpyModel:
     in 3D. Append to `constraints`, or replace `objective`, before you use `problem` or `solve`.
     """
 
-    def __init__(self, program: ConvexProgram) -> None:
+    def __init__(self, program: _Program) -> None:
         import cvxpy as cp
 
         self._program, plan = program, program.plan
@@ -51,7 +68,7 @@ class CvxpyModel:
             return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
 
         doubled = np.array([real_form(matrix).ravel() for matrix in basis]).T
-        residual = real_form(program.linearized) - cp.reshape(
+        residual = real_form(program._native.linearized) - cp.reshape(
             doubled @ weights, (2 * n, 2 * n), order="C"
         )
         symmetric = cp.Variable((n, n), symmetric=True)
@@ -61,13 +78,13 @@ class CvxpyModel:
         self._covering = cover - residual >> 0
 
         # |R|_F needs only R's part in the span of the basis, and the length of the rest.
-        data = real_form(program.linearized).ravel()
+        data = real_form(program._native.linearized).ravel()
         orthonormal, triangular = np.linalg.qr(doubled)
         inside = orthonormal.T @ data
         outside = np.linalg.norm(data - orthonormal @ inside)
         norm = cp.norm(cp.hstack([inside - triangular @ weights, np.array([outside])])) / np.sqrt(2)
 
-        self.objective: Any = cp.trace(symmetric) + program.alpha * norm
+        self.objective: Any = cp.trace(symmetric) + program._native.alpha * norm
         self.constraints: list[Any] = [
             weights == coordinates.T @ self._pixels,
             self._pixels >= 0,
@@ -109,17 +126,18 @@ class CvxpyModel:
             raise SolverError(f"cvxpy's solver {solver} ended with the status {problem.status}")
 
         program, grid = self._program, self._program.plan.grid
-        n, dual = len(program.linearized), self._covering.dual_value
+        n, dual = len(program._native.linearized), self._covering.dual_value
         multiplier = dual[:n, :n] + dual[n:, n:] + 1j * (dual[n:, :n] - dual[:n, n:])
-        residual = program.linearized - program.plan.apply(grid._image(self._pixels.value))
-        slope = program.alpha * residual / (np.linalg.norm(residual) or 1)
+        residual = program._native.linearized - program.plan.apply(grid._image(self._pixels.value))
+        slope = program._native.alpha * residual / (np.linalg.norm(residual) or 1)
         native = _core.certify(program._native, self._pixels.value, multiplier, slope)
         unchanged = (
             self.objective is self._as_built[0] and len(self.constraints) == self._as_built[1]
         )
-        status = problem.status
-        if status != cp.OPTIMAL or (unchanged and native.gap > 1e-2):
+        status, doubts = problem.status, []
+        if status != cp.OPTIMAL or (unchanged and native.gap > _LARGEST_GAP):
             gap = f", and the certified relative gap is {native.gap:.1g}" if unchanged else ""
-            warn(f"cvxpy's solver {solver} is inaccurate: its status is {status}{gap}")
-            status = cp.OPTIMAL_INACCURATE
-        return wrap_solution(native, grid, problem.solver_stats.num_iters or 0, status)
+            text = f"cvxpy's solver {solver} is inaccurate: its status is {status}{gap}"
+            doubts.append(Doubt("inaccurate_solver", text))
+            warn(doubts[0])
+        return wrap_solution(native, grid, problem.solver_stats.num_iters or 0, tuple(doubts))

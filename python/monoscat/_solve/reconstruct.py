@@ -1,30 +1,35 @@
-"""From data to a result in one call."""
+"""From data to a result in one call. The C++ pipeline does the work."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._base.errors import InputError, one_of, real_number, warn
-from .._base.progress import Progress, reporting
-from .._model.data import Data, FarField, require_data
+from .._base import _core
+from .._base.arguments import one_of, optional_number, real_array, real_number
+from .._base.doubts import as_doubts, silenced, warn
+from .._base.errors import InputError
+from .._base.progress import Progress, Report, reporting
+from .._model.data import Data, FarField, as_data
 from .._model.result import Result
-from .._scene.geometry import Grid
-from .check import CheckReport, examine
+from .._scene.geometry import Grid, pixel_counts
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings
-from .noise import noise_level_of
 from .stages import Plan, native_linearization
 
-METHODS = ("monotonicity", "bounds", "tikhonov", "factorization", "refined")
+METHODS = tuple(_core.Method.__members__)
+
+
+def uses_linearization(method: str) -> bool:
+    return _core.uses_linearization(_core.Method.__members__[method])
 
 
 def _settings(q_min: float, linearization: str, alpha: float | None) -> _core.Settings:
     settings = _core.Settings()
     settings.q_min = real_number(q_min, "q_min")
     settings.linearization = native_linearization(linearization)
-    settings.alpha = None if alpha is None else real_number(alpha, "alpha")
+    settings.alpha = optional_number(alpha, "alpha")
     return settings
 
 
@@ -32,10 +37,6 @@ def _grid_of(where: Grid | Plan) -> Grid:
     if not isinstance(where, Grid | Plan):
         raise InputError(f"expected a Grid or a Plan, got {type(where).__name__}")
     return where.grid if isinstance(where, Plan) else where
-
-
-def _plan_for(far_field: FarField, where: Grid | Plan) -> Plan:
-    return where if isinstance(where, Plan) else Plan(far_field.k, far_field._rule(), where)
 
 
 def convex_program(
@@ -48,51 +49,60 @@ def convex_program(
     progress: Progress = None,
 ) -> ConvexProgram:
     """The program that the monotonicity method solves. For q_min < 0, negate its solution."""
-    require_data(data)
-    region, far_field = _grid_of(grid), data
+    region, settings = _grid_of(grid), _settings(q_min, linearization, alpha)
     with reporting(progress) as report:
-        if not (isinstance(far_field, FarField) and far_field.is_complete):
+        if isinstance(data, FarField) and data.is_complete:
+            far_field = data
+        else:
             rule = grid.directions if isinstance(grid, Plan) else None
             far_field = complete(data, region, directions=rule, progress=report).far_field
-        plan = _plan_for(far_field, grid)
-        level = noise_level_of(far_field) if data.noise_level is None else data.noise_level
-        settings = _settings(q_min, linearization, alpha)
-        native = _core.convex_program(far_field._native(level), plan._native, settings, report)
+            if data.noise_level is not None:
+                far_field.noise_level = data.noise_level
+        plan = grid if isinstance(grid, Plan) else Plan(data.k, far_field._rule(), region)
+        native = _core.convex_program(far_field._native(), plan._native, settings, report)
     return ConvexProgram._wrap(plan, native)
 
 
-def _as_series(data: Data | Sequence[Data], method: str) -> list[Data]:
-    series = list(data) if isinstance(data, list | tuple) and data else [data]
-    for item in series:
-        require_data(item)
-    if len(series) > 1 and method != "refined":
-        raise InputError(
-            f"the method '{method}' works at one frequency, but {len(series)} were given:"
-            " choose one, or use the method 'refined', which fits them together"
-        )
-    return sorted((item for item in series if isinstance(item, Data)), key=lambda item: item.k)
+class _CvxpySolver:
+    """Takes the native solver's place in the pipeline, which raises its doubts."""
+
+    def __init__(self, name: str, report: Report) -> None:
+        self._name, self._report, self.status = name, report, "optimal"
+
+    def __call__(self, program: _core.ConvexProgram) -> _core.ConvexSolution:
+        with silenced():
+            model = ConvexProgram._wrap(Plan._wrap(program.plan), program).to_cvxpy()
+            solution = model.solve(self._name, progress=self._report)
+        self.status = solution.status
+        return solution._native()
 
 
-def _measurement(data: Data, checked: CheckReport) -> _core.Measurement:
-    if checked.completion_misfit is None:
-        return _core.to_measurement(checked.far_field._native(checked.noise_level))
-    # Samples that no scatterer fits to a percent are not calibrated to one either.
-    return data._measurement(checked._sample_noise, calibrated=checked.completion_misfit < 0.01)
-
-
-def _data_warnings(checks: list[CheckReport], grid: Grid) -> list[str]:
-    found = [
-        text if len(checks) == 1 else f"at k = {checked.k:.4g}, {text}"
-        for checked in checks
-        for text in checked.warnings
-    ]
-    reach = np.linalg.norm(np.abs(np.reshape(grid.region, (-1, 2))).max(axis=1))
-    if not found and checks[0].radius > 1.8 * reach:
-        found.append(
-            f"the scatterer seems to reach {checks[0].radius:.3g} from the origin, well outside the"
-            " region: check the region, k and the units"
-        )
-    return found
+def _fields_of(native: _core.Result) -> dict[str, Any]:
+    """Those of a Result that the pipeline found."""
+    grid, convex, refinement = Grid._wrap(native.grid), native.convex, native.refinement
+    images = {"image": native.image, "support": native.support, "beta": native.beta}
+    fields: dict[str, Any] = {
+        "grid": grid,
+        "noise_level": native.noise_level,
+        "alpha": native.alpha,
+        "misfit": native.misfit,
+        "completion_misfit": native.completion_misfit,
+    }
+    if convex:
+        fields |= {
+            "objective": convex.objective,
+            "gap": convex.gap,
+            "iterations": convex.iterations,
+        }
+    if refinement:
+        images["convex_image"] = refinement.convex_image
+        fields |= {
+            "misfit_history": np.array(refinement.misfit_history),
+            "expected_misfit": refinement.expected_misfit,
+            "converged": refinement.converged,
+            "starts": refinement.starts,
+        }
+    return fields | {name: grid._image(image) for name, image in images.items() if image.size}
 
 
 def reconstruct(
@@ -111,7 +121,7 @@ def reconstruct(
     start: ArrayLike | None = None,
     progress: Progress = None,
 ) -> Result:
-    """An image of the scatterer, and its support. Doubts are raised as MonoscatWarning.
+    """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
 
     data: one measurement, or for "refined" a list at several frequencies. A noise level of None
         is estimated.
@@ -126,83 +136,52 @@ def reconstruct(
     """
     if q_min is None:
         raise InputError("q_min is required: the contrast nearest to zero, with its sign")
+    given = data if isinstance(data, list | tuple) and data else [data]
+    series = sorted(map(as_data, given), key=lambda item: item.k)
+    region = None if grid is None else _grid_of(grid)
     settings = _settings(q_min, linearization, alpha)
     settings.method = _core.Method.__members__[one_of(method, "method", METHODS)]
     settings.convex = convex_settings(tolerance)
-    settings.q_max = None if q_max is None else real_number(q_max, "q_max")
+    settings.q_max = optional_number(q_max, "q_max")
+    settings.on_doubt = warn
+    if pixels is not None:
+        settings.pixels = pixel_counts(pixels, series[0].dimension)
+    if start is not None:
+        shape = region.shape if region else Grid((0, 1) * series[0].dimension, pixels).shape
+        settings.start = real_array(start, "the start", shape).ravel()
     if one_of(solver, "solver", SOLVERS) == "cvxpy" and method != "monotonicity":
         raise InputError(f"the solver 'cvxpy' is for the method 'monotonicity', not '{method}'")
-    if grid is not None and pixels is not None:
-        raise InputError("give either a grid or pixels, not both")
-    series = _as_series(data, method)
 
+    # The readers' doubts were raised when the data were loaded.
+    doubts = [*dict.fromkeys(doubt for item in series for doubt in item._doubts)]
+    if solver != "cvxpy" and str(cvxpy_solver).upper() != "CLARABEL":
+        user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
+        doubts += as_doubts([_core.ignored_argument("cvxpy_solver", user)])
+        warn(doubts[-1])
     with reporting(progress) as report:
-        if grid is None:
-            first = examine(series[0], None, q_min, report)
-            settings.radius = first.radius
-            grid = Grid(first.region, pixels)
-        region = _grid_of(grid)
-        rule = grid.directions if isinstance(grid, Plan) else None
-        checks = [examine(series[0], region, q_min, report, rule)]
-        checks += [examine(item, region, q_min, report) for item in series[1:]]
-        notes = _data_warnings(checks, region)
-        for text in notes:
-            warn(text)
-
-        plan = _plan_for(checks[0].far_field, grid)
-        if method == "refined":
-            settings.measurements = list(map(_measurement, series, checks))
-        settings.start = None if start is None else region._flatten(start, "the start")
-        statuses = []
-
-        def solve_with_cvxpy(program: _core.ConvexProgram) -> _core.ConvexSolution:
-            solution = ConvexProgram._wrap(plan, program).solve(
-                "cvxpy", cvxpy_solver=cvxpy_solver, progress=report
-            )
-            statuses.append(solution.status)
-            return solution._native()
-
+        cvxpy = _CvxpySolver(cvxpy_solver, report)
         if solver == "cvxpy":
-            settings.solver = solve_with_cvxpy
-        level = checks[0].noise_level
+            settings.solver = cvxpy
         native = _core.reconstruct(
-            checks[0].far_field._native(level), plan._native, settings, report
+            [item._measurement() for item in series],
+            region._native() if region else None,
+            grid._native if isinstance(grid, Plan) else None,
+            settings,
+            report,
         )
-
-    for text in native.warnings:
-        warn(text)
-    convex, refinement = native.convex, native.refinement
-    linear = method in METHODS[:3]
+    doubts += as_doubts(native.doubts)
     return Result(
-        grid=region,
-        image=region._image(native.image),
-        support=region._image(native.support),
+        **_fields_of(native),
         method=method,
         q_min=settings.q_min,
         k=tuple(item.k for item in series) if len(series) > 1 else series[0].k,
-        noise_level=level,
         noise_estimated=series[0].noise_level is None,
-        warnings=(*notes, *native.warnings),
-        linearization=linearization if linear else None,
-        alpha=(level if alpha is None else settings.alpha)
-        if linear and method != "bounds"
-        else None,
+        warnings=tuple(doubt.text for doubt in doubts),
+        doubts=tuple(doubts),
+        linearization=linearization if uses_linearization(method) else None,
         q_max=settings.q_max,
-        beta=region._image(native.beta) if native.beta.size else None,
-        misfit=native.misfit,
-        completion_misfit=checks[0].completion_misfit,
-        solver=solver if convex else None,
-        tolerance=tolerance if convex and solver == "native" else None,
-        status=(statuses or ["optimal"])[0] if convex else None,
-        objective=convex.objective if convex else None,
-        gap=convex.gap if convex else None,
-        iterations=convex.iterations if convex else None,
-        convex_image=region._image(refinement.convex_image)
-        if refinement and start is None
-        else None,
-        misfit_history=np.array(refinement.misfit_history) if refinement else None,
-        expected_misfit=refinement.expected_misfit if refinement else None,
-        converged=refinement.converged if refinement else None,
-        starts=refinement.starts if refinement else None,
+        solver=solver if native.convex else None,
+        tolerance=tolerance if native.convex and solver == "native" else None,
+        status=cvxpy.status if native.convex else None,
         scene=series[0].scene,
     )

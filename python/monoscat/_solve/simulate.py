@@ -5,17 +5,16 @@ from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
-from .. import _core
-from .._base.errors import (
-    Complexes,
-    Floats,
-    InputError,
+from .._base import _core
+from .._base.arguments import (
     complex_matrix,
+    points_array,
     positive_number,
-    real_array,
     real_number,
     whole_number,
 )
+from .._base.arrays import Complexes, Floats
+from .._base.errors import InputError
 from .._base.progress import Progress, reporting
 from .._model.data import FarField
 from .._scene.geometry import Directions, as_directions
@@ -104,7 +103,7 @@ def simulate(
                 scene._native(), k, rule._native(), settings, report
             ).u_inf
         elif rule.dimension == 3:
-            from .balls import ball_far_field
+            from .balls import ball_far_field  # SciPy is slow to import.
 
             u_inf = ball_far_field(scene, k, rule, real_number(tolerance, "the tolerance"), report)
         else:
@@ -126,9 +125,7 @@ def total_field(
 
     The points may lie outside, inside or on the curves.
     """
-    places = real_array(points, "points")
-    if places.shape[-1:] != (2,):
-        raise InputError(f"points need (x, y) along the last axis, got shape {places.shape}")
+    places = points_array(points, 2)
     with reporting(progress) as report:
         values = _core.total_field(
             _curves(scene),

@@ -1,29 +1,20 @@
 """The stages of the inverse methods, one by one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
-from .._base.errors import (
-    Booleans,
-    Complexes,
-    Floats,
-    InputError,
-    complex_matrix,
-    one_of,
-    real_array,
-    real_number,
-    whole_number,
-)
+from .._base import _core
+from .._base.arguments import complex_matrix, one_of, real_array, real_number, whole_number
+from .._base.arrays import Booleans, Complexes, Floats
 from .._base.progress import Progress, reporting
 from .._model.data import FarField
 from .._scene.geometry import Directions, Grid, as_directions
-from .noise import noise_level_of
 
-LINEARIZATIONS = ("born", "phase")
+LINEARIZATIONS = tuple(_core.Linearization.__members__)
 
 
 class Plan:
@@ -41,6 +32,13 @@ class Plan:
             else as_directions(directions, grid.dimension)
         )
         self._native = _core.Plan(self._k, self._directions._native(), grid._native())
+
+    @classmethod
+    def _wrap(cls, native: _core.Plan) -> Self:
+        plan = cls.__new__(cls)
+        plan._k, plan._grid, plan._native = native.k, Grid._wrap(native.grid), native
+        plan._directions = Directions._wrap(native.directions)
+        return plan
 
     def __reduce__(self) -> tuple[type["Plan"], tuple[float, Directions, Grid]]:
         return Plan, (self._k, self._directions, self._grid)
@@ -94,8 +92,9 @@ def linearize(data: FarField, linearization: str = "born", *, sign: float = 1) -
     unitary factor of I + i gamma F: a heuristic that assumes no absorption and phases below 2 pi.
     `sign` is that of the contrast, and decides where the phases are cut.
     """
-    native = data._native(noise_level_of(data))
-    return _core.linearize(native, native_linearization(linearization), real_number(sign, "sign"))
+    return _core.linearize(
+        data._native(), native_linearization(linearization), real_number(sign, "sign")
+    )
 
 
 def _bound_arguments(
@@ -165,22 +164,3 @@ def indicator_support(indicator: ArrayLike) -> Booleans:
     """The top class when Otsu's threshold splits a logarithmic indicator, then its upper part."""
     values = real_array(indicator, "the indicator")
     return _core.indicator_support(values.ravel()).reshape(values.shape)
-
-
-def _require_same_shape(first: Sequence[int], second: Sequence[int]) -> None:
-    if first != second:
-        raise InputError(f"the image has shape {first}, but the truth has {second}")
-
-
-def iou(support: ArrayLike, truth: ArrayLike) -> float:
-    """The intersection over union of the places where each is not zero."""
-    _require_same_shape(np.shape(support), np.shape(truth))
-    return _core.iou(np.ravel(support) != 0, np.ravel(truth) != 0)
-
-
-def relative_error(image: ArrayLike, truth: ArrayLike) -> float:
-    """|image - truth|_2 / |truth|_2."""
-    _require_same_shape(np.shape(image), np.shape(truth))
-    return _core.relative_error(
-        real_array(image, "the image").ravel(), real_array(truth, "the truth").ravel()
-    )

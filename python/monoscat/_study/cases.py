@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.errors import (
-    Floats,
-    InputError,
+from .._base.arguments import (
     non_negative_number,
     one_of,
     positive_number,
@@ -20,6 +18,8 @@ from .._base.errors import (
     real_number,
     whole_number,
 )
+from .._base.arrays import Floats
+from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.input import naming, read_toml, require_keys
 from .._files.output import PathLike

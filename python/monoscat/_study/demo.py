@@ -4,7 +4,8 @@ import math
 import time
 from pathlib import Path
 
-from .._base.errors import InputError, silenced
+from .._base.doubts import silenced
+from .._base.errors import InputError
 from .._base.progress import Progress
 from .._files.output import PathLike
 from .._plot.results import plot_results

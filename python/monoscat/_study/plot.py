@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._files.output import PathLike
-from .._plot.results import new_figure, save_figure
+from .._plot.figures import new_figure, save_figure
 from .._solve.reconstruct import METHODS
 from .table import StudyRow
 

@@ -19,16 +19,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .. import _core
-from .._base.errors import InputError, SolverError, silenced, warn, whole_number
+from .._base import _core
+from .._base.arguments import whole_number
+from .._base.doubts import Doubt, silenced, warn
+from .._base.errors import InputError, SolverError
 from .._base.progress import Progress, reporting
 from .._files.output import PathLike, require_writable
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result
-from .._plot.results import figure_format
-from .._solve.reconstruct import reconstruct
+from .._model.scores import iou, relative_error
+from .._plot.figures import figure_format
+from .._solve.reconstruct import reconstruct, uses_linearization
 from .._solve.simulate import simulate
-from .._solve.stages import iou, relative_error
 from .cases import Case, read_cases
 from .plot import plot_study
 from .table import StudyRow, read_table, write_table
@@ -63,7 +65,7 @@ def _score(case: Case) -> StudyRow:
             subject.grid,
             subject.q_min,
             case.method,
-            linearization=subject.linearization,
+            linearization=subject.linearization if uses_linearization(case.method) else "born",
             q_max=q_max,
             progress=False,
         )
@@ -241,5 +243,6 @@ def study(
             report(f"study, {len(rows)} of {len(cases)} cases", len(rows) / len(cases))
     plot_study(ordered(), picture)
     if failed := [row for row in ordered() if row.status != "ok"]:
-        warn(f"{len(failed)} of {len(cases)} cases failed; the first with {failed[0].message}")
+        text = f"{len(failed)} of {len(cases)} cases failed; the first with {failed[0].message}"
+        warn(Doubt("cases_failed", text))
     return ordered()

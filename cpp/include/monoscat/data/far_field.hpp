@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <monoscat/geometry/directions.hpp>
+#include <optional>
 
 namespace monoscat {
 
@@ -10,23 +11,27 @@ class MONOSCAT_API FarField {
 public:
   /// `noise_level` (delta) bounds the spectral norm of the error in operator_matrix().
   FarField(double k, Directions directions, ComplexMatrix u_inf, double noise_level = 0);
+  /// With std::nullopt the level is unknown, and is estimated where it is needed.
+  FarField(double k, Directions directions, ComplexMatrix u_inf, std::optional<double> noise_level);
 
   double k() const { return k_; }
   const Directions& directions() const { return directions_; }
   const ComplexMatrix& u_inf() const { return u_inf_; }
-  double noise_level() const { return noise_level_; }
+  /// The level that was given, or else an estimate, which each call computes.
+  double noise_level() const;
+  std::optional<double> given_noise_level() const { return noise_level_; }
 
   /// F = W^(1/2) u_inf W^(1/2), with the quadrature weights W.
   ComplexMatrix operator_matrix() const;
   /// The paper's noise: F + level E / |E|_2, with the parts of E uniform on [-1, 1].
-  /// The level adds to the one that the data already have.
+  /// The level adds to the one that the data already have; an unknown level stays unknown.
   FarField with_noise(double level, std::uint64_t seed = 0) const;
 
 private:
   double k_;
   Directions directions_;
   ComplexMatrix u_inf_;
-  double noise_level_;
+  std::optional<double> noise_level_;
 };
 
 } // namespace monoscat

@@ -21,10 +21,14 @@ struct Measurement {
   Antennas receivers;
   /// values(receiver, source); NaN where nothing was measured.
   ComplexMatrix values;
-  /// The root mean square of the random error in a weighted sample.
+  /// The root mean square of the random error in a weighted sample. Where it is 0, `reconstruct`
+  /// estimates it; `refine` takes it as it is.
   double sample_noise = 0;
-  /// If false, the refinement lets all samples be off by one complex factor near 1.
+  /// If false, the refinement lets all samples be off by one complex factor near 1. `reconstruct`
+  /// also does so for samples that no scatterer fits closely.
   bool calibrated = true;
+  /// As in FarField, for the far field that the samples are or become. Unset means unknown.
+  std::optional<double> noise_level = std::nullopt;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

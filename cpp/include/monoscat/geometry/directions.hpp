@@ -24,4 +24,7 @@ private:
   Vector weights_;
 };
 
+/// The directions that resolve a ball of this radius: 2 k R in 2D, and (k R)^2 in 3D.
+MONOSCAT_API Index required_directions(double k, double radius, int dimension);
+
 } // namespace monoscat

@@ -2,6 +2,7 @@
 // alpha |R|_F, where R = V - sum of image(m) S_m, over 0 <= image <= upper.
 #pragma once
 
+#include <monoscat/doubt.hpp>
 #include <monoscat/inverse/plan.hpp>
 
 namespace monoscat {
@@ -30,6 +31,8 @@ struct ConvexSolution {
   int iterations = 0;
   /// Floating-point operations in the matrix products and factorisations of the main loop.
   double operations = 0;
+  /// For a solver of your own to fill in. `reconstruct` passes them on.
+  std::vector<Doubt> doubts = {};
 };
 
 /// Throws SolverError if the gap is not reached.

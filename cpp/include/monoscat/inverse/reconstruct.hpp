@@ -27,8 +27,13 @@ struct Settings {
   /// For refined: see RefineSettings.
   std::optional<double> q_max;
   std::optional<Vector> start;
-  /// For refined: samples to fit in place of the far field, which then only feeds the convex stage.
+  /// For refined: samples to fit as they are, unexamined. The data then only feed the convex stage.
   std::vector<Measurement> measurements;
+  /// Where the region is estimated: one count for every axis, or one each. The default is 32 in 2D
+  /// and 16 in 3D.
+  std::vector<Index> pixels = {};
+  /// Told each doubt as it arises, on the caller's thread: before a long solve, or a failed one.
+  std::function<void(const Doubt&)> on_doubt = nullptr;
 };
 
 struct Result {
@@ -41,20 +46,38 @@ struct Result {
   /// Of the program for |q_min|, with V negated for negative contrast.
   std::optional<ConvexSolution> convex;
   std::optional<Refinement> refinement;
-  /// Reasons to distrust the image. Show them to the user.
+  /// The texts of `doubts`.
   std::vector<std::string> warnings;
+  /// Reasons to distrust the image. Show them to the user.
+  std::vector<Doubt> doubts = {};
+  /// That of the image. `reconstruct` always sets it.
+  std::optional<Grid> grid = std::nullopt;
+  /// The one used, at the lowest wave number.
+  double noise_level = 0;
+  /// The one used, for the methods that have it.
+  std::optional<double> alpha = std::nullopt;
+  /// How well the far field fits the samples, where it was completed from them.
+  std::optional<double> completion_misfit = std::nullopt;
 };
 
+/// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only
+/// `refined` takes more than one. A plan is for the lowest wave number.
+MONOSCAT_API Result reconstruct(const std::vector<Measurement>& data, const Grid& grid,
+                                const Settings& settings, const Progress& progress = {});
+MONOSCAT_API Result reconstruct(const std::vector<Measurement>& data, const Plan& plan,
+                                const Settings& settings, const Progress& progress = {});
+/// The same, on the square or cube around the scatterer's estimated radius.
+MONOSCAT_API Result reconstruct(const std::vector<Measurement>& data, const Settings& settings,
+                                const Progress& progress = {});
+
+/// The same, for one complete far field.
 MONOSCAT_API Result reconstruct(const FarField& data, const Plan& plan, const Settings& settings,
                                 const Progress& progress = {});
 MONOSCAT_API Result reconstruct(const FarField& data, const Grid& grid, const Settings& settings,
                                 const Progress& progress = {});
 
-/// The program that the monotonicity method solves, for |q_min|.
+/// The program that the monotonicity method solves, for |q_min|. The data are not examined.
 MONOSCAT_API ConvexProgram convex_program(const FarField& data, const Plan& plan,
                                           const Settings& settings, const Progress& progress = {});
-
-/// The directions that resolve a ball of this radius: 2 k R in 2D, and (k R)^2 in 3D.
-MONOSCAT_API Index required_directions(double k, double radius, int dimension);
 
 } // namespace monoscat

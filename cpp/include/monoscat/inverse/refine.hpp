@@ -3,6 +3,7 @@
 #pragma once
 
 #include <monoscat/data/measurement.hpp>
+#include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <optional>
 #include <string>
@@ -21,7 +22,7 @@ struct RefineSettings {
 
 struct Refinement {
   Vector image;
-  /// The solution of the convex program on the phase matrix; empty when a start was given.
+  /// The solution of the convex program on the phase matrix; empty if there was no such stage.
   Vector convex_image;
   /// |model - data| / |data|, as the root mean square over the measurements.
   double misfit = 0;
@@ -29,10 +30,12 @@ struct Refinement {
   Vector misfit_history;
   /// The misfit that the noise alone would leave.
   double expected_misfit = 0;
-  /// False if the misfit stayed far above the noise, or the image is empty. See `warnings`.
+  /// False if the misfit stayed far above the noise, or the image is empty. See `doubts`.
   bool converged = false;
   int starts = 0;
+  /// The texts of `doubts`.
   std::vector<std::string> warnings;
+  std::vector<Doubt> doubts = {};
 };
 
 /// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest

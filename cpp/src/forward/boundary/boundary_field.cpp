@@ -4,6 +4,7 @@
 #include "geometry/proximity.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"
+#include "runtime/require.hpp"
 #include "special/bessel.hpp"
 
 #include <map>

@@ -1,7 +1,8 @@
 // With S, K, K' and T the single layer, the double layer and their normal derivatives, and [.] the
 // exterior operator less the interior one, which acts only within a curve:
 //   u - [K] u + [S] du/dn = u_i,    du/dn - [T] u + [K'] du/dn = du_i/dn.
-// The second equation and unknown are multiplied by the speed, so neither has a unit.
+// The second equation and unknown are multiplied by the speed, so neither has a unit. The equations
+// are C. Mueller's; the quadrature is that of R. Kress, Math. Comput. Modelling 15 (1991) 229.
 #include "forward/boundary/mueller.hpp"
 
 #include "geometry/fourier.hpp"

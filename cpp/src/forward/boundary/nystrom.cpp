@@ -12,14 +12,19 @@ namespace monoscat {
 namespace {
 
 constexpr Index node_limit = 4096;
-constexpr double least_growth = 1.17;
+/// The factors by which a curve gains nodes. Less growth would not measure the error; more would
+/// overshoot the tolerance, at the cube of the nodes.
+constexpr double least_growth = 1.17, fast_growth = 1.6;
+/// The first count: so many nodes a radian of phase, and for each digit some for the waves' tails,
+/// some always, and some for the sharpest turn. Too few cost a third solve; too many, larger ones.
+constexpr double nodes_a_radian = 3.5, tail_nodes = 0.55, digit_nodes = 0.3, turn_nodes = 0.52;
+constexpr double sharpest_turn = 8, fewest_nodes = 12;
 
 void require_scene(const std::vector<Scatterer>& scene, double k, const Directions& directions,
                    const NystromSettings& settings) {
   require_wave_number(k);
   require(directions.dimension() == 2, "curves are 2D, but the directions are 3D");
-  require(settings.tolerance >= 1e-14 && settings.tolerance <= 0.1,
-          "the tolerance must be between 1e-14 and 0.1, got ", settings.tolerance);
+  require_tolerance(settings.tolerance);
   require(settings.max_nodes >= 16 && settings.max_nodes <= node_limit, "max_nodes must be 16 to ",
           node_limit, ", got ", settings.max_nodes);
   require(length(scene) <= node_limit / 16, scene.size(), " scatterers are past the limit of ",
@@ -42,8 +47,10 @@ Index first_node_count(const Scatterer& scatterer, double k, double tolerance) {
   const double turning = std::sqrt(
       curve.sample(samples, 2).cwiseAbs2().cwiseQuotient(tangents.cwiseAbs2()).maxCoeff());
   const double digits = -std::log10(tolerance);
-  return even_count(std::max(12.0, 3.5 * waves + digits * (0.55 * std::cbrt(waves) + 0.3 +
-                                                           0.52 * std::min(turning, 8.0))));
+  return even_count(
+      std::max(fewest_nodes,
+               nodes_a_radian * waves + digits * (tail_nodes * std::cbrt(waves) + digit_nodes +
+                                                  turn_nodes * std::min(turning, sharpest_turn))));
 }
 
 /// How far the boundary values are from resolved, judged by one incident wave.
@@ -73,7 +80,7 @@ std::vector<Index> more_nodes(const Attempt& attempt, bool far_off, double room)
   for (Index i = 0; i < length(nodes); ++i) {
     const bool worst = far_off && attempt.tails[i] > 1e-3 * *std::max_element(attempt.tails.begin(),
                                                                               attempt.tails.end());
-    nodes[i] = even_count(as_real(nodes[i]) * std::min(worst ? 1.6 : least_growth, room));
+    nodes[i] = even_count(as_real(nodes[i]) * std::min(worst ? fast_growth : least_growth, room));
   }
   return nodes;
 }

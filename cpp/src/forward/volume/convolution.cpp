@@ -49,14 +49,15 @@ double Convolution::cost(const Grid& grid, const Cells& to, const Cells& from) {
   return 100 * points * std::log2(points + 1);
 }
 
-Convolution::Convolution(const Green& green, const Cells& to, const Cells& from)
+Convolution::Convolution(const Grid& grid, const ComplexVector& table, const Cells& to,
+                         const Cells& from)
     : to_(to), from_(from) {
-  const Box box = bounding_box(green.grid(), to, from);
+  const Box box = bounding_box(grid, to, from);
   size_ = box.size;
   period_ = box.period;
   for (Cells* cells : {&to_, &from_}) {
     for (Index& cell : *cells) {
-      const auto at = green.grid().position(cell);
+      const auto at = grid.position(cell);
       cell = ((at[2] - box.corner[2]) * period_[1] + at[1] - box.corner[1]) * period_[0] + at[0] -
              box.corner[0];
     }
@@ -66,7 +67,7 @@ Convolution::Convolution(const Green& green, const Cells& to, const Cells& from)
     Shape steps{i % period_[0], i / period_[0] % period_[1], i / (period_[0] * period_[1])};
     for (int axis = 0; axis < 3; ++axis)
       steps[axis] = std::min({steps[axis], period_[axis] - steps[axis], size_[axis] - 1});
-    symbol_(i) = green.at(steps) / as_real(symbol_.size());
+    symbol_(i) = table(grid.index(steps)) / as_real(symbol_.size());
   }
   transform(symbol_, period_, false);
 }

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "forward/volume/green.hpp"
+#include "geometry/cells.hpp"
 
 namespace monoscat {
 
 /// G(to, from) by FFT, on a periodic box twice as wide as the one around the cells.
 class Convolution {
 public:
-  Convolution(const Green& green, const Cells& to, const Cells& from);
+  /// `table` has the entry for each number of steps along the axes, indexed like the grid.
+  Convolution(const Grid& grid, const ComplexVector& table, const Cells& to, const Cells& from);
 
   /// The time of one apply(), counted in the operations of a matrix product that takes as long.
   static double cost(const Grid& grid, const Cells& to, const Cells& from);

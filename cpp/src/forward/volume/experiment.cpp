@@ -6,19 +6,6 @@
 
 namespace monoscat {
 
-ComplexMatrix Sensitivity::apply(const Vector& change) const {
-  return complex_product(receiver_fields.conjugate(), change.asDiagonal() * source_fields,
-                         Form::adjoint_left);
-}
-
-Vector Sensitivity::adjoint(const ComplexMatrix& samples) const {
-  return complex_product(receiver_fields, samples.conjugate())
-      .cwiseProduct(source_fields)
-      .real()
-      .rowwise()
-      .sum();
-}
-
 Experiment::Experiment(const Grid& grid, double k, const Antennas& sources,
                        const Antennas& receivers)
     : green_(grid, k), cell_strength_(k * k * grid.pixel_volume()) {

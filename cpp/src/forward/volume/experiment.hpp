@@ -1,9 +1,8 @@
 // The volume model of one set of sources and receivers.
 #pragma once
 
+#include "forward/model.hpp"
 #include "forward/volume/green.hpp"
-
-#include <monoscat/data/measurement.hpp>
 
 namespace monoscat {
 
@@ -14,16 +13,6 @@ struct Scattering {
   ComplexMatrix currents;
   /// samples(receiver, source).
   ComplexMatrix samples;
-};
-
-/// By reciprocity, a cell's contrast changes a sample at the rate source_fields(cell, source) times
-/// receiver_fields(cell, receiver), where the latter is the total field that the receiver would
-/// send.
-struct Sensitivity {
-  ComplexMatrix source_fields, receiver_fields;
-
-  ComplexMatrix apply(const Vector& change) const;
-  Vector adjoint(const ComplexMatrix& samples) const;
 };
 
 class Experiment {

@@ -9,6 +9,11 @@
 namespace monoscat {
 namespace {
 
+/// The dense matrix has 256 MB at this many cells.
+constexpr double max_dense_cells = 4000;
+/// What GMRES takes on a mild medium, for choosing between it and LU.
+constexpr double iterations_a_digit = 4;
+
 double cell_distance(const Grid& grid, const std::array<Index, 3>& steps) {
   double squared = 0;
   for (int axis = 0; axis < grid.dimension(); ++axis)
@@ -84,7 +89,7 @@ ComplexMatrix Green::radiate(const Cells& to, const Cells& from,
     });
     return fields;
   }
-  const Convolution convolution(*this, to, from);
+  const Convolution convolution(grid_, table_, to, from);
   parallel_for(densities.cols(), [&](Index wave) {
     ComplexVector work;
     fields.col(wave) = convolution.apply(densities.col(wave), work);
@@ -96,15 +101,15 @@ ComplexMatrix Green::solve(const Cells& cells, const Vector& contrast,
                            const ComplexMatrix& incident, double tolerance) const {
   if (cells.empty()) return incident;
   const double n = as_real(length(cells)), waves = as_real(incident.cols());
-  const double iterations = -4 * std::log10(tolerance);
-  if (n <= 4000 &&
+  const double iterations = -iterations_a_digit * std::log10(tolerance);
+  if (n <= max_dense_cells &&
       8 * n * n * (n / 3 + waves) < waves * iterations * Convolution::cost(grid_, cells, cells)) {
     ComplexMatrix system = block(cells, cells);
     for (Index j = 0; j < system.cols(); ++j) system.col(j) *= -contrast(j);
     system.diagonal().array() += 1;
     return ComplexLu(std::move(system)).solve(incident);
   }
-  const Convolution convolution(*this, cells, cells);
+  const Convolution convolution(grid_, table_, cells, cells);
   ComplexMatrix fields(incident.rows(), incident.cols());
   parallel_for(incident.cols(), [&](Index wave) {
     ComplexVector work;

@@ -1,4 +1,5 @@
-// The volume potential on a grid, and the Lippmann-Schwinger equation u = u_i + G q u.
+// The volume potential on a grid, and the Lippmann-Schwinger equation u = u_i + G q u. The rule is
+// a corrected trapezoidal one, as in R. Duan and V. Rokhlin, J. Comput. Phys. 228 (2009) 2152.
 #pragma once
 
 #include "geometry/cells.hpp"
@@ -13,8 +14,6 @@ public:
   Green(Grid grid, double k);
 
   const Grid& grid() const { return grid_; }
-  /// The entry for cells this many steps apart along each axis.
-  Complex at(const std::array<Index, 3>& steps) const { return table_(grid_.index(steps)); }
 
   /// G(to, from) densities, by a dense product or by FFT, whichever is cheaper.
   ComplexMatrix radiate(const Cells& to, const Cells& from, const ComplexMatrix& densities) const;
@@ -24,6 +23,8 @@ public:
                       double tolerance) const;
 
 private:
+  /// The entry for cells this many steps apart along each axis.
+  Complex at(const std::array<Index, 3>& steps) const { return table_(grid_.index(steps)); }
   ComplexMatrix block(const Cells& to, const Cells& from) const;
 
   Grid grid_;

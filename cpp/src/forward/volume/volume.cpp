@@ -21,8 +21,7 @@ Subdivision subdivide(const Medium& medium, double k, const Directions& directio
           "D, but the directions are ", directions.dimension(), "D");
   require_image(medium.contrast, grid.size(), "the contrast");
   require_contrast(medium.contrast.minCoeff(), "the contrast");
-  require(settings.tolerance >= 1e-14 && settings.tolerance <= 0.1,
-          "the tolerance must be between 1e-14 and 0.1, got ", settings.tolerance);
+  require_tolerance(settings.tolerance);
   require(std::isfinite(settings.points_per_wavelength) && settings.points_per_wavelength >= 4,
           "points_per_wavelength must be at least 4, got ", settings.points_per_wavelength);
 

@@ -1,7 +1,12 @@
 // The cones of the convex program, each with its Nesterov-Todd scaling. A step is found from a
 // complementarity right-hand side: first predictor(), then corrector().
+//
+// The scaling W takes a primal s and a dual z to one point, lambda = W^-T s = W z. The linearised
+// central path is then lambda o (W^-T ds + W dz) = target e - lambda o lambda, in the cone's Jordan
+// product o (Yu. Nesterov and M. Todd, SIAM J. Optim. 8 (1998) 324).
 #pragma once
 
+#include <array>
 #include <monoscat/types.hpp>
 
 namespace monoscat {

@@ -1,116 +1,31 @@
-// The objective, its certificate, and the rule for stopping.
-#include "inverse/convex/interior_point.hpp"
-#include "linalg/hermitian.hpp"
+// The public convex program: the solver on a Plan's pixel map.
+#include "inverse/convex/solver.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "runtime/progress.hpp"
-#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
 
-void require_program(const ConvexProgram& program) {
-  require_hermitian(program.linearized, program.plan.directions().size(), "the linearized data");
-  require_image(program.upper, program.plan.grid().size(), "the upper bound");
-  require_non_negative(program.upper.minCoeff(), "the upper bound");
-  require_non_negative(program.alpha, "alpha");
-}
-
-double objective_from(const Vector& residual_eigenvalues, double alpha) {
-  return residual_eigenvalues.cwiseMax(0).sum() + alpha * residual_eigenvalues.norm();
-}
-
-/// Eigenvalues carry rounding errors in proportion to V, so a gap cannot be relative to less.
-double gap_scale(const ConvexProgram& program, double objective) {
-  return std::max(
-      {objective, 1e-6 * program.linearized.norm(), std::numeric_limits<double>::min()});
-}
-
-/// Judges an image against the subgradient of the objective there.
-ConvexSolution certify_by_subgradient(const ConvexProgram& program, const Vector& image) {
-  const ComplexMatrix residual = program.linearized - program.plan.apply(image);
-  const Spectrum eigen = spectrum(residual);
-  return certify(program, image, eigen.with_values((eigen.values.array() > 0).cast<double>()),
-                 program.alpha * residual.normalized());
+MappedProgram mapped(const ConvexProgram& program) {
+  return {PlanTables::of(program.plan), program.linearized, program.upper, program.alpha};
 }
 
 } // namespace
 
+ConvexSolution solve(const ConvexProgram& program, const ConvexSettings& settings,
+                     const Progress& progress) {
+  const ProgressScope scope(progress);
+  return solve(mapped(program), settings);
+}
+
 double objective(const ConvexProgram& program, const Vector& image) {
-  require_program(program);
-  return objective_from(eigenvalues(program.linearized - program.plan.apply(image)), program.alpha);
+  return objective(mapped(program), image);
 }
 
 ConvexSolution certify(const ConvexProgram& program, const Vector& image,
                        const ComplexMatrix& eigenvalue_multiplier,
                        const ComplexMatrix& norm_multiplier) {
-  require_program(program);
-  require_image(image, program.upper.size(), "the image");
-  require_square(eigenvalue_multiplier, program.linearized.rows(), "the eigenvalue multiplier");
-  require_square(norm_multiplier, program.linearized.rows(), "the norm multiplier");
-  ConvexSolution solution;
-  solution.image = image.cwiseMax(0).cwiseMin(program.upper);
-  solution.objective = objective(program, solution.image);
-
-  const Spectrum eigen = spectrum(hermitian_part(eigenvalue_multiplier));
-  ComplexMatrix dual = hermitian_part(norm_multiplier);
-  if (dual.norm() > program.alpha) dual *= program.alpha / dual.norm();
-  dual += eigen.with_values(eigen.values.cwiseMax(0).cwiseMin(1));
-  solution.lower_bound =
-      std::max(0.0, inner(dual, program.linearized) -
-                        program.upper.dot(program.plan.adjoint(dual).cwiseMax(0)));
-  solution.gap = std::max(0.0, solution.objective - solution.lower_bound) /
-                 gap_scale(program, solution.objective);
-  return solution;
-}
-
-ConvexSolution solve(const ConvexProgram& program, const ConvexSettings& settings,
-                     const Progress& progress) {
-  const ProgressScope scope(progress);
-  require_program(program);
-  require(settings.tolerance > 0 && settings.tolerance < 1,
-          "the tolerance must be between 0 and 1, got ", settings.tolerance);
-  require(settings.max_iterations > 0, "max_iterations must be positive, got ",
-          settings.max_iterations);
-
-  // The cases with a closed form. For alpha = 0 it is the paper's Theorem 3.3.
-  if (program.alpha == 0 || program.upper.maxCoeff() == 0)
-    return certify_by_subgradient(program, program.upper);
-  if (program.linearized.isZero(0))
-    return certify_by_subgradient(program, Vector::Zero(program.upper.size()));
-
-  PlanTables::of(program.plan).basis();
-  InteriorPoint method(program);
-  const double first_gap = method.complementarity();
-  double best_gap = infinity;
-  std::string reason = message("in ", settings.max_iterations, " iterations");
-  for (int iteration = 1, stalled = 0; iteration <= settings.max_iterations; ++iteration) {
-    try {
-      method.iterate();
-    } catch (const SolverError&) {
-      stalled = std::numeric_limits<int>::max() / 2;
-    }
-    const double gap = method.complementarity();
-    const double dual_objective = inner(method.eigenvalue_multiplier() + method.norm_multiplier(),
-                                        program.linearized - program.plan.apply(method.image()));
-    const double wanted = settings.tolerance * gap_scale(program, dual_objective);
-    report_progress("convex program", std::log(first_gap / gap) / std::log(2 + first_gap / wanted));
-    if (gap > 4 * wanted && stalled == 0 && iteration < settings.max_iterations) continue;
-
-    if (std::isfinite(gap)) {
-      ConvexSolution solution = certify(program, method.image(), method.eigenvalue_multiplier(),
-                                        method.norm_multiplier());
-      solution.iterations = iteration;
-      solution.operations = method.operations();
-      if (solution.gap <= settings.tolerance) return solution;
-      if (solution.gap > 0.9 * best_gap) ++stalled;
-      best_gap = std::min(best_gap, solution.gap);
-    }
-    if (stalled >= 8) {
-      reason = "before rounding errors took over";
-      break;
-    }
-  }
-  throw SolverError(message("the convex solver did not reach the relative gap ", settings.tolerance,
-                            " ", reason, ": its best was ", best_gap, ". Raise the tolerance"));
+  return certify(mapped(program), image, eigenvalue_multiplier, norm_multiplier);
 }
 
 } // namespace monoscat

@@ -5,19 +5,40 @@
 #include "runtime/parallel.hpp"
 
 namespace monoscat {
+namespace {
 
-InteriorPoint::InteriorPoint(const ConvexProgram& program)
-    : tables_(PlanTables::of(program.plan)),
-      widths_(program.upper.cwiseMax(1e-13 * program.upper.maxCoeff())),
+/// Of the largest upper bound. A pixel whose bound is zero still needs an interior.
+constexpr double least_width = 1e-13;
+/// The share of the box that the first image fills: off both walls, whatever the data weigh.
+constexpr double least_fill = 1e-8, most_fill = 0.5;
+/// Of |V|_F. A smaller first complementarity would start against the cones' walls.
+constexpr double least_start = 1e-3;
+/// The preconditioner drops the basis matrices below this squared error, or below so many times
+/// the relative gap. A higher cut gives a cheaper factorisation and more conjugate gradients.
+constexpr double loosest_cut = 3e-6, cut_per_gap = 5e-5;
+/// A solve that takes more steps than this lowers the cut by the factor.
+constexpr int slow_solve = 3;
+constexpr double cut_reduction = 10;
+/// The share of the gap that an inexact Newton step may add.
+constexpr double newton_accuracy = 0.03;
+/// A step goes this share of the way to the wall, and up to the bonus further where it is long.
+/// Bolder steps save iterations until they leave the central path.
+constexpr double least_reach = 0.9, reach_bonus = 0.09;
+
+} // namespace
+
+InteriorPoint::InteriorPoint(const MappedProgram& program)
+    : map_(program.map), widths_(program.upper.cwiseMax(least_width * program.upper.maxCoeff())),
       data_norm_(program.linearized.norm()),
       cone_weight_(
           std::max(1.0, 2 * as_real(widths_.size()) / as_real(program.linearized.rows()))) {
   // Starts with an image as heavy as the data, and the matrix cones on their central path.
-  const double share = std::clamp(data_norm_ / tables_.apply(widths_).norm(), 1e-8, 0.5);
-  const ComplexMatrix residual = program.linearized - tables_.apply(share * widths_);
+  const double share = std::clamp(data_norm_ / map_.apply(widths_).norm(), least_fill, most_fill);
+  const ComplexMatrix residual = program.linearized - map_.apply(share * widths_);
   const Spectrum eigen = spectrum(residual);
   const auto w = eigen.values.array();
-  const double mu = std::max(w.abs().mean() * std::max(1.0, program.alpha), 1e-3 * data_norm_) / 2;
+  const double mu =
+      std::max(w.abs().mean() * std::max(1.0, program.alpha), least_start * data_norm_) / 2;
   const Vector x = mu + (w + (w.square() + 4 * mu * mu).sqrt()) / 2;
   const std::array<Vector, 2> slacks{x, x - eigen.values};
   for (int i = 0; i < 2; ++i)
@@ -31,7 +52,7 @@ InteriorPoint::InteriorPoint(const ConvexProgram& program)
   dual << program.alpha, -program.alpha / t * flatten(residual);
   norm_ = NormCone(primal, dual);
 
-  const Vector pull = tables_.adjoint(multiplier_ + norm_multiplier());
+  const Vector pull = map_.adjoint(multiplier_ + norm_multiplier());
   const Vector cushion = mu / cone_weight_ / share * widths_.cwiseInverse();
   box_[0] = {share * widths_, (-pull).cwiseMax(0) + cushion};
   box_[1] = {(1 - share) * widths_, pull.cwiseMax(0) + cushion};
@@ -60,8 +81,9 @@ double InteriorPoint::complementarity_after(const Step& step, double primal_leng
 
 /// Far from the optimum a short basis preconditions as well as the whole.
 Index InteriorPoint::preconditioner_rank() const {
-  const double cut = cut_scale_ * std::min(3e-6, 5e-5 * complementarity() / data_norm_);
-  return (tables_.basis().errors.array() > cut).count();
+  const double cut =
+      cut_scale_ * std::min(loosest_cut, cut_per_gap * complementarity() / data_norm_);
+  return (map_.basis().errors.array() > cut).count();
 }
 
 InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curvature& curvature,
@@ -72,9 +94,9 @@ InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curv
                              curvature.from_frame(imbalance.cwiseProduct(curvature.weights)) -
                              unflatten(norm_.respond(sides.norm.tail(multiplier_.size())));
   const Vector load =
-      tables_.adjoint(pull) + box_[0].dual + sides.box[0] - box_[1].dual - sides.box[1];
-  const Vector change = system.solve(load, widths_, 0.03 * complementarity());
-  const ComplexMatrix fall = tables_.apply(change);
+      map_.adjoint(pull) + box_[0].dual + sides.box[0] - box_[1].dual - sides.box[1];
+  const Vector change = system.solve(load, widths_, newton_accuracy * complementarity());
+  const ComplexMatrix fall = map_.apply(change);
 
   Step step;
   step.multiplier = hermitian_part(
@@ -102,7 +124,7 @@ InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curv
 
 void InteriorPoint::iterate() {
   const Curvature curvature(semidefinite_, norm_);
-  NewtonSystem system(tables_, curvature, box_[0].curvature() + box_[1].curvature(),
+  NewtonSystem system(map_, curvature, box_[0].curvature() + box_[1].curvature(),
                       preconditioner_rank());
 
   RightSides sides{{semidefinite_[0].predictor(), semidefinite_[1].predictor()},
@@ -124,7 +146,8 @@ void InteriorPoint::iterate() {
     sides.box[i] = box_[i].corrector(target, predicted.box[i]);
   }
   const Step step = find_step(sides, curvature, system);
-  const double reach = 0.9 + 0.09 / std::max({1.0, step.primal_blocking, step.dual_blocking});
+  const double reach =
+      least_reach + reach_bonus / std::max({1.0, step.primal_blocking, step.dual_blocking});
   const double primal_length = reach / std::max(reach, step.primal_blocking);
   const double dual_length = reach / std::max(reach, step.dual_blocking);
 
@@ -136,7 +159,7 @@ void InteriorPoint::iterate() {
   multiplier_ += dual_length * hermitian_part(curvature.from_frame(step.multiplier));
   norm_ = NormCone(norm_.primal() + primal_length * step.norm.primal,
                    norm_.dual() + dual_length * step.norm.dual);
-  if (system.longest_solve() > 3) cut_scale_ /= 10;
+  if (system.longest_solve() > slow_solve) cut_scale_ /= cut_reduction;
   operations_ += system.operations();
 }
 

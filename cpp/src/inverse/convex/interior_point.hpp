@@ -1,18 +1,19 @@
 // Mehrotra's primal-dual method for
 //   minimise trace X + alpha t  over  X >= 0,  X - R >= 0,  t >= |R|_F,  0 <= a <= upper.
 // The multipliers are I - P, P, (alpha, -W) and those of the box. All iterates are feasible.
+// Each iteration takes a predictor towards zero complementarity, and then a corrector towards the
+// share of it that the predictor could not remove (S. Mehrotra, SIAM J. Optim. 2 (1992) 575).
 #pragma once
 
 #include "inverse/convex/newton.hpp"
-
-#include <monoscat/inverse/convex.hpp>
+#include "inverse/convex/program.hpp"
 
 namespace monoscat {
 
 class InteriorPoint {
 public:
   /// Needs alpha > 0, and V and upper not zero.
-  explicit InteriorPoint(const ConvexProgram& program);
+  explicit InteriorPoint(const MappedProgram& program);
 
   void iterate();
 
@@ -43,7 +44,7 @@ private:
   double complementarity_after(const Step& step, double primal_length, double dual_length) const;
   Index preconditioner_rank() const;
 
-  const PlanTables& tables_;
+  const PixelMap& map_;
   Vector widths_;
   double data_norm_;
   /// Without it the many box constraints would crowd out the matrix cones, and steps would be

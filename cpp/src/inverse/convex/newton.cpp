@@ -1,3 +1,9 @@
+// Eliminating X, t and the multipliers leaves (D + S* H S) x = b on the pixels, where S is the
+// pixel map and D = z / s comes from the box. With G_1 and G_2 the scalings of the two semidefinite
+// cones, their part of H is the inverse of Y -> sum of G_i G_i^H Y G_i G_i^H. A frame T with both
+// T^H G_i G_i^H T = diag(c_i) makes that a division of entry (a, b) by the sum of c_i(a) c_i(b)
+// (C. Paige and M. Saunders, SIAM J. Numer. Anal. 18 (1981) 398). The system is solved by conjugate
+// gradients (M. Hestenes and E. Stiefel, J. Res. Nat. Bur. Standards 49 (1952) 409).
 #include "inverse/convex/newton.hpp"
 
 #include "linalg/hermitian.hpp"
@@ -7,6 +13,18 @@
 #include <utility>
 
 namespace monoscat {
+namespace {
+
+/// A pixel is free if the data hold it this many times more stiffly than the box does. Woodbury's
+/// formula would lose as many digits on it.
+constexpr double least_freedom = 1e10;
+/// Of a pixel's stiffness. It keeps 1 / D within reach where the free pixels are too many.
+constexpr double least_diagonal = 1e-14;
+/// A solve that is unfinished after so many steps is taken as it is, and the next gets a longer
+/// basis.
+constexpr int max_gradient_steps = 40;
+
+} // namespace
 
 Vector flatten(const ComplexMatrix& hermitian) { return pack(hermitian).reshaped(); }
 
@@ -83,10 +101,10 @@ Matrix NewtonSystem::compressed_curvature() {
 
 // With A = coordinates times the root of the curvature, the preconditioner is D + A A^T. Woodbury's
 // formula cancels badly on the free pixels, where D is tiny, so those are eliminated densely.
-NewtonSystem::NewtonSystem(const PlanTables& tables, const Curvature& curvature, Vector diagonal,
+NewtonSystem::NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal,
                            Index rank)
-    : tables_(tables), curvature_(curvature), basis_(tables.basis()),
-      diagonal_(std::move(diagonal)), rank_(rank) {
+    : map_(map), curvature_(curvature), basis_(map.basis()), diagonal_(std::move(diagonal)),
+      rank_(rank) {
   const Index pixels = diagonal_.size();
   const auto coordinates = basis_.coordinates.leftCols(rank_);
   Matrix compressed = compressed_curvature();
@@ -97,13 +115,13 @@ NewtonSystem::NewtonSystem(const PlanTables& tables, const Curvature& curvature,
 
   const Vector freedom = stiffness.cwiseQuotient(diagonal_);
   for (Index m = 0; m < pixels; ++m)
-    if (freedom(m) > 1e10) free_.push_back(m);
+    if (freedom(m) > least_freedom) free_.push_back(m);
   if (length(free_) > 2 * rank_) {
     std::nth_element(free_.begin(), free_.begin() + 2 * rank_, free_.end(),
                      [&](Index a, Index b) { return freedom(a) > freedom(b); });
     free_.resize(2 * rank_);
   }
-  flexibility_ = (diagonal_ + 1e-14 * stiffness).cwiseInverse();
+  flexibility_ = (diagonal_ + least_diagonal * stiffness).cwiseInverse();
   flexibility_(free_).setZero();
 
   Matrix spread = Matrix::Zero(rank_, rank_);
@@ -143,19 +161,19 @@ Vector NewtonSystem::precondition(const Vector& b) const {
 Vector NewtonSystem::solve(const Vector& b, const Vector& widths, double tolerance) {
   Vector x = Vector::Zero(b.size()), residual = b, direction = x;
   double energy = 1;
-  for (int iteration = 1; iteration <= 40; ++iteration) {
+  for (int iteration = 1; iteration <= max_gradient_steps; ++iteration) {
     const Vector preconditioned = precondition(residual);
     const double next_energy = residual.dot(preconditioned);
     if (!(next_energy > 0)) break;
     direction = preconditioned + next_energy / energy * direction;
     energy = next_energy;
-    const Vector image = diagonal_.cwiseProduct(direction) +
-                         tables_.adjoint(curvature_.apply(tables_.apply(direction)));
+    const Vector image =
+        diagonal_.cwiseProduct(direction) + map_.adjoint(curvature_.apply(map_.apply(direction)));
     const double step = energy / direction.dot(image);
     x += step * direction;
     residual -= step * image;
     longest_solve_ = std::max(longest_solve_, iteration);
-    const double n = as_real(tables_.directions.size());
+    const double n = as_real(map_.order());
     operations_ += 4 * as_real(b.size()) * (n * n + as_real(rank_)) + 32 * n * n * n;
     if (residual.cwiseAbs().dot(widths) < tolerance) break;
   }

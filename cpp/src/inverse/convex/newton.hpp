@@ -2,7 +2,7 @@
 #pragma once
 
 #include "inverse/convex/cones.hpp"
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/pixel_map.hpp"
 #include "linalg/dense.hpp"
 
 namespace monoscat {
@@ -31,7 +31,7 @@ ComplexMatrix unflatten(const Vector& body);
 class NewtonSystem {
 public:
   /// Uses the first `rank` matrices of the basis.
-  NewtonSystem(const PlanTables& tables, const Curvature& curvature, Vector diagonal, Index rank);
+  NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal, Index rank);
 
   /// Stops when the sum of |residual| times `widths` is below `tolerance`.
   Vector solve(const Vector& b, const Vector& widths, double tolerance);
@@ -43,7 +43,7 @@ private:
   Matrix compressed_curvature();
   Vector precondition(const Vector& b) const;
 
-  const PlanTables& tables_;
+  const PixelMap& map_;
   const Curvature& curvature_;
   const PixelBasis& basis_;
   Vector diagonal_;

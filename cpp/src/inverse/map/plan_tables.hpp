@@ -1,29 +1,14 @@
-// What a Plan keeps.
+// What a Plan keeps: the pixel map of free space, where every S_m is a translate of one matrix.
 #pragma once
+
+#include "inverse/map/pixel_map.hpp"
 
 #include <monoscat/data/far_field.hpp>
 #include <monoscat/inverse/plan.hpp>
-#include <mutex>
 
 namespace monoscat {
 
-/// The pixel map in a nested basis, S_m = sum over j of coordinates(m, j) B_j. Any leading part of
-/// the basis is a coarser compression.
-struct PixelBasis {
-  Matrix coordinates;
-  /// The largest |S_m - its first j terms|^2 / |S_m|^2, for each j.
-  Vector errors;
-  /// Orthonormal columns Q that span the ranges of all S_m.
-  ComplexMatrix range;
-  /// Q^H B_j Q, side by side.
-  ComplexMatrix matrices;
-  /// <B_i, B_j>: the identity, but for rounding in the last few.
-  Matrix overlaps;
-
-  Index rank() const { return coordinates.cols(); }
-};
-
-class PlanTables {
+class PlanTables final : public PixelMap {
 public:
   PlanTables(double k, Directions directions, Grid grid);
   static const PlanTables& of(const Plan& plan) { return *plan.tables_; }
@@ -32,11 +17,14 @@ public:
   ComplexVector phases(Index pixel) const;
   /// The part of it that is common to a row of pixels along x.
   ComplexVector row_phases(Index row) const;
-  ComplexMatrix pixel_matrix(Index pixel) const;
-  ComplexMatrix apply(const Vector& image) const;
-  Vector adjoint(const ComplexMatrix& matrix) const;
-  /// Built on first use.
-  const PixelBasis& basis() const;
+
+  Index pixels() const override { return grid.size(); }
+  Index order() const override { return directions.size(); }
+  ComplexMatrix pixel_matrix(Index pixel) const override;
+  ComplexMatrix apply(const Vector& image) const override;
+  Vector adjoint(const ComplexMatrix& matrix) const override;
+  double estimated_rank() const override;
+  Gram gram() const override;
 
   const double k;
   const Directions directions;
@@ -49,14 +37,8 @@ public:
 private:
   /// The products of the phases of directions i >= j, by pair and by position along the axis.
   std::array<ComplexMatrix, 3> pair_phases_;
-  mutable std::mutex basis_mutex_;
-  mutable std::unique_ptr<const PixelBasis> basis_;
 };
 
 void require_plan_matches(const Plan& plan, const FarField& data);
-
-/// Throws InputError if the basis, or the solver that works in it, would be too large.
-void require_basis_fits(const PlanTables& tables);
-PixelBasis build_pixel_basis(const PlanTables& tables);
 
 } // namespace monoscat

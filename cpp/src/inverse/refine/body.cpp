@@ -7,6 +7,17 @@
 namespace monoscat {
 namespace {
 
+/// The prior's standard deviations. That of log(q / q_min) makes the contrast lean towards q_min
+/// where the data cannot tell it from size. An offset is the centre's job, so degree 1 gets little.
+constexpr double contrast_deviation = 0.5, offset_deviation = 0.05;
+/// From degree 2 on they fall as a power of the degree: faster gives rounder bodies.
+constexpr double elongation_deviation = 0.18, ripple_decay = 1.5;
+/// The variance of log(radius) at one face of a blob, against the prior.
+constexpr double face_variance = 1e-2;
+/// The cap on 1 + the outline's squared slope, which keeps a rendered edge within 6 cells.
+constexpr double max_steepness = 9, edge_reach = 6;
+
+/// Finer ripples are below what the data show.
 Index highest_degree(int dimension) { return dimension == 2 ? 16 : 5; }
 
 Index harmonic_count(int dimension) {
@@ -69,9 +80,9 @@ Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
     parameters.segment(1, dimension_) +=
         cell_center(grid, cell).head(dimension_) / as_real(length(cells));
   }
-  // Regresses on the faces between its cells and the others, each taken as good to a few percent.
+  // Regresses on the faces between its cells and the others.
   const Index count = harmonic_count(dimension_);
-  Matrix normal = (1e-2 * precisions().tail(count)).asDiagonal();
+  Matrix normal = (face_variance * precisions().tail(count)).asDiagonal();
   Vector load = Vector::Zero(count);
   for (const Index cell : cells) {
     for (int side = 0; side < 2 * dimension_; ++side) {
@@ -96,12 +107,13 @@ Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
 
 Vector Body::precisions() const {
   Vector values = Vector::Zero(parameters.size());
-  // Where the data cannot tell size from contrast, the contrast leans towards q_min.
-  values(0) = 1 / square(0.5);
+
+  values(0) = 1 / square(contrast_deviation);
   Index next = 1 + dimension_;
   for_each_harmonic(Point::UnitX(), dimension_, [&](Index degree, double) {
-    // An offset is the centre's job; beyond that, finer ripples are less likely.
-    const double deviation = degree == 1 ? 0.05 : 0.18 * std::pow(as_real(degree) / 2, -1.5);
+    const double deviation =
+        degree == 1 ? offset_deviation
+                    : elongation_deviation * std::pow(as_real(degree) / 2, -ripple_decay);
     values(next++) = degree == 0 ? 0 : 1 / square(deviation);
   });
   return values;
@@ -156,19 +168,20 @@ Body::Depth Body::depth(const Point& offset, double cell_size) const {
     steepening += slopes.dot(coefficients) * slopes;
   }
   const double radius = std::exp(values.dot(coefficients)),
-               width = cell_size * std::sqrt(std::min(steepness, 9.0));
+               width = cell_size * std::sqrt(std::min(steepness, max_steepness));
   const double value = (radius - offset.norm()) / width;
-  return {value, radius / width * values - (steepness < 9 ? value / steepness : 0) * steepening};
+  return {value, radius / width * values -
+                     (steepness < max_steepness ? value / steepness : 0) * steepening};
 }
 
 Body::Rendering Body::render(const Grid& grid) const {
   const double cell_size = std::pow(grid.pixel_volume(), 1.0 / dimension_),
-               farthest = reach() + 6 * cell_size;
+               farthest = reach() + edge_reach * cell_size;
   Cells cells;
   std::vector<Vector> rows;
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const Point offset = cell_center(grid, cell) - center();
-    if (offset.norm() > farthest || offset.norm() > radius_towards(offset) + 6 * cell_size)
+    if (offset.norm() > farthest || offset.norm() > radius_towards(offset) + edge_reach * cell_size)
       continue;
     const Depth here = depth(offset, cell_size);
     if (!(here.value > -2)) continue;

@@ -1,3 +1,5 @@
+// Levenberg-Marquardt steps on misfit^2 + a Gaussian prior on the bodies' parameters. The Jacobian
+// is that of the cells, times the derivatives of the bodies' rendering on them.
 #include "inverse/refine/body_fit.hpp"
 
 #include "geometry/image_tools.hpp"
@@ -8,17 +10,38 @@
 namespace monoscat {
 namespace {
 
-constexpr Index max_bodies = 12;
-constexpr Index max_cells = 6000;
-constexpr int max_steps = 10;
+/// More blobs are clutter, and more cells make the dense Hessian too slow.
+constexpr Index max_bodies = 12, max_cells = 6000;
+/// The blobs are a close start, and the reading may be dropped, so it gets few steps.
+constexpr int max_steps = 10, max_proposals = 4;
+/// Shares of q_min at which to cut the image into blobs. The higher ones part bodies that touch.
+constexpr std::array blob_levels{0.5, 0.7, 0.9};
+/// Of the image's mass. A lighter blob is taken for noise.
+constexpr double least_blob_mass = 0.02;
+
+/// Cells, being many, also fit some of the noise and of the model's error, which bodies cannot. So
+/// bodies may fit worse by so many variances of one sample, this share of the systematic error, and
+/// the misfit of rendering an edge. More would force layered bodies to be homogeneous.
+constexpr double allowed_variances = 150, allowed_systematic = 0.5, rendering_error = 0.003;
+/// Against the prior, the systematic error counts as this many independent ones. The misfit yet to
+/// be removed counts as the second number, which stiffens the early steps.
+constexpr double systematic_samples = 20, unexplained_samples = 400;
+
+/// Every proposal raises the damping, and one that gains then lowers it by more.
+constexpr double first_damping = 1e-3, damping_rise = 10, damping_fall = 50;
+/// A step that gains less than this share of the penalty's budget ends the fit.
+constexpr double stalled_gain = 0.03;
+/// After a few steps, so does a pace at which an acceptable fit is more than so many steps away.
+constexpr int steps_before_giving_up = 3;
+constexpr double hopeless_steps = 20;
 
 /// Of several thresholds, takes the one that parts the most blobs of some weight.
 std::vector<Body> find_bodies(const Grid& grid, const Vector& x) {
   std::vector<Cells> best;
-  for (const double share : {0.5, 0.7, 0.9}) {
+  for (const double share : blob_levels) {
     std::vector<Cells> blobs;
     for (Cells& blob : components(grid, x.array() > share * std::min(1.0, x.maxCoeff())))
-      if (x(blob).sum() > 0.02 * x.sum()) blobs.push_back(std::move(blob));
+      if (x(blob).sum() > least_blob_mass * x.sum()) blobs.push_back(std::move(blob));
     if (blobs.size() > best.size()) best = blobs;
   }
   std::vector<Body> bodies;
@@ -105,23 +128,22 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
   if (length(present.cells) > max_cells) return std::nullopt;
   DataFit::State state = data.evaluate(present.x);
 
-  // Pixels, being many, also fit some of the noise and of the model's error, which bodies cannot.
-  // The last term is the error of rendering an edge.
   const double reached = square(fit.history.back());
   const DataFit::Errors errors = data.split(reached);
-  const double acceptable =
-      reached + 150 * errors.variance + 0.5 * errors.systematic + square(0.003);
-  // A systematic error counts as a few independent ones.
-  const double variance = errors.variance + errors.systematic / 20;
+  const double acceptable = reached + allowed_variances * errors.variance +
+                            allowed_systematic * errors.systematic + square(rendering_error);
+
+  const double variance = errors.variance + errors.systematic / systematic_samples;
 
   std::vector<double> history{std::sqrt(state.squared_misfit)};
-  double damping = 1e-3;
+  double damping = first_damping;
   for (int step = 0; step < max_steps; ++step) {
     report_progress("fitting homogeneous bodies", as_real(step) / max_steps);
     const double budget = penalty_budget(data, state.squared_misfit);
-    // The misfit yet to be removed stiffens the early steps.
+
     const Vector prior =
-        (variance + std::max(state.squared_misfit - reached, 0.0) / 400) / 2 * precisions;
+        (variance + std::max(state.squared_misfit - reached, 0.0) / unexplained_samples) / 2 *
+        precisions;
     const auto cost = [&](const DataFit::State& at, const Vector& parameters) {
       return at.squared_misfit + prior.dot(parameters.cwiseAbs2());
     };
@@ -137,12 +159,12 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
 
     const double before = cost(state, present.parameters);
     double after = before;
-    for (int attempt = 0; attempt < 4 && !(after < before); ++attempt) {
+    for (int attempt = 0; attempt < max_proposals && !(after < before); ++attempt) {
       Arrangement trial(
           present.moved(bounded_solve(hessian + damping * metric, gradient, present.bodies, upper),
                         upper),
           data.grid());
-      damping *= 10;
+      damping *= damping_rise;
       if (trial.cells.empty() || trial.cells.size() > 2 * present.cells.size() ||
           length(trial.cells) > max_cells)
         continue;
@@ -152,10 +174,11 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
       present = std::move(trial);
       state = std::move(trial_state);
       history.push_back(std::sqrt(state.squared_misfit));
-      damping /= 50;
+      damping /= damping_fall;
     }
-    const bool hopeless = step >= 3 && state.squared_misfit - acceptable > 20 * (before - after);
-    if (hopeless || !(before - after > 0.03 * budget)) break;
+    const bool hopeless = step >= steps_before_giving_up &&
+                          state.squared_misfit - acceptable > hopeless_steps * (before - after);
+    if (hopeless || !(before - after > stalled_gain * budget)) break;
   }
   if (!(state.squared_misfit <= acceptable)) return std::nullopt;
 

@@ -1,3 +1,5 @@
+// The total variation is replaced by a quadratic above it, the lagged diffusivity of C. Vogel and
+// M. Oman, SIAM J. Sci. Comput. 17 (1996) 227. The bounds are met by an active set.
 #include "inverse/refine/bounded_step.hpp"
 
 #include "linalg/dense.hpp"
@@ -6,6 +8,12 @@
 
 namespace monoscat {
 namespace {
+
+/// Each round costs a factorisation. An outer step follows, so the model need not be solved
+/// exactly.
+constexpr int rounds = 4, max_pinning_rounds = 8;
+/// Of the image's mass. Clipping less than this leaves the step as good as it was.
+constexpr double negligible_clipping = 1e-4;
 
 /// Half the gradient of the reweighted model, on the window.
 Vector model_gradient(const StepProblem& problem, const Matrix& weights, const Vector& slopes,
@@ -48,13 +56,12 @@ Matrix model_hessian(const StepProblem& problem, const Matrix& weights,
 } // namespace
 
 Vector bounded_step(const StepProblem& problem, const Vector& start) {
-  constexpr int rounds = 4;
   Vector x = start;
   Matrix weights;
   Vector slopes;
   std::vector<Index> free;
   // After the last reweighting cells are only ever pinned, which soon ends on a feasible point.
-  for (int round = 0; round < rounds + 8; ++round) {
+  for (int round = 0; round < rounds + max_pinning_rounds; ++round) {
     const bool exchanging = round < rounds;
     if (exchanging) {
       weights = problem.weight * problem.variation.weights(x, problem.window);
@@ -83,7 +90,7 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
       value = std::clamp(wanted, 0.0, problem.upper);
       clipped += std::abs(wanted - value);
     }
-    if (round + 1 >= rounds && clipped <= 1e-4 * x.sum()) break;
+    if (round + 1 >= rounds && clipped <= negligible_clipping * x.sum()) break;
   }
   return x;
 }

@@ -1,53 +1,18 @@
 #include "inverse/refine/data_fit.hpp"
 
+#include "data/samples.hpp"
 #include "linalg/dense.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
-#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
 
-constexpr Index max_antennas = 2048;
 /// An error in the gain costs this share of what it would cost as a misfit.
 constexpr double gain_stiffness = 0.1;
-
-Vector scales_of(const Antennas& antennas) {
-  if (antennas.weights.size() == 0) return Vector::Ones(antennas.coordinates.rows());
-  return antennas.weights.cwiseSqrt();
-}
-
-ComplexMatrix weighted_values(const Measurement& measurement) {
-  const ComplexMatrix known =
-      measurement.values.array().isNaN().select(Complex(0), measurement.values);
-  return scales_of(measurement.receivers).asDiagonal() * known *
-         scales_of(measurement.sources).asDiagonal();
-}
-
-Index measured_count(const Measurement& measurement) {
-  return measurement.values.size() - measurement.values.array().isNaN().count();
-}
-
-void require_antennas(const Antennas& antennas, Index count, const Grid& grid, const char* name) {
-  const Matrix& rows = antennas.coordinates;
-  require(count <= max_antennas, count, " ", name, " are past the limit of ", max_antennas);
-  require(rows.rows() == count && rows.cols() == grid.dimension(), "the ", name, " must be ", count,
-          " x ", grid.dimension(), " to match the samples and the region, got ", rows.rows(), " x ",
-          rows.cols());
-  require(rows.allFinite(), "the ", name, " must be finite");
-  const Vector& weights = antennas.weights;
-  require(weights.size() == 0 ||
-              (weights.size() == count && weights.allFinite() && weights.minCoeff() > 0),
-          "the ", name, " need one positive weight each, or none");
-  for (Index i = 0; i < count; ++i) {
-    bool inside = true;
-    for (int axis = 0; axis < grid.dimension(); ++axis)
-      inside = inside && rows(i, axis) >= grid.lower(axis) && rows(i, axis) <= grid.upper(axis);
-    require(!antennas.far || std::abs(rows.row(i).norm() - 1) < 1e-6, "far ", name,
-            " must be unit vectors");
-    require(antennas.far || !inside, "one of the ", name,
-            " stands inside the region: make the region smaller");
-  }
-}
+/// Where the gain is in doubt so are the antennas, and only this share of what looks like noise
+/// averages out.
+constexpr double uncalibrated_independence = 0.5;
 
 /// With all samples present, J^H J is the entrywise product of two Gram matrices.
 void add_complete_hessian(Matrix& hessian, const Sensitivity& fields) {
@@ -75,14 +40,6 @@ void add_incomplete_hessian(Matrix& hessian, const Sensitivity& fields, const Ma
 
 } // namespace
 
-void require_measurement(const Measurement& measurement, const Grid& grid) {
-  require_wave_number(measurement.k);
-  require_non_negative(measurement.sample_noise, "the sample noise");
-  require_antennas(measurement.sources, measurement.values.cols(), grid, "sources");
-  require_antennas(measurement.receivers, measurement.values.rows(), grid, "receivers");
-  require_positive(weighted_values(measurement).norm(), "the norm of the measured samples");
-}
-
 double noise_misfit(const std::vector<Measurement>& measurements) {
   double sum = 0;
   for (const Measurement& measurement : measurements)
@@ -91,20 +48,19 @@ double noise_misfit(const std::vector<Measurement>& measurements) {
   return std::sqrt(sum / as_real(length(measurements)));
 }
 
-DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min)
+DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
+                 const ModelFactory& make_model)
     : grid_(grid), q_min_(q_min) {
   for (const Measurement& measurement : measurements) {
     const ComplexMatrix values = weighted_values(measurement);
     const double scale = 1 / (values.norm() * std::sqrt(as_real(length(measurements))));
-    parts_.push_back({Experiment(grid, measurement.k, measurement.sources, measurement.receivers),
-                      scale * scales_of(measurement.sources), scales_of(measurement.receivers),
-                      scale * values, 1 - measurement.values.array().isNaN().cast<double>(),
+    parts_.push_back({make_model(grid, measurement), scale * scales_of(measurement.sources),
+                      scales_of(measurement.receivers), scale * values, measured_mask(measurement),
                       measurement.calibrated});
     samples_ += measured_count(measurement);
-    // Where the gain is in doubt so are the antennas, and about half of what looks like noise is
-    // not.
-    independent_noise_ += (measurement.calibrated ? 1 : 0.5) * square(noise_misfit({measurement})) /
-                          as_real(length(measurements));
+
+    independent_noise_ += (measurement.calibrated ? 1 : uncalibrated_independence) *
+                          square(noise_misfit({measurement})) / as_real(length(measurements));
   }
 }
 
@@ -116,10 +72,10 @@ DataFit::Errors DataFit::split(double squared_misfit) const {
 DataFit::State DataFit::evaluate(const Vector& x) const {
   State state{x, {}, {}, {}, 0};
   for (const Part& part : parts_) {
-    const Scattering& scattering =
-        state.scatterings.emplace_back(part.experiment.solve(q_min_ * x, 1e-5));
+    const ComplexMatrix& samples =
+        state.solutions.emplace_back(part.model->solve(q_min_ * x))->samples();
     ComplexMatrix model =
-        part.receiver_scales.asDiagonal() * scattering.samples * part.source_scales.asDiagonal();
+        part.receiver_scales.asDiagonal() * samples * part.source_scales.asDiagonal();
     model = model.cwiseProduct(part.measured);
     const double stiffness = gain_stiffness * part.values.squaredNorm();
     const Complex gain = part.calibrated
@@ -138,7 +94,7 @@ DataFit::Model DataFit::linearize(const State& state, const Cells& cells, bool w
   Model model{Vector::Zero(length(cells)), Matrix::Zero(size, size)};
   for (Index i = 0; i < length(parts_); ++i) {
     const Part& part = parts_[i];
-    Sensitivity fields = part.experiment.sensitivity(state.scatterings[i], cells);
+    Sensitivity fields = state.solutions[i]->sensitivity(cells);
     fields.source_fields =
         fields.source_fields * (q_min_ * state.gains[i] * part.source_scales).asDiagonal();
     fields.receiver_fields = fields.receiver_fields * part.receiver_scales.asDiagonal();

@@ -1,13 +1,13 @@
 // The misfit of a contrast on a model grid to some measurements, and its Gauss-Newton model.
-// The unknown is x = q / q_min, which is never negative.
+// The unknown is x = q / q_min, which is never negative. Each measurement adds
+//   |gain model - samples|^2 / |samples|^2 + stiffness |gain - 1|^2,
+// over their count. The gain is 1 if the samples are calibrated. If not, it is eliminated as in
+// G. Golub and V. Pereyra, SIAM J. Numer. Anal. 10 (1973) 413.
 #pragma once
 
-#include "forward/volume/experiment.hpp"
+#include "forward/model.hpp"
 
 namespace monoscat {
-
-/// Refuses a measurement that is inconsistent, or whose antennas stand inside the region.
-void require_measurement(const Measurement& measurement, const Grid& grid);
 
 /// The relative misfit that noise alone would leave, as the root mean square over the measurements.
 double noise_misfit(const std::vector<Measurement>& measurements);
@@ -16,7 +16,7 @@ class DataFit {
 public:
   struct State {
     Vector x;
-    std::vector<Scattering> scatterings;
+    std::vector<std::unique_ptr<const ForwardModel::Solution>> solutions;
     /// Weighted so that their squared norms add up to the squared misfit; zero where not measured.
     std::vector<ComplexMatrix> residuals;
     std::vector<Complex> gains;
@@ -29,7 +29,8 @@ public:
     Matrix hessian;
   };
 
-  DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min);
+  DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
+          const ModelFactory& make_model);
 
   const Grid& grid() const { return grid_; }
   /// A squared misfit, split into the errors that average out over the samples and those that do
@@ -46,7 +47,7 @@ public:
 
 private:
   struct Part {
-    Experiment experiment;
+    std::unique_ptr<const ForwardModel> model;
     Vector source_scales, receiver_scales;
     ComplexMatrix values;
     /// 1 where measured, else 0.

@@ -1,3 +1,6 @@
+// Minimises misfit(x)^2 + weight variation(x) over 0 <= x <= upper. Each step minimises the penalty
+// plus the Gauss-Newton model of the misfit, damped as in D. Marquardt, J. Soc. Indust. Appl. Math.
+// 11 (1963) 431. The constants were set on random scenes and on laboratory data.
 #include "inverse/refine/gauss_newton.hpp"
 
 #include "geometry/image_tools.hpp"
@@ -12,6 +15,36 @@ namespace {
 
 /// The dense Hessian's limit. Beyond it, each step moves the cells that pull hardest.
 constexpr Index max_window = 5000;
+/// A search lets in one new cell for so many in the window, and at least the second number. From an
+/// empty image it lets in one for so many of the grid. More find bodies sooner, and cost their
+/// cube.
+constexpr Index window_per_new_cell = 8, fewest_new_cells = 32, grid_per_first_cell = 4;
+
+/// The penalty may cost so many variances of one sample, and this share of the squared misfit above
+/// the noise. More loses detail; less fits the noise and the model's error with spikes.
+constexpr double budget_in_variances = 60, budget_share_of_systematic = 0.2;
+/// In cells. The bodies are taken to fill at least so many, and this share of the grid for each
+/// unit of squared misfit. That keeps the weight from wiping out a small or poor start.
+constexpr double least_mass = 16, mass_share_unexplained = 0.2;
+/// The weight against values between 0 and q_min, times the bodies' width in cells. More gives
+/// sharper edges, but holds them where they are.
+constexpr double gap_strength = 20;
+/// Above this squared misfit that weight fades, so that weak contrast can grow into new bodies.
+constexpr double gap_fades_above = 0.1;
+
+/// Of the Hessian's mean diagonal: cautious from a start, bold from a fitted image.
+constexpr double first_damping = 1e-1, later_damping = 1e-4, least_damping = 1e-8;
+/// The factors on the damping after a full step that gains, and after any other.
+constexpr double damping_on_success = 0.2, damping_on_failure = 5;
+/// Before a new proposal, which costs factorisations, the failed one is tried at this length.
+constexpr double short_step = 0.4;
+constexpr int max_proposals = 5;
+
+/// A step that gains less than this share of the budget has stalled.
+constexpr double stalled_gain = 0.1;
+/// Stalled with more than this share of the data's energy unexplained, it may be the penalty that
+/// holds the image down. It is then relaxed by the factor, until it is below the last number.
+constexpr double relax_above = 0.5, relaxation = 4, least_strictness = 0.1;
 
 Cells strongest(Cells cells, const Vector& priority, Index count) {
   if (length(cells) <= count) return cells;
@@ -30,8 +63,9 @@ Cells choose_window(const DataFit& data, const DataFit::State& state, bool searc
   if (!search && !window.empty() && length(window) <= max_window) return window;
   const Vector pull = -data.linearize(state, all_cells(data.grid()), false).gradient;
   const Cells empty = nonzero_cells((wanted.array() > 0).select(0, pull.cwiseMax(0)));
-  const Index extra =
-      window.empty() ? data.grid().size() / 4 : std::max<Index>(32, length(window) / 8);
+  const Index extra = window.empty()
+                          ? data.grid().size() / grid_per_first_cell
+                          : std::max(fewest_new_cells, length(window) / window_per_new_cell);
   wanted(strongest(empty, pull, extra)).setOnes();
   return strongest(nonzero_cells(wanted), (state.x.array() > 0).select(pull.cwiseAbs(), pull),
                    max_window);
@@ -41,28 +75,29 @@ Cells choose_window(const DataFit& data, const DataFit::State& state, bool searc
 
 double penalty_budget(const DataFit& data, double squared_misfit) {
   const DataFit::Errors errors = data.split(squared_misfit);
-  return 60 * errors.variance + 0.2 * errors.systematic;
+  return budget_in_variances * errors.variance + budget_share_of_systematic * errors.systematic;
 }
 
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
   Variation variation(data.grid());
   DataFit::State state = data.evaluate(fit.x.cwiseMin(stage.upper));
   fit.history.push_back(std::sqrt(state.squared_misfit));
-  double damping = fit.history.size() == 1 ? 1e-1 : 1e-4;
+  double damping = fit.history.size() == 1 ? first_damping : later_damping;
   double strictness = 1;
   for (int step = 0; step < stage.max_steps; ++step) {
     report_progress(stage.name, as_real(step) / stage.max_steps);
 
     // The weight is the budget over the variation of a few round bodies. Dividing by the present
-    // variation instead would wipe out a weak start, and reward a spiky one. While much is left to
-    // explain, the bodies are taken to be large, and weak contrast is let in.
+    // variation instead would wipe out a weak start, and reward a spiky one.
     const int dimension = data.grid().dimension();
-    const double mass = std::max(
-        {state.x.cwiseMin(1).sum(), 16.0, 0.2 * state.squared_misfit * as_real(state.x.size())});
+    const double mass =
+        std::max({state.x.cwiseMin(1).sum(), least_mass,
+                  mass_share_unexplained * state.squared_misfit * as_real(state.x.size())});
     const double width = std::pow(mass, 1.0 / dimension),
                  budget = strictness * penalty_budget(data, state.squared_misfit);
     const double weight = budget / (4 * dimension * mass / width);
-    variation.gap_weight = 20 / width * std::min(1.0, 0.1 / state.squared_misfit);
+    variation.gap_weight =
+        gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);
     const double before = state.squared_misfit + weight * variation.value(state.x);
     const Cells window = choose_window(data, state, step % stage.search_period == 0);
     if (window.empty()) break;
@@ -70,27 +105,28 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     const double stiffness = model.hessian.diagonal().mean();
 
     double after = before;
-    for (int attempt = 0; attempt < 5 && after >= before; ++attempt) {
+    for (int attempt = 0; attempt < max_proposals && after >= before; ++attempt) {
       const Vector proposal = bounded_step(
           {model, window, variation, weight, damping * stiffness, stage.upper}, state.x);
-      for (const double length : {1.0, 0.4}) {
+      for (const double length : {1.0, short_step}) {
         DataFit::State trial =
             data.evaluate(length == 1 ? proposal : state.x + length * (proposal - state.x));
         after = trial.squared_misfit + weight * variation.value(trial.x);
-        damping *= after < before && length == 1 ? 0.2 : 5;
+        damping *= after < before && length == 1 ? damping_on_success : damping_on_failure;
         if (after < before) {
           state = std::move(trial);
           break;
         }
       }
-      damping = std::max(damping, 1e-8);
+      damping = std::max(damping, least_damping);
     }
     if (!(after < before)) break;
     fit.history.push_back(std::sqrt(state.squared_misfit));
-    if (step == 0 || before - after >= 0.1 * budget) continue;
-    // Stalled with most of the data unexplained: it may be the penalty that holds the image down.
-    if (data.split(state.squared_misfit).systematic < 0.5 || strictness < 0.1) break;
-    strictness /= 4;
+    if (step == 0 || before - after >= stalled_gain * budget) continue;
+
+    if (data.split(state.squared_misfit).systematic < relax_above || strictness < least_strictness)
+      break;
+    strictness /= relaxation;
   }
   fit.x = state.x;
 }

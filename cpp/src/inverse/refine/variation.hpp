@@ -1,4 +1,5 @@
-// The edge-preserving penalty, on a window of cells outside which the image is fixed.
+// The edge-preserving penalty, on a window of cells outside which the image is fixed. Total
+// variation is that of L. Rudin, S. Osher and E. Fatemi, Physica D 60 (1992) 259.
 #pragma once
 
 #include "geometry/cells.hpp"

@@ -1,0 +1,81 @@
+#include "bindings.hpp"
+
+#include "data/defects.hpp"
+#include "data/samples.hpp"
+
+namespace monoscat::bindings {
+namespace {
+
+void bind_samples(py::module_& module) {
+  py::class_<FarField>(module, "FarField")
+      .def(py::init<double, Directions, ComplexMatrix, std::optional<double>>())
+      .def_property_readonly("k", &FarField::k)
+      .def_property_readonly("directions", &FarField::directions)
+      .def_property_readonly("u_inf", &FarField::u_inf)
+      .def_property_readonly("noise_level", &FarField::given_noise_level)
+      .def("operator_matrix", &FarField::operator_matrix)
+      .def("with_noise", &FarField::with_noise, ReleaseGil());
+  py::class_<Antennas>(module, "Antennas")
+      .def(py::init<bool, Matrix, Vector>())
+      .def_readonly("coordinates", &Antennas::coordinates)
+      .def_readonly("weights", &Antennas::weights);
+  py::class_<Measurement>(module, "Measurement")
+      .def(py::init<double, Antennas, Antennas, ComplexMatrix>())
+      .def_readonly("sources", &Measurement::sources)
+      .def_readonly("receivers", &Measurement::receivers)
+      .def_readonly("values", &Measurement::values)
+      .def_readwrite("noise_level", &Measurement::noise_level);
+  module.def("require_measurement", &require_measurement);
+  module.def("on_common_rule", &on_common_rule);
+  module.def("reciprocity_defect", &reciprocity_defect, ReleaseGil());
+
+  py::enum_<Normalization>(module, "Normalization")
+      .value("native", Normalization::native)
+      .value("colton-kress", Normalization::colton_kress)
+      .value("operator", Normalization::operator_matrix);
+  py::class_<Conventions>(module, "Conventions")
+      .def(py::init<bool, Normalization, Complex, bool, bool>());
+  module.def("convert", &convert);
+}
+
+void bind_examination(py::module_& module) {
+  py::class_<Completion>(module, "Completion")
+      .def_readonly("far_field", &Completion::far_field)
+      .def_readonly("misfit", &Completion::misfit)
+      .def_readonly("sample_noise", &Completion::sample_noise);
+  module.def("complete", [](const Measurement& data, const std::optional<Grid>& grid,
+                            const std::optional<Directions>& directions, const py::object& report) {
+    return run(report, [&](const Progress& progress) {
+      return complete(data, {grid, directions}, progress);
+    });
+  });
+  py::class_<CheckReport>(module, "CheckReport")
+      .def_readonly("far_field", &CheckReport::far_field)
+      .def_readonly("missing", &CheckReport::missing)
+      .def_readonly("reciprocity_defect", &CheckReport::reciprocity_defect)
+      .def_readonly("unitarity_defect", &CheckReport::unitarity_defect)
+      .def_readonly("completion_misfit", &CheckReport::completion_misfit)
+      .def_readonly("estimated_noise_level", &CheckReport::estimated_noise_level)
+      .def_readonly("radius", &CheckReport::radius)
+      .def_readonly("required_directions", &CheckReport::required_directions)
+      .def_readonly("enough_directions", &CheckReport::enough_directions)
+      .def_readonly("doubts", &CheckReport::doubts);
+  module.def("check", [](const Measurement& data, const std::optional<Grid>& grid, double sign,
+                         const py::object& report) {
+    return run(report,
+               [&](const Progress& progress) { return check(data, {grid, sign}, progress); });
+  });
+}
+
+} // namespace
+
+void bind_data(py::module_& module) {
+  py::class_<Doubt>(module, "Doubt")
+      .def(py::init<std::string, std::string>())
+      .def_readonly("code", &Doubt::code)
+      .def_readonly("text", &Doubt::text);
+  bind_samples(module);
+  bind_examination(module);
+}
+
+} // namespace monoscat::bindings

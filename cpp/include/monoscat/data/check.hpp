@@ -1,0 +1,42 @@
+// What the data say about themselves, before any image is made.
+#pragma once
+
+#include <monoscat/data/measurement.hpp>
+#include <monoscat/doubt.hpp>
+#include <monoscat/geometry/grid.hpp>
+#include <vector>
+
+namespace monoscat {
+
+struct CheckSettings {
+  /// Near fields and incomplete data are completed on its region, if there is one.
+  std::optional<Grid> grid = std::nullopt;
+  /// That of the contrast. It tells conjugated data from a flipped sign.
+  double sign = 1;
+};
+
+struct CheckReport {
+  /// The data as a complete far field, with their own noise level or else the estimate.
+  FarField far_field;
+  /// The number of samples that were not measured.
+  Index missing = 0;
+  /// Relative to |F|_2. For completed data, the misfit of the reciprocal fit. Unset if the
+  /// directions lack their opposites.
+  std::optional<double> reciprocity_defect = std::nullopt;
+  /// Relative to |F|_2.
+  double unitarity_defect = 0;
+  /// Unset for a complete far field.
+  std::optional<double> completion_misfit = std::nullopt;
+  double estimated_noise_level = 0;
+  /// Of the ball about the origin that holds the scatterer; an estimate.
+  double radius = 0;
+  Index required_directions = 0;
+  bool enough_directions = true;
+  std::vector<Doubt> doubts = {};
+};
+
+/// Defects, noise, the scatterer's radius, and likely mistakes with their cures.
+MONOSCAT_API CheckReport check(const Measurement& data, const CheckSettings& settings = {},
+                               const Progress& progress = {});
+
+} // namespace monoscat

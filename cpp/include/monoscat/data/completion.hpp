@@ -1,0 +1,29 @@
+// From 2D samples of any kind to a complete far field, by fitting cylindrical waves.
+#pragma once
+
+#include <monoscat/data/measurement.hpp>
+#include <monoscat/geometry/grid.hpp>
+
+namespace monoscat {
+
+struct CompletionSettings {
+  /// Its region holds the scatterer. By default a disk about the origin is found that does.
+  std::optional<Grid> grid = std::nullopt;
+  /// By default, enough even angles for the region.
+  std::optional<Directions> directions = std::nullopt;
+};
+
+struct Completion {
+  /// Its noise level is an estimate of its error, that of the filled-in part included.
+  FarField far_field;
+  /// |fitted - measured| / |measured| over the samples.
+  double misfit;
+  /// The root mean square error of one sample, as far as the misfit shows it.
+  double sample_noise;
+};
+
+/// The scatterer must be nearer to the region's centre than every antenna.
+MONOSCAT_API Completion complete(const Measurement& data, const CompletionSettings& settings = {},
+                                 const Progress& progress = {});
+
+} // namespace monoscat

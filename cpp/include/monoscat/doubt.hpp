@@ -1,0 +1,46 @@
+// Reasons to distrust a result.
+#pragma once
+
+#include <string>
+
+namespace monoscat {
+
+struct Doubt {
+  /// One of `doubt_codes`. A code keeps its spelling and its meaning in every release.
+  std::string code;
+  /// For people: the cause and what to try. Its wording may change.
+  std::string text;
+};
+
+namespace doubt_codes {
+
+// Of the data.
+inline constexpr const char* wrong_convention = "wrong_convention";
+inline constexpr const char* samples_unexplained = "samples_unexplained";
+inline constexpr const char* not_reciprocal = "not_reciprocal";
+inline constexpr const char* energy_not_conserved = "energy_not_conserved";
+inline constexpr const char* noise_level_contradicted = "noise_level_contradicted";
+inline constexpr const char* scatterer_undersampled = "scatterer_undersampled";
+
+// Of the settings.
+inline constexpr const char* ignored_argument = "ignored_argument";
+inline constexpr const char* outside_region = "outside_region";
+inline constexpr const char* region_undersampled = "region_undersampled";
+inline constexpr const char* sign_contradicted = "sign_contradicted";
+
+// Of the image.
+inline constexpr const char* inaccurate_solver = "inaccurate_solver";
+inline constexpr const char* poor_linear_fit = "poor_linear_fit";
+inline constexpr const char* poor_fit = "poor_fit";
+inline constexpr const char* collapsed_fit = "collapsed_fit";
+inline constexpr const char* empty_support = "empty_support";
+
+// Of files, scenes and studies, which only the Python package handles.
+inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
+inline constexpr const char* angles_assumed = "angles_assumed";
+inline constexpr const char* curve_smoothed = "curve_smoothed";
+inline constexpr const char* cases_failed = "cases_failed";
+inline constexpr const char* unrecorded = "unrecorded";
+
+} // namespace doubt_codes
+} // namespace monoscat

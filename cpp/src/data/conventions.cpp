@@ -1,0 +1,95 @@
+#include "data/samples.hpp"
+#include "geometry/angles.hpp"
+#include "runtime/require.hpp"
+
+#include <monoscat/data/conventions.hpp>
+#include <numeric>
+
+namespace monoscat {
+namespace {
+
+/// In radians. Angles nearer than this are one angle, rounded in two ways.
+constexpr double same_angle = 1e-5;
+
+void normalize(Measurement& data, Normalization normalization) {
+  if (normalization == Normalization::colton_kress) {
+    data.values *= dimension_of(data) == 2 ? std::sqrt(8 * pi * data.k) * cis(-pi / 4) : 4 * pi;
+  } else if (normalization == Normalization::operator_matrix) {
+    const std::optional<Measurement> ordered = on_common_rule(data);
+    if (!ordered)
+      throw InputError("the normalization 'operator' needs the same even angles on both sides");
+    data = *ordered;
+    const Vector unweight = scales_of(data.sources).cwiseInverse();
+    data.values = unweight.asDiagonal() * data.values * unweight.asDiagonal();
+  }
+}
+
+/// Turns each column's receivers by its source's angle. Angles that a column lacks get NaN.
+void make_receivers_absolute(Measurement& data) {
+  require(dimension_of(data) == 2, "relative_receivers applies only to 2D data");
+  const Vector observed = angles_of(data.receivers.coordinates),
+               incident = angles_of(data.sources.coordinates);
+  const Index rows = observed.size();
+  std::vector<double> turned(data.values.size());
+  for (Index i = 0; i < length(turned); ++i)
+    turned[i] =
+        std::fmod(observed(i % rows) + incident(i / rows) + same_angle, 2 * pi) - same_angle;
+  std::vector<Index> order(turned.size()), row_of(turned.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return turned[a] < turned[b]; });
+  std::vector<double> distinct;
+  for (Index i = 0; i < length(order); ++i) {
+    if (i == 0 || turned[order[i]] - turned[order[i - 1]] > same_angle)
+      distinct.push_back(turned[order[i]]);
+    row_of[order[i]] = length(distinct) - 1;
+  }
+  require(length(distinct) <= Directions::max_size,
+          "relative receiver angles give more absolute ones than the limit of ",
+          Directions::max_size);
+
+  ComplexMatrix absolute = ComplexMatrix::Constant(length(distinct), incident.size(), std::nan(""));
+  for (Index i = 0; i < length(turned); ++i) absolute(row_of[i], i / rows) = data.values(i);
+  data.values = std::move(absolute);
+  data.receivers = {
+      true, unit_vectors(Eigen::Map<const Vector>(distinct.data(), length(distinct))), {}};
+  data.sources.weights = {};
+}
+
+void reverse_plane_waves(Measurement& data) {
+  require(data.sources.far, "source_positions applies to plane waves, not to line sources");
+  Matrix& directions = data.sources.coordinates;
+  const auto opposite = data.receivers.far ? match_vectors(-directions, directions) : std::nullopt;
+  if (opposite) {
+    // A quadrature rule stays one.
+    data.values = data.values(all, *opposite).eval();
+    return;
+  }
+  require(dimension_of(data) == 2,
+          "source_positions needs directions that include their opposites");
+  // A study's table knows its data by these very bits, which negating the vectors would change.
+  directions =
+      data.receivers.far ? Matrix(-directions) : unit_vectors(angles_of(directions).array() + pi);
+}
+
+} // namespace
+
+Measurement convert(Measurement data, const Conventions& conventions) {
+  require_measurement(data);
+  const double size = std::abs(conventions.scale);
+  require(std::isfinite(size) && size > 0,
+          "the scale must be finite and not zero, got a modulus of ", size);
+  require(data.receivers.far || (conventions.normalization == Normalization::native &&
+                                 !conventions.relative_receivers),
+          "normalization and relative_receivers apply only to far fields");
+  if (conventions.conjugate) data.values = data.values.conjugate();
+  data.values *= conventions.scale;
+  normalize(data, conventions.normalization);
+  if (conventions.relative_receivers) {
+    require(data.sources.far, "relative_receivers applies to plane waves, not to line sources");
+    make_receivers_absolute(data);
+  }
+  if (conventions.source_positions) reverse_plane_waves(data);
+  return data;
+}
+
+} // namespace monoscat

@@ -1,0 +1,58 @@
+#include "data/defects.hpp"
+
+#include "geometry/angles.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/numbers.hpp"
+
+#include <monoscat/data/identities.hpp>
+
+namespace monoscat {
+namespace {
+
+/// Reciprocity is the sharper witness, but is blind to errors that are reciprocal. A gain of so
+/// many times its defect shows that there are some.
+constexpr double telling_gain = 2;
+/// Directions from a text file are opposite only to their rounding.
+constexpr double opposite_tolerance = 1e-4;
+
+/// The operator of u_inf(-d, -x).
+std::optional<ComplexMatrix> reciprocal_of(const Directions& rule, const ComplexMatrix& f) {
+  const Matrix& vectors = rule.vectors();
+  const auto opposite = match_vectors(-vectors, vectors, opposite_tolerance);
+  if (opposite && rule.weights().isApprox(rule.weights()(*opposite), opposite_tolerance))
+    return ComplexMatrix(f(*opposite, *opposite).transpose());
+  if (!evenly_spaced(vectors)) return std::nullopt;
+  // An odd number of even angles: interpolate half a turn onwards.
+  const Index count = rule.size(), middle = count / 2;
+  const Vector angles = angles_of(vectors);
+  ComplexMatrix waves(count, count), turned(count, count);
+  for (Index j = 0; j < count; ++j) {
+    for (Index n = 0; n < count; ++n) {
+      waves(n, j) = cis(as_real(n - middle) * angles(j));
+      turned(n, j) = cis(as_real(n - middle) * (angles(j) + pi)) / as_real(count);
+    }
+  }
+  // Dirichlet's kernel is real and symmetric.
+  return congruence(complex_product(waves, turned, Form::adjoint_left), f.transpose());
+}
+
+} // namespace
+
+double Defects::noise_level() const {
+  return !reciprocity || gain > telling_gain * *reciprocity ? gain : *reciprocity;
+}
+
+std::optional<double> reciprocity_defect(const FarField& data) {
+  const ComplexMatrix f = data.operator_matrix();
+  const std::optional<ComplexMatrix> reciprocal = reciprocal_of(data.directions(), f);
+  if (!reciprocal) return std::nullopt;
+  return spectral_norm(f - *reciprocal) / std::sqrt(2.0);
+}
+
+Defects defects_of(const FarField& data) {
+  const Vector excess = energy_excess(data) / std::sqrt(2.0);
+  return {spectral_norm(data.operator_matrix()), reciprocity_defect(data),
+          excess.cwiseAbs().maxCoeff(), std::max(excess.maxCoeff(), 0.0)};
+}
+
+} // namespace monoscat

@@ -1,0 +1,25 @@
+// How far a complete far field is from the two identities that real contrasts obey.
+#pragma once
+
+#include <monoscat/data/far_field.hpp>
+
+namespace monoscat {
+
+/// Each is scaled so that independent noise of level delta gives about delta.
+struct Defects {
+  /// |F|_2.
+  double size;
+  /// Unset if the directions lack their opposites.
+  std::optional<double> reciprocity;
+  double unitarity;
+  /// The part of the unitarity defect that absorption cannot explain.
+  double gain;
+
+  double noise_level() const;
+};
+
+Defects defects_of(const FarField& data);
+/// That member alone.
+std::optional<double> reciprocity_defect(const FarField& data);
+
+} // namespace monoscat

@@ -1,0 +1,156 @@
+#include "data/diagnosis.hpp"
+
+#include "data/mistakes.hpp"
+#include "data/radius.hpp"
+#include "data/samples.hpp"
+#include "runtime/progress.hpp"
+#include "runtime/require.hpp"
+
+namespace monoscat {
+namespace {
+
+// Defects are relative to |F|_2 unless they are compared with a noise level.
+
+/// Other conventions are tried, at some cost, where a complete far field's unitarity defect is so
+/// many times its noise and above the least; or where its noise is this large.
+constexpr double suspect_noise_ratio = 2.5, least_suspect_defect = 1e-3, suspect_noise = 0.05;
+/// For completed data, where the gain and the misfit add up to this.
+constexpr double suspect_completion = 0.1;
+
+/// Laboratory data leave a smaller misfit than this, and wrong positions a larger one.
+constexpr double hopeless_misfit = 0.35;
+/// Past this reciprocity defect there is hardly a signal.
+constexpr double hopeless_reciprocity = 0.4;
+/// Energy is not conserved above this defect, if that is also so many times the noise.
+constexpr double energy_defect = 0.05, energy_noise_ratio = 3;
+/// A completion may gain this much, and so many times its own error, by poor calibration alone.
+constexpr double completed_gain = 0.5, completed_gain_errors = 2;
+
+/// A given level is too low under this share of what the data prove, unless that is only rounding.
+constexpr double too_low = 0.5, rounding_noise = 1e-7;
+/// It is too high at so many times the estimate, if that costs detail. Less is a cautious bound.
+constexpr double too_high = 5, costly_level = 0.02;
+/// The share of a completion's error that counts as proved, unless its misfit is below the second
+/// number. The rest is the uncertainty of what was filled in.
+constexpr double proved_share = 0.3, exact_misfit = 1e-3;
+/// The share of a completion's misfit and gain that shows in the modes that give the radius.
+constexpr double mode_noise_share = 0.2;
+
+/// What a reading shows of its own errors, as noise levels.
+struct Noise {
+  double estimated;
+  /// The true level is not far below this.
+  double proved;
+  double in_modes;
+  bool suspect;
+};
+
+Noise noise_of(const Reading& reading) {
+  const Defects& defects = reading.defects;
+  if (!reading.expansion) {
+    const double proved = defects.reciprocity.value_or(0), estimated = defects.noise_level();
+    return {estimated, proved, proved > 0 ? proved : estimated,
+            defects.unitarity >
+                    std::max(suspect_noise_ratio * proved, least_suspect_defect * defects.size) ||
+                proved > suspect_noise * defects.size};
+  }
+  const double misfit = reading.expansion->fit.misfit, estimated = reading.far_field.noise_level();
+  return {estimated, misfit > exact_misfit ? proved_share * estimated : 0,
+          mode_noise_share * (misfit * defects.size + defects.gain),
+          defects.gain / defects.size + misfit > suspect_completion};
+}
+
+std::optional<Doubt> judge_noise_level(double given, const Noise& noise, double size) {
+  const bool low = given < too_low * noise.proved && noise.proved > rounding_noise * size;
+  const bool high = given > too_high * noise.estimated && given > costly_level * size;
+  if (!low && !high) return std::nullopt;
+  return Doubt{doubt_codes::noise_level_contradicted,
+               message("the data contradict the given noise level ", significant(given, 3),
+                       ": they show about ", significant(noise.estimated, 3), ", so ",
+                       low ? "the bounds will have spikes" : "detail will be lost",
+                       ". The level is absolute (the data's norm is ", significant(size, 3),
+                       "); correct it with --noise-level")};
+}
+
+Doubt energy_doubt(double share) {
+  return {doubt_codes::energy_not_conserved,
+          message("the data do not conserve energy (unitarity defect ", percent(share),
+                  "): the scatterer absorbs, the directions are too few, or the calibration or "
+                  "normalization is wrong")};
+}
+
+/// For defects that no known mistake explains.
+std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise) {
+  const Defects& defects = reading.defects;
+  if (reading.expansion) {
+    if (auto doubt = judge_wave_fit(reading.expansion->fit.misfit)) return doubt;
+    if (defects.gain > completed_gain * defects.size + completed_gain_errors * noise.estimated)
+      return energy_doubt(defects.gain / defects.size);
+  } else if (noise.proved > hopeless_reciprocity * defects.size) {
+    return Doubt{
+        doubt_codes::not_reciprocal,
+        "the data are far from reciprocal: they are mostly noise, or their angles are wrong"};
+  } else if (defects.unitarity >
+             std::max(energy_defect * defects.size, energy_noise_ratio * noise.proved)) {
+    return energy_doubt(defects.unitarity / defects.size);
+  }
+  return std::nullopt;
+}
+
+} // namespace
+
+std::optional<Doubt> judge_wave_fit(double misfit) {
+  if (misfit <= hopeless_misfit) return std::nullopt;
+  return Doubt{doubt_codes::samples_unexplained,
+               message("no scatterer in the region fits the samples: the far-field fit misses by ",
+                       percent(misfit),
+                       ". Check k, the units, the region and the antennas' positions")};
+}
+
+double scatterer_radius(const Reading& reading) {
+  return estimate_radius(reading.far_field, noise_of(reading).in_modes);
+}
+
+CheckReport diagnose(const Measurement& data, const Reading& reading, double sign) {
+  const Defects& defects = reading.defects;
+  const Noise noise = noise_of(reading);
+  const double level = data.noise_level.value_or(noise.estimated);
+  const Index antennas = std::max(data.values.rows(), data.values.cols());
+
+  CheckReport report{{data.k, reading.far_field.directions(), reading.far_field.u_inf(), level}};
+  report.missing = data.values.size() - measured_count(data);
+  if (reading.expansion) {
+    report.reciprocity_defect = report.completion_misfit = reading.expansion->fit.misfit;
+  } else if (defects.reciprocity) {
+    report.reciprocity_defect = *defects.reciprocity / defects.size;
+  }
+  report.unitarity_defect = defects.unitarity / defects.size;
+  report.estimated_noise_level = noise.estimated;
+  report.radius = scatterer_radius(reading);
+  report.required_directions = required_directions(data.k, report.radius, dimension_of(data));
+  report.enough_directions = antennas >= report.required_directions;
+
+  // Under a wrong convention the other figures are wrong too, and would name false causes.
+  if (const auto mistake = noise.suspect ? find_mistake(data, reading, sign) : std::nullopt) {
+    report.doubts = {*mistake};
+    return report;
+  }
+  for (const auto& doubt :
+       {judge_physics(reading, noise), judge_noise_level(level, noise, defects.size)})
+    if (doubt) report.doubts.push_back(*doubt);
+  if (!report.enough_directions)
+    report.doubts.push_back({doubt_codes::scatterer_undersampled,
+                             message("too few directions for the scatterer: ", antennas,
+                                     " where at least ", report.required_directions,
+                                     " are needed. Measure more, or use a lower frequency")});
+  return report;
+}
+
+CheckReport check(const Measurement& data, const CheckSettings& settings,
+                  const Progress& progress) {
+  const ProgressScope scope(progress);
+  require_data(data, settings.grid);
+  return diagnose(data, read_as_far_field(data, enclosure_of(settings.grid)), settings.sign);
+}
+
+} // namespace monoscat

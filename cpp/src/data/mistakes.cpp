@@ -1,0 +1,180 @@
+#include "data/mistakes.hpp"
+
+#include "data/samples.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/require.hpp"
+
+#include <memory>
+#include <monoscat/data/conventions.hpp>
+#include <monoscat/data/identities.hpp>
+#include <tuple>
+
+namespace monoscat {
+namespace {
+
+/// A cure must lower the defect by this factor. Less would name mistakes in noise.
+constexpr double least_improvement = 2.5;
+/// It must also leave no more than so many times the noise, or the slack.
+constexpr double noise_margin = 3, slack = 0.1;
+/// Data whose gain is below this share of their defect may just absorb, and get less slack.
+constexpr double absorbing_gain = 0.1, absorbing_slack = 0.01;
+/// Completed laboratory data have large defects even when they are right.
+constexpr double completed_slack = 0.7;
+/// Cures within this factor of the best, plus this share of the present defect, are as good.
+constexpr double tie_factor = 1.5, tie_share = 1e-3;
+
+/// Relative. What a completion leaves out looks like absorption, so there only gain counts.
+double total_defect(const Defects& defects, const Reading& source) {
+  if (source.expansion) return defects.gain / defects.size + source.expansion->fit.misfit;
+  return std::max(defects.unitarity, defects.reciprocity.value_or(0)) / defects.size;
+}
+
+/// The c that brings c F closest to unitarity, which is linear in the parts of 1 / conj(c).
+Complex best_scale(const FarField& data) {
+  const ComplexMatrix f = data.operator_matrix();
+  const ComplexMatrix a = 2 * hermitian_part(imaginary_unit * f), b = -2 * hermitian_part(f);
+  const ComplexMatrix target = -unitarity_constant(data.k(), data.directions().dimension()) *
+                               complex_product(f, f, Form::adjoint_left);
+  // The ridge picks the least answer where one of the two parts is only rounding.
+  const double size = a.squaredNorm() + b.squaredNorm(), ridge = square(1e3 * epsilon);
+  const double aa = a.squaredNorm() / size + ridge, bb = b.squaredNorm() / size + ridge,
+               ab = inner(a, b) / size;
+  const double along_a = inner(a, target) / size, along_b = inner(b, target) / size;
+  const Complex scale =
+      (aa * bb - ab * ab) / Complex(bb * along_a - ab * along_b, ab * along_a - aa * along_b);
+  return std::isnormal(std::abs(scale)) ? scale : 1;
+}
+
+bool keeps_size(const Conventions& cure) { return cure.scale == 1.0 || cure.scale == -1.0; }
+
+/// Each change that a cure makes: what the data seem to do, and the flag that undoes it.
+struct Change {
+  std::string cause, flag;
+};
+
+std::vector<Change> changes_of(const Conventions& cure) {
+  std::vector<Change> changes;
+  if (cure.conjugate)
+    changes.push_back({"be conjugated (time factor exp(+i omega t))", "--conjugate"});
+  if (cure.normalization != Normalization::native) {
+    const char* name =
+        cure.normalization == Normalization::colton_kress ? "colton-kress" : "operator";
+    changes.push_back(
+        {message("have the normalization '", name, "'"), message("--normalization ", name)});
+  }
+  if (cure.scale != 1.0)
+    changes.push_back(
+        {keeps_size(cure) ? "have a flipped sign" : "have another normalization",
+         message("--scale=", cure.scale.real()) +
+             (cure.scale.imag() == 0 ? "" : message(std::showpos, cure.scale.imag(), 'j'))});
+  if (cure.source_positions)
+    changes.push_back({"give source positions for propagation directions", "--source-positions"});
+  if (cure.relative_receivers)
+    changes.push_back({"give receiver angles relative to the source", "--relative-receivers"});
+  return changes;
+}
+
+struct Candidate {
+  Conventions cure;
+  /// The far field before the cure's factors, which several candidates share.
+  std::shared_ptr<const Reading> arranged;
+  Defects defects{};
+  double defect = 0;
+
+  FarField far_field(std::optional<double> noise_level) const {
+    const FarField& source = arranged->far_field;
+    return {source.k(), source.directions(),
+            convert(samples_of(source), {false, cure.normalization, cure.scale}).values,
+            noise_level};
+  }
+};
+
+/// The factors to try on one arrangement of the samples.
+std::vector<Conventions> with_factors(Conventions layout, const Reading& arranged, bool far) {
+  std::vector<Normalization> normalizations{Normalization::native};
+  if (far) normalizations.push_back(Normalization::colton_kress);
+  if (!arranged.expansion) normalizations.push_back(Normalization::operator_matrix);
+  std::vector<Conventions> cures;
+  for (const double scale : {1, -1}) {
+    for (const Normalization normalization : normalizations) {
+      cures.push_back(layout);
+      cures.back().normalization = normalization;
+      cures.back().scale = scale;
+    }
+  }
+  if (!arranged.expansion) cures.emplace_back(layout).scale = best_scale(arranged.far_field);
+  return cures;
+}
+
+/// The simplest first.
+std::vector<Candidate> candidates_for(const Measurement& data, const Reading& given) {
+  std::optional<Enclosure> enclosure;
+  if (given.expansion) enclosure = given.expansion->waves.enclosure();
+  std::vector<Candidate> candidates;
+  for (int choice = 0; choice < 8; ++choice) {
+    const Conventions layout{choice % 2 == 1, Normalization::native, 1, choice / 2 % 2 == 1,
+                             choice / 4 == 1};
+    try {
+      const auto arranged = std::make_shared<const Reading>(
+          choice == 0 ? given : read_as_far_field(convert(data, layout), enclosure));
+      for (const Conventions& cure : with_factors(layout, *arranged, data.receivers.far)) {
+        Candidate candidate{cure, arranged};
+        candidate.defects = defects_of(candidate.far_field(std::nullopt));
+        candidate.defect = total_defect(candidate.defects, *arranged);
+        candidates.push_back(candidate);
+      }
+    } catch (const InputError&) {
+      continue; // These data cannot have that layout.
+    }
+  }
+  return candidates;
+}
+
+/// Conjugating and negating keeps both identities, and turns the sign of the contrast over. So of
+/// the cures that fit, the best has no odd factor, then the right sign, then the fewest changes.
+Conventions likeliest(const std::vector<Candidate>& candidates, double tied, double sign) {
+  Conventions best;
+  std::tuple best_rank{true, true, std::numeric_limits<std::size_t>::max()};
+  for (const Candidate& candidate : candidates) {
+    if (!(candidate.defect <= tied)) continue;
+    const double evidence = sign_evidence(candidate.far_field(candidate.defects.noise_level()));
+    const std::tuple rank{!keeps_size(candidate.cure), sign * evidence < 0,
+                          changes_of(candidate.cure).size()};
+    if (rank < best_rank) std::tie(best, best_rank) = std::tie(candidate.cure, rank);
+  }
+  return best;
+}
+
+} // namespace
+
+std::optional<Doubt> find_mistake(const Measurement& data, const Reading& given, double sign) {
+  const double present = total_defect(given.defects, given);
+  const std::vector<Candidate> candidates = candidates_for(data, given);
+  const auto best =
+      std::min_element(candidates.begin(), candidates.end(),
+                       [](const auto& a, const auto& b) { return a.defect < b.defect; });
+  if (best == candidates.end()) return std::nullopt;
+  const bool may_absorb = given.defects.gain < absorbing_gain * given.defects.unitarity;
+  const double noise = best->defects.reciprocity.value_or(0) / best->defects.size;
+  const double allowed = given.expansion
+                             ? completed_slack
+                             : std::max(noise_margin * noise, may_absorb ? absorbing_slack : slack);
+  if (!(best->defect <= std::min(present / least_improvement, allowed))) return std::nullopt;
+
+  const Conventions cure =
+      likeliest(candidates, tie_factor * best->defect + tie_share * present, sign);
+  std::string causes, flags;
+  for (const Change& change : changes_of(cure)) {
+    causes += (causes.empty() ? "" : " and ") + change.cause;
+    flags += (flags.empty() ? "" : " ") + change.flag;
+  }
+  std::string text =
+      message("the data seem to ", causes, ": loading them with ", flags,
+              " lowers their defect from ", percent(present), " to ", percent(best->defect, 1));
+  if (cure.conjugate || cure.scale == -1.0)
+    text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")");
+  return Doubt{doubt_codes::wrong_convention, text};
+}
+
+} // namespace monoscat

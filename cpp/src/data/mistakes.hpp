@@ -1,0 +1,13 @@
+// Finds the change of conventions, if any, after which the data conserve energy.
+#pragma once
+
+#include "data/reading.hpp"
+
+#include <monoscat/doubt.hpp>
+
+namespace monoscat {
+
+/// A doubt that names the cure. `sign` is that of the contrast, as far as it is known.
+std::optional<Doubt> find_mistake(const Measurement& data, const Reading& given, double sign);
+
+} // namespace monoscat

@@ -1,0 +1,159 @@
+#include "data/samples.hpp"
+
+#include "geometry/angles.hpp"
+#include "runtime/require.hpp"
+
+namespace monoscat {
+namespace {
+
+constexpr Index max_antennas = 2048;
+/// Beyond these, products of samples would overflow or vanish.
+constexpr double largest_sample = 1e50, smallest_signal = 1e-100;
+
+void require_antennas(const Antennas& antennas, Index count, Index dimension, const char* name) {
+  const Matrix& rows = antennas.coordinates;
+  require(count <= max_antennas, count, " ", name, " are past the limit of ", max_antennas);
+  require(rows.rows() == count && rows.cols() == dimension, "the ", name,
+          " have the wrong shape: expected ", count, " x ", dimension, ", got ", rows.rows(), " x ",
+          rows.cols());
+  require(rows.allFinite(), "the ", name, " must be finite");
+  const Vector& weights = antennas.weights;
+  require(weights.size() == 0 ||
+              (weights.size() == count && weights.allFinite() && weights.minCoeff() > 0),
+          "the ", name, " need one positive weight each, or none");
+  for (Index i = 0; i < count && antennas.far; ++i)
+    require(std::abs(rows.row(i).norm() - 1) < 1e-6, "far ", name, " must be unit vectors");
+}
+
+bool is_missing(Complex value) { return std::isnan(value.real()) || std::isnan(value.imag()); }
+
+double largest_part(const ComplexMatrix& values) {
+  double largest = 0;
+  for (Index i = 0; i < values.size(); ++i)
+    largest = std::fmax(largest, std::fmax(std::abs(values(i).real()), std::abs(values(i).imag())));
+  return largest;
+}
+
+} // namespace
+
+void require_measurement(const Measurement& data) {
+  require_wave_number(data.k);
+  require_non_negative(data.sample_noise, "the sample noise");
+  if (data.noise_level) require_non_negative(*data.noise_level, "the noise level");
+  require(data.values.size() > 0, "the measurement has no samples");
+  const int dimension = dimension_of(data);
+  require(dimension == 2 || dimension == 3, "the receivers need 2 or 3 columns, got ", dimension);
+  require_antennas(data.receivers, data.values.rows(), dimension, "receivers");
+  require_antennas(data.sources, data.values.cols(), dimension, "sources");
+  const double largest = largest_part(data.values);
+  require(std::isfinite(largest), "the samples have infinite values");
+  require(measured_count(data) > 0, "the samples are all NaN: nothing was measured");
+  require(largest <= largest_sample, "the samples have values above ", largest_sample,
+          ", which no scattered field has");
+}
+
+void require_signal(const ComplexMatrix& values) {
+  require(largest_part(values) > smallest_signal,
+          "the data are all zero: there is no scatterer to image");
+}
+
+void require_region(const Measurement& data, const Grid& grid) {
+  require_same_dimension(grid.dimension(), dimension_of(data));
+  for (const Antennas* side : {&data.sources, &data.receivers}) {
+    const Matrix& places = side->coordinates;
+    for (Index i = 0; i < places.rows() && !side->far; ++i) {
+      bool inside = true;
+      for (int axis = 0; axis < grid.dimension(); ++axis)
+        inside =
+            inside && places(i, axis) >= grid.lower(axis) && places(i, axis) <= grid.upper(axis);
+      require(!inside, "an antenna stands inside the region: make the region smaller");
+    }
+  }
+}
+
+void require_data(const Measurement& data, const std::optional<Grid>& grid) {
+  require_measurement(data);
+  require_signal(data.values);
+  if (grid) require_region(data, *grid);
+}
+
+std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
+                                        const std::optional<Grid>& grid) {
+  require(!series.empty(), "there are no measurements");
+  for (const Measurement& data : series) require_data(data, grid);
+  std::stable_sort(series.begin(), series.end(),
+                   [](const auto& a, const auto& b) { return a.k < b.k; });
+  return series;
+}
+
+Vector scales_of(const Antennas& antennas) {
+  if (antennas.weights.size() == 0) return Vector::Ones(antennas.coordinates.rows());
+  return antennas.weights.cwiseSqrt();
+}
+
+double mean_scale(const Measurement& data) {
+  return scales_of(data.receivers).norm() * scales_of(data.sources).norm() /
+         std::sqrt(as_real(data.values.size()));
+}
+
+Matrix measured_mask(const Measurement& data) {
+  return data.values.unaryExpr([](Complex value) { return is_missing(value) ? 0.0 : 1.0; });
+}
+
+Index measured_count(const Measurement& data) { return std::lround(measured_mask(data).sum()); }
+
+ComplexMatrix weighted_values(const Measurement& data) {
+  const ComplexMatrix known =
+      data.values.unaryExpr([](Complex value) { return is_missing(value) ? Complex(0) : value; });
+  return scales_of(data.receivers).asDiagonal() * known * scales_of(data.sources).asDiagonal();
+}
+
+double typical_sample(const Measurement& data) {
+  return weighted_values(data).norm() / std::sqrt(as_real(measured_count(data)));
+}
+
+std::optional<Measurement> on_common_rule(const Measurement& data) {
+  const Index count = data.values.cols();
+  if (!data.sources.far || !data.receivers.far || count > Directions::max_size) return std::nullopt;
+  const auto order = match_vectors(data.sources.coordinates, data.receivers.coordinates);
+  if (!order || data.sources.weights.size() != data.receivers.weights.size()) return std::nullopt;
+  Measurement ordered = data;
+  Vector& weights = ordered.sources.weights;
+  if (weights.size() == 0) {
+    if (!evenly_spaced(data.sources.coordinates)) return std::nullopt;
+    weights.setConstant(count, 2 * pi / as_real(count));
+  } else if (!covers_sphere(weights, dimension_of(data)) ||
+             !weights.isApprox(data.receivers.weights(*order))) {
+    return std::nullopt;
+  }
+  ordered.receivers = ordered.sources;
+  ordered.values = data.values(*order, all);
+  return ordered;
+}
+
+std::optional<FarField> as_far_field(const Measurement& data) {
+  if (measured_count(data) < data.values.size()) return std::nullopt;
+  const std::optional<Measurement> ordered = on_common_rule(data);
+  if (!ordered) return std::nullopt;
+  return FarField(data.k, {ordered->sources.coordinates, ordered->sources.weights}, ordered->values,
+                  data.noise_level);
+}
+
+Measurement samples_of(const FarField& data) {
+  const Antennas antennas{true, data.directions().vectors(), data.directions().weights()};
+  return {data.k(), antennas, antennas, data.u_inf(), 0, true, data.given_noise_level()};
+}
+
+double sample_noise_of(const FarField& data) {
+  // Errors of size s have a spectral norm near 2 s sqrt(N), less Tracy and Widom's mean shift.
+  const double n = as_real(data.directions().size());
+  return data.noise_level() / (2 * std::sqrt(n) * (1 - 0.55 / std::cbrt(n * n)));
+}
+
+Measurement to_measurement(const FarField& data) {
+  Measurement samples = samples_of(data);
+  samples.sample_noise = sample_noise_of(data);
+  return samples;
+}
+
+} // namespace monoscat

@@ -1,0 +1,48 @@
+// A measurement's checks, its weights, and whether it is a complete far field.
+#pragma once
+
+#include <monoscat/data/measurement.hpp>
+#include <monoscat/geometry/grid.hpp>
+
+namespace monoscat {
+
+/// Refuses a measurement that is inconsistent, or has no samples.
+void require_measurement(const Measurement& data);
+/// Refuses samples that are all zero or missing.
+void require_signal(const ComplexMatrix& values);
+/// Refuses a region of another dimension, or with an antenna in it.
+void require_region(const Measurement& data, const Grid& grid);
+/// All three checks.
+void require_data(const Measurement& data, const std::optional<Grid>& grid);
+
+/// Checks each measurement, and sorts them from the lowest wave number up.
+std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
+                                        const std::optional<Grid>& grid);
+
+inline int dimension_of(const Measurement& data) {
+  return static_cast<int>(data.receivers.coordinates.cols());
+}
+
+/// The roots of the weights.
+Vector scales_of(const Antennas& antennas);
+/// The factor on a sample of mean weight.
+double mean_scale(const Measurement& data);
+/// 1 where measured, else 0.
+Matrix measured_mask(const Measurement& data);
+Index measured_count(const Measurement& data);
+/// Zero where not measured.
+ComplexMatrix weighted_values(const Measurement& data);
+/// The root mean square of the weighted samples.
+double typical_sample(const Measurement& data);
+
+/// If both sides are the directions of one quadrature rule: the samples with the rule's weights,
+/// and the receivers in the order of the sources. Even angles need no weights to be a rule.
+std::optional<Measurement> on_common_rule(const Measurement& data);
+/// Unset unless every pair of one rule has a sample.
+std::optional<FarField> as_far_field(const Measurement& data);
+/// Like to_measurement, but it leaves the sample noise to be estimated.
+Measurement samples_of(const FarField& data);
+/// That of N x N independent errors whose spectral norm is the noise level.
+double sample_noise_of(const FarField& data);
+
+} // namespace monoscat

@@ -1,0 +1,38 @@
+// Ridge regression for the symmetric X in samples = receivers X sources^T, where some samples are
+// missing. The ridge is the noise's variance over that of the coefficients, both taken from the fit
+// itself: D. MacKay, Neural Comput. 4 (1992) 415.
+#pragma once
+
+#include <monoscat/types.hpp>
+
+namespace monoscat {
+
+struct SymmetricProblem {
+  /// One row an antenna.
+  ComplexMatrix receivers, sources;
+  /// Zero where `measured` is.
+  ComplexMatrix samples;
+  /// 1 or 0.
+  Matrix measured;
+};
+
+struct SymmetricFit {
+  ComplexMatrix coefficients;
+  /// |fitted - samples| / |samples|.
+  double misfit = 0;
+  /// The root mean square error of a sample.
+  double noise = 0;
+  /// How many degrees of freedom the fit takes from the samples.
+  double used = 0;
+  /// Of each coefficient. Only the direct fit has them.
+  Matrix variances;
+};
+
+/// By Cholesky's method, at the sixth power of the size of X.
+SymmetricFit fit_directly(const SymmetricProblem& problem);
+
+/// By conjugate gradients, at its third power. The misfit and the noise settle long before the
+/// coefficients that the samples hardly see, so trust only those two.
+SymmetricFit fit_iteratively(const SymmetricProblem& problem);
+
+} // namespace monoscat

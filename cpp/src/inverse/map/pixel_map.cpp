@@ -1,0 +1,129 @@
+// Compresses a pixel map by a pivoted Cholesky factorisation of its Gram matrix <S_m, S_n> = C C^T
+// (H. Harbrecht, M. Peters and R. Schneider, Appl. Numer. Math. 62 (2012) 428). The rows of C are
+// the coordinates, and the pivots' matrices, made orthonormal, are the basis.
+#include "inverse/map/pixel_map.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/progress.hpp"
+#include "runtime/require.hpp"
+
+namespace monoscat {
+namespace {
+
+/// On squared norms, so a little above rounding.
+constexpr double cut = 1e-13;
+/// A Newton step costs the cube of the rank.
+constexpr double max_rank = 4000;
+/// Of the largest column. Directions below it carry less of any S_m than the cut leaves out.
+constexpr double range_tolerance = 1e-9;
+
+/// Fills in the coordinates and errors, and returns the pixels whose matrices span the map.
+std::vector<Index> choose_pixels(const PixelMap& map, PixelBasis& basis) {
+  const PixelMap::Gram gram = map.gram();
+  const Index pixels = map.pixels();
+  const Index most = std::min(pixels, map.order() * map.order());
+  Vector left = gram.diagonal;
+  const double whole = left.maxCoeff();
+  Matrix& factor = basis.coordinates;
+  factor.resize(pixels, ceil_index(map.estimated_rank()));
+  std::vector<Index> chosen;
+  std::vector<double> errors;
+  for (Index j = 0, pivot = 0; j < most && left.maxCoeff(&pivot) > cut * whole; ++j) {
+    if (j % 32 == 0)
+      report_progress("compressing the pixel map", as_real(j) / as_real(factor.cols()));
+    if (j == factor.cols()) factor.conservativeResize(pixels, j + j / 4 + 1);
+    errors.push_back(left(pivot) / whole);
+    chosen.push_back(pivot);
+    const double scale = 1 / std::sqrt(left(pivot));
+    const Vector known = factor.row(pivot).head(j);
+    Vector column = gram.column(pivot);
+    parallel_blocks(
+        pixels, j < 32 ? pixels : std::max<Index>(512, pixels / 16), [&](Index first, Index count) {
+          column.segment(first, count).noalias() -= factor.block(first, 0, count, j) * known;
+        });
+    factor.col(j) = scale * column;
+    left -= factor.col(j).cwiseAbs2();
+    left(pivot) = 0;
+  }
+  factor.conservativeResize(pixels, length(chosen));
+  basis.errors = Eigen::Map<const Vector>(errors.data(), length(errors));
+  return chosen;
+}
+
+/// A few columns of each of the spanning matrices have the range of them all.
+ComplexMatrix common_range(const PixelMap& map, const std::vector<Index>& chosen) {
+  const Index n = map.order();
+  ComplexMatrix columns(n, length(chosen) *
+                               std::min(n, ceil_index(4 * as_real(n) / as_real(length(chosen)))));
+  parallel_for(length(chosen), [&](Index i) {
+    const ComplexMatrix matrix = map.pixel_matrix(chosen[i]);
+    for (Index j = i; j < columns.cols(); j += length(chosen))
+      columns.col(j) = matrix.col((i + j / length(chosen)) % n);
+  });
+  return column_space(columns, range_tolerance);
+}
+
+PixelBasis build_pixel_basis(const PixelMap& map) {
+  require_basis_fits(map);
+  PixelBasis basis;
+  const std::vector<Index> chosen = choose_pixels(map, basis);
+  const Index rank = basis.rank(), directions = map.order();
+  basis.range = common_range(map, chosen);
+  const bool reduced = basis.range.cols() < directions;
+  if (!reduced) basis.range.setIdentity(directions, directions);
+  const Index n = basis.range.cols();
+
+  Matrix packed(n * n, rank);
+  parallel_blocks(rank, 16, [&](Index first, Index count) {
+    for (Index j = first; j < first + count; ++j) {
+      const ComplexMatrix matrix = map.pixel_matrix(chosen[j]);
+      Eigen::Map<Matrix>(&packed(0, j), n, n) =
+          pack(reduced ? congruence(basis.range, matrix) : matrix);
+    }
+  });
+  divide_by_transpose(packed, basis.coordinates(chosen, all));
+  basis.overlaps = gram(packed, Form::adjoint_left);
+  basis.matrices.resize(n, n * rank);
+  parallel_blocks(rank, 16, [&](Index first, Index count) {
+    for (Index j = first; j < first + count; ++j)
+      basis.matrices.middleCols(j * n, n) = unpack(Eigen::Map<const Matrix>(&packed(0, j), n, n));
+  });
+  return basis;
+}
+
+} // namespace
+
+void require_basis_fits(const PixelMap& map) {
+  const double rank = map.estimated_rank();
+  const char* cure = "use a smaller region, or fewer pixels or directions";
+  require(rank <= max_rank, "the pixel map would have a rank near ", ceil_index(rank),
+          ", past the limit of ", max_rank, ": ", cure);
+  require_memory(8 * (rank + 40) *
+                     (as_real(map.pixels()) + 3 * square(as_real(map.order())) + 6 * rank),
+                 "the compressed pixel map", cure);
+}
+
+double PixelMap::estimated_rank() const {
+  return std::min(as_real(pixels()), square(as_real(order())));
+}
+
+PixelMap::Gram PixelMap::gram() const {
+  Vector diagonal(pixels());
+  parallel_for(pixels(), [&](Index m) { diagonal(m) = pixel_matrix(m).squaredNorm(); });
+  return {diagonal, [this](Index pixel) { return adjoint(pixel_matrix(pixel)); }};
+}
+
+const PixelBasis& PixelMap::basis() const {
+  {
+    const std::scoped_lock lock(basis_mutex_);
+    if (basis_) return *basis_;
+  }
+  // Built outside the lock: it calls back, and a waiting thread could not be cancelled.
+  auto built = std::make_unique<const PixelBasis>(build_pixel_basis(*this));
+  const std::scoped_lock lock(basis_mutex_);
+  if (!basis_) basis_ = std::move(built);
+  return *basis_;
+}
+
+} // namespace monoscat

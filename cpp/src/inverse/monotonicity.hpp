@@ -1,0 +1,21 @@
+// The paper's program from a far field, for either sign of the contrast.
+#pragma once
+
+#include <monoscat/inverse/convex.hpp>
+#include <monoscat/inverse/linearization.hpp>
+
+namespace monoscat {
+
+/// V for positive contrast, and -V for negative.
+ComplexMatrix oriented_data(const FarField& data, Linearization linearization, double q_min);
+
+struct BoundedProgram {
+  ConvexProgram program;
+  Vector beta;
+};
+
+/// For |q_min|.
+BoundedProgram bounded_program(const FarField& data, const Plan& plan, Linearization linearization,
+                               double q_min, double alpha);
+
+} // namespace monoscat

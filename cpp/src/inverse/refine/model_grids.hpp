@@ -1,0 +1,20 @@
+// The grids on which the fit models the medium. They do not depend on the pixels of the image.
+#pragma once
+
+#include "inverse/refine/gauss_newton.hpp"
+
+namespace monoscat {
+
+/// For finding the bodies. Throws InputError if it would be too large.
+Grid coarse_grid(const Grid& region, double k, double q_min);
+
+/// For their outlines: as fine as dense linear algebra on the bodies allows, and the waves in them
+/// need.
+Grid fine_grid(const Fit& coarse, double k, double q_min);
+
+/// The largest contrast that a grid can model at this wave number.
+double resolved_contrast(const Grid& grid, double k);
+
+void move_to(const Grid& grid, Fit& fit);
+
+} // namespace monoscat

@@ -1,0 +1,87 @@
+#include "inverse/refine/search.hpp"
+
+#include "data/samples.hpp"
+#include "geometry/image_tools.hpp"
+#include "inverse/refine/body_fit.hpp"
+#include "inverse/refine/model_grids.hpp"
+#include "runtime/require.hpp"
+
+namespace monoscat {
+namespace {
+
+/// Low frequencies have fewer local minima, so they lead. Each round reaches this much higher: a
+/// longer stride saves rounds, and risks the next valley.
+constexpr double frequency_stride = 1.6;
+/// Locating starts far off and looks for new bodies on every step. Outlining starts close, on a
+/// grid where each step and each look costs far more.
+constexpr int locating_steps = 25, outlining_steps = 5, outlining_search_period = 4;
+/// A fit this far above the noise has failed, and is not worth a finer grid.
+constexpr double failed_excess = 0.3;
+/// A negative contrast stays above this, where waves still travel.
+constexpr double lowest_contrast = -0.99;
+
+} // namespace
+
+ContrastRange::ContrastRange(double nearest, std::optional<double> q_max) : q_min(nearest) {
+  require_q_min(q_min);
+  if (!q_max) {
+    upper = q_min > 0 ? infinity : std::max(1.0, lowest_contrast / q_min);
+    return;
+  }
+  require_contrast(*q_max, "q_max");
+  upper = *q_max / q_min;
+  require(upper >= 1,
+          "q_max must have the sign of q_min and be at least as far from zero, got q_min = ", q_min,
+          " and q_max = ", *q_max);
+}
+
+void require_search_fits(const std::vector<Measurement>& measurements, const Grid& pixels,
+                         double q_min) {
+  double antennas = 0, highest = 0;
+  for (const Measurement& measurement : measurements) {
+    antennas += as_real(measurement.values.rows() + measurement.values.cols());
+    highest = std::max(highest, measurement.k);
+  }
+  require_memory(48 * antennas * as_real(coarse_grid(pixels, highest, q_min).size()),
+                 "the refinement", "use fewer frequencies or antennas");
+}
+
+Search::Search(std::vector<Measurement> measurements, Grid pixels, ContrastRange range,
+               ModelFactory make_model)
+    : measurements_(by_wave_number(std::move(measurements), pixels)), pixels_(std::move(pixels)),
+      range_(range), make_model_(std::move(make_model)) {
+  require_search_fits(measurements_, pixels_, range_.q_min);
+}
+
+Grid Search::first_grid() const {
+  return coarse_grid(pixels_, measurements_.front().k, range_.q_min);
+}
+
+Fit Search::locate(const Vector& start) const {
+  Fit fit{first_grid(), start, {}};
+  for (auto end = measurements_.begin(); end != measurements_.end();) {
+    const double reach =
+        end == measurements_.begin() ? end->k : std::max(end->k, frequency_stride * (end - 1)->k);
+    end = std::find_if(end, measurements_.end(), [&](const Measurement& m) { return m.k > reach; });
+    const double k = (end - 1)->k;
+    move_to(coarse_grid(pixels_, k, range_.q_min), fit);
+    const double resolved = std::max(1.0, resolved_contrast(fit.grid, k) / std::abs(range_.q_min));
+    fit_stage(DataFit({measurements_.begin(), end}, fit.grid, range_.q_min, make_model_),
+              {std::min(range_.upper, resolved), locating_steps, 1, "locating the bodies"}, fit);
+  }
+  return fit;
+}
+
+Vector Search::sharpen(Fit& fit) const {
+  const double q_min = range_.q_min;
+  if (fit.x.isZero(0) || fit.history.back() > noise() + failed_excess)
+    return q_min * resample(fit.grid, fit.x, pixels_);
+  move_to(fine_grid(fit, measurements_.back().k, q_min), fit);
+  const DataFit data(measurements_, fit.grid, q_min, make_model_);
+  fit_stage(data, {range_.upper, outlining_steps, outlining_search_period, "fitting the outlines"},
+            fit);
+  if (const auto image = fit_bodies(data, range_.upper, pixels_, fit)) return q_min * *image;
+  return q_min * sample_sharply(fit.grid, fit.x, pixels_);
+}
+
+} // namespace monoscat

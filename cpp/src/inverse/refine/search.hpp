@@ -1,0 +1,43 @@
+// From a start to an image: the frequencies in turn on coarse grids, then outlines, then bodies.
+#pragma once
+
+#include "inverse/refine/gauss_newton.hpp"
+
+namespace monoscat {
+
+/// The range of the contrast.
+struct ContrastRange {
+  /// Throws InputError unless q_max lies beyond q_min.
+  ContrastRange(double q_min, std::optional<double> q_max);
+
+  double q_min;
+  /// In units of q_min.
+  double upper;
+};
+
+/// Throws InputError if a fit of these measurements would pass a size limit.
+void require_search_fits(const std::vector<Measurement>& measurements, const Grid& pixels,
+                         double q_min);
+
+class Search {
+public:
+  Search(std::vector<Measurement> measurements, Grid pixels, ContrastRange range,
+         ModelFactory make_model);
+
+  /// That of a start.
+  Grid first_grid() const;
+  double noise() const { return noise_misfit(measurements_); }
+
+  /// `start` is in units of q_min.
+  Fit locate(const Vector& start) const;
+  /// Returns the contrast on the pixels.
+  Vector sharpen(Fit& fit) const;
+
+private:
+  std::vector<Measurement> measurements_;
+  Grid pixels_;
+  ContrastRange range_;
+  ModelFactory make_model_;
+};
+
+} // namespace monoscat

@@ -1,0 +1,89 @@
+#include "pipeline/series.hpp"
+
+#include "data/diagnosis.hpp"
+#include "data/sample_noise.hpp"
+#include "data/samples.hpp"
+#include "runtime/message.hpp"
+#include "runtime/numbers.hpp"
+
+namespace monoscat {
+namespace {
+
+/// Samples that no scatterer fits to this misfit are not calibrated to it either.
+constexpr double calibrated_misfit = 0.01;
+
+} // namespace
+
+Series::Series(std::vector<Measurement> measurements, double sign, Listener listener)
+    : measurements_(by_wave_number(std::move(measurements), std::nullopt)),
+      diagnosed_(measurements_.size(), false), sign_(sign), listener_(std::move(listener)) {}
+
+void Series::examine_rest(const Grid& grid) {
+  for (Index set = 0; set < length(measurements_); ++set) {
+    if (diagnosed_[set]) continue;
+    if (as_far_field(measurements_[set])) {
+      examine(set, read_as_far_field(measurements_[set], std::nullopt));
+    } else {
+      examine_samples(set, grid);
+    }
+  }
+}
+
+void Series::diagnose_rest(const Grid& grid) {
+  for (Index set = 0; set < length(measurements_); ++set)
+    if (!diagnosed_[set] && can_expand(measurements_[set], grid))
+      examine(set, read_as_far_field(measurements_[set], enclosure_of(grid)));
+}
+
+CheckReport Series::examine(Index set, const Reading& reading) {
+  const Measurement& data = measurements_[set];
+  CheckReport report = diagnose(data, reading, sign_);
+  diagnosed_[set] = true;
+  for (const Doubt& doubt : report.doubts) tell(set, doubt);
+  if (reading.expansion) {
+    const SymmetricFit& fit = reading.expansion->fit;
+    set_errors(set, fit.noise * mean_scale(data), fit.misfit < calibrated_misfit);
+  } else {
+    // Even angles may have come without their weights, which the far field has.
+    const double scale =
+        data.sources.weights.size() > 0 ? 1 : 1 / report.far_field.directions().weights()(0);
+    set_errors(set, scale * sample_noise_of(report.far_field), true);
+  }
+  return report;
+}
+
+void Series::examine_samples(Index set, const Grid& grid) {
+  const Measurement& data = measurements_[set];
+  const std::optional<Unexplained> left = find_unexplained(data, grid);
+  if (!left) {
+    // One instrument took them all, so the frequency below is the best witness.
+    if (set == 0) return;
+    const Measurement& below = measurements_[set - 1];
+    set_errors(set, below.sample_noise / typical_sample(below) * typical_sample(data),
+               below.calibrated);
+    return;
+  }
+  set_errors(set, left->sample_noise * mean_scale(data), left->misfit < calibrated_misfit);
+  const std::optional<Doubt> doubt = judge_wave_fit(left->misfit);
+  if (!doubt) return;
+  if (can_expand(data, grid)) {
+    examine(set, read_as_far_field(data, enclosure_of(grid)));
+  } else {
+    tell(set, *doubt);
+  }
+}
+
+/// What the caller has stated stands.
+void Series::set_errors(Index set, double sample_noise, bool calibrated) {
+  Measurement& data = measurements_[set];
+  if (data.sample_noise == 0) data.sample_noise = sample_noise;
+  data.calibrated = data.calibrated && calibrated;
+}
+
+void Series::tell(Index set, Doubt doubt) const {
+  if (measurements_.size() > 1)
+    doubt.text = message("at k = ", measurements_[set].k, ", ", doubt.text);
+  listener_(doubt);
+}
+
+} // namespace monoscat

@@ -1,0 +1,38 @@
+// The measurements of one reconstruction, each examined once.
+#pragma once
+
+#include "data/reading.hpp"
+
+#include <monoscat/data/check.hpp>
+
+namespace monoscat {
+
+class Series {
+public:
+  using Listener = std::function<void(const Doubt&)>;
+
+  /// `sign` is that of the contrast.
+  Series(std::vector<Measurement> measurements, double sign, Listener listener);
+
+  /// From the lowest wave number up, with the errors that have been found so far.
+  const std::vector<Measurement>& measurements() const { return measurements_; }
+
+  /// Diagnoses one set that has been read as a far field, and takes its noise from that.
+  CheckReport examine(Index set, const Reading& reading);
+  /// Finds the noise and the calibration of all the others, and completes none whose samples fit.
+  void examine_rest(const Grid& grid);
+  /// After a failed fit: completes those that were not, where it can, to name their faults.
+  void diagnose_rest(const Grid& grid);
+
+private:
+  void examine_samples(Index set, const Grid& grid);
+  void set_errors(Index set, double sample_noise, bool calibrated);
+  void tell(Index set, Doubt doubt) const;
+
+  std::vector<Measurement> measurements_;
+  std::vector<bool> diagnosed_;
+  double sign_;
+  Listener listener_;
+};
+
+} // namespace monoscat

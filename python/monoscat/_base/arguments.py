@@ -1,0 +1,99 @@
+"""The conversion of arguments, with a message that names them. C++ judges their ranges."""
+
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from .arrays import Complexes, Floats
+from .errors import InputError
+
+
+def _numeric(value: ArrayLike, name: str, kinds: str, what: str) -> NDArray[Any]:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"{name} must be a regular array of {what}") from None
+    if array.dtype.kind not in kinds:
+        found = repr(value)[:40] if array.ndim == 0 else f"an array of {array.dtype}"
+        raise InputError(f"{name} must be {what}, got {found}")
+    return array
+
+
+def real_array(value: ArrayLike, name: str, shape: tuple[int | None, ...] | None = None) -> Floats:
+    """A finite, read-only copy. None in `shape` stands for any length."""
+    array = _numeric(value, name, "iuf", "real numbers").astype(np.float64)
+    if shape is not None and (
+        array.ndim != len(shape)
+        or any(
+            wanted not in (None, found) for wanted, found in zip(shape, array.shape, strict=True)
+        )
+    ):
+        wanted = " x ".join("n" if size is None else str(size) for size in shape) or "one number"
+        raise InputError(f"{name} has the wrong shape: expected {wanted}, got {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite, but has NaN or infinite values")
+    array.flags.writeable = False
+    return array
+
+
+def points_array(points: ArrayLike, dimension: int) -> Floats:
+    places = real_array(points, "points")
+    if places.shape[-1:] != (dimension,):
+        raise InputError(
+            f"points in {dimension}D need a last axis that long, got shape {places.shape}"
+        )
+    return places
+
+
+def complex_matrix(value: ArrayLike, name: str) -> Complexes:
+    array = _numeric(value, name, "iufc", "numbers")
+    if array.ndim != 2 or array.size == 0:
+        raise InputError(f"{name} must be a matrix, got shape {array.shape}")
+    return np.array(array, dtype=np.complex128, order="C")
+
+
+def real_number(value: Any, name: str) -> float:
+    return float(real_array(value, name, ()))
+
+
+def complex_number(value: Any, name: str) -> complex:
+    array = _numeric(value, name, "iufc", "a number")
+    if array.size != 1:
+        raise InputError(f"{name} must be one number, got shape {array.shape}")
+    return complex(array.item())
+
+
+def optional_number(value: Any, name: str) -> float | None:
+    return None if value is None else real_number(value, name)
+
+
+def positive_number(value: Any, name: str) -> float:
+    number = real_number(value, name)
+    _core.require_positive(number, name)
+    return number
+
+
+def non_negative_number(value: Any, name: str) -> float:
+    number = real_number(value, name)
+    _core.require_non_negative(number, name)
+    return number
+
+
+def whole_number(value: Any, name: str, least: int = 1, most: int = 2**31 - 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, got {value!r}")
+    if int(value) < least:
+        raise InputError(f"{name} must be at least {least}, got {value}")
+    if int(value) > most:
+        raise InputError(f"{name} is {value}, past the limit of {most}")
+    return int(value)
+
+
+def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
+    return value
