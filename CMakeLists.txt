@@ -70,6 +70,8 @@ foreach(variant IN LISTS variants)
   target_compile_options(monoscat_${variant} PRIVATE ${${variant}_flags} -ffp-contract=off)
   target_compile_definitions(monoscat_${variant} PRIVATE
     Eigen=monoscat_eigen_${variant} MONOSCAT_KERNELS=${variant}_kernels MONOSCAT_KERNELS_NAME="${variant}")
+  # Eigen 5's own AVX-512 kernels compile slowly and offset null pointers. It gets only small blocks.
+  target_compile_definitions(monoscat_${variant} PRIVATE EIGEN_USE_AVX512_GEMM_KERNELS=0 EIGEN_USE_AVX512_TRSM_KERNELS=0)
   list(APPEND objects $<TARGET_OBJECTS:monoscat_${variant}>)
 endforeach()
 

@@ -8,6 +8,22 @@
 namespace monoscat {
 namespace {
 
+// Lengths are shares of the curve's size.
+/// The interpolant serves if its tail is below the first for up to so many points, which are taken
+/// as meant, and otherwise below the second. Through many rounded points it would ripple.
+constexpr double few_points_tail = 1e-3, many_points_tail = 1e-9;
+constexpr Index few_points = 64;
+/// The fit's degree rises until it is this close. It is refused if it stays beyond the second.
+constexpr double good_deviation = 1e-4, largest_deviation = 1e-3;
+/// A higher degree must miss by less than this share of the best, or it only adds ripples.
+constexpr double worthwhile_share = 0.7;
+constexpr Index max_degree = 48, points_a_degree = 3;
+/// Each round moves a point's parameter by at most this, so that the points keep their order.
+constexpr double largest_move = 0.05;
+constexpr int rounds = 12;
+/// Penalising curvature a little keeps the curve from swinging across a gap in the points.
+constexpr double curvature_penalty = 1e-10;
+
 Complex derivative_factor(Index frequency, int derivative) {
   Complex factor = 1;
   for (int i = 0; i < derivative; ++i) factor *= Complex(0, as_real(frequency));
@@ -39,20 +55,21 @@ ComplexVector without_negligible_tail(const ComplexVector& coefficients, double 
 CurveFit fit_degree(const ComplexVector& points, Vector parameter, Index degree) {
   CurveFit fit;
   ComplexMatrix waves(points.size(), 2 * degree + 1);
-  for (int round = 0; round < 12; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     for (Index n = -degree; n <= degree; ++n)
       for (Index j = 0; j < points.size(); ++j)
         waves(j, n + degree) = cis(as_real(n) * parameter(j));
     ComplexMatrix normal = complex_product(waves, waves, Form::adjoint_left);
-    // Penalising curvature a little keeps the curve from swinging across a gap in the points.
     for (Index n = -degree; n <= degree; ++n)
-      normal(n + degree, n + degree) += 1e-10 * as_real(points.size()) * square(as_real(n * n));
+      normal(n + degree, n + degree) +=
+          curvature_penalty * as_real(points.size()) * square(as_real(n * n));
     fit.coefficients = ComplexLu(normal).solve(complex_product(waves, points, Form::adjoint_left));
     fit.deviation = 0;
     for (Index j = 0; j < points.size(); ++j) {
       const auto miss = [&] { return points(j) - evaluate_series(fit.coefficients, parameter(j)); };
       const Complex tangent = evaluate_series(fit.coefficients, parameter(j), 1);
-      parameter(j) += std::clamp(dot(miss(), tangent) / std::norm(tangent), -0.05, 0.05);
+      parameter(j) +=
+          std::clamp(dot(miss(), tangent) / std::norm(tangent), -largest_move, largest_move);
       fit.deviation = std::max(fit.deviation, std::abs(miss()));
     }
   }
@@ -101,8 +118,8 @@ CurveFit fit_curve(const ComplexVector& points) {
   const Index count = points.size();
   const double size = (points.array() - points.mean()).abs().maxCoeff();
   const ComplexVector interpolant = interpolate_series(points);
-  // Through many rounded or unevenly spaced points, the interpolant would ripple.
-  if (series_tail(interpolant) <= (count <= 64 ? 1e-3 : 1e-9) * size)
+
+  if (series_tail(interpolant) <= (count <= few_points ? few_points_tail : many_points_tail) * size)
     return {without_negligible_tail(interpolant, 4 * epsilon * points.cwiseAbs().maxCoeff()), 0};
 
   Vector even(count), by_length(count);
@@ -115,15 +132,15 @@ CurveFit fit_curve(const ComplexVector& points) {
   by_length *= 2 * pi / perimeter;
 
   CurveFit best{{}, infinity};
-  const Index highest = std::min<Index>(48, count / 3);
-  for (Index degree = 1; degree <= highest && best.deviation > 1e-4 * size;
+  const Index highest = std::min(max_degree, count / points_a_degree);
+  for (Index degree = 1; degree <= highest && best.deviation > good_deviation * size;
        degree += 1 + degree / 3) {
     for (const Vector& parameter : {even, by_length}) {
       const CurveFit fit = fit_degree(points, parameter, degree);
-      if (fit.deviation < 0.7 * best.deviation) best = fit;
+      if (fit.deviation < worthwhile_share * best.deviation) best = fit;
     }
   }
-  require(best.deviation <= 1e-3 * size,
+  require(best.deviation <= largest_deviation * size,
           "the points do not trace a smooth curve: the best fit misses by ", best.deviation,
           ". They have a corner, are out of order, or are too few; for corners use a Medium");
   return best;

@@ -10,6 +10,8 @@ namespace {
 
 /// Columns of a triangle taken at once. Wider blocks run faster, and waste more on the zeros.
 constexpr Index triangle_block = 96;
+/// In operations. Less work is not worth a second thread, and a longer block delays a cancellation.
+constexpr double least_shared_work = 1e6, most_block_work = 2e9;
 
 template <class Block> View<const typename Block::Scalar> input(const Block& block) {
   return {block.data(), block.rows(), block.cols(), block.outerStride()};
@@ -23,8 +25,8 @@ template <class Block> auto output(Block&& block) {
 /// The length of the blocks that share out `items`: none for little work, and a bounded amount of
 /// work in each, so that a cancellation is seen soon.
 Index block_length(Index items, double operations) {
-  if (operations < 1e6) return std::max<Index>(items, 1);
-  const Index blocks = 2 * ceil_index(std::max(operations / 2e9, as_real(items) / 512));
+  if (operations < least_shared_work) return std::max<Index>(items, 1);
+  const Index blocks = 2 * ceil_index(std::max(operations / most_block_work, as_real(items) / 512));
   return std::max<Index>(8, (items + blocks - 1) / blocks);
 }
 
@@ -161,7 +163,8 @@ ComplexMatrix congruence(const ComplexMatrix& basis, const ComplexMatrix& matrix
 void add_gram(Eigen::Ref<Matrix> target, MatrixIn a, Form form, double scale) {
   if (a.size() == 0) return;
   const Index n = target.rows();
-  const Index tiles = as_real(n * a.size()) < 1e6 ? 1 : std::max<Index>(2, (n + 255) / 256);
+  const Index tiles =
+      as_real(n * a.size()) < least_shared_work ? 1 : std::max<Index>(2, (n + 255) / 256);
   const auto start = [&](Index tile) { return n * tile / tiles; };
   const auto size = [&](Index tile) { return start(tile + 1) - start(tile); };
   const auto slice = [&](Index tile) {

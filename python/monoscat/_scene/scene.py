@@ -14,6 +14,9 @@ from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .geometry import Grid
 
+# Of the radius. A fit that misses its points by more has changed the shape, not just their rounding.
+_NOTABLE_DEVIATION = 3e-4
+
 
 class _PlaneShape:
     def __post_init__(self) -> None:
@@ -117,7 +120,7 @@ class Curve(_PlaneShape):
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
         curve = self._native()
-        if curve.deviation > 3e-4 * curve.radius:
+        if curve.deviation > _NOTABLE_DEVIATION * curve.radius:
             text = f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}"
             warn(Doubt("curve_smoothed", text))
 

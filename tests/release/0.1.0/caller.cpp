@@ -22,6 +22,8 @@
 
 namespace ms = monoscat;
 
+// NOLINTBEGIN(bugprone-unchecked-optional-access)
+
 namespace {
 
 int failures = 0;
@@ -185,3 +187,4 @@ int main() try {
   std::cerr << error.what() << '\n';
   return 1;
 }
+// NOLINTEND(bugprone-unchecked-optional-access)

@@ -46,7 +46,9 @@ Box bounding_box(const Grid& grid, const Cells& to, const Cells& from) {
 double Convolution::cost(const Grid& grid, const Cells& to, const Cells& from) {
   const Box box = bounding_box(grid, to, from);
   const double points = as_real(box.period[0] * box.period[1] * box.period[2]);
-  return 100 * points * std::log2(points + 1);
+  // Our products run so much faster than this transform. It sets where dense methods give way.
+  constexpr double operations_a_butterfly = 100;
+  return operations_a_butterfly * points * std::log2(points + 1);
 }
 
 Convolution::Convolution(const Grid& grid, const ComplexVector& table, const Cells& to,
