@@ -74,6 +74,16 @@ def test_an_ignored_argument_is_named(small, method, name, value):
     assert np.array_equal(result.image, ms.reconstruct(*small, 1, method).image)
 
 
+@pytest.mark.filterwarnings("ignore:cvxpy's solver")
+@pytest.mark.parametrize(
+    ("solver", "name", "value"), [("native", "cvxpy_solver", "SCS"), ("cvxpy", "max_iterations", 9)]
+)
+def test_a_solver_names_the_other_solvers_arguments(small, solver, name, value):
+    with pytest.warns(ms.MonoscatWarning, match=f"{name} was ignored"):
+        solution = ms.convex_program(*small, 1).solve(solver, **{name: value})
+    assert solution.doubts[0].code == "ignored_argument"
+
+
 def test_codes_survive_the_file_and_older_files_have_none(small, tmp_path):
     result = doubted(*small, -0.5)
     result.save(tmp_path / "result.npz")

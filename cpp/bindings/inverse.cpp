@@ -104,6 +104,7 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("pixels", &Settings::pixels)
       .def_readwrite("on_doubt", &Settings::on_doubt);
   module.def("uses_linearization", &uses_linearization);
+  module.def("ignored_settings", &ignored_settings);
   module.def("ignored_argument", &ignored_argument);
   py::class_<Refinement>(module, "Refinement")
       .def_readonly("convex_image", &Refinement::convex_image)

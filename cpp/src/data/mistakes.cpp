@@ -126,6 +126,8 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
       }
     } catch (const InputError&) {
       continue; // These data cannot have that layout.
+    } catch (const SolverError&) {
+      continue; // A wrong layout may defeat the fit, and the data are none the worse for it.
     }
   }
   return candidates;

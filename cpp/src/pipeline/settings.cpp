@@ -29,25 +29,32 @@ Doubt ignored_argument(const std::string& argument, const std::string& user) {
           message(argument, " was ignored: ", user, " does not use it")};
 }
 
-std::vector<Doubt> find_ignored(const Settings& settings) {
-  const Settings defaults;
-  const Method method = settings.method;
-  const bool convex = method == Method::monotonicity, native = convex && !settings.solver;
-  const std::string by_method = message("the method '", name_of(method), "'");
-  const std::string by_solver = convex ? "a solver other than the native one" : by_method;
-
+std::vector<Doubt> ignored_settings(const ConvexSettings& settings, const std::string& user) {
+  const ConvexSettings defaults;
   std::vector<Doubt> doubts;
-  const auto note = [&](const char* argument, bool given, bool used, const std::string& user) {
+  if (settings.tolerance != defaults.tolerance)
+    doubts.push_back(ignored_argument("tolerance", user));
+  if (settings.max_iterations != defaults.max_iterations)
+    doubts.push_back(ignored_argument("max_iterations", user));
+  return doubts;
+}
+
+std::vector<Doubt> find_ignored(const Settings& settings) {
+  const Method method = settings.method;
+  const bool convex = method == Method::monotonicity;
+  const std::string user = message("the method '", name_of(method), "'");
+  std::vector<Doubt> doubts;
+  if (!convex || settings.solver)
+    doubts =
+        ignored_settings(settings.convex, convex ? "a solver other than the native one" : user);
+  const auto note = [&](const char* argument, bool given, bool used) {
     if (given && !used) doubts.push_back(ignored_argument(argument, user));
   };
-  note("linearization", settings.linearization != defaults.linearization,
-       uses_linearization(method), by_method);
-  note("alpha", settings.alpha.has_value(), uses_alpha(method), by_method);
-  note("tolerance", settings.convex.tolerance != defaults.convex.tolerance, native, by_solver);
-  note("max_iterations", settings.convex.max_iterations != defaults.convex.max_iterations, native,
-       by_solver);
-  note("solver", static_cast<bool>(settings.solver), convex, by_method);
-  note("measurements", !settings.measurements.empty(), method == Method::refined, by_method);
+  note("linearization", settings.linearization != Settings().linearization,
+       uses_linearization(method));
+  note("alpha", settings.alpha.has_value(), uses_alpha(method));
+  note("solver", static_cast<bool>(settings.solver), convex);
+  note("measurements", !settings.measurements.empty(), method == Method::refined);
   return doubts;
 }
 

@@ -15,6 +15,8 @@ bool uses_linearization(Method method);
 
 /// `user` is what has no use for the argument, such as "the method 'bounds'".
 Doubt ignored_argument(const std::string& argument, const std::string& user);
+/// One for each of the native solver's settings that differs from its default.
+std::vector<Doubt> ignored_settings(const ConvexSettings& settings, const std::string& user);
 /// One for each setting that differs from its default to no effect.
 std::vector<Doubt> find_ignored(const Settings& settings);
 

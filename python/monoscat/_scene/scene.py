@@ -14,7 +14,7 @@ from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .geometry import Grid
 
-# Of the radius. A fit that misses its points by more has changed the shape, not just their rounding.
+# Of the radius. A fit that misses its points by more has changed the shape.
 _NOTABLE_DEVIATION = 3e-4
 
 

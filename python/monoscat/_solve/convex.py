@@ -1,10 +1,13 @@
 """The paper's convex program, with its two solvers."""
 
+from dataclasses import replace
+
 from numpy.typing import ArrayLike
 
 from .._base import _core
 from .._base.arguments import complex_matrix, one_of, real_number, whole_number
 from .._base.arrays import Complexes, Floats
+from .._base.doubts import Doubt, as_doubts, warn
 from .._base.progress import Progress, reporting
 from .convex_solution import ConvexSolution, wrap_solution
 from .cvxpy_model import CvxpyModel
@@ -17,6 +20,12 @@ def convex_settings(tolerance: float, max_iterations: int = 100) -> _core.Convex
     return _core.ConvexSettings(
         real_number(tolerance, "the tolerance"), whole_number(max_iterations, "max_iterations")
     )
+
+
+def unused_cvxpy_solver(name: str, user: str) -> tuple[Doubt, ...]:
+    """A doubt, unless the name is the default."""
+    is_default = str(name).upper() == "CLARABEL"
+    return () if is_default else as_doubts([_core.ignored_argument("cvxpy_solver", user)])
 
 
 class ConvexProgram:
@@ -71,11 +80,20 @@ class ConvexProgram:
 
         cvxpy's solver runs with its own defaults; for its options see `to_cvxpy`.
         """
+        settings = convex_settings(tolerance, max_iterations)
+        if one_of(solver, "solver", SOLVERS) == "cvxpy":
+            ignored = as_doubts(_core.ignored_settings(settings, "the solver 'cvxpy'"))
+        else:
+            ignored = unused_cvxpy_solver(cvxpy_solver, "the solver 'native'")
+        for doubt in ignored:
+            warn(doubt)
         with reporting(progress) as report:
-            if one_of(solver, "solver", SOLVERS) == "cvxpy":
-                return self.to_cvxpy().solve(cvxpy_solver, progress=report)
-            native = _core.solve(self._native, convex_settings(tolerance, max_iterations), report)
-        return wrap_solution(native, self._plan.grid, native.iterations)
+            if solver == "cvxpy":
+                solution = self.to_cvxpy().solve(cvxpy_solver, progress=report)
+            else:
+                native = _core.solve(self._native, settings, report)
+                solution = wrap_solution(native, self._plan.grid, native.iterations)
+        return replace(solution, doubts=ignored + solution.doubts)
 
     def to_cvxpy(self) -> CvxpyModel:
         """The semidefinite program, to which you can add constraints."""

@@ -23,7 +23,7 @@ class ConvexSolution:
     operations: float = 0
     """Floating-point operations in the products and factorisations of the native main loop."""
     doubts: tuple[Doubt, ...] = ()
-    """Says so if the status is inaccurate."""
+    """Of an inaccurate status, or of arguments that the solver ignored."""
 
     def _native(self) -> _core.ConvexSolution:
         figures = self.objective, self.lower_bound, self.gap

@@ -15,7 +15,7 @@ from .._model.data import Data, FarField, as_data
 from .._model.result import Result
 from .._scene.geometry import Grid, pixel_counts
 from .completion import complete
-from .convex import SOLVERS, ConvexProgram, convex_settings
+from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
 from .stages import Plan, native_linearization
 
 METHODS = tuple(_core.Method.__members__)
@@ -154,10 +154,11 @@ def reconstruct(
 
     # The readers' doubts were raised when the data were loaded.
     doubts = [*dict.fromkeys(doubt for item in series for doubt in item._doubts)]
-    if solver != "cvxpy" and str(cvxpy_solver).upper() != "CLARABEL":
+    if solver != "cvxpy":
         user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
-        doubts += as_doubts([_core.ignored_argument("cvxpy_solver", user)])
-        warn(doubts[-1])
+        for doubt in unused_cvxpy_solver(cvxpy_solver, user):
+            doubts.append(doubt)
+            warn(doubt)
     with reporting(progress) as report:
         cvxpy = _CvxpySolver(cvxpy_solver, report)
         if solver == "cvxpy":
