@@ -19,7 +19,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(NOT TARGET Eigen3::Eigen)
   # No one request suits the version files of both 3.4.0 and 5.
   find_package(Eigen3 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
-  if(Eigen3_VERSION VERSION_LESS 3.4)
+  if(Eigen3_VERSION AND Eigen3_VERSION VERSION_LESS 3.4)
     message(FATAL_ERROR "monoscat needs Eigen 3.4 or later, but ${Eigen3_DIR} has ${Eigen3_VERSION}. Set Eigen3_DIR.")
   endif()
 endif()
