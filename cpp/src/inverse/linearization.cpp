@@ -8,7 +8,7 @@
 namespace monoscat {
 
 ComplexMatrix linearize(const FarField& data, Linearization linearization, double sign) {
-  require_sign(sign);
+  require(std::abs(sign) > 0, "the sign of the contrast must be positive or negative, got ", sign);
   if (linearization == Linearization::born) return hermitian_part(data.operator_matrix());
 
   const double gamma = unitarity_constant(data.k(), data.directions().dimension());

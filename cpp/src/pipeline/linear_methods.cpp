@@ -97,7 +97,9 @@ ConvexProgram convex_program(const FarField& data, const Plan& plan, const Setti
   require_plan_matches(plan, data);
   require_settings(settings);
   require_signal(data.u_inf());
-  return program_for(data, plan, settings).program;
+  // An unknown level is estimated here, and not again by each stage.
+  const FarField known(data.k(), data.directions(), data.u_inf(), data.noise_level());
+  return program_for(known, plan, settings).program;
 }
 
 } // namespace monoscat

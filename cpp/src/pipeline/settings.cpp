@@ -4,6 +4,13 @@
 #include "runtime/require.hpp"
 
 namespace monoscat {
+namespace {
+
+bool uses_alpha(Method method) {
+  return method == Method::monotonicity || method == Method::tikhonov;
+}
+
+} // namespace
 
 const char* name_of(Method method) {
   constexpr std::array names{"monotonicity", "bounds", "tikhonov", "factorization", "refined"};
@@ -16,10 +23,6 @@ void require_settings(const Settings& settings) {
   [[maybe_unused]] const ContrastRange checked(settings.q_min, settings.q_max);
   if (settings.alpha) require_non_negative(*settings.alpha, "alpha");
   if (settings.radius) require_positive(*settings.radius, "the radius");
-}
-
-bool uses_alpha(Method method) {
-  return method == Method::monotonicity || method == Method::tikhonov;
 }
 
 bool uses_linearization(Method method) { return uses_alpha(method) || method == Method::bounds; }

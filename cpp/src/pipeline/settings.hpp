@@ -10,7 +10,6 @@ const char* name_of(Method method);
 /// The checks that need no data.
 void require_settings(const Settings& settings);
 
-bool uses_alpha(Method method);
 bool uses_linearization(Method method);
 
 /// `user` is what has no use for the argument, such as "the method 'bounds'".

@@ -40,10 +40,6 @@ inline void require_tolerance(double tolerance) {
           "the tolerance must be between 1e-14 and 0.1, got ", tolerance);
 }
 
-inline void require_sign(double sign) {
-  require(std::abs(sign) > 0, "the sign of the contrast must be positive or negative, got ", sign);
-}
-
 inline void require_same_dimension(int region, Index data) {
   require(region == data, "the region is ", region, "D, but the data are ", data, "D");
 }
