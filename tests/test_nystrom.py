@@ -123,6 +123,26 @@ def test_unreached_tolerance_is_an_error():
         ms.solve_nystrom(scene, 1, max_nodes=200)
 
 
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        [ms.Ellipse((0, 0), (1, 0.01))],
+        [ms.Ellipse((0, 0), (1, 0.03))],
+        [ms.Star((0, 0), 1, 5, 0.6)],
+        [ms.Disk((x, 0), 1) for x in (-1.03, 1.03)],
+        [ms.Ellipse((0, y), (1, 0.15)) for y in (-0.17, 0.17)],
+        [ms.Disk((0, 0), 1), ms.Disk((1.13, 0), 0.1)],
+    ],
+)
+def test_tolerances_hold_for_thin_and_close_curves(shapes):
+    scene = [ms.Scatterer(shape, 3) for shape in shapes]
+    exact = ms.simulate(scene, 1, 16, tolerance=1e-7)
+    assert max(ref.identity_defects(exact)) < 1e-6
+    for tolerance in (0.1, 3e-2, 1e-2, 1e-3, 1e-4):
+        found = ms.simulate(scene, 1, 16, tolerance=tolerance)
+        assert ref.error(found.u_inf, exact.u_inf) <= tolerance
+
+
 def two_disks(center, radius):
     return ms.simulate([ms.Scatterer(ms.Disk(), 1), ms.Scatterer(ms.Disk(center, radius), 1)], 1)
 

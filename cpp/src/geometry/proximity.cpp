@@ -49,6 +49,22 @@ DistanceRange distance_range(const Curve& from, const Curve& to) {
   return range;
 }
 
+/// The least, over the sides of the outline that lie nearer to the point than their neighbours, of
+/// the distance over the speed. The outline's own corners are not gaps.
+double gap_from(const ComplexVector& outline, Complex point) {
+  const Index n = outline.size();
+  const Vector squared = (outline.array() - point).abs2();
+  double least = infinity;
+  for (Index j = 0; j < n; ++j) {
+    const Index next = j + 1 < n ? j + 1 : 0, previous = j > 0 ? j - 1 : n - 1;
+    if (squared(j) == 0 || squared(j) >= squared(next) || squared(j) > squared(previous)) continue;
+    const Complex side = outline(squared(next) < squared(previous) ? next : previous) - outline(j);
+    const double along = std::clamp(dot(point - outline(j), side) / std::norm(side), 0.0, 1.0);
+    least = std::min(least, std::abs(outline(j) + along * side - point) / std::abs(side));
+  }
+  return least * 2 * pi / as_real(n);
+}
+
 } // namespace
 
 Index outline_size(const Curve& curve) {
@@ -88,6 +104,24 @@ void require_disjoint(const Curve& first, const Curve& second, Index first_numbe
   }
   throw InputError(message("scatterers ", first_number, " and ", second_number, " ", fault,
                            ": curves must be disjoint; describe such a scene as a Medium"));
+}
+
+double parameter_gap(const Curve& curve, const Curve& other) {
+  const ComplexVector outline = curve.sample(outline_size(curve));
+  double least = infinity;
+  for (const Complex point : other.sample(outline_size(other)))
+    least = std::min(least, gap_from(outline, point));
+  return least;
+}
+
+double parameter_gap(const Curve& curve) {
+  // The width of a body changes slowly, and every scene pays for this.
+  constexpr Index stride = 4;
+  const ComplexVector outline = curve.sample(outline_size(curve));
+  double least = infinity;
+  for (Index j = 0; j < outline.size(); j += stride)
+    least = std::min(least, gap_from(outline, outline(j)));
+  return least;
 }
 
 Locator::Locator(const Curve& curve) : curve_(curve), outline_(curve.sample(outline_size(curve))) {}

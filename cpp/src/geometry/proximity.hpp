@@ -15,6 +15,11 @@ void require_regular(const Curve& curve);
 void require_disjoint(const Curve& first, const Curve& second, Index first_number,
                       Index second_number);
 
+/// The narrowest gap from a curve to another, or to another part of itself, over the curve's speed
+/// there. Across it, the trapezoidal rule on n nodes has an error like exp(-n gap).
+double parameter_gap(const Curve& curve, const Curve& other);
+double parameter_gap(const Curve& curve);
+
 struct Foot {
   double parameter;
   /// Negative inside the curve.

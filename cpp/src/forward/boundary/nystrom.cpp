@@ -19,6 +19,9 @@ constexpr double least_growth = 1.17, fast_growth = 1.6;
 /// some always, and some for the sharpest turn. Too few cost a third solve; too many, larger ones.
 constexpr double nodes_a_radian = 3.5, tail_nodes = 0.55, digit_nodes = 0.3, turn_nodes = 0.52;
 constexpr double sharpest_turn = 8, fewest_nodes = 12;
+/// The nodes times the narrowest parameter gap. With fewer, the error does not yet fall with the
+/// nodes, so two counts can agree and both be wrong. With these, the least growth halves it.
+constexpr double gap_nodes = 4.5;
 
 void require_scene(const std::vector<Scatterer>& scene, double k, const Directions& directions,
                    const NystromSettings& settings) {
@@ -51,6 +54,19 @@ Index first_node_count(const Scatterer& scatterer, double k, double tolerance) {
       std::max(fewest_nodes,
                nodes_a_radian * waves + digits * (tail_nodes * std::cbrt(waves) + digit_nodes +
                                                   turn_nodes * std::min(turning, sharpest_turn))));
+}
+
+/// `nodes`, or more if the curve is thin or close to another one.
+Index nodes_for_gaps(const std::vector<Scatterer>& scene, const Curve& curve, Index nodes) {
+  const double fastest = std::sqrt(curve.sample(outline_size(curve), 1).cwiseAbs2().maxCoeff());
+  double gap = std::min(parameter_gap(curve), gap_nodes / as_real(nodes));
+  for (const auto& [other, contrast] : scene) {
+    const double apart =
+        std::abs(other.center() - curve.center()) - other.radius() - curve.radius();
+    if (&other != &curve && contrast != 0 && apart < gap * fastest)
+      gap = std::min(gap, parameter_gap(curve, other));
+  }
+  return std::max(nodes, even_count(gap_nodes / std::max(gap, 1e-9) - 1));
 }
 
 /// How far the boundary values are from resolved, judged by one incident wave.
@@ -108,6 +124,16 @@ Attempt converge(const std::vector<Scatterer>& scene, double k, const Directions
   require(total(fine.nodes) <= settings.max_nodes, "the scene needs at least ", total(fine.nodes),
           " nodes at this wave number and tolerance, past the limit of ", settings.max_nodes,
           " (max_nodes)");
+  for (Index i = 0; i < length(scene); ++i)
+    if (coarse.nodes[i] > 0)
+      coarse.nodes[i] = nodes_for_gaps(scene, scene[i].shape, coarse.nodes[i]);
+  fine.nodes = more_nodes(coarse, false, infinity);
+  if (total(fine.nodes) > settings.max_nodes)
+    throw SolverError(message("the tolerance ", settings.tolerance,
+                              " was not reached: curves this thin or close need at least ",
+                              total(fine.nodes), " nodes for any tolerance, and the limit is ",
+                              settings.max_nodes,
+                              " (max_nodes). Widen the gap, or describe the scene as a Medium"));
   report_progress("boundary equations", 0);
   // Two small systems are solved sooner side by side than one after the other on both threads.
   parallel_blocks(2, total(fine.nodes) < 200 ? 1 : 2, [&](Index first, Index count) {
