@@ -120,6 +120,27 @@ def test_bad_fresnel_files_are_refused(tmp_path, options, cause):
         ms.load(tmp_path / "bad.exp", frequency=2e9)
 
 
+@pytest.mark.parametrize("name", ["rodTE.txt", "rectTE_8f.txt", "rod_te.exp"])
+def test_a_name_that_says_te_is_a_doubt_unless_the_header_says_tm(tmp_path, name):
+    write_fresnel(tmp_path / name, 2005)
+    with pytest.warns(ms.MonoscatWarning, match="its name says TE") as raised:
+        low, _ = ms.load(tmp_path / name, frequency=[2e9, 3e9])
+    assert len(raised) == 1
+    assert [doubt.code for doubt in ms.check(low).doubts] == ["polarization_assumed"]
+    ms.load((tmp_path / name).rename(tmp_path / "PLATE_test.txt"), frequency=2e9)
+    write_fresnel(tmp_path / name, 2005, "# Polarization : TM\n")
+    ms.load(tmp_path / name, frequency=2e9)
+
+
+def test_factorization_uses_the_noise_of_laboratory_data(shared):
+    low, high = ms.load(shared / "measured/twodielTM_8f.txt", frequency=[4e9, 8e9])
+    grid = ms.Grid((-0.08, 0.08) * 2, 32)
+    rods = [ms.Scatterer(ms.Disk(at, 0.015), 2) for at in ((-0.0025, 0.0456), (-0.0122, -0.0431))]
+    assert ms.reconstruct(low, grid, 1.5, "factorization").iou(rods) >= 0.7
+    with pytest.warns(ms.MonoscatWarning, match="too few modes"):
+        ms.reconstruct(high, grid, 1.5, "factorization")
+
+
 @pytest.mark.parametrize(
     ("name", "frequency", "q_min", "disks"),
     [

@@ -127,10 +127,14 @@ def test_results_survive_their_file(small, tmp_path, method):
     result.save(tmp_path / "result.npz")
     loaded = ms.load_result(tmp_path / "result.npz")
     for field in fields(result):
-        if field.name != "scene":
+        if field.name not in ("scene", "sample_fits"):
             assert np.array_equal(getattr(loaded, field.name), getattr(result, field.name)), (
                 field.name
             )
+    assert len(result.sample_fits) == (result.misfit is not None)
+    for read, written in zip(loaded.sample_fits, result.sample_fits, strict=True):
+        assert read.k == written.k
+        assert np.array_equal([read.data, read.model], [written.data, written.model])
     assert loaded.iou() == result.iou()
     plain = np.load(tmp_path / "result.npz", allow_pickle=False)
     assert plain["format_version"] == 1

@@ -47,7 +47,7 @@ def test_a_mistake_at_a_higher_frequency_is_still_named():
     assert any("at k = 2, the data seem to be conjugated" in str(w.message) for w in raised)
 
 
-def test_samples_that_cannot_be_completed_start_from_zero(grid):
+def test_samples_that_cannot_be_completed_need_no_convex_start(grid):
     result = ms.reconstruct(near_field(6, 160, 24), grid, 0.5, "refined")
     assert (result.convex_image, result.completion_misfit) == (None, None)
     assert result.expected_misfit == pytest.approx(0.03, rel=0.15)

@@ -24,7 +24,8 @@ void bind_samples(py::module_& module) {
       .def_readonly("sources", &Measurement::sources)
       .def_readonly("receivers", &Measurement::receivers)
       .def_readonly("values", &Measurement::values)
-      .def_readwrite("noise_level", &Measurement::noise_level);
+      .def_readwrite("noise_level", &Measurement::noise_level)
+      .def_readwrite("convention_known", &Measurement::convention_known);
   module.def("require_measurement", &require_measurement);
   module.def("on_common_rule", &on_common_rule);
   module.def("reciprocity_defect", &reciprocity_defect, ReleaseGil());

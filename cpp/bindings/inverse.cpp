@@ -106,6 +106,10 @@ void bind_inverse(py::module_& module) {
   module.def("uses_linearization", &uses_linearization);
   module.def("ignored_settings", &ignored_settings);
   module.def("ignored_argument", &ignored_argument);
+  py::class_<SampleFit>(module, "SampleFit")
+      .def_readonly("k", &SampleFit::k)
+      .def_readonly("data", &SampleFit::data)
+      .def_readonly("model", &SampleFit::model);
   py::class_<Refinement>(module, "Refinement")
       .def_readonly("convex_image", &Refinement::convex_image)
       .def_readonly("misfit_history", &Refinement::misfit_history)
@@ -123,6 +127,7 @@ void bind_inverse(py::module_& module) {
       .def_readonly("grid", &Result::grid)
       .def_readonly("noise_level", &Result::noise_level)
       .def_readonly("alpha", &Result::alpha)
+      .def_readonly("sample_fits", &Result::sample_fits)
       .def_readonly("completion_misfit", &Result::completion_misfit);
   module.def("convex_program", [](const FarField& data, const Plan& plan, const Settings& settings,
                                   const py::object& report) {

@@ -15,7 +15,7 @@ from ._core import (
 )
 from ._files.scene import SceneFile, load_scene
 from ._model.data import FarField, NearField
-from ._model.result import Result, load_result
+from ._model.result import Result, SampleFit, load_result
 from ._model.scores import iou, relative_error
 from ._plot.results import plot_results
 from ._read.load import load
@@ -68,6 +68,7 @@ __all__ = [
     "NystromSolution",
     "Plan",
     "Result",
+    "SampleFit",
     "Scatterer",
     "SceneFile",
     "SolverError",

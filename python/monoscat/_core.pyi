@@ -83,6 +83,7 @@ class Measurement:
     receivers: Antennas
     values: _Complexes
     noise_level: float | None
+    convention_known: bool
     def __init__(
         self, k: float, sources: Antennas, receivers: Antennas, values: _Complexes, /
     ) -> None: ...
@@ -278,6 +279,11 @@ class Refinement:
     converged: bool
     starts: int
 
+class SampleFit:
+    k: float
+    data: _Complexes
+    model: _Complexes
+
 class Result:
     image: _Floats
     support: _Booleans
@@ -290,6 +296,7 @@ class Result:
     noise_level: float
     alpha: float | None
     completion_misfit: float | None
+    sample_fits: list[SampleFit]
 
 def convex_program(
     data: FarField, plan: Plan, settings: Settings, report: _Report, /

@@ -54,6 +54,9 @@ private:
     Sensitivity sensitivity(const Cells& cells) const override {
       return {fields.source_fields(cells, all), fields.receiver_fields(cells, all)};
     }
+    ComplexMatrix radiate(const Cells&, const ComplexMatrix& currents) const override {
+      return ComplexMatrix::Zero(currents.rows(), currents.cols());
+    }
     const Sensitivity& fields;
     ComplexMatrix values;
   };
@@ -121,7 +124,7 @@ TEST_CASE("the fit recovers a disk from Born's data through Born's model") {
                         return std::make_unique<BornModel>(cells, measurement);
                       });
   Fit fit = search.locate(Vector::Zero(search.first_grid().size()));
-  const Vector image = search.sharpen(fit);
+  const Vector image = search.sharpen(fit).contrast;
   Vector truth(grid.size());
   for (Index m = 0; m < grid.size(); ++m)
     truth(m) =

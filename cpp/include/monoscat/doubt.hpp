@@ -21,23 +21,32 @@ inline constexpr const char* not_reciprocal = "not_reciprocal";
 inline constexpr const char* energy_not_conserved = "energy_not_conserved";
 inline constexpr const char* noise_level_contradicted = "noise_level_contradicted";
 inline constexpr const char* scatterer_undersampled = "scatterer_undersampled";
+inline constexpr const char* limited_aperture = "limited_aperture";
+inline constexpr const char* convention_unconfirmed = "convention_unconfirmed";
 
 // Of the settings.
 inline constexpr const char* ignored_argument = "ignored_argument";
 inline constexpr const char* outside_region = "outside_region";
 inline constexpr const char* region_undersampled = "region_undersampled";
 inline constexpr const char* sign_contradicted = "sign_contradicted";
+inline constexpr const char* region_unresolved = "region_unresolved";
 
 // Of the image.
 inline constexpr const char* inaccurate_solver = "inaccurate_solver";
 inline constexpr const char* poor_linear_fit = "poor_linear_fit";
+inline constexpr const char* noisy_indicator = "noisy_indicator";
 inline constexpr const char* poor_fit = "poor_fit";
+inline constexpr const char* extreme_values = "extreme_values";
+inline constexpr const char* rival_fit = "rival_fit";
+inline constexpr const char* unstable_fit = "unstable_fit";
+inline constexpr const char* contrast_below_q_min = "contrast_below_q_min";
 inline constexpr const char* collapsed_fit = "collapsed_fit";
 inline constexpr const char* empty_support = "empty_support";
 
 // Of files, scenes and studies, which only the Python package handles.
 inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
 inline constexpr const char* angles_assumed = "angles_assumed";
+inline constexpr const char* polarization_assumed = "polarization_assumed";
 inline constexpr const char* curve_smoothed = "curve_smoothed";
 inline constexpr const char* cases_failed = "cases_failed";
 inline constexpr const char* unrecorded = "unrecorded";

@@ -42,11 +42,16 @@ double Defects::noise_level() const {
   return !reciprocity || gain > telling_gain * *reciprocity ? gain : *reciprocity;
 }
 
-std::optional<double> reciprocity_defect(const FarField& data) {
+std::optional<ComplexMatrix> unreciprocated(const FarField& data) {
   const ComplexMatrix f = data.operator_matrix();
   const std::optional<ComplexMatrix> reciprocal = reciprocal_of(data.directions(), f);
   if (!reciprocal) return std::nullopt;
-  return spectral_norm(f - *reciprocal) / std::sqrt(2.0);
+  return (f - *reciprocal) / std::sqrt(2.0);
+}
+
+std::optional<double> reciprocity_defect(const FarField& data) {
+  const std::optional<ComplexMatrix> part = unreciprocated(data);
+  return part ? std::optional(spectral_norm(*part)) : std::nullopt;
 }
 
 Defects defects_of(const FarField& data) {

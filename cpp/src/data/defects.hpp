@@ -21,5 +21,7 @@ struct Defects {
 Defects defects_of(const FarField& data);
 /// That member alone.
 std::optional<double> reciprocity_defect(const FarField& data);
+/// The part of F that is not reciprocal, scaled to have the size of independent noise in F.
+std::optional<ComplexMatrix> unreciprocated(const FarField& data);
 
 } // namespace monoscat

@@ -1,5 +1,6 @@
 #include "data/diagnosis.hpp"
 
+#include "data/aperture.hpp"
 #include "data/mistakes.hpp"
 #include "data/radius.hpp"
 #include "data/samples.hpp"
@@ -128,17 +129,26 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   report.estimated_noise_level = noise.estimated;
   report.radius = scatterer_radius(reading);
   report.required_directions = required_directions(data.k, report.radius, dimension_of(data));
-  report.enough_directions = antennas >= report.required_directions;
+  Vector center = Vector::Zero(dimension_of(data));
+  if (reading.expansion) {
+    const Complex middle = reading.expansion->waves.enclosure().center;
+    center << middle.real(), middle.imag();
+  }
+  const std::optional<Doubt> aperture = judge_aperture(data, center);
+  report.enough_directions = antennas >= report.required_directions && !aperture;
 
   // Under a wrong convention the other figures are wrong too, and would name false causes.
   if (const auto mistake = noise.suspect ? find_mistake(data, reading, sign) : std::nullopt) {
     report.doubts = {*mistake};
+    if (aperture) report.doubts.push_back(*aperture);
     return report;
   }
+  const std::optional<Doubt> physics = judge_physics(reading, noise);
   for (const auto& doubt :
-       {judge_physics(reading, noise), judge_noise_level(level, noise, defects.size)})
+       {physics, judge_noise_level(level, noise, defects.size), aperture,
+        physics || aperture ? std::nullopt : judge_time_convention(data, reading)})
     if (doubt) report.doubts.push_back(*doubt);
-  if (!report.enough_directions)
+  if (antennas < report.required_directions)
     report.doubts.push_back({doubt_codes::scatterer_undersampled,
                              message("too few directions for the scatterer: ", antennas,
                                      " where at least ", report.required_directions,

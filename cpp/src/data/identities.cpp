@@ -22,18 +22,32 @@ Vector energy_excess(const FarField& data) {
 // phases wrap around, so only the small ones vote, and a few of those may be wrapped too.
 double sign_evidence(const FarField& data) {
   // A vote needs a phase above the noise and the simulation's error, but below 45 degrees.
-  constexpr double noise_margin = 1.5, least_share = 1e-6, largest_sine = 0.7;
-  // Where some phases are large, this many small ones may be wrapped.
-  constexpr Index wrapped_votes = 3;
+  constexpr double noise_margin = 1.5, least_share = 1e-6, largest_chord = 0.77;
+  // Where some phases are large, at least so many small ones may be wrapped, and so many for each.
+  constexpr double wrapped_votes = 3, wrapped_share = 0.6;
+  // Once a phase passes 120 degrees, whole groups may lie just short of a full turn. Only the tail,
+  // within 15 degrees, then has a full vote.
+  constexpr double wrapping_chord = 1.73, tail_chord = 0.26, doubtful_vote = 0.1;
   const double gamma = unitarity_constant(data.k(), data.directions().dimension());
-  const Vector sines = gamma * eigenvalues(hermitian_part(data.operator_matrix()));
+  const ComplexMatrix f = gamma * data.operator_matrix();
+  const Spectrum sines = spectrum(hermitian_part(f));
   const double floor = std::max(noise_margin * gamma * data.noise_level(),
-                                least_share * sines.cwiseAbs().maxCoeff());
-  const Mask small = sines.array().abs() < largest_sine;
-  const Index positive = (small.array() && sines.array() > floor).count();
-  const Index negative = (small.array() && sines.array() < -floor).count();
-  return as_real(positive - negative) /
-         as_real(std::max<Index>(1, positive + negative + (small.all() ? 0 : wrapped_votes)));
+                                least_share * sines.values.cwiseAbs().maxCoeff());
+  // A phase near half a turn has a small sine too, but a long chord.
+  const Vector chords = complex_product(f, sines.vectors).colwise().norm().transpose();
+  const bool may_wrap = chords.maxCoeff() > wrapping_chord;
+  double balance = 0, votes = 0, large = 0;
+  for (Index i = 0; i < chords.size(); ++i) {
+    if (chords(i) >= largest_chord) {
+      ++large;
+    } else if (std::abs(sines.values(i)) > floor) {
+      const double vote = may_wrap && chords(i) > tail_chord ? doubtful_vote : 1;
+      balance += std::copysign(vote, sines.values(i));
+      votes += vote;
+    }
+  }
+  const double wrapped = large > 0 ? std::max(wrapped_votes, wrapped_share * large) : 0;
+  return balance / std::max(1.0, votes + wrapped);
 }
 
 double spectral_norm(const ComplexMatrix& matrix) {

@@ -24,6 +24,9 @@ constexpr double completed_slack = 0.7;
 /// Cures within this factor of the best, plus this share of the present defect, are as good.
 constexpr double tie_factor = 1.5, tie_share = 1e-3;
 
+/// The conjugate is ruled out at so many standard deviations.
+constexpr double confirming_deviations = 3;
+
 /// Relative. What a completion leaves out looks like absorption, so there only gain counts.
 double total_defect(const Defects& defects, const Reading& source) {
   if (source.expansion) return defects.gain / defects.size + source.expansion->fit.misfit;
@@ -177,6 +180,32 @@ std::optional<Doubt> find_mistake(const Measurement& data, const Reading& given,
   if (cure.conjugate || cure.scale == -1.0)
     text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")");
   return Doubt{doubt_codes::wrong_convention, text};
+}
+
+// Without gain, Im F is at least gamma F^H F / 2. The slope of the one on the other is thus 1 or
+// more, and for conjugated data -1 or less. It sees far below the noise of a single eigenvalue.
+std::optional<Doubt> judge_time_convention(const Measurement& data, const Reading& reading) {
+  // Conjugated near fields are incoming waves, which the fit of outgoing ones rejects.
+  if (data.convention_known || !data.sources.far || !data.receivers.far) return std::nullopt;
+  const ComplexMatrix f = reading.far_field.operator_matrix();
+  const ComplexMatrix scattered = unitarity_constant(data.k, dimension_of(data)) / 2 *
+                                  complex_product(f, f, Form::adjoint_left);
+  const ComplexMatrix direction = scattered / scattered.norm();
+  const double slope = inner(direction, hermitian_part(-imaginary_unit * f)) / scattered.norm();
+  const double noise =
+      reading.expansion
+          ? reading.expansion->fit.misfit * f.norm() / as_real(f.rows())
+          : sample_noise_of({data.k, reading.far_field.directions(), reading.far_field.u_inf(),
+                             reading.defects.noise_level()});
+  const double margin = confirming_deviations * noise / std::sqrt(2.0) / scattered.norm();
+  if (slope > std::max(0.0, margin - 1)) return std::nullopt;
+  return Doubt{doubt_codes::convention_unconfirmed,
+               message("these data cannot confirm the time convention exp(-i omega t): ",
+                       slope < std::min(0.0, 1 - margin)
+                           ? "their energy balance favours the other one"
+                           : "the scatterer is too weak for their noise",
+                       ". If they have exp(+i omega t), the image is mirrored through the origin; "
+                       "load them with --conjugate")};
 }
 
 } // namespace monoscat

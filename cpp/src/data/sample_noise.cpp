@@ -14,6 +14,43 @@ constexpr Index max_order = 200;
 /// comes from the weights of the waves, and not from the data.
 constexpr double least_spare_share = 0.2;
 
+/// Errors that are alike at neighbouring receivers come from the rig, and mostly look like part of
+/// a scatterer. Above this correlation, and so many of its standard deviations, the whole of them
+/// is taken to be a multiple of what shows. A right fit of laboratory data leaves up to 1.7 times.
+constexpr double rig_correlation = 0.15, correlation_deviations = 3, hidden_error_factor = 2.5;
+/// More would pass the misfit of a wrong image.
+constexpr double largest_systematic_error = 0.15;
+
+/// A stated level stands if it gives this share of the noise that shows. One is a spectral norm and
+/// the other a mean, so they agree only roughly.
+constexpr double least_stated_share = 0.8;
+
+bool comes_from_the_rig(const ComplexMatrix& errors, const Antennas& receivers) {
+  double overlap = 0;
+  for (Index i = 0; i < errors.rows(); ++i) {
+    Vector distances =
+        (receivers.coordinates.rowwise() - receivers.coordinates.row(i)).rowwise().squaredNorm();
+    distances(i) = infinity;
+    Index nearest = 0;
+    distances.minCoeff(&nearest);
+    overlap += errors.row(i).dot(errors.row(nearest)).real();
+  }
+  const double deviation = 1 / std::sqrt(as_real(errors.size()));
+  return overlap > (rig_correlation + correlation_deviations * deviation) * errors.squaredNorm();
+}
+
+/// From an error of this size in one weighted sample.
+double systematic_error(const Measurement& data, double sample_error) {
+  return std::min(hidden_error_factor * sample_error / typical_sample(data),
+                  largest_systematic_error);
+}
+
+Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data) {
+  const double noise = fit.noise * mean_scale(data);
+  return {fit.misfit, noise,
+          comes_from_the_rig(fit.residual, data.receivers) ? systematic_error(data, noise) : 0};
+}
+
 /// The root mean square of what turns the antennas' samples into far-field ones.
 double far_field_factor(const Antennas& antennas, double k, const Grid& grid) {
   if (antennas.far) return 1;
@@ -30,13 +67,41 @@ double far_field_factor(const Antennas& antennas, double k, const Grid& grid) {
 
 } // namespace
 
+Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
+  if (reading.expansion) return unexplained_by(reading.expansion->fit, data);
+  const FarField& far_field = reading.far_field;
+  const Directions& rule = far_field.directions();
+  // Even angles may have come without their weights, which the far field has.
+  const double scale = data.sources.weights.size() > 0 ? 1 : 1 / rule.weights()(0);
+  const auto from_level = [&](double level) {
+    return scale * sample_noise_of({data.k, rule, far_field.u_inf(), level});
+  };
+  double shown = from_level(reading.defects.noise_level());
+  bool systematic = true;
+  // Errors that only the energy balance shows are reciprocal, and so are not independent.
+  if (const auto errors = unreciprocated(far_field);
+      errors && reading.defects.reciprocity == reading.defects.noise_level()) {
+    // All samples together tell the noise better than the spectral norm does.
+    shown = scale * errors->norm() /
+            std::sqrt(as_real(std::max<Index>(errors->size() - rule.size(), 1)));
+    systematic = comes_from_the_rig(*errors, {true, rule.vectors(), {}});
+  }
+  // The verdict must allow for all the noise that shows, also where a stated level stands.
+  const double stated = from_level(data.noise_level.value_or(0));
+  const double noise = stated > least_stated_share * shown ? stated : shown;
+  const double beyond = std::sqrt(std::max(square(shown) - square(noise), 0.0));
+  return {
+      0, noise,
+      std::hypot(systematic ? systematic_error(data, shown) : 0, beyond / typical_sample(data))};
+}
+
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid) {
   if (dimension_of(data) != 2) return std::nullopt;
   const CylindricalWaves waves(data, enclosure_of(grid));
   if (waves.highest_order() > max_order) return std::nullopt;
   const SymmetricFit fit = fit_iteratively(waves.problem(data));
   if (fit.used > (1 - least_spare_share) * as_real(measured_count(data))) return std::nullopt;
-  return Unexplained{fit.misfit, fit.noise};
+  return unexplained_by(fit, data);
 }
 
 double equivalent_noise_level(const Measurement& data, const Grid& grid) {

@@ -1,20 +1,21 @@
-// The noise in near fields and incomplete data, found without making a far field of them.
+// The errors in samples. Near fields and incomplete data show theirs without becoming a far field.
 #pragma once
 
-#include <monoscat/data/measurement.hpp>
-#include <monoscat/geometry/grid.hpp>
+#include "data/reading.hpp"
 
 namespace monoscat {
 
-/// What no scatterer in the region can explain.
+/// What no scatterer can explain.
 struct Unexplained {
-  /// Relative to the samples.
+  /// Of the fit of cylindrical waves; 0 for a complete far field.
   double misfit;
-  /// In one sample of mean weight.
-  double sample_noise;
+  /// These two are as in Measurement.
+  double sample_noise, systematic_error;
 };
 
-/// Unset where the samples cannot show their noise: in 3D, or if a scatterer could give nearly any.
+Unexplained unexplained_in(const Measurement& data, const Reading& reading);
+/// Unset where the samples cannot show their noise: in 3D, or if a scatterer in the region could
+/// give nearly any.
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid);
 
 /// The noise level of the far field that the samples would give if they lay evenly around the

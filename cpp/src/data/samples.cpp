@@ -39,6 +39,7 @@ double largest_part(const ComplexMatrix& values) {
 void require_measurement(const Measurement& data) {
   require_wave_number(data.k);
   require_non_negative(data.sample_noise, "the sample noise");
+  require_non_negative(data.systematic_error, "the systematic error");
   if (data.noise_level) require_non_negative(*data.noise_level, "the noise level");
   require(data.values.size() > 0, "the measurement has no samples");
   const int dimension = dimension_of(data);

@@ -46,7 +46,8 @@ SymmetricFit choose_ridge(const SymmetricProblem& problem, double scale, const c
   for (int step = 1;; ++step) {
     report_progress(stage, as_real(step - 1) / max_ridges);
     SymmetricFit fit = solve(ridge);
-    const double residual = (predict(problem, fit.coefficients) - problem.samples).norm();
+    fit.residual = predict(problem, fit.coefficients) - problem.samples;
+    const double residual = fit.residual.norm();
     fit.misfit = residual / problem.samples.norm();
     fit.noise = residual / std::sqrt(std::max(problem.measured.sum() - fit.used, 1.0));
     const double energy =

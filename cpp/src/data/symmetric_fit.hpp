@@ -26,6 +26,8 @@ struct SymmetricFit {
   double used = 0;
   /// Of each coefficient. Only the direct fit has them.
   Matrix variances;
+  /// fitted - samples.
+  ComplexMatrix residual = {};
 };
 
 /// By Cholesky's method, at the sixth power of the size of X.

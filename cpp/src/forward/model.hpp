@@ -28,6 +28,8 @@ public:
     /// samples(receiver, source).
     virtual const ComplexMatrix& samples() const = 0;
     virtual Sensitivity sensitivity(const Cells& cells) const = 0;
+    /// The field in this medium of each column of further currents q u, both on the same cells.
+    virtual ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const = 0;
   };
 
   virtual ~ForwardModel() = default;

@@ -23,6 +23,32 @@ Vector dilate(const Grid& grid, Vector values) {
   return values;
 }
 
+Vector erode(const Grid& grid, const Vector& values) { return -dilate(grid, -values); }
+
+Vector blur(const Grid& grid, Vector values) {
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    const Vector before = values;
+    values /= 2;
+    for (Index cell = 0; cell < grid.size(); ++cell)
+      for (const Index sense : {-1, 1})
+        if (const Index other = neighbour(grid, cell, axis, sense); other >= 0)
+          values(cell) += before(other) / 4;
+  }
+  return values;
+}
+
+Mask fill_holes(const Grid& grid, const Mask& marked) {
+  const auto on_edge = [&](Index cell) {
+    for (int side = 0; side < 2 * grid.dimension(); ++side)
+      if (neighbour(grid, cell, side / 2, side % 2 == 0 ? -1 : 1) < 0) return true;
+    return false;
+  };
+  Mask filled = marked;
+  for (const Cells& gap : components(grid, !marked.array()))
+    if (std::none_of(gap.begin(), gap.end(), on_edge)) filled(gap).setConstant(true);
+  return filled;
+}
+
 std::vector<Cells> components(const Grid& grid, Mask marked) {
   std::vector<Cells> found;
   for (Index seed = 0; seed < grid.size(); ++seed) {
@@ -67,7 +93,7 @@ Vector sample_sharply(const Grid& from, const Vector& values, const Grid& to) {
   constexpr double empty_share = 0.1;
   const Vector smooth = resample(from, values, to);
   const Vector peak = resample(from, dilate(from, values), to),
-               floor = -resample(from, dilate(from, -values), to);
+               floor = resample(from, erode(from, values), to);
   return (floor.array() < empty_share * peak.array())
       .select((smooth.array() > peak.array() / 2).select(peak, floor), smooth);
 }

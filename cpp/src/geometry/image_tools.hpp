@@ -11,6 +11,15 @@ Index neighbour(const Grid& grid, Index cell, int axis, Index sense);
 /// The largest value among each cell and those that touch it, corners included.
 Vector dilate(const Grid& grid, Vector values);
 
+/// The least such value.
+Vector erode(const Grid& grid, const Vector& values);
+
+/// The mean over the same cells, with the weights 1, 2, 1 along each axis.
+Vector blur(const Grid& grid, Vector values);
+
+/// The marked cells, and those that they cut off from the edge of the grid.
+Mask fill_holes(const Grid& grid, const Mask& marked);
+
 /// The sets of marked cells that are joined through faces.
 std::vector<Cells> components(const Grid& grid, Mask marked);
 

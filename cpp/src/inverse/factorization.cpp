@@ -1,6 +1,7 @@
 // A. Kirsch, Inverse Problems 14 (1998) 1489: z lies in the scatterer when its test function
 // exp(-i k x.z) is in the range of (F^H F)^(1/4), that is when the Picard sum over F's singular
-// system, sum of |<test function, v_j>|^2 / sigma_j, is finite.
+// system, sum of |<test function, v_j>|^2 / sigma_j, is finite. Singular values below the noise
+// level are raised to it: they belong to the noise, or are near zero where samples were filled in.
 #include "data/samples.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
@@ -22,7 +23,8 @@ Vector factorization(const Plan& plan, const FarField& data, const Progress& pro
   ComplexMatrix dilation = ComplexMatrix::Zero(2 * n, 2 * n);
   dilation.bottomLeftCorner(n, n) = data.operator_matrix().adjoint();
   const Spectrum eigen = spectrum(dilation);
-  const Vector singular = eigen.values.cwiseAbs().cwiseMax(epsilon * eigen.values.maxCoeff());
+  const Vector singular = eigen.values.cwiseAbs().cwiseMax(
+      std::max(data.noise_level(), epsilon * eigen.values.maxCoeff()));
   ComplexMatrix picard =
       singular.cwiseSqrt().cwiseInverse().asDiagonal() * eigen.vectors.bottomRows(n).adjoint();
   picard = picard * data.directions().weights().cwiseSqrt().asDiagonal();

@@ -69,12 +69,18 @@ private:
     if (reading) report = series_.examine(0, *reading);
     series_.examine_rest(grid);
     if (report) add(judge_settings(report->far_field, report->radius, grid, settings_));
+    add(judge_resolution(series_.measurements().back(), grid, settings_.method));
+    if (report && !refined()) add(judge_sign(report->far_field, settings_.q_min));
 
     Result result = report && plan_ && !refined()
                         ? image_from_far_field(report->far_field, *plan_, settings_)
                         : fit(report, grid);
     add(result.doubts);
-    if (result.refinement && !result.refinement->converged) series_.diagnose_rest(grid);
+    if (result.refinement && !result.refinement->converged) {
+      // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
+      if (report) add(judge_sign(report->far_field, settings_.q_min));
+      series_.diagnose_rest(grid);
+    }
     add(judge_support(result.support));
 
     result.doubts = doubts_;
@@ -115,6 +121,7 @@ private:
     result.support = contrast_support(refinement.image, settings_.q_min);
     result.misfit = refinement.misfit;
     result.doubts = refinement.doubts;
+    result.sample_fits = refinement.sample_fits;
     result.refinement = refinement;
     return result;
   }

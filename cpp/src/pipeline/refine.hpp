@@ -4,7 +4,7 @@
 
 namespace monoscat {
 
-/// The public `refine`, where the far field may be lacking. The only start is then zero.
+/// The public `refine`, where the far field may be lacking.
 Refinement refine_from(const std::vector<Measurement>& measurements,
                        const std::optional<FarField>& far_field, const Grid& grid,
                        const RefineSettings& settings);

@@ -1,7 +1,6 @@
 #include "pipeline/series.hpp"
 
 #include "data/diagnosis.hpp"
-#include "data/sample_noise.hpp"
 #include "data/samples.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
@@ -40,15 +39,7 @@ CheckReport Series::examine(Index set, const Reading& reading) {
   CheckReport report = diagnose(data, reading, sign_);
   diagnosed_[set] = true;
   for (const Doubt& doubt : report.doubts) tell(set, doubt);
-  if (reading.expansion) {
-    const SymmetricFit& fit = reading.expansion->fit;
-    set_errors(set, fit.noise * mean_scale(data), fit.misfit < calibrated_misfit);
-  } else {
-    // Even angles may have come without their weights, which the far field has.
-    const double scale =
-        data.sources.weights.size() > 0 ? 1 : 1 / report.far_field.directions().weights()(0);
-    set_errors(set, scale * sample_noise_of(report.far_field), true);
-  }
+  set_errors(set, unexplained_in(data, reading));
   return report;
 }
 
@@ -59,11 +50,12 @@ void Series::examine_samples(Index set, const Grid& grid) {
     // One instrument took them all, so the frequency below is the best witness.
     if (set == 0) return;
     const Measurement& below = measurements_[set - 1];
-    set_errors(set, below.sample_noise / typical_sample(below) * typical_sample(data),
-               below.calibrated);
+    set_errors(set, {below.calibrated ? 0 : calibrated_misfit,
+                     below.sample_noise / typical_sample(below) * typical_sample(data),
+                     below.systematic_error});
     return;
   }
-  set_errors(set, left->sample_noise * mean_scale(data), left->misfit < calibrated_misfit);
+  set_errors(set, *left);
   const std::optional<Doubt> doubt = judge_wave_fit(left->misfit);
   if (!doubt) return;
   if (can_expand(data, grid)) {
@@ -74,10 +66,11 @@ void Series::examine_samples(Index set, const Grid& grid) {
 }
 
 /// What the caller has stated stands.
-void Series::set_errors(Index set, double sample_noise, bool calibrated) {
+void Series::set_errors(Index set, const Unexplained& errors) {
   Measurement& data = measurements_[set];
-  if (data.sample_noise == 0) data.sample_noise = sample_noise;
-  data.calibrated = data.calibrated && calibrated;
+  if (data.sample_noise == 0) data.sample_noise = errors.sample_noise;
+  if (data.systematic_error == 0) data.systematic_error = errors.systematic_error;
+  data.calibrated = data.calibrated && errors.misfit < calibrated_misfit;
 }
 
 void Series::tell(Index set, Doubt doubt) const {

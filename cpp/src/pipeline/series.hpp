@@ -1,7 +1,7 @@
 // The measurements of one reconstruction, each examined once.
 #pragma once
 
-#include "data/reading.hpp"
+#include "data/sample_noise.hpp"
 
 #include <monoscat/data/check.hpp>
 
@@ -26,7 +26,7 @@ public:
 
 private:
   void examine_samples(Index set, const Grid& grid);
-  void set_errors(Index set, double sample_noise, bool calibrated);
+  void set_errors(Index set, const Unexplained& errors);
   void tell(Index set, Doubt doubt) const;
 
   std::vector<Measurement> measurements_;

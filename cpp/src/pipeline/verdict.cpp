@@ -1,5 +1,6 @@
 #include "pipeline/verdict.hpp"
 
+#include "inverse/refine/ghosts.hpp"
 #include "inverse/support.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
@@ -13,16 +14,29 @@ namespace {
 constexpr double outside_factor = 1.8;
 /// Two of three weak modes must have the other sign.
 constexpr double contrary_evidence = -1.0 / 3;
+/// Of 145 degrees. With no phase as large, none is likely to lie just short of a full turn.
+constexpr double reversing_chord = 1.9;
 /// The share of the data's energy that a linear model may leave.
 constexpr double linear_energy_share = 0.5;
 
-/// A refinement's misfit may be `factor` times the noise's, plus `model_error`.
-struct Allowance {
-  double factor, model_error;
-};
-/// All must hold. The first rules for clean data, and the second for noisy ones. By the third, a
-/// fit that leaves half of the energy is poor whatever the noise.
-constexpr std::array<Allowance, 3> allowances{{{3, 0.03}, {1.2, 0.15}, {0, 0.7}}};
+/// In wavelengths. A narrower region sends out little but a monopole and a dipole.
+constexpr double least_region_width = 0.15;
+/// Antennas within so many of its radii see finer detail than the wavelength.
+constexpr double close_antennas = 2;
+/// Of |F|_2. Above this noise, too few modes are left for an indicator.
+constexpr double indicator_noise = 0.4;
+/// Relative to the image: the distance to a rival, and the change on the fine
+/// grid. Right images stay well below them.
+constexpr double most_rival_distance = 0.5, most_change = 0.4;
+
+bool lie_close(const Antennas& antennas, const Grid& grid) {
+  if (antennas.far) return false;
+  Vector center(grid.dimension());
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    center(axis) = (grid.lower(axis) + grid.upper(axis)) / 2;
+  return (antennas.coordinates.rowwise() - center.transpose()).rowwise().norm().maxCoeff() <
+         close_antennas * grid.radius();
+}
 
 /// The distance from the origin to the farthest corner.
 double reach_of(const Grid& grid) {
@@ -58,13 +72,20 @@ Doubts judge_settings(const FarField& data, double scatterer_radius, const Grid&
              "too few directions for the region: ", data.directions().size(), " where about ",
              needed,
              " are needed. The image may show ghosts; use a smaller region or more directions")});
-  if (std::copysign(1.0, settings.q_min) * sign_evidence(data) < contrary_evidence)
-    doubts.push_back(
-        {doubt_codes::sign_contradicted,
-         message("the data contradict the sign of q_min: their weak modes indicate a ",
-                 settings.q_min > 0 ? "negative" : "positive",
-                 " contrast. Change the sign of q_min, or check the data's conventions")});
   return doubts;
+}
+
+Doubts judge_sign(const FarField& data, double q_min) {
+  if (std::copysign(1.0, q_min) * sign_evidence(data) >= contrary_evidence) return {};
+  const bool strong = unitarity_constant(data.k(), data.directions().dimension()) *
+                          spectral_norm(data.operator_matrix()) >
+                      reversing_chord;
+  return {Doubt{
+      doubt_codes::sign_contradicted,
+      message("the data contradict the sign of q_min: their weak modes indicate a ",
+              q_min > 0 ? "negative" : "positive",
+              " contrast. Change the sign of q_min, or check the data's conventions",
+              strong ? ". Rarely, a scatterer this strong looks so with the right sign" : "")}};
 }
 
 Doubts judge_linear_fit(double misfit) {
@@ -76,23 +97,73 @@ Doubts judge_linear_fit(double misfit) {
               "or lies outside the region; try the method 'refined'")}};
 }
 
-Doubts judge_refinement(const Refinement& refinement, double q_min) {
+Doubts judge_indicator(const FarField& data) {
+  const double share = data.noise_level() / spectral_norm(data.operator_matrix());
+  if (share <= indicator_noise) return {};
+  return {Doubt{doubt_codes::noisy_indicator,
+                message("the noise level is ", percent(share),
+                        " of the far field's norm, which leaves too few modes "
+                        "for the factorization method, so the support may be wrong. Try the method "
+                        "'refined', or a lower frequency")}};
+}
+
+Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method) {
+  double width = 0;
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    width = std::max(width, grid.extent(axis) * highest.k / (2 * pi));
+  if (width >= least_region_width ||
+      (method == Method::refined && lie_close(highest.receivers, grid)))
+    return {};
+  return {Doubt{doubt_codes::region_unresolved,
+                message("the region is only ", significant(width, 1),
+                        " wavelengths wide, so no shape in it can be resolved. "
+                        "Check k and the units, or measure at a higher frequency")}};
+}
+
+Doubts judge_refinement(const Finding& finding, const Search& search) {
+  const double q_min = search.range().q_min, misfit = finding.fit.history.back();
   Doubts doubts;
-  if (!contrast_support(refinement.image, q_min).any())
+  if (!contrast_support(finding.image, q_min).any())
     doubts.push_back(
         {doubt_codes::collapsed_fit, "the refinement collapsed: no pixel reaches half of q_min"});
-  const auto holds = [&](const Allowance& allowance) {
-    return refinement.misfit <=
-           allowance.factor * refinement.expected_misfit + allowance.model_error;
-  };
-  if (!std::all_of(allowances.begin(), allowances.end(), holds))
+  // Where the cause is known, or the fit has failed, the flaws of the image follow from that.
+  if (finding.lower_level) {
+    doubts.push_back({doubt_codes::contrast_below_q_min,
+                      message("the data show a contrast below q_min, near ",
+                              significant(q_min * *finding.lower_level, 2),
+                              ", so the image may be wrong. Bring q_min closer to zero; the "
+                              "contrast is the square of the refractive index, less 1")});
+    return doubts;
+  }
+  if (misfit > search.allowed()) {
     doubts.push_back(
-        {doubt_codes::poor_fit,
-         message("the refinement left a misfit of ", refinement.misfit,
-                 " where the noise explains ", refinement.expected_misfit,
-                 " (starts tried: ", refinement.starts,
-                 "), so the image may be wrong. Check the region, the sign of q_min and the data's "
-                 "conventions, or add data at a lower frequency")});
+        {doubt_codes::poor_fit, message("the refinement left a misfit of ", significant(misfit, 3),
+                                        " where the errors of the data and the model explain ",
+                                        significant(search.allowed(), 3),
+                                        ", so the image may be wrong. The object may be too strong "
+                                        "for the search, absorb, be metal, or have contrast of "
+                                        "both signs. Check the region, q_min and the data's "
+                                        "conventions, or add data at a lower frequency")});
+    return doubts;
+  }
+  const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
+  if (finding.ghosts > tolerated_ghosts)
+    doubts.push_back({doubt_codes::extreme_values,
+                      message("the image has isolated extreme values, up to ",
+                              significant(q_min * finding.fit.x.maxCoeff(), 2),
+                              ". They may be ghosts that resonate in place of a cavity, of metal, "
+                              "or of contrast of the other sign. ",
+                              advice)});
+  if (finding.rival_distance > most_rival_distance)
+    doubts.push_back(
+        {doubt_codes::rival_fit,
+         message("another image that differs by ", percent(finding.rival_distance),
+                 " is as simple and also explains the data, so they do not decide. ", advice)});
+  if (finding.change > most_change)
+    doubts.push_back({doubt_codes::unstable_fit,
+                      message("the image changed by ", percent(finding.change),
+                              " on a finer grid, so it depends on the model's cells. Use a smaller "
+                              "region, or bound the contrast with q_max")});
   return doubts;
 }
 

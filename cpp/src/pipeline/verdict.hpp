@@ -1,6 +1,8 @@
 // The doubts about the settings and the image. Those about the data are in data/diagnosis.
 #pragma once
 
+#include "inverse/refine/trials.hpp"
+
 #include <monoscat/inverse/reconstruct.hpp>
 
 namespace monoscat {
@@ -9,11 +11,16 @@ using Doubts = std::vector<Doubt>;
 
 std::vector<std::string> texts_of(const Doubts& doubts);
 
-/// Whether the region and q_min suit a far field whose scatterer has this estimated radius.
+/// Whether the region suits a far field whose scatterer has this estimated radius.
 Doubts judge_settings(const FarField& data, double scatterer_radius, const Grid& grid,
                       const Settings& settings);
+Doubts judge_sign(const FarField& data, double q_min);
+/// Whether the shortest waves can show any shape in the region.
+Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method);
 Doubts judge_linear_fit(double misfit);
-Doubts judge_refinement(const Refinement& refinement, double q_min);
+/// Of the factorization method.
+Doubts judge_indicator(const FarField& data);
+Doubts judge_refinement(const Finding& finding, const Search& search);
 Doubts judge_support(const Mask& support);
 
 } // namespace monoscat

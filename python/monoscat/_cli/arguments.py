@@ -97,6 +97,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     add("--tolerance", type=float, default=1e-6, help="the relative duality gap (default: 1e-6)")
     add("--q-max", type=float, metavar="Q", help="for refined: the contrast farthest from zero")
     add("--plot", metavar="FIGURE.png", help="also draw the result")
+    add("--plot-fit", metavar="FIGURE.png", help="also draw the data, the model and the residual")
     add("--vtk", metavar="RESULT.vti", help="also export it for ParaView, as .vti or .vtk")
 
 

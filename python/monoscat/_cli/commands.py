@@ -17,7 +17,7 @@ from .._base.errors import InputError, SolverError
 from .._files.output import replacing, require_writable
 from .._files.scene import load_scene
 from .._model.data import Data
-from .._model.result import INDICATOR_METHODS, Result
+from .._model.result import INDICATOR_METHODS, Result, require_model
 from .._plot.figures import figure_format
 from .._read.load import LoadOptions, load
 from .._scene.geometry import Grid
@@ -97,9 +97,12 @@ def _summary(result: Result) -> str:
 
 
 def _reconstruct(arguments: Namespace) -> None:
-    _require_outputs(arguments.data, arguments.output, arguments.plot, arguments.vtk)
-    if arguments.plot:
-        figure_format(arguments.plot)
+    pictures = arguments.plot, arguments.plot_fit
+    _require_outputs(arguments.data, arguments.output, *pictures, arguments.vtk)
+    for picture in filter(None, pictures):
+        figure_format(picture)
+    if arguments.plot_fit:
+        require_model(arguments.method)
     if arguments.vtk:
         one_of(Path(arguments.vtk).suffix.lower(), "VTK suffix", (".vti", ".vtk"))
     pixels, grid = arguments.pixels, None
@@ -127,6 +130,7 @@ def _reconstruct(arguments: Namespace) -> None:
             (arguments.output, result.save),
             (arguments.vtk, result.save),
             (arguments.plot, result.plot),
+            (arguments.plot_fit, result.plot_fit),
         ):
             if path:
                 write(stack.enter_context(replacing(path)))

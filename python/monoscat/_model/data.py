@@ -61,6 +61,7 @@ class _Samples:
         receivers = _core.Antennas(self._far_receivers, self._receivers, self._weights())
         native = _core.Measurement(self.k, sources, receivers, self._values)
         native.noise_level = self.noise_level
+        native.convention_known = self.scene is not None
         return native
 
     def _with_samples(self, native: _core.Measurement) -> Self:

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.arrays import Booleans, Floats
+from .._base.arrays import Booleans, Complexes, Floats
 from .._base.doubts import Doubt, MonoscatWarning
 from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
 from .._files.scene import SCENE_KEYS, scene_arrays, scene_from_arrays
 from .._files.vtk import write_vtk
+from .._plot.fits import plot_sample_fits
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
 from .._scene.scene import Scene, contrast_image
@@ -22,6 +23,19 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INDICATOR_METHODS = ("bounds", "factorization")
+
+
+@dataclass(frozen=True, eq=False)
+class SampleFit:
+    """Samples beside what the model makes of them, both indexed [receiver, source].
+
+    A linear method has the far field, or the phase matrix, with the weights of its directions.
+    """
+
+    k: float
+    data: Complexes
+    """NaN where nothing was measured."""
+    model: Complexes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -61,10 +75,12 @@ class Result:
     expected_misfit: float | None = None
     """What the noise alone would leave."""
     converged: bool | None = None
-    """False if "refined" left a misfit far above the noise, or an empty image."""
+    """False if the fit of "refined" is in doubt."""
     starts: int | None = None
     scene: Scene | None = None
     """The truth, where the data were simulated."""
+    sample_fits: tuple[SampleFit, ...] = ()
+    """What `misfit` compares, from the lowest frequency up."""
 
     def _truth(self, scene: Scene | None) -> Floats:
         known = self.scene if scene is None else scene
@@ -86,6 +102,13 @@ class Result:
         """Draw the image, in 3D as three slices. Without a path it is a pyplot figure to show."""
         return plot_results([self], path, scene=scene)
 
+    def plot_fit(self, path: PathLike | None = None) -> "Figure":
+        """Draw the data, the model and the residual, in a row for each frequency."""
+        require_model(self.method)
+        if not self.sample_fits:
+            raise InputError("this result was saved without its samples: reconstruct it again")
+        return plot_sample_fits(self, path)
+
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file."""
         if Path(path).suffix.lower() in (".vti", ".vtk"):
@@ -105,18 +128,42 @@ class Result:
                 [codes.get(text, MonoscatWarning.code) for text in self.warnings], dtype=str
             ),
         }
+        for number, fit in enumerate(self.sample_fits):
+            arrays |= {f"fit_data_{number}": fit.data, f"fit_model_{number}": fit.model}
         write_npz(path, arrays | scene_arrays(self.scene))
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"
 
 
-_STORED = [entry.name for entry in fields(Result) if entry.name not in ("grid", "scene", "doubts")]
+_STORED = [
+    entry.name
+    for entry in fields(Result)
+    if entry.name not in ("grid", "scene", "doubts", "sample_fits")
+]
+
+
+def require_model(method: str) -> None:
+    if method in INDICATOR_METHODS:
+        raise InputError(f"the method '{method}' does not model the data, so it has no fit to draw")
+
+
+def _read_sample_fits(path: PathLike, arrays: dict[str, Any]) -> tuple[SampleFit, ...]:
+    if not any(key.startswith("fit_") for key in arrays):
+        return ()
+    fits = []
+    for number, k in enumerate(np.ravel(arrays["k"]).tolist()):
+        data, model = arrays.get(f"fit_data_{number}"), arrays.get(f"fit_model_{number}")
+        if data is None or model is None or data.ndim != 2 or data.shape != model.shape:
+            raise InputError(f"{path} is damaged: its data and model at k = {k} do not match")
+        fits.append(SampleFit(k, data, model))
+    return tuple(fits)
 
 
 def load_result(path: PathLike) -> Result:
     """Read a file that `Result.save` wrote."""
-    arrays = read_npz(path, lambda key: key in (*_STORED, *SCENE_KEYS, "region", "warning_codes"))
+    keys = (*_STORED, *SCENE_KEYS, "region", "warning_codes")
+    arrays = read_npz(path, lambda key: key in keys or key.startswith("fit_"))
     required = [entry.name for entry in fields(Result) if entry.default is MISSING]
     for key in required:
         if ("region" if key == "grid" else key) not in arrays:
@@ -137,4 +184,5 @@ def load_result(path: PathLike) -> Result:
     if len(codes) != len(texts):
         codes = [MonoscatWarning.code] * len(texts)
     doubts = tuple(map(Doubt, codes, texts))
+    values["sample_fits"] = _read_sample_fits(path, arrays)
     return Result(grid=grid, doubts=doubts, scene=scene_from_arrays(arrays), **values)

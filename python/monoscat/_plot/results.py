@@ -10,6 +10,7 @@ from .._base.errors import InputError
 from .._files.output import PathLike
 from .._scene.geometry import Grid
 from .._scene.scene import Ball, Medium, Scene, as_scene, contrast_at
+from .doubts import LINE_HEIGHT, NOTE_STYLE, Doubted, doubt_note
 from .figures import new_figure, save_figure
 
 if TYPE_CHECKING:
@@ -18,9 +19,10 @@ if TYPE_CHECKING:
 
 _TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
 _SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
+_NOTE_WIDTH = 44
 
 
-class Drawable(Protocol):
+class Drawable(Doubted, Protocol):
     """A Result, which builds on this module."""
 
     @property
@@ -37,8 +39,6 @@ class Drawable(Protocol):
     def k(self) -> float | tuple[float, ...]: ...
     @property
     def noise_level(self) -> float: ...
-    @property
-    def converged(self) -> bool | None: ...
     @property
     def scene(self) -> Scene | None: ...
 
@@ -121,8 +121,17 @@ def _draw(
     _draw_border(axes, support, extent, _SUPPORT)
     if scene is not None:
         _draw_truth(axes, scene, extent, cut)
-    if result.converged is False:
-        title += " (poor fit)"
+    note = doubt_note(result, _NOTE_WIDTH)
+    if note:
+        axes.text(
+            0.5,
+            1.025,
+            "\n".join(note),
+            ha="center",
+            va="bottom",
+            transform=axes.transAxes,
+            **NOTE_STYLE,
+        )
     axes.set(
         xlim=extent[:2],
         ylim=extent[2:],
@@ -130,7 +139,7 @@ def _draw(
         ylabel="xyz"[shown[1]],
     )
     # Stated positions spare matplotlib its slow search for them.
-    axes.set_title(title, y=1)
+    axes.set_title(title, y=1, pad=6 + 72 * LINE_HEIGHT * len(note))
     axes.xaxis.set_label_coords(0.5, -0.12)
     axes.yaxis.set_label_coords(-0.2, 0.5)
     axes.locator_params(nbins=5)
@@ -144,7 +153,7 @@ def plot_results(
     scene: Scene | None = None,
     title: str | None = None,
 ) -> "Figure":
-    """Results side by side, each with its support and, where known, the true outline.
+    """Results side by side, each with its support, its doubts and any true outline.
 
     A 3D result takes a row of three orthogonal slices. With a path the figure is saved; without
     one it is a pyplot figure, for `matplotlib.pyplot.show`.
@@ -157,6 +166,7 @@ def plot_results(
     rows, columns = (1, len(results)) if in_plane else (len(results), 3)
     # In inches. A fixed layout draws several times faster than matplotlib's automatic ones.
     side, left, right, below, above = 2.6, 0.75, 0.95, 0.6, 0.4
+    above += LINE_HEIGHT * max(len(doubt_note(result, _NOTE_WIDTH)) for result in results)
     width, height = columns * (left + side + right), rows * (below + side + above) + 0.8
     figure = new_figure((width, height), path is None, layout=None)
     margins = {"left": left / width, "right": 1 - right / width, "wspace": (left + right) / side}

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.arrays import Complexes, Floats
+from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .._model.data import NearField
 from .._scene.geometry import even_angles, unit_vectors
@@ -91,7 +92,19 @@ def _calibrated(rows: Floats, gigahertz: float) -> NearField:
     )
 
 
-def read_fresnel(table: Table, frequencies: Sequence[float] | None) -> list[NearField]:
+def _polarization_doubts(table: Table, name: str) -> tuple[Doubt, ...]:
+    """The samples cannot tell: a rod in TE waves scatters much as a ring does in TM waves."""
+    stated = any(re.search(r"polari[sz]ation\W*tm\b", line) for line in table.preamble)
+    if stated or not re.search(r"(?<![A-Z])TE(?![A-Z])|(?<![A-Za-z])[tT]e(?![A-Za-z])", name):
+        return ()
+    text = (
+        "the file states no polarisation and was read as TM, but its name says TE. monoscat models"
+        " only TM waves, and TE data give a wrong image even where it fits: use the TM file"
+    )
+    return (Doubt("polarization_assumed", text),)
+
+
+def read_fresnel(table: Table, frequencies: Sequence[float] | None, name: str) -> list[NearField]:
     if any(re.search(r"polari[sz]ation\W*te\b", line) for line in table.preamble):
         raise InputError(
             "its header says TE polarisation,"
@@ -115,4 +128,9 @@ def read_fresnel(table: Table, frequencies: Sequence[float] | None) -> list[Near
         if matches[0] in chosen:
             raise InputError(f"the frequency {hertz:g} Hz is given twice")
         chosen.append(matches[0])
-    return [_calibrated(rows[rows[:, 2] == value], value) for value in chosen]
+    series = [_calibrated(rows[rows[:, 2] == value], value) for value in chosen]
+    for doubt in _polarization_doubts(table, name):
+        warn(doubt)
+        for data in series:
+            data._doubts = (doubt,)
+    return series

@@ -79,7 +79,7 @@ def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions)
                 raise InputError(
                     "a Fresnel file gives its own wave numbers: use --frequency, not --k"
                 )
-            return read_fresnel(table, frequencies)
+            return read_fresnel(table, frequencies, Path(path).stem)
         if table.imaginary.any(axis=0).mean() > 0.5 and not columns and not column_names(table):
             arrays = _matrix_arrays(table)
         else:

@@ -49,6 +49,8 @@ class CheckReport:
             return "not available" if value is None else f"{value:.2g}"
 
         verdict = "enough" if self.enough_directions else "too few"
+        if any(doubt.code == "limited_aperture" for doubt in self.doubts):
+            verdict = "not all around"
         rows = {
             "samples": f"{self.shape[0]} receivers x {self.shape[1]} sources in {self.dimension}D,"
             f" {self.missing} missing",

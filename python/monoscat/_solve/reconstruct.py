@@ -12,7 +12,7 @@ from .._base.doubts import as_doubts, silenced, warn
 from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
 from .._model.data import Data, FarField, as_data
-from .._model.result import Result
+from .._model.result import Result, SampleFit
 from .._scene.geometry import Grid, pixel_counts
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
@@ -87,6 +87,9 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
         "alpha": native.alpha,
         "misfit": native.misfit,
         "completion_misfit": native.completion_misfit,
+        "sample_fits": tuple(
+            SampleFit(fit.k, np.array(fit.data), np.array(fit.model)) for fit in native.sample_fits
+        ),
     }
     if convex:
         fields |= {
@@ -131,7 +134,8 @@ def reconstruct(
     method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization" or "refined".
     solver, tolerance, cvxpy_solver: for "monotonicity"; see ConvexProgram.solve.
     linearization: "born" or "phase", for the first three methods; see `linearize`.
-    alpha: the weight of the Frobenius norm, or Tikhonov's. The default is the noise level.
+    alpha: the weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
+        scaled so that it does not depend on the unit of length.
     q_max, start: for "refined", a bound on the contrast and an image to start from.
     """
     if q_min is None:

@@ -29,6 +29,12 @@ struct Measurement {
   bool calibrated = true;
   /// As in FarField, for the far field that the samples are or become. Unset means unknown.
   std::optional<double> noise_level = std::nullopt;
+  /// The relative misfit that errors beyond the noise may leave, such as those of the antennas. The
+  /// refinement passes a fit within it. Where it is 0, `reconstruct` estimates it.
+  double systematic_error = 0;
+  /// Whether the time factor is certain to be exp(-i omega t), so that the data need not confirm
+  /// it.
+  bool convention_known = false;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

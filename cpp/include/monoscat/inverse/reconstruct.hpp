@@ -16,7 +16,8 @@ struct Settings {
   Method method = Method::monotonicity;
   /// For monotonicity, bounds and tikhonov.
   Linearization linearization = Linearization::born;
-  /// The weight of the Frobenius norm, or of Tikhonov's penalty. The default is the noise level.
+  /// The weight of the Frobenius norm, or of Tikhonov's penalty. The default is the noise level,
+  /// with the factor that docs/method.md gives to free it of the unit of length.
   std::optional<double> alpha;
   /// Of a ball known to hold the scatterer, to judge the directions by. The default holds the
   /// region.
@@ -58,6 +59,9 @@ struct Result {
   std::optional<double> alpha = std::nullopt;
   /// How well the far field fits the samples, where it was completed from them.
   std::optional<double> completion_misfit = std::nullopt;
+  /// What `misfit` compares, from the lowest wave number up. A linear method has the far field, or
+  /// the phase matrix, with the weights of its directions.
+  std::vector<SampleFit> sample_fits = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only

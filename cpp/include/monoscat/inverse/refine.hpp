@@ -20,6 +20,14 @@ struct RefineSettings {
   std::optional<Vector> start;
 };
 
+/// Samples beside what a model makes of them, both indexed (receiver, source).
+struct SampleFit {
+  double k = 0;
+  /// NaN where nothing was measured.
+  ComplexMatrix data;
+  ComplexMatrix model;
+};
+
 struct Refinement {
   Vector image;
   /// The solution of the convex program on the phase matrix; empty if there was no such stage.
@@ -30,12 +38,15 @@ struct Refinement {
   Vector misfit_history;
   /// The misfit that the noise alone would leave.
   double expected_misfit = 0;
-  /// False if the misfit stayed far above the noise, or the image is empty. See `doubts`.
+  /// False if the fit is in doubt. See `doubts`.
   bool converged = false;
+  /// How many were fitted.
   int starts = 0;
   /// The texts of `doubts`.
   std::vector<std::string> warnings;
   std::vector<Doubt> doubts = {};
+  /// From the lowest wave number up.
+  std::vector<SampleFit> sample_fits = {};
 };
 
 /// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest

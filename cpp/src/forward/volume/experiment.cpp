@@ -66,8 +66,8 @@ ComplexMatrix Experiment::incident(const Cells& cells, Index waves) const {
 }
 
 Scattering Experiment::solve(const Vector& contrast, double tolerance, bool for_sensitivity) const {
-  Scattering result{nonzero_cells(contrast), {}, {}};
-  const Vector values = contrast(result.support);
+  Scattering result{nonzero_cells(contrast), {}, {}, {}};
+  const Vector& values = result.contrast = contrast(result.support);
   const ComplexMatrix waves = incident(result.support, length(waves_));
   const Index solved = for_sensitivity ? waves.cols() : source_wave_count_;
   result.currents =
@@ -82,6 +82,15 @@ Sensitivity Experiment::sensitivity(const Scattering& scattering, const Cells& c
   const ComplexMatrix total = incident(cells, length(waves_)) +
                               green_.radiate(cells, scattering.support, scattering.currents);
   return {cell_strength_ * total(all, source_waves_), total(all, receiver_waves_)};
+}
+
+ComplexMatrix Experiment::radiate(const Scattering& scattering, const Cells& cells,
+                                  const ComplexMatrix& currents, double tolerance) const {
+  const Cells& support = scattering.support;
+  const ComplexMatrix inside = green_.solve(support, scattering.contrast,
+                                            green_.radiate(support, cells, currents), tolerance);
+  return green_.radiate(cells, cells, currents) +
+         green_.radiate(cells, support, scattering.contrast.asDiagonal() * inside);
 }
 
 } // namespace monoscat

@@ -9,6 +9,8 @@ namespace monoscat {
 /// A solved medium.
 struct Scattering {
   Cells support;
+  /// On the support.
+  Vector contrast;
   /// q u on the support, for each distinct wave.
   ComplexMatrix currents;
   /// samples(receiver, source).
@@ -22,6 +24,9 @@ public:
   /// Without `for_sensitivity`, only the sources' waves are solved for.
   Scattering solve(const Vector& contrast, double tolerance, bool for_sensitivity = true) const;
   Sensitivity sensitivity(const Scattering& scattering, const Cells& cells) const;
+  /// The field in the solved medium of further currents, both on the same cells.
+  ComplexMatrix radiate(const Scattering& scattering, const Cells& cells,
+                        const ComplexMatrix& currents, double tolerance) const;
 
 private:
   /// A plane wave as one factor an axis, or a point source as a single table of all cells.

@@ -11,8 +11,9 @@ namespace {
 
 /// The dense matrix has 256 MB at this many cells.
 constexpr double max_dense_cells = 4000;
-/// What GMRES takes on a mild medium, for choosing between it and LU.
-constexpr double iterations_a_digit = 4;
+/// For choosing between GMRES and LU: what GMRES takes on a mild medium, and the further iterations
+/// for each unit of the sum of |q| Im G(0), which counts the waves that the medium can trap.
+constexpr double iterations_a_digit = 4, iterations_a_strength = 0.5;
 
 double cell_distance(const Grid& grid, const std::array<Index, 3>& steps) {
   double squared = 0;
@@ -101,7 +102,9 @@ ComplexMatrix Green::solve(const Cells& cells, const Vector& contrast,
                            const ComplexMatrix& incident, double tolerance) const {
   if (cells.empty()) return incident;
   const double n = as_real(length(cells)), waves = as_real(incident.cols());
-  const double iterations = -iterations_a_digit * std::log10(tolerance);
+  const double strength = contrast.lpNorm<1>() * table_(0).imag();
+  const double iterations =
+      -(iterations_a_digit + iterations_a_strength * strength) * std::log10(tolerance);
   if (n <= max_dense_cells &&
       8 * n * n * (n / 3 + waves) < waves * iterations * Convolution::cost(grid_, cells, cells)) {
     ComplexMatrix system = block(cells, cells);

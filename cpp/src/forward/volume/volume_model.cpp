@@ -17,6 +17,9 @@ public:
   Sensitivity sensitivity(const Cells& cells) const override {
     return experiment_.sensitivity(scattering_, cells);
   }
+  ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const override {
+    return experiment_.radiate(scattering_, cells, currents, tolerance);
+  }
 
 private:
   const Experiment& experiment_;

@@ -128,14 +128,14 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
   if (length(present.cells) > max_cells) return std::nullopt;
   DataFit::State state = data.evaluate(present.x);
 
-  const double reached = square(fit.history.back());
+  const double reached = fit.squared_misfit;
   const DataFit::Errors errors = data.split(reached);
   const double acceptable = reached + allowed_variances * errors.variance +
                             allowed_systematic * errors.systematic + square(rendering_error);
 
   const double variance = errors.variance + errors.systematic / systematic_samples;
 
-  std::vector<double> history{std::sqrt(state.squared_misfit)};
+  std::vector<double> history{state.misfit()};
   double damping = first_damping;
   for (int step = 0; step < max_steps; ++step) {
     report_progress("fitting homogeneous bodies", as_real(step) / max_steps);
@@ -173,7 +173,7 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
       if (!(after < before)) continue;
       present = std::move(trial);
       state = std::move(trial_state);
-      history.push_back(std::sqrt(state.squared_misfit));
+      history.push_back(state.misfit());
       damping /= damping_fall;
     }
     const bool hopeless = step >= steps_before_giving_up &&
@@ -183,6 +183,8 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
   if (!(state.squared_misfit <= acceptable)) return std::nullopt;
 
   fit.history.insert(fit.history.end(), history.begin(), history.end());
+  fit.samples = state.samples();
+  fit.squared_misfit = state.squared_misfit;
   Vector image = Vector::Zero(pixels.size());
   for (const Body& body : present.bodies) image += body.sample(pixels);
   return image.cwiseMin(upper);

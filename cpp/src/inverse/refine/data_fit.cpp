@@ -10,9 +10,23 @@ namespace {
 
 /// An error in the gain costs this share of what it would cost as a misfit.
 constexpr double gain_stiffness = 0.1;
+/// An error in the gain up to this is no reason to doubt a fit.
+constexpr double usual_gain_error = 0.25;
 /// Where the gain is in doubt so are the antennas, and only this share of what looks like noise
 /// averages out.
 constexpr double uncalibrated_independence = 0.5;
+
+/// The error of the model, over the square of a cell's width in radians of the wave in the bodies.
+constexpr double cell_error = 0.01;
+
+/// A right fit leaves the noise's misfit, to within the error of its estimate. That error is larger
+/// for uncalibrated samples.
+constexpr double noise_margin = 1.08, uncalibrated_margin = 1.25;
+/// Of the fine model, and of the simulations that made the data. Wrong fits without ghosts leave
+/// several times more.
+constexpr double fine_model_error = 0.015;
+/// A fit that leaves half of the energy is poor whatever the noise.
+constexpr double largest_allowed_misfit = 0.7;
 
 /// With all samples present, J^H J is the entrywise product of two Gram matrices.
 void add_complete_hessian(Matrix& hessian, const Sensitivity& fields) {
@@ -48,6 +62,23 @@ double noise_misfit(const std::vector<Measurement>& measurements) {
   return std::sqrt(sum / as_real(length(measurements)));
 }
 
+double allowed_misfit(const std::vector<Measurement>& measurements) {
+  double sum = 0;
+  for (const Measurement& measurement : measurements)
+    sum += square((measurement.calibrated ? noise_margin : uncalibrated_margin) *
+                  noise_misfit({measurement})) +
+           square(measurement.systematic_error) + square(fine_model_error);
+  return std::min(std::sqrt(sum / as_real(length(measurements))), largest_allowed_misfit);
+}
+
+std::vector<ComplexMatrix> DataFit::State::samples() const {
+  std::vector<ComplexMatrix> values;
+  values.reserve(solutions.size());
+  for (Index i = 0; i < length(solutions); ++i)
+    values.emplace_back(gains[i] * solutions[i]->samples());
+  return values;
+}
+
 DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
                  const ModelFactory& make_model)
     : grid_(grid), q_min_(q_min) {
@@ -58,7 +89,9 @@ DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid,
                       scales_of(measurement.receivers), scale * values, measured_mask(measurement),
                       measurement.calibrated});
     samples_ += measured_count(measurement);
-
+    model_error_ = std::hypot(model_error_, cell_error * square(measurement.k * grid.spacing(0)) *
+                                                (1 + std::max(q_min, 0.0)) /
+                                                std::sqrt(as_real(length(measurements))));
     independent_noise_ += (measurement.calibrated ? 1 : uncalibrated_independence) *
                           square(noise_misfit({measurement})) / as_real(length(measurements));
   }
@@ -70,7 +103,7 @@ DataFit::Errors DataFit::split(double squared_misfit) const {
 }
 
 DataFit::State DataFit::evaluate(const Vector& x) const {
-  State state{x, {}, {}, {}, 0};
+  State state{x, {}, {}, {}, 0, 0};
   for (const Part& part : parts_) {
     const ComplexMatrix& samples =
         state.solutions.emplace_back(part.model->solve(q_min_ * x))->samples();
@@ -85,6 +118,7 @@ DataFit::State DataFit::evaluate(const Vector& x) const {
     state.gains.push_back(gain);
     state.squared_misfit += state.residuals.emplace_back(gain * model - part.values).squaredNorm() +
                             stiffness * std::norm(gain - 1.0);
+    state.excused += stiffness * std::min(std::norm(gain - 1.0), square(usual_gain_error));
   }
   return state;
 }

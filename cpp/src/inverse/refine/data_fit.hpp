@@ -7,10 +7,15 @@
 
 #include "forward/model.hpp"
 
+#include <cmath>
+
 namespace monoscat {
 
 /// The relative misfit that noise alone would leave, as the root mean square over the measurements.
 double noise_misfit(const std::vector<Measurement>& measurements);
+
+/// The largest misfit that the errors of the data and of a fine model can explain.
+double allowed_misfit(const std::vector<Measurement>& measurements);
 
 class DataFit {
 public:
@@ -22,6 +27,14 @@ public:
     std::vector<Complex> gains;
     /// Includes the cost of the gains.
     double squared_misfit = 0;
+    /// The part of that cost which any calibration may have.
+    double excused = 0;
+
+    /// As reported and judged.
+    double misfit() const { return std::sqrt(std::max(squared_misfit - excused, 0.0)); }
+
+    /// Those of each measurement, as modelled, with the gain.
+    std::vector<ComplexMatrix> samples() const;
   };
   /// The squared misfit changes by about 2 gradient.s + s.hessian.s.
   struct Model {
@@ -41,6 +54,8 @@ public:
     double variance;
   };
   Errors split(double squared_misfit) const;
+  /// The misfit that the size of the cells would leave the true image.
+  double model_error() const { return model_error_; }
 
   State evaluate(const Vector& x) const;
   Model linearize(const State& state, const Cells& cells, bool with_hessian) const;
@@ -56,7 +71,7 @@ private:
   };
 
   Grid grid_;
-  double q_min_, independent_noise_ = 0;
+  double q_min_, independent_noise_ = 0, model_error_ = 0;
   Index samples_ = 0;
   std::vector<Part> parts_;
 };

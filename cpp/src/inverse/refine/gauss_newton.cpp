@@ -23,6 +23,8 @@ constexpr Index window_per_new_cell = 8, fewest_new_cells = 32, grid_per_first_c
 /// The penalty may cost so many variances of one sample, and this share of the squared misfit above
 /// the noise. More loses detail; less fits the noise and the model's error with spikes.
 constexpr double budget_in_variances = 60, budget_share_of_systematic = 0.2;
+/// And this share of the model's squared error, which is as if that were noise in 1000 samples.
+constexpr double budget_share_of_model_error = 0.06;
 /// In cells. The bodies are taken to fill at least so many, and this share of the grid for each
 /// unit of squared misfit. That keeps the weight from wiping out a small or poor start.
 constexpr double least_mass = 16, mass_share_unexplained = 0.2;
@@ -39,6 +41,10 @@ constexpr double damping_on_success = 0.2, damping_on_failure = 5;
 /// Before a new proposal, which costs factorisations, the failed one is tried at this length.
 constexpr double short_step = 0.4;
 constexpr int max_proposals = 5;
+/// From the right valley, a fit is near the noise within so many steps. Over the last half of them
+/// it is granted this gain a step, or that of its last step.
+constexpr int trial_steps = 8;
+constexpr double late_gain = 0.08;
 
 /// A step that gains less than this share of the budget has stalled.
 constexpr double stalled_gain = 0.1;
@@ -75,16 +81,22 @@ Cells choose_window(const DataFit& data, const DataFit::State& state, bool searc
 
 double penalty_budget(const DataFit& data, double squared_misfit) {
   const DataFit::Errors errors = data.split(squared_misfit);
-  return budget_in_variances * errors.variance + budget_share_of_systematic * errors.systematic;
+  return budget_in_variances * errors.variance + budget_share_of_systematic * errors.systematic +
+         budget_share_of_model_error * square(data.model_error());
 }
 
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
   Variation variation(data.grid());
   DataFit::State state = data.evaluate(fit.x.cwiseMin(stage.upper));
-  fit.history.push_back(std::sqrt(state.squared_misfit));
+  fit.history.push_back(state.misfit());
   double damping = fit.history.size() == 1 ? first_damping : later_damping;
   double strictness = 1;
   for (int step = 0; step < stage.max_steps; ++step) {
+    if (2 * step >= trial_steps) {
+      const double misfit = fit.history.back();
+      const double pace = std::max(late_gain, fit.history.end()[-2] - misfit);
+      if (misfit - pace * std::max(trial_steps - step, 0) > stage.hopeless_misfit) break;
+    }
     report_progress(stage.name, as_real(step) / stage.max_steps);
 
     // The weight is the budget over the variation of a few round bodies. Dividing by the present
@@ -96,8 +108,9 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     const double width = std::pow(mass, 1.0 / dimension),
                  budget = strictness * penalty_budget(data, state.squared_misfit);
     const double weight = budget / (4 * dimension * mass / width);
-    variation.gap_weight =
-        gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);
+    if (stage.keeps_gap)
+      variation.gap_weight =
+          gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);
     const double before = state.squared_misfit + weight * variation.value(state.x);
     const Cells window = choose_window(data, state, step % stage.search_period == 0);
     if (window.empty()) break;
@@ -121,7 +134,7 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
       damping = std::max(damping, least_damping);
     }
     if (!(after < before)) break;
-    fit.history.push_back(std::sqrt(state.squared_misfit));
+    fit.history.push_back(state.misfit());
     if (step == 0 || before - after >= stalled_gain * budget) continue;
 
     if (data.split(state.squared_misfit).systematic < relax_above || strictness < least_strictness)
@@ -129,6 +142,8 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     strictness /= relaxation;
   }
   fit.x = state.x;
+  fit.samples = state.samples();
+  fit.squared_misfit = state.squared_misfit;
 }
 
 } // namespace monoscat

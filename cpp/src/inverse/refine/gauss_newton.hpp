@@ -1,6 +1,7 @@
 #pragma once
 
 #include "inverse/refine/data_fit.hpp"
+#include "runtime/numbers.hpp"
 
 namespace monoscat {
 
@@ -10,6 +11,10 @@ struct Fit {
   Vector x;
   /// Never empty once fitted: the last entry is the misfit of x.
   std::vector<double> history;
+  /// The modelled samples that have that misfit.
+  std::vector<ComplexMatrix> samples = {};
+  /// That of DataFit::State.
+  double squared_misfit = 0;
 };
 
 struct Stage {
@@ -19,10 +24,15 @@ struct Stage {
   int search_period;
   /// For progress reports.
   const char* name;
+  /// A fit that is still above this misfit after a few steps is given up.
+  double hopeless_misfit = infinity;
+  /// Whether values between 0 and q_min are penalised.
+  bool keeps_gap = true;
 };
 
 /// What the penalty may cost, as a squared misfit. Independent noise averages out over the samples.
-/// The misfit above the noise is model error or a poor start, and does not.
+/// The misfit above the noise is model error or a poor start, and does not. Some model error is
+/// always there, though a fit can hide it.
 double penalty_budget(const DataFit& data, double squared_misfit);
 
 /// Damped Gauss-Newton steps on misfit^2 + weight variation, with the weight set from the data.

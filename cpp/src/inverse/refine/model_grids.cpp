@@ -10,6 +10,8 @@ namespace {
 constexpr double coarse_resolution = 6, fine_resolution = 9;
 /// Below this many, a cell could fit the data by resonating.
 constexpr double least_resolution = 3;
+/// Below this many, a few cells together could.
+constexpr double trusted_resolution = 5;
 /// Before anything is known, the bodies' contrast is taken to be so many times q_min.
 constexpr double assumed_contrast = 1.5;
 constexpr double max_coarse_cells = 40'000, max_fine_cells = 120'000;
@@ -35,6 +37,11 @@ CellBudget budget_for(const Grid& grid) {
 
 double shortest_wavelength(double k, double contrast) {
   return 2 * pi / (k * std::sqrt(1 + std::max(contrast, 0.0)));
+}
+
+/// That in which a wavelength has so many cells.
+double contrast_with(double resolution, const Grid& grid, double k) {
+  return square(2 * pi / (resolution * k * grid.spacing(0))) - 1;
 }
 
 Grid model_grid(const Grid& region, double cell) {
@@ -64,6 +71,10 @@ Grid coarse_grid(const Grid& region, double k, double q_min) {
   return model_grid(region, cell);
 }
 
+Grid start_grid(const Grid& region, double k, double q_min) {
+  return coarse_grid(region, k, q_min / assumed_contrast);
+}
+
 Grid fine_grid(const Fit& coarse, double k, double q_min) {
   const Grid& grid = coarse.grid;
   const double filled =
@@ -81,7 +92,11 @@ Grid fine_grid(const Fit& coarse, double k, double q_min) {
 }
 
 double resolved_contrast(const Grid& grid, double k) {
-  return square(2 * pi / (least_resolution * k * grid.spacing(0))) - 1;
+  return contrast_with(least_resolution, grid, k);
+}
+
+double trusted_contrast(const Grid& grid, double k) {
+  return contrast_with(trusted_resolution, grid, k);
 }
 
 void move_to(const Grid& grid, Fit& fit) {

@@ -8,12 +8,17 @@ namespace monoscat {
 /// For finding the bodies. Throws InputError if it would be too large.
 Grid coarse_grid(const Grid& region, double k, double q_min);
 
+/// For starts, which need only lie in the right valley. It is no finer than the coarse one.
+Grid start_grid(const Grid& region, double k, double q_min);
+
 /// For their outlines: as fine as dense linear algebra on the bodies allows, and the waves in them
 /// need.
 Grid fine_grid(const Fit& coarse, double k, double q_min);
 
 /// The largest contrast that a grid can model at this wave number.
 double resolved_contrast(const Grid& grid, double k);
+/// The largest that it can model without solid ghosts.
+double trusted_contrast(const Grid& grid, double k);
 
 void move_to(const Grid& grid, Fit& fit);
 

@@ -15,8 +15,9 @@ constexpr double frequency_stride = 1.6;
 /// Locating starts far off and looks for new bodies on every step. Outlining starts close, on a
 /// grid where each step and each look costs far more.
 constexpr int locating_steps = 25, outlining_steps = 5, outlining_search_period = 4;
-/// A fit this far above the noise has failed, and is not worth a finer grid.
-constexpr double failed_excess = 0.3;
+/// A fit this far above what the errors explain is not worth more steps while there are other
+/// starts, and never worth a finer grid.
+constexpr double unpromising_excess = 0.1;
 /// A negative contrast stays above this, where waves still travel.
 constexpr double lowest_contrast = -0.99;
 
@@ -57,7 +58,8 @@ Grid Search::first_grid() const {
   return coarse_grid(pixels_, measurements_.front().k, range_.q_min);
 }
 
-Fit Search::locate(const Vector& start) const {
+Fit Search::locate(const Vector& start, bool patient) const {
+  bool given_up = false;
   Fit fit{first_grid(), start, {}};
   for (auto end = measurements_.begin(); end != measurements_.end();) {
     const double reach =
@@ -66,22 +68,37 @@ Fit Search::locate(const Vector& start) const {
     const double k = (end - 1)->k;
     move_to(coarse_grid(pixels_, k, range_.q_min), fit);
     const double resolved = std::max(1.0, resolved_contrast(fit.grid, k) / std::abs(range_.q_min));
-    fit_stage(DataFit({measurements_.begin(), end}, fit.grid, range_.q_min, make_model_),
-              {std::min(range_.upper, resolved), locating_steps, 1, "locating the bodies"}, fit);
+    const std::vector<Measurement> reached(measurements_.begin(), end);
+    const double hopeless = patient ? infinity : allowed_misfit(reached) + unpromising_excess;
+    // A fit that was given up takes no more steps, but needs its misfit to all the data.
+    fit_stage(DataFit(reached, fit.grid, range_.q_min, make_model_),
+              {std::min(range_.upper, resolved), given_up ? 0 : locating_steps, 1,
+               "locating the bodies", hopeless},
+              fit);
+    given_up = given_up || fit.history.back() > hopeless;
   }
   return fit;
 }
 
-Vector Search::sharpen(Fit& fit) const {
+Fit Search::without_gap(Fit fit) const {
+  fit_stage(DataFit(measurements_, fit.grid, range_.q_min, make_model_),
+            {range_.upper, outlining_steps, outlining_search_period, "trying a lower contrast",
+             infinity, false},
+            fit);
+  return fit;
+}
+
+Search::Image Search::sharpen(Fit& fit) const {
   const double q_min = range_.q_min;
-  if (fit.x.isZero(0) || fit.history.back() > noise() + failed_excess)
-    return q_min * resample(fit.grid, fit.x, pixels_);
+  if (fit.x.isZero(0) || fit.history.back() > allowed() + unpromising_excess)
+    return {q_min * resample(fit.grid, fit.x, pixels_), false};
   move_to(fine_grid(fit, measurements_.back().k, q_min), fit);
   const DataFit data(measurements_, fit.grid, q_min, make_model_);
   fit_stage(data, {range_.upper, outlining_steps, outlining_search_period, "fitting the outlines"},
             fit);
-  if (const auto image = fit_bodies(data, range_.upper, pixels_, fit)) return q_min * *image;
-  return q_min * sample_sharply(fit.grid, fit.x, pixels_);
+  if (const auto image = fit_bodies(data, range_.upper, pixels_, fit))
+    return {q_min * *image, true};
+  return {q_min * sample_sharply(fit.grid, fit.x, pixels_), false};
 }
 
 } // namespace monoscat

@@ -27,11 +27,24 @@ public:
   /// That of a start.
   Grid first_grid() const;
   double noise() const { return noise_misfit(measurements_); }
+  double allowed() const { return allowed_misfit(measurements_); }
+  const ContrastRange& range() const { return range_; }
+  /// From the lowest wave number up.
+  const std::vector<Measurement>& measurements() const { return measurements_; }
+  const ModelFactory& make_model() const { return make_model_; }
 
-  /// `start` is in units of q_min.
-  Fit locate(const Vector& start) const;
-  /// Returns the contrast on the pixels.
-  Vector sharpen(Fit& fit) const;
+  /// `start` is in units of q_min. An impatient fit is given up if it is slow to near the noise.
+  Fit locate(const Vector& start, bool patient = true) const;
+  /// Goes on from a located fit, and lets the contrast lie anywhere between 0 and q_min too.
+  Fit without_gap(Fit fit) const;
+
+  struct Image {
+    /// The contrast on the pixels.
+    Vector contrast;
+    /// Whether it is that of homogeneous bodies, and not of cells.
+    bool of_bodies;
+  };
+  Image sharpen(Fit& fit) const;
 
 private:
   std::vector<Measurement> measurements_;

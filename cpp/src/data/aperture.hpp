@@ -1,0 +1,13 @@
+// Whether the antennas surround the scatterer.
+#pragma once
+
+#include <monoscat/data/measurement.hpp>
+#include <monoscat/doubt.hpp>
+
+namespace monoscat {
+
+/// A doubt if the sources, the receivers or the angles between them leave a wide gap, as seen from
+/// this point.
+std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center);
+
+} // namespace monoscat

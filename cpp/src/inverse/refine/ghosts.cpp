@@ -1,0 +1,47 @@
+#include "inverse/refine/ghosts.hpp"
+
+#include "geometry/image_tools.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace monoscat {
+namespace {
+
+/// Cells count by their value, but no more than the cell at this rank does.
+constexpr double heaviest_rank = 0.85;
+/// In units of the level. A right fit ripples up to the first, and is cut off at the second.
+constexpr double ghost_height = 1.4, clipped_height = 1.2;
+
+double body_level(const Vector& x) { return std::max(typical_level(x), 1.0); }
+
+} // namespace
+
+double typical_level(const Vector& x) {
+  Vector sorted = x(nonzero_cells(x));
+  if (sorted.size() == 0) return 0;
+  std::sort(sorted.begin(), sorted.end());
+  Vector mass = sorted.cwiseMin(
+      sorted(static_cast<Index>(heaviest_rank * static_cast<double>(sorted.size()))));
+  std::partial_sum(mass.begin(), mass.end(), mass.begin());
+  return sorted(std::lower_bound(mass.begin(), mass.end(), mass.maxCoeff() / 2) - mass.begin());
+}
+
+double ghost_share(const Grid& grid, const Vector& x, double trusted) {
+  if (x.isZero(0)) return 0;
+  // The opening keeps what is three cells thick, and the further layer the slopes of that.
+  // Without the blur, one dent would make a small body thin.
+  const Vector solid =
+      dilate(grid, dilate(grid, erode(grid, x).cwiseMax(erode(grid, blur(grid, x)))));
+  const Vector top =
+      (ghost_height * solid).cwiseMin(trusted).cwiseMax(ghost_height * body_level(x));
+  return (x - top).cwiseMax(0).norm() / x.norm();
+}
+
+Vector clip_ghosts(const Vector& x) { return x.cwiseMin(clipped_height * body_level(x)); }
+
+Vector delete_ghosts(const Grid& grid, const Vector& x) {
+  return (dilate(grid, x).array() > ghost_height * body_level(x)).select(0, clip_ghosts(x));
+}
+
+} // namespace monoscat

@@ -1,0 +1,135 @@
+#include "inverse/refine/trials.hpp"
+
+#include "geometry/image_tools.hpp"
+#include "inverse/refine/ghosts.hpp"
+#include "inverse/refine/model_grids.hpp"
+#include "inverse/refine/variation.hpp"
+
+namespace monoscat {
+namespace {
+
+/// What a coarse grid may add to the allowed misfit. Less would search on after a right fit.
+constexpr double coarse_model_error = 0.03;
+/// Up to this share, what look like ghosts may be ripples that a finer grid or bodies remove.
+constexpr double curable_ghosts = 0.25;
+/// A fit with up to so many times the best one's variation is about as simple.
+constexpr double rival_variation = 1.3;
+/// Fits within this relative distance show the same object.
+constexpr double same_distance = 0.3;
+/// A level below this share of q_min is not the blur of a thin body, if it also cuts the variation
+/// or the misfit to the second share.
+constexpr double low_level = 0.7, low_level_gain = 0.8;
+/// Bodies below this share are left out of the support.
+constexpr double unseen_level = 0.5;
+constexpr int blur_rounds = 4;
+
+/// Relative, at the resolution of the first.
+double distance(const Fit& first, const Fit& second) {
+  const Vector other = resample(second.grid, second.x, first.grid);
+  const double size = std::max(first.x.norm(), other.norm());
+  return size > 0 ? (first.x - other).norm() / size : 0;
+}
+
+/// A contrast that is held above its true value breaks up into stripes. Blurring joins them again.
+std::optional<double> find_lower_level(const Search& search, const Trial& held) {
+  const double allowed = std::hypot(search.allowed(), coarse_model_error);
+  if (const double level = typical_level(held.fit.x);
+      level > 0 && level < unseen_level && held.misfit <= allowed)
+    return level;
+  Fit blurred = held.fit;
+  for (int round = 0; round < blur_rounds; ++round) blurred.x = blur(blurred.grid, blurred.x);
+  if (blurred.x.isZero(0) || typical_level(blurred.x) > low_level) return std::nullopt;
+  const Trial free(search.without_gap(blurred), search);
+  const double level = typical_level(free.fit.x);
+  const bool better = free.variation < low_level_gain * held.variation ||
+                      free.misfit < low_level_gain * held.misfit;
+  if (better && level < low_level && free.misfit <= allowed) return level;
+  return std::nullopt;
+}
+
+} // namespace
+
+Trial::Trial(Fit located, const Search& search)
+    : fit(std::move(located)), misfit(fit.history.back()),
+      variation(Variation(fit.grid).value(fit.x)), ghosts(ghost_share(fit.grid, fit.x)),
+      suspects(ghosts) {
+  // Only a slow medium resonates, and several frequencies do not let it.
+  if (const double q_min = search.range().q_min; q_min > 0)
+    suspects = ghost_share(fit.grid, fit.x,
+                           trusted_contrast(fit.grid, search.measurements().front().k) / q_min);
+}
+
+const Trial& Trials::add(const Vector& start, bool patient) {
+  return trials_.emplace_back(search_.locate(start, patient), search_);
+}
+
+void Trials::attempt(const std::function<void()>& part) {
+  try {
+    part();
+  } catch (const SolverError&) {
+    failure_ = std::current_exception();
+  }
+}
+
+bool Trials::explains(const Trial& trial) const {
+  return trial.misfit <= std::hypot(search_.allowed(), coarse_model_error);
+}
+
+bool Trials::is_repeated(const Trial& trial) const {
+  return std::any_of(trials_.begin(), trials_.end(), [&](const Trial& other) {
+    return &other != &trial && explains(other) && distance(trial.fit, other.fit) < same_distance;
+  });
+}
+
+Index Trials::best() const {
+  const auto rank = [&](const Trial& trial) {
+    return std::pair(explains(trial) ? 0 : trial.misfit, trial.variation);
+  };
+  return std::min_element(trials_.begin(), trials_.end(),
+                          [&](const Trial& a, const Trial& b) { return rank(a) < rank(b); }) -
+         trials_.begin();
+}
+
+const Finding& Trials::sharpened(Index index) {
+  if (finding_ && sharpened_ == index) return *finding_;
+  const Trial& trial = trials_[index];
+  Finding finding{{}, trial.fit};
+  const Search::Image image = search_.sharpen(finding.fit);
+  finding.image = image.contrast;
+  // Bodies that fit as well as the cells did clear them of ripples. A true ghost can be a body too.
+  if (!image.of_bodies || trial.ghosts > curable_ghosts) {
+    finding.ghosts =
+        ghost_share(trial.fit.grid, resample(finding.fit.grid, finding.fit.x, trial.fit.grid));
+    finding.change = distance(trial.fit, finding.fit);
+  }
+  if (finding.ghosts <= tolerated_ghosts)
+    attempt([&] { finding.lower_level = find_lower_level(search_, trial); });
+  sharpened_ = index;
+  return finding_.emplace(std::move(finding));
+}
+
+bool Trials::settled() {
+  if (trials_.empty()) return false;
+  const Trial& trial = trials_[best()];
+  bool holds = false;
+  if (explains(trial) && trial.ghosts <= curable_ghosts &&
+      (trial.suspects <= trial.ghosts + tolerated_ghosts || is_repeated(trial)))
+    attempt([&] {
+      const Finding& finding = sharpened(best());
+      holds = finding.lower_level || (finding.fit.history.back() <= search_.allowed() &&
+                                      finding.ghosts <= tolerated_ghosts);
+    });
+  return holds;
+}
+
+Finding Trials::finish() {
+  if (trials_.empty()) std::rethrow_exception(failure_);
+  const Trial& chosen = trials_[best()];
+  Finding finding = sharpened(best());
+  for (const Trial& other : trials_)
+    if (explains(other) && other.variation <= rival_variation * chosen.variation)
+      finding.rival_distance = std::max(finding.rival_distance, distance(chosen.fit, other.fit));
+  return finding;
+}
+
+} // namespace monoscat
