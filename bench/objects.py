@@ -44,7 +44,8 @@ def ring(rng: np.random.Generator, q: float) -> Made:
     def contrast(z: Complexes) -> NDArray[Any]:
         z = z + 0.1 * len(disks)
         inside = (abs(z) < outer) & (abs(z) > outer - wall) & (abs(np.angle(-z)) >= gap)
-        return q * np.any([inside, *(abs(z - center) < 0.18 for center in disks)], axis=0)
+        parts = [inside, *(abs(z - center) < 0.18 for center in disks)]
+        return np.where(np.any(parts, axis=0), q, 0)
 
     return contrast, q
 

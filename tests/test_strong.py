@@ -123,3 +123,12 @@ def test_errors_of_the_rig_are_not_taken_for_a_poor_fit():
     result = ms.reconstruct(data, GRID, 0.8, "refined")
     assert result.misfit > 1.5 * result.expected_misfit
     assert_right(result, [(0.5, 1)])
+
+
+@pytest.mark.parametrize(
+    ("radius", "peak", "noise"), [(0.3, 0.5, 0.04), (0.3, 1.5, 0.09), (0.22, 0.7, 0.05)]
+)
+def test_a_graded_medium_is_not_read_as_a_homogeneous_body(radius, peak, noise):
+    cone = [(radius * step / 12, peak * (1 - (step - 0.5) / 12)) for step in range(1, 13)]
+    result = ms.reconstruct(far_field(8, cone, noise), GRID, peak / 5, "refined")
+    assert ms.relative_error(result.image, truth_of(cone)) <= 0.25

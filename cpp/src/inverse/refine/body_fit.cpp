@@ -23,6 +23,9 @@ constexpr double least_blob_mass = 0.02;
 /// bodies may fit worse by so many variances of one sample, this share of the systematic error, and
 /// the misfit of rendering an edge. More would force layered bodies to be homogeneous.
 constexpr double allowed_variances = 150, allowed_systematic = 0.5, rendering_error = 0.003;
+/// Bodies that change the image by more than sharpening does get only so many variances. With more,
+/// a small graded medium would pass for a homogeneous body, often with spikes.
+constexpr double sharpening_change = 0.27, tied_variances = 10;
 /// Against the prior, the systematic error counts as this many independent ones. The misfit yet to
 /// be removed counts as the second number, which stiffens the early steps.
 constexpr double systematic_samples = 20, unexplained_samples = 400;
@@ -130,8 +133,10 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
 
   const double reached = fit.squared_misfit;
   const DataFit::Errors errors = data.split(reached);
-  const double acceptable = reached + allowed_variances * errors.variance +
-                            allowed_systematic * errors.systematic + square(rendering_error);
+  const auto acceptable = [&](double variances) {
+    return reached + variances * errors.variance + allowed_systematic * errors.systematic +
+           square(rendering_error);
+  };
 
   const double variance = errors.variance + errors.systematic / systematic_samples;
 
@@ -176,11 +181,14 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
       history.push_back(state.misfit());
       damping /= damping_fall;
     }
-    const bool hopeless = step >= steps_before_giving_up &&
-                          state.squared_misfit - acceptable > hopeless_steps * (before - after);
+    const bool hopeless =
+        step >= steps_before_giving_up &&
+        state.squared_misfit - acceptable(allowed_variances) > hopeless_steps * (before - after);
     if (hopeless || !(before - after > stalled_gain * budget)) break;
   }
-  if (!(state.squared_misfit <= acceptable)) return std::nullopt;
+  const bool same_picture = (present.x - fit.x).norm() <= sharpening_change * fit.x.norm();
+  if (!(state.squared_misfit <= acceptable(same_picture ? allowed_variances : tied_variances)))
+    return std::nullopt;
 
   fit.history.insert(fit.history.end(), history.begin(), history.end());
   fit.samples = state.samples();
