@@ -1,6 +1,6 @@
 """How often `refined` gets strong objects right, and whether it says so when it does not.
 
-The constants of the search were set on the seeds from 1000 up, so score it on others.
+The constants of the search were set on seeds below 60 and from 1000 up, so score it on others.
 """
 
 import argparse
@@ -74,7 +74,7 @@ def summarise(name: str, scores: Iterable[Score]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs=2, default=(0, 60), metavar=("FIRST", "END"))
+    parser.add_argument("--seeds", type=int, nargs=2, default=(60, 120), metavar=("FIRST", "END"))
     parser.add_argument("--exact", action="store_true", help="leave out the noise")
     parser.add_argument(
         "--files", type=Path, nargs="+", help="score these, which hold truth, region and q_min"
