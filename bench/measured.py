@@ -18,8 +18,12 @@ TARGETS: dict[str, tuple[int, float, list[tuple[float, ...]]]] = {
 }
 
 
+def codes(result: ms.Result) -> str:
+    return " ".join(doubt.code for doubt in result.doubts) or "none"
+
+
 def main(folder: Path, picture: Path | None) -> None:
-    header("File", "GHz", "IoU", "Permittivity of the plastic", "Misfit", "Time")
+    header("File", "GHz", "IoU", "Permittivity of the plastic", "Misfit", "Time", "Doubts")
     grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 32), []
     for name, (single, q_min, disks) in TARGETS.items():
         scene = [ms.Scatterer(ms.Disk((x / 1e3, y / 1e3), r / 1e3), q) for x, y, r, q in disks]
@@ -31,7 +35,8 @@ def main(folder: Path, picture: Path | None) -> None:
             series[0].scene = scene
             seconds, result = timed(partial(ms.reconstruct, series, grid, q_min, "refined"))
             figures = result.iou(), 1 + np.median(result.image[plastic]), result.misfit
-            row(name, label, *(f"{value:.2f}" for value in figures), duration(seconds))
+            texts = (f"{value:.2f}" for value in figures)
+            row(name, label, *texts, duration(seconds), codes(result))
             shown += [result] * (len(series) > 1)
     if picture:
         ms.plot_results(shown, picture, title="Institut Fresnel measurements, 2 to 8 GHz together")
@@ -41,7 +46,15 @@ def main(folder: Path, picture: Path | None) -> None:
             partial(ms.reconstruct, ms.load(path), ms.Grid((-1, 1, -1, 1)), 0.2, "refined")
         )
         iou = ms.iou(result.support, np.load(path)["truth"])
-        row(path.name, "", f"{iou:.2f}", "", f"{result.misfit:.0e}", duration(seconds))
+        row(
+            path.name,
+            "",
+            f"{iou:.2f}",
+            "",
+            f"{result.misfit:.0e}",
+            duration(seconds),
+            codes(result),
+        )
 
 
 if __name__ == "__main__":

@@ -145,6 +145,7 @@ def test_factorization_uses_the_noise_of_laboratory_data(shared):
     ("name", "frequency", "q_min", "disks"),
     [
         ("dielTM_dec8f.txt", 4e9, 1.5, [(1.3, 25.9, 15)]),
+        ("dielTM_dec8f.txt", 6e9, 1.5, [(1.3, 25.9, 15)]),  # Its haze is not a lower contrast.
         ("twodielTM_8f.txt", 4e9, 1.5, [(-2.5, 45.6, 15), (-12.2, -43.1, 15)]),
         ("FoamDielExtTM.exp", 3e9, 0.4, [(0, 0, 40), (-55.5, 0, 15.5)]),
     ],

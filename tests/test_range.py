@@ -103,7 +103,7 @@ def texts_on(figure):
 def test_pictures_name_the_doubts(tmp_path):
     doubted, trusted = (quietly(disk(1.5, 1.5, q), square(3), q, "tikhonov") for q in (3, 0.1))
     for draw in (ms.Result.plot, ms.Result.plot_fit):
-        assert "In doubt: poor linear fit" in texts_on(draw(doubted, tmp_path / "a.png"))
+        assert "In doubt: poor_linear_fit" in texts_on(draw(doubted, tmp_path / "a.png"))
         assert "doubt" not in texts_on(draw(trusted, tmp_path / "a.png"))
 
 

@@ -26,5 +26,5 @@ def doubt_note(result: Doubted, width: int) -> list[str]:
     if not (result.doubts or result.warnings or result.converged is False):
         return []
     codes = dict.fromkeys(doubt.code for doubt in result.doubts if doubt.code != "unrecorded")
-    causes = ", ".join(code.replace("_", " ") for code in codes) or "see the warnings"
+    causes = ", ".join(codes) or "see the warnings"
     return textwrap.wrap(f"In doubt: {causes}", width, max_lines=_MOST_LINES, placeholder=" ...")

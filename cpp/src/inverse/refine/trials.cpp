@@ -21,6 +21,8 @@ constexpr double same_distance = 0.3;
 constexpr double low_level = 0.7, low_level_gain = 0.8;
 /// Bodies below this share are left out of the support.
 constexpr double unseen_level = 0.5;
+/// Of the peak. A rig's errors leave a faint haze that can outweigh a small body.
+constexpr double haze = 0.15;
 constexpr int blur_rounds = 4;
 
 /// Relative, at the resolution of the first.
@@ -30,17 +32,21 @@ double distance(const Fit& first, const Fit& second) {
   return size > 0 ? (first.x - other).norm() / size : 0;
 }
 
+double level_above_haze(const Vector& x) {
+  return typical_level((x.array() > haze * x.maxCoeff()).select(x, 0));
+}
+
 /// A contrast that is held above its true value breaks up into stripes. Blurring joins them again.
 std::optional<double> find_lower_level(const Search& search, const Trial& held) {
   const double allowed = std::hypot(search.allowed(), coarse_model_error);
-  if (const double level = typical_level(held.fit.x);
+  if (const double level = level_above_haze(held.fit.x);
       level > 0 && level < unseen_level && held.misfit <= allowed)
     return level;
   Fit blurred = held.fit;
   for (int round = 0; round < blur_rounds; ++round) blurred.x = blur(blurred.grid, blurred.x);
-  if (blurred.x.isZero(0) || typical_level(blurred.x) > low_level) return std::nullopt;
+  if (blurred.x.isZero(0) || level_above_haze(blurred.x) > low_level) return std::nullopt;
   const Trial free(search.without_gap(blurred), search);
-  const double level = typical_level(free.fit.x);
+  const double level = level_above_haze(free.fit.x);
   const bool better = free.variation < low_level_gain * held.variation ||
                       free.misfit < low_level_gain * held.misfit;
   if (better && level < low_level && free.misfit <= allowed) return level;
