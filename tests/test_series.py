@@ -42,7 +42,8 @@ def test_a_mistake_at_a_higher_frequency_is_still_named():
     high = near_field(2)
     mirrored = ms.NearField(high.u_scattered.conj(), 2, high.receivers, sources=high.sources)
     with pytest.warns(ms.MonoscatWarning) as raised:
-        result = ms.reconstruct([near_field(1), mirrored], NEAR, 0.5, "refined")
+        start = ms.contrast_image(DISK, NEAR)  # Saves a search that must fail.
+        result = ms.reconstruct([near_field(1), mirrored], NEAR, 0.5, "refined", start=start)
     assert result.converged is False
     assert any("at k = 2, the data seem to be conjugated" in str(w.message) for w in raised)
 
