@@ -112,6 +112,10 @@ def test_a_q_min_above_the_contrast_is_named(k, q_min):
     assert level == pytest.approx(0.44, abs=0.05)
 
 
+def test_a_body_too_small_to_show_its_contrast_does_not_contradict_q_min():
+    assert ms.reconstruct(far_field(1, [(0.2, 1)], 0.1), GRID, 1, "refined").doubts == ()
+
+
 def test_errors_of_the_rig_are_not_taken_for_a_poor_fit():
     receivers, sources = ref.circle(72), ref.circle(12)
     places = ref.on_circle(4, receivers), ref.on_circle(4, sources)

@@ -23,6 +23,8 @@ constexpr double low_level = 0.7, low_level_gain = 0.8;
 constexpr double unseen_level = 0.5;
 /// Of the peak. A rig's errors leave a faint haze that can outweigh a small body.
 constexpr double haze = 0.15;
+/// In wavelengths. Of a narrower body the data show the mass alone, which any level can match.
+constexpr double least_width = 0.13;
 constexpr int blur_rounds = 4;
 
 /// Relative, at the resolution of the first.
@@ -36,11 +38,18 @@ double level_above_haze(const Vector& x) {
   return typical_level((x.array() > haze * x.maxCoeff()).select(x, 0));
 }
 
+bool shows_its_level(const Search& search, const Fit& fit, double level) {
+  if (level == 0) return false;
+  const double volume = fit.x.sum() * fit.grid.pixel_volume() / level;
+  const double wavelength = 2 * pi / search.measurements().back().k;
+  return std::pow(volume, 1.0 / fit.grid.dimension()) > least_width * wavelength;
+}
+
 /// A contrast that is held above its true value breaks up into stripes. Blurring joins them again.
 std::optional<double> find_lower_level(const Search& search, const Trial& held) {
   const double allowed = std::hypot(search.allowed(), coarse_model_error);
   if (const double level = level_above_haze(held.fit.x);
-      level > 0 && level < unseen_level && held.misfit <= allowed)
+      level < unseen_level && held.misfit <= allowed && shows_its_level(search, held.fit, level))
     return level;
   Fit blurred = held.fit;
   for (int round = 0; round < blur_rounds; ++round) blurred.x = blur(blurred.grid, blurred.x);
@@ -49,7 +58,9 @@ std::optional<double> find_lower_level(const Search& search, const Trial& held) 
   const double level = level_above_haze(free.fit.x);
   const bool better = free.variation < low_level_gain * held.variation ||
                       free.misfit < low_level_gain * held.misfit;
-  if (better && level < low_level && free.misfit <= allowed) return level;
+  if (better && level < low_level && free.misfit <= allowed &&
+      shows_its_level(search, free.fit, level))
+    return level;
   return std::nullopt;
 }
 
