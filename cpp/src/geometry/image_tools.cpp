@@ -37,6 +37,14 @@ Vector blur(const Grid& grid, Vector values) {
   return values;
 }
 
+Vector without_faint(const Vector& values, double share) {
+  return (values.array() > share * values.maxCoeff()).select(values, 0);
+}
+
+double mean_width(const Grid& grid) {
+  return std::pow(grid.pixel_volume() * as_real(grid.size()), 1.0 / grid.dimension());
+}
+
 Mask fill_holes(const Grid& grid, const Mask& marked) {
   const auto on_edge = [&](Index cell) {
     for (int side = 0; side < 2 * grid.dimension(); ++side)

@@ -17,6 +17,12 @@ Vector erode(const Grid& grid, const Vector& values);
 /// The mean over the same cells, with the weights 1, 2, 1 along each axis.
 Vector blur(const Grid& grid, Vector values);
 
+/// The values, with zero for those up to this share of the largest.
+Vector without_faint(const Vector& values, double share);
+
+/// The side of a square or cube as large as the grid's region.
+double mean_width(const Grid& grid);
+
 /// The marked cells, and those that they cut off from the edge of the grid.
 Mask fill_holes(const Grid& grid, const Mask& marked);
 

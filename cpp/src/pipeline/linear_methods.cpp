@@ -1,6 +1,7 @@
 #include "pipeline/linear_methods.hpp"
 
 #include "data/samples.hpp"
+#include "geometry/image_tools.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "inverse/monotonicity.hpp"
 #include "inverse/support.hpp"
@@ -25,8 +26,7 @@ double alpha_for(const FarField& data, const Grid& grid, const Settings& setting
   if (settings.alpha) return *settings.alpha;
   if (settings.method != Method::tikhonov)
     return data.noise_level() * (grid.dimension() == 3 ? data.k() : 1);
-  const double width = std::pow(grid.pixel_volume() * as_real(grid.size()), 1.0 / grid.dimension());
-  return data.noise_level() * square(paper_width / width);
+  return data.noise_level() * square(paper_width / mean_width(grid));
 }
 
 /// Born's model is measured against all of F, since it has no skew part to explain Im F with.

@@ -7,6 +7,7 @@
 #include "inverse/refine/contraction.hpp"
 
 #include "data/samples.hpp"
+#include "geometry/image_tools.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
@@ -123,10 +124,10 @@ std::optional<Vector> contract(const Measurement& data, const Grid& grid, const 
                                Vector start) {
   const auto affordable = static_cast<Index>(std::sqrt(max_step_cost / as_real(grid.size())));
   if (length(modes_below(grid, least_bandwidth * data.k)) > affordable) return std::nullopt;
-  const double width = std::pow(grid.pixel_volume() * as_real(grid.size()), 1.0 / grid.dimension());
   const auto modes_of = [&](const ContractionRound& round) {
-    std::vector<Mode> modes = modes_below(
-        grid, std::max(round.bandwidth * data.k, (fewest_periods + 1e-6) * 2 * pi / width));
+    std::vector<Mode> modes =
+        modes_below(grid, std::max(round.bandwidth * data.k,
+                                   (fewest_periods + 1e-6) * 2 * pi / mean_width(grid)));
     modes.resize(std::min(length(modes), affordable));
     return modes;
   };

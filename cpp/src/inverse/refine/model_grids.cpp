@@ -101,7 +101,7 @@ double trusted_contrast(const Grid& grid, double k) {
 
 void move_to(const Grid& grid, Fit& fit) {
   fit.x = resample(fit.grid, fit.x, grid);
-  fit.x = (fit.x.array() > negligible_share * fit.x.maxCoeff()).select(fit.x, 0);
+  fit.x = without_faint(fit.x, negligible_share);
   fit.grid = grid;
 }
 

@@ -90,7 +90,7 @@ Vector fit_relaxed(const Measurement& data, const Grid& grid, const ForwardModel
   Vector size = start.cwiseAbs().cwiseMin(top), ahead = size;
   for (int step = 0; step < steps && !cells.empty(); ++step) {
     report_progress("relaxed fit", as_real(step) / steps);
-    ahead = (ahead.array() > faint_share * ahead.maxCoeff()).select(ahead, 0);
+    ahead = without_faint(ahead, faint_share);
     const auto solution = model.solve(sign * ahead);
     const ComplexMatrix residual =
         (samples - receivers.asDiagonal() * solution->samples() * sources.asDiagonal())

@@ -58,6 +58,10 @@ Grid Search::first_grid() const {
   return coarse_grid(pixels_, measurements_.front().k, range_.q_min);
 }
 
+double Search::upper_on(const Grid& grid, double k) const {
+  return std::min(range_.upper, std::max(1.0, resolved_contrast(grid, k) / std::abs(range_.q_min)));
+}
+
 Fit Search::locate(const Vector& start, bool patient) const {
   bool given_up = false;
   Fit fit{first_grid(), start, {}};
@@ -67,14 +71,13 @@ Fit Search::locate(const Vector& start, bool patient) const {
     end = std::find_if(end, measurements_.end(), [&](const Measurement& m) { return m.k > reach; });
     const double k = (end - 1)->k;
     move_to(coarse_grid(pixels_, k, range_.q_min), fit);
-    const double resolved = std::max(1.0, resolved_contrast(fit.grid, k) / std::abs(range_.q_min));
     const std::vector<Measurement> reached(measurements_.begin(), end);
     const double hopeless = patient ? infinity : allowed_misfit(reached) + unpromising_excess;
     // A fit that was given up takes no more steps, but needs its misfit to all the data.
-    fit_stage(DataFit(reached, fit.grid, range_.q_min, make_model_),
-              {std::min(range_.upper, resolved), given_up ? 0 : locating_steps, 1,
-               "locating the bodies", hopeless},
-              fit);
+    fit_stage(
+        DataFit(reached, fit.grid, range_.q_min, make_model_),
+        {upper_on(fit.grid, k), given_up ? 0 : locating_steps, 1, "locating the bodies", hopeless},
+        fit);
     given_up = given_up || fit.history.back() > hopeless;
   }
   return fit;

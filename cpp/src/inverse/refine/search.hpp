@@ -26,6 +26,8 @@ public:
 
   /// That of a start.
   Grid first_grid() const;
+  /// In units of q_min: the range's upper end, or less if this grid cannot model that.
+  double upper_on(const Grid& grid, double k) const;
   double noise() const { return noise_misfit(measurements_); }
   double allowed() const { return allowed_misfit(measurements_); }
   const ContrastRange& range() const { return range_; }

@@ -42,9 +42,7 @@ StrongStarts::StrongStarts(const Search& search, Trials& trials)
       model_(search.make_model()(grid_, search.measurements().front())) {}
 
 Vector StrongStarts::limits(const Mask& room) const {
-  const double resolved = resolved_contrast(grid_, search_.measurements().front().k);
-  return q_min_ * std::min(search_.range().upper, std::max(1.0, resolved / std::abs(q_min_))) *
-         room.cast<double>();
+  return q_min_ * search_.upper_on(grid_, search_.measurements().front().k) * room.cast<double>();
 }
 
 std::optional<Vector> StrongStarts::contracted(const std::vector<ContractionRound>& rounds,
@@ -52,8 +50,7 @@ std::optional<Vector> StrongStarts::contracted(const std::vector<ContractionRoun
   const auto q = contract(search_.measurements().front(), grid_, *model_, rounds, limits(room),
                           q_min_ * start);
   if (!q) return std::nullopt;
-  const Vector x = *q / q_min_;
-  return (x.array() > faint_share * x.maxCoeff()).select(x, 0);
+  return without_faint(*q / q_min_, faint_share);
 }
 
 const Trial& StrongStarts::add(const Vector& start) {

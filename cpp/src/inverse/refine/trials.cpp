@@ -27,6 +27,10 @@ constexpr double haze = 0.15;
 constexpr double least_width = 0.13;
 constexpr int blur_rounds = 4;
 
+double allowed_on_coarse_grid(const Search& search) {
+  return std::hypot(search.allowed(), coarse_model_error);
+}
+
 /// Relative, at the resolution of the first.
 double distance(const Fit& first, const Fit& second) {
   const Vector other = resample(second.grid, second.x, first.grid);
@@ -34,9 +38,7 @@ double distance(const Fit& first, const Fit& second) {
   return size > 0 ? (first.x - other).norm() / size : 0;
 }
 
-double level_above_haze(const Vector& x) {
-  return typical_level((x.array() > haze * x.maxCoeff()).select(x, 0));
-}
+double level_above_haze(const Vector& x) { return typical_level(without_faint(x, haze)); }
 
 bool shows_its_level(const Search& search, const Fit& fit, double level) {
   if (level == 0) return false;
@@ -47,7 +49,7 @@ bool shows_its_level(const Search& search, const Fit& fit, double level) {
 
 /// A contrast that is held above its true value breaks up into stripes. Blurring joins them again.
 std::optional<double> find_lower_level(const Search& search, const Trial& held) {
-  const double allowed = std::hypot(search.allowed(), coarse_model_error);
+  const double allowed = allowed_on_coarse_grid(search);
   if (const double level = level_above_haze(held.fit.x);
       level < unseen_level && held.misfit <= allowed && shows_its_level(search, held.fit, level))
     return level;
@@ -89,7 +91,7 @@ void Trials::attempt(const std::function<void()>& part) {
 }
 
 bool Trials::explains(const Trial& trial) const {
-  return trial.misfit <= std::hypot(search_.allowed(), coarse_model_error);
+  return trial.misfit <= allowed_on_coarse_grid(search_);
 }
 
 bool Trials::is_repeated(const Trial& trial) const {
