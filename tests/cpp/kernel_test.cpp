@@ -15,9 +15,10 @@ template <class T> using Dense = DenseArray<T, Eigen::Dynamic>;
 /// Small whole numbers, so that every product is exact in any order of summation.
 template <class T> Dense<T> whole_numbers(Index rows, Index cols, std::mt19937& engine) {
   Dense<T> matrix(rows, cols);
-  auto* parts = reinterpret_cast<double*>(matrix.data());
-  for (std::size_t i = 0; i < matrix.size() * sizeof(T) / sizeof(double); ++i)
-    parts[i] = static_cast<double>(engine() % 17) - 8;
+  using Real = typename Eigen::NumTraits<T>::Real;
+  auto* parts = reinterpret_cast<Real*>(matrix.data());
+  for (std::size_t i = 0; i < matrix.size() * sizeof(T) / sizeof(Real); ++i)
+    parts[i] = static_cast<Real>(engine() % 17) - 8;
   return matrix;
 }
 
@@ -36,7 +37,7 @@ void add_by_loops(Form form, View<const T> a, View<const T> b, View<T> c, bool l
   for (Index j = 0; j < c.cols; ++j)
     for (Index i = lower_only ? j : 0; i < c.rows; ++i)
       for (Index k = 0; k < (adjoint ? a.rows : a.cols); ++k)
-        c.data[i + j * c.stride] += -0.5 *
+        c.data[i + j * c.stride] += T(-0.5) *
                                     (adjoint ? Eigen::numext::conj(at(a, k, i)) : at(a, i, k)) *
                                     (form == Form::transpose_right ? at(b, j, k) : at(b, k, j));
 }
@@ -67,11 +68,12 @@ TEST_CASE("every instruction set multiplies exactly, across the edges of its til
       for (const Index depth : {0, 1, 7, 193}) {
         INFO(name, ", ", rows, " rows, depth ", depth);
         for (const Index cols : {1, 4, 5, 9}) {
-          for (const Form form : {Form::plain, Form::adjoint_left, Form::transpose_right})
+          for (const Form form : {Form::plain, Form::adjoint_left, Form::transpose_right}) {
             CHECK(matches_loops<double>(form, rows, cols, depth, false, kernels().real_product));
-          for (const Form form : {Form::plain, Form::adjoint_left})
             CHECK(
                 matches_loops<Complex>(form, rows, cols, depth, false, kernels().complex_product));
+            CHECK(matches_loops<Single>(form, rows, cols, depth, false, kernels().single_product));
+          }
         }
         for (const Form form : {Form::adjoint_left, Form::transpose_right})
           CHECK(matches_loops<double>(form, rows, rows, depth, true, gram));

@@ -34,7 +34,7 @@ template <class Target, class Factor, class Kernel>
 void share_product(Target& target, const Factor& a, const Factor& b, Form form, double scale,
                    Kernel kernel) {
   const bool adjoint = form == Form::adjoint_left;
-  const double width = std::is_same_v<typename Target::Scalar, Complex> ? 2 : 1;
+  const double width = std::is_same_v<typename Target::Scalar, double> ? 1 : 2;
   const double operations =
       2 * square(width) * as_real(target.size() * (adjoint ? a.rows() : a.cols()));
   if (operations == 0) return;
@@ -156,6 +156,12 @@ ComplexMatrix complex_product(ComplexMatrixIn a, ComplexMatrixIn b, Form form) {
   return result;
 }
 
+SingleMatrix single_product(SingleMatrixIn a, SingleMatrixIn b, Form form) {
+  auto result = zero_product<SingleMatrix>(a, b, form);
+  share_product(result, a, b, form, 1, kernels().single_product);
+  return result;
+}
+
 ComplexMatrix congruence(const ComplexMatrix& basis, const ComplexMatrix& matrix) {
   return complex_product(basis, complex_product(matrix, basis), Form::adjoint_left);
 }
@@ -191,6 +197,16 @@ Matrix gram(MatrixIn a, Form form) {
   add_gram(result, a, form);
   for (Index j = 1; j < result.cols(); ++j) result.col(j).head(j) = result.row(j).head(j);
   return result;
+}
+
+ComplexMatrix complex_gram(const ComplexMatrix& a) {
+  ComplexMatrix lower = ComplexMatrix::Zero(a.cols(), a.cols());
+  parallel_blocks(a.cols(), 32, [&](Index first, Index count) {
+    add_complex_product(lower.block(first, first, a.cols() - first, count),
+                        a.rightCols(a.cols() - first), a.middleCols(first, count),
+                        Form::adjoint_left);
+  });
+  return lower.selfadjointView<Eigen::Lower>();
 }
 
 void divide_by_transpose(Eigen::Ref<Matrix> b, MatrixIn lower) {

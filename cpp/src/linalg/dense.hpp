@@ -8,6 +8,10 @@
 
 namespace monoscat {
 
+using Single = Kernels::Single;
+using SingleMatrix = DenseArray<Single, Eigen::Dynamic>;
+
+using SingleMatrixIn = const Eigen::Ref<const SingleMatrix>&;
 using MatrixIn = const Eigen::Ref<const Matrix>&;
 using ComplexMatrixIn = const Eigen::Ref<const ComplexMatrix>&;
 
@@ -18,6 +22,7 @@ void add_complex_product(Eigen::Ref<ComplexMatrix> target, ComplexMatrixIn a, Co
                          Form form = Form::plain, double scale = 1);
 Matrix product(MatrixIn a, MatrixIn b, Form form = Form::plain);
 ComplexMatrix complex_product(ComplexMatrixIn a, ComplexMatrixIn b, Form form = Form::plain);
+SingleMatrix single_product(SingleMatrixIn a, SingleMatrixIn b, Form form = Form::plain);
 
 /// basis^H matrix basis.
 ComplexMatrix congruence(const ComplexMatrix& basis, const ComplexMatrix& matrix);
@@ -26,6 +31,8 @@ ComplexMatrix congruence(const ComplexMatrix& basis, const ComplexMatrix& matrix
 void add_gram(Eigen::Ref<Matrix> target, MatrixIn a, Form form, double scale = 1);
 /// The same product, with both triangles filled.
 Matrix gram(MatrixIn a, Form form);
+/// a^H a, at the cost of one triangle.
+ComplexMatrix complex_gram(const ComplexMatrix& a);
 
 /// b = b lower^-T.
 void divide_by_transpose(Eigen::Ref<Matrix> b, MatrixIn lower);

@@ -2,7 +2,9 @@
 // functions compiled for different processors. Nothing here may run at load time.
 #include "linalg/kernels.hpp"
 
+#include "linalg/lanes_kernel.hpp"
 #include "linalg/product_kernel.hpp"
+#include "linalg/transform_kernel.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
@@ -21,9 +23,9 @@ template <class T> auto map(View<T> view) {
                                                      Eigen::OuterStride<>(view.stride));
 }
 
-template <class T>
+template <class T, class Real = double>
 void product(Form form, double scale, View<const T> a, View<const T> b, View<T> c) {
-  Product<T>(form, scale, a, b, c, false).run();
+  Product<T, Real>(form, scale, a, b, c, false).run();
 }
 
 void gram(Form form, double scale, View<const double> a, View<double> c) {
@@ -105,8 +107,20 @@ void solve_triangle(bool upper, View<const Scalar> view, View<Scalar> b) {
 
 } // namespace
 
-const Kernels MONOSCAT_KERNELS{
-    MONOSCAT_KERNELS_NAME, product<double>, product<Scalar>, gram, signed_gram, cholesky,
-    divide_by_transpose,   factor_panel,    solve_triangle};
+const Kernels MONOSCAT_KERNELS{MONOSCAT_KERNELS_NAME,
+                               product<double>,
+                               product<Scalar>,
+                               product<Kernels::Single, float>,
+                               gram,
+                               signed_gram,
+                               cholesky,
+                               divide_by_transpose,
+                               factor_panel,
+                               solve_triangle,
+                               line_kernels<float>,
+                               line_kernels<double>,
+                               combine,
+                               add_multiples,
+                               inner_products};
 
 } // namespace monoscat

@@ -1,6 +1,7 @@
-// The dense kernels, compiled once for each instruction set. Only plain data cross this boundary.
+// The kernels, compiled once for each instruction set. Only plain data cross this boundary.
 #pragma once
 
+#include "linalg/lanes.hpp"
 #include "linalg/view.hpp"
 
 #include <complex>
@@ -9,6 +10,7 @@ namespace monoscat {
 
 struct Kernels {
   using Scalar = std::complex<double>;
+  using Single = std::complex<float>;
 
   const char* name;
   /// c += scale a b, in the given form.
@@ -16,6 +18,8 @@ struct Kernels {
                        View<double> c);
   void (*complex_product)(Form, double scale, View<const Scalar> a, View<const Scalar> b,
                           View<Scalar> c);
+  void (*single_product)(Form, double scale, View<const Single> a, View<const Single> b,
+                         View<Single> c);
   /// The lower triangle of c += scale a^T a (adjoint_left) or scale a a^T (transpose_right).
   void (*gram)(Form, double scale, View<const double> a, View<double> c);
   /// c = a^H diag(s) a for a few columns, where s is -1 for the first `negatives` rows, then 1.
@@ -28,6 +32,15 @@ struct Kernels {
   void (*factor_panel)(View<Scalar> panel, std::ptrdiff_t* pivots);
   /// b = t^-1 b for the upper triangle, or for the lower one with a unit diagonal.
   void (*solve_triangle)(bool upper, View<const Scalar> t, View<Scalar> b);
+
+  LineKernels<float> single_lines;
+  LineKernels<double> double_lines;
+  void (*combine)(Combination, const Lanes<float>* in, Lanes<float>* out);
+  /// y += factors x, and x^H y, lane by lane.
+  void (*add_multiples)(const Lanes<float>& factors, const Lanes<float>* x, Lanes<float>* y,
+                        std::ptrdiff_t count);
+  void (*inner_products)(const Lanes<float>* x, const Lanes<float>* y, std::ptrdiff_t count,
+                         Lanes<float>& result);
 };
 
 /// Those of the instruction set in use.

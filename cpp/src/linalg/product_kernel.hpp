@@ -2,72 +2,57 @@
 // reach about half of this rate on our sizes, its complex ones least.
 #pragma once
 
+#include "linalg/simd.hpp"
 #include "linalg/view.hpp"
 
-#include <algorithm>
-#include <cstring>
 #include <memory>
-#if defined(__FMA__)
-#include <immintrin.h>
-#endif
 
 namespace monoscat {
 namespace { // Each instruction set has its own copy.
 
 // A tile of sums fills the registers: `tile_vectors` vectors tall, and `tile_columns` wide.
-#if defined(__AVX512F__)
-constexpr int lanes = 8, tile_vectors = 3, tile_columns = 8;
-#elif defined(__FMA__)
-constexpr int lanes = 4, tile_vectors = 3, tile_columns = 4;
-#else
-constexpr int lanes = 2, tile_vectors = 2, tile_columns = 4;
-#endif
-constexpr std::ptrdiff_t tile_rows = lanes * tile_vectors, block_rows = 120, block_depth = 192;
+constexpr int tile_vectors = register_bytes > 16 ? 3 : 2,
+              tile_columns = register_bytes > 32 ? 8 : 4;
+constexpr std::ptrdiff_t block_depth = 192;
 
-using Lanes [[gnu::vector_size(8 * lanes)]] = double;
-
-inline Lanes multiply_add(Lanes a, double b, Lanes sum) {
-#if defined(__AVX512F__)
-  return _mm512_fmadd_pd(a, _mm512_set1_pd(b), sum);
-#elif defined(__FMA__)
-  return _mm256_fmadd_pd(a, _mm256_set1_pd(b), sum);
-#else
-  return a * b + sum;
-#endif
-}
-
-struct alignas(64) Tile {
-  double sums[tile_columns][tile_rows];
+template <class Real> struct alignas(64) Tile {
+  static constexpr std::ptrdiff_t lanes = register_bytes / sizeof(Real),
+                                  rows = lanes * tile_vectors;
+  Real sums[tile_columns][rows];
 };
 
-template <int vectors>
-void multiply_tile(const double* panel, const double* const* columns, std::ptrdiff_t step,
-                   std::ptrdiff_t depth, Tile& tile) {
-  Lanes sums[tile_columns][vectors] = {};
+template <int vectors, class Real>
+void multiply_tile(const Real* panel, const Real* const* columns, std::ptrdiff_t step,
+                   std::ptrdiff_t depth, Tile<Real>& tile) {
+  constexpr std::ptrdiff_t lanes = Tile<Real>::lanes, tile_rows = Tile<Real>::rows;
+  using Part = Register<Real, lanes>;
+  Part sums[tile_columns][vectors] = {};
   for (std::ptrdiff_t k = 0; k < depth; ++k) {
-    Lanes left[vectors];
+    Part left[vectors];
 #pragma GCC unroll 4
     for (int v = 0; v < vectors; ++v)
-      std::memcpy(&left[v], panel + k * tile_rows + v * lanes, sizeof(Lanes));
+      std::memcpy(&left[v], panel + k * tile_rows + v * lanes, sizeof(Part));
 #pragma GCC unroll 8
     for (int j = 0; j < tile_columns; ++j) {
 #pragma GCC unroll 4
       for (int v = 0; v < vectors; ++v)
-        sums[j][v] = multiply_add(left[v], columns[j][k * step], sums[j][v]);
+        sums[j][v] = multiply_add(left[v], broadcast<Part>(columns[j][k * step]), sums[j][v]);
     }
   }
 #pragma GCC unroll 8
   for (int j = 0; j < tile_columns; ++j) {
 #pragma GCC unroll 4
     for (int v = 0; v < vectors; ++v)
-      std::memcpy(&tile.sums[j][v * lanes], &sums[j][v], sizeof(Lanes));
+      std::memcpy(&tile.sums[j][v * lanes], &sums[j][v], sizeof(Part));
   }
 }
 
 /// A complex matrix is a real one with twice the rows, and the parts of b are columns of their own.
-template <class T> class Product {
+template <class T, class Real = double> class Product {
   using Index = std::ptrdiff_t;
-  static constexpr Index parts = sizeof(T) / sizeof(double), width = tile_columns / parts;
+  static constexpr Index parts = sizeof(T) / sizeof(Real), width = tile_columns / parts;
+  static constexpr Index lanes = Tile<Real>::lanes, tile_rows = Tile<Real>::rows,
+                         block_rows = 960 / sizeof(Real);
 
 public:
   Product(Form form, double scale, View<const T> a, View<const T> b, View<T> c, bool lower_only)
@@ -75,7 +60,7 @@ public:
 
   void run() const {
     struct alignas(64) Panels {
-      double values[block_rows * block_depth];
+      Real values[block_rows * block_depth];
     };
     thread_local const std::unique_ptr<Panels> panels = std::make_unique<Panels>();
     const Index rows = parts * c_.rows, depth = form_ == Form::adjoint_left ? a_.rows : a_.cols;
@@ -95,36 +80,36 @@ public:
   }
 
 private:
-  void pack(double* panel, Index row, Index count, Index first, Index deep) const {
-    const auto* a = reinterpret_cast<const double*>(a_.data);
+  void pack(Real* panel, Index row, Index count, Index first, Index deep) const {
+    const auto* a = reinterpret_cast<const Real*>(a_.data);
     const Index stride = parts * a_.stride;
-    if (count < tile_rows) std::memset(panel, 0, sizeof(double) * tile_rows * deep);
+    if (count < tile_rows) std::memset(panel, 0, sizeof(Real) * tile_rows * deep);
     for (Index k = 0; k < deep; ++k, panel += tile_rows) {
       if (form_ == Form::adjoint_left) {
-        const double* source = a + row / parts * stride + parts * (first + k);
+        const Real* source = a + row / parts * stride + parts * (first + k);
         for (Index i = 0; i < count; i += parts, source += stride) {
           panel[i] = source[0];
           if constexpr (parts == 2) panel[i + 1] = -source[1];
         }
       } else if (count == tile_rows) {
-        std::memcpy(panel, a + (first + k) * stride + row, sizeof(double) * tile_rows);
+        std::memcpy(panel, a + (first + k) * stride + row, sizeof(Real) * tile_rows);
       } else {
-        std::memcpy(panel, a + (first + k) * stride + row, sizeof(double) * count);
+        std::memcpy(panel, a + (first + k) * stride + row, sizeof(Real) * count);
       }
     }
   }
 
-  void add_tile(const double* panel, Index row, Index count, Index column, Index first,
+  void add_tile(const Real* panel, Index row, Index count, Index column, Index first,
                 Index deep) const {
     const bool transposed = form_ == Form::transpose_right;
     const Index step = parts * (transposed ? b_.stride : 1),
                 across = parts * (transposed ? 1 : b_.stride);
     // Past the edge the last column is repeated, and its sums dropped.
-    const double* columns[tile_columns];
+    const Real* columns[tile_columns];
     for (Index j = 0; j < tile_columns; ++j)
-      columns[j] = reinterpret_cast<const double*>(b_.data) + first * step +
+      columns[j] = reinterpret_cast<const Real*>(b_.data) + first * step +
                    std::min(column + j / parts, c_.cols - 1) * across + j % parts;
-    Tile tile;
+    Tile<Real> tile;
     if (count <= lanes) {
       multiply_tile<1>(panel, columns, step, deep, tile);
     } else if (count <= 2 * lanes) {
@@ -132,16 +117,15 @@ private:
     } else {
       multiply_tile<tile_vectors>(panel, columns, step, deep, tile);
     }
-    const double scale = scale_;
+    const auto scale = static_cast<Real>(scale_);
     for (Index j = 0; j < std::min(width, c_.cols - column); ++j) {
-      double* __restrict target =
-          reinterpret_cast<double*>(c_.data + (column + j) * c_.stride) + row;
-      const double* by_real = tile.sums[parts * j];
+      Real* __restrict target = reinterpret_cast<Real*>(c_.data + (column + j) * c_.stride) + row;
+      const Real* by_real = tile.sums[parts * j];
       if constexpr (parts == 1) {
         for (Index i = lower_only_ ? std::max<Index>(0, column + j - row) : 0; i < count; ++i)
           target[i] += scale * by_real[i];
       } else {
-        const double* by_imaginary = tile.sums[2 * j + 1];
+        const Real* by_imaginary = tile.sums[2 * j + 1];
         for (Index i = 0; i < count; i += 2) {
           target[i] += scale * (by_real[i] - by_imaginary[i + 1]);
           target[i + 1] += scale * (by_real[i + 1] + by_imaginary[i]);

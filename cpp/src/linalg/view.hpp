@@ -12,7 +12,7 @@ template <class Scalar> struct View {
   std::ptrdiff_t rows, cols, stride;
 };
 
-/// a b, a^H b or a b^T (real only).
+/// a b, a^H b or a b^T.
 enum class Form : std::uint8_t { plain, adjoint_left, transpose_right };
 
 } // namespace monoscat

@@ -68,4 +68,15 @@ Hankel hankel(double x) {
   return {{values(0), values(1)}, {values(2), values(3)}};
 }
 
+// Past the table, twelve terms of Hankel's expansion reach full precision (DLMF 10.17.5).
+Complex hankel_zero(double x) {
+  if (x < largest) return hankel(x).order0;
+  const double inverse = 1 / x;
+  Complex sum = 1;
+#pragma GCC unroll 12
+  for (int n = 12; n > 0; --n)
+    sum = 1.0 + square(2 * n - 1) / (8 * n) * inverse * Complex(sum.imag(), -sum.real());
+  return std::sqrt(inverse / pi) * Complex(1, -1) * cis(x) * sum;
+}
+
 } // namespace monoscat

@@ -55,17 +55,6 @@ ComplexMatrix sample_modes(const Grid& grid, const std::vector<Mode>& modes) {
   return values;
 }
 
-/// a^H a, at the cost of one triangle.
-ComplexMatrix complex_gram(const ComplexMatrix& a) {
-  ComplexMatrix lower = ComplexMatrix::Zero(a.cols(), a.cols());
-  parallel_blocks(a.cols(), 32, [&](Index first, Index count) {
-    add_complex_product(lower.block(first, first, a.cols() - first, count),
-                        a.rightCols(a.cols() - first), a.middleCols(first, count),
-                        Form::adjoint_left);
-  });
-  return lower.selfadjointView<Eigen::Lower>();
-}
-
 /// The samples and the incident fields, each of norm 1, and what the modes do to both.
 struct Equations {
   ComplexMatrix samples, incident;
