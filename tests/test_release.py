@@ -13,6 +13,8 @@ import monoscat as ms
 from release.record import interface
 
 RELEASES = Path(__file__).parent / "release"
+# The old value, when passed, means what it did. docs/simulation.md says how the default differs.
+NEW_DEFAULTS = {("points_per_wavelength", "20"): "None"}
 
 
 def recorded(pattern):
@@ -36,6 +38,8 @@ def test_names_arguments_flags_and_headers_remain(path):
     assert set(then["headers"]) <= set(now["headers"])
     for name, old in then["python"].items():
         new = now["python"][name]
+        for parameter in old or []:
+            parameter[2] = NEW_DEFAULTS.get((parameter[0], parameter[2]), parameter[2])
         for place, parameter in enumerate(old or []):
             assert parameter in new, name
             assert parameter[1] != "POSITIONAL_OR_KEYWORD" or new[place] == parameter, name

@@ -7,6 +7,7 @@ import pytest
 
 import monoscat as ms
 import references as ref
+from monoscat._base.doubts import silenced
 
 CENTER = np.array([1.2, -0.7])
 DISK = [ms.Scatterer(ms.Disk(CENTER, 0.8), 0.5)]
@@ -53,3 +54,31 @@ def test_samples_that_cannot_be_completed_need_no_convex_start(grid):
     assert (result.convex_image, result.completion_misfit) == (None, None)
     assert result.expected_misfit == pytest.approx(0.03, rel=0.15)
     assert result.iou(DISK) > 0.9
+
+
+def test_a_region_of_26_wavelengths_is_fitted():
+    # The model has 43,000 cells. With a start the test needs no lower frequencies.
+    region, rod = ms.Grid((-4, 4, -4, 4), 200), ms.Scatterer(ms.Disk(CENTER, 0.2), 0.6)
+    data = ms.simulate(rod, 20.5, 24)
+    with silenced():
+        result = ms.reconstruct(
+            data, region, 0.5, "refined", start=0.85 * ms.contrast_image(rod, region)
+        )
+    assert result.converged
+    assert result.relative_error() < 0.2
+
+
+def test_a_region_past_the_limit_is_refused_at_once():
+    with pytest.raises(ms.InputError, match="too many wavelengths wide"):
+        ms.reconstruct([near_field(1), near_field(70)], ms.Grid((-4, 4, -4, 4)), 0.5, "refined")
+
+
+def test_several_frequencies_give_the_same_bits_on_any_number_of_threads():
+    series, images, before = [near_field(k) for k in (1, 1.5, 2, 3)], [], ms.thread_count()
+    try:
+        for threads in (1, 2, 3):
+            ms.set_thread_count(threads)
+            images.append(ms.reconstruct(series, NEAR, 0.5, "refined").image)
+    finally:
+        ms.set_thread_count(before)
+    assert all(np.array_equal(image, images[0]) for image in images)

@@ -80,12 +80,72 @@ def test_derivative_and_its_adjoint(seed, dimension):
     )
 
 
-def test_fft_and_dense_routes_agree():
-    # Few waves make GMRES with FFT the cheaper route, and many make it LU.
-    grid = ms.Grid((-1, 1, -1, 1), 36)
-    medium = ms.Medium(grid, np.random.default_rng(0).uniform(0.5, 2, grid.shape))
-    few, many = (ms.VolumeSolution(medium, 2, count) for count in (2, 64))
-    assert ref.error(few.far_field.u_inf, many.far_field.u_inf[::32, ::32]) < 1e-9
+def disk_medium(contrast, pixels, dimension=2):
+    """Of radius 1. A pixel on its edge is filled by its depth."""
+    grid = ms.Grid((-1, 1) * dimension, pixels)
+    depth = (1 - np.linalg.norm(grid.points, axis=-1)) * pixels / 2
+    return ms.Medium(grid, contrast * np.clip(depth + 0.5, 0, 1))
+
+
+@pytest.mark.parametrize(("contrast", "wavelengths", "pixels"), [(0.3, 10, 64), (1.5, 5, 128)])
+def test_wide_and_strong_disks_match_their_series(contrast, wavelengths, pixels):
+    k, rule = np.pi * wavelengths, ref.circle(12)
+    loose, tight = (
+        ms.simulate(disk_medium(contrast, pixels), k, 12, tolerance=t, points_per_wavelength=4)
+        for t in (1e-2, 1e-12)
+    )
+    expected = ref.disk_far_field(k, [(1, contrast)], np.zeros(2), rule, rule)
+    assert ref.error(tight.u_inf, expected) < 0.02
+    # The samples are of second order in the residual.
+    assert ref.error(loose.u_inf, tight.u_inf) < 1e-3
+
+
+@pytest.mark.parametrize(
+    "medium",
+    [
+        disk_medium(0.3, 20),
+        disk_medium(-0.6, 16),
+        disk_medium(0.5, 10, 3),
+        random_medium(0, 2)[0],
+        random_medium(1, 3)[0],
+    ],
+)
+def test_the_error_estimate_is_near_the_error(medium):
+    k = 5 if medium.grid.dimension == 2 else 2.5
+    coarse = ms.VolumeSolution(medium, k, 14, points_per_wavelength=6)
+    points = 4 * coarse.points_per_wavelength
+    fine = ms.simulate(medium, k, 14, tolerance=1e-3, points_per_wavelength=points)
+    assert 0.7 < coarse.error_estimate / ref.error(coarse.far_field.u_inf, fine.u_inf) < 2.5
+
+
+def test_the_default_resolution_follows_the_error():
+    weak, strong = (disk_medium(contrast, 40) for contrast in (0.05, 2))
+    assert ms.VolumeSolution(weak, 15, 8).points_per_wavelength < 10
+    found = ms.VolumeSolution(strong, 3 * np.pi, 8)
+    fine = ms.simulate(strong, 3 * np.pi, 8, tolerance=1e-3, points_per_wavelength=80)
+    assert found.points_per_wavelength > 20
+    assert ref.error(found.far_field.u_inf, fine.u_inf) < 0.01
+
+
+def test_a_resonance_that_the_default_cannot_resolve_draws_a_warning():
+    block = ms.Medium(ms.Grid((0, 1, 0, 1), 1), [[60]])
+    with pytest.warns(ms.MonoscatWarning, match="close to a resonance") as caught:
+        ms.simulate(block, 0.813, 8)
+    assert caught[0].message.code == "inaccurate_simulation"
+
+
+def test_a_long_thin_medium_converges():
+    # Waves that run along it are the hardest for the preconditioner.
+    strip = ms.Medium(ms.Grid((0, 1, 0, 2 / 2100), (2100, 2)), np.full((2, 2100), 3))
+    u_inf = ms.simulate(strip, 500, 4, points_per_wavelength=4).u_inf
+    # It reflects alike from both ends, which reciprocity alone does not make it do.
+    assert abs(u_inf[2, 0]) == pytest.approx(abs(u_inf[0, 2]), rel=1e-8)
+
+
+def test_an_empty_medium_scatters_nothing():
+    empty = ms.VolumeSolution(ms.Medium(ms.Grid((0, 1, 0, 1), 3), np.zeros((3, 3))), 1, 4)
+    assert not empty.far_field.u_inf.any()
+    assert empty.error_estimate == 0
 
 
 def test_coarse_pixels_are_subdivided():
@@ -133,6 +193,8 @@ def test_every_lebedev_rule_offered_has_positive_weights():
         (lambda: ms.Medium(ms.Grid((0, 1, 0, 1), 2), -np.ones((2, 2))), "greater than -1"),
         (lambda: ms.Medium(ms.Grid((0, 1, 0, 1), (3, 2)), np.ones((3, 2))), "wrong shape"),
         (lambda: ms.simulate(ms.Medium(ms.Grid((0, 1, 0, 1), 1), [[1]]), 1e5), "limit"),
+        (lambda: ms.simulate(disk_medium(1, 1500), 1, 64), "would need about"),
+        (lambda: ms.simulate(disk_medium(1, 4), 1, points_per_wavelength=0), "must be positive"),
         (lambda: ms.simulate([ms.Scatterer(ms.Ball(), 1)] * 2, 1), "overlap"),
         (lambda: ms.simulate([ms.Scatterer(ms.Ball(), 1), *ms.example_scene()], 1), "mix"),
         (lambda: ms.simulate(ms.Scatterer(ms.Ball(), 1), 1e4), "limits"),

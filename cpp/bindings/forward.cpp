@@ -56,13 +56,9 @@ void bind_forward(py::module_& module) {
              });
 
   py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector>());
-  py::class_<VolumeSettings>(module, "VolumeSettings").def(py::init<double, double>());
-  module.def("simulate_medium", [](const Medium& medium, double k, const Directions& directions,
-                                   const VolumeSettings& settings, const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      return simulate(medium, k, directions, settings, progress);
-    });
-  });
+  py::class_<VolumeSettings>(module, "VolumeSettings")
+      .def(py::init<double, double>())
+      .def_readonly_static("default_error", &VolumeSettings::default_error);
   py::class_<VolumeSolution>(module, "VolumeSolution")
       .def(py::init([](const Medium& medium, double k, const Directions& directions,
                        const VolumeSettings& settings, const py::object& report) {
@@ -71,6 +67,12 @@ void bind_forward(py::module_& module) {
         });
       }))
       .def_property_readonly("far_field", &VolumeSolution::far_field)
+      .def_property_readonly("points_per_wavelength", &VolumeSolution::points_per_wavelength)
+      .def("error_estimate",
+           [](const VolumeSolution& self, const py::object& report) {
+             return run(report,
+                        [&](const Progress& progress) { return self.error_estimate(progress); });
+           })
       .def("derivative",
            [](const VolumeSolution& self, const Vector& change, const py::object& report) {
              return run(report, [&](const Progress& progress) {

@@ -100,6 +100,7 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("convex", &Settings::convex)
       .def_readwrite("solver", &Settings::solver)
       .def_readwrite("q_max", &Settings::q_max)
+      .def_readwrite("both_signs", &Settings::both_signs)
       .def_readwrite("start", &Settings::start)
       .def_readwrite("pixels", &Settings::pixels)
       .def_readwrite("on_doubt", &Settings::on_doubt);

@@ -163,14 +163,12 @@ class Medium:
     def __init__(self, grid: Grid, contrast: _Floats, /) -> None: ...
 
 class VolumeSettings:
+    default_error: float
     def __init__(self, tolerance: float, points_per_wavelength: float, /) -> None: ...
-
-def simulate_medium(
-    medium: Medium, k: float, directions: Directions, settings: VolumeSettings, report: _Report, /
-) -> FarField: ...
 
 class VolumeSolution:
     far_field: FarField
+    points_per_wavelength: float
     def __init__(
         self,
         medium: Medium,
@@ -180,6 +178,7 @@ class VolumeSolution:
         report: _Report,
         /,
     ) -> None: ...
+    def error_estimate(self, report: _Report, /) -> float: ...
     def derivative(self, change: _Floats, report: _Report, /) -> _Complexes: ...
     def adjoint(self, samples: _Complexes, report: _Report, /) -> _Floats: ...
 
@@ -263,6 +262,7 @@ class Settings:
     convex: ConvexSettings
     solver: Callable[[ConvexProgram], ConvexSolution] | None
     q_max: float | None
+    both_signs: bool
     start: _Floats | None
     pixels: Sequence[int]
     on_doubt: Callable[[Doubt], None] | None

@@ -38,9 +38,14 @@ private:
 /// Born's approximation, for plane waves and far receivers in 2D.
 class BornModel final : public ForwardModel {
 public:
-  BornModel(const Grid& grid, const Measurement& data)
-      : fields_{square(data.k) * grid.pixel_volume() * waves(grid, data.k, data.sources),
-                waves(grid, -data.k, data.receivers)} {}
+  BornModel(const Grid& grid, const Measurement& data) {
+    const Index count = data.values.rows();
+    const ComplexMatrix identity = ComplexMatrix::Identity(2 * count, 2 * count);
+    fields_ = {ComplexMatrix(grid.size(), 2 * count),
+               square(data.k) * grid.pixel_volume() * identity.leftCols(count),
+               identity.rightCols(count)};
+    fields_.fields << waves(grid, data.k, data.sources), waves(grid, -data.k, data.receivers);
+  }
 
   std::unique_ptr<const Solution> solve(const Vector& contrast) const override {
     return std::make_unique<Linear>(fields_, contrast);
@@ -52,7 +57,10 @@ private:
         : fields(whole), values(whole.apply(contrast)) {}
     const ComplexMatrix& samples() const override { return values; }
     Sensitivity sensitivity(const Cells& cells) const override {
-      return {fields.source_fields(cells, all), fields.receiver_fields(cells, all)};
+      return {fields.fields(cells, all), fields.source_mix, fields.receiver_mix};
+    }
+    std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const override {
+      return std::make_unique<Linear>(fields, contrast);
     }
     ComplexMatrix radiate(const Cells&, const ComplexMatrix& currents) const override {
       return ComplexMatrix::Zero(currents.rows(), currents.cols());

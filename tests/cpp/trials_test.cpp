@@ -24,8 +24,11 @@ private:
     Mass(double area, double sum) : cell(area), value(ComplexMatrix::Constant(1, 1, area * sum)) {}
     const ComplexMatrix& samples() const override { return value; }
     Sensitivity sensitivity(const Cells& cells) const override {
-      return {ComplexMatrix::Constant(length(cells), 1, cell),
-              ComplexMatrix::Ones(length(cells), 1)};
+      return {ComplexMatrix::Ones(length(cells), 1), ComplexMatrix::Constant(1, 1, cell),
+              ComplexMatrix::Ones(1, 1)};
+    }
+    std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const override {
+      return std::make_unique<Mass>(cell, contrast.sum());
     }
     ComplexMatrix radiate(const Cells&, const ComplexMatrix& currents) const override {
       return 0 * currents;

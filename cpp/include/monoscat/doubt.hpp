@@ -40,6 +40,7 @@ inline constexpr const char* extreme_values = "extreme_values";
 inline constexpr const char* rival_fit = "rival_fit";
 inline constexpr const char* unstable_fit = "unstable_fit";
 inline constexpr const char* contrast_below_q_min = "contrast_below_q_min";
+inline constexpr const char* both_signs_needed = "both_signs_needed";
 inline constexpr const char* collapsed_fit = "collapsed_fit";
 inline constexpr const char* empty_support = "empty_support";
 
@@ -48,6 +49,7 @@ inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
 inline constexpr const char* angles_assumed = "angles_assumed";
 inline constexpr const char* polarization_assumed = "polarization_assumed";
 inline constexpr const char* curve_smoothed = "curve_smoothed";
+inline constexpr const char* inaccurate_simulation = "inaccurate_simulation";
 inline constexpr const char* cases_failed = "cases_failed";
 inline constexpr const char* unrecorded = "unrecorded";
 

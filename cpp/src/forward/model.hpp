@@ -10,10 +10,13 @@ namespace monoscat {
 
 /// By reciprocity, a cell's contrast changes a sample at the rate source_fields(cell, source) times
 /// receiver_fields(cell, receiver), where the latter is the total field that the receiver would
-/// send.
+/// send. Both are mixed from the same few fields.
 struct Sensitivity {
-  ComplexMatrix source_fields, receiver_fields;
+  /// By cell and wave; and by wave and antenna.
+  ComplexMatrix fields, source_mix, receiver_mix;
 
+  ComplexMatrix source_fields() const;
+  ComplexMatrix receiver_fields() const;
   ComplexMatrix apply(const Vector& change) const;
   Vector adjoint(const ComplexMatrix& samples) const;
 };
@@ -30,6 +33,8 @@ public:
     virtual Sensitivity sensitivity(const Cells& cells) const = 0;
     /// The field in this medium of each column of further currents q u, both on the same cells.
     virtual ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const = 0;
+    /// The model's solve(), which may start from these fields.
+    virtual std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const = 0;
   };
 
   virtual ~ForwardModel() = default;

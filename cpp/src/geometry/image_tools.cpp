@@ -38,7 +38,7 @@ Vector blur(const Grid& grid, Vector values) {
 }
 
 Vector without_faint(const Vector& values, double share) {
-  return (values.array() > share * values.maxCoeff()).select(values, 0);
+  return (values.array().abs() > share * values.lpNorm<Eigen::Infinity>()).select(values, 0);
 }
 
 double mean_width(const Grid& grid) {
@@ -97,13 +97,16 @@ Vector resample(const Grid& from, const Vector& values, const Grid& to) {
 }
 
 Vector sample_sharply(const Grid& from, const Vector& values, const Grid& to) {
-  // A cell is on an outline if a neighbour has less than this share of the largest one.
+  // A cell is on an outline if a neighbour has less than this share of the largest one, or the
+  // other sign.
   constexpr double empty_share = 0.1;
   const Vector smooth = resample(from, values, to);
   const Vector peak = resample(from, dilate(from, values), to),
                floor = resample(from, erode(from, values), to);
-  return (floor.array() < empty_share * peak.array())
-      .select((smooth.array() > peak.array() / 2).select(peak, floor), smooth);
+  return (floor.array() < empty_share * peak.array() && peak.array() > empty_share * floor.array())
+      .select(
+          (2 * smooth.array() > peak.array().max(0.0) + floor.array().min(0.0)).select(peak, floor),
+          smooth);
 }
 
 } // namespace monoscat

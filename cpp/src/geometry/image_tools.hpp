@@ -17,7 +17,7 @@ Vector erode(const Grid& grid, const Vector& values);
 /// The mean over the same cells, with the weights 1, 2, 1 along each axis.
 Vector blur(const Grid& grid, Vector values);
 
-/// The values, with zero for those up to this share of the largest.
+/// The values, with zero for those up to this share of the largest magnitude.
 Vector without_faint(const Vector& values, double share);
 
 /// The side of a square or cube as large as the grid's region.

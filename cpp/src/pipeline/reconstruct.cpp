@@ -30,7 +30,8 @@ public:
   Reconstruction(const std::vector<Measurement>& data, Settings settings,
                  std::optional<Plan> plan = std::nullopt)
       : settings_(std::move(settings)), plan_(std::move(plan)),
-        series_(data, settings_.q_min, [this](const Doubt& doubt) { add({doubt}); }) {
+        series_(data, settings_.both_signs ? 1 : settings_.q_min,
+                [this](const Doubt& doubt) { add({doubt}); }) {
     require_settings(settings_);
     require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
             "' works at one frequency, but ", data.size(),
@@ -70,7 +71,10 @@ private:
     series_.examine_rest(grid);
     if (report) add(judge_settings(report->far_field, report->radius, grid, settings_));
     add(judge_resolution(series_.measurements().back(), grid, settings_.method));
-    if (report && !refined()) add(judge_sign(report->far_field, settings_.q_min));
+    if (report && !refined()) {
+      const Doubts mixed = judge_signs(report->far_field);
+      add(mixed.empty() ? judge_sign(report->far_field, settings_.q_min) : mixed);
+    }
 
     Result result = report && plan_ && !refined()
                         ? image_from_far_field(report->far_field, *plan_, settings_)
@@ -78,7 +82,7 @@ private:
     add(result.doubts);
     if (result.refinement && !result.refinement->converged) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
-      if (report) add(judge_sign(report->far_field, settings_.q_min));
+      if (report && !settings_.both_signs) add(judge_sign(report->far_field, settings_.q_min));
       series_.diagnose_rest(grid);
     }
     add(judge_support(result.support));
@@ -115,7 +119,7 @@ private:
     const Refinement refinement = refine_from(
         settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
         report ? std::optional(report->far_field) : std::nullopt, grid,
-        {settings_.q_min, settings_.q_max, settings_.start});
+        {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs});
     Result result;
     result.image = refinement.image;
     result.support = contrast_support(refinement.image, settings_.q_min);

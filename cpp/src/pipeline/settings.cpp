@@ -20,7 +20,10 @@ const char* name_of(Method method) {
 void require_settings(const Settings& settings) {
   require(settings.method == Method::refined || !(settings.q_max || settings.start),
           "q_max and start apply only to the method 'refined'");
-  [[maybe_unused]] const ContrastRange checked(settings.q_min, settings.q_max);
+  require(settings.method == Method::refined || !settings.both_signs,
+          "both signs are only for the method 'refined': the method '", name_of(settings.method),
+          "' rests on one sign");
+  [[maybe_unused]] const ContrastRange checked(settings.q_min, settings.q_max, settings.both_signs);
   if (settings.alpha) require_non_negative(*settings.alpha, "alpha");
   if (settings.radius) require_positive(*settings.radius, "the radius");
 }

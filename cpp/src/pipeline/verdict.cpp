@@ -2,6 +2,7 @@
 
 #include "inverse/refine/ghosts.hpp"
 #include "inverse/support.hpp"
+#include "linalg/hermitian.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 
@@ -16,6 +17,9 @@ constexpr double outside_factor = 1.8;
 constexpr double contrary_evidence = -1.0 / 3;
 /// Of 145 degrees. With no phase as large, none is likely to lie just short of a full turn.
 constexpr double reversing_chord = 1.9;
+/// Of 45 degrees. With no phase as large, each nearly always has the sign of the contrast that made
+/// it, if it is so many times the noise.
+constexpr double unwrapped_chord = 0.77, sign_noise_margin = 3;
 /// The share of the data's energy that a linear model may leave.
 constexpr double linear_energy_share = 0.5;
 
@@ -28,6 +32,8 @@ constexpr double indicator_noise = 0.4;
 /// Relative to the image: the distance to a rival, and the change on the fine
 /// grid. Right images stay well below them.
 constexpr double most_rival_distance = 0.5, most_change = 0.4;
+/// Of an image's or a far field's norm. Less of one sign may be ripples.
+constexpr double least_other_sign = 0.1;
 
 bool lie_close(const Antennas& antennas, const Grid& grid) {
   if (antennas.far) return false;
@@ -88,13 +94,29 @@ Doubts judge_sign(const FarField& data, double q_min) {
               strong ? ". Rarely, a scatterer this strong looks so with the right sign" : "")}};
 }
 
+Doubts judge_signs(const FarField& data) {
+  const ComplexMatrix f = data.operator_matrix();
+  const double size = spectral_norm(f);
+  if (unitarity_constant(data.k(), data.directions().dimension()) * size > unwrapped_chord)
+    return {};
+  const Vector values = eigenvalues(hermitian_part(f));
+  if (std::min(values.maxCoeff(), -values.minCoeff()) <=
+      std::max(least_other_sign * size, sign_noise_margin * data.noise_level()))
+    return {};
+  return {Doubt{doubt_codes::both_signs_needed,
+                "the data show contrast of both signs, where this method assumes one. Use the "
+                "method 'refined' with --both-signs, or both_signs=True. Rarely, a very strong "
+                "scatterer of one sign looks so"}};
+}
+
 Doubts judge_linear_fit(double misfit) {
   if (square(misfit) <= linear_energy_share) return {};
   return {Doubt{
       doubt_codes::poor_linear_fit,
       message("the linear model leaves most of the data unexplained (relative misfit ", misfit,
               "), so the image may be wrong. The scatterer is too strong for the linearisation, "
-              "or lies outside the region; try the method 'refined'")}};
+              "or lies outside the region; try the method 'refined', with --both-signs if the "
+              "contrast may have both")}};
 }
 
 Doubts judge_indicator(const FarField& data) {
@@ -122,6 +144,7 @@ Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method met
 
 Doubts judge_refinement(const Finding& finding, const Search& search) {
   const double q_min = search.range().q_min, misfit = finding.fit.history.back();
+  const bool other_sign = search.range().limits.both_signs();
   Doubts doubts;
   if (!contrast_support(finding.image, q_min).any())
     doubts.push_back(
@@ -137,23 +160,28 @@ Doubts judge_refinement(const Finding& finding, const Search& search) {
   }
   if (misfit > search.allowed()) {
     doubts.push_back(
-        {doubt_codes::poor_fit, message("the refinement left a misfit of ", significant(misfit, 3),
-                                        " where the errors of the data and the model explain ",
-                                        significant(search.allowed(), 3),
-                                        ", so the image may be wrong. The object may be too strong "
-                                        "for the search, absorb, be metal, or have contrast of "
-                                        "both signs. Check the region, q_min and the data's "
-                                        "conventions, or add data at a lower frequency")});
+        {doubt_codes::poor_fit,
+         message("the refinement left a misfit of ", significant(misfit, 3),
+                 " where the errors of the data and the model explain ",
+                 significant(search.allowed(), 3),
+                 ", so the image may be wrong. The object may be too strong "
+                 "for the search, absorb",
+                 other_sign ? " or be metal"
+                            : ", be metal, or have contrast of both signs (--both-signs)",
+                 ". Check the region, q_min and the data's "
+                 "conventions, or add data at a lower frequency")});
     return doubts;
   }
   const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
   if (finding.ghosts > tolerated_ghosts)
-    doubts.push_back({doubt_codes::extreme_values,
-                      message("the image has isolated extreme values, up to ",
-                              significant(q_min * finding.fit.x.maxCoeff(), 2),
-                              ". They may be ghosts that resonate in place of a cavity, of metal, "
-                              "or of contrast of the other sign. ",
-                              advice)});
+    doubts.push_back(
+        {doubt_codes::extreme_values,
+         message("the image has isolated extreme values, up to ",
+                 significant(q_min * finding.fit.x.lpNorm<Eigen::Infinity>(), 2),
+                 ". They may be ghosts that resonate in place of a cavity",
+                 other_sign ? " or of metal. "
+                            : ", of metal, or of contrast of the other sign (--both-signs). ",
+                 advice)});
   if (finding.rival_distance > most_rival_distance)
     doubts.push_back(
         {doubt_codes::rival_fit,
@@ -165,6 +193,18 @@ Doubts judge_refinement(const Finding& finding, const Search& search) {
                               " on a finer grid, so it depends on the model's cells. Use a smaller "
                               "region, or bound the contrast with q_max")});
   return doubts;
+}
+
+Doubts judge_signs(const Vector& image) {
+  const double positive = image.cwiseMax(0).norm(), negative = image.cwiseMin(0).norm();
+  if (std::min(positive, negative) <= least_other_sign * image.norm()) return {};
+  return {Doubt{
+      doubt_codes::both_signs_needed,
+      message(
+          "the data need contrast of both signs: an image from ", significant(image.minCoeff(), 2),
+          " to ", significant(image.maxCoeff(), 2),
+          " explains them, and none of one sign was found that is as good. Pass --both-signs, or "
+          "both_signs=True")}};
 }
 
 Doubts judge_support(const Mask& support) {

@@ -15,12 +15,16 @@ std::vector<std::string> texts_of(const Doubts& doubts);
 Doubts judge_settings(const FarField& data, double scatterer_radius, const Grid& grid,
                       const Settings& settings);
 Doubts judge_sign(const FarField& data, double q_min);
+/// For the methods that assume one sign.
+Doubts judge_signs(const FarField& data);
 /// Whether the shortest waves can show any shape in the region.
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method);
 Doubts judge_linear_fit(double misfit);
 /// Of the factorization method.
 Doubts judge_indicator(const FarField& data);
 Doubts judge_refinement(const Finding& finding, const Search& search);
+/// Of an image with both signs that explains data on which a fit of one sign failed.
+Doubts judge_signs(const Vector& image);
 Doubts judge_support(const Mask& support);
 
 } // namespace monoscat

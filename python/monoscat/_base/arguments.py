@@ -93,6 +93,12 @@ def whole_number(value: Any, name: str, least: int = 1, most: int = 2**31 - 1) -
     return int(value)
 
 
+def truth_value(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false, got {value!r}")
+    return bool(value)
+
+
 def one_of(value: Any, name: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")

@@ -96,6 +96,11 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     add("--alpha", type=float, help="the regularization weight (default: the noise level)")
     add("--tolerance", type=float, default=1e-6, help="the relative duality gap (default: 1e-6)")
     add("--q-max", type=float, metavar="Q", help="for refined: the contrast farthest from zero")
+    add(
+        "--both-signs",
+        action="store_true",
+        help="for refined: the contrast may have either sign, and |q_min| is its least magnitude",
+    )
     add("--plot", metavar="FIGURE.png", help="also draw the result")
     add("--plot-fit", metavar="FIGURE.png", help="also draw the data, the model and the residual")
     add("--vtk", metavar="RESULT.vti", help="also export it for ParaView, as .vti or .vtk")

@@ -119,6 +119,7 @@ def _reconstruct(arguments: Namespace) -> None:
         "alpha",
         "tolerance",
         "q_max",
+        "both_signs",
     )
     options = {name: getattr(arguments, name) for name in names}
     result = reconstruct(

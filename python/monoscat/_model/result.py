@@ -58,6 +58,7 @@ class Result:
     linearization: str | None = None
     alpha: float | None = None
     q_max: float | None = None
+    both_signs: bool | None = None
     beta: Floats | None = None
     misfit: float | None = None
     """The share of the data that the model leaves unexplained, in the Frobenius norm."""

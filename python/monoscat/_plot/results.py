@@ -15,6 +15,7 @@ from .figures import new_figure, save_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
 _TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
@@ -36,11 +37,21 @@ class Drawable(Doubted, Protocol):
     @property
     def q_min(self) -> float: ...
     @property
+    def both_signs(self) -> bool | None: ...
+    @property
     def k(self) -> float | tuple[float, ...]: ...
     @property
     def noise_level(self) -> float: ...
     @property
     def scene(self) -> Scene | None: ...
+
+
+def _signed_colours() -> "Colormap":
+    """Dark at zero like the other pictures, so that the same outlines show on it."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    colours = ["#b8e6ff", "#2a7fc9", "#1a1a24", "#c98a1e", "#fff0a0"]
+    return LinearSegmentedColormap.from_list("signed", colours)
 
 
 def _colours(result: Drawable) -> tuple[Floats, str, dict[str, Any]]:
@@ -49,6 +60,13 @@ def _colours(result: Drawable) -> tuple[Floats, str, dict[str, Any]]:
         return np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {}
     if result.method == "factorization":
         return result.image, "log of 1 / Picard sum", {}
+    if result.both_signs:
+        reach = max(np.abs(result.image).max(), abs(result.q_min))
+        return (
+            result.image,
+            "contrast $q$",
+            {"vmin": -reach, "vmax": reach, "cmap": _signed_colours()},
+        )
     ends = [result.image.min(), result.image.max(), 0, result.q_min]
     scale = {
         "vmin": min(ends),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _core
-from .._base.arguments import one_of, optional_number, real_array, real_number
+from .._base.arguments import one_of, optional_number, real_array, real_number, truth_value
 from .._base.doubts import as_doubts, silenced, warn
 from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
@@ -122,6 +122,7 @@ def reconstruct(
     cvxpy_solver: str = "CLARABEL",
     q_max: float | None = None,
     start: ArrayLike | None = None,
+    both_signs: bool = False,
     progress: Progress = None,
 ) -> Result:
     """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
@@ -137,6 +138,8 @@ def reconstruct(
     alpha: the weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
         scaled so that it does not depend on the unit of length.
     q_max, start: for "refined", a bound on the contrast and an image to start from.
+    both_signs: for "refined", lets the contrast have either sign. Only the magnitudes of q_min
+        and q_max count then.
     """
     if q_min is None:
         raise InputError("q_min is required: the contrast nearest to zero, with its sign")
@@ -147,6 +150,7 @@ def reconstruct(
     settings.method = _core.Method.__members__[one_of(method, "method", METHODS)]
     settings.convex = convex_settings(tolerance)
     settings.q_max = optional_number(q_max, "q_max")
+    settings.both_signs = truth_value(both_signs, "both_signs")
     settings.on_doubt = warn
     if pixels is not None:
         settings.pixels = pixel_counts(pixels, series[0].dimension)
@@ -185,6 +189,7 @@ def reconstruct(
         doubts=tuple(doubts),
         linearization=linearization if uses_linearization(method) else None,
         q_max=settings.q_max,
+        both_signs=settings.both_signs if method == "refined" else None,
         solver=solver if native.convex else None,
         tolerance=tolerance if native.convex and solver == "native" else None,
         status=cvxpy.status if native.convex else None,

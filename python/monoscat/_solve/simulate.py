@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from numpy.typing import ArrayLike
 
@@ -14,6 +15,7 @@ from .._base.arguments import (
     whole_number,
 )
 from .._base.arrays import Complexes, Floats
+from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .._base.progress import Progress, reporting
 from .._model.data import FarField
@@ -38,10 +40,10 @@ def _curves(scene: Sequence[Scatterer] | Scatterer) -> list[_core.Scatterer]:
     ]
 
 
-def _volume_settings(tolerance: float, points_per_wavelength: float) -> _core.VolumeSettings:
+def _volume_settings(tolerance: float, points: float | None) -> _core.VolumeSettings:
     return _core.VolumeSettings(
         real_number(tolerance, "the tolerance"),
-        real_number(points_per_wavelength, "points_per_wavelength"),
+        0 if points is None else positive_number(points, "points_per_wavelength"),
     )
 
 
@@ -84,7 +86,7 @@ def simulate(
     directions: int | Directions = 32,
     *,
     tolerance: float = 1e-10,
-    points_per_wavelength: float = 20,
+    points_per_wavelength: float | None = None,
     progress: Progress = None,
 ) -> FarField:
     """The noise-free far field of disjoint scatterers, or of a `Medium`.
@@ -92,17 +94,22 @@ def simulate(
     A number of `directions` means even angles in 2D, and in 3D the smallest Lebedev rule with at
     least so many. For scatterers, `tolerance` bounds the error relative to the largest sample, and
     SolverError is raised if it is not reached. For a medium it bounds only the residual of the
-    linear solves; pixels are subdivided until a wavelength spans `points_per_wavelength` cells.
+    linear solves. Its pixels are subdivided until a wavelength spans `points_per_wavelength` cells,
+    or by default until the estimated error is below 1%; see VolumeSolution.
     """
     scene, k = as_scene(scene), positive_number(k, "the wave number k")
     rule = as_directions(directions, dimension_of(scene))
+    if isinstance(scene, Medium):
+        return VolumeSolution(
+            scene,
+            k,
+            rule,
+            tolerance=tolerance,
+            points_per_wavelength=points_per_wavelength,
+            progress=progress,
+        ).far_field
     with reporting(progress) as report:
-        if isinstance(scene, Medium):
-            settings = _volume_settings(tolerance, points_per_wavelength)
-            u_inf = _core.simulate_medium(
-                scene._native(), k, rule._native(), settings, report
-            ).u_inf
-        elif rule.dimension == 3:
+        if rule.dimension == 3:
             from .balls import ball_far_field  # SciPy is slow to import.
 
             u_inf = ball_far_field(scene, k, rule, real_number(tolerance, "the tolerance"), report)
@@ -140,7 +147,10 @@ def total_field(
 
 
 class VolumeSolution:
-    """The far field of a medium, and its derivative with respect to the contrast."""
+    """The far field of a medium, and its derivative with respect to the contrast.
+
+    The arguments are those of `simulate`. `points_per_wavelength` holds the resolution it used.
+    """
 
     def __init__(
         self,
@@ -149,7 +159,7 @@ class VolumeSolution:
         directions: int | Directions = 32,
         *,
         tolerance: float = 1e-10,
-        points_per_wavelength: float = 20,
+        points_per_wavelength: float | None = None,
         progress: Progress = None,
     ) -> None:
         self._grid, self._progress = medium.grid, progress
@@ -161,6 +171,21 @@ class VolumeSolution:
                 medium._native(), k, rule._native(), settings, report
             )
         self.far_field = _exact_data(self._native.far_field.u_inf, k, rule, medium)
+        self.points_per_wavelength = self._native.points_per_wavelength
+        if points_per_wavelength is None and self.error_estimate > settings.default_error:
+            text = (
+                f"the far field's error is about {self.error_estimate:.1%} at "
+                f"{self.points_per_wavelength:.0f} points a wavelength, where the subdivision "
+                "stopped: the medium is close to a resonance, or to the size limits. "
+                "Set points_per_wavelength to choose for yourself"
+            )
+            warn(Doubt("inaccurate_simulation", text))
+
+    @cached_property
+    def error_estimate(self) -> float:
+        """The relative error that the solver's cells leave in u_inf, in the Frobenius norm."""
+        with reporting(self._progress) as report:
+            return self._native.error_estimate(report)
 
     def derivative(self, change: ArrayLike) -> Complexes:
         """The change of u_inf for a small change of the contrast."""

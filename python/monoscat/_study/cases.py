@@ -16,6 +16,7 @@ from .._base.arguments import (
     positive_number,
     real_array,
     real_number,
+    truth_value,
     whole_number,
 )
 from .._base.arrays import Floats
@@ -42,6 +43,7 @@ _SHARED = (
     "pixels",
     "q_min",
     "q_max",
+    "both_signs",
     "linearization",
     "distance",
 )
@@ -61,6 +63,7 @@ class Subject:
     q_max: float | None
     linearization: str
     distance: bool
+    both_signs: bool
 
     def fingerprint(self) -> str:
         arrays = [*scene_arrays(self.scene).values(), None if self.scene else self.truth]
@@ -86,7 +89,8 @@ class Subject:
             self.linearization,
             self.distance,
         )
-        return json.dumps([digest.hexdigest(), *settings])
+        # Left out when unset, so that the rows of earlier releases are still found.
+        return json.dumps([digest.hexdigest(), *settings, *["both_signs"] * self.both_signs])
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,8 +154,6 @@ def _subject(
         }
         table |= own | table
     known = scene or inline or data[0].scene
-    if not isinstance(table.get("distance", False), bool):
-        raise InputError("distance must be true or false")
     return Subject(
         name,
         scene,
@@ -162,7 +164,8 @@ def _subject(
         real_number(table["q_min"], "q_min"),
         real_number(table["q_max"], "q_max") if "q_max" in table else None,
         one_of(table.get("linearization", "born"), "linearization", LINEARIZATIONS),
-        table.get("distance", False),
+        truth_value(table.get("distance", False), "distance"),
+        truth_value(table.get("both_signs", False), "both_signs"),
     )
 
 

@@ -67,6 +67,7 @@ def _score(case: Case) -> StudyRow:
             case.method,
             linearization=subject.linearization if uses_linearization(case.method) else "born",
             q_max=q_max,
+            both_signs=subject.both_signs and case.method == "refined",
             progress=False,
         )
 

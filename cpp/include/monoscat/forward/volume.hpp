@@ -16,8 +16,11 @@ struct Medium {
 struct VolumeSettings {
   /// The relative residual of the linear solves. The grid sets the discretisation error.
   double tolerance = 1e-10;
-  /// Pixels are cut into equal cells until the shortest wavelength spans this many.
-  double points_per_wavelength = 20;
+  /// Pixels are cut into equal cells until the shortest wavelength spans this many. With 0 they are
+  /// cut until the error estimate is below `default_error`, or the size limits allow no more.
+  double points_per_wavelength = 0;
+
+  static constexpr double default_error = 0.01;
 };
 
 /// The total fields in a medium, from which its far field and that field's derivative follow.
@@ -27,6 +30,10 @@ public:
                  const VolumeSettings& settings = {}, const Progress& progress = {});
 
   const FarField& far_field() const;
+  /// The relative error that the solver's cells leave in u_inf, in the Frobenius norm.
+  double error_estimate(const Progress& progress = {}) const;
+  /// How many of those cells the shortest wavelength spans.
+  double points_per_wavelength() const;
   /// The change of u_inf for a small change of the contrast, one value a pixel.
   ComplexMatrix derivative(const Vector& change, const Progress& progress = {}) const;
   /// The adjoint of derivative() for the inner products a.b and Re trace(A^H B).

@@ -35,6 +35,8 @@ struct Settings {
   std::vector<Index> pixels = {};
   /// Told each doubt as it arises, on the caller's thread: before a long solve, or a failed one.
   std::function<void(const Doubt&)> on_doubt = nullptr;
+  /// For refined: see RefineSettings.
+  bool both_signs = false;
 };
 
 struct Result {

@@ -18,6 +18,8 @@ struct RefineSettings {
   std::optional<double> q_max;
   /// One value a pixel. Given, it is the only start, in place of the convex solution.
   std::optional<Vector> start;
+  /// The contrast may have either sign. Only the magnitudes of q_min and q_max count then.
+  bool both_signs = false;
 };
 
 /// Samples beside what a model makes of them, both indexed (receiver, source).

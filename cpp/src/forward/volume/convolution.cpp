@@ -1,116 +1,150 @@
+// Each axis is transformed only for the slab in hand, so the padded box is never stored whole, and
+// the inner axes work in the cache.
 #include "forward/volume/convolution.hpp"
 
-#include "runtime/numbers.hpp"
+#include "linalg/kernels.hpp"
 #include "runtime/parallel.hpp"
-
-#include <unsupported/Eigen/FFT>
 
 namespace monoscat {
 namespace {
 
-struct Box {
-  std::array<Index, 3> corner{}, size{}, period{};
-};
+template <class Real> const LineKernels<Real>& line_kernels() {
+  if constexpr (std::is_same_v<Real, float>) {
+    return kernels().single_lines;
+  } else {
+    return kernels().double_lines;
+  }
+}
 
-Index fast_length(Index least) {
+/// The first number from this one up whose factors the kernels have, and those factors.
+Index fast_length(Index least, std::vector<int>& radices) {
   for (Index n = least;; ++n) {
     Index rest = n;
-    for (const Index prime : {2, 3, 5})
-      while (rest % prime == 0) rest /= prime;
+    radices.clear();
+    for (const int radix : {5, 3, 4, 2})
+      for (; rest % radix == 0; rest /= radix) radices.push_back(radix);
     if (rest == 1) return n;
   }
 }
 
-Box bounding_box(const Grid& grid, const Cells& to, const Cells& from) {
-  Box box;
-  box.corner.fill(Grid::max_size);
-  std::array<Index, 3> last{};
-  for (const Cells* cells : {&to, &from}) {
-    for (const Index cell : *cells) {
-      const auto position = grid.position(cell);
-      for (int axis = 0; axis < 3; ++axis) {
-        box.corner[axis] = std::min(box.corner[axis], position[axis]);
-        last[axis] = std::max(last[axis], position[axis]);
-      }
-    }
-  }
-  for (int axis = 0; axis < 3; ++axis) {
-    box.size[axis] = last[axis] - box.corner[axis] + 1;
-    box.period[axis] = fast_length(2 * box.size[axis] - 1);
-  }
-  return box;
-}
+/// Rows that are a large power of two apart would share one set of the cache.
+Index row_length(Index points) { return points | 1; }
 
 } // namespace
 
-double Convolution::cost(const Grid& grid, const Cells& to, const Cells& from) {
-  const Box box = bounding_box(grid, to, from);
-  const double points = as_real(box.period[0] * box.period[1] * box.period[2]);
-  // Our products run so much faster than this transform. It sets where dense methods give way.
-  constexpr double operations_a_butterfly = 100;
-  return operations_a_butterfly * points * std::log2(points + 1);
+Convolution::Axis::Axis(Index points) : size(points) {
+  half = fast_length(points, radices);
+  for (Index place = 0; place < 2 * half; ++place) {
+    Index frequency = place / half, weight = 2, block = half;
+    for (const int radix : radices) {
+      frequency += weight * (place % block / (block / radix));
+      weight *= radix;
+      block /= radix;
+    }
+    frequencies.push_back(static_cast<int>(std::min(frequency, 2 * half - frequency)));
+    const Complex root = cis(-pi * as_real(place) / as_real(half));
+    std::get<0>(roots).emplace_back(root);
+    std::get<1>(roots).push_back(root);
+  }
+  radices.push_back(0);
+}
+
+template <class Real> Line<Real> Convolution::Axis::line() const {
+  return {size, half, radices.data(), std::get<Values<Real>>(roots).data(), frequencies.data()};
+}
+
+double Convolution::cost(const Steps& size) {
+  constexpr double operations_a_butterfly = 160;
+  const double points = as_real(count_of(size)) * (size[2] > 1 ? 7.0 / 3 : 1.5);
+  return operations_a_butterfly * 2 * points * std::log2(2 * as_real(count_of(size)));
+}
+
+// A fast length is at most a fifth longer, and the symbol is made from a copy.
+double Convolution::kept_bytes(const Steps& size) { return 90 * as_real(count_of(size)); }
+
+double Convolution::working_bytes(const Steps& size) {
+  return 4.0 * sizeof(Lanes<float>) * as_real(count_of(size));
+}
+
+Convolution::Values<double> Convolution::transform_even(const Axis& axis,
+                                                        const Values<double>& values, Index inner) {
+  const Index lines = length(values) / axis.size, period = 2 * axis.half;
+  Values<double> spectrum(lines * (axis.half + 1));
+  Bundle<double> work(period), scratch(period);
+  for (Index first = 0; first < lines; first += lane_count) {
+    const Index count = std::min<Index>(lane_count, lines - first);
+    const auto start = [&](Index lane, Index points) {
+      return (first + lane) / inner * inner * points + (first + lane) % inner;
+    };
+    std::fill_n(work.begin(), axis.size, Lanes<double>{});
+    for (Index lane = 0; lane < count; ++lane) {
+      const Complex* line = &values[start(lane, axis.size)];
+      for (Index j = 0; j < axis.size; ++j)
+        set_lane(work[j], lane, line[j * inner] / as_real(j == 0 ? 2 * period : period));
+    }
+    kernels().double_lines.forward(axis.line<double>(), work.data(), work.data(), 1,
+                                   scratch.data());
+    for (Index lane = 0; lane < count; ++lane) {
+      Complex* line = &spectrum[start(lane, axis.half + 1)];
+      for (Index place = 0; place < period; ++place) {
+        const Index frequency = axis.frequencies[place];
+        const bool own_mirror = frequency == 0 || frequency == axis.half;
+        line[frequency * inner] += (own_mirror ? 2.0 : 1.0) * lane_of(work[place], lane);
+      }
+    }
+  }
+  return spectrum;
 }
 
 Convolution::Convolution(const Grid& grid, const ComplexVector& table, const Cells& to,
-                         const Cells& from)
-    : to_(to), from_(from) {
-  const Box box = bounding_box(grid, to, from);
-  size_ = box.size;
-  period_ = box.period;
-  for (Cells* cells : {&to_, &from_}) {
-    for (Index& cell : *cells) {
-      const auto at = grid.position(cell);
-      cell = ((at[2] - box.corner[2]) * period_[1] + at[1] - box.corner[1]) * period_[0] + at[0] -
-             box.corner[0];
-    }
+                         const Cells& from) {
+  Box box = Box::around(grid, to, from);
+  Values<double> symbol;
+  symbol.reserve(count_of(box.size));
+  for_each_place({}, box.size, [&](const Steps& at) { symbol.push_back(table(grid.index(at))); });
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    const Axis& tables = axes_.emplace_back(box.size[axis]);
+    symbol = transform_even(tables, symbol, symbol_strides_[axis]);
+    if (axis + 1 < grid.dimension()) box.size[axis] = row_length(box.size[axis]);
+    strides_[axis + 1] = strides_[axis] * box.size[axis];
+    symbol_strides_[axis + 1] = symbol_strides_[axis] * (tables.half + 1);
   }
-  symbol_.resize(period_[0] * period_[1] * period_[2]);
-  for (Index i = 0; i < symbol_.size(); ++i) {
-    Shape steps{i % period_[0], i / period_[0] % period_[1], i / (period_[0] * period_[1])};
-    for (int axis = 0; axis < 3; ++axis)
-      steps[axis] = std::min({steps[axis], period_[axis] - steps[axis], size_[axis] - 1});
-    symbol_(i) = table(grid.index(steps)) / as_real(symbol_.size());
-  }
-  transform(symbol_, period_, false);
+  to_ = box.places_of(grid, to);
+  from_ = box.places_of(grid, from);
+  std::get<0>(symbol_) = Values<float>(symbol.begin(), symbol.end());
+  std::get<1>(symbol_) = std::move(symbol);
 }
 
-void Convolution::transform(ComplexVector& values, const Shape& used, bool inverse) const {
-  thread_local Eigen::FFT<double> fft({}, Eigen::FFT<double>::Unscaled);
-  const auto transform_line = [&](Complex* out, const Complex* in, Index n) {
-    inverse ? fft.inv(out, in, n) : fft.fwd(out, in, n);
-  };
-  for (int pass = 0; pass < 3; ++pass) {
-    const int axis = inverse ? 2 - pass : pass;
-    const Index n = period_[axis];
-    if (n == 1) continue;
-    // Neighbouring lines move together, so that a strided pass uses whole cache lines.
-    const Index stride = axis == 0 ? 1 : period_[0] * (axis == 1 ? 1 : period_[1]);
-    const Index batch = std::min<Index>(stride, 8);
-    ComplexMatrix in(n, batch), out(n, batch);
-    for (Index z = 0; z < (axis < 2 ? used[2] : 1); ++z) {
-      for (Index y = 0; y < (axis < 1 ? used[1] : 1); ++y) {
-        for (Index first = 0; first < stride; first += batch) {
-          const Index count = std::min(batch, stride - first);
-          Eigen::Map<ComplexMatrix, 0, Eigen::OuterStride<>> lines(
-              values.data() + (z * period_[1] + y) * period_[0] + first, count, n,
-              Eigen::OuterStride<>(stride));
-          in.leftCols(count) = lines.transpose();
-          for (Index line = 0; line < count; ++line) transform_line(&out(0, line), &in(0, line), n);
-          lines = out.leftCols(count).transpose();
-        }
-      }
-    }
-    leave_if_abandoned();
-  }
+template <class Real>
+void Convolution::convolve(int axis, Lanes<Real>* values, const std::complex<Real>* symbol,
+                           Lanes<Real>* work) const {
+  const LineKernels<Real>& run = line_kernels<Real>();
+  const Line<Real> line = axes_[axis].line<Real>();
+  if (axis == 0) return run.convolve(line, symbol, values, work);
+  leave_if_abandoned();
+  const Index stride = strides_[axis];
+  Lanes<Real>* const rest = work + 2 * line.half * stride;
+  for (Index i = 0; i < stride; ++i) run.forward(line, values + i, work + i, stride, rest);
+  for (Index place = 0; place < 2 * line.half; ++place)
+    convolve(axis - 1, work + place * stride,
+             symbol + line.frequencies[place] * symbol_strides_[axis], rest);
+  for (Index i = 0; i < stride; ++i) run.backward(line, work + i, values + i, stride, rest);
 }
 
-ComplexVector Convolution::apply(const ComplexVector& density, ComplexVector& work) const {
-  work.setZero(symbol_.size());
-  for (Index i = 0; i < length(from_); ++i) work(from_[i]) = density(i);
-  transform(work, size_, false);
-  work.array() *= symbol_.array();
-  transform(work, size_, true);
-  return work(to_);
+template <class Real> Bundle<Real> Convolution::apply(const Bundle<Real>& densities) const {
+  const auto dimension = static_cast<int>(axes_.size());
+  const Index points = strides_[dimension];
+  Index room = points;
+  for (int axis = 0; axis < dimension; ++axis) room += 2 * axes_[axis].half * (strides_[axis] + 1);
+  Bundle<Real> box(room), fields(to_.size());
+  std::fill_n(box.begin(), points, Lanes<Real>{});
+  for (Index i = 0; i < length(from_); ++i) box[from_[i]] = densities[i];
+  convolve(dimension - 1, box.data(), std::get<Values<Real>>(symbol_).data(), &box[points]);
+  for (Index i = 0; i < length(to_); ++i) fields[i] = box[to_[i]];
+  return fields;
 }
+
+template Bundle<float> Convolution::apply(const Bundle<float>&) const;
+template Bundle<double> Convolution::apply(const Bundle<double>&) const;
 
 } // namespace monoscat

@@ -1,6 +1,9 @@
 #pragma once
 
-#include "geometry/cells.hpp"
+#include "forward/volume/box.hpp"
+#include "linalg/bundle.hpp"
+
+#include <tuple>
 
 namespace monoscat {
 
@@ -10,20 +13,41 @@ public:
   /// `table` has the entry for each number of steps along the axes, indexed like the grid.
   Convolution(const Grid& grid, const ComplexVector& table, const Cells& to, const Cells& from);
 
-  /// The time of one apply(), counted in the operations of a matrix product that takes as long.
-  static double cost(const Grid& grid, const Cells& to, const Cells& from);
+  /// Of one apply() in single precision: the operations of a matrix product that takes as long.
+  static double cost(const Steps& size);
+  /// The bytes that it holds, and those that each running apply() takes in single precision.
+  static double kept_bytes(const Steps& size);
+  static double working_bytes(const Steps& size);
 
-  /// `work` is scratch space; one a thread.
-  ComplexVector apply(const ComplexVector& density, ComplexVector& work) const;
+  /// For float and double.
+  template <class Real> Bundle<Real> apply(const Bundle<Real>& densities) const;
 
 private:
-  using Shape = std::array<Index, 3>;
-  /// Skips the lines that are zero going in, or not wanted coming out: those outside `used`.
-  void transform(ComplexVector& values, const Shape& used, bool inverse) const;
+  template <class Real> using Values = std::vector<std::complex<Real>>;
+  using BothPrecisions = std::tuple<Values<float>, Values<double>>;
 
-  Shape size_{}, period_{};
+  /// The tables of a Line.
+  struct Axis {
+    explicit Axis(Index points);
+    template <class Real> Line<Real> line() const;
+
+    Index size, half;
+    std::vector<int> radices, frequencies;
+    BothPrecisions roots;
+  };
+
+  /// From the values at 0, 1, 2, ... steps along an axis to the spectrum of their even extension.
+  static Values<double> transform_even(const Axis& axis, const Values<double>& values, Index inner);
+  template <class Real>
+  void convolve(int axis, Lanes<Real>* values, const std::complex<Real>* symbol,
+                Lanes<Real>* work) const;
+
+  std::vector<Axis> axes_;
+  /// The entries below each axis, in the box and in the symbol; and then all of them.
+  std::array<Index, 4> strides_{1}, symbol_strides_{1};
   Cells to_, from_;
-  ComplexVector symbol_;
+  /// It is even, so only the frequencies from zero up are kept.
+  BothPrecisions symbol_;
 };
 
 } // namespace monoscat

@@ -1,96 +1,62 @@
 #include "forward/volume/experiment.hpp"
 
-#include "linalg/dense.hpp"
-#include "runtime/parallel.hpp"
-#include "special/bessel.hpp"
+#include "forward/volume/equation.hpp"
 
 namespace monoscat {
+namespace {
+
+/// Of the tolerance. An error in the incident waves reaches the samples whole.
+constexpr double wave_accuracy = 0.03;
+
+} // namespace
 
 Experiment::Experiment(const Grid& grid, double k, const Antennas& sources,
-                       const Antennas& receivers)
-    : green_(grid, k), cell_strength_(k * k * grid.pixel_volume()) {
-  for (Index i = 0; i < sources.coordinates.rows(); ++i)
-    source_waves_.push_back(find_or_add_wave(sources.far, sources.coordinates.row(i), k));
-  source_wave_count_ = length(waves_);
-  // A far receiver sends the plane wave that comes from it.
-  const double sense = receivers.far ? -1 : 1;
-  for (Index i = 0; i < receivers.coordinates.rows(); ++i)
-    receiver_waves_.push_back(
-        find_or_add_wave(receivers.far, sense * receivers.coordinates.row(i), k));
+                       const Antennas& receivers, double tolerance)
+    : green_(grid, k), waves_(grid, k, sources, receivers, wave_accuracy * tolerance),
+      cell_strength_(k * k * grid.pixel_volume()), tolerance_(tolerance) {}
 
-  std::vector<Vector> centers;
-  centers.reserve(grid.dimension());
-  for (int axis = 0; axis < grid.dimension(); ++axis) centers.push_back(grid.centers(axis));
-  parallel_for(length(waves_), [&](Index w) {
-    Wave& wave = waves_[w];
-    if (wave.plane) {
-      for (int axis = 0; axis < grid.dimension(); ++axis)
-        wave.factors.emplace_back((k * wave.coordinates(axis) * centers[axis]).unaryExpr(&cis));
-      return;
-    }
-    ComplexVector& table = wave.factors.emplace_back(grid.size());
-    for (Index cell = 0; cell < grid.size(); ++cell) {
-      const auto position = grid.position(cell);
-      double squared = 0;
-      for (int axis = 0; axis < grid.dimension(); ++axis)
-        squared += square(centers[axis](position[axis]) - wave.coordinates(axis));
-      table(cell) = fundamental_solution(k, std::sqrt(squared), grid.dimension());
-    }
-  });
-}
-
-Index Experiment::find_or_add_wave(bool plane, const Vector& coordinates, double k) {
-  const double same = plane ? 1e-13 : 1e-10 / k;
-  for (Index w = 0; w < length(waves_); ++w)
-    if (waves_[w].plane == plane && (waves_[w].coordinates - coordinates).norm() < same) return w;
-  waves_.push_back({plane, coordinates, {}});
-  return length(waves_) - 1;
-}
-
-ComplexMatrix Experiment::incident(const Cells& cells, Index waves) const {
-  ComplexMatrix fields(length(cells), waves);
-  parallel_blocks(length(cells), 512, [&](Index first, Index count) {
-    std::vector<std::array<Index, 3>> positions(count);
-    for (Index i = 0; i < count; ++i) positions[i] = green_.grid().position(cells[first + i]);
-    for (Index w = 0; w < waves; ++w) {
-      const auto& factors = waves_[w].factors;
-      for (Index i = 0; i < count; ++i) {
-        Complex value = factors[0](waves_[w].plane ? positions[i][0] : cells[first + i]);
-        for (Index axis = 1; axis < length(factors); ++axis)
-          value *= factors[axis](positions[i][axis]);
-        fields(first + i, w) = value;
-      }
-    }
-  });
-  return fields;
-}
-
-Scattering Experiment::solve(const Vector& contrast, double tolerance, bool for_sensitivity) const {
+Scattering Experiment::solve(const Vector& contrast, const Scattering* similar) const {
   Scattering result{nonzero_cells(contrast), {}, {}, {}};
-  const Vector& values = result.contrast = contrast(result.support);
-  const ComplexMatrix waves = incident(result.support, length(waves_));
-  const Index solved = for_sensitivity ? waves.cols() : source_wave_count_;
-  result.currents =
-      values.asDiagonal() * green_.solve(result.support, values, waves.leftCols(solved), tolerance);
+  result.contrast = contrast(result.support);
+  ComplexMatrix incident = waves_.on(result.support);
+  std::function<ComplexMatrix()> guess;
+  if (similar != nullptr && !similar->support.empty())
+    guess = [&]() -> ComplexMatrix {
+      return result.contrast.asDiagonal() * total_fields(*similar, result.support);
+    };
+  VolumeFields fields =
+      solve_volume(green_, result.support, result.contrast, incident, tolerance_, guess);
+  // Schwinger's variational form: with the residuals, the error is of second order in them.
+  incident = (incident + fields.residuals).conjugate();
+  const ComplexMatrix reactions = complex_product(incident, fields.currents, Form::adjoint_left);
   result.samples =
-      cell_strength_ * complex_product(waves(all, receiver_waves_).conjugate(),
-                                       result.currents(all, source_waves_), Form::adjoint_left);
+      complex_product(waves_.receiver_mix().conjugate(),
+                      complex_product(cell_strength_ / 2 * (reactions + reactions.transpose()),
+                                      waves_.source_mix()),
+                      Form::adjoint_left);
+  result.currents = std::move(fields.currents);
   return result;
 }
 
+ComplexMatrix Experiment::total_fields(const Scattering& scattering, const Cells& cells) const {
+  ComplexMatrix fields = green_.radiate(cells, scattering.support, scattering.currents, tolerance_);
+  fields += waves_.on(cells);
+  return fields;
+}
+
 Sensitivity Experiment::sensitivity(const Scattering& scattering, const Cells& cells) const {
-  const ComplexMatrix total = incident(cells, length(waves_)) +
-                              green_.radiate(cells, scattering.support, scattering.currents);
-  return {cell_strength_ * total(all, source_waves_), total(all, receiver_waves_)};
+  return {total_fields(scattering, cells), cell_strength_ * waves_.source_mix(),
+          waves_.receiver_mix()};
 }
 
 ComplexMatrix Experiment::radiate(const Scattering& scattering, const Cells& cells,
-                                  const ComplexMatrix& currents, double tolerance) const {
+                                  const ComplexMatrix& currents) const {
   const Cells& support = scattering.support;
-  const ComplexMatrix inside = green_.solve(support, scattering.contrast,
-                                            green_.radiate(support, cells, currents), tolerance);
-  return green_.radiate(cells, cells, currents) +
-         green_.radiate(cells, support, scattering.contrast.asDiagonal() * inside);
+  const VolumeFields inside =
+      solve_volume(green_, support, scattering.contrast,
+                   green_.radiate(support, cells, currents, tolerance_), tolerance_);
+  return green_.radiate(cells, cells, currents, tolerance_) +
+         green_.radiate(cells, support, inside.currents, tolerance_);
 }
 
 } // namespace monoscat

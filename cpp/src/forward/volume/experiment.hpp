@@ -3,6 +3,7 @@
 
 #include "forward/model.hpp"
 #include "forward/volume/green.hpp"
+#include "forward/volume/waves.hpp"
 
 namespace monoscat {
 
@@ -10,8 +11,8 @@ namespace monoscat {
 struct Scattering {
   Cells support;
   /// On the support.
-  Vector contrast;
-  /// q u on the support, for each distinct wave.
+  ComplexVector contrast;
+  /// q u on the support, for each of the experiment's waves.
   ComplexMatrix currents;
   /// samples(receiver, source).
   ComplexMatrix samples;
@@ -19,31 +20,25 @@ struct Scattering {
 
 class Experiment {
 public:
-  Experiment(const Grid& grid, double k, const Antennas& sources, const Antennas& receivers);
+  /// The fields are good to this relative residual, and the samples to about its square.
+  Experiment(const Grid& grid, double k, const Antennas& sources, const Antennas& receivers,
+             double tolerance);
 
-  /// Without `for_sensitivity`, only the sources' waves are solved for.
-  Scattering solve(const Vector& contrast, double tolerance, bool for_sensitivity = true) const;
+  const Grid& grid() const { return green_.grid(); }
+
+  /// A `similar` medium, if given, is where an iteration starts.
+  Scattering solve(const Vector& contrast, const Scattering* similar = nullptr) const;
   Sensitivity sensitivity(const Scattering& scattering, const Cells& cells) const;
   /// The field in the solved medium of further currents, both on the same cells.
   ComplexMatrix radiate(const Scattering& scattering, const Cells& cells,
-                        const ComplexMatrix& currents, double tolerance) const;
+                        const ComplexMatrix& currents) const;
 
 private:
-  /// A plane wave as one factor an axis, or a point source as a single table of all cells.
-  struct Wave {
-    bool plane;
-    Vector coordinates;
-    std::vector<ComplexVector> factors;
-  };
-
-  Index find_or_add_wave(bool plane, const Vector& coordinates, double k);
-  ComplexMatrix incident(const Cells& cells, Index waves) const;
+  ComplexMatrix total_fields(const Scattering& scattering, const Cells& cells) const;
 
   Green green_;
-  double cell_strength_;
-  std::vector<Wave> waves_;
-  std::vector<Index> source_waves_, receiver_waves_;
-  Index source_wave_count_ = 0;
+  Waves waves_;
+  double cell_strength_, tolerance_;
 };
 
 } // namespace monoscat

@@ -1,6 +1,6 @@
 #include "forward/volume/green.hpp"
 
-#include "forward/volume/convolution.hpp"
+#include "forward/volume/workload.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/gmres.hpp"
 #include "runtime/parallel.hpp"
@@ -9,13 +9,7 @@
 namespace monoscat {
 namespace {
 
-/// The dense matrix has 256 MB at this many cells.
-constexpr double max_dense_cells = 4000;
-/// For choosing between GMRES and LU: what GMRES takes on a mild medium, and the further iterations
-/// for each unit of the sum of |q| Im G(0), which counts the waves that the medium can trap.
-constexpr double iterations_a_digit = 4, iterations_a_strength = 0.5;
-
-double cell_distance(const Grid& grid, const std::array<Index, 3>& steps) {
+double cell_distance(const Grid& grid, const Steps& steps) {
   double squared = 0;
   for (int axis = 0; axis < grid.dimension(); ++axis)
     squared += square(as_real(steps[axis]) * grid.spacing(axis));
@@ -29,7 +23,7 @@ Complex singular_weight(const Grid& grid, double k) {
   double width = 0;
   for (int axis = 0; axis < grid.dimension(); ++axis)
     width = std::max(width, 10 * grid.spacing(axis));
-  std::array<Index, 3> reach{};
+  Steps reach{};
   for (int axis = 0; axis < grid.dimension(); ++axis)
     reach[axis] = ceil_index(2.5 * width / grid.spacing(axis));
   double sum = 0;
@@ -52,18 +46,23 @@ Complex singular_weight(const Grid& grid, double k) {
 
 } // namespace
 
-Green::Green(Grid grid, double k) : grid_(std::move(grid)), table_(grid_.size()) {
-  const double scale = k * k * grid_.pixel_volume();
-  table_(0) = k * k * singular_weight(grid_, k);
-  parallel_blocks(grid_.size() - 1, 4096, [&](Index first, Index count) {
-    for (Index i = first + 1; i <= first + count; ++i)
-      table_(i) = scale * fundamental_solution(k, cell_distance(grid_, grid_.position(i)),
-                                               grid_.dimension());
+Green::Green(Grid grid, double k)
+    : grid_(std::move(grid)), k_(k), diagonal_(k * k * singular_weight(grid_, k)),
+      stencil_(grid_, k, [this](const Steps& steps) { return entry(steps); }),
+      table_(grid_.size()) {
+  parallel_blocks(grid_.size(), 4096, [&](Index first, Index count) {
+    for (Index i = first; i < first + count; ++i) table_(i) = entry(grid_.position(i));
   });
 }
 
+Complex Green::entry(const Steps& steps) const {
+  if (steps == Steps{}) return diagonal_;
+  return k_ * k_ * grid_.pixel_volume() *
+         fundamental_solution(k_, cell_distance(grid_, steps), grid_.dimension());
+}
+
 ComplexMatrix Green::block(const Cells& to, const Cells& from) const {
-  std::vector<std::array<Index, 3>> targets;
+  std::vector<Steps> targets;
   targets.reserve(to.size());
   for (const Index cell : to) targets.push_back(grid_.position(cell));
   ComplexMatrix entries(length(to), length(from));
@@ -72,54 +71,38 @@ ComplexMatrix Green::block(const Cells& to, const Cells& from) const {
       const auto y = grid_.position(from[j]);
       for (Index i = 0; i < length(to); ++i) {
         const auto& x = targets[i];
-        entries(i, j) = at({std::abs(x[0] - y[0]), std::abs(x[1] - y[1]), std::abs(x[2] - y[2])});
+        entries(i, j) = table_(
+            grid_.index({std::abs(x[0] - y[0]), std::abs(x[1] - y[1]), std::abs(x[2] - y[2])}));
       }
     }
   });
   return entries;
 }
 
-ComplexMatrix Green::radiate(const Cells& to, const Cells& from,
-                             const ComplexMatrix& densities) const {
-  ComplexMatrix fields = ComplexMatrix::Zero(length(to), densities.cols());
+ComplexMatrix Green::radiate(const Cells& to, const Cells& from, const ComplexMatrix& densities,
+                             double tolerance) const {
+  const Index waves = densities.cols();
+  ComplexMatrix fields = ComplexMatrix::Zero(length(to), waves);
   if (to.empty() || from.empty()) return fields;
-  if (8 * as_real(length(to)) * as_real(length(from)) < Convolution::cost(grid_, to, from)) {
+  const Steps size = Box::around(grid_, to, from).size;
+  if (as_real(length(to) * length(from)) * (8 * as_real(waves) + block_entry_cost) <
+      as_real(bundles_for(waves)) * Convolution::cost(size)) {
     parallel_blocks(length(to), 96, [&](Index first, Index count) {
       const Cells part(to.begin() + first, to.begin() + first + count);
       add_complex_product(fields.middleRows(first, count), block(part, from), densities);
     });
     return fields;
   }
-  const Convolution convolution(grid_, table_, to, from);
-  parallel_for(densities.cols(), [&](Index wave) {
-    ComplexVector work;
-    fields.col(wave) = convolution.apply(densities.col(wave), work);
-  });
-  return fields;
-}
-
-ComplexMatrix Green::solve(const Cells& cells, const Vector& contrast,
-                           const ComplexMatrix& incident, double tolerance) const {
-  if (cells.empty()) return incident;
-  const double n = as_real(length(cells)), waves = as_real(incident.cols());
-  const double strength = contrast.lpNorm<1>() * table_(0).imag();
-  const double iterations =
-      -(iterations_a_digit + iterations_a_strength * strength) * std::log10(tolerance);
-  if (n <= max_dense_cells &&
-      8 * n * n * (n / 3 + waves) < waves * iterations * Convolution::cost(grid_, cells, cells)) {
-    ComplexMatrix system = block(cells, cells);
-    for (Index j = 0; j < system.cols(); ++j) system.col(j) *= -contrast(j);
-    system.diagonal().array() += 1;
-    return ComplexLu(std::move(system)).solve(incident);
-  }
-  const Convolution convolution(grid_, table_, cells, cells);
-  ComplexMatrix fields(incident.rows(), incident.cols());
-  parallel_for(incident.cols(), [&](Index wave) {
-    ComplexVector work;
-    const auto apply = [&](const ComplexVector& u) -> ComplexVector {
-      return u - convolution.apply(u.cwiseProduct(contrast), work);
-    };
-    fields.col(wave) = gmres(apply, incident.col(wave), tolerance);
+  const Convolution transform = convolution(to, from);
+  for_each_bundle(waves, 3 * Convolution::working_bytes(size), [&](Index first, Index count) {
+    const auto columns = densities.middleCols(first, count);
+    if (tolerance < single_tolerance) {
+      fields.middleCols(first, count) =
+          to_columns(transform.apply(to_bundle<double>(columns)), count);
+    } else if (const double unit = columns.norm(); unit > 0) {
+      fields.middleCols(first, count) =
+          unit * to_columns(transform.apply(to_bundle<float>(columns * (1 / unit))), count);
+    }
   });
   return fields;
 }

@@ -1,8 +1,9 @@
-// The volume potential on a grid, and the Lippmann-Schwinger equation u = u_i + G q u. The rule is
-// a corrected trapezoidal one, as in R. Duan and V. Rokhlin, J. Comput. Phys. 228 (2009) 2152.
+// The volume potential on a grid. The rule is a corrected trapezoidal one, as in R. Duan and
+// V. Rokhlin, J. Comput. Phys. 228 (2009) 2152.
 #pragma once
 
-#include "geometry/cells.hpp"
+#include "forward/volume/convolution.hpp"
+#include "forward/volume/sparsifier.hpp"
 
 namespace monoscat {
 
@@ -14,20 +15,27 @@ public:
   Green(Grid grid, double k);
 
   const Grid& grid() const { return grid_; }
+  double k() const { return k_; }
+  const Stencil& stencil() const { return stencil_; }
 
-  /// G(to, from) densities, by a dense product or by FFT, whichever is cheaper.
-  ComplexMatrix radiate(const Cells& to, const Cells& from, const ComplexMatrix& densities) const;
-  /// The total fields on the cells that have a contrast: by LU when they are few, and otherwise by
-  /// GMRES with FFT convolution. Throws SolverError if that does not converge.
-  ComplexMatrix solve(const Cells& cells, const Vector& contrast, const ComplexMatrix& incident,
-                      double tolerance) const;
+  /// G(to, from), as a matrix or by FFT.
+  ComplexMatrix block(const Cells& to, const Cells& from) const;
+  Convolution convolution(const Cells& to, const Cells& from) const {
+    return {grid_, table_, to, from};
+  }
+  /// G(to, from) densities, in the cheapest way that meets this relative tolerance.
+  ComplexMatrix radiate(const Cells& to, const Cells& from, const ComplexMatrix& densities,
+                        double tolerance) const;
 
 private:
   /// The entry for cells this many steps apart along each axis.
-  Complex at(const std::array<Index, 3>& steps) const { return table_(grid_.index(steps)); }
-  ComplexMatrix block(const Cells& to, const Cells& from) const;
+  Complex entry(const Steps& steps) const;
 
   Grid grid_;
+  double k_;
+  Complex diagonal_;
+  Stencil stencil_;
+  /// The entries, indexed like the grid.
   ComplexVector table_;
 };
 

@@ -5,20 +5,23 @@
 namespace monoscat {
 namespace {
 
-/// Of the linear solves: well below the error of a fit's grid. Each digit more costs iterations.
-constexpr double tolerance = 1e-5;
+/// Of the linear solves. That leaves the samples an error far below that of a fit's grid.
+constexpr double tolerance = 3e-3;
 
-class VolumeFields final : public ForwardModel::Solution {
+class SolvedMedium final : public ForwardModel::Solution {
 public:
-  VolumeFields(const Experiment& experiment, const Vector& contrast)
-      : experiment_(experiment), scattering_(experiment.solve(contrast, tolerance)) {}
+  SolvedMedium(const Experiment& experiment, Scattering scattering)
+      : experiment_(experiment), scattering_(std::move(scattering)) {}
 
   const ComplexMatrix& samples() const override { return scattering_.samples; }
   Sensitivity sensitivity(const Cells& cells) const override {
     return experiment_.sensitivity(scattering_, cells);
   }
   ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const override {
-    return experiment_.radiate(scattering_, cells, currents, tolerance);
+    return experiment_.radiate(scattering_, cells, currents);
+  }
+  std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const override {
+    return std::make_unique<SolvedMedium>(experiment_, experiment_.solve(contrast, &scattering_));
   }
 
 private:
@@ -29,10 +32,10 @@ private:
 class VolumeModel final : public ForwardModel {
 public:
   VolumeModel(const Grid& grid, const Measurement& measurement)
-      : experiment_(grid, measurement.k, measurement.sources, measurement.receivers) {}
+      : experiment_(grid, measurement.k, measurement.sources, measurement.receivers, tolerance) {}
 
   std::unique_ptr<const Solution> solve(const Vector& contrast) const override {
-    return std::make_unique<VolumeFields>(experiment_, contrast);
+    return std::make_unique<SolvedMedium>(experiment_, experiment_.solve(contrast));
   }
 
 private:

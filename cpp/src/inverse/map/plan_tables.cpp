@@ -138,13 +138,17 @@ Vector PlanTables::adjoint(const ComplexMatrix& matrix) const {
 }
 
 /// The region's size times that of the ball of radius 2 k, which holds the spatial frequencies.
-double PlanTables::estimated_rank() const {
+double free_space_rank(double k, const Grid& grid) {
   const bool plane = grid.dimension() == 2;
   // In radians along each axis. It covers the tails that lie above the cut of the compression.
   const double margin = plane ? 17 : 12;
   double rank = plane ? 1 / pi : 4 / (3 * pi * pi);
   for (int axis = 0; axis < grid.dimension(); ++axis) rank *= k * grid.extent(axis) + margin;
-  return std::min(rank, PixelMap::estimated_rank());
+  return rank;
+}
+
+double PlanTables::estimated_rank() const {
+  return std::min(free_space_rank(k, grid), PixelMap::estimated_rank());
 }
 
 PixelMap::Gram PlanTables::gram() const {

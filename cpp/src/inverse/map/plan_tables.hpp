@@ -39,6 +39,9 @@ private:
   std::array<ComplexMatrix, 3> pair_phases_;
 };
 
+/// Near the rank of such a map, with any number of pixels and directions.
+double free_space_rank(double k, const Grid& grid);
+
 void require_plan_matches(const Plan& plan, const FarField& data);
 
 } // namespace monoscat

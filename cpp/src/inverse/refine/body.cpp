@@ -73,7 +73,7 @@ double edge(double t) {
 
 Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
     : parameters(Vector::Zero(1 + grid.dimension() + harmonic_count(grid.dimension()))),
-      dimension_(grid.dimension()) {
+      dimension_(grid.dimension()), sign_(std::copysign(1.0, x(cells[0]))) {
   Vector outside = Vector::Ones(grid.size());
   for (const Index cell : cells) {
     outside(cell) = 0;
@@ -98,11 +98,11 @@ Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
   parameters.tail(count) = Cholesky(normal).solve(load);
 
   const Vector near = dilate(grid, 1 - outside.array());
-  const Vector own = x.cwiseProduct(near);
+  const Vector own = (sign_ * x).cwiseMax(0).cwiseProduct(near);
 
-  const double volume = std::max(render(grid).values.sum(), 0.1);
+  const double volume = std::max(sign_ * render(grid).values.sum(), 0.1);
   parameters(0) = std::log(own.squaredNorm() / own.sum());
-  parameters(1 + dimension_) += std::log(own.sum() / (contrast() * volume)) / dimension_;
+  parameters(1 + dimension_) += std::log(own.sum() / (sign_ * contrast() * volume)) / dimension_;
 }
 
 Vector Body::precisions() const {

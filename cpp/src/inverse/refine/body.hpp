@@ -7,16 +7,16 @@
 
 namespace monoscat {
 
-/// The parameters are log(q / q_min), the centre, and the coefficients of the
+/// The parameters are log|q / q_min|, the centre, and the coefficients of the
 /// logarithm of the radius in circular or spherical harmonics.
 class Body {
 public:
-  /// Follows the outline of these cells, and keeps their mass.
+  /// Follows the outline of these cells, and keeps their mass and sign.
   Body(const Grid& grid, const Vector& x, const Cells& cells);
 
   Vector parameters;
 
-  double contrast() const { return std::exp(parameters(0)); }
+  double contrast() const { return sign_ * std::exp(parameters(0)); }
   /// The reciprocal variance of each parameter among likely outlines; 0 where any value will do.
   Vector precisions() const;
 
@@ -50,6 +50,7 @@ private:
   double reach() const;
 
   int dimension_;
+  double sign_;
 };
 
 } // namespace monoscat

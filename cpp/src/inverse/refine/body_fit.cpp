@@ -10,8 +10,8 @@
 namespace monoscat {
 namespace {
 
-/// More blobs are clutter, and more cells make the dense Hessian too slow.
-constexpr Index max_bodies = 12, max_cells = 6000;
+/// More blobs are clutter.
+constexpr Index max_bodies = 12;
 /// The blobs are a close start, and the reading may be dropped, so it gets few steps.
 constexpr int max_steps = 10, max_proposals = 4;
 /// Shares of q_min at which to cut the image into blobs. The higher ones part bodies that touch.
@@ -34,7 +34,8 @@ constexpr double systematic_samples = 20, unexplained_samples = 400;
 constexpr double first_damping = 1e-3, damping_rise = 10, damping_fall = 50;
 /// A step that gains less than this share of the penalty's budget ends the fit.
 constexpr double stalled_gain = 0.03;
-/// After a few steps, so does a pace at which an acceptable fit is more than so many steps away.
+/// After a few steps, so does a pace at which an acceptable fit is more than so many steps away. If
+/// even the linear model promises no better pace, the first step is enough.
 constexpr int steps_before_giving_up = 3;
 constexpr double hopeless_steps = 20;
 
@@ -43,14 +44,22 @@ std::vector<Body> find_bodies(const Grid& grid, const Vector& x) {
   std::vector<Cells> best;
   for (const double share : blob_levels) {
     std::vector<Cells> blobs;
-    for (Cells& blob : components(grid, x.array() > share * std::min(1.0, x.maxCoeff())))
-      if (x(blob).sum() > least_blob_mass * x.sum()) blobs.push_back(std::move(blob));
+    const double level = share * std::min(1.0, x.lpNorm<Eigen::Infinity>());
+    for (const double sign : {1, -1})
+      for (Cells& blob : components(grid, sign * x.array() > level))
+        if (sign * x(blob).sum() > least_blob_mass * x.lpNorm<1>())
+          blobs.push_back(std::move(blob));
     if (blobs.size() > best.size()) best = blobs;
   }
   std::vector<Body> bodies;
   bodies.reserve(best.size());
   for (const Cells& blob : best) bodies.emplace_back(grid, x, blob);
   return bodies;
+}
+
+/// A body's first parameter, within its limits.
+double clamped_level(const Body& body, double change, const Limits& limits) {
+  return std::clamp(body.parameters(0) + change, 0.0, std::log(limits.reach(body.contrast())));
 }
 
 /// Bodies as one vector of parameters, with their image and its derivatives.
@@ -78,12 +87,12 @@ struct Arrangement {
     }
   }
 
-  std::vector<Body> moved(const Vector& step, double upper) const {
+  std::vector<Body> moved(const Vector& step, const Limits& limits) const {
     std::vector<Body> result = bodies;
     const Index each = bodies[0].parameters.size();
     for (Index b = 0; b < length(bodies); ++b) {
       result[b].parameters += step.segment(b * each, each);
-      result[b].parameters(0) = std::clamp(result[b].parameters(0), 0.0, std::log(upper));
+      result[b].parameters(0) = clamped_level(result[b], 0, limits);
     }
     return result;
   }
@@ -96,15 +105,14 @@ struct Arrangement {
 
 /// A contrast that the step would take past a bound is held there, and the rest solved for again.
 Vector bounded_solve(Matrix hessian, Vector gradient, const std::vector<Body>& bodies,
-                     double upper) {
+                     const Limits& limits) {
   const Index each = bodies[0].parameters.size();
   Vector step = Cholesky(hessian).solve(-gradient);
   for (Index round = 0; round < length(bodies); ++round) {
     bool held = false;
     for (Index b = 0; b < length(bodies); ++b) {
       const Index i = b * each;
-      const double allowed = std::clamp(bodies[b].parameters(0) + step(i), 0.0, std::log(upper)) -
-                             bodies[b].parameters(0);
+      const double allowed = clamped_level(bodies[b], step(i), limits) - bodies[b].parameters(0);
       if (std::abs(allowed - step(i)) < 1e-9) continue;
       gradient += allowed * hessian.col(i);
       hessian.row(i).setZero();
@@ -121,14 +129,13 @@ Vector bounded_solve(Matrix hessian, Vector gradient, const std::vector<Body>& b
 
 } // namespace
 
-std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& pixels, Fit& fit) {
+std::optional<Vector> fit_bodies(const DataFit& data, const Limits& limits, const Grid& pixels,
+                                 Fit& fit) {
   std::vector<Body> found = find_bodies(data.grid(), fit.x);
   if (found.empty() || length(found) > max_bodies) return std::nullopt;
-  for (Body& body : found)
-    body.parameters(0) = std::clamp(body.parameters(0), 0.0, std::log(upper));
+  for (Body& body : found) body.parameters(0) = clamped_level(body, 0, limits);
   const Vector precisions = found[0].precisions().replicate(length(found), 1);
   Arrangement present(std::move(found), data.grid());
-  if (length(present.cells) > max_cells) return std::nullopt;
   DataFit::State state = data.evaluate(present.x);
 
   const double reached = fit.squared_misfit;
@@ -152,28 +159,34 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
     const auto cost = [&](const DataFit::State& at, const Vector& parameters) {
       return at.squared_misfit + prior.dot(parameters.cwiseAbs2());
     };
-    const DataFit::Model model = data.linearize(state, present.cells, true);
-    Matrix hessian = product(present.derivatives, product(model.hessian, present.derivatives),
-                             Form::adjoint_left);
+    const DataFit::Model model = data.linearize(state, present.cells);
+    Matrix hessian = model.hessian.congruence(present.derivatives);
     const Vector gradient =
         present.derivatives.transpose() * model.gradient + prior.cwiseProduct(present.parameters);
     hessian.diagonal() += prior;
     // Damps the change of the image, which has the same meaning for every kind of parameter.
-    Matrix metric = gram(present.derivatives, Form::adjoint_left) * model.hessian.diagonal().mean();
+    Matrix metric =
+        gram(present.derivatives, Form::adjoint_left) * model.hessian.rough_diagonal().mean();
     metric.diagonal().array() += 1e-9 * hessian.diagonal().array() + 1e-30;
+    // Above the rounding of single precision.
+    hessian.diagonal() *= 1 + 1e-5;
+
+    const double promised = -gradient.dot(
+        bounded_solve(hessian + first_damping * metric, gradient, present.bodies, limits));
+    if (step > 0 &&
+        state.squared_misfit - acceptable(allowed_variances) > hopeless_steps * promised)
+      break;
 
     const double before = cost(state, present.parameters);
     double after = before;
     for (int attempt = 0; attempt < max_proposals && !(after < before); ++attempt) {
       Arrangement trial(
-          present.moved(bounded_solve(hessian + damping * metric, gradient, present.bodies, upper),
-                        upper),
+          present.moved(bounded_solve(hessian + damping * metric, gradient, present.bodies, limits),
+                        limits),
           data.grid());
       damping *= damping_rise;
-      if (trial.cells.empty() || trial.cells.size() > 2 * present.cells.size() ||
-          length(trial.cells) > max_cells)
-        continue;
-      DataFit::State trial_state = data.evaluate(trial.x);
+      if (trial.cells.empty() || trial.cells.size() > 2 * present.cells.size()) continue;
+      DataFit::State trial_state = data.evaluate(trial.x, &state);
       after = cost(trial_state, trial.parameters);
       if (!(after < before)) continue;
       present = std::move(trial);
@@ -195,7 +208,7 @@ std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& 
   fit.squared_misfit = state.squared_misfit;
   Vector image = Vector::Zero(pixels.size());
   for (const Body& body : present.bodies) image += body.sample(pixels);
-  return image.cwiseMin(upper);
+  return limits.clamp(image);
 }
 
 } // namespace monoscat

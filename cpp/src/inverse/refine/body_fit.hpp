@@ -9,8 +9,9 @@
 namespace monoscat {
 
 /// Turns the blobs of `fit` into bodies and fits those to the data, with contrasts from 1 to
-/// `upper`. If they explain the data as well as the pixels did, extends the fit's history and
-/// returns their contrast at the centres of `pixels`.
-std::optional<Vector> fit_bodies(const DataFit& data, double upper, const Grid& pixels, Fit& fit);
+/// the limit in magnitude. If they explain the data as well as the pixels did, extends the fit's
+/// history and returns their contrast at the centres of `pixels`.
+std::optional<Vector> fit_bodies(const DataFit& data, const Limits& limits, const Grid& pixels,
+                                 Fit& fit);
 
 } // namespace monoscat

@@ -1,96 +1,126 @@
 // The total variation is replaced by a quadratic above it, the lagged diffusivity of C. Vogel and
-// M. Oman, SIAM J. Sci. Comput. 17 (1996) 227. The bounds are met by an active set.
+// M. Oman, SIAM J. Sci. Comput. 17 (1996) 227. The bounds are met by an active set. Zero is a bound
+// for either sign, since the penalty has a corner there. The linear systems are solved by the
+// conjugate gradients of M. Hestenes and E. Stiefel, J. Res. Natl. Bur. Stand. 49 (1952) 409.
 #include "inverse/refine/bounded_step.hpp"
 
-#include "linalg/dense.hpp"
+#include "inverse/refine/leading_modes.hpp"
 #include "runtime/numbers.hpp"
-#include "runtime/parallel.hpp"
+
+#include <optional>
+#include <utility>
 
 namespace monoscat {
 namespace {
 
-/// Each round costs a factorisation. An outer step follows, so the model need not be solved
-/// exactly.
-constexpr int rounds = 4, max_pinning_rounds = 8;
+/// Each round costs a linear solve. An outer step follows, so the model need not be solved exactly.
+constexpr int rounds = 4, max_pinning_rounds = 8, max_iterations = 30;
+/// A solve ends when this share of its gain is left.
+constexpr double unclaimed_share = 0.01;
 /// Of the image's mass. Clipping less than this leaves the step as good as it was.
 constexpr double negligible_clipping = 1e-4;
 
-/// Half the gradient of the reweighted model, on the window.
-Vector model_gradient(const StepProblem& problem, const Matrix& weights, const Vector& slopes,
-                      const Vector& start, const Vector& x) {
-  const Vector moved = x(problem.window) - start(problem.window);
-  Vector gradient = problem.model.gradient + slopes + problem.damping * moved;
-  parallel_blocks(moved.size(), 256, [&](Index first, Index count) {
-    gradient.segment(first, count).noalias() +=
-        problem.model.hessian.middleCols(first, count).transpose() * moved;
-  });
-  for (Index i = 0; i < gradient.size(); ++i) {
-    for (Index side = 0; side < weights.cols(); ++side) {
-      const Index cell = problem.window[i], other = problem.variation.neighbour_of(cell, side);
-      gradient(i) += weights(i, side) * (x(cell) - (other < 0 ? 0 : x(other)));
-    }
-  }
-  return gradient;
-}
+/// The penalty's quadratic and the damping, on the window.
+class Penalty {
+public:
+  Penalty(const StepProblem& problem, const Vector& x)
+      : problem_(problem), cells_(x.size()),
+        weights_(problem.weight * problem.variation.weights(x, problem.window)),
+        slopes_(problem.weight / 2 * x(problem.window).unaryExpr([&](double value) {
+          return problem.variation.gap_slope(std::abs(value));
+        })) {}
 
-/// The lower triangle of half its Hessian, on the free part of the window.
-Matrix model_hessian(const StepProblem& problem, const Matrix& weights,
-                     const std::vector<Index>& free, Index cells) {
-  std::vector<Index> place(cells, -1);
-  for (Index j = 0; j < length(free); ++j) place[problem.window[free[j]]] = j;
-  Matrix hessian(length(free), length(free));
-  parallel_blocks(length(free), 64, [&](Index first, Index count) {
-    for (Index j = first; j < first + count; ++j) {
-      for (Index i = j; i < length(free); ++i)
-        hessian(i, j) = problem.model.hessian(free[i], free[j]);
-      hessian(j, j) += problem.damping + weights.row(free[j]).sum();
-      for (Index side = 0; side < weights.cols(); ++side) {
-        const Index other = problem.variation.neighbour_of(problem.window[free[j]], side);
-        if (other >= 0 && place[other] > j) hessian(place[other], j) -= weights(free[j], side);
+  /// Half the slope of the gap's term, away from zero.
+  double slope(Index place) const { return slopes_(place); }
+  Vector diagonal() const { return weights_.rowwise().sum().array() + problem_.damping; }
+
+  /// Half the gradient of the variation's term, at an image of the whole grid.
+  Vector gradient(const Vector& x) const {
+    Vector result = Vector::Zero(weights_.rows());
+    for (Index i = 0; i < result.size(); ++i) {
+      for (Index side = 0; side < weights_.cols(); ++side) {
+        const Index cell = problem_.window[i], other = problem_.variation.neighbour_of(cell, side);
+        result(i) += weights_(i, side) * (x(cell) - (other < 0 ? 0 : x(other)));
       }
     }
-  });
-  return hessian;
+    return result;
+  }
+
+  Vector operator*(const Vector& change) const {
+    Vector image = Vector::Zero(cells_);
+    image(problem_.window) = change;
+    return gradient(image) + problem_.damping * change;
+  }
+
+private:
+  const StepProblem& problem_;
+  Index cells_;
+  Matrix weights_;
+  Vector slopes_;
+};
+
+/// The step of the free cells against this gradient of theirs.
+Vector newton_step(const StepProblem& problem, const Penalty& penalty, const LeadingModes& modes,
+                   const Cells& free, const Vector& gradient) {
+  const LeadingModes::Inverse inverse(modes, penalty.diagonal(), free);
+  Vector step = Vector::Zero(gradient.size()), residual = -gradient, direction = inverse * residual,
+         change = Vector::Zero(length(problem.window));
+  double left = residual.dot(direction), gained = 0;
+  for (int iteration = 0; iteration < max_iterations && left > 0; ++iteration) {
+    change(free) = direction;
+    const Vector response = (problem.model.hessian * change + penalty * change)(free);
+    const double curvature = direction.dot(response);
+    if (!(curvature > 0)) break;
+    step += left / curvature * direction;
+    residual -= left / curvature * response;
+    gained += square(left) / curvature;
+    const Vector next = inverse * residual;
+    const double before = std::exchange(left, residual.dot(next));
+    if (left < std::max(unclaimed_share * gained, problem.negligible_gain)) break;
+    direction = next + left / before * direction;
+  }
+  return step;
 }
 
 } // namespace
 
 Vector bounded_step(const StepProblem& problem, const Vector& start) {
+  const Cells& window = problem.window;
   Vector x = start;
-  Matrix weights;
-  Vector slopes;
-  std::vector<Index> free;
+  std::optional<Penalty> penalty(std::in_place, problem, x);
+  const LeadingModes modes(problem.model.hessian, penalty->diagonal());
+  Cells free;
   // After the last reweighting cells are only ever pinned, which soon ends on a feasible point.
   for (int round = 0; round < rounds + max_pinning_rounds; ++round) {
     const bool exchanging = round < rounds;
-    if (exchanging) {
-      weights = problem.weight * problem.variation.weights(x, problem.window);
-      slopes = problem.weight / 2 * x(problem.window).unaryExpr([&](double value) {
-        return problem.variation.gap_slope(value);
-      });
-    }
-    const Vector gradient = model_gradient(problem, weights, slopes, start, x);
+    if (exchanging && round > 0) penalty.emplace(problem, x);
+    const Vector moved = x(window) - start(window);
+    Vector gradient = problem.model.gradient + problem.model.hessian * moved +
+                      problem.damping * moved + penalty->gradient(x),
+           signs(gradient.size());
     std::vector<bool> was_free(gradient.size(), false);
     for (const Index i : free) was_free[i] = true;
     free.clear();
     for (Index i = 0; i < gradient.size(); ++i) {
-      const double value = x(problem.window[i]);
-      const bool pulled_in = value <= 0 ? gradient(i) < 0 : gradient(i) > 0;
-      if ((value > 0 && value < problem.upper) || (exchanging && !was_free[i] && pulled_in))
-        free.push_back(i);
+      const double value = x(window[i]), size = std::abs(value);
+      signs(i) =
+          value < 0 || (value == 0 && problem.limits.both_signs() && gradient(i) > 0) ? -1 : 1;
+      gradient(i) += signs(i) * penalty->slope(i);
+      const bool inside = size > 0 && size < problem.limits.reach(signs(i)),
+                 pulled_in = (size == 0 ? -signs(i) : signs(i)) * gradient(i) > 0;
+      if (inside || (exchanging && !was_free[i] && pulled_in)) free.push_back(i);
     }
     if (free.empty()) break;
 
-    const Vector step =
-        Cholesky(model_hessian(problem, weights, free, x.size())).solve(-gradient(free));
+    const Vector step = newton_step(problem, *penalty, modes, free, gradient(free));
     double clipped = 0;
     for (Index j = 0; j < length(free); ++j) {
-      double& value = x(problem.window[free[j]]);
-      const double wanted = value + step(j);
-      value = std::clamp(wanted, 0.0, problem.upper);
+      double& value = x(window[free[j]]);
+      const double sign = signs(free[j]), wanted = value + step(j);
+      value = sign * std::clamp(sign * wanted, 0.0, problem.limits.reach(sign));
       clipped += std::abs(wanted - value);
     }
-    if (round + 1 >= rounds && clipped <= negligible_clipping * x.sum()) break;
+    if (round + 1 >= rounds && clipped <= negligible_clipping * x.lpNorm<1>()) break;
   }
   return x;
 }

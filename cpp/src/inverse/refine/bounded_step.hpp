@@ -1,6 +1,7 @@
 #pragma once
 
 #include "inverse/refine/data_fit.hpp"
+#include "inverse/refine/limits.hpp"
 #include "inverse/refine/variation.hpp"
 
 namespace monoscat {
@@ -12,10 +13,12 @@ struct StepProblem {
   double weight;
   /// Levenberg's term, added to the Hessian's diagonal.
   double damping;
-  double upper;
+  Limits limits;
+  /// As a squared misfit. No linear solve goes on for less.
+  double negligible_gain;
 };
 
-/// Lowers the Gauss-Newton model plus weight times the variation, over 0 <= x <= upper on the
+/// Lowers the Gauss-Newton model plus weight times the variation, within the limits on the
 /// window. Each round reweights the penalty and exchanges the cells that are held at a bound.
 Vector bounded_step(const StepProblem& problem, const Vector& start);
 

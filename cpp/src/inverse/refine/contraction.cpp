@@ -127,13 +127,13 @@ std::optional<Vector> contract(const Measurement& data, const Grid& grid, const 
   Equations equations;
   equations.samples = weighted_values(data);
   equations.measured = measured_mask(data);
-  equations.incident = empty.source_fields * scales_of(data.sources).asDiagonal();
+  equations.incident = empty.source_fields() * scales_of(data.sources).asDiagonal();
   equations.currents = sample_modes(grid, modes_of(rounds.back()));
   equations.fields = vacuum->radiate(all_cells(grid), equations.currents);
   equations.received =
       equations.incident.norm() / equations.samples.norm() *
       scales_of(data.receivers).asDiagonal() *
-      complex_product(empty.receiver_fields.conjugate(), equations.currents, Form::adjoint_left);
+      complex_product(empty.receiver_fields().conjugate(), equations.currents, Form::adjoint_left);
   equations.samples.normalize();
   equations.incident.normalize();
   for (const ContractionRound& round : rounds)

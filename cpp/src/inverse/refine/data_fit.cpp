@@ -1,9 +1,10 @@
 #include "inverse/refine/data_fit.hpp"
 
 #include "data/samples.hpp"
-#include "linalg/dense.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
+
+#include <monoscat/runtime.hpp>
 
 namespace monoscat {
 namespace {
@@ -28,29 +29,8 @@ constexpr double fine_model_error = 0.015;
 /// A fit that leaves half of the energy is poor whatever the noise.
 constexpr double largest_allowed_misfit = 0.7;
 
-/// With all samples present, J^H J is the entrywise product of two Gram matrices.
-void add_complete_hessian(Matrix& hessian, const Sensitivity& fields) {
-  const ComplexMatrix sources = fields.source_fields.transpose(),
-                      receivers = fields.receiver_fields.transpose();
-  parallel_blocks(hessian.cols(), 64, [&](Index first, Index count) {
-    const Index rest = hessian.cols() - first;
-    const auto gram_of = [&](const ComplexMatrix& waves) {
-      return complex_product(waves.rightCols(rest), waves.middleCols(first, count),
-                             Form::adjoint_left);
-    };
-    hessian.block(first, first, rest, count) +=
-        gram_of(sources).cwiseProduct(gram_of(receivers)).real();
-  });
-}
-
-void add_incomplete_hessian(Matrix& hessian, const Sensitivity& fields, const Matrix& measured) {
-  for (Index source = 0; source < measured.cols(); ++source) {
-    const Cells receivers = nonzero_cells(measured.col(source));
-    ComplexMatrix jacobian = fields.receiver_fields(all, receivers).transpose();
-    jacobian = jacobian * fields.source_fields.col(source).asDiagonal();
-    add_gram(hessian, interleaved(jacobian), Form::adjoint_left);
-  }
-}
+/// Up to so many cells, threads do better with a measurement each than by sharing one.
+constexpr Index small_grid = 4096;
 
 } // namespace
 
@@ -81,13 +61,16 @@ std::vector<ComplexMatrix> DataFit::State::samples() const {
 
 DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
                  const ModelFactory& make_model)
-    : grid_(grid), q_min_(q_min) {
-  for (const Measurement& measurement : measurements) {
+    : grid_(grid), q_min_(q_min), parts_(measurements.size()) {
+  for_each_part([&](Index i) {
+    const Measurement& measurement = measurements[i];
     const ComplexMatrix values = weighted_values(measurement);
     const double scale = 1 / (values.norm() * std::sqrt(as_real(length(measurements))));
-    parts_.push_back({make_model(grid, measurement), scale * scales_of(measurement.sources),
-                      scales_of(measurement.receivers), scale * values, measured_mask(measurement),
-                      measurement.calibrated});
+    parts_[i] = {make_model(grid, measurement),    scale * scales_of(measurement.sources),
+                 scales_of(measurement.receivers), scale * values,
+                 measured_mask(measurement),       measurement.calibrated};
+  });
+  for (const Measurement& measurement : measurements) {
     samples_ += measured_count(measurement);
     model_error_ = std::hypot(model_error_, cell_error * square(measurement.k * grid.spacing(0)) *
                                                 (1 + std::max(q_min, 0.0)) /
@@ -97,16 +80,31 @@ DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid,
   }
 }
 
+void DataFit::for_each_part(const std::function<void(Index)>& task) const {
+  const Index count = length(parts_);
+  if (grid_.size() <= small_grid && count >= 2 * Index{thread_count()}) {
+    // The highest wave number takes longest.
+    parallel_for(count, [&](Index i) { task(count - 1 - i); });
+  } else {
+    for (Index i = 0; i < count; ++i) task(i);
+  }
+}
+
 DataFit::Errors DataFit::split(double squared_misfit) const {
   const double independent = std::min(independent_noise_, squared_misfit);
   return {independent, squared_misfit - independent, independent / as_real(samples_)};
 }
 
-DataFit::State DataFit::evaluate(const Vector& x) const {
+DataFit::State DataFit::evaluate(const Vector& x, const State* similar) const {
   State state{x, {}, {}, {}, 0, 0};
-  for (const Part& part : parts_) {
-    const ComplexMatrix& samples =
-        state.solutions.emplace_back(part.model->solve(q_min_ * x))->samples();
+  state.solutions.resize(parts_.size());
+  for_each_part([&](Index i) {
+    state.solutions[i] = similar != nullptr ? similar->solutions[i]->solve_similar(q_min_ * x)
+                                            : parts_[i].model->solve(q_min_ * x);
+  });
+  for (Index i = 0; i < length(parts_); ++i) {
+    const Part& part = parts_[i];
+    const ComplexMatrix& samples = state.solutions[i]->samples();
     ComplexMatrix model =
         part.receiver_scales.asDiagonal() * samples * part.source_scales.asDiagonal();
     model = model.cwiseProduct(part.measured);
@@ -123,32 +121,37 @@ DataFit::State DataFit::evaluate(const Vector& x) const {
   return state;
 }
 
-DataFit::Model DataFit::linearize(const State& state, const Cells& cells, bool with_hessian) const {
-  const Index size = with_hessian ? length(cells) : 0;
-  Model model{Vector::Zero(length(cells)), Matrix::Zero(size, size)};
-  for (Index i = 0; i < length(parts_); ++i) {
+Sensitivity DataFit::sensitivity(const State& state, Index part, const Cells& cells) const {
+  Sensitivity result = state.solutions[part]->sensitivity(cells);
+  result.source_mix *= (q_min_ * state.gains[part] * parts_[part].source_scales).asDiagonal();
+  result.receiver_mix *= parts_[part].receiver_scales.asDiagonal();
+  return result;
+}
+
+Vector DataFit::gradient(const State& state) const {
+  Matrix by_part(grid_.size(), length(parts_));
+  for_each_part([&](Index i) {
+    by_part.col(i) = sensitivity(state, i, all_cells(grid_)).adjoint(state.residuals[i]);
+  });
+  return by_part.rowwise().sum();
+}
+
+DataFit::Model DataFit::linearize(const State& state, const Cells& cells) const {
+  Matrix gradients(length(cells), length(parts_));
+  std::vector<Hessian::Part> hessians(parts_.size());
+  for_each_part([&](Index i) {
     const Part& part = parts_[i];
-    Sensitivity fields = state.solutions[i]->sensitivity(cells);
-    fields.source_fields =
-        fields.source_fields * (q_min_ * state.gains[i] * part.source_scales).asDiagonal();
-    fields.receiver_fields = fields.receiver_fields * part.receiver_scales.asDiagonal();
-    model.gradient += fields.adjoint(state.residuals[i]);
-    if (!with_hessian) continue;
-    if (part.measured.minCoeff() > 0) {
-      add_complete_hessian(model.hessian, fields);
-    } else {
-      add_incomplete_hessian(model.hessian, fields, part.measured);
+    const Sensitivity fields = sensitivity(state, i, cells);
+    gradients.col(i) = fields.adjoint(state.residuals[i]);
+    // What the gain can take up.
+    ComplexMatrix along;
+    if (!part.calibrated) {
+      along = (state.residuals[i] + part.values) / state.gains[i];
+      along /= std::sqrt(along.squaredNorm() + gain_stiffness * part.values.squaredNorm());
     }
-    if (part.calibrated) continue;
-    // Eliminates the real and imaginary parts of the gain.
-    const ComplexMatrix along = (state.residuals[i] + part.values) / state.gains[i];
-    Matrix coupling(size, 2);
-    coupling << fields.adjoint(along), fields.adjoint(imaginary_unit * along);
-    add_gram(model.hessian, coupling, Form::transpose_right,
-             -1 / (along.squaredNorm() + gain_stiffness * part.values.squaredNorm()));
-  }
-  model.hessian = model.hessian.selfadjointView<Eigen::Lower>();
-  return model;
+    hessians[i] = {fields, part.measured, along};
+  });
+  return {gradients.rowwise().sum(), Hessian(std::move(hessians))};
 }
 
 } // namespace monoscat

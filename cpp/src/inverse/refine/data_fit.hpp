@@ -1,11 +1,11 @@
 // The misfit of a contrast on a model grid to some measurements, and its Gauss-Newton model.
-// The unknown is x = q / q_min, which is never negative. Each measurement adds
+// The unknown is x = q / q_min. Each measurement adds
 //   |gain model - samples|^2 / |samples|^2 + stiffness |gain - 1|^2,
 // over their count. The gain is 1 if the samples are calibrated. If not, it is eliminated as in
 // G. Golub and V. Pereyra, SIAM J. Numer. Anal. 10 (1973) 413.
 #pragma once
 
-#include "forward/model.hpp"
+#include "inverse/refine/hessian.hpp"
 
 #include <cmath>
 
@@ -39,7 +39,7 @@ public:
   /// The squared misfit changes by about 2 gradient.s + s.hessian.s.
   struct Model {
     Vector gradient;
-    Matrix hessian;
+    Hessian hessian;
   };
 
   DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
@@ -57,8 +57,11 @@ public:
   /// The misfit that the size of the cells would leave the true image.
   double model_error() const { return model_error_; }
 
-  State evaluate(const Vector& x) const;
-  Model linearize(const State& state, const Cells& cells, bool with_hessian) const;
+  /// The fields of a `similar` state, if given, are where the solver starts.
+  State evaluate(const Vector& x, const State* similar = nullptr) const;
+  /// That of the Model, on all cells.
+  Vector gradient(const State& state) const;
+  Model linearize(const State& state, const Cells& cells) const;
 
 private:
   struct Part {
@@ -67,8 +70,12 @@ private:
     ComplexMatrix values;
     /// 1 where measured, else 0.
     Matrix measured;
-    bool calibrated;
+    bool calibrated = true;
   };
+
+  void for_each_part(const std::function<void(Index)>& task) const;
+  /// Of a part's weighted samples to x.
+  Sensitivity sensitivity(const State& state, Index part, const Cells& cells) const;
 
   Grid grid_;
   double q_min_, independent_noise_ = 0, model_error_ = 0;

@@ -1,4 +1,4 @@
-// Minimises misfit(x)^2 + weight variation(x) over 0 <= x <= upper. Each step minimises the penalty
+// Minimises misfit(x)^2 + weight variation(x) within the limits. Each step minimises the penalty
 // plus the Gauss-Newton model of the misfit, damped as in D. Marquardt, J. Soc. Indust. Appl. Math.
 // 11 (1963) 431. The constants were set on random scenes and on laboratory data.
 #include "inverse/refine/gauss_newton.hpp"
@@ -13,11 +13,9 @@
 namespace monoscat {
 namespace {
 
-/// The dense Hessian's limit. Beyond it, each step moves the cells that pull hardest.
-constexpr Index max_window = 5000;
 /// A search lets in one new cell for so many in the window, and at least the second number. From an
-/// empty image it lets in one for so many of the grid. More find bodies sooner, and cost their
-/// cube.
+/// empty image it lets in one for so many of the grid. More find bodies sooner, and widen every
+/// solve.
 constexpr Index window_per_new_cell = 8, fewest_new_cells = 32, grid_per_first_cell = 4;
 
 /// The penalty may cost so many variances of one sample, and this share of the squared misfit above
@@ -38,7 +36,7 @@ constexpr double gap_fades_above = 0.1;
 constexpr double first_damping = 1e-1, later_damping = 1e-4, least_damping = 1e-8;
 /// The factors on the damping after a full step that gains, and after any other.
 constexpr double damping_on_success = 0.2, damping_on_failure = 5;
-/// Before a new proposal, which costs factorisations, the failed one is tried at this length.
+/// Before a new proposal, which costs linear solves, the failed one is tried at this length.
 constexpr double short_step = 0.4;
 constexpr int max_proposals = 5;
 /// From the right valley, a fit is near the noise within so many steps. Over the last half of them
@@ -48,6 +46,8 @@ constexpr double late_gain = 0.08;
 
 /// A step that gains less than this share of the budget has stalled.
 constexpr double stalled_gain = 0.1;
+/// And no linear solve within it goes on for this share.
+constexpr double negligible_gain = 0.01;
 /// Stalled with more than this share of the data's energy unexplained, it may be the penalty that
 /// holds the image down. It is then relaxed by the factor, until it is below the last number.
 constexpr double relax_above = 0.5, relaxation = 4, least_strictness = 0.1;
@@ -61,20 +61,20 @@ Cells strongest(Cells cells, const Vector& priority, Index count) {
   return cells;
 }
 
-/// The bodies, a layer of cells around them, and on a search the empty cells that the data pull up
+/// The bodies, a layer of cells around them, and on a search the empty cells that the data pull on
 /// most.
-Cells choose_window(const DataFit& data, const DataFit::State& state, bool search) {
-  Vector wanted = dilate(data.grid(), state.x);
+Cells choose_window(const DataFit& data, const DataFit::State& state, const Limits& limits,
+                    bool search) {
+  Vector wanted = dilate(data.grid(), state.x.cwiseAbs());
   Cells window = nonzero_cells(wanted);
-  if (!search && !window.empty() && length(window) <= max_window) return window;
-  const Vector pull = -data.linearize(state, all_cells(data.grid()), false).gradient;
-  const Cells empty = nonzero_cells((wanted.array() > 0).select(0, pull.cwiseMax(0)));
+  if (!search && !window.empty()) return window;
+  const Vector pull = limits.pull(-data.gradient(state));
+  const Cells empty = nonzero_cells((wanted.array() > 0).select(0, pull));
   const Index extra = window.empty()
                           ? data.grid().size() / grid_per_first_cell
                           : std::max(fewest_new_cells, length(window) / window_per_new_cell);
   wanted(strongest(empty, pull, extra)).setOnes();
-  return strongest(nonzero_cells(wanted), (state.x.array() > 0).select(pull.cwiseAbs(), pull),
-                   max_window);
+  return nonzero_cells(wanted);
 }
 
 } // namespace
@@ -87,7 +87,7 @@ double penalty_budget(const DataFit& data, double squared_misfit) {
 
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
   Variation variation(data.grid());
-  DataFit::State state = data.evaluate(fit.x.cwiseMin(stage.upper));
+  DataFit::State state = data.evaluate(stage.limits.clamp(fit.x));
   fit.history.push_back(state.misfit());
   double damping = fit.history.size() == 1 ? first_damping : later_damping;
   double strictness = 1;
@@ -103,7 +103,7 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     // variation instead would wipe out a weak start, and reward a spiky one.
     const int dimension = data.grid().dimension();
     const double mass =
-        std::max({state.x.cwiseMin(1).sum(), least_mass,
+        std::max({state.x.cwiseAbs().cwiseMin(1).sum(), least_mass,
                   mass_share_unexplained * state.squared_misfit * as_real(state.x.size())});
     const double width = std::pow(mass, 1.0 / dimension),
                  budget = strictness * penalty_budget(data, state.squared_misfit);
@@ -112,18 +112,19 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
       variation.gap_weight =
           gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);
     const double before = state.squared_misfit + weight * variation.value(state.x);
-    const Cells window = choose_window(data, state, step % stage.search_period == 0);
+    const Cells window = choose_window(data, state, stage.limits, step % stage.search_period == 0);
     if (window.empty()) break;
-    const DataFit::Model model = data.linearize(state, window, true);
-    const double stiffness = model.hessian.diagonal().mean();
+    const DataFit::Model model = data.linearize(state, window);
+    const double stiffness = model.hessian.rough_diagonal().mean();
 
     double after = before;
     for (int attempt = 0; attempt < max_proposals && after >= before; ++attempt) {
-      const Vector proposal = bounded_step(
-          {model, window, variation, weight, damping * stiffness, stage.upper}, state.x);
+      const Vector proposal = bounded_step({model, window, variation, weight, damping * stiffness,
+                                            stage.limits, negligible_gain * budget},
+                                           state.x);
       for (const double length : {1.0, short_step}) {
         DataFit::State trial =
-            data.evaluate(length == 1 ? proposal : state.x + length * (proposal - state.x));
+            data.evaluate(length == 1 ? proposal : state.x + length * (proposal - state.x), &state);
         after = trial.squared_misfit + weight * variation.value(trial.x);
         damping *= after < before && length == 1 ? damping_on_success : damping_on_failure;
         if (after < before) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "inverse/refine/data_fit.hpp"
+#include "inverse/refine/limits.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
@@ -18,7 +19,7 @@ struct Fit {
 };
 
 struct Stage {
-  double upper;
+  Limits limits;
   int max_steps;
   /// Cells apart from the present bodies are looked at on every this-many-th step.
   int search_period;

@@ -18,7 +18,7 @@ double body_level(const Vector& x) { return std::max(typical_level(x), 1.0); }
 } // namespace
 
 double typical_level(const Vector& x) {
-  Vector sorted = x(nonzero_cells(x));
+  Vector sorted = x(nonzero_cells(x)).cwiseAbs();
   if (sorted.size() == 0) return 0;
   std::sort(sorted.begin(), sorted.end());
   Vector mass = sorted.cwiseMin(
@@ -27,7 +27,8 @@ double typical_level(const Vector& x) {
   return sorted(std::lower_bound(mass.begin(), mass.end(), mass.maxCoeff() / 2) - mass.begin());
 }
 
-double ghost_share(const Grid& grid, const Vector& x, double trusted) {
+double ghost_share(const Grid& grid, const Vector& image, double trusted) {
+  const Vector x = image.cwiseAbs();
   if (x.isZero(0)) return 0;
   // The opening keeps what is three cells thick, and the further layer the slopes of that.
   // Without the blur, one dent would make a small body thin.
@@ -38,10 +39,14 @@ double ghost_share(const Grid& grid, const Vector& x, double trusted) {
   return (x - top).cwiseMax(0).norm() / x.norm();
 }
 
-Vector clip_ghosts(const Vector& x) { return x.cwiseMin(clipped_height * body_level(x)); }
+Vector clip_ghosts(const Vector& x) {
+  const double top = clipped_height * body_level(x);
+  return x.cwiseMax(-top).cwiseMin(top);
+}
 
 Vector delete_ghosts(const Grid& grid, const Vector& x) {
-  return (dilate(grid, x).array() > ghost_height * body_level(x)).select(0, clip_ghosts(x));
+  return (dilate(grid, x.cwiseAbs()).array() > ghost_height * body_level(x))
+      .select(0, clip_ghosts(x));
 }
 
 } // namespace monoscat

@@ -7,7 +7,7 @@
 
 namespace monoscat {
 
-/// The median value of the bodies, which ghosts do not move. 0 for an empty image.
+/// The median magnitude in the bodies, which ghosts do not move. 0 for an empty image.
 double typical_level(const Vector& x);
 
 /// The share of the image's norm in thin peaks far above both their surroundings and that level.

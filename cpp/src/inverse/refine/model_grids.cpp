@@ -6,7 +6,7 @@
 namespace monoscat {
 namespace {
 
-/// Cells a wavelength. Fewer shift the phase too much; the time grows as their sixth power in 2D.
+/// Cells a wavelength. Fewer shift the phase too much; the time grows with the cells.
 constexpr double coarse_resolution = 6, fine_resolution = 9;
 /// Below this many, a cell could fit the data by resonating.
 constexpr double least_resolution = 3;
@@ -14,14 +14,16 @@ constexpr double least_resolution = 3;
 constexpr double trusted_resolution = 5;
 /// Before anything is known, the bodies' contrast is taken to be so many times q_min.
 constexpr double assumed_contrast = 1.5;
-constexpr double max_coarse_cells = 40'000, max_fine_cells = 120'000;
+/// The coarse grid fills the memory limit at the first number. No grid is refined past the second.
+constexpr Index max_coarse_cells = 400'000;
+constexpr double max_fine_cells = 120'000;
 /// A fine cell is at least this share of a coarse one, whose image is its start.
 constexpr double finest_share = 0.25;
 /// A cell is in a body above this share of q_min. Below the second share of the largest value, it
 /// is emptied on a change of grid, which keeps the systems small.
 constexpr double filled_share = 0.25, negligible_share = 0.02;
 
-/// Numbers of cells, which trade the sharpness of outlines for the cube of the dense systems.
+/// Numbers of cells, which trade the sharpness of outlines for time.
 struct CellBudget {
   /// At least, in the coarse grid.
   double region;
@@ -61,6 +63,10 @@ double region_volume(const Grid& grid) { return grid.pixel_volume() * as_real(gr
 
 } // namespace
 
+Grid grid_of_about(double cells, const Grid& region) {
+  return model_grid(region, cell_for(region, region_volume(region), cells));
+}
+
 Grid coarse_grid(const Grid& region, double k, double q_min) {
   const double cell = std::min(shortest_wavelength(k, assumed_contrast * q_min) / coarse_resolution,
                                cell_for(region, region_volume(region), budget_for(region).region));
@@ -77,18 +83,19 @@ Grid start_grid(const Grid& region, double k, double q_min) {
 
 Grid fine_grid(const Fit& coarse, double k, double q_min) {
   const Grid& grid = coarse.grid;
+  const Vector size = coarse.x.cwiseAbs();
   const double filled =
       grid.pixel_volume() *
-      as_real((coarse.x.array() > filled_share * std::min(1.0, coarse.x.maxCoeff())).count());
-  const double typical = coarse.x.squaredNorm() / coarse.x.sum();
+      as_real((size.array() > filled_share * std::min(1.0, size.maxCoeff())).count());
+  const double typical = size.squaredNorm() / size.sum();
   const double cell =
       std::min({cell_for(grid, filled, budget_for(grid).bodies),
                 shortest_wavelength(k, q_min * typical) / fine_resolution, grid.spacing(0)});
-  const double touched = grid.pixel_volume() * as_real((coarse.x.array() > 0).count());
-  const double affordable =
-      std::min(grid.spacing(0), cell_for(grid, touched, budget_for(grid).touched));
-  return model_grid(grid, std::max({cell, affordable, finest_share * grid.spacing(0),
-                                    cell_for(grid, region_volume(grid), max_fine_cells)}));
+  const double touched = grid.pixel_volume() * as_real((size.array() > 0).count());
+  const double affordable = std::max(cell_for(grid, touched, budget_for(grid).touched),
+                                     cell_for(grid, region_volume(grid), max_fine_cells));
+  return model_grid(grid, std::max({cell, std::min(affordable, grid.spacing(0)),
+                                    finest_share * grid.spacing(0)}));
 }
 
 double resolved_contrast(const Grid& grid, double k) {

@@ -5,14 +5,16 @@
 
 namespace monoscat {
 
+/// On the same region, with square cells.
+Grid grid_of_about(double cells, const Grid& region);
+
 /// For finding the bodies. Throws InputError if it would be too large.
 Grid coarse_grid(const Grid& region, double k, double q_min);
 
 /// For starts, which need only lie in the right valley. It is no finer than the coarse one.
 Grid start_grid(const Grid& region, double k, double q_min);
 
-/// For their outlines: as fine as dense linear algebra on the bodies allows, and the waves in them
-/// need.
+/// For their outlines: as fine as the waves in the bodies need, and the time allows.
 Grid fine_grid(const Fit& coarse, double k, double q_min);
 
 /// The largest contrast that a grid can model at this wave number.

@@ -25,7 +25,7 @@ constexpr double most_momentum = 0.9;
 /// A fit that is above this misfit after so many steps is in a wrong valley.
 constexpr double hopeless_misfit = 0.65;
 constexpr int trial_steps = 15;
-/// Cells below this share of the largest are left out of the model, whose cost is their cube.
+/// Cells below this share of the largest are left out of the model, which keeps it small.
 constexpr double faint_share = 0.03;
 
 /// The proximal map of the total variation, by the dual steps of A. Chambolle, J. Math. Imaging
@@ -100,9 +100,9 @@ Vector fit_relaxed(const Measurement& data, const Grid& grid, const ForwardModel
     if (step >= trial_steps && misfit > hopeless_misfit) break;
     const Sensitivity fields = solution->sensitivity(cells);
     const ComplexMatrix currents =
-        least_currents(fields.receiver_fields * receivers.asDiagonal(), residual, measured);
+        least_currents(fields.receiver_fields() * receivers.asDiagonal(), residual, measured);
     const ComplexMatrix total =
-        fields.source_fields * sources.asDiagonal() + solution->radiate(cells, currents);
+        fields.source_fields() * sources.asDiagonal() + solution->radiate(cells, currents);
     ahead(cells) +=
         sign * total.conjugate().cwiseProduct(currents).real().rowwise().sum().cwiseQuotient(
                    total.rowwise().squaredNorm());

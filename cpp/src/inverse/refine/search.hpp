@@ -8,11 +8,11 @@ namespace monoscat {
 /// The range of the contrast.
 struct ContrastRange {
   /// Throws InputError unless q_max lies beyond q_min.
-  ContrastRange(double q_min, std::optional<double> q_max);
+  ContrastRange(double q_min, std::optional<double> q_max, bool both_signs = false);
 
+  /// Positive where both signs are allowed.
   double q_min;
-  /// In units of q_min.
-  double upper;
+  Limits limits;
 };
 
 /// Throws InputError if a fit of these measurements would pass a size limit.
@@ -26,8 +26,8 @@ public:
 
   /// That of a start.
   Grid first_grid() const;
-  /// In units of q_min: the range's upper end, or less if this grid cannot model that.
-  double upper_on(const Grid& grid, double k) const;
+  /// The range's, or less if this grid cannot model those.
+  Limits limits_on(const Grid& grid, double k) const;
   double noise() const { return noise_misfit(measurements_); }
   double allowed() const { return allowed_misfit(measurements_); }
   const ContrastRange& range() const { return range_; }

@@ -20,7 +20,7 @@ constexpr double faint_share = 0.05;
 /// From a blurred start and from a sharp one.
 constexpr int first_relaxed_steps = 40, later_relaxed_steps = 25;
 constexpr int ghost_deletions = 2;
-/// Past this many cells, the dense solves of a relaxed fit would take minutes.
+/// Past this many cells, the many solves of a relaxed fit would hold up the search.
 constexpr Index max_relaxed_cells = 3000;
 /// An image is worth a full fit, or a restart, within this of the allowed misfit.
 constexpr double promising_excess = 0.25;
@@ -42,7 +42,8 @@ StrongStarts::StrongStarts(const Search& search, Trials& trials)
       model_(search.make_model()(grid_, search.measurements().front())) {}
 
 Vector StrongStarts::limits(const Mask& room) const {
-  return q_min_ * search_.upper_on(grid_, search_.measurements().front().k) * room.cast<double>();
+  return q_min_ * search_.limits_on(grid_, search_.measurements().front().k).upper *
+         room.cast<double>();
 }
 
 std::optional<Vector> StrongStarts::contracted(const std::vector<ContractionRound>& rounds,
@@ -58,7 +59,7 @@ const Trial& StrongStarts::add(const Vector& start) {
 }
 
 void StrongStarts::relax(Vector x, int steps) {
-  const Mask room = fill_holes(grid_, dilate(grid_, dilate(grid_, x)).array() > 0);
+  const Mask room = fill_holes(grid_, dilate(grid_, dilate(grid_, x.cwiseAbs())).array() > 0);
   if (room.count() > max_relaxed_cells) return;
   const std::vector lowest{search_.measurements().front()};
   const DataFit data(lowest, grid_, q_min_, search_.make_model());

@@ -42,7 +42,7 @@ double level_above_haze(const Vector& x) { return typical_level(without_faint(x,
 
 bool shows_its_level(const Search& search, const Fit& fit, double level) {
   if (level == 0) return false;
-  const double volume = fit.x.sum() * fit.grid.pixel_volume() / level;
+  const double volume = fit.x.lpNorm<1>() * fit.grid.pixel_volume() / level;
   const double wavelength = 2 * pi / search.measurements().back().k;
   return std::pow(volume, 1.0 / fit.grid.dimension()) > least_width * wavelength;
 }

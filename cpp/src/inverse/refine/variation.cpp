@@ -42,7 +42,7 @@ double Variation::value(const Vector& x) const {
   double sum = 0;
   for (Index cell = 0; cell < x.size(); ++cell)
     for_each_stencil(x, cell, [&](const auto&, double slope) { sum += slope; });
-  const auto low = x.array().min(1.0);
+  const auto low = x.array().abs().min(1.0);
   return std::ldexp(sum, -dimension_) + gap_weight * (low * (1 - low)).sum();
 }
 

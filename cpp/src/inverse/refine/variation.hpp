@@ -7,7 +7,7 @@
 namespace monoscat {
 
 /// Total variation, averaged over the one-sided differences so that no direction is favoured, plus
-/// gap_weight x (1 - x) for x below 1: the contrast is either zero or at least q_min.
+/// gap_weight |x| (1 - |x|) for |x| below 1: the contrast is either zero or at least q_min.
 class Variation {
 public:
   explicit Variation(const Grid& grid);
@@ -16,7 +16,7 @@ public:
 
   double value(const Vector& x) const;
 
-  /// The slope of the second term, which is concave and so lies below its tangent.
+  /// The slope of the second term in |x|, in which it is concave and so lies below its tangent.
   double gap_slope(double x) const { return x < 1 ? gap_weight * (1 - 2 * x) : 0; }
   /// A quadratic that touches the first term at x and lies above it: the sum over neighbours of
   /// weight times their squared difference. Column 2 axis is the neighbour below, 2 axis + 1 above.

@@ -1,0 +1,46 @@
+// The sparsifying preconditioner of L. Ying, Multiscale Model. Simul. 13 (2015) 644. A stencil Q of
+// nearest neighbours is fitted so that C = Q G reaches no farther either. The scattered field
+// w = G q u then solves the sparse equation (Q - C q) w = C q u_i, which is factorised once for all
+// waves. Only G's entries enter, so the contrast and k may be complex.
+#pragma once
+
+#include "forward/volume/box.hpp"
+#include "linalg/dissection.hpp"
+
+namespace monoscat {
+
+/// Q and C, which depend on the cells and the wave number alone.
+struct Stencil {
+  /// `entry` gives G for the steps between two cells.
+  Stencil(const Grid& grid, Complex k, const std::function<Complex(const Steps&)>& entry);
+
+  /// k times the cells' width along each axis.
+  std::array<Complex, 3> phases{};
+  /// Q is a sum of products over the axes of a mean or a second difference. The bits of a term's
+  /// index mark the differences.
+  ComplexVector terms;
+  /// C, in the order of the offsets.
+  ComplexVector source;
+};
+
+class Sparsifier {
+public:
+  Sparsifier(const Grid& grid, const Stencil& stencil, const Cells& cells,
+             const ComplexVector& contrast);
+
+  /// The cells' box with its absorbing layers.
+  static Box lattice_around(int dimension, const Box& box);
+
+  /// Nearly the field in the medium of these currents, both on its cells.
+  Bundle<float> radiate(const Bundle<float>& currents) const;
+
+private:
+  int dimension_;
+  Box lattice_;
+  Cells places_;
+  /// C, one row along the first axis in each.
+  Bundle<float> source_rows_;
+  Dissection factors_;
+};
+
+} // namespace monoscat

@@ -1,0 +1,74 @@
+#include "forward/volume/subdivision.hpp"
+
+#include "forward/volume/equation.hpp"
+
+namespace monoscat {
+
+Subdivision::Subdivision(const Medium& medium, double k, double points_per_wavelength)
+    : pixels_(medium.grid) {
+  const double wavelength = 2 * pi / (k * std::sqrt(1 + std::max(medium.contrast.maxCoeff(), 0.0)));
+  double allowed = wavelength / points_per_wavelength, widest = 0;
+  // The quadrature wants cells that are not far from square.
+  for (int axis = 0; axis < pixels_.dimension(); ++axis)
+    allowed = std::min(allowed, 2 * pixels_.spacing(axis));
+  for (int axis = 0; axis < pixels_.dimension(); ++axis) {
+    cuts_[axis] = std::clamp<Index>(ceil_index(pixels_.spacing(axis) / allowed - 1e-9), 1,
+                                    Grid::max_size + 1);
+    widest = std::max(widest, pixels_.spacing(axis) / as_real(cuts_[axis]));
+    margin_[axis] = 1;
+  }
+  points_per_wavelength_ = wavelength / widest;
+  if (count() > Grid::max_size) margin_ = {};
+  const Cells filled = nonzero_cells(medium.contrast);
+  filled_ = length(filled);
+  if (filled_ > 0) filled_box_ = Box::around(pixels_, filled).size;
+}
+
+double Subdivision::count() const {
+  double cells = 1;
+  for (int axis = 0; axis < pixels_.dimension(); ++axis)
+    cells *= as_real(cuts_[axis] * pixels_.pixels(axis) + 2 * margin_[axis]);
+  return cells;
+}
+
+double Subdivision::bytes(Index waves) const {
+  const Steps box{cuts_[0] * filled_box_[0], cuts_[1] * filled_box_[1], cuts_[2] * filled_box_[2]};
+  return least_volume_bytes(count(), box, as_real(filled_ * count_of(cuts_)), waves);
+}
+
+Grid Subdivision::grid() const {
+  std::vector<double> region;
+  std::vector<Index> counts;
+  for (int axis = 0; axis < pixels_.dimension(); ++axis) {
+    const double layer = as_real(margin_[axis]) * pixels_.spacing(axis) / as_real(cuts_[axis]);
+    region.insert(region.end(), {pixels_.lower(axis) - layer, pixels_.upper(axis) + layer});
+    counts.push_back(cuts_[axis] * pixels_.pixels(axis) + 2 * margin_[axis]);
+  }
+  return {region, counts};
+}
+
+template <class Visit> void Subdivision::for_each_cell(const Visit& visit) const {
+  const Grid cells = grid();
+  for (Index pixel = 0; pixel < pixels_.size(); ++pixel) {
+    Steps first = pixels_.position(pixel), end{};
+    for (int axis = 0; axis < 3; ++axis) {
+      first[axis] = first[axis] * cuts_[axis] + margin_[axis];
+      end[axis] = first[axis] + cuts_[axis];
+    }
+    for_each_place(first, end, [&](const Steps& at) { visit(cells.index(at), pixel); });
+  }
+}
+
+Vector Subdivision::to_cells(const Vector& on_pixels) const {
+  Vector on_cells = Vector::Zero(static_cast<Index>(count()));
+  for_each_cell([&](Index cell, Index pixel) { on_cells(cell) = on_pixels(pixel); });
+  return on_cells;
+}
+
+Vector Subdivision::to_pixels(const Vector& on_cells) const {
+  Vector on_pixels = Vector::Zero(pixels_.size());
+  for_each_cell([&](Index cell, Index pixel) { on_pixels(pixel) += on_cells(cell); });
+  return on_pixels;
+}
+
+} // namespace monoscat

@@ -1,0 +1,98 @@
+#include "forward/volume/waves.hpp"
+
+#include "linalg/skeleton.hpp"
+#include "runtime/parallel.hpp"
+#include "special/bessel.hpp"
+
+namespace monoscat {
+namespace {
+
+/// A shell of more cells than this for each wave, and the second number, is thinned.
+constexpr Index shell_cells_a_wave = 8, fewest_shell_cells = 2048;
+
+/// Two layers of cells fix a wave inside them. One would miss the standing waves.
+Cells shell_of(const Grid& grid, Index waves) {
+  Cells shell, thinned;
+  for (Index cell = 0; cell < grid.size(); ++cell) {
+    const auto at = grid.position(cell);
+    bool outer = false;
+    for (int axis = 0; axis < grid.dimension(); ++axis)
+      outer = outer || at[axis] < 2 || at[axis] + 2 >= grid.pixels(axis);
+    if (outer) shell.push_back(cell);
+  }
+  const double share =
+      as_real(fewest_shell_cells + shell_cells_a_wave * waves) / as_real(length(shell));
+  // Steps of the golden ratio fall in with no row length.
+  for (Index i = 0; i < length(shell); ++i)
+    if (std::fmod(as_real(i) * (std::sqrt(5.0) - 1) / 2, 1) < share) thinned.push_back(shell[i]);
+  return thinned;
+}
+
+} // namespace
+
+Waves::Waves(Grid grid, double k, const Antennas& sources, const Antennas& receivers,
+             double accuracy)
+    : grid_(std::move(grid)), k_(k) {
+  for (int axis = 0; axis < grid_.dimension(); ++axis) centers_.push_back(grid_.centers(axis));
+  // A far receiver sends the plane wave that comes from it.
+  const std::vector<Index> source_waves = add(sources, 1),
+                           receiver_waves = add(receivers, receivers.far ? -1 : 1);
+  const Skeleton skeleton = skeleton_of(
+      on(accuracy < finest_skeleton ? Cells() : shell_of(grid_, length(waves_))), accuracy);
+  source_mix_ = skeleton.mix(all, source_waves);
+  receiver_mix_ = skeleton.mix(all, receiver_waves);
+  std::vector<Wave> kept(count());
+  parallel_for(count(), [&](Index w) {
+    Wave& wave = kept[w] = std::move(waves_[skeleton.columns[w]]);
+    if (wave.plane) return;
+    ComplexVector table(grid_.size());
+    for (Index cell = 0; cell < grid_.size(); ++cell)
+      table(cell) = value(wave, cell, grid_.position(cell));
+    wave.factors.push_back(std::move(table));
+  });
+  waves_ = std::move(kept);
+}
+
+/// Returns the index of each antenna's wave, which others may share.
+std::vector<Index> Waves::add(const Antennas& antennas, double sense) {
+  const double same = antennas.far ? 1e-13 : 1e-10 / k_;
+  std::vector<Index> indices;
+  for (Index i = 0; i < antennas.coordinates.rows(); ++i) {
+    Wave wave{antennas.far, sense * antennas.coordinates.row(i), {}};
+    const auto found = std::find_if(waves_.begin(), waves_.end(), [&](const Wave& other) {
+      return other.plane == wave.plane && (other.coordinates - wave.coordinates).norm() < same;
+    });
+    indices.push_back(found - waves_.begin());
+    if (found != waves_.end()) continue;
+    for (int axis = 0; axis < grid_.dimension() && wave.plane; ++axis)
+      wave.factors.emplace_back((k_ * wave.coordinates(axis) * centers_[axis]).unaryExpr(&cis));
+    waves_.push_back(std::move(wave));
+  }
+  return indices;
+}
+
+Complex Waves::value(const Wave& wave, Index cell, const std::array<Index, 3>& position) const {
+  if (wave.plane) {
+    const Complex in_plane = wave.factors[0](position[0]) * wave.factors[1](position[1]);
+    return wave.factors.size() == 2 ? in_plane : in_plane * wave.factors[2](position[2]);
+  }
+  if (!wave.factors.empty()) return wave.factors[0](cell);
+  double squared = 0;
+  for (int axis = 0; axis < grid_.dimension(); ++axis)
+    squared += square(centers_[axis](position[axis]) - wave.coordinates(axis));
+  return fundamental_solution(k_, std::sqrt(squared), grid_.dimension());
+}
+
+ComplexMatrix Waves::on(const Cells& cells) const {
+  ComplexMatrix fields(length(cells), length(waves_));
+  parallel_blocks(length(cells), 256, [&](Index first, Index count) {
+    std::vector<std::array<Index, 3>> positions(count);
+    for (Index i = 0; i < count; ++i) positions[i] = grid_.position(cells[first + i]);
+    for (Index w = 0; w < length(waves_); ++w)
+      for (Index i = 0; i < count; ++i)
+        fields(first + i, w) = value(waves_[w], cells[first + i], positions[i]);
+  });
+  return fields;
+}
+
+} // namespace monoscat

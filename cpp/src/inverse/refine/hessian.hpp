@@ -1,0 +1,62 @@
+// The Gauss-Newton Hessian Re(J^H J) on a window of cells. It is never formed: a product with it
+// costs two matrix products in single precision for each measurement.
+#pragma once
+
+#include "forward/model.hpp"
+#include "linalg/dense.hpp"
+
+namespace monoscat {
+
+class Hessian {
+  /// The receivers, or the conjugates of the sources.
+  struct Side {
+    Side() = default;
+    Side(const Sensitivity& sensitivity, bool sources, const Vector& shares);
+    /// Of the antennas, from those of the rows of `fields`; and its adjoint.
+    SingleMatrix spread(const SingleMatrix& values) const;
+    SingleMatrix gather(const SingleMatrix& values) const;
+
+    /// A column for each cell. The rows are waves, or the antennas if those are as few.
+    SingleMatrix fields;
+    /// From those rows to the antennas; empty if they are the same.
+    SingleMatrix antennas;
+    /// The rough matrix's inner product of two columns, and each column's with itself.
+    SingleMatrix metric;
+    Vector sizes;
+  };
+
+public:
+  /// That of one measurement.
+  struct Part {
+    Part() = default;
+    /// `mask` has 1 where there is a sample. Changes of the samples along `slack`, which may be
+    /// empty, lose the share |slack|^2 of their square.
+    Part(const Sensitivity& sensitivity, const Matrix& mask, const ComplexMatrix& slack);
+
+    /// J change, between the rows of both sides.
+    SingleMatrix react(const Vector& change, const Cells& places) const;
+    /// Keeps of that what the samples show.
+    SingleMatrix weigh(const SingleMatrix& reactions) const;
+
+    Side receivers, sources;
+    SingleMatrix measured, free;
+  };
+
+  explicit Hessian(std::vector<Part> parts);
+
+  Index size() const { return diagonal_.size(); }
+  Vector operator*(const Vector& change) const;
+  /// directions^T this directions. Cheap where they are sparse.
+  Matrix congruence(const Matrix& directions) const;
+
+  /// These two are of a matrix near this one, which spreads missing samples over all and has no
+  /// slack. A row of that costs little.
+  const Vector& rough_diagonal() const { return diagonal_; }
+  Matrix rough_rows(const Cells& places) const;
+
+private:
+  std::vector<Part> parts_;
+  Vector diagonal_;
+};
+
+} // namespace monoscat
