@@ -137,19 +137,26 @@ def far_field(contrast: Contrast) -> Complexes:
     return np.asarray(2 * np.pi * ka * j1(ka) * waves.conj().T @ currents)
 
 
-def random_object(seed: int, pixels: int = 48) -> dict[str, Any]:
+def random_object(seed: int, pixels: int = 48, void: bool = False) -> dict[str, Any]:
     """The largest contrast is uniform in [0.5, 4], and the relative noise log-uniform in [1, 10]%.
 
-    The kinds take turns. `truth` is the contrast at the pixel centres.
+    The kinds take turns. `truth` is the contrast at the pixel centres. With `void` the largest
+    contrast is halved, and a disk with a contrast from -0.3 to -0.7 is laid over the object.
     """
     rng = np.random.default_rng(seed)
     kind = KINDS[seed % len(KINDS)]
     q, noise = rng.uniform(0.5, 4), 10 ** rng.uniform(-2, -1)
-    upright, q_min = kind(rng, q)
+    upright, q_min = kind(rng, q / 2 if void else q)
     turn, shift = _turn(rng), rng.uniform(0, 0.08) * _turn(rng)
 
+    center, radius, depth = 0j, 0.0, 0.0
+    if void:
+        center = rng.uniform(0, 0.6) * _turn(rng)
+        radius, depth = rng.uniform(0.15, 0.3), -rng.uniform(0.3, 0.7)
+        q_min = min(q_min, -depth)
+
     def contrast(z: Complexes) -> NDArray[Any]:
-        return upright((z - shift) * turn)
+        return np.where(abs(z - center) < radius, depth, upright((z - shift) * turn))
 
     exact = far_field(contrast)
     errors = rng.normal(size=exact.shape) + 1j * rng.normal(size=exact.shape)

@@ -34,12 +34,18 @@ class Score:
 
 
 def score(
-    name: str, group: str, data: ms.FarField | ms.NearField, keys: Mapping[str, Any]
+    name: str,
+    group: str,
+    data: ms.FarField | ms.NearField,
+    keys: Mapping[str, Any],
+    both_signs: bool,
 ) -> Score:
     """With default settings, on the pixels of the truth."""
     truth, q_min = keys["truth"], float(keys["q_min"])
     grid = ms.Grid(keys.get("region", (-1, 1, -1, 1)), truth.shape[::-1])
-    seconds, result = timed(lambda: ms.reconstruct(data, grid, q_min, "refined"))
+    seconds, result = timed(
+        lambda: ms.reconstruct(data, grid, q_min, "refined", both_signs=both_signs)
+    )
     iou = ms.iou(result.support, abs(truth) > abs(q_min) / 2)
     error = float(np.linalg.norm(result.image - truth) / np.linalg.norm(truth))
     doubts = [doubt.code for doubt in result.doubts]
@@ -48,11 +54,11 @@ def score(
     return Score(group, iou, error, seconds, doubts)
 
 
-def score_random(seed: int, exact: bool) -> Score:
-    made = random_object(seed)
+def score_random(seed: int, exact: bool, voids: bool, both_signs: bool) -> Score:
+    made = random_object(seed, void=voids)
     data = ms.FarField(made["exact" if exact else "u_inf"], K)
     name = f"{seed}: {made['kind']}, noise {0 if exact else made['noise']:.1%}"
-    return score(name, made["kind"], data, made)
+    return score(name, made["kind"], data, made, both_signs)
 
 
 def summarise(name: str, scores: Iterable[Score]) -> None:
@@ -76,6 +82,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs=2, default=(60, 120), metavar=("FIRST", "END"))
     parser.add_argument("--exact", action="store_true", help="leave out the noise")
+    parser.add_argument("--voids", action="store_true", help="give each object a void")
+    parser.add_argument("--both-signs", action="store_true", help="tell the method of them")
     parser.add_argument(
         "--files", type=Path, nargs="+", help="score these, which hold truth, region and q_min"
     )
@@ -83,9 +91,15 @@ def main() -> None:
     describe_machine()
     header("Object", "Largest contrast", "IoU", "Error", "Starts", "Time", "Doubts")
     if arguments.files:
-        scores = [score(f.stem, "files", ms.load(f), np.load(f)) for f in arguments.files]
+        scores = [
+            score(f.stem, "files", ms.load(f), np.load(f), arguments.both_signs)
+            for f in arguments.files
+        ]
     else:
-        scores = [score_random(seed, arguments.exact) for seed in range(*arguments.seeds)]
+        scores = [
+            score_random(seed, arguments.exact, arguments.voids, arguments.both_signs)
+            for seed in range(*arguments.seeds)
+        ]
     counts = "Count", "Right", "Right but doubted", "Wrong", "Wrong in silence"
     header("Objects", *counts, "Median IoU", "Median error", "Median time", "Longest")
     groups = dict.fromkeys(score.group for score in scores)
