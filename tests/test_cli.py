@@ -30,6 +30,21 @@ def test_from_scene_to_picture(cli, example, grid):
     }
 
 
+def test_a_file_for_each_frequency(cli):
+    scene = [ms.Scatterer(ms.Disk(radius=1), 1)]
+    series = [ms.simulate(scene, k, 16).with_noise(0.02, seed=k) for k in (1, 2)]
+    for data, name in zip(series, ("low.npz", "high.npz"), strict=True):
+        data.save(name)
+    command = "reconstruct high.npz low.npz --region -2 2 -2 2 --q-min 1 --method refined -o "
+    assert cli(command + "result.npz")[0] == 0
+    expected = ms.reconstruct(series, ms.Grid((-2, 2, -2, 2)), 1, "refined")
+    assert np.array_equal(np.load("result.npz")["image"], expected.image)
+    status, _, err = cli(command + "low.npz")
+    assert status == 2
+    assert "it is the input" in err
+    assert cli("check low.npz high.npz")[1].count("wave number") == 2
+
+
 def test_media_and_balls_from_scene_files(cli):
     np.save("q.npy", [[0, 1, 0.5]])
     Path("a.toml").write_text(

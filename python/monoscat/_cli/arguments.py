@@ -26,6 +26,7 @@ def _complex_number(text: str) -> complex:
 
 def _add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", help="a .npz, .npy, .mat, text or Institut Fresnel file")
+    parser.add_argument("more", nargs="*", default=[], help="the same object at other frequencies")
     add = parser.add_argument_group("data options").add_argument
     add("--k", type=float, help="the wave number, if the file lacks it")
     add(

@@ -29,9 +29,9 @@ from .._study.run import study
 from .arguments import build_parser
 
 
-def _require_outputs(source: str, *outputs: str | None) -> None:
+def _require_outputs(sources: Sequence[str], *outputs: str | None) -> None:
     """Before any work, so that a mistyped path costs no time and no file."""
-    taken = {Path(source).resolve()}
+    taken = {Path(source).resolve() for source in sources}
     for output in filter(None, outputs):
         if require_writable(output) in taken:
             raise InputError(f"cannot write {output}: it is the input, or another of the outputs")
@@ -42,8 +42,11 @@ def _require_outputs(source: str, *outputs: str | None) -> None:
 
 def _load(arguments: Namespace) -> list[Data]:
     options: Any = {key: getattr(arguments, key) for key in LoadOptions.__annotations__}
-    loaded = load(arguments.data, frequency=arguments.frequency, **options)
-    return loaded if isinstance(loaded, list) else [loaded]
+    series: list[Data] = []
+    for path in (arguments.data, *arguments.more):
+        loaded = load(path, frequency=arguments.frequency, **options)
+        series += loaded if isinstance(loaded, list) else [loaded]
+    return series
 
 
 def _demo(arguments: Namespace) -> None:
@@ -51,7 +54,7 @@ def _demo(arguments: Namespace) -> None:
 
 
 def _simulate(arguments: Namespace) -> None:
-    _require_outputs(arguments.scene, arguments.output)
+    _require_outputs([arguments.scene], arguments.output)
     file = load_scene(arguments.scene)
     data = simulate(
         file.scene, file.k, file.directions, tolerance=file.tolerance, progress=not arguments.quiet
@@ -98,7 +101,7 @@ def _summary(result: Result) -> str:
 
 def _reconstruct(arguments: Namespace) -> None:
     pictures = arguments.plot, arguments.plot_fit
-    _require_outputs(arguments.data, arguments.output, *pictures, arguments.vtk)
+    _require_outputs([arguments.data, *arguments.more], arguments.output, *pictures, arguments.vtk)
     for picture in filter(None, pictures):
         figure_format(picture)
     if arguments.plot_fit:
@@ -139,7 +142,7 @@ def _reconstruct(arguments: Namespace) -> None:
 
 
 def _study(arguments: Namespace) -> None:
-    _require_outputs(arguments.study, arguments.output, arguments.plot)
+    _require_outputs([arguments.study], arguments.output, arguments.plot)
     options = {name: getattr(arguments, name) for name in ("plot", "scheduler", "workers")}
     rows = study(arguments.study, arguments.output, progress=not arguments.quiet, **options)
     finished = sum(row.status == "ok" for row in rows)
