@@ -1,7 +1,10 @@
 """Series solutions and literal formulas, independent of the library."""
 
+import itertools
+
 import numpy as np
 from scipy import special as sp
+from scipy.integrate import solve_ivp
 
 ORDERS = np.arange(-45, 46)
 
@@ -18,24 +21,29 @@ def error(found, expected):
     return np.abs(found - expected).max() / np.abs(expected).max()
 
 
-def disk_coefficients(k, layers):
+def disk_coefficients(k, layers, polarization="tm"):
     """J_n + t_n H_n outside a layered disk. The layers are (radius, contrast), innermost first."""
-    n, second = ORDERS, 0
-    numbers = [k * np.sqrt(1 + q) for _, q in layers] + [k]
-    for (radius, _), inner, outer in zip(layers, numbers, numbers[1:], strict=False):
-        x, y = inner * radius, outer * radius
-        value = sp.jv(n, x) + second * sp.hankel1(n, x)
-        slope = inner * (sp.jvp(n, x) + second * sp.h1vp(n, x))
-        second = (slope * sp.jv(n, y) - outer * value * sp.jvp(n, y)) / (
-            outer * value * sp.h1vp(n, y) - slope * sp.hankel1(n, y)
+    n, second, te = ORDERS, 0, polarization == "te"
+    for (radius, q), (_, next_q) in zip(layers, [*layers[1:], (0, 0)], strict=True):
+        outer = np.sqrt(1 + next_q)
+        if q == "conductor":
+            value, flux = (1, 0) if te else (0, 1)
+        else:
+            inner = np.sqrt(1 + q)
+            x = inner * k * radius
+            value = sp.jv(n, x) + second * sp.hankel1(n, x)
+            flux = (1 / inner if te else inner) * (sp.jvp(n, x) + second * sp.h1vp(n, x))
+        y, value = outer * k * radius, value * (1 / outer if te else outer)
+        second = (flux * sp.jv(n, y) - value * sp.jvp(n, y)) / (
+            value * sp.h1vp(n, y) - flux * sp.hankel1(n, y)
         )
     return second
 
 
-def disk_far_field(k, layers, center, observed, incident):
+def disk_far_field(k, layers, center, observed, incident, polarization="tm"):
     turns = np.exp(1j * np.subtract.outer(observed, incident)[..., None] * ORDERS)
     shift = np.subtract.outer(on_circle(k, observed) @ center, on_circle(k, incident) @ center)
-    return -4j * (turns @ disk_coefficients(k, layers)) * np.exp(-1j * shift)
+    return -4j * (turns @ disk_coefficients(k, layers, polarization)) * np.exp(-1j * shift)
 
 
 def _polar(points, center):
@@ -59,10 +67,10 @@ def disk_total_field(k, radius, contrast, center, points, incident):
     return (radial * turn) @ waves + ~inside * np.exp(1j * points @ on_circle(k, incident).T)
 
 
-def disk_near_field(k, radius, contrast, center, receivers, sources):
+def disk_near_field(k, radius, contrast, center, receivers, sources, polarization="tm"):
     """Scattered from line sources, by Graf's addition theorem."""
     (r, turn), (s, source_turn) = _polar(receivers, center), _polar(sources, center)
-    outgoing = sp.hankel1(ORDERS, k * r) * turn * disk_coefficients(k, [(radius, contrast)])
+    outgoing = sp.hankel1(ORDERS, k * r) * turn * disk_coefficients(k, [(radius, contrast)], polarization)
     return 0.25j * outgoing @ (sp.hankel1(ORDERS, k * s) / source_turn).T
 
 
@@ -84,6 +92,35 @@ def ball_far_field(k, radius, contrast, center, vectors):
         * series
         * np.exp(-1j * k * np.subtract.outer(vectors @ center, vectors @ center))
     )
+
+
+def ball_near_field(k, layers, center, receivers, sources):
+    """From point sources. The radial equation is integrated numerically through the layers."""
+    n, first = np.arange(25), layers[0]
+
+    def waves(x, derivative=False):
+        regular = sp.spherical_jn(n, x, derivative)
+        return regular, regular + 1j * sp.spherical_yn(n, x, derivative)
+
+    state = np.r_[0j * n, 1 + 0 * n]
+    if first[1] != "conductor":
+        inner = k * np.sqrt(1 + first[1])
+        ratio = inner * waves(inner * first[0], True)[0] / waves(inner * first[0])[0]
+        state = np.r_[1 + 0j * n, ratio]
+    for (start, _), (end, q) in itertools.pairwise(layers):
+
+        def rates(r, y, q=q):
+            value, slope = np.split(y, 2)
+            return np.r_[slope, (n * (n + 1) / r**2 - k**2 * (1 + q)) * value - 2 / r * slope]
+
+        state = solve_ivp(rates, (start, end), state, "DOP853", rtol=1e-12, atol=1e-14).y[:, -1]
+    value, slope = np.split(state, 2)
+    (j, h), (dj, dh) = waves(k * layers[-1][0]), waves(k * layers[-1][0], True)
+    t = (slope * j - k * value * dj) / (k * value * dh - slope * h)
+    (x, r), (y, s) = ((p - center, np.linalg.norm(p - center, axis=1)) for p in (receivers, sources))
+    legendre = sp.eval_legendre(n, (x @ y.T / np.outer(r, s))[..., None])
+    radial = waves(k * r[:, None])[1][:, None] * waves(k * s[:, None])[1]
+    return 1j * k / (4 * np.pi) * (radial * legendre) @ ((2 * n + 1) * t)
 
 
 def pixel_matrices(k, directions, grid):

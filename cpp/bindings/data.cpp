@@ -8,7 +8,8 @@ namespace {
 
 void bind_samples(py::module_& module) {
   py::class_<FarField>(module, "FarField")
-      .def(py::init<double, Directions, ComplexMatrix, std::optional<double>>())
+      .def(py::init<double, Directions, ComplexMatrix, std::optional<double>, Polarization>())
+      .def_property_readonly("polarization", &FarField::polarization)
       .def_property_readonly("k", &FarField::k)
       .def_property_readonly("directions", &FarField::directions)
       .def_property_readonly("u_inf", &FarField::u_inf)
@@ -17,6 +18,7 @@ void bind_samples(py::module_& module) {
       .def("with_noise", &FarField::with_noise, ReleaseGil());
   py::class_<Antennas>(module, "Antennas")
       .def(py::init<bool, Matrix, Vector>())
+      .def_readonly("far", &Antennas::far)
       .def_readonly("coordinates", &Antennas::coordinates)
       .def_readonly("weights", &Antennas::weights);
   py::class_<Measurement>(module, "Measurement")
@@ -25,7 +27,11 @@ void bind_samples(py::module_& module) {
       .def_readonly("receivers", &Measurement::receivers)
       .def_readonly("values", &Measurement::values)
       .def_readwrite("noise_level", &Measurement::noise_level)
-      .def_readwrite("convention_known", &Measurement::convention_known);
+      .def_readwrite("convention_known", &Measurement::convention_known)
+      .def_readwrite("attenuation", &Measurement::attenuation)
+      .def_readwrite("polarization", &Measurement::polarization)
+      .def_readwrite("polarization_known", &Measurement::polarization_known);
+  module.def("with_relative_noise", &with_relative_noise, ReleaseGil());
   module.def("require_measurement", &require_measurement);
   module.def("on_common_rule", &on_common_rule);
   module.def("reciprocity_defect", &reciprocity_defect, ReleaseGil());

@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 
 #include "geometry/cells.hpp"
+#include "special/bessel.hpp"
 
 namespace monoscat::bindings {
 namespace {
@@ -36,28 +37,54 @@ void bind_geometry(py::module_& module) {
 void bind_forward(py::module_& module) {
   bind_geometry(module);
 
-  py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double>());
+  py::enum_<Polarization>(module, "Polarization")
+      .value("tm", Polarization::tm)
+      .value("te", Polarization::te);
+  module.def("hankel", [](Complex z) {
+    const Hankel values = hankel(z);
+    return std::pair(values.order0, values.order1);
+  });
+
+  py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double, double, bool>());
+  py::class_<NystromSettings>(module, "NystromSettings")
+      .def(py::init<double, Index, Polarization>());
   py::class_<NystromSolution>(module, "NystromSolution")
       .def_readonly("far_field", &NystromSolution::far_field)
       .def_readonly("nodes", &NystromSolution::nodes)
       .def_readonly("error_estimate", &NystromSolution::error_estimate);
   module.def("solve_nystrom", [](const Scene& scene, double k, const Directions& directions,
-                                 double tolerance, Index max_nodes, const py::object& report) {
+                                 const NystromSettings& settings, const py::object& report) {
     return run(report, [&](const Progress& progress) {
-      return solve_nystrom(scene, k, directions, {tolerance, max_nodes}, progress);
+      return solve_nystrom(scene, k, directions, settings, progress);
     });
   });
   module.def("total_field",
              [](const Scene& scene, double k, const Directions& directions, const Matrix& points,
-                double tolerance, Index max_nodes, const py::object& report) {
+                const NystromSettings& settings, const py::object& report) {
                return run(report, [&](const Progress& progress) {
-                 return total_field(scene, k, directions, points, {tolerance, max_nodes}, progress);
+                 return total_field(scene, k, directions, points, settings, progress);
+               });
+             });
+  module.def("simulate_samples",
+             [](const Scene& scene, Complex k, const Antennas& sources, const Antennas& receivers,
+                const NystromSettings& settings, const py::object& report) {
+               return run(report, [&](const Progress& progress) {
+                 return simulate(scene, k, sources, receivers, settings, progress).values;
                });
              });
 
-  py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector>());
+  py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector, Vector>());
+  module.def("solve_medium", [](const Medium& medium, Complex k, const Antennas& sources,
+                                const Antennas& receivers, const VolumeSettings& settings,
+                                const py::object& report) {
+    const VolumeSamples solved = run(report, [&](const Progress& progress) {
+      return solve_medium(medium, k, sources, receivers, settings, progress);
+    });
+    return std::tuple(solved.measurement.values, solved.error_estimate,
+                      solved.points_per_wavelength);
+  });
   py::class_<VolumeSettings>(module, "VolumeSettings")
-      .def(py::init<double, double>())
+      .def(py::init<double, double, Polarization>())
       .def_readonly_static("default_error", &VolumeSettings::default_error);
   py::class_<VolumeSolution>(module, "VolumeSolution")
       .def(py::init([](const Medium& medium, double k, const Directions& directions,

@@ -96,11 +96,11 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("method", &Settings::method)
       .def_readwrite("linearization", &Settings::linearization)
       .def_readwrite("alpha", &Settings::alpha)
-
       .def_readwrite("convex", &Settings::convex)
       .def_readwrite("solver", &Settings::solver)
       .def_readwrite("q_max", &Settings::q_max)
       .def_readwrite("both_signs", &Settings::both_signs)
+      .def_readwrite("absorbing", &Settings::absorbing)
       .def_readwrite("start", &Settings::start)
       .def_readwrite("pixels", &Settings::pixels)
       .def_readwrite("on_doubt", &Settings::on_doubt);
@@ -109,6 +109,7 @@ void bind_inverse(py::module_& module) {
   module.def("ignored_argument", &ignored_argument);
   py::class_<SampleFit>(module, "SampleFit")
       .def_readonly("k", &SampleFit::k)
+      .def_readonly("attenuation", &SampleFit::attenuation)
       .def_readonly("data", &SampleFit::data)
       .def_readonly("model", &SampleFit::model);
   py::class_<Refinement>(module, "Refinement")
@@ -119,6 +120,8 @@ void bind_inverse(py::module_& module) {
       .def_readonly("starts", &Refinement::starts);
   py::class_<Result>(module, "Result")
       .def_readonly("image", &Result::image)
+      .def_readonly("absorption", &Result::absorption)
+      .def_readonly("conducting", &Result::conducting)
       .def_readonly("support", &Result::support)
       .def_readonly("beta", &Result::beta)
       .def_readonly("misfit", &Result::misfit)

@@ -20,6 +20,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("require_non_negative", &require_non_negative);
   module.def("require_contrast", &require_contrast);
   module.def("require_tolerance", &require_tolerance);
+  module.def("require_host", &require_host);
+  module.def("require_passive", &require_passive);
 
   bindings::bind_forward(module);
   bindings::bind_data(module);

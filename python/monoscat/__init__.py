@@ -20,7 +20,8 @@ from ._model.scores import iou, relative_error
 from ._plot.results import plot_results
 from ._read.load import load
 from ._scene.geometry import Directions, Grid
-from ._scene.scene import Ball, Curve, Disk, Ellipse, Kite, Medium, Scatterer, Star, contrast_image
+from ._scene.scene import Medium, Scatterer, contrast_image
+from ._scene.shapes import Ball, Curve, Disk, Ellipse, Kite, Star
 from ._solve.check import CheckReport, check
 from ._solve.completion import Completion, complete
 from ._solve.convex import ConvexProgram

@@ -25,6 +25,9 @@ def require_positive(value: float, name: str, /) -> None: ...
 def require_non_negative(value: float, name: str, /) -> None: ...
 def require_contrast(value: float, name: str, /) -> None: ...
 def require_tolerance(value: float, /) -> None: ...
+def require_host(k: complex, /) -> None: ...
+def require_passive(q: complex, k: complex, name: str, /) -> None: ...
+def hankel(z: complex, /) -> tuple[complex, complex]: ...
 def default_pixels(dimension: int, /) -> int: ...
 
 class Doubt:
@@ -62,18 +65,30 @@ class Curve:
     def from_points(points: _Floats, /) -> Curve: ...
     def sample(self, count: int, /) -> _Complexes: ...
 
+class Polarization:
+    name: str
+    __members__: ClassVar[dict[str, Polarization]]
+
 class FarField:
+    polarization: Polarization
     k: float
     directions: Directions
     u_inf: _Complexes
     noise_level: float | None
     def __init__(
-        self, k: float, directions: Directions, u_inf: _Complexes, noise_level: float | None, /
+        self,
+        k: float,
+        directions: Directions,
+        u_inf: _Complexes,
+        noise_level: float | None,
+        polarization: Polarization,
+        /,
     ) -> None: ...
     def operator_matrix(self) -> _Complexes: ...
     def with_noise(self, level: float, seed: int, /) -> FarField: ...
 
 class Antennas:
+    far: bool
     coordinates: _Floats
     weights: _Floats
     def __init__(self, far: bool, coordinates: _Floats, weights: _Floats, /) -> None: ...
@@ -84,11 +99,15 @@ class Measurement:
     values: _Complexes
     noise_level: float | None
     convention_known: bool
+    attenuation: float
+    polarization: Polarization
+    polarization_known: bool
     def __init__(
         self, k: float, sources: Antennas, receivers: Antennas, values: _Complexes, /
     ) -> None: ...
 
 def require_measurement(data: Measurement, /) -> None: ...
+def with_relative_noise(data: Measurement, share: float, seed: int, /) -> Measurement: ...
 def on_common_rule(data: Measurement, /) -> Measurement | None: ...
 def reciprocity_defect(data: FarField, /) -> float | None: ...
 
@@ -132,7 +151,12 @@ class CheckReport:
 def check(data: Measurement, grid: Grid | None, sign: float, report: _Report, /) -> CheckReport: ...
 
 class Scatterer:
-    def __init__(self, shape: Curve, contrast: float, /) -> None: ...
+    def __init__(
+        self, shape: Curve, contrast: float, absorption: float, conductor: bool, /
+    ) -> None: ...
+
+class NystromSettings:
+    def __init__(self, tolerance: float, max_nodes: int, polarization: Polarization, /) -> None: ...
 
 class NystromSolution:
     far_field: FarField
@@ -143,8 +167,7 @@ def solve_nystrom(
     scene: Sequence[Scatterer],
     k: float,
     directions: Directions,
-    tolerance: float,
-    max_nodes: int,
+    settings: NystromSettings,
     report: _Report,
     /,
 ) -> NystromSolution: ...
@@ -153,18 +176,38 @@ def total_field(
     k: float,
     directions: Directions,
     points: _Floats,
-    tolerance: float,
-    max_nodes: int,
+    settings: NystromSettings,
+    report: _Report,
+    /,
+) -> _Complexes: ...
+def simulate_samples(
+    scene: Sequence[Scatterer],
+    k: complex,
+    sources: Antennas,
+    receivers: Antennas,
+    settings: NystromSettings,
     report: _Report,
     /,
 ) -> _Complexes: ...
 
 class Medium:
-    def __init__(self, grid: Grid, contrast: _Floats, /) -> None: ...
+    def __init__(self, grid: Grid, contrast: _Floats, absorption: _Floats, /) -> None: ...
 
 class VolumeSettings:
     default_error: float
-    def __init__(self, tolerance: float, points_per_wavelength: float, /) -> None: ...
+    def __init__(
+        self, tolerance: float, points_per_wavelength: float, polarization: Polarization, /
+    ) -> None: ...
+
+def solve_medium(
+    medium: Medium,
+    k: complex,
+    sources: Antennas,
+    receivers: Antennas,
+    settings: VolumeSettings,
+    report: _Report,
+    /,
+) -> tuple[_Complexes, float | None, float]: ...
 
 class VolumeSolution:
     far_field: FarField
@@ -263,6 +306,7 @@ class Settings:
     solver: Callable[[ConvexProgram], ConvexSolution] | None
     q_max: float | None
     both_signs: bool
+    absorbing: bool | None
     start: _Floats | None
     pixels: Sequence[int]
     on_doubt: Callable[[Doubt], None] | None
@@ -281,11 +325,14 @@ class Refinement:
 
 class SampleFit:
     k: float
+    attenuation: float
     data: _Complexes
     model: _Complexes
 
 class Result:
     image: _Floats
+    absorption: _Floats
+    conducting: _Booleans
     support: _Booleans
     beta: _Floats
     misfit: float | None

@@ -19,10 +19,12 @@ inline constexpr const char* wrong_convention = "wrong_convention";
 inline constexpr const char* samples_unexplained = "samples_unexplained";
 inline constexpr const char* not_reciprocal = "not_reciprocal";
 inline constexpr const char* energy_not_conserved = "energy_not_conserved";
+inline constexpr const char* absorbing_scatterer = "absorbing_scatterer";
 inline constexpr const char* noise_level_contradicted = "noise_level_contradicted";
 inline constexpr const char* scatterer_undersampled = "scatterer_undersampled";
 inline constexpr const char* limited_aperture = "limited_aperture";
 inline constexpr const char* convention_unconfirmed = "convention_unconfirmed";
+inline constexpr const char* polarization_assumed = "polarization_assumed";
 
 // Of the settings.
 inline constexpr const char* ignored_argument = "ignored_argument";
@@ -30,6 +32,7 @@ inline constexpr const char* outside_region = "outside_region";
 inline constexpr const char* region_undersampled = "region_undersampled";
 inline constexpr const char* sign_contradicted = "sign_contradicted";
 inline constexpr const char* region_unresolved = "region_unresolved";
+inline constexpr const char* outside_theory = "outside_theory";
 
 // Of the image.
 inline constexpr const char* inaccurate_solver = "inaccurate_solver";
@@ -47,7 +50,6 @@ inline constexpr const char* empty_support = "empty_support";
 // Of files, scenes and studies, which only the Python package handles.
 inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
 inline constexpr const char* angles_assumed = "angles_assumed";
-inline constexpr const char* polarization_assumed = "polarization_assumed";
 inline constexpr const char* curve_smoothed = "curve_smoothed";
 inline constexpr const char* inaccurate_simulation = "inaccurate_simulation";
 inline constexpr const char* cases_failed = "cases_failed";

@@ -64,11 +64,12 @@ void reverse_plane_waves(Measurement& data) {
     data.values = data.values(all, *opposite).eval();
     return;
   }
-  require(dimension_of(data) == 2,
+  require(dimension_of(data) == 2 || !data.receivers.far,
           "source_positions needs directions that include their opposites");
   // A study's table knows its data by these very bits, which negating the vectors would change.
-  directions =
-      data.receivers.far ? Matrix(-directions) : unit_vectors(angles_of(directions).array() + pi);
+  directions = data.receivers.far || dimension_of(data) == 3
+                   ? Matrix(-directions)
+                   : unit_vectors(angles_of(directions).array() + pi);
 }
 
 } // namespace

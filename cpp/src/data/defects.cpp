@@ -12,6 +12,9 @@ namespace {
 /// Reciprocity is the sharper witness, but is blind to errors that are reciprocal. A gain of so
 /// many times its defect shows that there are some.
 constexpr double telling_gain = 2;
+/// Data that only lose energy still show a gain: this share of their loss, by the errors of a model
+/// or of the quadrature, and so many times their noise.
+constexpr double passive_gain = 0.1, passive_noise = 1.5;
 /// Directions from a text file are opposite only to their rounding.
 constexpr double opposite_tolerance = 1e-4;
 
@@ -40,6 +43,18 @@ std::optional<ComplexMatrix> reciprocal_of(const Directions& rule, const Complex
 
 double Defects::noise_level() const {
   return !reciprocity || gain > telling_gain * *reciprocity ? gain : *reciprocity;
+}
+
+bool Defects::passive(double noise) const {
+  return gain < std::max(passive_gain * unitarity, passive_noise * noise);
+}
+
+// By the optical theorem. Independent noise nearly cancels in the trace.
+double absorbed_share(const FarField& data) {
+  const ComplexMatrix f = data.operator_matrix();
+  const double scattered =
+      unitarity_constant(data.k(), data.directions().dimension()) / 2 * f.squaredNorm();
+  return 1 - scattered / std::max(f.trace().imag(), scattered);
 }
 
 std::optional<ComplexMatrix> unreciprocated(const FarField& data) {

@@ -16,10 +16,14 @@ struct Defects {
   double gain;
 
   double noise_level() const;
+  /// Whether energy is only lost, as far as noise of this level lets one tell.
+  bool passive(double noise) const;
 };
 
 Defects defects_of(const FarField& data);
-/// That member alone.
+/// Of the energy that the scatterer takes from the waves, the share that it does not send on.
+double absorbed_share(const FarField& data);
+/// Defects::reciprocity alone.
 std::optional<double> reciprocity_defect(const FarField& data);
 /// The part of F that is not reciprocal, scaled to have the size of independent noise in F.
 std::optional<ComplexMatrix> unreciprocated(const FarField& data);

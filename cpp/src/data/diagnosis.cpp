@@ -27,6 +27,10 @@ constexpr double energy_defect = 0.05, energy_noise_ratio = 3;
 /// A completion may gain this much, and so many times its own error, by poor calibration alone.
 constexpr double completed_gain = 0.5, completed_gain_errors = 2;
 
+/// What a completion fills in looks like absorption, and so does a rig's error: up to this multiple
+/// of its misfit.
+constexpr double completed_loss_misfits = 5;
+
 /// A given level is too low under this share of what the data prove, unless that is only rounding.
 constexpr double too_low = 0.5, rounding_noise = 1e-7;
 /// It is too high at so many times the estimate, if that costs detail. Less is a cautious bound.
@@ -76,8 +80,14 @@ std::optional<Doubt> judge_noise_level(double given, const Noise& noise, double 
 Doubt energy_doubt(double share) {
   return {doubt_codes::energy_not_conserved,
           message("the data do not conserve energy (unitarity defect ", percent(share),
-                  "): the scatterer absorbs, the directions are too few, or the calibration or "
-                  "normalization is wrong")};
+                  "): the directions are too few, or the calibration or normalization is wrong")};
+}
+
+Doubt absorption_doubt(const Reading& reading) {
+  return {doubt_codes::absorbing_scatterer,
+          message("the scatterer absorbs ", percent(absorbed_share(reading.far_field)),
+                  " of the energy that it takes from the waves. Only the method 'refined' models "
+                  "that, unless --no-absorbing is given; the others may misjudge the shape")};
 }
 
 /// For defects that no known mistake explains.
@@ -87,13 +97,19 @@ std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise) {
     if (auto doubt = judge_wave_fit(reading.expansion->fit.misfit)) return doubt;
     if (defects.gain > completed_gain * defects.size + completed_gain_errors * noise.estimated)
       return energy_doubt(defects.gain / defects.size);
+    const double errors = noise.estimated + completed_loss_misfits / energy_noise_ratio *
+                                                reading.expansion->fit.misfit * defects.size;
+    if (defects.passive(noise.estimated) &&
+        defects.unitarity > std::max(energy_defect * defects.size, energy_noise_ratio * errors))
+      return absorption_doubt(reading);
   } else if (noise.proved > hopeless_reciprocity * defects.size) {
     return Doubt{
         doubt_codes::not_reciprocal,
         "the data are far from reciprocal: they are mostly noise, or their angles are wrong"};
   } else if (defects.unitarity >
              std::max(energy_defect * defects.size, energy_noise_ratio * noise.proved)) {
-    return energy_doubt(defects.unitarity / defects.size);
+    return defects.passive(noise.proved) ? absorption_doubt(reading)
+                                         : energy_doubt(defects.unitarity / defects.size);
   }
   return std::nullopt;
 }
@@ -118,7 +134,8 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   const double level = data.noise_level.value_or(noise.estimated);
   const Index antennas = std::max(data.values.rows(), data.values.cols());
 
-  CheckReport report{{data.k, reading.far_field.directions(), reading.far_field.u_inf(), level}};
+  CheckReport report{{data.k, reading.far_field.directions(), reading.far_field.u_inf(), level,
+                      data.polarization}};
   report.missing = data.values.size() - measured_count(data);
   if (reading.expansion) {
     report.reciprocity_defect = report.completion_misfit = reading.expansion->fit.misfit;
@@ -129,21 +146,20 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   report.estimated_noise_level = noise.estimated;
   report.radius = scatterer_radius(reading);
   report.required_directions = required_directions(data.k, report.radius, dimension_of(data));
-  Vector center = Vector::Zero(dimension_of(data));
-  if (reading.expansion) {
-    const Complex middle = reading.expansion->waves.enclosure().center;
-    center << middle.real(), middle.imag();
-  }
-  const std::optional<Doubt> aperture = judge_aperture(data, center);
+  const std::optional<Doubt> aperture =
+      judge_aperture(data, reading.expansion ? reading.expansion->waves.enclosure().center
+                                             : Vector(Vector::Zero(dimension_of(data))));
   report.enough_directions = antennas >= report.required_directions && !aperture;
 
   // Under a wrong convention the other figures are wrong too, and would name false causes.
-  if (const auto mistake = noise.suspect ? find_mistake(data, reading, sign) : std::nullopt) {
-    report.doubts = {*mistake};
+  const Mistake mistake = noise.suspect ? find_mistake(data, reading, sign) : Mistake();
+  if (mistake.doubt) {
+    report.doubts = {*mistake.doubt};
     if (aperture) report.doubts.push_back(*aperture);
     return report;
   }
-  const std::optional<Doubt> physics = judge_physics(reading, noise);
+  std::optional<Doubt> physics = judge_physics(reading, noise);
+  if (physics) physics->text += mistake.alternative;
   for (const auto& doubt :
        {physics, judge_noise_level(level, noise, defects.size), aperture,
         physics || aperture ? std::nullopt : judge_time_convention(data, reading)})

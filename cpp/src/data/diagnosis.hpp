@@ -12,7 +12,7 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
 /// The radius in that report, alone.
 double scatterer_radius(const Reading& reading);
 
-/// A doubt, if the best fit of cylindrical waves misses the samples by far.
+/// A doubt, if the best fit of outgoing waves misses the samples by far.
 std::optional<Doubt> judge_wave_fit(double misfit);
 
 } // namespace monoscat

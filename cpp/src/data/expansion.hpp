@@ -1,23 +1,23 @@
-// Samples fitted by cylindrical waves, from which a far field follows on any directions.
+// Samples fitted by outgoing waves, from which a far field follows on any directions.
 #pragma once
 
-#include "data/cylindrical_waves.hpp"
+#include "data/outgoing_waves.hpp"
 
 #include <monoscat/data/completion.hpp>
 
 namespace monoscat {
 
 struct Expansion {
-  CylindricalWaves waves;
+  OutgoingWaves waves;
   SymmetricFit fit;
 
-  /// By default on enough even angles for the disk.
+  /// By default on enough for the enclosure.
   Completion completion(const std::optional<Directions>& directions = std::nullopt) const;
 };
 
 /// Whether `expand` takes these samples on this region.
 bool can_expand(const Measurement& data, const Grid& grid);
-/// Without a disk, one about the origin is widened while the fit gains by it.
+/// Without an enclosure, one about the origin is widened while the fit gains by it.
 Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure);
 
 } // namespace monoscat

@@ -1,8 +1,9 @@
 #include "data/defects.hpp"
+#include "data/noise.hpp"
+#include "data/samples.hpp"
 #include "runtime/require.hpp"
 
 #include <monoscat/data/identities.hpp>
-#include <random>
 #include <utility>
 
 namespace monoscat {
@@ -11,10 +12,11 @@ FarField::FarField(double k, Directions directions, ComplexMatrix u_inf, double 
     : FarField(k, std::move(directions), std::move(u_inf), std::optional(noise_level)) {}
 
 FarField::FarField(double k, Directions directions, ComplexMatrix u_inf,
-                   std::optional<double> noise_level)
+                   std::optional<double> noise_level, Polarization polarization)
     : k_(k), directions_(std::move(directions)), u_inf_(std::move(u_inf)),
-      noise_level_(noise_level) {
+      noise_level_(noise_level), polarization_(polarization) {
   require_wave_number(k);
+  require_polarization(polarization, directions_.dimension());
   require_square(u_inf_, directions_.size(), "u_inf");
   require(u_inf_.norm() < 1e60, "u_inf is too large to be a far field: check its normalization");
   if (noise_level) require_non_negative(*noise_level, "the noise level");
@@ -31,15 +33,13 @@ ComplexMatrix FarField::operator_matrix() const {
 
 FarField FarField::with_noise(double level, std::uint64_t seed) const {
   require_non_negative(level, "the noise level");
-  // The standard fixes this engine's output, but not that of its distributions.
-  std::mt19937_64 engine(seed);
-  const auto uniform = [&] { return std::ldexp(static_cast<double>(engine() >> 11U), -52) - 1; };
+  UniformNumbers uniform(seed);
   ComplexMatrix noise(u_inf_.rows(), u_inf_.cols());
   for (Index i = 0; i < noise.size(); ++i) noise(i) = Complex{uniform(), uniform()};
   noise *= level / spectral_norm(noise);
   const Vector unweight = directions_.weights().cwiseSqrt().cwiseInverse();
   return {k_, directions_, u_inf_ + unweight.asDiagonal() * noise * unweight.asDiagonal(),
-          noise_level_ ? std::optional(*noise_level_ + level) : std::nullopt};
+          noise_level_ ? std::optional(*noise_level_ + level) : std::nullopt, polarization_};
 }
 
 } // namespace monoscat

@@ -17,8 +17,17 @@ namespace {
 constexpr double least_improvement = 2.5;
 /// It must also leave no more than so many times the noise, or the slack.
 constexpr double noise_margin = 3, slack = 0.1;
-/// Data whose gain is below this share of their defect may just absorb, and get less slack.
-constexpr double absorbing_gain = 0.1, absorbing_slack = 0.01;
+/// Data that only lose energy may just absorb, and get less slack.
+constexpr double absorbing_slack = 0.01;
+/// A measured factor has two free numbers, which can also mimic absorption. Against that reading it
+/// must leave no more than so many times the noise, or the slack.
+constexpr double tight_margin = 1.5, tight_slack = 1e-3;
+/// Even then it is only a second reading, unless the cured data turn a phase by more than this
+/// chord and the factor is larger or smaller than absorption makes it. A black body needs about 2.
+constexpr double telling_chord = 0.5, least_absorbing_factor = 0.4, largest_absorbing_factor = 2.5;
+/// Or unless it lowers the defect so many times, with at least so many such phases.
+constexpr double telling_improvement = 30;
+constexpr Index telling_phases = 4;
 /// Completed laboratory data have large defects even when they are right.
 constexpr double completed_slack = 0.7;
 /// Cures within this factor of the best, plus this share of the present defect, are as good.
@@ -85,6 +94,7 @@ struct Candidate {
   Defects defects{};
   double defect = 0;
 
+  double noise() const { return defects.reciprocity.value_or(0) / defects.size; }
   FarField far_field(std::optional<double> noise_level) const {
     const FarField& source = arranged->far_field;
     return {source.k(), source.directions(),
@@ -124,6 +134,7 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
       for (const Conventions& cure : with_factors(layout, *arranged, data.receivers.far)) {
         Candidate candidate{cure, arranged};
         candidate.defects = defects_of(candidate.far_field(std::nullopt));
+        if (data.attenuation > 0) candidate.defects.gain = 0;
         candidate.defect = total_defect(candidate.defects, *arranged);
         candidates.push_back(candidate);
       }
@@ -138,48 +149,98 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
 
 /// Conjugating and negating keeps both identities, and turns the sign of the contrast over. So of
 /// the cures that fit, the best has no odd factor, then the right sign, then the fewest changes.
-Conventions likeliest(const std::vector<Candidate>& candidates, double tied, double sign) {
-  Conventions best;
+Candidate likeliest(const std::vector<Candidate>& candidates, double tied, double sign) {
+  Candidate best;
   std::tuple best_rank{true, true, std::numeric_limits<std::size_t>::max()};
   for (const Candidate& candidate : candidates) {
     if (!(candidate.defect <= tied)) continue;
     const double evidence = sign_evidence(candidate.far_field(candidate.defects.noise_level()));
     const std::tuple rank{!keeps_size(candidate.cure), sign * evidence < 0,
                           changes_of(candidate.cure).size()};
-    if (rank < best_rank) std::tie(best, best_rank) = std::tie(candidate.cure, rank);
+    if (rank < best_rank) std::tie(best, best_rank) = std::tie(candidate, rank);
   }
   return best;
 }
 
-} // namespace
-
-std::optional<Doubt> find_mistake(const Measurement& data, const Reading& given, double sign) {
-  const double present = total_defect(given.defects, given);
-  const std::vector<Candidate> candidates = candidates_for(data, given);
+/// The likeliest cure, if any of the candidates lowers the defect far enough from `present`.
+std::optional<Candidate> choose(const std::vector<Candidate>& candidates, double present,
+                                double least_slack, double sign) {
   const auto best =
       std::min_element(candidates.begin(), candidates.end(),
                        [](const auto& a, const auto& b) { return a.defect < b.defect; });
   if (best == candidates.end()) return std::nullopt;
-  const bool may_absorb = given.defects.gain < absorbing_gain * given.defects.unitarity;
-  const double noise = best->defects.reciprocity.value_or(0) / best->defects.size;
-  const double allowed = given.expansion
-                             ? completed_slack
-                             : std::max(noise_margin * noise, may_absorb ? absorbing_slack : slack);
+  const double allowed = std::max(noise_margin * best->noise(), least_slack);
   if (!(best->defect <= std::min(present / least_improvement, allowed))) return std::nullopt;
+  return likeliest(candidates, tie_factor * best->defect + tie_share * present, sign);
+}
 
-  const Conventions cure =
-      likeliest(candidates, tie_factor * best->defect + tie_share * present, sign);
-  std::string causes, flags;
-  for (const Change& change : changes_of(cure)) {
+/// The candidates that keep the data's size, judged as those of an absorbing scatterer.
+std::vector<Candidate> as_absorbing(std::vector<Candidate> candidates) {
+  const auto resizes = [](const Candidate& each) {
+    return !keeps_size(each.cure) || each.cure.normalization != Normalization::native;
+  };
+  candidates.erase(std::remove_if(candidates.begin(), candidates.end(), resizes), candidates.end());
+  for (Candidate& each : candidates)
+    each.defect = std::max(each.defects.gain / each.defects.size, each.noise());
+  return candidates;
+}
+
+/// Whether a measured factor does more than absorption could.
+bool is_telling(const Candidate& cured, double present) {
+  const FarField data = cured.far_field(std::nullopt);
+  const Vector squares = square(unitarity_constant(data.k(), data.directions().dimension())) *
+                         eigenvalues(complex_gram(data.operator_matrix()));
+  const Index phases = (squares.array() > square(telling_chord)).count();
+  const double size = std::abs(cured.cure.scale);
+  return (phases > 0 && (size < least_absorbing_factor || size > largest_absorbing_factor)) ||
+         (phases >= telling_phases && present > telling_improvement * cured.defect);
+}
+
+std::string flags_of(const Conventions& cure) {
+  std::string flags;
+  for (const Change& change : changes_of(cure)) flags += (flags.empty() ? "" : " ") + change.flag;
+  return flags;
+}
+
+Doubt advice(const Candidate& cured, double present, double sign, const std::string& more = "") {
+  const Conventions& cure = cured.cure;
+  std::string causes;
+  for (const Change& change : changes_of(cure))
     causes += (causes.empty() ? "" : " and ") + change.cause;
-    flags += (flags.empty() ? "" : " ") + change.flag;
-  }
   std::string text =
-      message("the data seem to ", causes, ": loading them with ", flags,
-              " lowers their defect from ", percent(present), " to ", percent(best->defect, 1));
+      message("the data seem to ", causes, ": loading them with ", flags_of(cure),
+              " lowers their defect from ", percent(present), " to ", percent(cured.defect, 1));
   if (cure.conjugate || cure.scale == -1.0)
     text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")");
-  return Doubt{doubt_codes::wrong_convention, text};
+  return {doubt_codes::wrong_convention, text + more};
+}
+
+} // namespace
+
+Mistake find_mistake(const Measurement& data, const Reading& given, double sign) {
+  const double present = total_defect(given.defects, given);
+  const std::vector<Candidate> candidates = candidates_for(data, given);
+  if (given.expansion) {
+    const auto cured = choose(candidates, present, completed_slack, sign);
+    return {cured ? std::optional(advice(*cured, present, sign)) : std::nullopt, ""};
+  }
+  const double noise = given.defects.reciprocity.value_or(0);
+  const bool passive = given.defects.passive(noise);
+  const auto lossless = choose(candidates, present, passive ? absorbing_slack : slack, sign);
+  std::string alternative;
+  if (lossless) {
+    const bool tight = lossless->defect <= std::max(tight_margin * lossless->noise(), tight_slack);
+    if (keeps_size(lossless->cure) || (tight && is_telling(*lossless, present)))
+      return {advice(*lossless, present, sign), ""};
+    if (tight)
+      alternative = message(". If you know that it does not absorb, the data have a wrong factor: ",
+                            flags_of(lossless->cure), " would fit them too");
+  }
+  const double gained = std::max(given.defects.gain, noise) / given.defects.size;
+  if (const auto absorbing = choose(as_absorbing(candidates), gained, absorbing_slack, sign))
+    return {advice(*absorbing, gained, sign, ". The scatterer then absorbs" + alternative), ""};
+  if (lossless && !passive) return {advice(*lossless, present, sign), ""};
+  return {std::nullopt, alternative};
 }
 
 // Without gain, Im F is at least gamma F^H F / 2. The slope of the one on the other is thus 1 or

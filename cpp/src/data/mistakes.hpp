@@ -1,4 +1,5 @@
-// Finds the change of conventions, if any, after which the data conserve energy.
+// Finds the change of conventions, if any, after which the data conserve energy, or only
+// lose it.
 #pragma once
 
 #include "data/reading.hpp"
@@ -7,8 +8,15 @@
 
 namespace monoscat {
 
-/// A doubt that names the cure. `sign` is that of the contrast, as far as it is known.
-std::optional<Doubt> find_mistake(const Measurement& data, const Reading& given, double sign);
+struct Mistake {
+  /// Names the cure.
+  std::optional<Doubt> doubt;
+  /// Where absorption explains the data but a factor would too, a sentence that says so.
+  std::string alternative;
+};
+
+/// `sign` is that of the contrast, as far as it is known.
+Mistake find_mistake(const Measurement& data, const Reading& given, double sign);
 
 /// A doubt if a far field is too weak to rule out its conjugate, whose image is its mirror image.
 std::optional<Doubt> judge_time_convention(const Measurement& data, const Reading& reading);

@@ -10,7 +10,10 @@ Reading read_as_far_field(const Measurement& data, const std::optional<Enclosure
     return {*whole, defects_of(*whole), std::nullopt};
   const Expansion expansion = expand(data, enclosure);
   const FarField completed = expansion.completion(directions).far_field;
-  return {completed, defects_of(completed), expansion};
+  Defects defects = defects_of(completed);
+  // A body may absorb less than a lossy host, so no balance of energy holds there.
+  if (data.attenuation > 0) defects.unitarity = defects.gain = 0;
+  return {completed, defects, expansion};
 }
 
 } // namespace monoscat

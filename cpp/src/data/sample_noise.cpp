@@ -1,6 +1,6 @@
 #include "data/sample_noise.hpp"
 
-#include "data/cylindrical_waves.hpp"
+#include "data/outgoing_waves.hpp"
 #include "data/samples.hpp"
 #include "runtime/numbers.hpp"
 #include "special/bessel.hpp"
@@ -8,8 +8,9 @@
 namespace monoscat {
 namespace {
 
-/// No region that the refinement takes needs more, unless it is a long thin strip.
-constexpr Index max_order = 200;
+/// No region that the refinement takes in 2D needs more, unless it is a long thin strip. In 3D the
+/// time grows as the fourth power.
+Index max_order(int dimension) { return dimension == 2 ? 200 : 25; }
 /// The share of the samples' degrees of freedom that the fit must leave. With fewer, the estimate
 /// comes from the weights of the waves, and not from the data.
 constexpr double least_spare_share = 0.2;
@@ -52,7 +53,7 @@ Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data) {
 }
 
 /// The root mean square of what turns the antennas' samples into far-field ones.
-double far_field_factor(const Antennas& antennas, double k, const Grid& grid) {
+double far_field_factor(const Antennas& antennas, Complex k, const Grid& grid) {
   if (antennas.far) return 1;
   double sum = 0;
   for (Index i = 0; i < antennas.coordinates.rows(); ++i) {
@@ -96,9 +97,8 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
 }
 
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid) {
-  if (dimension_of(data) != 2) return std::nullopt;
-  const CylindricalWaves waves(data, enclosure_of(grid));
-  if (waves.highest_order() > max_order) return std::nullopt;
+  const OutgoingWaves waves(data, enclosure_of(grid));
+  if (waves.highest_order() > max_order(dimension_of(data))) return std::nullopt;
   const SymmetricFit fit = fit_iteratively(waves.problem(data));
   if (fit.used > (1 - least_spare_share) * as_real(measured_count(data))) return std::nullopt;
   return unexplained_by(fit, data);
@@ -106,8 +106,8 @@ std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid&
 
 double equivalent_noise_level(const Measurement& data, const Grid& grid) {
   const double far_noise = data.sample_noise / mean_scale(data) *
-                           far_field_factor(data.sources, data.k, grid) *
-                           far_field_factor(data.receivers, data.k, grid);
+                           far_field_factor(data.sources, wave_number(data), grid) *
+                           far_field_factor(data.receivers, wave_number(data), grid);
   // m x n errors of size s have a spectral norm near s (sqrt(m) + sqrt(n)).
   const double sphere = 2 * pi * (grid.dimension() - 1);
   return sphere * far_noise *

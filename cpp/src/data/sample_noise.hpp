@@ -7,15 +7,15 @@ namespace monoscat {
 
 /// What no scatterer can explain.
 struct Unexplained {
-  /// Of the fit of cylindrical waves; 0 for a complete far field.
+  /// Of the fit of outgoing waves; 0 for a complete far field.
   double misfit;
   /// These two are as in Measurement.
   double sample_noise, systematic_error;
 };
 
 Unexplained unexplained_in(const Measurement& data, const Reading& reading);
-/// Unset where the samples cannot show their noise: in 3D, or if a scatterer in the region could
-/// give nearly any.
+/// Unset where the samples cannot show their noise: in a very wide region, or if a scatterer in the
+/// region could give nearly any.
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid);
 
 /// The noise level of the far field that the samples would give if they lay evenly around the

@@ -36,14 +36,22 @@ double largest_part(const ComplexMatrix& values) {
 
 } // namespace
 
+void require_polarization(Polarization polarization, int dimension) {
+  require(polarization == Polarization::tm || dimension == 2,
+          "the polarization 'te' is for cylinders, and so only for 2D: in 3D the waves are scalar");
+}
+
 void require_measurement(const Measurement& data) {
-  require_wave_number(data.k);
+  require_host(wave_number(data));
+  require(data.attenuation == 0 || !data.receivers.far,
+          "a complex k needs a near field: in a lossy host no wave reaches the far field");
   require_non_negative(data.sample_noise, "the sample noise");
   require_non_negative(data.systematic_error, "the systematic error");
   if (data.noise_level) require_non_negative(*data.noise_level, "the noise level");
   require(data.values.size() > 0, "the measurement has no samples");
   const int dimension = dimension_of(data);
   require(dimension == 2 || dimension == 3, "the receivers need 2 or 3 columns, got ", dimension);
+  require_polarization(data.polarization, dimension);
   require_antennas(data.receivers, data.values.rows(), dimension, "receivers");
   require_antennas(data.sources, data.values.cols(), dimension, "sources");
   const double largest = largest_part(data.values);
@@ -85,6 +93,24 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
   std::stable_sort(series.begin(), series.end(),
                    [](const auto& a, const auto& b) { return a.k < b.k; });
   return series;
+}
+
+Measurement blank_measurement(Complex k, const Antennas& sources, const Antennas& receivers,
+                              Polarization polarization) {
+  const Index rows = receivers.coordinates.rows(), cols = sources.coordinates.rows();
+  require(std::max(rows, cols) <= max_antennas, std::max(rows, cols),
+          " antennas are past the limit of ", max_antennas);
+  Measurement data{k.real(), sources, receivers, ComplexMatrix::Zero(rows, cols)};
+  data.attenuation = k.imag();
+  data.polarization = polarization;
+  data.convention_known = true;
+  require_measurement(data);
+  return data;
+}
+
+Measurement blank_measurement(double k, const Directions& directions, Polarization polarization) {
+  const Antennas antennas{true, directions.vectors(), {}};
+  return blank_measurement(k, antennas, antennas, polarization);
 }
 
 Vector scales_of(const Antennas& antennas) {
@@ -137,12 +163,15 @@ std::optional<FarField> as_far_field(const Measurement& data) {
   const std::optional<Measurement> ordered = on_common_rule(data);
   if (!ordered) return std::nullopt;
   return FarField(data.k, {ordered->sources.coordinates, ordered->sources.weights}, ordered->values,
-                  data.noise_level);
+                  data.noise_level, data.polarization);
 }
 
 Measurement samples_of(const FarField& data) {
   const Antennas antennas{true, data.directions().vectors(), data.directions().weights()};
-  return {data.k(), antennas, antennas, data.u_inf(), 0, true, data.given_noise_level()};
+  Measurement samples{
+      data.k(), antennas, antennas, data.u_inf(), 0, true, data.given_noise_level()};
+  samples.polarization = data.polarization();
+  return samples;
 }
 
 double sample_noise_of(const FarField& data) {

@@ -6,6 +6,7 @@
 
 namespace monoscat {
 
+void require_polarization(Polarization polarization, int dimension);
 /// Refuses a measurement that is inconsistent, or has no samples.
 void require_measurement(const Measurement& data);
 /// Refuses samples that are all zero or missing.
@@ -22,6 +23,13 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
 inline int dimension_of(const Measurement& data) {
   return static_cast<int>(data.receivers.coordinates.cols());
 }
+
+inline Complex wave_number(const Measurement& data) { return {data.k, data.attenuation}; }
+
+/// A checked experiment with all its samples zero, for a simulation to fill in.
+Measurement blank_measurement(Complex k, const Antennas& sources, const Antennas& receivers,
+                              Polarization polarization);
+Measurement blank_measurement(double k, const Directions& directions, Polarization polarization);
 
 /// The roots of the weights.
 Vector scales_of(const Antennas& antennas);

@@ -3,6 +3,7 @@
 // freedom, and the others measure the noise.
 #include "data/symmetric_fit.hpp"
 
+#include "data/noise.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/numbers.hpp"
@@ -130,7 +131,7 @@ void descend(const SymmetricProblem& problem, const ComplexMatrix& samples, cons
 SymmetricFit fit_directly(const SymmetricProblem& problem) {
   const Index size = problem.receivers.cols();
   const std::vector<Unknown> unknowns = unknowns_of(size);
-  const char* stage = "fitting cylindrical waves";
+  const char* stage = "fitting outgoing waves";
   report_progress(stage, 0);
   const ComplexMatrix normal = normal_matrix(problem, unknowns);
   const ComplexVector load = coordinates_of(adjoint(problem, problem.samples), unknowns);
@@ -157,7 +158,7 @@ SymmetricFit fit_directly(const SymmetricProblem& problem) {
 
 // The trace is the share of random phases that the fit explains: M. Hutchinson, Commun. Stat.
 // Simul. Comput. 19 (1990) 433.
-SymmetricFit fit_iteratively(const SymmetricProblem& problem) {
+SymmetricFit fit_iteratively(const SymmetricProblem& problem, bool with_variances) {
   const Matrix seen =
       product(product(problem.receivers.cwiseAbs2(), problem.measured, Form::adjoint_left),
               problem.sources.cwiseAbs2());
@@ -169,12 +170,23 @@ SymmetricFit fit_iteratively(const SymmetricProblem& problem) {
 
   std::array<ComplexMatrix, 2> solutions;
   solutions.fill(ComplexMatrix::Zero(diagonal.rows(), diagonal.cols()));
-  return choose_ridge(problem, diagonal.maxCoeff(), "estimating the noise", [&](double ridge) {
-    parallel_for(2, [&](Index i) {
-      descend(problem, i == 0 ? problem.samples : probe, diagonal, ridge, solutions[i]);
-    });
-    return SymmetricFit{solutions[0], 0, 0, inner(probe, predict(problem, solutions[1])), {}};
-  });
+  double last_ridge = 0;
+  SymmetricFit fit =
+      choose_ridge(problem, diagonal.maxCoeff(), "estimating the noise", [&](double ridge) {
+        last_ridge = ridge;
+        parallel_for(2, [&](Index i) {
+          descend(problem, i == 0 ? problem.samples : probe, diagonal, ridge, solutions[i]);
+        });
+        return SymmetricFit{solutions[0], 0, 0, inner(probe, predict(problem, solutions[1])), {}};
+      });
+  if (!with_variances) return fit;
+  const ComplexMatrix drawn = gaussian_matrix(diagonal.rows(), diagonal.cols(), 0),
+                      truth =
+                          (drawn + drawn.transpose()) * (fit.noise / (2 * std::sqrt(last_ridge)));
+  ComplexMatrix found = ComplexMatrix::Zero(truth.rows(), truth.cols());
+  descend(problem, predict(problem, truth) + fit.noise * probe, diagonal, last_ridge, found);
+  fit.variances = (found - truth).cwiseAbs2();
+  return fit;
 }
 
 } // namespace monoscat

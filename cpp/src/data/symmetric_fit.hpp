@@ -24,7 +24,7 @@ struct SymmetricFit {
   double noise = 0;
   /// How many degrees of freedom the fit takes from the samples.
   double used = 0;
-  /// Of each coefficient. Only the direct fit has them.
+  /// Of each coefficient. Empty unless they were asked for.
   Matrix variances;
   /// fitted - samples.
   ComplexMatrix residual = {};
@@ -34,7 +34,8 @@ struct SymmetricFit {
 SymmetricFit fit_directly(const SymmetricProblem& problem);
 
 /// By conjugate gradients, at its third power. The misfit and the noise settle long before the
-/// coefficients that the samples hardly see, so trust only those two.
-SymmetricFit fit_iteratively(const SymmetricProblem& problem);
+/// coefficients that the samples hardly see, so trust only those two. The variances are the squared
+/// errors on one random problem of the same kind, so only sums of many mean anything.
+SymmetricFit fit_iteratively(const SymmetricProblem& problem, bool with_variances = false);
 
 } // namespace monoscat

@@ -9,15 +9,36 @@ ComplexMatrix Sensitivity::source_fields() const { return complex_product(fields
 ComplexMatrix Sensitivity::receiver_fields() const { return complex_product(fields, receiver_mix); }
 
 ComplexMatrix Sensitivity::apply(const Vector& change) const {
-  const ComplexMatrix reactions =
-      complex_product(change.asDiagonal() * fields.conjugate(), fields, Form::adjoint_left);
+  const ComplexMatrix reactions = complex_product(
+      (change_of_strengths(rates, sites_a_cell, change).asDiagonal() * fields).conjugate(), fields,
+      Form::adjoint_left);
   return complex_product(receiver_mix.transpose(), complex_product(reactions, source_mix));
 }
 
 Vector Sensitivity::adjoint(const ComplexMatrix& samples) const {
   const ComplexMatrix weights = complex_product(complex_product(receiver_mix, samples.conjugate()),
                                                 source_mix, Form::transpose_right);
-  return complex_product(fields, weights).cwiseProduct(fields).real().rowwise().sum();
+  return pull_on_layers(rates, sites_a_cell,
+                        complex_product(fields, weights).cwiseProduct(fields).rowwise().sum());
+}
+
+ComplexVector change_of_strengths(const ComplexMatrix& rates, Index sites_a_cell,
+                                  const Vector& change) {
+  const Index cells = rates.rows() / sites_a_cell;
+  ComplexVector strengths = ComplexVector::Zero(rates.rows());
+  for (Index layer = 0, entry = 0; layer < rates.cols(); ++layer)
+    for (Index cell = 0, site = 0; cell < cells; ++cell, ++entry)
+      for (Index part = 0; part < sites_a_cell; ++part, ++site)
+        strengths(site) += rates(site, layer) * change(entry);
+  return strengths;
+}
+
+Vector pull_on_layers(const ComplexMatrix& rates, Index sites_a_cell, const ComplexVector& pulls) {
+  const Matrix by_site = (pulls.asDiagonal() * rates).real();
+  return Eigen::Map<const Matrix>(by_site.data(), sites_a_cell, by_site.size() / sites_a_cell)
+      .colwise()
+      .sum()
+      .transpose();
 }
 
 } // namespace monoscat

@@ -1,4 +1,4 @@
-// What a fit needs of the physics: the samples that a contrast gives, and how they change with it.
+// What a fit needs of the physics: the samples that a filling gives, and how they change with it.
 #pragma once
 
 #include "geometry/cells.hpp"
@@ -8,12 +8,31 @@
 
 namespace monoscat {
 
-/// By reciprocity, a cell's contrast changes a sample at the rate source_fields(cell, source) times
-/// receiver_fields(cell, receiver), where the latter is the total field that the receiver would
-/// send. Both are mixed from the same few fields.
+/// What the cells of a grid hold.
+struct Filling {
+  ComplexVector contrast;
+  /// From 0 to 1, for a cell that is all metal. Empty if there is none.
+  Vector metal = {};
+};
+
+/// The real numbers that describe a cell: Re q, Im q, and the share of metal.
+enum class Ingredient : std::uint8_t { dielectric, absorption, metal };
+
+/// See forward/volume/elements.hpp.
+inline Index sites_for(Polarization polarization) {
+  return polarization == Polarization::te ? 4 : 1;
+}
+
+/// Each cell has a few sites, in consecutive rows. By reciprocity, the strength of a site changes a
+/// sample at the rate source_fields(site, source) times receiver_fields(site, receiver), where the
+/// latter is the total field that the receiver would send. Both are mixed from the same few fields.
+/// A change has one layer for each column of `rates`, with one value a cell.
 struct Sensitivity {
-  /// By cell and wave; and by wave and antenna.
+  /// By site and wave; and by wave and antenna.
   ComplexMatrix fields, source_mix, receiver_mix;
+  /// Of each site's strength. A model gives a column for each Ingredient.
+  ComplexMatrix rates;
+  Index sites_a_cell = 1;
 
   ComplexMatrix source_fields() const;
   ComplexMatrix receiver_fields() const;
@@ -21,25 +40,31 @@ struct Sensitivity {
   Vector adjoint(const ComplexMatrix& samples) const;
 };
 
+/// What a change does to the strengths of the sites.
+ComplexVector change_of_strengths(const ComplexMatrix& rates, Index sites_a_cell,
+                                  const Vector& change);
+/// The transpose of that, for the pairing Re(a b).
+Vector pull_on_layers(const ComplexMatrix& rates, Index sites_a_cell, const ComplexVector& pulls);
+
 /// One set of sources and receivers at one wave number, around a grid.
 class ForwardModel {
 public:
-  /// A solved contrast. It must not outlive its model.
+  /// A solved filling. It must not outlive its model.
   class Solution {
   public:
     virtual ~Solution() = default;
     /// samples(receiver, source).
     virtual const ComplexMatrix& samples() const = 0;
     virtual Sensitivity sensitivity(const Cells& cells) const = 0;
-    /// The field in this medium of each column of further currents q u, both on the same cells.
+    /// The field in this medium of each column of further currents, both on the sites of these
+    /// cells.
     virtual ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const = 0;
     /// The model's solve(), which may start from these fields.
-    virtual std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const = 0;
+    virtual std::unique_ptr<const Solution> solve_similar(const Filling& filling) const = 0;
   };
 
   virtual ~ForwardModel() = default;
-  /// `contrast` has one value a cell.
-  virtual std::unique_ptr<const Solution> solve(const Vector& contrast) const = 0;
+  virtual std::unique_ptr<const Solution> solve(const Filling& filling) const = 0;
 };
 
 /// Makes the model of a measurement's antennas. A fit changes its grid, and so needs several.

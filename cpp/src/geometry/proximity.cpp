@@ -89,21 +89,31 @@ void require_regular(const Curve& curve) {
           "the curve has a cusp, or is too thin to resolve");
 }
 
-void require_disjoint(const Curve& first, const Curve& second, Index first_number,
-                      Index second_number) {
-  const double reach = first.radius() + second.radius();
-  if (std::abs(first.center() - second.center()) > 1.05 * reach) return;
-  const double contact = 1e-8 * reach;
-  const DistanceRange there = distance_range(first, second), back = distance_range(second, first);
-  if (there.least > contact && back.least > contact) return;
-  const char* fault = "touch";
-  if (std::min(there.greatest, back.greatest) < contact) {
-    fault = "lie one inside the other";
-  } else if (std::min(there.least, back.least) < -contact) {
-    fault = "cross";
+std::vector<Index> find_parents(const std::vector<const Curve*>& curves) {
+  std::vector<std::vector<Index>> around(curves.size());
+  for (Index i = 0; i < length(curves); ++i) {
+    for (Index j = 0; j < i; ++j) {
+      const double reach = curves[i]->radius() + curves[j]->radius(), contact = 1e-8 * reach;
+      if (std::abs(curves[i]->center() - curves[j]->center()) > 1.05 * reach) continue;
+      const DistanceRange there = distance_range(*curves[i], *curves[j]),
+                          back = distance_range(*curves[j], *curves[i]);
+      if (there.greatest < -contact && back.least > contact) {
+        around[i].push_back(j);
+      } else if (back.greatest < -contact && there.least > contact) {
+        around[j].push_back(i);
+      } else {
+        require(
+            there.least > contact && back.least > contact, "scatterers ", j + 1, " and ", i + 1,
+            std::max(there.least, back.least) < -contact ? " cross" : " touch",
+            ": curves must lie apart or one inside the other; describe such a scene as a Medium");
+      }
+    }
   }
-  throw InputError(message("scatterers ", first_number, " and ", second_number, " ", fault,
-                           ": curves must be disjoint; describe such a scene as a Medium"));
+  std::vector<Index> parents(curves.size(), -1);
+  for (Index i = 0; i < length(curves); ++i)
+    for (const Index other : around[i])
+      if (around[other].size() + 1 == around[i].size()) parents[i] = other;
+  return parents;
 }
 
 double parameter_gap(const Curve& curve, const Curve& other) {

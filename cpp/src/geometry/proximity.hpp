@@ -2,6 +2,7 @@
 #pragma once
 
 #include <monoscat/geometry/curve.hpp>
+#include <vector>
 
 namespace monoscat {
 
@@ -11,9 +12,8 @@ Index outline_size(const Curve& curve);
 void require_simple_polygon(const ComplexVector& corners);
 /// Refuses a curve with a cusp.
 void require_regular(const Curve& curve);
-/// Refuses curves that cross, touch or nest. The numbers name them in the message.
-void require_disjoint(const Curve& first, const Curve& second, Index first_number,
-                      Index second_number);
+/// For each curve, the innermost of those around it, or -1. Refuses curves that cross or touch.
+std::vector<Index> find_parents(const std::vector<const Curve*>& curves);
 
 /// The narrowest gap from a curve to another, or to another part of itself, over the curve's speed
 /// there. Across it, the trapezoidal rule on n nodes has an error like exp(-n gap).

@@ -31,7 +31,9 @@ public:
                  std::optional<Plan> plan = std::nullopt)
       : settings_(std::move(settings)), plan_(std::move(plan)),
         series_(data, settings_.both_signs ? 1 : settings_.q_min,
-                [this](const Doubt& doubt) { add({doubt}); }) {
+                [this](const Doubt& doubt) {
+                  if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) add({doubt});
+                }) {
     require_settings(settings_);
     require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
             "' works at one frequency, but ", data.size(),
@@ -57,6 +59,7 @@ public:
 
 private:
   bool refined() const { return settings_.method == Method::refined; }
+  bool models_absorption() const { return refined() && settings_.absorbing != false; }
   const Measurement& lowest() const { return series_.measurements().front(); }
 
   Result run(const Grid& grid, std::optional<Reading> reading) {
@@ -71,7 +74,10 @@ private:
     series_.examine_rest(grid);
     if (report) add(judge_settings(report->far_field, report->radius, grid, settings_));
     add(judge_resolution(series_.measurements().back(), grid, settings_.method));
-    if (report && !refined()) {
+    if (!refined()) add(judge_theory(lowest(), settings_.method));
+    // The weak modes of a lossy host's stand-in far field have no sign.
+    const bool shows_sign = lowest().attenuation == 0;
+    if (report && shows_sign && !refined()) {
       const Doubts mixed = judge_signs(report->far_field);
       add(mixed.empty() ? judge_sign(report->far_field, settings_.q_min) : mixed);
     }
@@ -82,7 +88,7 @@ private:
     add(result.doubts);
     if (result.refinement && !result.refinement->converged) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
-      if (report && !settings_.both_signs) add(judge_sign(report->far_field, settings_.q_min));
+      if (report && shows_sign && !settings_.both_signs && result.conducting.size() == 0) add(judge_sign(report->far_field, settings_.q_min));
       series_.diagnose_rest(grid);
     }
     add(judge_support(result.support));
@@ -119,10 +125,13 @@ private:
     const Refinement refinement = refine_from(
         settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
         report ? std::optional(report->far_field) : std::nullopt, grid,
-        {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs});
+        {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs, settings_.absorbing});
     Result result;
     result.image = refinement.image;
-    result.support = contrast_support(refinement.image, settings_.q_min);
+    result.absorption = refinement.absorption;
+    result.conducting = refinement.conducting;
+    result.support =
+        material_support(result.image, result.absorption, result.conducting, settings_.q_min);
     result.misfit = refinement.misfit;
     result.doubts = refinement.doubts;
     result.sample_fits = refinement.sample_fits;

@@ -1,6 +1,6 @@
 #include "pipeline/settings.hpp"
 
-#include "inverse/refine/search.hpp"
+#include "inverse/refine/material.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
@@ -23,7 +23,10 @@ void require_settings(const Settings& settings) {
   require(settings.method == Method::refined || !settings.both_signs,
           "both signs are only for the method 'refined': the method '", name_of(settings.method),
           "' rests on one sign");
-  [[maybe_unused]] const ContrastRange checked(settings.q_min, settings.q_max, settings.both_signs);
+  require(settings.method == Method::refined || settings.absorbing != true,
+          "absorption is only for the method 'refined': the method '", name_of(settings.method),
+          "' rests on a real contrast");
+  [[maybe_unused]] const Material checked(settings.q_min, settings.q_max, settings.both_signs);
   if (settings.alpha) require_non_negative(*settings.alpha, "alpha");
   if (settings.radius) require_positive(*settings.radius, "the radius");
 }

@@ -1,8 +1,10 @@
 #include "pipeline/verdict.hpp"
 
+#include "data/samples.hpp"
 #include "inverse/refine/ghosts.hpp"
 #include "inverse/support.hpp"
 #include "linalg/hermitian.hpp"
+#include "pipeline/settings.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 
@@ -50,6 +52,10 @@ double reach_of(const Grid& grid) {
   for (int axis = 0; axis < grid.dimension(); ++axis)
     reach = std::hypot(reach, std::max(std::abs(grid.lower(axis)), std::abs(grid.upper(axis))));
   return reach;
+}
+
+bool may_be_te(const Measurement& data) {
+  return dimension_of(data) == 2 && data.polarization == Polarization::tm && !data.polarization_known;
 }
 
 } // namespace
@@ -109,6 +115,16 @@ Doubts judge_signs(const FarField& data) {
                 "scatterer of one sign looks so"}};
 }
 
+Doubts judge_theory(const Measurement& data, Method method) {
+  // The factorization method's test also holds for TE waves.
+  const bool te = data.polarization == Polarization::te && method != Method::factorization;
+  if (!te && data.attenuation == 0) return {};
+  return {Doubt{doubt_codes::outside_theory,
+                message("the method '", name_of(method), "' is for ",
+                        te ? "TM waves, and these are TE" : "a lossless host, and this one is lossy",
+                        ", so the image may be wrong. Use the method 'refined'")}};
+}
+
 Doubts judge_linear_fit(double misfit) {
   if (square(misfit) <= linear_energy_share) return {};
   return {Doubt{
@@ -142,11 +158,13 @@ Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method met
                         "Check k and the units, or measure at a higher frequency")}};
 }
 
-Doubts judge_refinement(const Finding& finding, const Search& search) {
-  const double q_min = search.range().q_min, misfit = finding.fit.history.back();
-  const bool other_sign = search.range().limits.both_signs();
+Doubts judge_refinement(const Finding& finding, const Search& search,
+                        const RefineSettings& settings) {
+  const double q_min = search.material().q_min, misfit = finding.fit.history.back();
+  const bool other_sign = settings.both_signs;
+  const Search::Image& image = finding.image;
   Doubts doubts;
-  if (!contrast_support(finding.image, q_min).any())
+  if (!material_support(image.contrast, image.absorption, image.conducting, q_min).any())
     doubts.push_back(
         {doubt_codes::collapsed_fit, "the refinement collapsed: no pixel reaches half of q_min"});
   // Where the cause is known, or the fit has failed, the flaws of the image follow from that.
@@ -164,10 +182,12 @@ Doubts judge_refinement(const Finding& finding, const Search& search) {
          message("the refinement left a misfit of ", significant(misfit, 3),
                  " where the errors of the data and the model explain ",
                  significant(search.allowed(), 3),
-                 ", so the image may be wrong. The object may be too strong "
-                 "for the search, absorb",
-                 other_sign ? " or be metal"
-                            : ", be metal, or have contrast of both signs (--both-signs)",
+                 ", so the image may be wrong. The object may be too strong for the search",
+                 settings.absorbing == false ? ", or absorb (--absorbing)" : "",
+                 other_sign ? "" : ", or have contrast of both signs (--both-signs)",
+                 may_be_te(search.measurements().front())
+                     ? ". The waves may be TE (--polarization te)"
+                     : "",
                  ". Check the region, q_min and the data's "
                  "conventions, or add data at a lower frequency")});
     return doubts;
@@ -177,7 +197,7 @@ Doubts judge_refinement(const Finding& finding, const Search& search) {
     doubts.push_back(
         {doubt_codes::extreme_values,
          message("the image has isolated extreme values, up to ",
-                 significant(q_min * finding.fit.x.lpNorm<Eigen::Infinity>(), 2),
+                 significant(q_min * magnitudes(finding.fit.grid, finding.fit.x).maxCoeff(), 2),
                  ". They may be ghosts that resonate in place of a cavity",
                  other_sign ? " or of metal. "
                             : ", of metal, or of contrast of the other sign (--both-signs). ",

@@ -19,10 +19,12 @@ Doubts judge_sign(const FarField& data, double q_min);
 Doubts judge_signs(const FarField& data);
 /// Whether the shortest waves can show any shape in the region.
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method);
+/// Whether the theory of a linear method covers these waves.
+Doubts judge_theory(const Measurement& data, Method method);
 Doubts judge_linear_fit(double misfit);
 /// Of the factorization method.
 Doubts judge_indicator(const FarField& data);
-Doubts judge_refinement(const Finding& finding, const Search& search);
+Doubts judge_refinement(const Finding& finding, const Search& search, const RefineSettings& settings);
 /// Of an image with both signs that explains data on which a fit of one sign failed.
 Doubts judge_signs(const Vector& image);
 Doubts judge_support(const Mask& support);

@@ -29,6 +29,26 @@ inline void require_non_negative(double value, const char* name) {
 
 inline void require_wave_number(double k) { require_positive(k, "the wave number k"); }
 
+/// In any material whose permittivity has a positive real part, Im k is below Re k.
+inline void require_host(Complex k) {
+  require_wave_number(k.real());
+  require_finite(k.imag(), "the wave number k");
+  require(k.imag() >= 0, "the wave number k has a negative imaginary part, ", k.imag(),
+          ". With our time convention exp(-i omega t) a lossy host has Im k > 0: conjugate it");
+  require(k.imag() <= k.real(), "the wave number k has an imaginary part, ", k.imag(),
+          ", above its real part, ", k.real(), ": no wave travels in such a host");
+}
+
+/// A material may absorb less than a lossy host, but it may not amplify.
+inline void require_passive(Complex q, Complex k, const char* name) {
+  require_finite(q.imag(), name);
+  const Complex squared = k * k * (1.0 + q);
+  require(squared.imag() >= (k.imag() > 0 ? -1e-6 * std::abs(squared) : 0), name,
+          " has the imaginary part ", q.imag(),
+          ", so it would amplify the waves. With our time "
+          "convention exp(-i omega t), Im q > 0 absorbs: conjugate it");
+}
+
 inline void require_contrast(double q, const char* name) {
   require_finite(q, name);
   require(q > -1, name, " must be greater than -1, got ", q);

@@ -16,10 +16,21 @@ Hankel hankel(double x);
 /// H_0 alone, which is faster for large arguments.
 Complex hankel_zero(double x);
 
+/// For z in the first quadrant.
+Hankel hankel(Complex z);
+/// J_0 and J_1, from the Hankel functions at the same z.
+Hankel regular_parts(Complex z, const Hankel& outgoing);
+
+/// exp(i z).
+inline Complex wave_factor(Complex z) {
+  return z.imag() == 0 ? cis(z.real()) : std::exp(-z.imag()) * cis(z.real());
+}
+
 /// (i / 4) H_0(k r) in 2D, and exp(i k r) / (4 pi r) in 3D.
-inline Complex fundamental_solution(double k, double distance, int dimension) {
-  const double x = k * distance;
-  return dimension == 2 ? imaginary_unit * hankel_zero(x) / 4.0 : cis(x) / (4 * pi * distance);
+inline Complex fundamental_solution(Complex k, double distance, int dimension) {
+  const Complex z = k * distance;
+  if (dimension == 3) return wave_factor(z) / (4 * pi * distance);
+  return imaginary_unit * (z.imag() == 0 ? hankel_zero(z.real()) : hankel(z).order0) / 4.0;
 }
 
 } // namespace monoscat

@@ -5,8 +5,9 @@
 
 namespace monoscat {
 
-/// H_n(x) of the first kind, for n = 0 to `highest`.
-ComplexVector hankel_orders(Index highest, double x);
+/// The radial parts of the outgoing waves of orders 0 to `highest`. Far away each tends to the
+/// fundamental solution.
+ComplexVector outgoing_orders(Index highest, Complex k, double distance, int dimension);
 
 /// The norms of the regular waves of orders 0 to `highest` on a ball with k R = size, over that of
 /// order 0.

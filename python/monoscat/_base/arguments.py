@@ -1,6 +1,7 @@
 """The conversion of arguments, with a message that names them. C++ judges their ranges."""
 
 import numbers
+import re
 from collections.abc import Collection
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from .arrays import Complexes, Floats
+from .arrays import Complexes, Floats, Numbers
 from .errors import InputError
 
 
@@ -40,6 +41,19 @@ def real_array(value: ArrayLike, name: str, shape: tuple[int | None, ...] | None
     return array
 
 
+def number_array(
+    value: ArrayLike, name: str, shape: tuple[int | None, ...] | None = None
+) -> Numbers:
+    """Like real_array, but complex if any value is."""
+    given = _numeric(value, name, "iufc", "numbers")
+    real = real_array(given.real, name, shape)
+    if not given.imag.any():
+        return real
+    array = np.array(real + 1j * real_array(given.imag, name))
+    array.flags.writeable = False
+    return array
+
+
 def points_array(points: ArrayLike, dimension: int) -> Floats:
     places = real_array(points, "points")
     if places.shape[-1:] != (dimension,):
@@ -65,6 +79,25 @@ def complex_number(value: Any, name: str) -> complex:
     if array.size != 1:
         raise InputError(f"{name} must be one number, got shape {array.shape}")
     return complex(array.item())
+
+
+def any_number(value: Any, name: str) -> complex:
+    """A float unless it has an imaginary part. Text such as "1+0.3j" or "1 + 0.3i" counts too."""
+    if isinstance(value, str):
+        try:
+            value = complex(re.sub(r"\s*([+-])\s*", r"\1", value.lower()).replace("i", "j"))
+        except ValueError:
+            raise InputError(
+                f"{name} must be a number such as 1+0.3j, got {value[:40]!r}"
+            ) from None
+    number: complex = number_array(value, name, ()).item()
+    return number
+
+
+def wave_number(value: Any) -> complex:
+    k = any_number(value, "the wave number k")
+    _core.require_host(k)
+    return k
 
 
 def optional_number(value: Any, name: str) -> float | None:
@@ -103,3 +136,11 @@ def one_of(value: Any, name: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {name} {value!r}: choose from {', '.join(choices)}")
     return value
+
+
+POLARIZATIONS = tuple(_core.Polarization.__members__)
+
+
+def native_polarization(name: Any) -> _core.Polarization:
+    lower = name.strip().lower() if isinstance(name, str) else name
+    return _core.Polarization.__members__[one_of(lower, "polarization", POLARIZATIONS)]

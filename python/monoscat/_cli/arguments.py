@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from .._base import _core
+from .._base.arguments import POLARIZATIONS
 from .._read.load import NORMALIZATIONS
 from .._read.long_table import ROLES, UNITS
 from .._solve.convex import SOLVERS
@@ -28,7 +29,17 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("data", help="a .npz, .npy, .mat, text or Institut Fresnel file")
     parser.add_argument("more", nargs="*", default=[], help="the same object at other frequencies")
     add = parser.add_argument_group("data options").add_argument
-    add("--k", type=float, help="the wave number, if the file lacks it")
+    add(
+        "--k",
+        type=_complex_number,
+        help="the wave number, if the file lacks it; as 7+0.5j in a lossy host",
+    )
+    add(
+        "--polarization",
+        type=str.lower,
+        choices=POLARIZATIONS,
+        help="if the file does not say (default: tm)",
+    )
     add(
         "--frequency", type=float, nargs="+", metavar="HZ", help="which to take from a Fresnel file"
     )
@@ -102,6 +113,11 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="for refined: the contrast may have either sign, and |q_min| is its least magnitude",
     )
+    add(
+        "--absorbing",
+        action=argparse.BooleanOptionalAction,
+        help="for refined: whether the contrast is complex (default: the data decide)",
+    )
     add("--plot", metavar="FIGURE.png", help="also draw the result")
     add("--plot-fit", metavar="FIGURE.png", help="also draw the data, the model and the residual")
     add("--vtk", metavar="RESULT.vti", help="also export it for ParaView, as .vti or .vtk")
@@ -127,7 +143,7 @@ def build_parser() -> argparse.ArgumentParser:
         "-o", "--output", default="monoscat-demo", metavar="DIR", help="default: monoscat-demo"
     )
 
-    simulate = command("simulate", "compute the far field of a scene")
+    simulate = command("simulate", "compute the far field or the near field of a scene")
     simulate.add_argument("scene", metavar="SCENE.toml")
     simulate.add_argument("-o", "--output", required=True, metavar="DATA.npz")
 

@@ -16,8 +16,9 @@ from .._base.doubts import MonoscatWarning
 from .._base.errors import InputError, SolverError
 from .._files.output import replacing, require_writable
 from .._files.scene import load_scene
-from .._model.data import Data
+from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, require_model
+from .._model.scores import has_contrast
 from .._plot.figures import figure_format
 from .._read.load import LoadOptions, load
 from .._scene.geometry import Grid
@@ -56,14 +57,20 @@ def _demo(arguments: Namespace) -> None:
 def _simulate(arguments: Namespace) -> None:
     _require_outputs([arguments.scene], arguments.output)
     file = load_scene(arguments.scene)
-    data = simulate(
-        file.scene, file.k, file.directions, tolerance=file.tolerance, progress=not arguments.quiet
+    options: Any = {
+        name: getattr(file, name) for name in ("receivers", "sources", "polarization", "tolerance")
+    }
+    data: Data = simulate(
+        file.scene, file.k, file.directions, progress=not arguments.quiet, **options
     )
-    data.with_noise(file.noise_level, file.seed).save(arguments.output)
-    print(
-        f"wrote {arguments.output}: {len(data.u_inf)} directions at k = {file.k:g},"
-        f" noise level {file.noise_level:g}"
-    )
+    size, noise = f"{len(data._receivers)} receivers x {len(data._sources)} sources", ""
+    if isinstance(data, FarField):
+        data = data.with_noise(file.noise_level, file.seed)
+        size, noise = f"{len(data.u_inf)} directions", f", noise level {file.noise_level:g}"
+    if file.relative_noise or not noise:
+        noise += f", relative noise {file.relative_noise:g}"
+    data.with_relative_noise(file.relative_noise, file.seed).save(arguments.output)
+    print(f"wrote {arguments.output}: {size} at k = {file.k:g}{noise}")
 
 
 def _check(arguments: Namespace) -> None:
@@ -86,12 +93,18 @@ def _summary(result: Result) -> str:
         "misfit": result.misfit,
         "misfit of the noise": result.expected_misfit,
         "support": f"{result.support.sum()} of {result.support.size} pixels",
+        "polarization": result.polarization,
     }
+    if result.absorption is not None:
+        rows["absorption"] = (
+            f"Im q from {result.absorption.min():.3g} to {result.absorption.max():.3g}"
+        )
+    if result.conducting is not None:
+        rows["metal"] = f"{result.conducting.sum()} pixels"
     if result.scene is not None and result._truth(None).any():
         rows["IoU"] = result.iou()
-        rows["relative error"] = (
-            None if result.method in INDICATOR_METHODS else result.relative_error()
-        )
+        if result.method not in INDICATOR_METHODS and has_contrast(result._truth(None)):
+            rows["relative error"] = result.relative_error()
     return "\n".join(
         f"{name:<23}{value:{'.3g' if isinstance(value, float) else ''}}"
         for name, value in rows.items()
@@ -123,6 +136,7 @@ def _reconstruct(arguments: Namespace) -> None:
         "tolerance",
         "q_max",
         "both_signs",
+        "absorbing",
     )
     options = {name: getattr(arguments, name) for name in names}
     result = reconstruct(

@@ -14,10 +14,15 @@ import numpy as np
 Arrays = dict[str, Any]
 
 
+def is_polarization(name: str) -> bool:
+    """The one variable that holds text."""
+    return name.lower().rpartition(".")[2] == "polarization"
+
+
 def flatten_structs(name: str, value: Any, arrays: Arrays) -> None:
     if not isinstance(value, np.ndarray):
         return
-    if value.dtype.kind in "iufc":
+    if value.dtype.kind in "iufc" or (value.dtype.kind == "U" and is_polarization(name)):
         arrays[name] = value
     elif value.dtype.names and value.size == 1:
         for member in value.dtype.names:
@@ -45,7 +50,10 @@ def read_hdf5(path: str, most: int) -> Arrays:
         if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual:
             return
         name, is_complex = location.replace("/", "."), item.dtype.names == ("real", "imag")
-        if name.startswith("#") or item.attrs.get("MATLAB_class") in (b"char", b"logical"):
+        kind = item.attrs.get("MATLAB_class")
+        if kind == b"char" and is_polarization(name) and item.size <= most:
+            arrays[name] = np.array("".join(map(chr, np.ravel(item[()]))))
+        if name.startswith("#") or kind in (b"char", b"logical"):
             return
         # MATLAB stores columns first, so HDF5 sees the transpose.
         if item.size > most:

@@ -6,10 +6,21 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
-from .._base.arguments import non_negative_number, one_of, positive_number, real_array, whole_number
+from .._base.arguments import (
+    native_polarization,
+    non_negative_number,
+    number_array,
+    one_of,
+    positive_number,
+    wave_number,
+    whole_number,
+)
+from .._base.arrays import Floats
 from .._base.errors import InputError
 from .._scene.geometry import Grid
-from .._scene.scene import SHAPES, Medium, Scatterer, Scene, as_scene
+from .._scene.scene import Medium, Scatterer, Scene, as_scene, dimension_of
+from .._scene.shapes import SHAPES
+from .antennas import antennas_from_table
 from .arrays import Arrays, read_npy
 from .input import naming, read_toml, require_keys
 from .output import PathLike
@@ -21,29 +32,39 @@ _SIZES = ("radius", "semi_axes", "points")
 @dataclass(frozen=True)
 class SceneFile:
     scene: Scene
-    k: float
+    k: complex
+    """A float, unless the host is lossy."""
     directions: int
+    """Of the plane waves. 0 where there are `sources` in their place."""
     noise_level: float = 0
     seed: int = 0
     tolerance: float = 1e-10
+    polarization: str = "tm"
+    receivers: Floats | None = None
+    sources: Floats | None = None
+    relative_noise: float = 0
 
 
-def _scatterer(table: Any) -> Scatterer:
+def _scatterer(table: Any, lossy_host: bool) -> Scatterer:
     if not isinstance(table, dict) or "shape" not in table:
         raise InputError("the key 'shape' is missing")
     shape = SHAPES[one_of(str(table["shape"]).lower().strip(), "shape", SHAPES)]
     keys = [field.name for field in fields(shape)]
     sizes = [key for key in keys if key in _SIZES]
     require_keys(table, ["shape", "contrast", *sizes], [key for key in keys if key not in sizes])
-    return Scatterer(shape(**{key: table[key] for key in keys if key in table}), table["contrast"])
+    return Scatterer(
+        shape(**{key: table[key] for key in keys if key in table}),
+        table["contrast"],
+        lossy_host=lossy_host,
+    )
 
 
-def _medium(region: Any, contrast: Any) -> Medium:
-    image = real_array(contrast, "the contrast")
-    return Medium(Grid(region, image.shape[::-1]), image)
+def _medium(region: Any, contrast: Any, lossy_host: bool) -> Medium:
+    image = number_array(contrast, "the contrast")
+    return Medium(Grid(region, image.shape[::-1]), image, lossy_host=lossy_host)
 
 
-def scene_from_table(table: Mapping[str, Any], folder: Path) -> Scene:
+def scene_from_table(table: Mapping[str, Any], folder: Path, lossy_host: bool = False) -> Scene:
     if ("medium" in table) == ("scatterer" in table):
         raise InputError("a scene needs either [[scatterer]] tables or one [medium] table")
     if "medium" in table:
@@ -53,28 +74,55 @@ def scene_from_table(table: Mapping[str, Any], folder: Path) -> Scene:
             return _medium(
                 medium["region"],
                 read_npy(folder / contrast) if isinstance(contrast, str) else contrast,
+                lossy_host,
             )
     if not isinstance(table["scatterer"], list) or not table["scatterer"]:
         raise InputError("write each scatterer under [[scatterer]], with double brackets")
     bodies = []
     for number, entry in enumerate(table["scatterer"], 1):
         with naming(f"scatterer {number}"):
-            bodies.append(_scatterer(entry))
+            bodies.append(_scatterer(entry, lossy_host))
     return as_scene(bodies)
+
+
+def _antennas(table: Mapping[str, Any], dimension: int) -> tuple[Floats | None, Floats | None]:
+    """The receivers and the sources. Without sources or directions, the receivers transmit."""
+    found = {}
+    for key in ("receivers", "sources"):
+        if key in table:
+            with naming(key):
+                found[key] = antennas_from_table(table[key], dimension)
+    if not found:
+        require_keys(table, ["directions"], table)
+        return None, None
+    if "receivers" not in found:
+        raise InputError("[sources] needs [receivers]")
+    if "sources" in found and "directions" in table:
+        raise InputError("give either [sources] or the directions of plane waves, not both")
+    if table.get("noise_level"):
+        raise InputError("noise_level is for far fields: give a near field relative_noise")
+    transmitting = None if "directions" in table else found["receivers"]
+    return found["receivers"], found.get("sources", transmitting)
 
 
 def load_scene(path: PathLike) -> SceneFile:
     """Read a scene and its experiment from a TOML file."""
     with naming(path):
-        optional = ["noise_level", "seed", "tolerance", "scatterer", "medium"]
-        table = require_keys(read_toml(path), ["k", "directions"], optional)
+        optional = ["directions", "noise_level", "relative_noise", "seed", "tolerance"]
+        optional += ["polarization", "receivers", "sources", "scatterer", "medium"]
+        table = require_keys(read_toml(path), ["k"], optional)
+        k = wave_number(table["k"])
+        scene = scene_from_table(table, Path(path).parent, k.imag > 0)
         return SceneFile(
-            scene_from_table(table, Path(path).parent),
-            positive_number(table["k"], "the wave number k"),
-            whole_number(table["directions"], "directions"),
+            scene,
+            k,
+            whole_number(table["directions"], "directions") if "directions" in table else 0,
             non_negative_number(table.get("noise_level", 0), "noise_level"),
             whole_number(table.get("seed", 0), "seed", 0, 2**64 - 1),
             positive_number(table.get("tolerance", SceneFile.tolerance), "tolerance"),
+            native_polarization(table.get("polarization", "tm")).name,
+            *_antennas(table, dimension_of(scene)),
+            non_negative_number(table.get("relative_noise", 0), "relative_noise"),
         )
 
 
@@ -86,11 +134,11 @@ def scene_arrays(scene: Scene | None) -> dict[str, Any]:
 
 def scene_from_arrays(arrays: Arrays) -> Scene | None:
     if "scene_contrast" in arrays and "scene_region" in arrays:
-        return _medium(arrays["scene_region"], arrays["scene_contrast"])
+        return _medium(arrays["scene_region"], arrays["scene_contrast"], lossy_host=True)
     if "scene_scatterers" not in arrays:
         return None
     try:
         tables = json.loads(str(arrays["scene_scatterers"]))
     except ValueError as error:
         raise InputError("scene_scatterers is damaged") from error
-    return scene_from_table({"scatterer": tables}, Path())
+    return scene_from_table({"scatterer": tables}, Path(), lossy_host=True)

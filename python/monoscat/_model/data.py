@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from .._base import _core
 from .._base.arguments import (
     complex_matrix,
+    native_polarization,
     optional_number,
     real_array,
     real_number,
+    wave_number,
     whole_number,
 )
 from .._base.arrays import Complexes, Floats
@@ -20,12 +22,17 @@ from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
-from .._scene.scene import Scene
+from .._scene.scene import Scene, is_lossless_scene
+
+
+def _seed(seed: int) -> int:
+    return whole_number(seed, "the seed", 0, 2**64 - 1)
 
 
 class _Samples:
     """values[receiver, source], with each side far (directions) or near (positions)."""
 
+    k: complex
     _receivers: Floats
     _sources: Floats
     _far_receivers = True
@@ -33,16 +40,31 @@ class _Samples:
     _doubts: tuple[Doubt, ...] = ()
     """What a reader had to guess. They pass into every report and result."""
 
-    def __init__(self, values: ArrayLike, name: str, k: float, noise_level: float | None) -> None:
+    def __init__(
+        self,
+        values: ArrayLike,
+        name: str,
+        k: complex,
+        noise_level: float | None,
+        polarization: str | None,
+    ) -> None:
         samples = complex_matrix(values, name)
         if max(samples.shape) > _core.MAX_DIRECTIONS:
             raise InputError(
                 f"{name} has shape {samples.shape}, past the limit of {_core.MAX_DIRECTIONS} a side"
             )
         self._set_values(samples)
-        self.k = real_number(k, "the wave number k")
+        self.k = wave_number(k)
         self.noise_level = optional_number(noise_level, "the noise level")
         self.scene: Scene | None = None
+        self._polarization = (
+            None if polarization is None else native_polarization(polarization).name
+        )
+
+    @property
+    def polarization(self) -> str:
+        """Either "tm" or "te". Data that state none are taken to be TM."""
+        return self._polarization or "tm"
 
     @property
     def dimension(self) -> int:
@@ -59,9 +81,12 @@ class _Samples:
     def _measurement(self) -> _core.Measurement:
         sources = _core.Antennas(self._far_sources, self._sources, self._weights())
         receivers = _core.Antennas(self._far_receivers, self._receivers, self._weights())
-        native = _core.Measurement(self.k, sources, receivers, self._values)
+        native = _core.Measurement(self.k.real, sources, receivers, self._values)
         native.noise_level = self.noise_level
         native.convention_known = self.scene is not None
+        native.attenuation = self.k.imag
+        native.polarization = native_polarization(self.polarization)
+        native.polarization_known = self._polarization is not None
         return native
 
     def _with_samples(self, native: _core.Measurement) -> Self:
@@ -72,13 +97,42 @@ class _Samples:
         other._sources = real_array(native.sources.coordinates, "sources")
         return other
 
+    def with_relative_noise(self, share: float, seed: int = 0) -> Self:
+        """Adds independent Gaussian errors whose norm is this share of the samples'.
+
+        The noise level of the result is unknown, as that of a measurement is.
+        """
+        native = _core.with_relative_noise(
+            self._measurement(), real_number(share, "the relative noise"), _seed(seed)
+        )
+        return self._with_noise_of(native.values, native.noise_level)
+
+    def _with_noise_of(self, values: Complexes, noise_level: float | None) -> Self:
+        noisy = copy.copy(self)
+        noisy._set_values(values)
+        noisy.noise_level = noise_level
+        return noisy
+
     def _arrays(self) -> dict[str, Any]:
         raise NotImplementedError
+
+    def _fits_version_1(self) -> bool:
+        whole = self._far_receivers and not np.isnan(self._values).any()
+        return (
+            self.polarization == "tm"
+            and self.k.imag == 0
+            and (self.dimension == 2 or whole)
+            and is_lossless_scene(self.scene)
+        )
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load` reads."""
         arrays = {**self._arrays(), "k": self.k, "noise_level": self.noise_level}
-        write_npz(path, arrays | scene_arrays(self.scene))
+        if self.polarization != "tm":
+            arrays["polarization"] = self.polarization
+        write_npz(
+            path, arrays | scene_arrays(self.scene), beyond_version_1=not self._fits_version_1()
+        )
 
     def __repr__(self) -> str:
         rows, columns = self._values.shape
@@ -92,7 +146,10 @@ class FarField(_Samples):
     Where both lists hold the same even angles in different orders, the rows are put in the order
     of the columns. `noise_level` bounds the spectral norm of the error in `operator_matrix()`;
     None means unknown. `directions` is None if the samples lie on no single quadrature rule.
+    `polarization` is "tm" or "te"; None means TM as far as is known.
     """
+
+    k: float
 
     def __init__(
         self,
@@ -103,8 +160,9 @@ class FarField(_Samples):
         directions: Directions | None = None,
         observation_angles: ArrayLike | None = None,
         incident_angles: ArrayLike | None = None,
+        polarization: str | None = None,
     ) -> None:
-        super().__init__(u_inf, "u_inf", k, noise_level)
+        super().__init__(u_inf, "u_inf", k, noise_level, polarization)
         rows, columns = self._values.shape
         self.directions: Directions | None = None
         if observation_angles is None and incident_angles is None:
@@ -116,14 +174,18 @@ class FarField(_Samples):
             incident = real_array(incident_angles, "incident_angles", (columns,))
             self._use_angles(observed, incident)
         _core.require_measurement(self._measurement())
-        if self.dimension == 3 and not self.is_complete:
-            raise InputError("u_inf has missing samples, which can be filled in only in 2D")
 
     @staticmethod
     def _wrap(native: _core.FarField, origin: _Samples) -> "FarField":
         """The far field that was made of `origin`."""
         rule = Directions._wrap(native.directions)
-        data = FarField(native.u_inf, native.k, noise_level=native.noise_level, directions=rule)
+        data = FarField(
+            native.u_inf,
+            native.k,
+            noise_level=native.noise_level,
+            directions=rule,
+            polarization=origin._polarization,
+        )
         data.scene, data._doubts = origin.scene, origin._doubts
         return data
 
@@ -181,7 +243,13 @@ class FarField(_Samples):
         return self.directions
 
     def _native(self) -> _core.FarField:
-        return _core.FarField(self.k, self._rule()._native(), self._values, self.noise_level)
+        return _core.FarField(
+            self.k,
+            self._rule()._native(),
+            self._values,
+            self.noise_level,
+            native_polarization(self.polarization),
+        )
 
     def operator_matrix(self) -> Complexes:
         """F = W^(1/2) u_inf W^(1/2), with the quadrature weights W."""
@@ -192,13 +260,8 @@ class FarField(_Samples):
 
         The level adds to the one that the data have; an unknown level stays unknown.
         """
-        native = self._native().with_noise(
-            real_number(level, "the noise level"), whole_number(seed, "the seed", 0, 2**64 - 1)
-        )
-        noisy = copy.copy(self)
-        noisy._set_values(native.u_inf)
-        noisy.noise_level = native.noise_level
-        return noisy
+        native = self._native().with_noise(real_number(level, "the noise level"), _seed(seed))
+        return self._with_noise_of(native.u_inf, native.noise_level)
 
     def _arrays(self) -> dict[str, Any]:
         arrays: dict[str, Any] = {"u_inf": self._values}
@@ -217,11 +280,13 @@ class FarField(_Samples):
 
 
 class NearField(_Samples):
-    """2D samples u_scattered[receiver, source] at the points `receivers`; NaN where not measured.
+    """Samples u_scattered[receiver, source] at the points `receivers`; NaN where not measured.
 
-    Give either `sources`, the positions y of incident fields (i/4) H0(k |x - y|), or
-    `incident_angles`, the directions in which unit plane waves travel. `noise_level` refers to the
-    far-field matrix that these samples are converted to.
+    Give either `sources`, the positions y of incident fields (i/4) H0(k |x - y|) in 2D and
+    exp(i k |x - y|) / (4 pi |x - y|) in 3D; or the directions in which unit plane waves travel, as
+    `incident_angles` or as the unit vectors `incident_directions`. Im k > 0 is a lossy host.
+    `noise_level` refers to the far-field matrix that these samples are converted to.
+    `polarization` is as in FarField.
     """
 
     _far_receivers = False
@@ -229,23 +294,34 @@ class NearField(_Samples):
     def __init__(
         self,
         u_scattered: ArrayLike,
-        k: float,
+        k: complex,
         receivers: ArrayLike,
         *,
         sources: ArrayLike | None = None,
         incident_angles: ArrayLike | None = None,
         noise_level: float | None = None,
+        incident_directions: ArrayLike | None = None,
+        polarization: str | None = None,
     ) -> None:
-        super().__init__(u_scattered, "u_scattered", k, noise_level)
+        super().__init__(u_scattered, "u_scattered", k, noise_level, polarization)
         rows, columns = self._values.shape
-        self._receivers = real_array(receivers, "receivers", (rows, 2))
+        dimension = 3 if real_array(receivers, "receivers").shape[1:] == (3,) else 2
+        self._receivers = real_array(receivers, "receivers", (rows, dimension))
         self._far_sources = sources is None
-        if sources is not None and incident_angles is None:
-            self._sources = real_array(sources, "sources", (columns, 2))
-        elif sources is None and incident_angles is not None:
+        if sum(side is not None for side in (sources, incident_angles, incident_directions)) != 1:
+            raise InputError(
+                "a near field needs either sources or incident_angles, or else incident_directions"
+            )
+        if sources is not None:
+            self._sources = real_array(sources, "sources", (columns, dimension))
+        elif incident_directions is not None:
+            self._sources = real_array(
+                incident_directions, "incident_directions", (columns, dimension)
+            )
+        elif incident_angles is not None and dimension == 2:
             self._sources = unit_vectors(real_array(incident_angles, "incident_angles", (columns,)))
         else:
-            raise InputError("a near field needs either sources or incident_angles")
+            raise InputError("plane waves in 3D need incident_directions, not incident_angles")
         _core.require_measurement(self._measurement())
 
     @property
@@ -262,10 +338,16 @@ class NearField(_Samples):
 
     @property
     def incident_angles(self) -> Floats | None:
-        return angles_of(self._sources) if self._far_sources else None
+        """None in 3D."""
+        return angles_of(self._sources) if self._far_sources and self.dimension == 2 else None
+
+    @property
+    def incident_directions(self) -> Floats | None:
+        return self._sources if self._far_sources else None
 
     def _arrays(self) -> dict[str, Any]:
-        names = ("u_scattered", "receivers", "sources", "incident_angles")
+        waves = "incident_angles" if self.dimension == 2 else "incident_directions"
+        names = ("u_scattered", "receivers", "sources", waves)
         return {name: getattr(self, name) for name in names}
 
 

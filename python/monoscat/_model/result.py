@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.arrays import Booleans, Complexes, Floats
+from .._base.arrays import Booleans, Complexes, Floats, Numbers
 from .._base.doubts import Doubt, MonoscatWarning
 from .._base.errors import InputError
 from .._files.arrays import read_npz
@@ -16,8 +16,8 @@ from .._files.vtk import write_vtk
 from .._plot.fits import plot_sample_fits
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
-from .._scene.scene import Scene, contrast_image
-from .scores import iou, relative_error
+from .._scene.scene import Scene, as_scene, contrast_image, is_lossless_scene, outermost_first
+from .scores import contrast_error, iou
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,7 +32,7 @@ class SampleFit:
     A linear method has the far field, or the phase matrix, with the weights of its directions.
     """
 
-    k: float
+    k: complex
     data: Complexes
     """NaN where nothing was measured."""
     model: Complexes
@@ -44,11 +44,13 @@ class Result:
 
     grid: Grid
     image: Floats
-    """The contrast; for "bounds" beta* cut to finite values; for "factorization" its indicator."""
+    """Re q, and 0 in metal; for "bounds" beta* cut to finite values; for "factorization" its
+    indicator."""
     support: Booleans
     method: str
     q_min: float
-    k: float | tuple[float, ...]
+    k: complex | tuple[complex, ...]
+    """Floats, unless the host is lossy."""
     noise_level: float
     """The one used, at the lowest frequency."""
     noise_estimated: bool = False
@@ -82,22 +84,32 @@ class Result:
     """The truth, where the data were simulated."""
     sample_fits: tuple[SampleFit, ...] = ()
     """What `misfit` compares, from the lowest frequency up."""
+    absorption: Floats | None = None
+    """Im q. None for a lossless fit."""
+    conducting: Booleans | None = None
+    """The pixels judged to be metal, with the inside that no wave reaches. None without any."""
+    polarization: str | None = None
+    """Is "te" if any of the data were."""
 
-    def _truth(self, scene: Scene | None) -> Floats:
+    @property
+    def _contrast(self) -> Numbers:
+        return self.image if self.absorption is None else self.image + 1j * self.absorption
+
+    def _truth(self, scene: Scene | None) -> Numbers:
         known = self.scene if scene is None else scene
         if known is None:
             raise InputError("the true scene is not known: pass it")
-        return contrast_image(known, self.grid)
+        return contrast_image(outermost_first(as_scene(known)), self.grid)
 
     def iou(self, scene: Scene | None = None) -> float:
         """Of the support, against a scene; by default the one that the data came from."""
         return iou(self.support, self._truth(scene))
 
     def relative_error(self, scene: Scene | None = None) -> float:
-        """Of the contrast, in the L2 norm over the pixel centres."""
+        """Of the complex contrast, in the L2 norm over the pixel centres outside conductors."""
         if self.method in INDICATOR_METHODS:
             raise InputError(f"the method '{self.method}' does not estimate the contrast")
-        return relative_error(self.image, self._truth(scene))
+        return contrast_error(self._contrast, self._truth(scene))
 
     def plot(self, path: PathLike | None = None, *, scene: Scene | None = None) -> "Figure":
         """Draw the image, in 3D as three slices. Without a path it is a pyplot figure to show."""
@@ -113,7 +125,7 @@ class Result:
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file."""
         if Path(path).suffix.lower() in (".vti", ".vtk"):
-            names = ("image", "support", "beta", "convex_image")
+            names = ("image", "support", "beta", "convex_image", "absorption", "conducting")
             images = {
                 name: getattr(self, name) for name in names if getattr(self, name) is not None
             }
@@ -131,7 +143,12 @@ class Result:
         }
         for number, fit in enumerate(self.sample_fits):
             arrays |= {f"fit_data_{number}": fit.data, f"fit_model_{number}": fit.model}
-        write_npz(path, arrays | scene_arrays(self.scene))
+        plain = (
+            all(value is None for value in (self.absorption, self.conducting, self.polarization))
+            and np.isrealobj(self.k)
+            and is_lossless_scene(self.scene)
+        )
+        write_npz(path, arrays | scene_arrays(self.scene), beyond_version_1=not plain)
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"
@@ -178,8 +195,9 @@ def load_result(path: PathLike) -> Result:
         if isinstance(values.get(key), np.ndarray):
             values[key] = tuple(values[key].tolist())
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])
-    if arrays["support"].shape != grid.shape:
-        raise InputError(f"{path} is damaged: its image and support have different shapes")
+    for key in ("support", "absorption", "conducting"):
+        if key in arrays and arrays[key].shape != grid.shape:
+            raise InputError(f"{path} is damaged: its image and {key} have different shapes")
     texts = values.get("warnings", ())
     codes = np.ravel(arrays.get("warning_codes", [])).tolist()
     if len(codes) != len(texts):

@@ -9,7 +9,8 @@ from .._base.arrays import Booleans, Floats
 from .._base.errors import InputError
 from .._files.output import PathLike
 from .._scene.geometry import Grid
-from .._scene.scene import Ball, Medium, Scene, as_scene, contrast_at
+from .._scene.scene import Medium, Scene, as_scene, contrast_at
+from .._scene.shapes import Ball
 from .doubts import LINE_HEIGHT, NOTE_STYLE, Doubted, doubt_note
 from .figures import new_figure, save_figure
 
@@ -20,7 +21,11 @@ if TYPE_CHECKING:
 
 _TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
 _SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
+_METAL = "#d9d9d9"
 _NOTE_WIDTH = 44
+
+View = tuple[Floats, str, dict[str, Any]]
+"""Values to show, their label, and a scale on which the scatterer is bright."""
 
 
 class Drawable(Doubted, Protocol):
@@ -33,13 +38,17 @@ class Drawable(Doubted, Protocol):
     @property
     def support(self) -> Booleans: ...
     @property
+    def absorption(self) -> Floats | None: ...
+    @property
+    def conducting(self) -> Booleans | None: ...
+    @property
     def method(self) -> str: ...
     @property
     def q_min(self) -> float: ...
     @property
     def both_signs(self) -> bool | None: ...
     @property
-    def k(self) -> float | tuple[float, ...]: ...
+    def k(self) -> complex | tuple[complex, ...]: ...
     @property
     def noise_level(self) -> float: ...
     @property
@@ -54,26 +63,37 @@ def _signed_colours() -> "Colormap":
     return LinearSegmentedColormap.from_list("signed", colours)
 
 
-def _colours(result: Drawable) -> tuple[Floats, str, dict[str, Any]]:
-    """The values to show, their label, and a scale on which the scatterer is bright."""
+def _signed_scale(values: Floats, least_reach: float) -> dict[str, Any]:
+    reach = max(np.abs(values).max(), least_reach)
+    return {"vmin": -reach, "vmax": reach, "cmap": _signed_colours()}
+
+
+def _views(result: Drawable) -> list[View]:
+    views = [_main_view(result)]
+    if (values := result.absorption) is not None:
+        least = abs(result.q_min) / 10
+        scale = {"vmin": 0, "vmax": max(values.max(), least), "cmap": "cividis"}
+        if values.min() < -least:
+            scale = _signed_scale(values, least)
+        views.append((values, r"absorption Im $q$", scale))
+    return views
+
+
+def _main_view(result: Drawable) -> View:
     if result.method == "bounds":
         return np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {}
     if result.method == "factorization":
         return result.image, "log of 1 / Picard sum", {}
+    label = "contrast $q$" if result.absorption is None else "contrast Re $q$"
     if result.both_signs:
-        reach = max(np.abs(result.image).max(), abs(result.q_min))
-        return (
-            result.image,
-            "contrast $q$",
-            {"vmin": -reach, "vmax": reach, "cmap": _signed_colours()},
-        )
+        return result.image, label, _signed_scale(result.image, abs(result.q_min))
     ends = [result.image.min(), result.image.max(), 0, result.q_min]
     scale = {
         "vmin": min(ends),
         "vmax": max(ends),
         "cmap": "viridis" if result.q_min > 0 else "viridis_r",
     }
-    return result.image, "contrast $q$", scale
+    return result.image, label, scale
 
 
 def _draw_border(axes: "Axes", mask: Any, extent: Sequence[float], style: dict[str, Any]) -> None:
@@ -124,10 +144,15 @@ def _slices(result: Drawable) -> list[tuple[int, int] | None]:
 
 
 def _draw(
-    axes: "Axes", result: Drawable, plane: tuple[int, int] | None, scene: Scene | None
+    axes: "Axes", result: Drawable, view: View, plane: tuple[int, int] | None, scene: Scene | None
 ) -> Any:
-    values, _, scale = _colours(result)
+    from matplotlib import colormaps
+
+    values, _, scale = view
     scale = {"vmin": values.min(), "vmax": values.max()} | scale
+    if result.conducting is not None:
+        values = np.where(result.conducting, np.nan, values)
+        scale["cmap"] = colormaps.get_cmap(scale["cmap"]).with_extremes(bad=_METAL)
     support, shown, cut, title = result.support, [0, 1], None, result.method
     if plane is not None:
         axis, index = plane
@@ -173,15 +198,18 @@ def plot_results(
 ) -> "Figure":
     """Results side by side, each with its support, its doubts and any true outline.
 
-    A 3D result takes a row of three orthogonal slices. With a path the figure is saved; without
+    Absorption gets a panel of its own, and metal is grey. A 3D image takes a row of three
+    orthogonal slices. With a path the figure is saved; without
     one it is a pyplot figure, for `matplotlib.pyplot.show`.
     """
     from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
 
     if len({result.grid.dimension for result in results}) != 1:
         raise InputError("plot_results needs at least one result, and all of one dimension")
     in_plane = results[0].grid.dimension == 2
-    rows, columns = (1, len(results)) if in_plane else (len(results), 3)
+    views = [(result, view) for result in results for view in _views(result)]
+    rows, columns = (1, len(views)) if in_plane else (len(views), 3)
     # In inches. A fixed layout draws several times faster than matplotlib's automatic ones.
     side, left, right, below, above = 2.6, 0.75, 0.95, 0.6, 0.4
     above += LINE_HEIGHT * max(len(doubt_note(result, _NOTE_WIDTH)) for result in results)
@@ -191,19 +219,21 @@ def plot_results(
     margins |= {"bottom": (below + 0.4) / height, "top": 1 - (above + 0.4) / height}
     margins["hspace"] = (below + above) / side
     panels = iter(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel())
-    legend = {"support": Line2D([], [], **_SUPPORT)}
-    for result in results:
+    legend: dict[str, Any] = {"support": Line2D([], [], **_SUPPORT)}
+    for result, view in views:
         truth = result.scene if scene is None else as_scene(scene)
         for plane in _slices(result):
             axes = next(panels)
-            picture = _draw(axes, result, plane, truth)
-        figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=_colours(result)[1])
+            picture = _draw(axes, result, view, plane, truth)
+        figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=view[1])
+        if result.conducting is not None:
+            legend["metal"] = Patch(color=_METAL)
         if truth is not None:
             legend["true outline"] = Line2D([], [], **_TRUTH)
-    figure.legend(legend.values(), legend, loc="lower center", ncols=2, facecolor="0.65")
+    figure.legend(legend.values(), legend, loc="lower center", ncols=3, facecolor="0.65")
     if title is None:
         numbers = " to ".join(
-            f"{k:.4g}" for k in sorted({np.min(results[0].k), np.max(results[0].k)})
+            f"{k:.4g}" for k in sorted({np.min(results[0].k), np.max(results[0].k)}, key=abs)
         )
         title = f"k = {numbers}; noise level {results[0].noise_level:.3g}"
     figure.suptitle(title, parse_math=False)

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.arrays import Complexes, Floats
-from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .._model.data import NearField
 from .._scene.geometry import even_angles, unit_vectors
 from .table import Table
+from .variables import settle_polarization
 
 SPEED_OF_LIGHT = 299_792_458.0
 
@@ -53,7 +53,7 @@ def is_fresnel(table: Table) -> bool:
     return counted and (signed or (source.min() == 1 and receiver[source == 1].min() in (13, 61)))
 
 
-def _calibrated(rows: Floats, gigahertz: float) -> NearField:
+def _calibrated(rows: Floats, gigahertz: float, polarization: str | None) -> NearField:
     from scipy.special import hankel1
 
     source, receiver = rows[:, :2].T.astype(int) - 1
@@ -89,28 +89,17 @@ def _calibrated(rows: Floats, gigahertz: float) -> NearField:
         k,
         setup.receiver_radius * unit_vectors(even_angles(setup.receivers) + setup.receiver_offset),
         sources=setup.source_radius * unit_vectors(even_angles(setup.sources)),
+        polarization=polarization,
     )
 
 
-def _polarization_doubts(table: Table, name: str) -> tuple[Doubt, ...]:
-    """The samples cannot tell: a rod in TE waves scatters much as a ring does in TM waves."""
-    stated = any(re.search(r"polari[sz]ation\W*tm\b", line) for line in table.preamble)
-    if stated or not re.search(r"(?<![A-Z])TE(?![A-Z])|(?<![A-Za-z])[tT]e(?![A-Za-z])", name):
-        return ()
-    text = (
-        "the file states no polarisation and was read as TM, but its name says TE. monoscat models"
-        " only TM waves, and TE data give a wrong image even where it fits: use the TM file"
-    )
-    return (Doubt("polarization_assumed", text),)
-
-
-def read_fresnel(table: Table, frequencies: Sequence[float] | None, name: str) -> list[NearField]:
-    if any(re.search(r"polari[sz]ation\W*te\b", line) for line in table.preamble):
-        raise InputError(
-            "its header says TE polarisation,"
-            " which the scalar Helmholtz equation of monoscat does not"
-            " describe: use the TM file"
-        )
+def read_fresnel(
+    table: Table, frequencies: Sequence[float] | None, polarization: str | None
+) -> list[NearField]:
+    """In TE files the receiver has the tangential electric field, which that far away is in
+    proportion to the magnetic one."""
+    stated = re.search(r"polari[sz]ation\W*(t[me])\b", "\n".join(table.preamble))
+    polarization = settle_polarization(stated and stated[1], polarization)
     rows = table.values.real
     broken = ~np.isfinite(rows).all(axis=1) | (np.abs(rows) > 1e6).any(axis=1)
     if broken.any():
@@ -128,9 +117,4 @@ def read_fresnel(table: Table, frequencies: Sequence[float] | None, name: str) -
         if matches[0] in chosen:
             raise InputError(f"the frequency {hertz:g} Hz is given twice")
         chosen.append(matches[0])
-    series = [_calibrated(rows[rows[:, 2] == value], value) for value in chosen]
-    for doubt in _polarization_doubts(table, name):
-        warn(doubt)
-        for data in series:
-            data._doubts = (doubt,)
-    return series
+    return [_calibrated(rows[rows[:, 2] == value], value, polarization) for value in chosen]

@@ -1,5 +1,6 @@
 """One entry for every kind of data file, told apart by content."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TypedDict, Unpack, overload
@@ -8,12 +9,13 @@ import numpy as np
 
 from .._base import _core
 from .._base.arguments import (
+    any_number,
     complex_number,
     non_negative_number,
     one_of,
-    positive_number,
     real_array,
 )
+from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .._files.arrays import Arrays, read_mat, read_npy, read_npz
 from .._files.input import naming, read_start, read_text, require_keys
@@ -28,7 +30,7 @@ NORMALIZATIONS = tuple(_core.Normalization.__members__)
 
 
 class LoadOptions(TypedDict, total=False):
-    k: float | None
+    k: complex | None
     noise_level: float | None
     conjugate: bool
     normalization: str
@@ -39,6 +41,7 @@ class LoadOptions(TypedDict, total=False):
     angle_unit: str | None
     phase_unit: str | None
     columns: Sequence[str] | None
+    polarization: str | None
 
 
 def _read_binary(path: PathLike, variable: str | None) -> Arrays | None:
@@ -71,7 +74,7 @@ def _matrix_arrays(table: Table) -> Arrays:
 
 def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions) -> Sequence[Data]:
     variable, k, angle_unit = options.get("variable"), options.get("k"), options.get("angle_unit")
-    arrays = _read_binary(path, variable)
+    polarization, arrays = options.get("polarization"), _read_binary(path, variable)
     if arrays is None:
         table, columns = read_table(read_text(path, guess_code_page=True)), options.get("columns")
         if not columns and is_fresnel(table):
@@ -79,7 +82,7 @@ def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions)
                 raise InputError(
                     "a Fresnel file gives its own wave numbers: use --frequency, not --k"
                 )
-            return read_fresnel(table, frequencies, Path(path).stem)
+            return read_fresnel(table, frequencies, polarization)
         if table.imaginary.any(axis=0).mean() > 0.5 and not columns and not column_names(table):
             arrays = _matrix_arrays(table)
         else:
@@ -89,7 +92,25 @@ def _read(path: PathLike, frequencies: list[float] | None, options: LoadOptions)
         raise InputError(
             "--frequency is for Institut Fresnel files; give other files' wave number with --k"
         )
-    return [data_from_arrays(arrays, variable, k, angle_unit)]
+    return [
+        data_from_arrays(
+            arrays, variable, k, angle_unit, polarization, bool(options.get("conjugate"))
+        )
+    ]
+
+
+def _judge_name(path: PathLike, series: Sequence[Data]) -> None:
+    """The samples cannot tell: a rod in TE waves scatters much as a ring does in TM waves."""
+    says_te = re.search(r"(?<![A-Z])TE(?![A-Z])|(?<![A-Za-z])[tT]e(?![A-Za-z])", Path(path).stem)
+    if not says_te or series[0]._polarization is not None or series[0].dimension == 3:
+        return
+    text = (
+        "the file states no polarisation and was read as TM, but its name says TE. The wrong one"
+        " gives a wrong image even where it fits: say which with --polarization te or tm"
+    )
+    warn(doubt := Doubt("polarization_assumed", text))
+    for data in series:
+        data._doubts = (*data._doubts, doubt)
 
 
 def _converted(data: Data, options: LoadOptions) -> Data:
@@ -127,7 +148,8 @@ def load(
     """Read a .npz, .npy, .mat, text or Institut Fresnel file. Each option has a flag of its name.
 
     frequency: in Hz, for a Fresnel file. A list of frequencies gives a list of data.
-    k: the wave number, if the file lacks it.
+    k: the wave number, if the file lacks it. For a near field in a lossy host it is complex.
+    polarization: "tm" or "te", if the file does not say.
     noise_level: replaces the file's. It refers to the data in our conventions.
     conjugate: the file's time factor is exp(+i omega t).
     normalization: "native", "colton-kress" or "operator" (the matrix F, weights included).
@@ -143,10 +165,12 @@ def load(
     for unit in (options.get("angle_unit"), options.get("phase_unit")):
         one_of(unit or "radians", "unit", UNITS)
     if options.get("k") is not None:
-        options["k"] = positive_number(options["k"], "the wave number k")
+        options["k"] = k = any_number(options["k"], "the wave number k")
+        _core.require_positive(k.real, "the wave number k")
     frequencies = None if frequency is None else real_array(frequency, "frequency").ravel().tolist()
     with naming(path):
         series = [_converted(data, options) for data in _read(path, frequencies, options)]
+    _judge_name(path, series)
     if options.get("noise_level") is not None:
         for data in series:
             data.noise_level = non_negative_number(options["noise_level"], "the noise level")

@@ -1,9 +1,17 @@
 """Data from named arrays, whichever file they came in."""
 
+from typing import Any
+
 import numpy as np
 
 from .._base import _core
-from .._base.arguments import complex_matrix, real_array, real_number
+from .._base.arguments import (
+    any_number,
+    complex_matrix,
+    native_polarization,
+    optional_number,
+    real_array,
+)
 from .._base.arrays import Floats
 from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
@@ -25,6 +33,8 @@ KEYS = (
     "weights",
     "receivers",
     "sources",
+    "incident_directions",
+    "polarization",
 )
 
 
@@ -67,20 +77,35 @@ def _known_arrays(arrays: Arrays, chosen: str) -> Arrays:
     return known
 
 
-def _scalar(known: Arrays, key: str) -> float | None:
+def _single(known: Arrays, key: str) -> Any:
     if key in known and known[key].size != 1:
-        raise InputError(f"{key} must be one number, but has {known[key].size} values")
-    return real_number(known[key].reshape(()), key) if key in known else None
+        raise InputError(f"{key} must be one value, but has {known[key].size}")
+    return known[key].item() if key in known else None
 
 
-def _wave_number(stored: float | None, given: float | None) -> float:
-    if given is None:
-        if stored is None:
-            raise InputError("it does not hold the wave number: give it with --k")
-        return stored
-    if stored is not None and abs(stored - given) > 1e-6 * abs(stored):
-        raise InputError(f"it says k = {stored:g}, but --k says {given:g}")
-    return given
+def _wave_number(stored: Any, given: complex | None, conjugate: bool) -> complex:
+    """In the other time convention, a lossy host has the conjugate one."""
+    values = [any_number(k, "k") for k in (stored, given) if k is not None]
+    if not values:
+        raise InputError("it does not hold the wave number: give it with --k")
+    values = [k.conjugate() if conjugate and k.imag < 0 else k for k in values]
+    if abs(values[0] - values[-1]) > 1e-6 * abs(values[0]):
+        raise InputError(f"it says k = {values[0]:g}, but --k says {values[-1]:g}")
+    if values[-1].imag < 0:
+        raise InputError(
+            f"k = {values[-1]:g} has a negative imaginary part, as in the time convention"
+            " exp(+i omega t): load such data with --conjugate"
+        )
+    return values[-1]
+
+
+def settle_polarization(stored: Any, given: str | None) -> str | None:
+    if isinstance(stored, bytes):
+        stored = stored.decode(errors="replace")
+    names = [native_polarization(name).name for name in (stored, given) if name is not None]
+    if len(set(names)) > 1:
+        raise InputError(f"it says polarization {names[0]}, but --polarization says {names[1]}")
+    return names[0] if names else None
 
 
 def _angles(known: Arrays, key: str, unit: str | None) -> Floats | None:
@@ -95,7 +120,12 @@ def _angles(known: Arrays, key: str, unit: str | None) -> Floats | None:
 
 
 def data_from_arrays(
-    arrays: Arrays, variable: str | None, k: float | None, angle_unit: str | None
+    arrays: Arrays,
+    variable: str | None,
+    k: complex | None,
+    angle_unit: str | None,
+    polarization: str | None,
+    conjugate: bool,
 ) -> Data:
     chosen = _choose_samples(arrays, variable)
     if max(arrays[chosen].shape, default=0) > _core.MAX_DIRECTIONS + 1:
@@ -107,7 +137,11 @@ def data_from_arrays(
     ours = "format_version" in arrays
     if samples.size == 1 and not ours:
         raise InputError(f"{chosen} is a single number, not a matrix of samples")
-    k, level = _wave_number(_scalar(known, "k"), k), _scalar(known, "noise_level")
+    k = _wave_number(_single(known, "k"), k, conjugate)
+    level = optional_number(_single(known, "noise_level"), "noise_level")
+    polarization = settle_polarization(_single(known, "polarization"), polarization)
+    if ours:
+        polarization = polarization or "tm"
     angles = [_angles(known, key, angle_unit) for key in _ANGLES]
 
     data: Data
@@ -122,12 +156,21 @@ def data_from_arrays(
             sources=known.get("sources"),
             incident_angles=angles[1],
             noise_level=level,
+            incident_directions=known.get("incident_directions"),
+            polarization=polarization,
+        )
+    elif k.imag:
+        raise InputError(
+            f"k = {k:g} is complex, but no wave reaches the far field of a lossy host:"
+            " a near field needs the key 'receivers'"
         )
     elif "directions" in known and known["directions"].size > 1:
         if "weights" not in known:
             raise InputError("'directions' needs the key 'weights' beside it")
         rule = Directions(known["directions"], np.atleast_1d(np.squeeze(known["weights"])))
-        data = FarField(samples, k, noise_level=level, directions=rule)
+        data = FarField(
+            samples, k.real, noise_level=level, directions=rule, polarization=polarization
+        )
     else:
         guesses: list[Doubt] = []
         if not ours and angles[0] is None and angles[1] is None:
@@ -136,7 +179,12 @@ def data_from_arrays(
         elif not ours:
             samples, angles = drop_full_turn(samples, angles)
         data = FarField(
-            samples, k, noise_level=level, observation_angles=angles[0], incident_angles=angles[1]
+            samples,
+            k.real,
+            noise_level=level,
+            observation_angles=angles[0],
+            incident_angles=angles[1],
+            polarization=polarization,
         )
         data._doubts = tuple(guesses)
     data.scene = scene_from_arrays(known)

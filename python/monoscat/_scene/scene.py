@@ -1,201 +1,107 @@
 """What scatters: homogeneous bodies, or a medium on a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from functools import lru_cache
+from dataclasses import dataclass, field, fields
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _core
-from .._base.arguments import points_array, positive_number, real_array, real_number, whole_number
-from .._base.arrays import Booleans, Floats
-from .._base.doubts import Doubt, warn
+from .._base.arguments import any_number, number_array, points_array, truth_value, whole_number
+from .._base.arrays import Floats, Numbers
 from .._base.errors import InputError
 from .geometry import Grid
+from .shapes import SHAPES, Ball, Shape, encloses
 
-# Of the radius. A fit that misses its points by more has changed the shape.
-_NOTABLE_DEVIATION = 3e-4
-
-
-class _PlaneShape:
-    def __post_init__(self) -> None:
-        self._native()
-
-    def _native(self) -> _core.Curve:
-        raise NotImplementedError
-
-    def outline(self, count: int = 512) -> Floats:
-        """Points of the boundary, one (x, y) a row, anticlockwise."""
-        points = self._native().sample(whole_number(count, "count"))
-        return np.column_stack([points.real, points.imag])
-
-    def contains(self, points: ArrayLike) -> Booleans:
-        """Which of the points, with (x, y) along the last axis, are inside."""
-        from matplotlib.path import Path
-
-        places = points_array(points, 2)
-        outline = self.outline(4096)
-        near = ((places >= outline.min(axis=0)) & (places <= outline.max(axis=0))).all(axis=-1)
-        inside = np.zeros(places.shape[:-1], bool)
-        inside[near] = Path(outline).contains_points(places[near].reshape(-1, 2))
-        return inside
+CONDUCTOR: Literal["conductor"] = "conductor"
 
 
-@lru_cache(maxsize=64)
-def _fitted_curve(points: bytes) -> _core.Curve:
-    return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
-
-
-def _center(center: Sequence[float]) -> complex:
-    return complex(*real_array(center, "center", (2,)))
-
-
-@dataclass(frozen=True)
-class Disk(_PlaneShape):
-    center: Sequence[float] = (0, 0)
-    radius: float = 1
-
-    def _native(self) -> _core.Curve:
-        return _core.Curve.disk(_center(self.center), real_number(self.radius, "radius"))
-
-
-@dataclass(frozen=True)
-class Ellipse(_PlaneShape):
-    """`angle` turns the first semi-axis anticlockwise from the x axis, in radians."""
-
-    center: Sequence[float] = (0, 0)
-    semi_axes: Sequence[float] = (1, 0.5)
-    angle: float = 0
-
-    def _native(self) -> _core.Curve:
-        along, across = real_array(self.semi_axes, "semi_axes", (2,))
-        angle = real_number(self.angle, "angle")
-        return _core.Curve.ellipse(_center(self.center), along, across, angle)
-
-
-@dataclass(frozen=True)
-class Kite(_PlaneShape):
-    """center + scale * rotation(angle) of (cos t + 0.65 cos 2t - 0.65, 1.5 sin t)."""
-
-    center: Sequence[float] = (0, 0)
-    scale: float = 1
-    angle: float = 0
-
-    def _native(self) -> _core.Curve:
-        scale, angle = real_number(self.scale, "scale"), real_number(self.angle, "angle")
-        return _core.Curve.kite(_center(self.center), scale, angle)
-
-
-@dataclass(frozen=True)
-class Star(_PlaneShape):
-    """The polar graph radius * (1 + amplitude cos(lobes t)) about `center`, turned by `angle`."""
-
-    center: Sequence[float] = (0, 0)
-    radius: float = 1
-    lobes: int = 5
-    amplitude: float = 0.2
-    angle: float = 0
-
-    def _native(self) -> _core.Curve:
-        return _core.Curve.star(
-            _center(self.center),
-            real_number(self.radius, "radius"),
-            whole_number(self.lobes, "lobes"),
-            real_number(self.amplitude, "amplitude"),
-            real_number(self.angle, "angle"),
+def _require_material(contrast: Numbers, lossy_host: bool) -> None:
+    _core.require_contrast(contrast.real.min(), "the contrast")
+    least = contrast.imag.min()
+    if not truth_value(lossy_host, "lossy_host") and least < 0:
+        raise InputError(
+            f"the contrast has the imaginary part {least:.4g}, so it would amplify the waves. With"
+            " our time convention exp(-i omega t), Im q > 0 absorbs: conjugate it. If the body"
+            " only absorbs less than a lossy host does, pass lossy_host=True"
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Curve(_PlaneShape):
-    """A smooth closed curve through 8 to 4096 points, in either orientation.
-
-    The first point may be repeated at the end. Points at even steps of a smooth parameter are
-    interpolated. Others are fitted, with a warning past 3e-4 of the radius and an error past 1e-3.
-    """
-
-    points: ArrayLike
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
-        curve = self._native()
-        if curve.deviation > _NOTABLE_DEVIATION * curve.radius:
-            text = f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}"
-            warn(Doubt("curve_smoothed", text))
-
-    @property
-    def deviation(self) -> float:
-        """The largest distance from a point to the curve that stands for them."""
-        return self._native().deviation
-
-    def _native(self) -> _core.Curve:
-        return _fitted_curve(np.asarray(self.points).tobytes())
-
-
-@dataclass(frozen=True)
-class Ball:
-    center: Sequence[float] = (0, 0, 0)
-    radius: float = 1
-
-    def __post_init__(self) -> None:
-        real_array(self.center, "center", (3,))
-        positive_number(self.radius, "radius")
-
-    def contains(self, points: ArrayLike) -> Booleans:
-        """Which of the points, with (x, y, z) along the last axis, are inside."""
-        distances = np.linalg.norm(points_array(points, 3) - np.array(self.center), axis=-1)
-        return np.asarray(distances < self.radius)
-
-
-Shape = Disk | Ellipse | Kite | Star | Curve | Ball
-SHAPES: dict[str, type[Shape]] = {
-    shape.__name__.lower(): shape for shape in (Disk, Ellipse, Kite, Star, Curve, Ball)
-}
 
 
 @dataclass(frozen=True)
 class Scatterer:
-    """A homogeneous body. Its squared refractive index is 1 + contrast."""
+    """A homogeneous body. Its squared refractive index, relative to the host, is 1 + contrast.
+
+    Im contrast > 0 absorbs; `lossy_host` allows Im contrast < 0 too. The contrast "conductor" is a
+    perfect one: metal, or a soft body in sound.
+    """
 
     shape: Shape
-    contrast: float
+    contrast: complex | Literal["conductor"]
+    lossy_host: bool = field(default=False, kw_only=True, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.shape, Shape):
             raise InputError(f"a scatterer needs a shape such as Disk or Kite, got {self.shape!r}")
-        _core.require_contrast(real_number(self.contrast, "the contrast"), "the contrast")
+        if isinstance(self.contrast, str) and self.contrast.strip().lower() == CONDUCTOR:
+            object.__setattr__(self, "contrast", CONDUCTOR)
+            return
+        name = (
+            "the contrast, unless it is 'conductor',"
+            if isinstance(self.contrast, str)
+            else "the contrast"
+        )
+        number = any_number(self.contrast, name)
+        _require_material(np.array(number), self.lossy_host)
+        if isinstance(self.contrast, str) or np.iscomplexobj(self.contrast):
+            object.__setattr__(self, "contrast", number)
+
+    @property
+    def _value(self) -> complex:
+        """As a float or a complex number, which is infinite for a conductor."""
+        return (
+            np.inf if isinstance(self.contrast, str) else any_number(self.contrast, "the contrast")
+        )
 
     def _table(self) -> dict[str, object]:
         """As in a scene file."""
-        keys = [field.name for field in fields(self.shape)]
+        keys = [entry.name for entry in fields(self.shape)]
         table = {key: np.asarray(getattr(self.shape, key)).tolist() for key in keys}
         name = next(name for name, kind in SHAPES.items() if isinstance(self.shape, kind))
-        return {"shape": name, **table, "contrast": float(self.contrast)}
+        contrast = self._value if is_lossless(self._value) else str(self.contrast).strip("()")
+        return {"shape": name, **table, "contrast": contrast}
 
 
 class Medium:
-    """A real contrast, constant on each pixel of a grid and zero outside it.
+    """A contrast, constant on each pixel of a grid and zero outside it.
 
     At a jump, pixel averages are more exact than values at the centres: see `contrast_image`.
+    Complex values are as in Scatterer.
     """
 
-    def __init__(self, grid: Grid, contrast: ArrayLike) -> None:
+    def __init__(self, grid: Grid, contrast: ArrayLike, *, lossy_host: bool = False) -> None:
         if not isinstance(grid, Grid):
             raise InputError(f"a Medium takes a Grid first, got {type(grid).__name__}")
         self.grid = grid
-        self.contrast = real_array(contrast, "the contrast", grid.shape)
-        _core.require_contrast(self.contrast.min(), "the contrast")
+        if isinstance(contrast, np.ndarray) and np.any(contrast == np.inf):
+            raise InputError(
+                "the contrast must be finite: a Medium cannot hold a conductor, so simulate its"
+                " scatterers themselves"
+            )
+        self.contrast = number_array(contrast, "the contrast", grid.shape)
+        _require_material(self.contrast, lossy_host)
 
     def _native(self) -> _core.Medium:
-        return _core.Medium(self.grid._native(), self.contrast.ravel())
+        values = self.contrast.ravel()
+        absorption = values.imag if np.iscomplexobj(values) else np.empty(0)
+        return _core.Medium(self.grid._native(), values.real, absorption)
 
-    def _at(self, points: Floats) -> Floats:
+    def _at(self, points: Floats) -> Numbers:
         lower, upper = np.reshape(self.grid.region, (-1, 2)).T
         share = (points_array(points, self.grid.dimension) - lower) / (upper - lower)
         inside = ((share >= 0) & (share < 1)).all(axis=-1)
         index = (share[inside] * self.grid.pixels).astype(int)
-        values = np.zeros(inside.shape)
+        values = np.zeros(inside.shape, self.contrast.dtype)
         values[inside] = self.contrast[tuple(index.T[::-1])]
         return values
 
@@ -220,24 +126,53 @@ def dimension_of(scene: Scene) -> int:
     return 3 if any(isinstance(body.shape, Ball) for body in scene) else 2
 
 
-def contrast_at(scene: Scene, points: Floats) -> Floats:
+def is_lossless(contrast: complex | Numbers) -> bool:
+    """Whether it is that of real dielectrics."""
+    return bool(np.isrealobj(contrast) and np.isfinite(contrast).all())
+
+
+def is_lossless_scene(scene: Scene | None) -> bool:
+    if isinstance(scene, Medium):
+        return is_lossless(scene.contrast)
+    return all(is_lossless(body._value) for body in scene or ())
+
+
+def outermost_first(scene: Scene) -> Scene:
+    """In an order in which `contrast_image` hides no body behind the one around it."""
+    if isinstance(scene, Medium):
+        return scene
+    ordered: list[Scatterer] = []
+    for body in scene:
+        hidden = (i for i, other in enumerate(ordered) if encloses(body.shape, other.shape))
+        ordered.insert(next(hidden, len(ordered)), body)
+    return tuple(ordered)
+
+
+def contrast_at(scene: Scene, points: Floats) -> Numbers:
     if isinstance(scene, Medium):
         return scene._at(points)
-    values = np.zeros(points.shape[:-1])
+    values = np.zeros(points.shape[:-1], np.result_type(0.0, *(body._value for body in scene)))
     for body in scene:
-        values[body.shape.contains(points)] = body.contrast
+        values[body.shape.contains(points)] = body._value
     return values
 
 
-def contrast_image(scene: Scene | Scatterer, grid: Grid, *, samples: int = 1) -> Floats:
+def contrast_image(scene: Scene | Scatterer, grid: Grid, *, samples: int = 1) -> Numbers:
     """The contrast at the pixel centres, or averaged over `samples` points an axis in each pixel.
 
-    Where bodies overlap, the later one counts, so this also draws nested media.
+    Where bodies overlap, the later one counts, so this also draws nested media. The image is
+    complex if a body absorbs, and infinite in conductors.
     """
     scene, points = as_scene(scene), grid.points
     spacing = np.diff(np.reshape(grid.region, (-1, 2))).ravel() / grid.pixels
     offsets = Grid([-0.5, 0.5] * grid.dimension, whole_number(samples, "samples", most=32)).points
-    image = np.zeros(grid.shape)
-    for offset in offsets.reshape(-1, grid.dimension):
-        image += contrast_at(scene, points + offset * spacing)
-    return image / float(samples**grid.dimension)
+    count = float(samples**grid.dimension)
+    total = sum(
+        (
+            contrast_at(scene, points + offset * spacing)
+            for offset in offsets.reshape(-1, grid.dimension)
+        ),
+        np.zeros(grid.shape),
+    )
+    # By parts, since a complex division turns infinity into NaN.
+    return np.asarray(total.view(float) / count).view(total.dtype)

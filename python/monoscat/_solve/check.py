@@ -14,7 +14,7 @@ from .._scene.geometry import Grid, native_grid
 class CheckReport:
     """Printing it gives the report of `monoscat check`."""
 
-    k: float
+    k: complex
     dimension: int
     shape: tuple[int, ...]
     """(receivers, sources)."""
@@ -23,7 +23,7 @@ class CheckReport:
     """Relative to |F|_2. For completed data, the misfit of the reciprocal fit. None if the
     directions lack their opposites."""
     unitarity_defect: float
-    """Relative to |F|_2."""
+    """Relative to |F|_2. It is 0 in a lossy host, where there is no such identity."""
     completion_misfit: float | None
     """None for a complete far field."""
     estimated_noise_level: float
@@ -56,7 +56,7 @@ class CheckReport:
             f" {self.missing} missing",
             "wave number k": f"{self.k:.6g}",
             "reciprocity defect": share(self.reciprocity_defect),
-            "unitarity defect": share(self.unitarity_defect),
+            "unitarity defect": share(None if self.k.imag else self.unitarity_defect),
             "estimated noise level": f"{self.estimated_noise_level:.3g}",
             "noise level used": f"{self.noise_level:.3g}",
             "scatterer radius": f"{self.radius:.3g}",

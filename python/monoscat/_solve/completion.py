@@ -1,4 +1,4 @@
-"""A full far-field matrix from 2D samples of any kind."""
+"""A full far-field matrix from samples of any kind."""
 
 from dataclasses import dataclass
 
@@ -25,12 +25,14 @@ def complete(
     directions: int | Directions | None = None,
     progress: Progress = None,
 ) -> Completion:
-    """Convert near-field or incomplete 2D samples to a full far-field matrix.
+    """Convert near-field or incomplete samples to a full far-field matrix.
 
     The scatterer must lie in the grid's region, or without one around the origin, and nearer to
     that centre than every antenna. By default there are enough `directions` for the region.
     """
-    rule = None if directions is None else as_directions(directions, 2)._native()
+    rule = (
+        None if directions is None else as_directions(directions, as_data(data).dimension)._native()
+    )
     with reporting(progress) as report:
         found = _core.complete(as_data(data)._measurement(), native_grid(grid), rule, report)
     return Completion(FarField._wrap(found.far_field, data), found.misfit, found.sample_noise)

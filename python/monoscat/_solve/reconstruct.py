@@ -58,7 +58,7 @@ def convex_program(
             far_field = complete(data, region, directions=rule, progress=report).far_field
             if data.noise_level is not None:
                 far_field.noise_level = data.noise_level
-        plan = grid if isinstance(grid, Plan) else Plan(data.k, far_field._rule(), region)
+        plan = grid if isinstance(grid, Plan) else Plan(far_field.k, far_field._rule(), region)
         native = _core.convex_program(far_field._native(), plan._native, settings, report)
     return ConvexProgram._wrap(plan, native)
 
@@ -81,6 +81,7 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
     """Those of a Result that the pipeline found."""
     grid, convex, refinement = Grid._wrap(native.grid), native.convex, native.refinement
     images = {"image": native.image, "support": native.support, "beta": native.beta}
+    images |= {"absorption": native.absorption, "conducting": native.conducting}
     fields: dict[str, Any] = {
         "grid": grid,
         "noise_level": native.noise_level,
@@ -88,7 +89,12 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
         "misfit": native.misfit,
         "completion_misfit": native.completion_misfit,
         "sample_fits": tuple(
-            SampleFit(fit.k, np.array(fit.data), np.array(fit.model)) for fit in native.sample_fits
+            SampleFit(
+                complex(fit.k, fit.attenuation) if fit.attenuation else fit.k,
+                np.array(fit.data),
+                np.array(fit.model),
+            )
+            for fit in native.sample_fits
         ),
     }
     if convex:
@@ -123,6 +129,7 @@ def reconstruct(
     q_max: float | None = None,
     start: ArrayLike | None = None,
     both_signs: bool = False,
+    absorbing: bool | None = None,
     progress: Progress = None,
 ) -> Result:
     """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
@@ -140,17 +147,19 @@ def reconstruct(
     q_max, start: for "refined", a bound on the contrast and an image to start from.
     both_signs: for "refined", lets the contrast have either sign. Only the magnitudes of q_min
         and q_max count then.
+    absorbing: for "refined", whether the contrast is complex. By default the data decide.
     """
     if q_min is None:
         raise InputError("q_min is required: the contrast nearest to zero, with its sign")
     given = data if isinstance(data, list | tuple) and data else [data]
-    series = sorted(map(as_data, given), key=lambda item: item.k)
+    series = sorted(map(as_data, given), key=lambda item: item.k.real)
     region = None if grid is None else _grid_of(grid)
     settings = _settings(q_min, linearization, alpha)
     settings.method = _core.Method.__members__[one_of(method, "method", METHODS)]
     settings.convex = convex_settings(tolerance)
     settings.q_max = optional_number(q_max, "q_max")
     settings.both_signs = truth_value(both_signs, "both_signs")
+    settings.absorbing = None if absorbing is None else truth_value(absorbing, "absorbing")
     settings.on_doubt = warn
     if pixels is not None:
         settings.pixels = pixel_counts(pixels, series[0].dimension)
@@ -194,4 +203,5 @@ def reconstruct(
         tolerance=tolerance if native.convex and solver == "native" else None,
         status=cvxpy.status if native.convex else None,
         scene=series[0].scene,
+        polarization="te" if any(item.polarization == "te" for item in series) else None,
     )

@@ -3,47 +3,135 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _core
 from .._base.arguments import (
     complex_matrix,
+    native_polarization,
+    number_array,
     points_array,
     positive_number,
+    real_array,
     real_number,
+    wave_number,
     whole_number,
 )
 from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
-from .._base.progress import Progress, reporting
-from .._model.data import FarField
+from .._base.progress import Progress, Report, reporting
+from .._model.data import Data, FarField, NearField
 from .._scene.geometry import Directions, as_directions
-from .._scene.scene import Ball, Medium, Scatterer, Scene, as_scene, dimension_of
+from .._scene.scene import Medium, Scatterer, Scene, as_scene, dimension_of, outermost_first
+from .._scene.shapes import Ball
+
+_Data = TypeVar("_Data", bound=Data)
 
 
-def _exact_data(u_inf: Complexes, k: float, directions: Directions, scene: Scene) -> FarField:
-    data = FarField(u_inf, k, noise_level=0, directions=directions)
-    data.scene = scene
-    return data
+def _filled(blank: _Data, values: Complexes, scene: Scene) -> _Data:
+    blank._set_values(values)
+    blank.scene = outermost_first(scene)
+    return blank
 
 
-def _curves(scene: Sequence[Scatterer] | Scatterer) -> list[_core.Scatterer]:
+def _blank_far_field(k: complex, rule: Directions, polarization: str) -> FarField:
+    """Making it checks the experiment, before any work."""
+    if wave_number(k).imag:
+        raise InputError("a complex k needs a near field: give `simulate` receivers")
+    zeros = np.zeros((len(rule), len(rule)))
+    name = native_polarization(polarization).name
+    return FarField(zeros, wave_number(k).real, noise_level=0, directions=rule, polarization=name)
+
+
+def _blank_near_field(
+    k: complex,
+    receivers: ArrayLike,
+    sources: ArrayLike | Directions,
+    dimension: int,
+    polarization: str,
+) -> NearField:
+    def positions(points: ArrayLike, name: str) -> Floats:
+        places = real_array(points, name, (None, dimension))
+        whole_number(len(places), f"the number of {name}", most=_core.MAX_DIRECTIONS)
+        return places
+
+    places = positions(receivers, "receivers")
+    waves = isinstance(sources, Directions)
+    sent = sources.vectors if isinstance(sources, Directions) else positions(sources, "sources")
+    return NearField(
+        np.zeros((len(places), len(sent))),
+        k,
+        places,
+        sources=None if waves else sent,
+        incident_directions=sent if waves else None,
+        polarization=native_polarization(polarization).name,
+    )
+
+
+def _curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
     bodies = as_scene(scene)
     if isinstance(bodies, Medium) or dimension_of(bodies) == 3:
         raise InputError("the boundary solver takes only 2D shapes, not balls or a Medium")
-    return [
-        _core.Scatterer(body.shape._native(), body.contrast)
-        for body in bodies
-        if not isinstance(body.shape, Ball)
-    ]
+    curves = []
+    for body in bodies:
+        conductor = body._value == np.inf
+        q = 0 if conductor else body._value
+        if not isinstance(body.shape, Ball):
+            curves.append(_core.Scatterer(body.shape._native(), q.real, q.imag, conductor))
+    return curves
 
 
-def _volume_settings(tolerance: float, points: float | None) -> _core.VolumeSettings:
+def _nystrom_settings(
+    tolerance: float, polarization: str, max_nodes: int = 3000
+) -> _core.NystromSettings:
+    return _core.NystromSettings(
+        real_number(tolerance, "the tolerance"),
+        whole_number(max_nodes, "max_nodes"),
+        native_polarization(polarization),
+    )
+
+
+def _volume_settings(
+    tolerance: float, polarization: str, points: float | None
+) -> _core.VolumeSettings:
     return _core.VolumeSettings(
         real_number(tolerance, "the tolerance"),
         0 if points is None else positive_number(points, "points_per_wavelength"),
+        native_polarization(polarization),
+    )
+
+
+def _judge_subdivision(error: float, points_per_wavelength: float) -> None:
+    if error > _core.VolumeSettings.default_error:
+        text = (
+            f"the samples' error is about {error:.1%} at "
+            f"{points_per_wavelength:.0f} points a wavelength, where the subdivision "
+            "stopped: the medium is close to a resonance, or to the size limits. "
+            "Set points_per_wavelength to choose for yourself"
+        )
+        warn(Doubt("inaccurate_simulation", text))
+
+
+def _samples(
+    scene: Scene, blank: Data, tolerance: float, points: float | None, report: Report
+) -> Complexes:
+    rig = blank._measurement()
+    experiment = blank.k, rig.sources, rig.receivers
+    if isinstance(scene, Medium):
+        settings = _volume_settings(tolerance, blank.polarization, points)
+        values, error, used = _core.solve_medium(scene._native(), *experiment, settings, report)
+        _judge_subdivision(error or 0, used)
+        return values
+    if blank.dimension == 3:
+        from .balls import ball_samples  # SciPy is slow to import.
+
+        return ball_samples(scene, *experiment, real_number(tolerance, "the tolerance"), report)
+    return _core.simulate_samples(
+        _curves(scene), *experiment, _nystrom_settings(tolerance, blank.polarization), report
     )
 
 
@@ -51,7 +139,7 @@ def _volume_settings(tolerance: float, points: float | None) -> _core.VolumeSett
 class NystromSolution:
     far_field: FarField
     nodes: tuple[int, ...]
-    """On each curve; 0 for a curve of zero contrast."""
+    """On each curve; 0 for a curve that the waves do not see."""
     error_estimate: float
     """The relative change from the previous, coarser set of nodes."""
 
@@ -63,59 +151,82 @@ def solve_nystrom(
     *,
     tolerance: float = 1e-10,
     max_nodes: int = 3000,
+    polarization: str = "tm",
     progress: Progress = None,
 ) -> NystromSolution:
     """`simulate` for 2D shapes, with the nodes that it chose and its estimate of the error."""
     rule = as_directions(directions, 2)
+    blank = _blank_far_field(k, rule, polarization)
+    settings = _nystrom_settings(tolerance, polarization, max_nodes)
     with reporting(progress) as report:
-        solution = _core.solve_nystrom(
-            _curves(scene),
-            real_number(k, "the wave number k"),
-            rule._native(),
-            real_number(tolerance, "the tolerance"),
-            whole_number(max_nodes, "max_nodes"),
-            report,
-        )
-    data = _exact_data(solution.far_field.u_inf, k, rule, as_scene(scene))
+        solution = _core.solve_nystrom(_curves(scene), blank.k, rule._native(), settings, report)
+    data = _filled(blank, solution.far_field.u_inf, as_scene(scene))
     return NystromSolution(data, tuple(solution.nodes), solution.error_estimate)
 
 
+@overload
 def simulate(
     scene: Scene | Scatterer,
-    k: float,
+    k: complex,
     directions: int | Directions = 32,
     *,
+    receivers: None = None,
+    sources: None = None,
+    polarization: str = "tm",
     tolerance: float = 1e-10,
     points_per_wavelength: float | None = None,
     progress: Progress = None,
-) -> FarField:
-    """The noise-free far field of disjoint scatterers, or of a `Medium`.
+) -> FarField: ...
+@overload
+def simulate(
+    scene: Scene | Scatterer,
+    k: complex,
+    directions: int | Directions = 32,
+    *,
+    receivers: ArrayLike,
+    sources: ArrayLike | None = None,
+    polarization: str = "tm",
+    tolerance: float = 1e-10,
+    points_per_wavelength: float | None = None,
+    progress: Progress = None,
+) -> NearField: ...
+def simulate(
+    scene: Scene | Scatterer,
+    k: complex,
+    directions: int | Directions = 32,
+    *,
+    receivers: ArrayLike | None = None,
+    sources: ArrayLike | None = None,
+    polarization: str = "tm",
+    tolerance: float = 1e-10,
+    points_per_wavelength: float | None = None,
+    progress: Progress = None,
+) -> Data:
+    """The noise-free far field of scatterers or of a `Medium`, or the near field at `receivers`.
 
-    A number of `directions` means even angles in 2D, and in 3D the smallest Lebedev rule with at
-    least so many. For scatterers, `tolerance` bounds the error relative to the largest sample, and
+    Scatterers may lie one inside another, but may not touch; nested balls must have one centre.
+    The incident fields are those of the points `sources`, or else plane waves. A number of
+    `directions` means even angles in 2D, and in 3D the smallest Lebedev rule with at least so many.
+    For a near field, Im k > 0 is a lossy host. `polarization` is "tm" or, in 2D, "te".
+
+    For scatterers, `tolerance` bounds the error relative to the largest sample, and
     SolverError is raised if it is not reached. For a medium it bounds only the residual of the
     linear solves. Its pixels are subdivided until a wavelength spans `points_per_wavelength` cells,
     or by default until the estimated error is below 1%; see VolumeSolution.
     """
-    scene, k = as_scene(scene), positive_number(k, "the wave number k")
-    rule = as_directions(directions, dimension_of(scene))
-    if isinstance(scene, Medium):
-        return VolumeSolution(
-            scene,
-            k,
-            rule,
-            tolerance=tolerance,
-            points_per_wavelength=points_per_wavelength,
-            progress=progress,
-        ).far_field
+    scene = as_scene(scene)
+    dimension = dimension_of(scene)
+    blank: Data
+    if receivers is not None:
+        sent = as_directions(directions, dimension) if sources is None else sources
+        blank = _blank_near_field(k, receivers, sent, dimension, polarization)
+    elif sources is None:
+        blank = _blank_far_field(k, as_directions(directions, dimension), polarization)
+    else:
+        raise InputError("sources need receivers: pass the same points as both for transceivers")
     with reporting(progress) as report:
-        if rule.dimension == 3:
-            from .balls import ball_far_field  # SciPy is slow to import.
-
-            u_inf = ball_far_field(scene, k, rule, real_number(tolerance, "the tolerance"), report)
-        else:
-            return solve_nystrom(scene, k, rule, tolerance=tolerance, progress=report).far_field
-    return _exact_data(u_inf, k, rule, scene)
+        values = _samples(scene, blank, tolerance, points_per_wavelength, report)
+    return _filled(blank, values, scene)
 
 
 def total_field(
@@ -126,6 +237,7 @@ def total_field(
     *,
     tolerance: float = 1e-10,
     max_nodes: int = 3000,
+    polarization: str = "tm",
     progress: Progress = None,
 ) -> Complexes:
     """u[..., incidence] for unit plane waves on 2D shapes, at points[..., (x, y)].
@@ -139,8 +251,7 @@ def total_field(
             real_number(k, "the wave number k"),
             as_directions(directions, 2)._native(),
             places.reshape(-1, 2),
-            real_number(tolerance, "the tolerance"),
-            whole_number(max_nodes, "max_nodes"),
+            _nystrom_settings(tolerance, polarization, max_nodes),
             report,
         )
     return values.reshape(*places.shape[:-1], -1)
@@ -160,26 +271,21 @@ class VolumeSolution:
         *,
         tolerance: float = 1e-10,
         points_per_wavelength: float | None = None,
+        polarization: str = "tm",
         progress: Progress = None,
     ) -> None:
         self._grid, self._progress = medium.grid, progress
         rule = as_directions(directions, medium.grid.dimension)
-        settings = _volume_settings(tolerance, points_per_wavelength)
-        k = real_number(k, "the wave number k")
+        settings = _volume_settings(tolerance, polarization, points_per_wavelength)
+        blank = _blank_far_field(k, rule, polarization)
         with reporting(progress) as report:
             self._native = _core.VolumeSolution(
-                medium._native(), k, rule._native(), settings, report
+                medium._native(), blank.k, rule._native(), settings, report
             )
-        self.far_field = _exact_data(self._native.far_field.u_inf, k, rule, medium)
+        self.far_field = _filled(blank, self._native.far_field.u_inf, medium)
         self.points_per_wavelength = self._native.points_per_wavelength
-        if points_per_wavelength is None and self.error_estimate > settings.default_error:
-            text = (
-                f"the far field's error is about {self.error_estimate:.1%} at "
-                f"{self.points_per_wavelength:.0f} points a wavelength, where the subdivision "
-                "stopped: the medium is close to a resonance, or to the size limits. "
-                "Set points_per_wavelength to choose for yourself"
-            )
-            warn(Doubt("inaccurate_simulation", text))
+        if points_per_wavelength is None:
+            _judge_subdivision(self.error_estimate, self.points_per_wavelength)
 
     @cached_property
     def error_estimate(self) -> float:
@@ -188,12 +294,19 @@ class VolumeSolution:
             return self._native.error_estimate(report)
 
     def derivative(self, change: ArrayLike) -> Complexes:
-        """The change of u_inf for a small change of the contrast."""
+        """The change of u_inf for a small change of the contrast, which may be complex."""
+        values = number_array(change, "the change", self._grid.shape).ravel()
         with reporting(self._progress) as report:
-            return self._native.derivative(self._grid._flatten(change, "the change"), report)
+            samples = self._native.derivative(values.real, report)
+            if np.iscomplexobj(values):
+                samples = samples + 1j * self._native.derivative(values.imag, report)
+        return samples
 
     def adjoint(self, samples: ArrayLike) -> Floats:
-        """The adjoint of `derivative`, for the inner products sum(a * b) and Re vdot(A, B)."""
+        """The adjoint of `derivative`, for the inner products sum(a * b) and Re vdot(A, B).
+
+        That is for a real change. For a change of the absorption, pass the samples times -1j.
+        """
         with reporting(self._progress) as report:
             values = self._native.adjoint(complex_matrix(samples, "the samples"), report)
         return self._grid._image(values)

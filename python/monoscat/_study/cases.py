@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import (
+    native_polarization,
     non_negative_number,
+    number_array,
     one_of,
     positive_number,
-    real_array,
     real_number,
     truth_value,
     whole_number,
 )
-from .._base.arrays import Floats
+from .._base.arrays import Numbers
 from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.input import naming, read_toml, require_keys
@@ -28,7 +29,7 @@ from .._files.scene import load_scene, scene_arrays, scene_from_table
 from .._model.data import Data, FarField
 from .._read.load import LoadOptions, load
 from .._scene.geometry import Grid
-from .._scene.scene import Scene, contrast_image
+from .._scene.scene import Scene, contrast_image, outermost_first
 from .._solve.reconstruct import METHODS
 from .._solve.stages import LINEARIZATIONS
 
@@ -44,6 +45,8 @@ _SHARED = (
     "q_min",
     "q_max",
     "both_signs",
+    "absorbing",
+    "polarization",
     "linearization",
     "distance",
 )
@@ -56,7 +59,7 @@ class Subject:
     name: str
     scene: Scene | None
     data: list[Data]
-    truth: Floats | None
+    truth: Numbers | None
     directions: int
     grid: Grid
     q_min: float
@@ -64,6 +67,8 @@ class Subject:
     linearization: str
     distance: bool
     both_signs: bool
+    absorbing: bool | None
+    polarization: str
 
     def fingerprint(self) -> str:
         arrays = [*scene_arrays(self.scene).values(), None if self.scene else self.truth]
@@ -90,7 +95,13 @@ class Subject:
             self.distance,
         )
         # Left out when unset, so that the rows of earlier releases are still found.
-        return json.dumps([digest.hexdigest(), *settings, *["both_signs"] * self.both_signs])
+        flags = {
+            "both_signs": self.both_signs,
+            "absorbing": self.absorbing is True,
+            "lossless": self.absorbing is False,
+            "te": self.polarization == "te",
+        }
+        return json.dumps([digest.hexdigest(), *settings, *filter(flags.get, flags)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,14 +122,14 @@ def _listed(table: Mapping[str, Any], key: str, default: list[Any] | None) -> li
     return values if isinstance(values, list) else [values]
 
 
-def _stored_truth(path: Path, grid: Grid) -> Floats | None:
+def _stored_truth(path: Path, grid: Grid) -> Numbers | None:
     if path.suffix.lower() != ".npz":
         return None
     truth = read_npz(path, lambda key: key == "truth").get("truth")
     return (
         None
         if truth is None
-        else real_array(truth, "its 'truth' (one value a pixel of the study)", grid.shape)
+        else number_array(truth, "its 'truth' (one value a pixel of the study)", grid.shape)
     )
 
 
@@ -130,12 +141,16 @@ def _subject(
         {key: table[key] for key in ("region", "q_min") if key in table}, ["region", "q_min"]
     )
     grid = Grid(table["region"], table.get("pixels"))
-    inline = scene_from_table(entry, folder) if "scatterer" in entry or "medium" in entry else None
+    inline = (
+        scene_from_table(entry, folder, lossy_host=kind == "data")
+        if "scatterer" in entry or "medium" in entry
+        else None
+    )
     scene, data = inline, []
     if kind == "data":
         path = folder / str(require_keys(entry, ["file"], entry)["file"])
         options: Any = {
-            key: entry[key] for key in (*LoadOptions.__annotations__, "frequency") if key in entry
+            key: table[key] for key in (*LoadOptions.__annotations__, "frequency") if key in table
         }
         loaded = load(path, **options)
         scene, data = None, loaded if isinstance(loaded, list) else [loaded]
@@ -145,12 +160,18 @@ def _subject(
         )
     elif inline is None:
         stored = load_scene(folder / str(entry["file"]))
+        if stored.receivers is not None or stored.relative_noise:
+            raise InputError(
+                "a scene with receivers or relative_noise must be simulated first:"
+                " list its data under [[data]]"
+            )
         scene = stored.scene
         own = {
             "wave_numbers": stored.k,
             "directions": stored.directions,
             "noise_levels": stored.noise_level,
             "seeds": stored.seed,
+            "polarization": stored.polarization,
         }
         table |= own | table
     known = scene or inline or data[0].scene
@@ -158,7 +179,7 @@ def _subject(
         name,
         scene,
         data,
-        contrast_image(known, grid) if known else _stored_truth(path, grid),
+        contrast_image(outermost_first(known), grid) if known else _stored_truth(path, grid),
         whole_number(table.get("directions", 32 if grid.dimension == 2 else 86), "directions"),
         grid,
         real_number(table["q_min"], "q_min"),
@@ -166,12 +187,14 @@ def _subject(
         one_of(table.get("linearization", "born"), "linearization", LINEARIZATIONS),
         truth_value(table.get("distance", False), "distance"),
         truth_value(table.get("both_signs", False), "both_signs"),
+        truth_value(table["absorbing"], "absorbing") if "absorbing" in table else None,
+        data[0].polarization if data else native_polarization(table.get("polarization", "tm")).name,
     )
 
 
 def _cases(subject: Subject, table: Mapping[str, Any]) -> Iterator[Case]:
     if subject.data:
-        wave_numbers = [min(data.k for data in subject.data)]
+        wave_numbers = [min(data.k.real for data in subject.data)]
     else:
         wave_numbers = [
             positive_number(k, "a wave number") for k in _listed(table, "wave_numbers", None)

@@ -10,7 +10,8 @@ from .._base.progress import Progress
 from .._files.output import PathLike
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
-from .._scene.scene import Ellipse, Kite, Scatterer
+from .._scene.scene import Scatterer
+from .._scene.shapes import Ellipse, Kite
 from .._solve.reconstruct import METHODS, reconstruct
 from .._solve.simulate import simulate
 

@@ -27,7 +27,7 @@ from .._base.progress import Progress, reporting
 from .._files.output import PathLike, require_writable
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result
-from .._model.scores import iou, relative_error
+from .._model.scores import contrast_error, has_contrast, iou, relative_error
 from .._plot.figures import figure_format
 from .._solve.reconstruct import reconstruct, uses_linearization
 from .._solve.simulate import simulate
@@ -68,12 +68,21 @@ def _score(case: Case) -> StudyRow:
             linearization=subject.linearization if uses_linearization(case.method) else "born",
             q_max=q_max,
             both_signs=subject.both_signs and case.method == "refined",
+            absorbing=subject.absorbing if case.method == "refined" else None,
             progress=False,
         )
 
     clean = subject.data
     if subject.scene is not None:
-        clean = [simulate(subject.scene, case.k, subject.directions, progress=False)]
+        clean = [
+            simulate(
+                subject.scene,
+                case.k,
+                subject.directions,
+                polarization=subject.polarization,
+                progress=False,
+            )
+        ]
     noisy = [
         data.with_noise(case.noise_level, case.seed)
         if isinstance(data, FarField) and case.noise_level
@@ -91,10 +100,10 @@ def _score(case: Case) -> StudyRow:
     )
     if subject.truth is not None:
         row = replace(row, iou=iou(result.support, subject.truth))
-        if case.method not in INDICATOR_METHODS and subject.truth.any():
-            row = replace(row, relative_error=relative_error(result.image, subject.truth))
+        if case.method not in INDICATOR_METHODS and has_contrast(subject.truth):
+            row = replace(row, relative_error=contrast_error(result._contrast, subject.truth))
     if subject.distance:
-        row = replace(row, distance=relative_error(result.image, image(clean).image))
+        row = replace(row, distance=relative_error(result._contrast, image(clean)._contrast))
     return row
 
 

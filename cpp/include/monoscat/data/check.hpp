@@ -16,14 +16,15 @@ struct CheckSettings {
 };
 
 struct CheckReport {
-  /// The data as a complete far field, with their own noise level or else the estimate.
+  /// The data as a complete far field, with their own noise level or else the estimate. See
+  /// Completion for a lossy host.
   FarField far_field;
   /// The number of samples that were not measured.
   Index missing = 0;
   /// Relative to |F|_2. For completed data, the misfit of the reciprocal fit. Unset if the
   /// directions lack their opposites.
   std::optional<double> reciprocity_defect = std::nullopt;
-  /// Relative to |F|_2.
+  /// Relative to |F|_2. It is 0 in a lossy host, where there is no such identity.
   double unitarity_defect = 0;
   /// Unset for a complete far field.
   std::optional<double> completion_misfit = std::nullopt;

@@ -1,4 +1,4 @@
-// From 2D samples of any kind to a complete far field, by fitting cylindrical waves.
+// From samples of any kind to a complete far field, by fitting cylindrical or spherical waves.
 #pragma once
 
 #include <monoscat/data/measurement.hpp>
@@ -7,14 +7,15 @@
 namespace monoscat {
 
 struct CompletionSettings {
-  /// Its region holds the scatterer. By default a disk about the origin is found that does.
+  /// Its region holds the scatterer. By default a ball about the origin is found that does.
   std::optional<Grid> grid = std::nullopt;
-  /// By default, enough even angles for the region.
+  /// By default, enough for the region.
   std::optional<Directions> directions = std::nullopt;
 };
 
 struct Completion {
-  /// Its noise level is an estimate of its error, that of the filled-in part included.
+  /// Its noise level is an estimate of its error, that of the filled-in part included. A lossy
+  /// host has no far field; this one has the same outgoing waves, at the wave number Re k.
   FarField far_field;
   /// |fitted - measured| / |measured| over the samples.
   double misfit;

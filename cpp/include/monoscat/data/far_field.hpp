@@ -6,17 +6,27 @@
 
 namespace monoscat {
 
+/// The equation that the waves obey. Sound and all 3D data have that of `tm`.
+enum class Polarization : std::uint8_t {
+  /// laplace u + k^2 (1 + q) u = 0, where u is the electric field along a cylinder.
+  tm,
+  /// div(grad u / (1 + q)) + k^2 u = 0, where u is the magnetic field along it.
+  te,
+};
+
 /// A complete matrix of far-field samples u_inf(observation, incidence).
 class MONOSCAT_API FarField {
 public:
   /// `noise_level` (delta) bounds the spectral norm of the error in operator_matrix().
   FarField(double k, Directions directions, ComplexMatrix u_inf, double noise_level = 0);
   /// With std::nullopt the level is unknown, and is estimated where it is needed.
-  FarField(double k, Directions directions, ComplexMatrix u_inf, std::optional<double> noise_level);
+  FarField(double k, Directions directions, ComplexMatrix u_inf, std::optional<double> noise_level,
+           Polarization polarization = Polarization::tm);
 
   double k() const { return k_; }
   const Directions& directions() const { return directions_; }
   const ComplexMatrix& u_inf() const { return u_inf_; }
+  Polarization polarization() const { return polarization_; }
   /// The level that was given, or else an estimate, which each call computes.
   double noise_level() const;
   std::optional<double> given_noise_level() const { return noise_level_; }
@@ -32,6 +42,7 @@ private:
   Directions directions_;
   ComplexMatrix u_inf_;
   std::optional<double> noise_level_;
+  Polarization polarization_;
 };
 
 } // namespace monoscat

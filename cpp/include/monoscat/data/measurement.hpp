@@ -35,9 +35,20 @@ struct Measurement {
   /// Whether the time factor is certain to be exp(-i omega t), so that the data need not confirm
   /// it.
   bool convention_known = false;
+  /// Im k, which is positive in a lossy host. Such a host has no far field, so the receivers must
+  /// be near. Contrasts are relative to it.
+  double attenuation = 0;
+  Polarization polarization = Polarization::tm;
+  /// If false, the refinement also tries the other polarisation, and says if that does better.
+  bool polarization_known = true;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.
 MONOSCAT_API Measurement to_measurement(const FarField& data);
+
+/// Adds independent Gaussian errors whose norm is this share of the samples'. The noise figures of
+/// the result are unknown, as those of a real measurement are.
+MONOSCAT_API Measurement with_relative_noise(Measurement data, double share,
+                                             std::uint64_t seed = 0);
 
 } // namespace monoscat

@@ -2,15 +2,18 @@
 #pragma once
 
 #include <memory>
-#include <monoscat/data/far_field.hpp>
+#include <monoscat/data/measurement.hpp>
 #include <monoscat/geometry/grid.hpp>
 
 namespace monoscat {
 
-/// A real contrast q > -1, constant on each pixel and zero outside the grid.
+/// A contrast q, constant on each pixel and zero outside the grid.
 struct Medium {
   Grid grid;
+  /// Re q > -1.
   Vector contrast;
+  /// Im q, as in Scatterer. Empty means none.
+  Vector absorption = {};
 };
 
 struct VolumeSettings {
@@ -19,6 +22,7 @@ struct VolumeSettings {
   /// Pixels are cut into equal cells until the shortest wavelength spans this many. With 0 they are
   /// cut until the error estimate is below `default_error`, or the size limits allow no more.
   double points_per_wavelength = 0;
+  Polarization polarization = Polarization::tm;
 
   static constexpr double default_error = 0.01;
 };
@@ -34,9 +38,11 @@ public:
   double error_estimate(const Progress& progress = {}) const;
   /// How many of those cells the shortest wavelength spans.
   double points_per_wavelength() const;
-  /// The change of u_inf for a small change of the contrast, one value a pixel.
+  /// The change of u_inf for a small change of the contrast, one value a pixel. For a change of
+  /// the absorption, multiply the result by i.
   ComplexMatrix derivative(const Vector& change, const Progress& progress = {}) const;
-  /// The adjoint of derivative() for the inner products a.b and Re trace(A^H B).
+  /// The adjoint of derivative() for the inner products a.b and Re trace(A^H B). For the
+  /// absorption, pass the samples times -i.
   Vector adjoint(const ComplexMatrix& samples, const Progress& progress = {}) const;
 
 private:
@@ -47,5 +53,23 @@ private:
 /// VolumeSolution's far field alone.
 MONOSCAT_API FarField simulate(const Medium& medium, double k, const Directions& directions,
                                const VolumeSettings& settings = {}, const Progress& progress = {});
+
+struct VolumeSamples {
+  Measurement measurement;
+  /// These two are as in VolumeSolution. The first is set only if it chose the cells.
+  std::optional<double> error_estimate;
+  double points_per_wavelength;
+};
+
+/// The scattered field for any antennas outside the medium's grid. Im k > 0 is a lossy host.
+MONOSCAT_API VolumeSamples solve_medium(const Medium& medium, Complex k, const Antennas& sources,
+                                        const Antennas& receivers,
+                                        const VolumeSettings& settings = {},
+                                        const Progress& progress = {});
+
+/// solve_medium's measurement alone.
+MONOSCAT_API Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,
+                                  const Antennas& receivers, const VolumeSettings& settings = {},
+                                  const Progress& progress = {});
 
 } // namespace monoscat

@@ -37,6 +37,7 @@ struct Settings {
   std::function<void(const Doubt&)> on_doubt = nullptr;
   /// For refined: see RefineSettings.
   bool both_signs = false;
+  std::optional<bool> absorbing = std::nullopt;
 };
 
 struct Result {
@@ -64,6 +65,9 @@ struct Result {
   /// What `misfit` compares, from the lowest wave number up. A linear method has the far field, or
   /// the phase matrix, with the weights of its directions.
   std::vector<SampleFit> sample_fits = {};
+  /// For refined: see Refinement.
+  Vector absorption = {};
+  Mask conducting = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only

@@ -20,6 +20,8 @@ struct RefineSettings {
   std::optional<Vector> start;
   /// The contrast may have either sign. Only the magnitudes of q_min and q_max count then.
   bool both_signs = false;
+  /// Whether the contrast has an imaginary part. By default the data decide.
+  std::optional<bool> absorbing = std::nullopt;
 };
 
 /// Samples beside what a model makes of them, both indexed (receiver, source).
@@ -28,9 +30,12 @@ struct SampleFit {
   /// NaN where nothing was measured.
   ComplexMatrix data;
   ComplexMatrix model;
+  /// Im k.
+  double attenuation = 0;
 };
 
 struct Refinement {
+  /// Re q; 0 in metal.
   Vector image;
   /// The solution of the convex program on the phase matrix; empty if there was no such stage.
   Vector convex_image;
@@ -49,6 +54,10 @@ struct Refinement {
   std::vector<Doubt> doubts = {};
   /// From the lowest wave number up.
   std::vector<SampleFit> sample_fits = {};
+  /// Im q. Empty for a lossless fit.
+  Vector absorption = {};
+  /// The pixels judged to be metal, with the inside that no wave reaches. Empty if there are none.
+  Mask conducting = {};
 };
 
 /// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest

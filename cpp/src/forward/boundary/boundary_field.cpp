@@ -21,7 +21,7 @@ struct Probe {
   Complex position;
   Index point;
   double share;
-  /// The boundary that it lies in, or -1.
+  /// The innermost boundary that it lies in, or -1.
   Index body;
   std::vector<double> distances;
 };
@@ -30,6 +30,7 @@ Probe locate(const std::vector<Locator>& locators, Complex position, Index point
   Probe probe{position, point, share, -1, {}};
   for (Index b = 0; b < length(locators); ++b) {
     const double distance = locators[b].foot(position).distance;
+    // A boundary comes after those around it.
     if (distance < 0) probe.body = b;
     probe.distances.push_back(std::abs(distance));
   }
@@ -44,7 +45,7 @@ double lagrange_weight(Index node, double x) {
 }
 
 /// Adds one boundary's layer potentials at probes that need `count` nodes.
-void add_potentials(ComplexMatrix& field, const Boundary& boundary, double k, Index count,
+void add_potentials(ComplexMatrix& field, const Boundary& boundary, Index count,
                     const std::vector<const Probe*>& probes) {
   const ComplexVector points = boundary.curve->sample(count);
   const ComplexVector normals = -imaginary_unit * boundary.curve->sample(count, 1);
@@ -58,14 +59,15 @@ void add_potentials(ComplexMatrix& field, const Boundary& boundary, double k, In
     ComplexMatrix kernel(size, 2 * count);
     for (Index p = 0; p < size; ++p) {
       const Probe& probe = *probes[first + p];
-      const double wave_number = probe.body < 0 ? k : boundary.interior_k;
-      const Complex weight(0, probe.share * (probe.body < 0 ? pi : -pi) / as_real(2 * count));
+      const bool outside = probe.body == boundary.parent;
+      const Region region = outside ? boundary.outside : boundary.inside.value_or(Region{});
+      const Complex weight(0, probe.share * (outside ? pi : -pi) / as_real(2 * count));
       for (Index j = 0; j < count; ++j) {
         const Complex offset = probe.position - points(j);
         const double distance = std::sqrt(std::norm(offset));
-        const Hankel h = hankel(wave_number * distance);
-        kernel(p, j) = weight * h.order1 * (wave_number * dot(offset, normals(j)) / distance);
-        kernel(p, count + j) = -weight * h.order0;
+        const Hankel h = hankel(region.k * distance);
+        kernel(p, j) = weight * h.order1 * (region.k * dot(offset, normals(j)) / distance);
+        kernel(p, count + j) = -weight * region.weight * h.order0;
       }
     }
     add_complex_product(potentials.middleRows(first, size), kernel, densities);
@@ -94,6 +96,10 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
     const auto& distances = direct.distances;
     const Index b = std::min_element(distances.begin(), distances.end()) - distances.begin();
     const double step = distances.empty() ? 0 : clearance * spacing(b, most_nodes(b));
+    // A point on a conductor, to within rounding, gets the field just outside.
+    const bool in_conductor = direct.body >= 0 && !boundaries[direct.body].inside;
+    if (in_conductor && distances[direct.body] > 1e-12 * boundaries[direct.body].curve->radius())
+      continue;
     if (distances.empty() || distances[b] >= step) {
       probes.push_back(direct);
       continue;
@@ -102,7 +108,8 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
     const Foot foot = locators[b].foot(positions(p));
     const Complex tangent = boundaries[b].curve->at(foot.parameter, 1);
     const Complex stride =
-        -imaginary_unit * tangent * std::copysign(step / std::abs(tangent), foot.distance);
+        -imaginary_unit * tangent *
+        std::copysign(step / std::abs(tangent), boundaries[b].inside ? foot.distance : 1);
     const Complex base = boundaries[b].curve->at(foot.parameter);
     for (Index d = 0; d < directions.size(); ++d)
       field(p, d) =
@@ -121,7 +128,8 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
   for (Index b = 0; b < length(boundaries); ++b) {
     std::map<Index, std::vector<const Probe*>> by_nodes;
     for (const Probe& probe : probes) {
-      if (probe.body >= 0 && probe.body != b) continue;
+      if (probe.body != boundaries[b].parent && (probe.body != b || !boundaries[b].inside))
+        continue;
       Index count = 2 * boundaries[b].size();
       while (count < most_nodes(b) && clearance * spacing(b, count) > probe.distances[b])
         count *= 2;
@@ -130,7 +138,7 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
     for (const auto& [count, group] : by_nodes) {
       require_memory(32 * as_real(count * directions.size()), "the field this near a curve",
                      "use fewer directions");
-      add_potentials(field, boundaries[b], k, count, group);
+      add_potentials(field, boundaries[b], count, group);
     }
   }
   return field;

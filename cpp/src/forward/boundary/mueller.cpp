@@ -1,36 +1,56 @@
-// With S, K, K' and T the single layer, the double layer and their normal derivatives, and [.] the
-// exterior operator less the interior one, which acts only within a curve:
-//   u - [K] u + [S] du/dn = u_i,    du/dn - [T] u + [K'] du/dn = du_i/dn.
-// The second equation and unknown are multiplied by the speed, so neither has a unit. The equations
-// are C. Mueller's; the quadrature is that of R. Kress, Math. Comput. Modelling 15 (1991) 229.
+// With S, K, K' and T the single layer, the double layer and their normal derivatives, and f the
+// flux, Green's formula for a region gives on each of its curves
+//   u / 2 nu - sum of s (K u / nu - S f) = u_i,    nu f / 2 - sum of s (T u - nu K' f) = du_i/dn.
+// The sums run over the region's curves, with s = 1 for those that it lies outside of and -1 for
+// the one around it. Only the host has u_i. Adding the equations of both sides cancels the worst
+// singularities, as C. Mueller found. The second equation and unknown are multiplied by the speed,
+// so neither has a unit. The quadrature is that of R. Kress, Math. Comput. Modelling 15 (1991) 229.
+//
+// A conductor has one side and one unknown. It takes the sum of the two equations that has no false
+// resonances: A. Burton and G. Miller, Proc. R. Soc. Lond. A 323 (1971) 201.
 #include "forward/boundary/mueller.hpp"
 
+#include "data/samples.hpp"
 #include "geometry/fourier.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
 
+#include <tuple>
+
 namespace monoscat {
 namespace {
 
-/// The quadrature weight times (i / 4) H_0, (i / 4) k H_1 / r and (i / 4) k^2 H_0.
+/// In a lossy region J_n grows as H_n fades, and their difference would lose all digits. So the
+/// logarithm is split off only up to about this many lengths of decay.
+constexpr double split_decays = 10;
+
+/// The quadrature weight times (i / 4) H_0, (i / 4) k H_1 / r and (i / 4) k^2 H_0; and the second
+/// of those over nu and times nu.
 struct Radial {
-  Complex single, slope, bend;
+  Complex single, slope, bend, slope_over, slope_times;
 
   Radial operator-(const Radial& other) const {
-    return {single - other.single, slope - other.slope, bend - other.bend};
+    return {single - other.single, slope - other.slope, bend - other.bend,
+            slope_over - other.slope_over, slope_times - other.slope_times};
   }
 };
 
 /// The logarithmic part of (i / 4) H_n is -J_n / (4 pi); it takes the weight `log_weight` besides.
-Radial radial(double k, double distance, double weight, double log_weight) {
-  const Hankel h = hankel(k * distance);
-  const auto weighted = [&](Complex value) {
-    return Complex(-weight / 4 * value.imag() - log_weight * (0.25 / pi) * value.real(),
-                   weight / 4 * value.real());
+Radial radial(const Region& region, double distance, double weight, double log_weight) {
+  const Complex z = region.k * distance;
+  const Hankel h = z.imag() == 0 ? hankel(z.real()) : hankel(z);
+  if (z.imag() > 0) log_weight *= std::exp(-std::pow(z.imag() / split_decays, 16));
+  const Hankel j = log_weight == 0 ? Hankel{} : regular_parts(z, h);
+  const auto weighted = [&](Complex outgoing, Complex regular) {
+    return weight / 4 * Complex(-outgoing.imag(), outgoing.real()) -
+           log_weight * (0.25 / pi) * regular;
   };
-  const Complex single = weighted(h.order0);
-  return {single, weighted(h.order1) * (k / distance), single * (k * k)};
+  const Complex single = weighted(h.order0, j.order0),
+                slope = weighted(h.order1, j.order1) * (region.k * (1 / distance));
+  if (region.weight == 1.0) return {single, slope, single * (region.k * region.k), slope, slope};
+  return {single, slope, single * (region.k * region.k), slope / region.weight,
+          slope * region.weight};
 }
 
 /// Kress's weights for log(4 sin^2(t / 2)), less the trapezoidal rule's, by the offset of the
@@ -47,10 +67,10 @@ Vector logarithm_corrections(Index count) {
   return corrections;
 }
 
-/// A node, and the row of its value; that of its flux is the next.
+/// A node of the boundary with this index, and the row of its value; that of its flux is the next.
 struct Node {
   const Boundary& boundary;
-  Index number, row;
+  Index index, number, row;
 };
 
 void set_entries(ComplexMatrix& system, const Node& x, const Node& y, const Radial& kernel,
@@ -60,82 +80,145 @@ void set_entries(ComplexMatrix& system, const Node& x, const Node& y, const Radi
   const Complex normal_y = y.boundary.normals(y.number) * y.boundary.speeds(y.number);
   const double along_x = dot(offset, normal_x), along_y = dot(offset, normal_y);
   const double both = along_x * along_y / std::norm(offset);
-  system(x.row, y.row) = -scale * along_y * kernel.slope;
+  system(x.row, y.row) = -scale * along_y * kernel.slope_over;
   system(x.row, y.row + 1) = scale * kernel.single;
   system(x.row + 1, y.row) =
       -scale * (both * kernel.bend + (dot(normal_x, normal_y) - 2 * both) * kernel.slope);
-  system(x.row + 1, y.row + 1) = -scale * along_x * kernel.slope;
+  system(x.row + 1, y.row + 1) = -scale * along_x * kernel.slope_times;
 }
 
 /// The Bessel functions of a pair of nodes serve both of its blocks.
-void set_pair(ComplexMatrix& system, const Node& x, const Node& y, double k,
-              const Vector& corrections) {
+void set_pair(ComplexMatrix& system, const Node& x, const Node& y, const Vector& corrections) {
   const double distance =
       std::sqrt(std::norm(x.boundary.points(x.number) - y.boundary.points(y.number)));
-  const bool same = &x.boundary == &y.boundary;
-  const double log_weight = same ? corrections(x.number - y.number) : 0;
-  Radial kernel = radial(k, distance, y.boundary.step, log_weight);
-  if (same) kernel = kernel - radial(y.boundary.interior_k, distance, y.boundary.step, log_weight);
-  set_entries(system, x, y, kernel, 1);
-  set_entries(system, y, x, kernel, x.boundary.step / y.boundary.step);
+  const bool x_around = y.boundary.parent == x.index, y_around = x.boundary.parent == y.index;
+  Radial kernel{};
+  if (x.index == y.index) {
+    const double log_weight = corrections(x.number - y.number);
+    kernel = radial(y.boundary.outside, distance, y.boundary.step, log_weight);
+    if (const auto& inside = y.boundary.inside)
+      kernel = kernel - radial(*inside, distance, y.boundary.step, log_weight);
+  } else if (x_around || y_around || x.boundary.parent == y.boundary.parent) {
+    kernel = radial((y_around ? x : y).boundary.outside, distance, y.boundary.step, 0);
+  }
+  set_entries(system, x, y, kernel, y_around ? -1 : 1);
+  set_entries(system, y, x, kernel, (x_around ? -1 : 1) * x.boundary.step / y.boundary.step);
 }
 
-void set_diagonal(ComplexMatrix& system, const Node& x, double k, double log_weight) {
-  const double weight = x.boundary.step, speed = x.boundary.speeds(x.number);
-  const auto hypersingular = [&](double wave_number) {
-    const double smooth = 1 - 2 * euler_gamma - 2 * std::log(wave_number * speed / 2);
-    return square(wave_number * speed) * Complex(weight * smooth - log_weight, weight * pi) /
-           (8 * pi);
+/// The limits of the kernels, without the static part of T. `bend` is x''(t).
+void set_diagonal(ComplexMatrix& system, const Node& x, Complex bend, double log_weight) {
+  const double weight = x.boundary.step, speed = x.boundary.speeds(x.number),
+               turning = weight * dot(bend, x.boundary.normals(x.number)) / (4 * pi * speed);
+  auto block = system.block<2, 2>(x.row, x.row).setZero();
+  const auto add = [&](const Region& region, double sign) {
+    const Complex phase = region.k * speed,
+                  single = (weight * (Complex(-2 * euler_gamma, pi) - 2.0 * std::log(phase / 2.0)) -
+                            log_weight) /
+                           (4 * pi);
+    block(0, 0) += (0.5 - sign * turning) / region.weight;
+    block(0, 1) += sign * single;
+    block(1, 0) -= sign * phase * phase * (single / 2.0 + weight / (8 * pi));
+    block(1, 1) += (0.5 + sign * turning) * region.weight;
   };
-  system(x.row, x.row) = system(x.row + 1, x.row + 1) = 1;
-  system(x.row, x.row + 1) = weight * std::log(x.boundary.interior_k / k) / (2 * pi);
-  system(x.row + 1, x.row) = hypersingular(x.boundary.interior_k) - hypersingular(k);
+  add(x.boundary.outside, 1);
+  if (const auto& inside = x.boundary.inside) add(*inside, -1);
 }
 
-ComplexMatrix assemble(const std::vector<Boundary>& boundaries, double k) {
+ComplexMatrix assemble(const std::vector<Boundary>& boundaries) {
   std::vector<Node> nodes;
   std::vector<Vector> corrections;
-  for (const Boundary& boundary : boundaries) {
+  std::vector<ComplexVector> bends;
+  for (Index b = 0; b < length(boundaries); ++b) {
+    const Boundary& boundary = boundaries[b];
     corrections.push_back(logarithm_corrections(boundary.size()));
-    for (Index j = 0; j < boundary.size(); ++j) nodes.push_back({boundary, j, 2 * length(nodes)});
+    bends.push_back(boundary.curve->sample(boundary.size(), 2));
+    for (Index j = 0; j < boundary.size(); ++j)
+      nodes.push_back({boundary, b, j, 2 * length(nodes)});
   }
   ComplexMatrix system(2 * length(nodes), 2 * length(nodes));
   parallel_blocks(length(nodes), 8, [&](Index first, Index count) {
     for (Index column = first; column < first + count; ++column) {
       const Node& y = nodes[column];
-      set_diagonal(system, y, k, corrections[&y.boundary - boundaries.data()](0));
+      set_diagonal(system, y, bends[y.index](y.number), corrections[y.index](0));
     }
     // Rows outermost, so that the mirrored entries of this block of columns share cache lines.
     for (Index row = first + 1; row < length(nodes); ++row) {
       const Node& x = nodes[row];
       for (Index column = first; column < std::min(row, first + count); ++column)
-        set_pair(system, x, nodes[column], k, corrections[&x.boundary - boundaries.data()]);
+        set_pair(system, x, nodes[column], corrections[x.index]);
     }
   });
   return system;
 }
 
-/// The values and fluxes of plane waves, in the order of the unknowns.
-ComplexMatrix plane_wave_traces(const std::vector<Boundary>& boundaries, double k,
-                                const Directions& directions) {
+/// No other side cancels the static part of a conductor's T. That of a circle is exact on every
+/// other node, and the rest is smooth, with the curve's Schwarzian derivative as its limit.
+void add_static_part(ComplexMatrix& system, const Boundary& boundary, Index row) {
+  const Index count = boundary.size();
+  const ComplexVector first = boundary.curve->sample(count, 1),
+                      second = boundary.curve->sample(count, 2),
+                      third = boundary.curve->sample(count, 3);
+  for (Index j = 0; j < count; ++j) {
+    const Complex ratio = second(j) / first(j),
+                  schwarzian = third(j) / first(j) - 1.5 * ratio * ratio;
+    for (Index i = 0; i < count; ++i)
+      system(row + 2 * i + 1, row + 2 * j) -=
+          i == j ? boundary.step * (schwarzian.real() - 0.5) / (12 * pi) - as_real(count) / 8
+                 : ((i + j) % 2 == 1 ? 1 : -1) * boundary.step /
+                       (8 * pi * square(std::sin(boundary.step * as_real(i - j) / 2)));
+  }
+}
+
+/// Joins a conductor's two equations into one, and makes the other say which unknown is zero.
+void close_conductor(ComplexMatrix& system, ComplexMatrix& loads, const Boundary& boundary,
+                     Index row, Polarization polarization) {
+  if (polarization == Polarization::te) add_static_part(system, boundary, row);
+  const double coupling = std::max(std::abs(boundary.outside.k), 1 / boundary.curve->radius());
+  for (Index j = 0; j < boundary.size(); ++j, row += 2) {
+    const Complex share = Complex(0, -coupling * boundary.speeds(j)) * boundary.outside.weight;
+    for (ComplexMatrix* matrix : {&system, &loads}) {
+      matrix->row(row + 1) += share * matrix->row(row);
+      matrix->row(row).setZero();
+    }
+    system(row, polarization == Polarization::te ? row + 1 : row) = 1;
+  }
+}
+
+/// The values and fluxes of the antennas' waves, in the order of the unknowns. Plane waves travel
+/// in the antennas' directions times `sense`.
+ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
+                        const Antennas& antennas, double sense) {
   Index rows = 0;
   for (const Boundary& boundary : boundaries) rows += 2 * boundary.size();
-  const ComplexVector headings = plane_points(directions.vectors());
-  ComplexMatrix traces(rows, directions.size());
-  parallel_blocks(directions.size(), 16, [&](Index first, Index count) {
+  const ComplexVector places = (antennas.far ? sense : 1) * plane_points(antennas.coordinates);
+  const auto wave_at = [&](Complex place, Complex point,
+                           Complex normal) -> std::pair<Complex, Complex> {
+    if (antennas.far) {
+      const Complex wave = wave_factor(k * dot(place, point));
+      return {wave, wave * k * Complex(0, dot(place, normal))};
+    }
+    const double distance = std::abs(point - place);
+    const Hankel h = hankel(k * distance);
+    return {h.order0 * Complex(0, 0.25),
+            h.order1 * k * Complex(0, -0.25 * dot(point - place, normal) / distance)};
+  };
+  ComplexMatrix traces = ComplexMatrix::Zero(rows, places.size());
+  parallel_blocks(places.size(), 16, [&](Index first, Index count) {
     for (Index d = first; d < first + count; ++d) {
       Index row = 0;
-      for (const Boundary& boundary : boundaries) {
-        for (Index j = 0; j < boundary.size(); ++j) {
-          const Complex wave = cis(k * dot(headings(d), boundary.points(j)));
-          traces(row++, d) = wave;
-          traces(row++, d) =
-              wave * Complex(0, k * boundary.speeds(j) * dot(headings(d), boundary.normals(j)));
-        }
-      }
+      for (const Boundary& boundary : boundaries)
+        for (Index j = 0; j < boundary.size(); ++j, row += 2)
+          if (boundary.parent < 0)
+            std::tie(traces(row, d), traces(row + 1, d)) =
+                wave_at(places(d), boundary.points(j), boundary.speeds(j) * boundary.normals(j));
     }
   });
   return traces;
+}
+
+double largest_value(const ComplexMatrix& traces) {
+  if (traces.size() == 0) return 0;
+  return std::sqrt(traces(Eigen::seqN(0, traces.rows() / 2, 2), all).cwiseAbs2().maxCoeff());
 }
 
 } // namespace
@@ -144,20 +227,28 @@ ComplexVector plane_points(const Matrix& rows) {
   return rows.col(0).cast<Complex>() + imaginary_unit * rows.col(1);
 }
 
-Boundary::Boundary(const Scatterer& scatterer, double k, Index count)
-    : curve(&scatterer.shape), interior_k(k * std::sqrt(1 + scatterer.contrast)),
-      step(2 * pi / as_real(count)), points(curve->sample(count)),
+Boundary::Boundary(const Interface& interface, Index count)
+    : Interface(interface), step(2 * pi / as_real(count)), points(curve->sample(count)),
       normals(-imaginary_unit * curve->sample(count, 1)), speeds(normals.cwiseAbs2().cwiseSqrt()) {
   normals.array() *= speeds.array().inverse();
 }
 
-ComplexMatrix solve_boundaries(std::vector<Boundary>& boundaries, double k,
-                               const Directions& directions) {
-  const ComplexMatrix traces = plane_wave_traces(boundaries, k, directions);
-  const ComplexMatrix solution = ComplexLu(assemble(boundaries, k)).solve(traces);
-  // Green's formula pairs u with the flux of exp(-i k x.y), and the flux of u with minus its value.
-  ComplexMatrix paired(traces.rows(), traces.cols());
+BoundarySamples solve_boundaries(std::vector<Boundary>& boundaries, const Measurement& experiment) {
+  const Complex k = wave_number(experiment);
+  ComplexMatrix system = assemble(boundaries),
+                loads = traces_of(boundaries, k, experiment.sources, 1);
+  // By reciprocity a receiver weighs the curves by the wave that it would send.
+  const ComplexMatrix tests = traces_of(boundaries, k, experiment.receivers, -1);
+  const double unit = largest_value(loads) * largest_value(tests);
   Index row = 0;
+  for (const Boundary& boundary : boundaries) {
+    if (!boundary.inside) close_conductor(system, loads, boundary, row, experiment.polarization);
+    row += 2 * boundary.size();
+  }
+  const ComplexMatrix solution = ComplexLu(std::move(system)).solve(std::move(loads));
+  // Green's formula pairs u with that wave's flux, and the flux of u with minus its value.
+  ComplexMatrix paired(solution.rows(), solution.cols());
+  row = 0;
   for (Boundary& boundary : boundaries) {
     const auto value_rows = Eigen::seqN(row, boundary.size(), 2),
                flux_rows = Eigen::seqN(row + 1, boundary.size(), 2);
@@ -168,7 +259,7 @@ ComplexMatrix solve_boundaries(std::vector<Boundary>& boundaries, double k,
     paired(flux_rows, all) = boundary.step * boundary.values;
     row += 2 * boundary.size();
   }
-  return complex_product(traces, paired, Form::adjoint_left);
+  return {complex_product(tests.conjugate(), paired, Form::adjoint_left), unit};
 }
 
 } // namespace monoscat

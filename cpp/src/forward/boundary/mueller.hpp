@@ -5,13 +5,30 @@
 
 namespace monoscat {
 
-/// One curve at t = 2 pi j / n.
-struct Boundary {
-  Boundary(const Scatterer& scatterer, double k, Index count);
+/// A homogeneous part of the plane.
+struct Region {
+  Complex k;
+  /// nu: the flux du/dn / nu is continuous. It is 1 + q for TE waves, and 1 for TM waves.
+  Complex weight;
+
+  bool operator==(const Region& other) const { return k == other.k && weight == other.weight; }
+};
+
+/// A curve between two regions.
+struct Interface {
+  const Curve* curve;
+  /// The interface around this one, or -1 if it lies in the host.
+  Index parent;
+  Region outside;
+  /// Unset for a conductor.
+  std::optional<Region> inside;
+};
+
+/// One interface at t = 2 pi j / n.
+struct Boundary : Interface {
+  Boundary(const Interface& interface, Index count);
   Index size() const { return points.size(); }
 
-  const Curve* curve;
-  double interior_k;
   /// In t.
   double step;
   ComplexVector points;
@@ -19,13 +36,20 @@ struct Boundary {
   ComplexVector normals;
   /// |x'(t)|.
   Vector speeds;
-  /// The total field u(node, incidence), and du/dn times the speed, which is the smoother function.
+  /// The total field u(node, source), and its flux times the speed, which is the smoother function.
   ComplexMatrix values, fluxes;
 };
 
-/// Fills in the values and fluxes, with one factorisation for all incident waves. Returns u_inf.
-ComplexMatrix solve_boundaries(std::vector<Boundary>& boundaries, double k,
-                               const Directions& directions);
+struct BoundarySamples {
+  ComplexMatrix values;
+  /// The size of a source's wave times that of a receiver's on the curves. Rounding is relative to
+  /// it.
+  double unit;
+};
+
+/// Fills in the values and fluxes, with one factorisation for all sources. Of `experiment` the
+/// samples are not used.
+BoundarySamples solve_boundaries(std::vector<Boundary>& boundaries, const Measurement& experiment);
 
 ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, double k,
                                    const Directions& directions, const Matrix& points);

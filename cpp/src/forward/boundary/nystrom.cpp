@@ -1,4 +1,5 @@
 // Checks a scene, and adds nodes until two discretisations agree.
+#include "data/samples.hpp"
 #include "forward/boundary/mueller.hpp"
 #include "geometry/fourier.hpp"
 #include "geometry/proximity.hpp"
@@ -23,30 +24,84 @@ constexpr double sharpest_turn = 8, fewest_nodes = 12;
 /// nodes, so two counts can agree and both be wrong. With these, the least growth halves it.
 constexpr double gap_nodes = 4.5;
 
-void require_scene(const std::vector<Scatterer>& scene, double k, const Directions& directions,
+void require_scene(const std::vector<Scatterer>& scene, const Measurement& experiment,
                    const NystromSettings& settings) {
-  require_wave_number(k);
-  require(directions.dimension() == 2, "curves are 2D, but the directions are 3D");
+  require_measurement(experiment);
+  require(dimension_of(experiment) == 2, "curves are 2D, but the directions or antennas are 3D");
   require_tolerance(settings.tolerance);
   require(settings.max_nodes >= 16 && settings.max_nodes <= node_limit, "max_nodes must be 16 to ",
           node_limit, ", got ", settings.max_nodes);
   require(length(scene) <= node_limit / 16, scene.size(), " scatterers are past the limit of ",
           node_limit / 16);
-  for (Index i = 0; i < length(scene); ++i) {
-    require_contrast(scene[i].contrast, "a scatterer's contrast");
-    for (Index j = 0; j < i; ++j) require_disjoint(scene[j].shape, scene[i].shape, j + 1, i + 1);
+  for (const Scatterer& body : scene) {
+    if (body.conductor) continue;
+    require_contrast(body.contrast, "a scatterer's contrast");
+    require_passive({body.contrast, body.absorption}, wave_number(experiment),
+                    "a scatterer's contrast");
   }
+}
+
+/// The curves at which the material changes, each after the one around it.
+struct Layout {
+  Layout(const std::vector<Scatterer>& scene, const Measurement& experiment) {
+    std::vector<const Curve*> curves;
+    curves.reserve(scene.size());
+    for (const Scatterer& body : scene) curves.push_back(&body.shape);
+    const std::vector<Index> parents = find_parents(curves);
+    const Complex k = wave_number(experiment);
+    const std::function<void(Index, Index, const Region&)> add_within =
+        [&](Index container, Index parent, const Region& outside) {
+          for (Index i = 0; i < length(scene); ++i) {
+            if (parents[i] != container) continue;
+            const Complex squared(1 + scene[i].contrast, scene[i].absorption),
+                inner_k = k * std::sqrt(squared);
+            const Region inside{{inner_k.real(), std::max(inner_k.imag(), 0.0)},
+                                experiment.polarization == Polarization::te ? squared : 1};
+            const bool metal = scene[i].conductor, seen = metal || !(inside == outside);
+            if (seen) {
+              interfaces.push_back(
+                  {curves[i], parent, outside, metal ? std::nullopt : std::optional(inside)});
+              scatterers.push_back(i);
+            }
+            if (!metal) add_within(i, seen ? length(interfaces) - 1 : parent, inside);
+          }
+        };
+    add_within(-1, -1, {k, 1});
+  }
+
+  std::vector<Interface> interfaces;
+  /// The place of each in the scene.
+  std::vector<Index> scatterers;
+};
+
+/// The least distance from a curve to a near antenna, where that is below `reach`.
+double antenna_distance(const Curve& curve, const Measurement& experiment, double reach) {
+  std::optional<Locator> locator;
+  for (const Antennas* side : {&experiment.sources, &experiment.receivers}) {
+    if (side->far) continue;
+    for (const Complex place : plane_points(side->coordinates)) {
+      if (std::abs(place - curve.center()) > 1.05 * curve.radius() + reach) continue;
+      if (!locator) locator.emplace(curve);
+      const double distance = locator->foot(place).distance;
+      require(distance > 0, "the antenna at (", place.real(), ", ", place.imag(),
+              ") stands inside a scatterer");
+      reach = std::min(reach, distance);
+    }
+  }
+  return reach;
 }
 
 Index even_count(double nodes) { return 2 * ceil_index(nodes / 2); }
 
 /// Enough nodes for the waves along the curve, and for its own turns, to be near the tolerance.
-Index first_node_count(const Scatterer& scatterer, double k, double tolerance) {
-  const Curve& curve = scatterer.shape;
+Index first_node_count(const Interface& interface, double tolerance) {
+  const Curve& curve = *interface.curve;
   const Index samples = outline_size(curve);
   const ComplexVector tangents = curve.sample(samples, 1);
   const double fastest = std::sqrt(tangents.cwiseAbs2().maxCoeff());
-  const double waves = k * std::sqrt(1 + std::max(scatterer.contrast, 0.0)) * fastest;
+  const double waves =
+      std::max(std::abs(interface.outside.k), std::abs(interface.inside.value_or(Region{}).k)) *
+      fastest;
   const double turning = std::sqrt(
       curve.sample(samples, 2).cwiseAbs2().cwiseQuotient(tangents.cwiseAbs2()).maxCoeff());
   const double digits = -std::log10(tolerance);
@@ -56,15 +111,17 @@ Index first_node_count(const Scatterer& scatterer, double k, double tolerance) {
                                                   turn_nodes * std::min(turning, sharpest_turn))));
 }
 
-/// `nodes`, or more if the curve is thin or close to another one.
-Index nodes_for_gaps(const std::vector<Scatterer>& scene, const Curve& curve, Index nodes) {
+/// `nodes`, or more if the curve is thin or close to another one or to an antenna.
+Index nodes_for_gaps(const Layout& layout, const Measurement& experiment, const Curve& curve,
+                     Index nodes) {
   const double fastest = std::sqrt(curve.sample(outline_size(curve), 1).cwiseAbs2().maxCoeff());
   double gap = std::min(parameter_gap(curve), gap_nodes / as_real(nodes));
-  for (const auto& [other, contrast] : scene) {
+  gap = antenna_distance(curve, experiment, gap * fastest) / fastest;
+  for (const Interface& interface : layout.interfaces) {
+    const Curve& other = *interface.curve;
     const double apart =
         std::abs(other.center() - curve.center()) - other.radius() - curve.radius();
-    if (&other != &curve && contrast != 0 && apart < gap * fastest)
-      gap = std::min(gap, parameter_gap(curve, other));
+    if (&other != &curve && apart < gap * fastest) gap = std::min(gap, parameter_gap(curve, other));
   }
   return std::max(nodes, even_count(gap_nodes / std::max(gap, 1e-9) - 1));
 }
@@ -79,8 +136,10 @@ double unresolved(const Boundary& boundary) {
 struct Attempt {
   std::vector<Index> nodes;
   ComplexMatrix values;
-  /// For each curve, 0 if it has no nodes.
+  /// For each curve.
   std::vector<double> tails;
+  /// See BoundarySamples.
+  double unit = 1;
   /// The relative change from the attempt before.
   double error = 0;
 };
@@ -101,36 +160,40 @@ std::vector<Index> more_nodes(const Attempt& attempt, bool far_off, double room)
   return nodes;
 }
 
-template <class Observe>
-Attempt converge(const std::vector<Scatterer>& scene, double k, const Directions& directions,
-                 const NystromSettings& settings, const Observe& observe) {
-  require_scene(scene, k, directions, settings);
+using Observer = std::function<ComplexMatrix(const std::vector<Boundary>&)>;
+
+/// Judges by the samples, or by what `observe` makes of the solution. The nodes that it returns
+/// are those of the scene's curves.
+Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experiment,
+                 const NystromSettings& settings, const Observer& observe = nullptr) {
+  require_scene(scene, experiment, settings);
+  const Layout layout(scene, experiment);
   const auto solve = [&](Attempt& attempt) {
     std::vector<Boundary> boundaries;
-    for (Index i = 0; i < length(scene); ++i)
-      if (attempt.nodes[i] > 0) boundaries.emplace_back(scene[i], k, attempt.nodes[i]);
-    const ComplexMatrix far_field = solve_boundaries(boundaries, k, directions);
-    attempt.values = observe(boundaries, far_field);
-    auto boundary = boundaries.begin();
-    for (const Index count : attempt.nodes)
-      attempt.tails.push_back(count > 0 ? unresolved(*boundary++) : 0);
+    boundaries.reserve(layout.interfaces.size());
+    for (Index i = 0; i < length(layout.interfaces); ++i)
+      boundaries.emplace_back(layout.interfaces[i], attempt.nodes[i]);
+    const BoundarySamples samples = solve_boundaries(boundaries, experiment);
+    attempt.values = observe ? observe(boundaries) : samples.values;
+    attempt.unit = samples.unit;
+    for (const Boundary& boundary : boundaries) attempt.tails.push_back(unresolved(boundary));
   };
 
   Attempt coarse, fine;
-  for (const Scatterer& scatterer : scene)
-    coarse.nodes.push_back(
-        scatterer.contrast == 0 ? 0 : first_node_count(scatterer, k, settings.tolerance));
+  for (const Interface& interface : layout.interfaces)
+    coarse.nodes.push_back(first_node_count(interface, settings.tolerance));
   fine.nodes = more_nodes(coarse, false, infinity);
   require(total(fine.nodes) <= settings.max_nodes, "the scene needs at least ", total(fine.nodes),
           " nodes at this wave number and tolerance, past the limit of ", settings.max_nodes,
           " (max_nodes)");
-  for (Index i = 0; i < length(scene); ++i)
-    if (coarse.nodes[i] > 0)
-      coarse.nodes[i] = nodes_for_gaps(scene, scene[i].shape, coarse.nodes[i]);
+  for (Index i = 0; i < length(coarse.nodes); ++i)
+    coarse.nodes[i] =
+        nodes_for_gaps(layout, experiment, *layout.interfaces[i].curve, coarse.nodes[i]);
   fine.nodes = more_nodes(coarse, false, infinity);
   if (total(fine.nodes) > settings.max_nodes)
     throw SolverError(message("the tolerance ", settings.tolerance,
-                              " was not reached: curves this thin or close need at least ",
+                              " was not reached: curves this thin, or this close to each other or "
+                              "to an antenna, need at least ",
                               total(fine.nodes), " nodes for any tolerance, and the limit is ",
                               settings.max_nodes,
                               " (max_nodes). Widen the gap, or describe the scene as a Medium"));
@@ -144,9 +207,9 @@ Attempt converge(const std::vector<Scatterer>& scene, double k, const Directions
     const double change = std::sqrt((fine.values - coarse.values).cwiseAbs2().maxCoeff());
     const double size = std::sqrt(fine.values.cwiseAbs2().maxCoeff());
     fine.error = change == 0 ? 0 : change / size;
-    if (fine.error <= settings.tolerance) return fine;
-    // The boundary values are of order 1, so a weak scatterer's field is a small difference.
-    if (!first_pair && change < 1e-14 * std::max(size, 1.0))
+    if (fine.error <= settings.tolerance) break;
+    // A weak scatterer's field is a small difference of the boundary values.
+    if (!first_pair && change < 1e-14 * std::max(size, fine.unit))
       throw SolverError(message("rounding limits this scene to a relative error of ", fine.error,
                                 ", above the tolerance ", settings.tolerance,
                                 ": raise the tolerance"));
@@ -162,6 +225,10 @@ Attempt converge(const std::vector<Scatterer>& scene, double k, const Directions
     fine = {more_nodes(coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
     solve(fine);
   }
+  std::vector<Index> nodes(scene.size(), 0);
+  for (Index i = 0; i < length(fine.nodes); ++i) nodes[layout.scatterers[i]] = fine.nodes[i];
+  fine.nodes = nodes;
+  return fine;
 }
 
 } // namespace
@@ -170,10 +237,19 @@ NystromSolution solve_nystrom(const std::vector<Scatterer>& scene, double k,
                               const Directions& directions, const NystromSettings& settings,
                               const Progress& progress) {
   const ProgressScope scope(progress);
-  const Attempt result = converge(
-      scene, k, directions, settings,
-      [&](const std::vector<Boundary>&, const ComplexMatrix& far_field) { return far_field; });
-  return {FarField(k, directions, result.values), result.nodes, result.error};
+  const Attempt result =
+      converge(scene, blank_measurement(k, directions, settings.polarization), settings);
+  return {FarField(k, directions, result.values, 0.0, settings.polarization), result.nodes,
+          result.error};
+}
+
+Measurement simulate(const std::vector<Scatterer>& scene, Complex k, const Antennas& sources,
+                     const Antennas& receivers, const NystromSettings& settings,
+                     const Progress& progress) {
+  const ProgressScope scope(progress);
+  Measurement data = blank_measurement(k, sources, receivers, settings.polarization);
+  data.values = converge(scene, data, settings).values;
+  return data;
 }
 
 FarField simulate(const std::vector<Scatterer>& scene, double k, const Directions& directions,
@@ -190,8 +266,8 @@ ComplexMatrix total_field(const std::vector<Scatterer>& scene, double k,
   require(points.allFinite(), "points must be finite");
   require_memory(as_real(points.rows()) * as_real(48 * directions.size() + 8 * length(scene) + 100),
                  "the total field", "use fewer points or directions");
-  return converge(scene, k, directions, settings,
-                  [&](const std::vector<Boundary>& boundaries, const ComplexMatrix&) {
+  return converge(scene, blank_measurement(k, directions, settings.polarization), settings,
+                  [&](const std::vector<Boundary>& boundaries) {
                     return boundary_total_field(boundaries, k, directions, points);
                   })
       .values;

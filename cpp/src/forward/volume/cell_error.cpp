@@ -9,20 +9,20 @@
 
 namespace monoscat {
 
-Vector cell_correction(const Grid& grid, double k, const Vector& contrast) {
+ComplexVector cell_correction(const Grid& grid, Complex k, const ComplexVector& contrast) {
   const int dimension = grid.dimension();
   // The sum of |n|^-4 over the square or the cubic lattice.
   const double lattice_sum = dimension == 2 ? 6.0268 : 16.5323;
-  double repeats = 0;
+  Complex repeats = 0;
   for (int axis = 0; axis < dimension; ++axis)
     repeats += lattice_sum / dimension * std::pow(k * grid.spacing(axis) / (2 * pi), 4);
-  Vector correction(grid.size());
+  ComplexVector correction(grid.size());
   for (Index cell = 0; cell < grid.size(); ++cell) {
-    const double q = contrast(cell);
-    correction(cell) = -repeats * (1 + (4.0 / dimension - 1) * (1 + q)) * q * q;
+    const Complex q = contrast(cell);
+    correction(cell) = -repeats * (1.0 + (4.0 / dimension - 1) * (1.0 + q)) * q * q;
     for (int side = 0; side < 2 * dimension; ++side) {
       const Index other = neighbour(grid, cell, side / 2, side % 2 == 0 ? -1 : 1);
-      correction(cell) += ((other < 0 ? 0 : contrast(other)) - q) / 24;
+      correction(cell) += ((other < 0 ? 0 : contrast(other)) - q) / 24.0;
     }
   }
   return correction;

@@ -5,8 +5,8 @@
 
 namespace monoscat {
 
-/// To leading order, the rule scatters with `contrast` plus this as the exact equation does with
-/// `contrast` constant on each cell. It reaches one cell past the medium.
-Vector cell_correction(const Grid& grid, double k, const Vector& contrast);
+/// To leading order, the rule for TM waves scatters with `contrast` plus this as the exact equation
+/// does with `contrast` constant on each cell. It reaches one cell past the medium.
+ComplexVector cell_correction(const Grid& grid, Complex k, const ComplexVector& contrast);
 
 } // namespace monoscat

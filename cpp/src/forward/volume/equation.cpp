@@ -46,18 +46,17 @@ double bundle_bytes(const Steps& box, double cells, Index kept_vectors) {
 
 class Equation {
 public:
-  Equation(const Green& green, const Cells& cells, const ComplexVector& contrast,
+  Equation(const Green& green, const Link& link, const ComplexVector& contrast,
            const ComplexMatrix& incident, double tolerance)
-      : green_(green), cells_(cells), contrast_(contrast), incident_(incident),
-        tolerance_(tolerance), box_(Box::around(green.grid(), cells)),
-        left_(contrast.cwiseAbs().cwiseSqrt()), right_(contrast.array() / left_.array()),
-        solved_(bundles_for(incident.cols()), 0),
+      : green_(green), link_(link), contrast_(contrast), incident_(incident), tolerance_(tolerance),
+        box_(Box::around(green.grid(), link.points)), left_(contrast.cwiseAbs().cwiseSqrt()),
+        right_(contrast.array() / left_.array()), solved_(bundles_for(incident.cols()), 0),
         fields_{ComplexMatrix(incident.rows(), incident.cols()),
                 ComplexMatrix(incident.rows(), incident.cols())} {}
 
   VolumeFields solve(const std::function<ComplexMatrix()>& guess) && {
     const int dimension = green_.grid().dimension();
-    const double n = as_real(length(cells_)), waves = as_real(incident_.cols()),
+    const double n = as_real(contrast_.size()), waves = as_real(incident_.cols()),
                  bundles = as_real(length(solved_)), digits = -std::log10(tolerance_);
     const Steps lattice = Sparsifier::lattice_around(dimension, box_).size;
     const Dissection::Cost factors = Dissection::cost(lattice);
@@ -84,7 +83,7 @@ public:
     if (plain > 0 && iterate(nullptr, vectors, plain, guess ? guess() : ComplexMatrix()))
       return std::move(fields_);
     if (sparse < dense) {
-      const Sparsifier sparsifier(green_.grid(), green_.stencil(), cells_, contrast_);
+      const Sparsifier sparsifier(green_.grid(), green_.stencil(), link_, contrast_);
       // Short cycles let more bundles run at once. Only long, thin media need more.
       if (iterate(&sparsifier, shortest_cycle, 2 * shortest_cycle, {}) ||
           iterate(&sparsifier, vectors, max_iterations / 3, {}))
@@ -100,16 +99,20 @@ public:
 private:
   /// Without the preconditioner, for a cube of the medium's mass at its mean contrast.
   double likely_iterations_a_digit() const {
+    // The strengths of finite elements are no contrasts, and in 2D the preconditioner is cheap.
+    if (!link_.elements.empty()) return infinity;
     const int dimension = green_.grid().dimension();
     const double mass = contrast_.lpNorm<1>(), level = contrast_.squaredNorm() / mass;
     const double width = std::pow(green_.grid().pixel_volume() * mass / level, 1.0 / dimension),
-                 delay = green_.k() * width * level / 2,
+                 delay = std::abs(green_.k()) * width * level / 2,
                  trapping = (dimension - 1) * square(std::min(level / trapping_contrast, 1.0));
     return iterations_a_digit + iterations_a_radian * delay * (1 + trapping);
   }
 
   VolumeFields solve_densely() const {
-    ComplexMatrix system = green_.block(cells_, cells_);
+    ComplexMatrix system = green_.block(link_.points, link_.points);
+    if (!link_.elements.empty())
+      system = link_.to_sites(ComplexMatrix(link_.to_sites(std::move(system)).transpose()));
     for (Index j = 0; j < system.cols(); ++j) system.col(j) *= -contrast_(j);
     system.diagonal().array() += 1;
     return {contrast_.asDiagonal() * ComplexLu(std::move(system)).solve(incident_),
@@ -121,7 +124,7 @@ private:
   Bundle<Real> add_field(const Bundle<Real>& y, Real sign, const Field& field) const {
     Bundle<Real> values(y.size());
     for (Index i = 0; i < length(y); ++i) values[i] = scaled(right_(i), y[i]);
-    values = field(values);
+    values = link_.to_sites(field(link_.to_points(std::move(values))));
     for (Index i = 0; i < length(y); ++i)
       values[i] = weighted_sum(Real{1}, y[i], sign * static_cast<Real>(left_(i)), values[i]);
     return values;
@@ -131,13 +134,13 @@ private:
   /// none is left.
   bool iterate(const Sparsifier* sparsifier, Index vectors, Index iterations,
                const ComplexMatrix& guess) {
-    const Convolution convolution = green_.convolution(cells_, cells_);
+    const Convolution convolution = green_.convolution(link_.points, link_.points);
     const auto in_vacuum = [&](const auto& currents) { return convolution.apply(currents); };
     const auto in_medium = [&](const auto& currents) { return sparsifier->radiate(currents); };
     LinearSystem system{[&](const Bundle<float>& y) { return add_field(y, -1.0F, in_vacuum); },
                         [&](const Bundle<double>& y) { return add_field(y, -1.0, in_vacuum); },
                         nullptr};
-    const double n = as_real(length(cells_));
+    const double n = as_real(contrast_.size());
     IterationLimits limits{tolerance_, std::min(vectors, iterations), iterations};
     if (sparsifier != nullptr) {
       system.preconditioner = [&](const Bundle<float>& y) { return add_field(y, 1.0F, in_medium); };
@@ -160,7 +163,7 @@ private:
   }
 
   const Green& green_;
-  const Cells& cells_;
+  const Link& link_;
   const ComplexVector& contrast_;
   const ComplexMatrix& incident_;
   double tolerance_;
@@ -175,11 +178,11 @@ private:
 
 } // namespace
 
-VolumeFields solve_volume(const Green& green, const Cells& cells, const ComplexVector& contrast,
+VolumeFields solve_volume(const Green& green, const Link& link, const ComplexVector& strengths,
                           const ComplexMatrix& incident, double tolerance,
                           const std::function<ComplexMatrix()>& guess) {
-  if (cells.empty()) return {incident, incident};
-  return Equation(green, cells, contrast, incident, tolerance).solve(guess);
+  if (link.points.empty()) return {incident, incident};
+  return Equation(green, link, strengths, incident, tolerance).solve(guess);
 }
 
 double least_volume_bytes(double grid_cells, const Steps& box, double cells, Index waves) {

@@ -1,6 +1,8 @@
 #include "forward/volume/experiment.hpp"
 
+#include "data/samples.hpp"
 #include "forward/volume/equation.hpp"
+#include "linalg/gmres.hpp"
 
 namespace monoscat {
 namespace {
@@ -10,53 +12,65 @@ constexpr double wave_accuracy = 0.03;
 
 } // namespace
 
-Experiment::Experiment(const Grid& grid, double k, const Antennas& sources,
-                       const Antennas& receivers, double tolerance)
-    : green_(grid, k), waves_(grid, k, sources, receivers, wave_accuracy * tolerance),
-      cell_strength_(k * k * grid.pixel_volume()), tolerance_(tolerance) {}
+Experiment::Experiment(const Grid& grid, const Measurement& rig, double tolerance)
+    : elements_(grid, wave_number(rig), rig.polarization),
+      green_(elements_.lattice(), wave_number(rig), rig.polarization),
+      waves_(green_.grid(), green_.k(), rig.sources, rig.receivers, wave_accuracy * tolerance),
+      tolerance_(tolerance) {}
 
-Scattering Experiment::solve(const Vector& contrast, const Scattering* similar) const {
-  Scattering result{nonzero_cells(contrast), {}, {}, {}};
-  result.contrast = contrast(result.support);
-  ComplexMatrix incident = waves_.on(result.support);
+// The field in metal is a small difference, to which the samples are very sensitive.
+double Experiment::tolerance_for(const Filling& filling) const {
+  return filling.metal.isZero(0) ? tolerance_ : std::min(tolerance_, single_tolerance);
+}
+
+Scattering Experiment::solve(Filling filling, const Scattering* similar) const {
+  const ComplexVector strengths = elements_.strengths(filling);
+  const Cells sites = nonzero_cells(strengths.real().cwiseAbs() + strengths.imag().cwiseAbs());
+  Scattering result{std::move(filling), elements_.link(sites), strengths(sites), {}, {}};
+  ComplexMatrix incident = result.support.to_sites(waves_.on(result.support.points));
   std::function<ComplexMatrix()> guess;
-  if (similar != nullptr && !similar->support.empty())
+  if (similar != nullptr && !similar->support.points.empty())
     guess = [&]() -> ComplexMatrix {
-      return result.contrast.asDiagonal() * total_fields(*similar, result.support);
+      return result.strengths.asDiagonal() * total_fields(*similar, result.support);
     };
-  VolumeFields fields =
-      solve_volume(green_, result.support, result.contrast, incident, tolerance_, guess);
+  VolumeFields fields = solve_volume(green_, result.support, result.strengths, incident,
+                                     tolerance_for(result.filling), guess);
   // Schwinger's variational form: with the residuals, the error is of second order in them.
   incident = (incident + fields.residuals).conjugate();
   const ComplexMatrix reactions = complex_product(incident, fields.currents, Form::adjoint_left);
   result.samples =
       complex_product(waves_.receiver_mix().conjugate(),
-                      complex_product(cell_strength_ / 2 * (reactions + reactions.transpose()),
+                      complex_product(green_.strength() / 2.0 * (reactions + reactions.transpose()),
                                       waves_.source_mix()),
                       Form::adjoint_left);
-  result.currents = std::move(fields.currents);
+  result.currents = result.support.to_points(std::move(fields.currents));
   return result;
 }
 
-ComplexMatrix Experiment::total_fields(const Scattering& scattering, const Cells& cells) const {
-  ComplexMatrix fields = green_.radiate(cells, scattering.support, scattering.currents, tolerance_);
-  fields += waves_.on(cells);
-  return fields;
+ComplexMatrix Experiment::total_fields(const Scattering& scattering, const Link& link) const {
+  ComplexMatrix fields =
+      green_.radiate(link.points, scattering.support.points, scattering.currents, tolerance_);
+  fields += waves_.on(link.points);
+  return link.to_sites(std::move(fields));
 }
 
 Sensitivity Experiment::sensitivity(const Scattering& scattering, const Cells& cells) const {
-  return {total_fields(scattering, cells), cell_strength_ * waves_.source_mix(),
-          waves_.receiver_mix()};
+  return {total_fields(scattering, elements_.link(elements_.sites_of(cells))),
+          green_.strength() * waves_.source_mix(), waves_.receiver_mix(),
+          elements_.rates(scattering.filling, cells), elements_.sites_a_cell()};
 }
 
 ComplexMatrix Experiment::radiate(const Scattering& scattering, const Cells& cells,
                                   const ComplexMatrix& currents) const {
-  const Cells& support = scattering.support;
+  const auto field = [&](const Link& to, const Link& from, const ComplexMatrix& sent) {
+    return to.to_sites(green_.radiate(to.points, from.points, from.to_points(sent), tolerance_));
+  };
+  const Link here = elements_.link(elements_.sites_of(cells));
+  const Link& support = scattering.support;
   const VolumeFields inside =
-      solve_volume(green_, support, scattering.contrast,
-                   green_.radiate(support, cells, currents, tolerance_), tolerance_);
-  return green_.radiate(cells, cells, currents, tolerance_) +
-         green_.radiate(cells, support, inside.currents, tolerance_);
+      solve_volume(green_, support, scattering.strengths, field(support, here, currents),
+                   tolerance_for(scattering.filling));
+  return field(here, here, currents) + field(here, support, inside.currents);
 }
 
 } // namespace monoscat

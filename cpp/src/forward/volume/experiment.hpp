@@ -9,10 +9,11 @@ namespace monoscat {
 
 /// A solved medium.
 struct Scattering {
-  Cells support;
-  /// On the support.
-  ComplexVector contrast;
-  /// q u on the support, for each of the experiment's waves.
+  Filling filling;
+  /// The sites that have a strength, and that strength.
+  Link support;
+  ComplexVector strengths;
+  /// On the points of the support, for each of the experiment's waves.
   ComplexMatrix currents;
   /// samples(receiver, source).
   ComplexMatrix samples;
@@ -20,25 +21,27 @@ struct Scattering {
 
 class Experiment {
 public:
-  /// The fields are good to this relative residual, and the samples to about its square.
-  Experiment(const Grid& grid, double k, const Antennas& sources, const Antennas& receivers,
-             double tolerance);
+  /// Of `rig` the samples are not used. The fields are good to this relative residual, and the
+  /// samples to about its square.
+  Experiment(const Grid& grid, const Measurement& rig, double tolerance);
 
-  const Grid& grid() const { return green_.grid(); }
+  const Grid& grid() const { return elements_.cells(); }
 
   /// A `similar` medium, if given, is where an iteration starts.
-  Scattering solve(const Vector& contrast, const Scattering* similar = nullptr) const;
+  Scattering solve(Filling filling, const Scattering* similar = nullptr) const;
   Sensitivity sensitivity(const Scattering& scattering, const Cells& cells) const;
-  /// The field in the solved medium of further currents, both on the same cells.
+  /// The field in the solved medium of further currents, both on the sites of these cells.
   ComplexMatrix radiate(const Scattering& scattering, const Cells& cells,
                         const ComplexMatrix& currents) const;
 
 private:
-  ComplexMatrix total_fields(const Scattering& scattering, const Cells& cells) const;
+  ComplexMatrix total_fields(const Scattering& scattering, const Link& link) const;
+  double tolerance_for(const Filling& filling) const;
 
+  Elements elements_;
   Green green_;
   Waves waves_;
-  double cell_strength_, tolerance_;
+  double tolerance_;
 };
 
 } // namespace monoscat

@@ -1,5 +1,6 @@
 #include "forward/volume/green.hpp"
 
+#include "forward/volume/corner_kernel.hpp"
 #include "forward/volume/workload.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/gmres.hpp"
@@ -16,9 +17,16 @@ double cell_distance(const Grid& grid, const Steps& steps) {
   return std::sqrt(squared);
 }
 
+/// The fundamental solution at its source, less the static one, whose logarithm vanishes at
+/// `width`.
+Complex smooth_part(Complex k, double width, int dimension) {
+  if (dimension == 3) return imaginary_unit * k / (4 * pi);
+  return Complex(0, 0.25) - (std::log(k * width / 2.0) + euler_gamma) / (2 * pi);
+}
+
 /// The weight of the singular node that makes the rule exact for the static fundamental solution
 /// times the wide, flat window exp(-(r / width)^4), plus the smooth part of the true one.
-Complex singular_weight(const Grid& grid, double k) {
+Complex singular_weight(const Grid& grid, Complex k) {
   const bool plane = grid.dimension() == 2;
   double width = 0;
   for (int axis = 0; axis < grid.dimension(); ++axis)
@@ -39,15 +47,24 @@ Complex singular_weight(const Grid& grid, double k) {
   }
   const double integral =
       square(width) * std::sqrt(pi) * (plane ? (euler_gamma + std::log(4.0)) / 16 : 0.25);
-  const Complex smooth = plane ? Complex(-(std::log(k * width / 2) + euler_gamma) / (2 * pi), 0.25)
-                               : Complex(0, k / (4 * pi));
-  return integral + grid.pixel_volume() * (smooth - sum);
+  return integral / grid.pixel_volume() + smooth_part(k, width, grid.dimension()) - sum;
+}
+
+ComplexMatrix corrections_for(const Grid& grid, Complex k, Polarization polarization) {
+  if (polarization == Polarization::tm)
+    return ComplexMatrix::Constant(1, 1, singular_weight(grid, k));
+  ComplexMatrix corrections = corner_corrections(grid).cast<Complex>();
+  corrections(0, 0) += smooth_part(k, 1, 2);
+  return corrections;
 }
 
 } // namespace
 
-Green::Green(Grid grid, double k)
-    : grid_(std::move(grid)), k_(k), diagonal_(k * k * singular_weight(grid_, k)),
+Green::Green(Grid grid, Complex k, Polarization polarization)
+    : grid_(std::move(grid)), k_(k),
+      strength_(k * k * grid_.pixel_volume() *
+                (polarization == Polarization::te ? corner_gain(grid_, k) : 1)),
+      corrections_(corrections_for(grid_, k, polarization)),
       stencil_(grid_, k, [this](const Steps& steps) { return entry(steps); }),
       table_(grid_.size()) {
   parallel_blocks(grid_.size(), 4096, [&](Index first, Index count) {
@@ -56,9 +73,12 @@ Green::Green(Grid grid, double k)
 }
 
 Complex Green::entry(const Steps& steps) const {
-  if (steps == Steps{}) return diagonal_;
-  return k_ * k_ * grid_.pixel_volume() *
-         fundamental_solution(k_, cell_distance(grid_, steps), grid_.dimension());
+  Complex value = steps == Steps{}
+                      ? 0
+                      : fundamental_solution(k_, cell_distance(grid_, steps), grid_.dimension());
+  if (steps[2] == 0 && std::max(steps[0], steps[1]) < corrections_.rows())
+    value += corrections_(steps[0], steps[1]);
+  return strength_ * value;
 }
 
 ComplexMatrix Green::block(const Cells& to, const Cells& from) const {

@@ -9,13 +9,15 @@ namespace monoscat {
 
 /// G: k^2 times the cell volume times the fundamental solution between cell centres. The diagonal
 /// makes this trapezoidal rule of fourth order for smooth densities. As Im G is exact, the
-/// discrete far field is unitary and reciprocal.
+/// discrete far field is unitary and reciprocal. For TE waves it is that of corner_kernel.hpp.
 class Green {
 public:
-  Green(Grid grid, double k);
+  Green(Grid grid, Complex k, Polarization polarization = Polarization::tm);
 
   const Grid& grid() const { return grid_; }
-  double k() const { return k_; }
+  Complex k() const { return k_; }
+  /// The factor on the fundamental solution.
+  Complex strength() const { return strength_; }
   const Stencil& stencil() const { return stencil_; }
 
   /// G(to, from), as a matrix or by FFT.
@@ -32,8 +34,9 @@ private:
   Complex entry(const Steps& steps) const;
 
   Grid grid_;
-  double k_;
-  Complex diagonal_;
+  Complex k_, strength_;
+  /// What the nearest entries have beyond the fundamental solution, by their steps in the plane.
+  ComplexMatrix corrections_;
   Stencil stencil_;
   /// The entries, indexed like the grid.
   ComplexVector table_;

@@ -74,9 +74,15 @@ struct Layers {
   std::vector<Weights> kinds;
 };
 
+ComplexVector source_for(const Stencil& stencil, const Link& link) {
+  if (link.elements.empty()) return stencil.source;
+  return stencil.source.sum() *
+         ComplexVector::Unit(stencil.source.size(), stencil.source.size() / 2);
+}
+
 /// The rows of Q - C q.
 SingleMatrix assemble(const Grid& grid, const Stencil& stencil, const Steps& size,
-                      const Cells& places, const ComplexVector& contrast) {
+                      const Cells& places, const Link& link, const ComplexVector& strengths) {
   const int dimension = grid.dimension();
   const Index depth = length(absorbers(dimension)), kinds = 2 * depth + 1;
   double width = 0;
@@ -102,11 +108,19 @@ SingleMatrix assemble(const Grid& grid, const Stencil& stencil, const Steps& siz
       kind[axis] = layers[axis].kind_at(at[axis], size[axis]);
     rows.col(index_in(size, at)) = by_kind.col(index_in(all_kinds, kind));
   });
-  for (Index i = 0; i < length(places); ++i) {
+  for (Index site = 0; site < length(link.elements); ++site) {
+    const Link::Element& element = link.elements[site];
+    const Single strength(stencil.source.sum() * strengths(site));
+    for (int from = 0; from < 4; ++from)
+      for (int to = 0; to < 4; ++to)
+        rows(4 + 3 * (to / 2 - from / 2) + to % 2 - from % 2, places[element.corners[from]]) -=
+            element.weights[from] * element.weights[to] * strength;
+  }
+  for (Index i = 0; i < length(places) && link.elements.empty(); ++i) {
     Index entry = 0;
     for_each_offset(dimension, 1, [&](const Steps& offset) {
       rows(entry, places[i] - index_in(size, offset)) -=
-          Single(stencil.source(entry) * contrast(i));
+          Single(stencil.source(entry) * strengths(i));
       ++entry;
     });
   }
@@ -175,15 +189,17 @@ Box Sparsifier::lattice_around(int dimension, const Box& box) {
   return box.grown(dimension, length(absorbers(dimension)));
 }
 
-Sparsifier::Sparsifier(const Grid& grid, const Stencil& stencil, const Cells& cells,
-                       const ComplexVector& contrast)
-    : dimension_(grid.dimension()), lattice_(lattice_around(dimension_, Box::around(grid, cells))),
-      places_(lattice_.places_of(grid, cells)),
+Sparsifier::Sparsifier(const Grid& grid, const Stencil& stencil, const Link& link,
+                       const ComplexVector& strengths)
+    : dimension_(grid.dimension()),
+      lattice_(lattice_around(dimension_, Box::around(grid, link.points))),
+      places_(lattice_.places_of(grid, link.points)),
       source_rows_(stencil.source.size() / 3, Lanes<float>{}),
       factors_(dimension_, lattice_.size,
-               assemble(grid, stencil, lattice_.size, places_, contrast)) {
-  for (Index entry = 0; entry < stencil.source.size(); ++entry)
-    set_lane(source_rows_[entry / 3], entry % 3, stencil.source(entry));
+               assemble(grid, stencil, lattice_.size, places_, link, strengths)) {
+  const ComplexVector source = source_for(stencil, link);
+  for (Index entry = 0; entry < source.size(); ++entry)
+    set_lane(source_rows_[entry / 3], entry % 3, source(entry));
 }
 
 Bundle<float> Sparsifier::radiate(const Bundle<float>& currents) const {

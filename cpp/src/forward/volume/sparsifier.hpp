@@ -1,10 +1,12 @@
 // The sparsifying preconditioner of L. Ying, Multiscale Model. Simul. 13 (2015) 644. A stencil Q of
 // nearest neighbours is fitted so that C = Q G reaches no farther either. The scattered field
 // w = G q u then solves the sparse equation (Q - C q) w = C q u_i, which is factorised once for all
-// waves. Only G's entries enter, so the contrast and k may be complex.
+// waves. Only G's entries enter, so the contrast and k may be complex. For finite elements
+// C is nearly diagonal, and is taken to be so, since their q joins neighbours itself.
 #pragma once
 
 #include "forward/volume/box.hpp"
+#include "forward/volume/elements.hpp"
 #include "linalg/dissection.hpp"
 
 namespace monoscat {
@@ -25,13 +27,13 @@ struct Stencil {
 
 class Sparsifier {
 public:
-  Sparsifier(const Grid& grid, const Stencil& stencil, const Cells& cells,
-             const ComplexVector& contrast);
+  Sparsifier(const Grid& grid, const Stencil& stencil, const Link& link,
+             const ComplexVector& strengths);
 
   /// The cells' box with its absorbing layers.
   static Box lattice_around(int dimension, const Box& box);
 
-  /// Nearly the field in the medium of these currents, both on its cells.
+  /// Nearly the field in the medium of these currents, both on the points of the link.
   Bundle<float> radiate(const Bundle<float>& currents) const;
 
 private:

@@ -4,9 +4,17 @@
 
 namespace monoscat {
 
-Subdivision::Subdivision(const Medium& medium, double k, double points_per_wavelength)
+ComplexVector contrast_of(const Medium& medium) {
+  ComplexVector contrast = medium.contrast;
+  if (medium.absorption.size() > 0) contrast.imag() = medium.absorption;
+  return contrast;
+}
+
+Subdivision::Subdivision(const Medium& medium, Complex k, double points_per_wavelength)
     : pixels_(medium.grid) {
-  const double wavelength = 2 * pi / (k * std::sqrt(1 + std::max(medium.contrast.maxCoeff(), 0.0)));
+  const ComplexVector contrast = contrast_of(medium);
+  const double wavelength =
+      2 * pi / (std::abs(k) * std::sqrt(std::max((1.0 + contrast.array()).abs().maxCoeff(), 1.0)));
   double allowed = wavelength / points_per_wavelength, widest = 0;
   // The quadrature wants cells that are not far from square.
   for (int axis = 0; axis < pixels_.dimension(); ++axis)
@@ -19,7 +27,7 @@ Subdivision::Subdivision(const Medium& medium, double k, double points_per_wavel
   }
   points_per_wavelength_ = wavelength / widest;
   if (count() > Grid::max_size) margin_ = {};
-  const Cells filled = nonzero_cells(medium.contrast);
+  const Cells filled = nonzero_cells(contrast.cwiseAbs());
   filled_ = length(filled);
   if (filled_ > 0) filled_box_ = Box::around(pixels_, filled).size;
 }
@@ -31,9 +39,11 @@ double Subdivision::count() const {
   return cells;
 }
 
-double Subdivision::bytes(Index waves) const {
+double Subdivision::bytes(Index waves, Polarization polarization) const {
   const Steps box{cuts_[0] * filled_box_[0], cuts_[1] * filled_box_[1], cuts_[2] * filled_box_[2]};
-  return least_volume_bytes(count(), box, as_real(filled_ * count_of(cuts_)), waves);
+  return least_volume_bytes(
+      count(), box, as_real(filled_ * count_of(cuts_) * sites_for(polarization)),
+      waves);
 }
 
 Grid Subdivision::grid() const {

@@ -7,17 +7,19 @@
 
 namespace monoscat {
 
+ComplexVector contrast_of(const Medium& medium);
+
 /// How a medium's pixels are cut into the solver's cells. An empty layer around them holds the rest
 /// of the error estimate.
 class Subdivision {
 public:
   /// With at least so many cells in the shortest wavelength.
-  Subdivision(const Medium& medium, double k, double points_per_wavelength);
+  Subdivision(const Medium& medium, Complex k, double points_per_wavelength);
 
   double points_per_wavelength() const { return points_per_wavelength_; }
   /// The number of cells, and the memory to solve on them for so many waves.
   double count() const;
-  double bytes(Index waves) const;
+  double bytes(Index waves, Polarization polarization) const;
 
   /// These need a count within the limit of a grid.
   Grid grid() const;

@@ -1,3 +1,4 @@
+#include "data/samples.hpp"
 #include "forward/volume/cell_error.hpp"
 #include "forward/volume/experiment.hpp"
 #include "forward/volume/subdivision.hpp"
@@ -15,124 +16,198 @@ constexpr double first_resolution = 5, last_resolution = 60;
 /// The error falls at least as the square of the cells' width. This aims below the target, but
 /// takes no long stride on a rough estimate.
 constexpr double stride_margin = 1.1, longest_stride = 3;
+/// For TE waves it falls more slowly, since the field is singular at the corners of pixels.
+constexpr double te_order = 1.5;
 
-void require_medium(const Medium& medium, double k, const Directions& directions,
-                    const VolumeSettings& settings) {
+void require_medium(const Medium& medium, const Measurement& rig, const VolumeSettings& settings) {
   const Grid& grid = medium.grid;
-  require_wave_number(k);
-  require(grid.dimension() == directions.dimension(), "the medium is ", grid.dimension(),
-          "D, but the directions are ", directions.dimension(), "D");
+  require(grid.dimension() == dimension_of(rig), "the medium is ", grid.dimension(),
+          "D, but the directions or antennas are ", dimension_of(rig), "D");
+  require_region(rig, grid);
   require_image(medium.contrast, grid.size(), "the contrast");
   require_contrast(medium.contrast.minCoeff(), "the contrast");
+  if (medium.absorption.size() > 0) {
+    require_image(medium.absorption, grid.size(), "the absorption");
+    for (const Complex q : contrast_of(medium))
+      require_passive(q, wave_number(rig), "the contrast");
+  }
   require_tolerance(settings.tolerance);
   const double points = settings.points_per_wavelength;
   require(points == 0 || (std::isfinite(points) && points >= 4),
           "points_per_wavelength must be at least 4, got ", points);
 }
 
-/// Each direction is a source's wave, and its opposite a receiver's.
-Index wave_count(const Directions& directions) {
-  const Matrix& vectors = directions.vectors();
-  Index count = vectors.rows();
-  for (Index i = 0; i < vectors.rows(); ++i)
-    if ((vectors.rowwise() + vectors.row(i)).rowwise().norm().minCoeff() >= 1e-13) ++count;
+/// Each source has a wave, and so has each receiver that sends none of those.
+Index wave_count(const Measurement& rig) {
+  const Matrix& sent = rig.sources.coordinates;
+  const Matrix returned = (rig.receivers.far ? -1 : 1) * rig.receivers.coordinates;
+  Index count = sent.rows();
+  for (Index i = 0; i < returned.rows(); ++i)
+    if (rig.sources.far != rig.receivers.far ||
+        (sent.rowwise() - returned.row(i)).rowwise().norm().minCoeff() >= 1e-13)
+      ++count;
   return count;
 }
 
-} // namespace
+bool fits_limits(const Subdivision& cells, const Measurement& rig) {
+  return cells.count() <= Grid::max_size &&
+         cells.bytes(wave_count(rig), rig.polarization) <= memory_limit;
+}
 
-struct VolumeSolution::State {
-  State(const Medium& medium, double k, const Directions& directions, Subdivision subdivision,
-        double tolerance)
-      : pixels(medium.grid.size()), cells(std::move(subdivision)),
-        experiment(cells.grid(), k, {true, directions.vectors(), {}},
-                   {true, directions.vectors(), {}}, tolerance),
-        contrast(cells.to_cells(medium.contrast)), scattering(experiment.solve(contrast)),
-        far_field(k, directions, scattering.samples) {}
+Filling filling_of(const Medium& medium, const Subdivision& cells) {
+  ComplexVector contrast = cells.to_cells(medium.contrast);
+  if (medium.absorption.size() > 0) contrast.imag() = cells.to_cells(medium.absorption);
+  return {contrast};
+}
+
+/// A medium, solved on one subdivision.
+struct Solved {
+  Solved(Medium given, Measurement antennas, Subdivision subdivision, double residual)
+      : medium(std::move(given)), rig(std::move(antennas)), tolerance(residual),
+        cells(std::move(subdivision)), experiment(cells.grid(), rig, tolerance),
+        scattering(experiment.solve(filling_of(medium, cells))) {}
+
+  /// To the real part of the contrast.
+  Sensitivity sensitivity(const Cells& chosen) const {
+    require_memory(48 * as_real(length(chosen) * sites_for(rig.polarization) *
+                                scattering.currents.cols()),
+                   "the derivative", "use fewer pixels or directions");
+    report_progress("volume derivative", 0);
+    Sensitivity result = experiment.sensitivity(scattering, chosen);
+    result.rates.conservativeResize(Eigen::NoChange, 1);
+    return result;
+  }
 
   ComplexMatrix derivative(const Vector& on_cells) const {
     const Cells changed = nonzero_cells(on_cells);
     return sensitivity(changed).apply(on_cells(changed));
   }
 
-  Sensitivity sensitivity(const Cells& chosen) const {
-    require_memory(48 * as_real(length(chosen) * scattering.currents.cols()), "the derivative",
-                   "use fewer pixels or directions");
-    report_progress("volume derivative", 0);
-    return experiment.sensitivity(scattering, chosen);
+  ComplexMatrix error_by_derivative() const {
+    const ComplexVector correction =
+        cell_correction(experiment.grid(), wave_number(rig), scattering.filling.contrast);
+    const Cells changed = nonzero_cells(correction.cwiseAbs());
+    Sensitivity along = sensitivity(changed);
+    along.rates = correction(changed);
+    return along.apply(Vector::Ones(length(changed)));
+  }
+
+  /// By Richardson's rule, from wider cells or, if these are the pixels, from narrower ones.
+  ComplexMatrix error_by_comparison() const {
+    const double present = cells.points_per_wavelength();
+    Subdivision other(medium, wave_number(rig), 0.45 * present);
+    if (other.points_per_wavelength() > 0.8 * present)
+      other = {medium, wave_number(rig), 2 * present};
+    require(fits_limits(other, rig),
+            "the error estimate for TE waves needs cells half as wide, which are past the "
+            "size limits: set points_per_wavelength, and do without it");
+    return (Solved(medium, rig, other, tolerance).scattering.samples - scattering.samples) /
+           (std::pow(present / other.points_per_wavelength(), te_order) - 1);
   }
 
   double estimate_error() const {
-    if (scattering.support.empty()) return 0;
-    return derivative(cell_correction(experiment.grid(), far_field.k(), contrast)).stableNorm() /
+    if (scattering.support.points.empty()) return 0;
+    const bool te = rig.polarization == Polarization::te;
+    return (te ? error_by_comparison() : error_by_derivative()).stableNorm() /
            scattering.samples.stableNorm();
   }
 
-  Index pixels;
+  Medium medium;
+  Measurement rig;
+  double tolerance;
   Subdivision cells;
   Experiment experiment;
-  Vector contrast;
   Scattering scattering;
-  FarField far_field;
   /// Set where it chose the cells.
   std::optional<double> error;
+};
+
+std::unique_ptr<const Solved> solve_finely(const Medium& medium, const Measurement& rig,
+                                           const VolumeSettings& settings) {
+  require_medium(medium, rig, settings);
+  const bool automatic = settings.points_per_wavelength == 0;
+  const double asked = automatic ? first_resolution : settings.points_per_wavelength;
+  Subdivision cells(medium, wave_number(rig), asked);
+  require(cells.count() <= Grid::max_size, "at ", asked,
+          " points a wavelength, the medium needs more cells than the limit of ", Grid::max_size);
+  require_memory(cells.bytes(wave_count(rig), rig.polarization), "the volume solver",
+                 "use fewer pixels, directions or points a wavelength");
+  for (;;) {
+    report_progress("volume equation", 0);
+    auto solved = std::make_unique<Solved>(medium, rig, cells, settings.tolerance);
+    if (!automatic) return solved;
+    const double error = solved->error.emplace(solved->estimate_error()),
+                 present = cells.points_per_wavelength();
+    if (!(error > VolumeSettings::default_error) || present >= last_resolution) return solved;
+    const double stride = stride_margin * std::sqrt(error / VolumeSettings::default_error);
+    cells = {medium, wave_number(rig),
+             std::min(present * std::min(stride, longest_stride), last_resolution)};
+    if (cells.points_per_wavelength() <= present || !fits_limits(cells, rig)) return solved;
+  }
+}
+
+} // namespace
+
+struct VolumeSolution::State {
+  std::unique_ptr<const Solved> solved;
+  FarField far_field;
 };
 
 VolumeSolution::VolumeSolution(const Medium& medium, double k, const Directions& directions,
                                const VolumeSettings& settings, const Progress& progress) {
   const ProgressScope scope(progress);
-  require_medium(medium, k, directions, settings);
-  const bool automatic = settings.points_per_wavelength == 0;
-  const double asked = automatic ? first_resolution : settings.points_per_wavelength;
-  const Index waves = wave_count(directions);
-  Subdivision cells(medium, k, asked);
-  require(cells.count() <= Grid::max_size, "at ", asked,
-          " points a wavelength, the medium needs more cells than the limit of ", Grid::max_size);
-  require_memory(cells.bytes(waves), "the volume solver",
-                 "use fewer pixels, directions or points a wavelength");
-  for (bool finer = true; finer;) {
-    report_progress("volume equation", 0);
-    state_.reset();
-    const auto state = std::make_shared<State>(medium, k, directions, cells, settings.tolerance);
-    state_ = state;
-    if (!automatic) return;
-    const double error = state->error.emplace(state->estimate_error()),
-                 present = cells.points_per_wavelength();
-    if (!(error > VolumeSettings::default_error) || present >= last_resolution) return;
-    const double stride = stride_margin * std::sqrt(error / VolumeSettings::default_error);
-    cells = {medium, k, std::min(present * std::min(stride, longest_stride), last_resolution)};
-    finer = cells.points_per_wavelength() > present && cells.count() <= Grid::max_size &&
-            cells.bytes(waves) <= memory_limit;
-  }
+  auto solved =
+      solve_finely(medium, blank_measurement(k, directions, settings.polarization), settings);
+  FarField far_field(k, directions, solved->scattering.samples, 0.0, settings.polarization);
+  state_ = std::make_shared<const State>(State{std::move(solved), std::move(far_field)});
 }
 
 const FarField& VolumeSolution::far_field() const { return state_->far_field; }
 
 double VolumeSolution::error_estimate(const Progress& progress) const {
   const ProgressScope scope(progress);
-  return state_->error ? *state_->error : state_->estimate_error();
+  const Solved& solved = *state_->solved;
+  return solved.error ? *solved.error : solved.estimate_error();
 }
 
 double VolumeSolution::points_per_wavelength() const {
-  return state_->cells.points_per_wavelength();
+  return state_->solved->cells.points_per_wavelength();
 }
 
 ComplexMatrix VolumeSolution::derivative(const Vector& change, const Progress& progress) const {
   const ProgressScope scope(progress);
-  require_image(change, state_->pixels, "the change of contrast");
-  return state_->derivative(state_->cells.to_cells(change));
+  const Solved& solved = *state_->solved;
+  require_image(change, solved.medium.grid.size(), "the change of contrast");
+  return solved.derivative(solved.cells.to_cells(change));
 }
 
 Vector VolumeSolution::adjoint(const ComplexMatrix& samples, const Progress& progress) const {
   const ProgressScope scope(progress);
+  const Solved& solved = *state_->solved;
   require_square(samples, far_field().directions().size(), "the samples");
-  return state_->cells.to_pixels(
-      state_->sensitivity(all_cells(state_->experiment.grid())).adjoint(samples));
+  return solved.cells.to_pixels(
+      solved.sensitivity(all_cells(solved.experiment.grid())).adjoint(samples));
 }
 
 FarField simulate(const Medium& medium, double k, const Directions& directions,
                   const VolumeSettings& settings, const Progress& progress) {
   return VolumeSolution(medium, k, directions, settings, progress).far_field();
+}
+
+VolumeSamples solve_medium(const Medium& medium, Complex k, const Antennas& sources,
+                           const Antennas& receivers, const VolumeSettings& settings,
+                           const Progress& progress) {
+  const ProgressScope scope(progress);
+  Measurement data = blank_measurement(k, sources, receivers, settings.polarization);
+  const auto solved = solve_finely(medium, data, settings);
+  data.values = solved->scattering.samples;
+  return {data, solved->error, solved->cells.points_per_wavelength()};
+}
+
+Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,
+                     const Antennas& receivers, const VolumeSettings& settings,
+                     const Progress& progress) {
+  return solve_medium(medium, k, sources, receivers, settings, progress).measurement;
 }
 
 } // namespace monoscat

@@ -20,8 +20,8 @@ public:
   ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const override {
     return experiment_.radiate(scattering_, cells, currents);
   }
-  std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const override {
-    return std::make_unique<SolvedMedium>(experiment_, experiment_.solve(contrast, &scattering_));
+  std::unique_ptr<const Solution> solve_similar(const Filling& filling) const override {
+    return std::make_unique<SolvedMedium>(experiment_, experiment_.solve(filling, &scattering_));
   }
 
 private:
@@ -32,10 +32,10 @@ private:
 class VolumeModel final : public ForwardModel {
 public:
   VolumeModel(const Grid& grid, const Measurement& measurement)
-      : experiment_(grid, measurement.k, measurement.sources, measurement.receivers, tolerance) {}
+      : experiment_(grid, measurement, tolerance) {}
 
-  std::unique_ptr<const Solution> solve(const Vector& contrast) const override {
-    return std::make_unique<SolvedMedium>(experiment_, experiment_.solve(contrast));
+  std::unique_ptr<const Solution> solve(const Filling& filling) const override {
+    return std::make_unique<SolvedMedium>(experiment_, experiment_.solve(filling));
   }
 
 private:

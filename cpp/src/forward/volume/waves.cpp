@@ -30,7 +30,7 @@ Cells shell_of(const Grid& grid, Index waves) {
 
 } // namespace
 
-Waves::Waves(Grid grid, double k, const Antennas& sources, const Antennas& receivers,
+Waves::Waves(Grid grid, Complex k, const Antennas& sources, const Antennas& receivers,
              double accuracy)
     : grid_(std::move(grid)), k_(k) {
   for (int axis = 0; axis < grid_.dimension(); ++axis) centers_.push_back(grid_.centers(axis));
@@ -55,7 +55,7 @@ Waves::Waves(Grid grid, double k, const Antennas& sources, const Antennas& recei
 
 /// Returns the index of each antenna's wave, which others may share.
 std::vector<Index> Waves::add(const Antennas& antennas, double sense) {
-  const double same = antennas.far ? 1e-13 : 1e-10 / k_;
+  const double same = antennas.far ? 1e-13 : 1e-10 / std::abs(k_);
   std::vector<Index> indices;
   for (Index i = 0; i < antennas.coordinates.rows(); ++i) {
     Wave wave{antennas.far, sense * antennas.coordinates.row(i), {}};
@@ -65,7 +65,8 @@ std::vector<Index> Waves::add(const Antennas& antennas, double sense) {
     indices.push_back(found - waves_.begin());
     if (found != waves_.end()) continue;
     for (int axis = 0; axis < grid_.dimension() && wave.plane; ++axis)
-      wave.factors.emplace_back((k_ * wave.coordinates(axis) * centers_[axis]).unaryExpr(&cis));
+      wave.factors.emplace_back(
+          (k_ * wave.coordinates(axis) * centers_[axis]).unaryExpr(&wave_factor));
     waves_.push_back(std::move(wave));
   }
   return indices;
@@ -80,7 +81,9 @@ Complex Waves::value(const Wave& wave, Index cell, const std::array<Index, 3>& p
   double squared = 0;
   for (int axis = 0; axis < grid_.dimension(); ++axis)
     squared += square(centers_[axis](position[axis]) - wave.coordinates(axis));
-  return fundamental_solution(k_, std::sqrt(squared), grid_.dimension());
+  // An antenna may stand in the empty layer around a medium.
+  return fundamental_solution(k_, std::max(std::sqrt(squared), 1e-3 * grid_.spacing(0)),
+                              grid_.dimension());
 }
 
 ComplexMatrix Waves::on(const Cells& cells) const {

@@ -12,7 +12,7 @@ namespace monoscat {
 class Waves {
 public:
   /// The mixtures are good to this relative accuracy.
-  Waves(Grid grid, double k, const Antennas& sources, const Antennas& receivers, double accuracy);
+  Waves(Grid grid, Complex k, const Antennas& sources, const Antennas& receivers, double accuracy);
 
   Index count() const { return source_mix_.rows(); }
   /// A column for each wave.
@@ -34,7 +34,7 @@ private:
   Complex value(const Wave& wave, Index cell, const std::array<Index, 3>& position) const;
 
   Grid grid_;
-  double k_;
+  Complex k_;
   std::vector<Vector> centers_;
   std::vector<Wave> waves_;
   ComplexMatrix source_mix_, receiver_mix_;

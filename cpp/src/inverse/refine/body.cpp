@@ -2,7 +2,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "linalg/dense.hpp"
-#include "runtime/numbers.hpp"
+#include "special/harmonics.hpp"
 
 namespace monoscat {
 namespace {
@@ -20,31 +20,8 @@ constexpr double max_steepness = 9, edge_reach = 6;
 /// Finer ripples are below what the data show.
 Index highest_degree(int dimension) { return dimension == 2 ? 16 : 5; }
 
-Index harmonic_count(int dimension) {
-  const Index n = highest_degree(dimension);
-  return dimension == 2 ? 2 * n + 1 : (n + 1) * (n + 1);
-}
-
-/// Calls visit(degree, value) for the real harmonics at a unit vector. The squares of those of one
-/// degree add up to 1.
-template <class Visit>
-void for_each_harmonic(const Eigen::Vector3d& unit, int dimension, const Visit& visit) {
-  const Index highest = highest_degree(dimension);
-  Complex turn = 1;
-  for (Index m = 0; m <= highest; ++m) {
-    double below = 0, legendre = 1;
-    for (Index n = m; n <= (dimension == 2 ? m : highest); ++n) {
-      visit(n, legendre * turn.real());
-      if (m > 0) visit(n, legendre * turn.imag());
-      const double above =
-          (as_real(2 * n + 1) * unit.z() * legendre - std::sqrt(as_real(n * n - m * m)) * below) /
-          std::sqrt(as_real((n + 1) * (n + 1) - m * m));
-      below = legendre;
-      legendre = above;
-    }
-    turn *= Complex(unit.x(), unit.y()) *
-            (dimension == 2 || m == 0 ? 1 : std::sqrt(1 - 0.5 / as_real(m + 1)));
-  }
+Index shape_parameters(int dimension) {
+  return harmonic_count(dimension, highest_degree(dimension));
 }
 
 Eigen::Vector3d cell_center(const Grid& grid, Index cell) {
@@ -72,7 +49,7 @@ double edge(double t) {
 } // namespace
 
 Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
-    : parameters(Vector::Zero(1 + grid.dimension() + harmonic_count(grid.dimension()))),
+    : parameters(Vector::Zero(1 + grid.dimension() + shape_parameters(grid.dimension()))),
       dimension_(grid.dimension()), sign_(std::copysign(1.0, x(cells[0]))) {
   Vector outside = Vector::Ones(grid.size());
   for (const Index cell : cells) {
@@ -81,7 +58,7 @@ Body::Body(const Grid& grid, const Vector& x, const Cells& cells)
         cell_center(grid, cell).head(dimension_) / as_real(length(cells));
   }
   // Regresses on the faces between its cells and the others.
-  const Index count = harmonic_count(dimension_);
+  const Index count = shape_parameters(dimension_);
   Matrix normal = (face_variance * precisions().tail(count)).asDiagonal();
   Vector load = Vector::Zero(count);
   for (const Index cell : cells) {
@@ -110,12 +87,13 @@ Vector Body::precisions() const {
 
   values(0) = 1 / square(contrast_deviation);
   Index next = 1 + dimension_;
-  for_each_harmonic(Point::UnitX(), dimension_, [&](Index degree, double) {
-    const double deviation =
-        degree == 1 ? offset_deviation
-                    : elongation_deviation * std::pow(as_real(degree) / 2, -ripple_decay);
-    values(next++) = degree == 0 ? 0 : 1 / square(deviation);
-  });
+  for_each_harmonic(
+      Point::UnitX(), dimension_, highest_degree(dimension_), [&](Index degree, double) {
+        const double deviation =
+            degree == 1 ? offset_deviation
+                        : elongation_deviation * std::pow(as_real(degree) / 2, -ripple_decay);
+        values(next++) = degree == 0 ? 0 : 1 / square(deviation);
+      });
   return values;
 }
 
@@ -126,9 +104,9 @@ Body::Point Body::center() const {
 }
 
 Vector Body::harmonics(const Point& offset) const {
-  Vector values(harmonic_count(dimension_));
+  Vector values(shape_parameters(dimension_));
   Index next = 0;
-  for_each_harmonic(offset.normalized(), dimension_,
+  for_each_harmonic(offset.normalized(), dimension_, highest_degree(dimension_),
                     [&](Index, double value) { values(next++) = value; });
   return values;
 }
@@ -136,14 +114,14 @@ Vector Body::harmonics(const Point& offset) const {
 double Body::radius_towards(const Point& offset) const {
   double logarithm = 0;
   Index next = 1 + dimension_;
-  for_each_harmonic(offset.normalized(), dimension_,
+  for_each_harmonic(offset.normalized(), dimension_, highest_degree(dimension_),
                     [&](Index, double value) { logarithm += parameters(next++) * value; });
   return std::exp(logarithm);
 }
 
 double Body::reach() const {
   return std::exp(parameters(1 + dimension_) +
-                  parameters.tail(harmonic_count(dimension_) - 1).cwiseAbs().sum());
+                  parameters.tail(shape_parameters(dimension_) - 1).cwiseAbs().sum());
 }
 
 Vector Body::sample(const Grid& grid) const {

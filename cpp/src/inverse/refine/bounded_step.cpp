@@ -20,41 +20,45 @@ constexpr double unclaimed_share = 0.01;
 /// Of the image's mass. Clipping less than this leaves the step as good as it was.
 constexpr double negligible_clipping = 1e-4;
 
-/// The penalty's quadratic and the damping, on the window.
+/// The penalty's quadratic and the damping, on the entries of the window.
 class Penalty {
 public:
-  Penalty(const StepProblem& problem, const Vector& x)
-      : problem_(problem), cells_(x.size()),
-        weights_(problem.weight * problem.variation.weights(x, problem.window)),
-        slopes_(problem.weight / 2 * x(problem.window).unaryExpr([&](double value) {
-          return problem.variation.gap_slope(std::abs(value));
-        })) {}
+  Penalty(const StepProblem& problem, const Cells& entries, const Vector& x)
+      : problem_(problem), entries_(entries), size_(x.size()),
+        weights_(problem.weight * problem.variation.weights(x, problem.window)
+                                      .replicate(length(problem.material.layers), 1)),
+        slopes_(problem.weight / 2 * problem.variation.gap_slopes(x, entries)) {}
 
   /// Half the slope of the gap's term, away from zero.
   double slope(Index place) const { return slopes_(place); }
-  Vector diagonal() const { return weights_.rowwise().sum().array() + problem_.damping; }
+  Vector diagonal() const { return weights_.rowwise().sum() + problem_.damping; }
 
   /// Half the gradient of the variation's term, at an image of the whole grid.
   Vector gradient(const Vector& x) const {
     Vector result = Vector::Zero(weights_.rows());
-    for (Index i = 0; i < result.size(); ++i) {
-      for (Index side = 0; side < weights_.cols(); ++side) {
-        const Index cell = problem_.window[i], other = problem_.variation.neighbour_of(cell, side);
-        result(i) += weights_(i, side) * (x(cell) - (other < 0 ? 0 : x(other)));
+    for (Index i = 0; i < result.size();) {
+      for (const Index cell : problem_.window) {
+        const double* const layer = x.data() + entries_[i] - cell;
+        for (Index side = 0; side < weights_.cols(); ++side) {
+          const Index other = problem_.variation.neighbour_of(cell, side);
+          result(i) += weights_(i, side) * (layer[cell] - (other < 0 ? 0 : layer[other]));
+        }
+        ++i;
       }
     }
     return result;
   }
 
   Vector operator*(const Vector& change) const {
-    Vector image = Vector::Zero(cells_);
-    image(problem_.window) = change;
-    return gradient(image) + problem_.damping * change;
+    Vector image = Vector::Zero(size_);
+    image(entries_) = change;
+    return gradient(image) + problem_.damping.cwiseProduct(change);
   }
 
 private:
   const StepProblem& problem_;
-  Index cells_;
+  const Cells& entries_;
+  Index size_;
   Matrix weights_;
   Vector slopes_;
 };
@@ -64,7 +68,7 @@ Vector newton_step(const StepProblem& problem, const Penalty& penalty, const Lea
                    const Cells& free, const Vector& gradient) {
   const LeadingModes::Inverse inverse(modes, penalty.diagonal(), free);
   Vector step = Vector::Zero(gradient.size()), residual = -gradient, direction = inverse * residual,
-         change = Vector::Zero(length(problem.window));
+         change = Vector::Zero(problem.damping.size());
   double left = residual.dot(direction), gained = 0;
   for (int iteration = 0; iteration < max_iterations && left > 0; ++iteration) {
     change(free) = direction;
@@ -85,18 +89,20 @@ Vector newton_step(const StepProblem& problem, const Penalty& penalty, const Lea
 } // namespace
 
 Vector bounded_step(const StepProblem& problem, const Vector& start) {
-  const Cells& window = problem.window;
+  const std::vector<Material::Layer>& layers = problem.material.layers;
+  const Cells window = entries_of(problem.window, start.size() / length(layers), length(layers));
+  const auto limits_at = [&](Index place) { return layers[place / length(problem.window)].limits; };
   Vector x = start;
-  std::optional<Penalty> penalty(std::in_place, problem, x);
+  std::optional<Penalty> penalty(std::in_place, problem, window, x);
   const LeadingModes modes(problem.model.hessian, penalty->diagonal());
   Cells free;
   // After the last reweighting cells are only ever pinned, which soon ends on a feasible point.
   for (int round = 0; round < rounds + max_pinning_rounds; ++round) {
     const bool exchanging = round < rounds;
-    if (exchanging && round > 0) penalty.emplace(problem, x);
+    if (exchanging && round > 0) penalty.emplace(problem, window, x);
     const Vector moved = x(window) - start(window);
     Vector gradient = problem.model.gradient + problem.model.hessian * moved +
-                      problem.damping * moved + penalty->gradient(x),
+                      problem.damping.cwiseProduct(moved) + penalty->gradient(x),
            signs(gradient.size());
     std::vector<bool> was_free(gradient.size(), false);
     for (const Index i : free) was_free[i] = true;
@@ -104,9 +110,9 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
     for (Index i = 0; i < gradient.size(); ++i) {
       const double value = x(window[i]), size = std::abs(value);
       signs(i) =
-          value < 0 || (value == 0 && problem.limits.both_signs() && gradient(i) > 0) ? -1 : 1;
+          value < 0 || (value == 0 && limits_at(i).both_signs() && gradient(i) > 0) ? -1 : 1;
       gradient(i) += signs(i) * penalty->slope(i);
-      const bool inside = size > 0 && size < problem.limits.reach(signs(i)),
+      const bool inside = size > 0 && size < limits_at(i).reach(signs(i)),
                  pulled_in = (size == 0 ? -signs(i) : signs(i)) * gradient(i) > 0;
       if (inside || (exchanging && !was_free[i] && pulled_in)) free.push_back(i);
     }
@@ -117,7 +123,7 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
     for (Index j = 0; j < length(free); ++j) {
       double& value = x(window[free[j]]);
       const double sign = signs(free[j]), wanted = value + step(j);
-      value = sign * std::clamp(sign * wanted, 0.0, problem.limits.reach(sign));
+      value = sign * std::clamp(sign * wanted, 0.0, limits_at(free[j]).reach(sign));
       clipped += std::abs(wanted - value);
     }
     if (round + 1 >= rounds && clipped <= negligible_clipping * x.lpNorm<1>()) break;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "inverse/refine/data_fit.hpp"
-#include "inverse/refine/limits.hpp"
 #include "inverse/refine/variation.hpp"
 
 namespace monoscat {
@@ -12,8 +11,8 @@ struct StepProblem {
   const Variation& variation;
   double weight;
   /// Levenberg's term, added to the Hessian's diagonal.
-  double damping;
-  Limits limits;
+  Vector damping;
+  const Material& material;
   /// As a squared misfit. No linear solve goes on for less.
   double negligible_gain;
 };

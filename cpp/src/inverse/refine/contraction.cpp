@@ -64,18 +64,25 @@ struct Equations {
 
 /// Improves q, on the first `count` modes.
 void run_round(const Equations& all_modes, Index count, const ContractionRound& round,
-               const Vector& limits, Vector& q) {
-  const double b = std::copysign(round.damping, limits.sum());
-  const auto ratio_of = [b](const Vector& contrast) -> Vector {
-    return b * contrast.array() / (b * contrast.array() + 1);
+               const Material& material, const Mask& room, ComplexVector& q) {
+  const double sign = std::copysign(1.0, material.q_min), b = sign * round.damping;
+  const double highest = b * material.q_min * material.layers[0].limits.upper;
+  const double loss = material.has(Ingredient::absorption) ? 1 : 0;
+  // R keeps the sign of Re q on the disk that has [0, 1] for a diameter, and absorbs on half of it.
+  const auto admissible = [&](ComplexVector values) {
+    for (Index cell = 0; cell < values.size(); ++cell) {
+      const double real = room(cell) ? std::clamp(values(cell).real(), 0.0, highest / (highest + 1)) : 0;
+      values(cell) = {real, sign * std::clamp(sign * values(cell).imag(), 0.0,
+                                              loss * std::sqrt(real * (1 - real)))};
+    }
+    return values;
   };
-  const Vector top = ratio_of(limits);
   const ComplexMatrix left = b * all_modes.currents.leftCols(count),
                       right = all_modes.fields.leftCols(count) + left,
                       received = all_modes.received.leftCols(count);
   const ComplexMatrix data_normal = complex_gram(received);
   ComplexMatrix samples = all_modes.samples, residual(left.rows(), count);
-  Vector ratio = ratio_of(q).cwiseMin(top), ahead = ratio;
+  ComplexVector ratio = admissible(b * q.array() / (b * q.array() + 1)), ahead = ratio;
   for (int step = 0; step < round.steps; ++step) {
     report_progress("contraction start", as_real(step) / round.steps);
     parallel_blocks(count, 32, [&](Index first, Index size) {
@@ -91,17 +98,17 @@ void run_round(const Equations& all_modes, Index count, const ContractionRound& 
     samples = (all_modes.measured.array() > 0)
                   .select(all_modes.samples, complex_product(received, amplitudes));
 
-    const Vector before = ratio;
+    const ComplexVector before = ratio;
     parallel_blocks(ratio.size(), 128, [&](Index first, Index size) {
       const ComplexMatrix wanted = complex_product(left.middleRows(first, size), amplitudes);
       ComplexMatrix driving = all_modes.incident.middleRows(first, size);
       add_complex_product(driving, right.middleRows(first, size), amplitudes);
       ratio.segment(first, size) =
-          driving.conjugate().cwiseProduct(wanted).real().rowwise().sum().cwiseQuotient(
-              driving.rowwise().squaredNorm());
+          driving.conjugate().cwiseProduct(wanted).rowwise().sum().array() /
+              driving.rowwise().squaredNorm().array();
     });
-    ratio = ratio.cwiseMax(0).cwiseMin(top);
-    ahead = (ratio + step / (step + 3.0) * (ratio - before)).cwiseMax(0).cwiseMin(top);
+    ratio = admissible(ratio);
+    ahead = admissible(ratio + step / (step + 3.0) * (ratio - before));
   }
   q = ratio.array() / (b * (1 - ratio.array()));
 }
@@ -109,8 +116,7 @@ void run_round(const Equations& all_modes, Index count, const ContractionRound& 
 } // namespace
 
 std::optional<Vector> contract(const Measurement& data, const Grid& grid, const ForwardModel& model,
-                               const std::vector<ContractionRound>& rounds, const Vector& limits,
-                               Vector start) {
+                               const std::vector<ContractionRound>& rounds, const Material& material, const Mask& room, const Vector& start) {
   const auto affordable = static_cast<Index>(std::sqrt(max_step_cost / as_real(grid.size())));
   if (length(modes_below(grid, least_bandwidth * data.k)) > affordable) return std::nullopt;
   const auto modes_of = [&](const ContractionRound& round) {
@@ -122,7 +128,7 @@ std::optional<Vector> contract(const Measurement& data, const Grid& grid, const 
   };
 
   // The fields of an empty medium are the incident ones.
-  const auto vacuum = model.solve(Vector::Zero(grid.size()));
+  const auto vacuum = model.solve({ComplexVector::Zero(grid.size())});
   const Sensitivity empty = vacuum->sensitivity(all_cells(grid));
   Equations equations;
   equations.samples = weighted_values(data);
@@ -136,10 +142,11 @@ std::optional<Vector> contract(const Measurement& data, const Grid& grid, const 
       complex_product(empty.receiver_fields().conjugate(), equations.currents, Form::adjoint_left);
   equations.samples.normalize();
   equations.incident.normalize();
+  ComplexVector q = material.filling(start).contrast;
   for (const ContractionRound& round : rounds)
     run_round(equations, std::min(length(modes_of(round)), equations.currents.cols()), round,
-              limits, start);
-  return start;
+              material, room, q);
+  return material.clamp(material.image_of({q}));
 }
 
 } // namespace monoscat

@@ -1,7 +1,7 @@
 // A start for strong objects, which needs no far field and solves no forward problem.
 #pragma once
 
-#include "forward/model.hpp"
+#include "inverse/refine/material.hpp"
 
 namespace monoscat {
 
@@ -16,10 +16,11 @@ struct ContractionRound {
   int steps;
 };
 
-/// A smooth contrast between 0 and the finite `limits` that fits the samples, reached from `start`.
-/// The last round has the most modes. Unset if the grid is too many wavelengths wide.
+/// A smooth image within `room` that fits the samples, reached from `start`. It has no negative
+/// values, and the material's limit must be finite. The last round has the most modes. Unset if the
+/// grid is too many wavelengths wide.
 std::optional<Vector> contract(const Measurement& data, const Grid& grid, const ForwardModel& model,
-                               const std::vector<ContractionRound>& rounds, const Vector& limits,
-                               Vector start);
+                               const std::vector<ContractionRound>& rounds,
+                               const Material& material, const Mask& room, const Vector& start);
 
 } // namespace monoscat

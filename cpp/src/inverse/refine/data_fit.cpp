@@ -51,6 +51,19 @@ double allowed_misfit(const std::vector<Measurement>& measurements) {
   return std::min(std::sqrt(sum / as_real(length(measurements))), largest_allowed_misfit);
 }
 
+ErrorModel::ErrorModel(const std::vector<Measurement>& measurements) {
+  for (const Measurement& measurement : measurements) {
+    samples_ += measured_count(measurement);
+    independent_ += (measurement.calibrated ? 1 : uncalibrated_independence) *
+                    square(noise_misfit({measurement})) / as_real(length(measurements));
+  }
+}
+
+Errors ErrorModel::split(double squared_misfit) const {
+  const double independent = std::min(independent_, squared_misfit);
+  return {independent, squared_misfit - independent, independent / as_real(samples_)};
+}
+
 std::vector<ComplexMatrix> DataFit::State::samples() const {
   std::vector<ComplexMatrix> values;
   values.reserve(solutions.size());
@@ -59,9 +72,9 @@ std::vector<ComplexMatrix> DataFit::State::samples() const {
   return values;
 }
 
-DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
+DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, Material material,
                  const ModelFactory& make_model)
-    : grid_(grid), q_min_(q_min), parts_(measurements.size()) {
+    : grid_(grid), material_(std::move(material)), errors_(measurements), parts_(measurements.size()) {
   for_each_part([&](Index i) {
     const Measurement& measurement = measurements[i];
     const ComplexMatrix values = weighted_values(measurement);
@@ -70,14 +83,10 @@ DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid,
                  scales_of(measurement.receivers), scale * values,
                  measured_mask(measurement),       measurement.calibrated};
   });
-  for (const Measurement& measurement : measurements) {
-    samples_ += measured_count(measurement);
+  for (const Measurement& measurement : measurements)
     model_error_ = std::hypot(model_error_, cell_error * square(measurement.k * grid.spacing(0)) *
-                                                (1 + std::max(q_min, 0.0)) /
+                                                (1 + std::max(material_.q_min, 0.0)) /
                                                 std::sqrt(as_real(length(measurements))));
-    independent_noise_ += (measurement.calibrated ? 1 : uncalibrated_independence) *
-                          square(noise_misfit({measurement})) / as_real(length(measurements));
-  }
 }
 
 void DataFit::for_each_part(const std::function<void(Index)>& task) const {
@@ -90,17 +99,13 @@ void DataFit::for_each_part(const std::function<void(Index)>& task) const {
   }
 }
 
-DataFit::Errors DataFit::split(double squared_misfit) const {
-  const double independent = std::min(independent_noise_, squared_misfit);
-  return {independent, squared_misfit - independent, independent / as_real(samples_)};
-}
-
 DataFit::State DataFit::evaluate(const Vector& x, const State* similar) const {
   State state{x, {}, {}, {}, 0, 0};
   state.solutions.resize(parts_.size());
+  const Filling filling = material_.filling(x);
   for_each_part([&](Index i) {
-    state.solutions[i] = similar != nullptr ? similar->solutions[i]->solve_similar(q_min_ * x)
-                                            : parts_[i].model->solve(q_min_ * x);
+    state.solutions[i] = similar != nullptr ? similar->solutions[i]->solve_similar(filling)
+                                            : parts_[i].model->solve(filling);
   });
   for (Index i = 0; i < length(parts_); ++i) {
     const Part& part = parts_[i];
@@ -123,13 +128,20 @@ DataFit::State DataFit::evaluate(const Vector& x, const State* similar) const {
 
 Sensitivity DataFit::sensitivity(const State& state, Index part, const Cells& cells) const {
   Sensitivity result = state.solutions[part]->sensitivity(cells);
-  result.source_mix *= (q_min_ * state.gains[part] * parts_[part].source_scales).asDiagonal();
+  ComplexMatrix rates(result.rates.rows(), length(material_.layers));
+  for (Index layer = 0; layer < rates.cols(); ++layer) {
+    const Ingredient ingredient = material_.layers[layer].ingredient;
+    rates.col(layer) = material_.unit(ingredient) / material_.q_min *
+                       result.rates.col(static_cast<Index>(ingredient));
+  }
+  result.rates = std::move(rates);
+  result.source_mix *= (material_.q_min * state.gains[part] * parts_[part].source_scales).asDiagonal();
   result.receiver_mix *= parts_[part].receiver_scales.asDiagonal();
   return result;
 }
 
 Vector DataFit::gradient(const State& state) const {
-  Matrix by_part(grid_.size(), length(parts_));
+  Matrix by_part(state.x.size(), length(parts_));
   for_each_part([&](Index i) {
     by_part.col(i) = sensitivity(state, i, all_cells(grid_)).adjoint(state.residuals[i]);
   });
@@ -137,7 +149,7 @@ Vector DataFit::gradient(const State& state) const {
 }
 
 DataFit::Model DataFit::linearize(const State& state, const Cells& cells) const {
-  Matrix gradients(length(cells), length(parts_));
+  Matrix gradients(length(cells) * length(material_.layers), length(parts_));
   std::vector<Hessian::Part> hessians(parts_.size());
   for_each_part([&](Index i) {
     const Part& part = parts_[i];

@@ -1,11 +1,12 @@
-// The misfit of a contrast on a model grid to some measurements, and its Gauss-Newton model.
-// The unknown is x = q / q_min. Each measurement adds
+// The misfit of an image on a model grid to some measurements, and its Gauss-Newton model.
+// The unknown x has the layers of a Material. Each measurement adds
 //   |gain model - samples|^2 / |samples|^2 + stiffness |gain - 1|^2,
 // over their count. The gain is 1 if the samples are calibrated. If not, it is eliminated as in
 // G. Golub and V. Pereyra, SIAM J. Numer. Anal. 10 (1973) 413.
 #pragma once
 
 #include "inverse/refine/hessian.hpp"
+#include "inverse/refine/material.hpp"
 
 #include <cmath>
 
@@ -16,6 +17,23 @@ double noise_misfit(const std::vector<Measurement>& measurements);
 
 /// The largest misfit that the errors of the data and of a fine model can explain.
 double allowed_misfit(const std::vector<Measurement>& measurements);
+
+/// A squared misfit, split into the errors that average out over the samples and those that do not.
+struct Errors {
+  double independent, systematic;
+  /// The independent part, for one sample.
+  double variance;
+};
+
+class ErrorModel {
+public:
+  explicit ErrorModel(const std::vector<Measurement>& measurements);
+  Errors split(double squared_misfit) const;
+
+private:
+  double independent_ = 0;
+  Index samples_ = 0;
+};
 
 class DataFit {
 public:
@@ -42,18 +60,12 @@ public:
     Hessian hessian;
   };
 
-  DataFit(const std::vector<Measurement>& measurements, const Grid& grid, double q_min,
+  DataFit(const std::vector<Measurement>& measurements, const Grid& grid, Material material,
           const ModelFactory& make_model);
 
   const Grid& grid() const { return grid_; }
-  /// A squared misfit, split into the errors that average out over the samples and those that do
-  /// not.
-  struct Errors {
-    double independent, systematic;
-    /// The independent part, for one sample.
-    double variance;
-  };
-  Errors split(double squared_misfit) const;
+  const Material& material() const { return material_; }
+  Errors split(double squared_misfit) const { return errors_.split(squared_misfit); }
   /// The misfit that the size of the cells would leave the true image.
   double model_error() const { return model_error_; }
 
@@ -78,8 +90,9 @@ private:
   Sensitivity sensitivity(const State& state, Index part, const Cells& cells) const;
 
   Grid grid_;
-  double q_min_, independent_noise_ = 0, model_error_ = 0;
-  Index samples_ = 0;
+  Material material_;
+  ErrorModel errors_;
+  double model_error_ = 0;
   std::vector<Part> parts_;
 };
 

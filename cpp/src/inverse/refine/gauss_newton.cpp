@@ -32,7 +32,7 @@ constexpr double gap_strength = 20;
 /// Above this squared misfit that weight fades, so that weak contrast can grow into new bodies.
 constexpr double gap_fades_above = 0.1;
 
-/// Of the Hessian's mean diagonal: cautious from a start, bold from a fitted image.
+/// Of the Hessian's mean diagonal in each layer: cautious from a start, bold from a fitted image.
 constexpr double first_damping = 1e-1, later_damping = 1e-4, least_damping = 1e-8;
 /// The factors on the damping after a full step that gains, and after any other.
 constexpr double damping_on_success = 0.2, damping_on_failure = 5;
@@ -63,12 +63,11 @@ Cells strongest(Cells cells, const Vector& priority, Index count) {
 
 /// The bodies, a layer of cells around them, and on a search the empty cells that the data pull on
 /// most.
-Cells choose_window(const DataFit& data, const DataFit::State& state, const Limits& limits,
-                    bool search) {
-  Vector wanted = dilate(data.grid(), state.x.cwiseAbs());
+Cells choose_window(const DataFit& data, const DataFit::State& state, bool search) {
+  Vector wanted = dilate(data.grid(), magnitudes(data.grid(), state.x));
   Cells window = nonzero_cells(wanted);
   if (!search && !window.empty()) return window;
-  const Vector pull = limits.pull(-data.gradient(state));
+  const Vector pull = data.material().pull(-data.gradient(state));
   const Cells empty = nonzero_cells((wanted.array() > 0).select(0, pull));
   const Index extra = window.empty()
                           ? data.grid().size() / grid_per_first_cell
@@ -80,14 +79,14 @@ Cells choose_window(const DataFit& data, const DataFit::State& state, const Limi
 } // namespace
 
 double penalty_budget(const DataFit& data, double squared_misfit) {
-  const DataFit::Errors errors = data.split(squared_misfit);
+  const Errors errors = data.split(squared_misfit);
   return budget_in_variances * errors.variance + budget_share_of_systematic * errors.systematic +
          budget_share_of_model_error * square(data.model_error());
 }
 
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
   Variation variation(data.grid());
-  DataFit::State state = data.evaluate(stage.limits.clamp(fit.x));
+  DataFit::State state = data.evaluate(data.material().clamp(fit.x));
   fit.history.push_back(state.misfit());
   double damping = fit.history.size() == 1 ? first_damping : later_damping;
   double strictness = 1;
@@ -103,8 +102,8 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     // variation instead would wipe out a weak start, and reward a spiky one.
     const int dimension = data.grid().dimension();
     const double mass =
-        std::max({state.x.cwiseAbs().cwiseMin(1).sum(), least_mass,
-                  mass_share_unexplained * state.squared_misfit * as_real(state.x.size())});
+        std::max({magnitudes(data.grid(), state.x).cwiseMin(1).sum(), least_mass,
+                  mass_share_unexplained * state.squared_misfit * as_real(data.grid().size())});
     const double width = std::pow(mass, 1.0 / dimension),
                  budget = strictness * penalty_budget(data, state.squared_misfit);
     const double weight = budget / (4 * dimension * mass / width);
@@ -112,15 +111,19 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
       variation.gap_weight =
           gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);
     const double before = state.squared_misfit + weight * variation.value(state.x);
-    const Cells window = choose_window(data, state, stage.limits, step % stage.search_period == 0);
+    const Cells window = choose_window(data, state, step % stage.search_period == 0);
     if (window.empty()) break;
     const DataFit::Model model = data.linearize(state, window);
-    const double stiffness = model.hessian.rough_diagonal().mean();
+    const Vector stiffness = layers_of(model.hessian.rough_diagonal(), length(window))
+                                 .colwise()
+                                 .mean()
+                                 .replicate(length(window), 1)
+                                 .reshaped();
 
     double after = before;
     for (int attempt = 0; attempt < max_proposals && after >= before; ++attempt) {
       const Vector proposal = bounded_step({model, window, variation, weight, damping * stiffness,
-                                            stage.limits, negligible_gain * budget},
+                                            data.material(), negligible_gain * budget},
                                            state.x);
       for (const double length : {1.0, short_step}) {
         DataFit::State trial =

@@ -1,12 +1,11 @@
 #pragma once
 
 #include "inverse/refine/data_fit.hpp"
-#include "inverse/refine/limits.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
 
-/// An image in units of q_min on its model grid, and how it was reached.
+/// An image, in the layers of its material, on its model grid, and how it was reached.
 struct Fit {
   Grid grid;
   Vector x;
@@ -19,7 +18,6 @@ struct Fit {
 };
 
 struct Stage {
-  Limits limits;
   int max_steps;
   /// Cells apart from the present bodies are looked at on every this-many-th step.
   int search_period;
@@ -36,7 +34,7 @@ struct Stage {
 /// always there, though a fit can hide it.
 double penalty_budget(const DataFit& data, double squared_misfit);
 
-/// Damped Gauss-Newton steps on misfit^2 + weight variation, with the weight set from the data.
+/// Damped Gauss-Newton steps on misfit^2 + weight variation, within the limits of the data's material. The weight is set from the data.
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit);
 
 } // namespace monoscat

@@ -28,7 +28,7 @@ double typical_level(const Vector& x) {
 }
 
 double ghost_share(const Grid& grid, const Vector& image, double trusted) {
-  const Vector x = image.cwiseAbs();
+  const Vector x = magnitudes(grid, image);
   if (x.isZero(0)) return 0;
   // The opening keeps what is three cells thick, and the further layer the slopes of that.
   // Without the blur, one dent would make a small body thin.
@@ -39,14 +39,19 @@ double ghost_share(const Grid& grid, const Vector& image, double trusted) {
   return (x - top).cwiseMax(0).norm() / x.norm();
 }
 
-Vector clip_ghosts(const Vector& x) {
-  const double top = clipped_height * body_level(x);
-  return x.cwiseMax(-top).cwiseMin(top);
+Vector clip_ghosts(const Grid& grid, const Vector& x) {
+  const Vector size = magnitudes(grid, x);
+  const double top = clipped_height * body_level(size);
+  return by_layer(grid, x, [&](const Vector& layer) -> Vector {
+    return (size.array() > top).select(top * layer.cwiseQuotient(size), layer);
+  });
 }
 
 Vector delete_ghosts(const Grid& grid, const Vector& x) {
-  return (dilate(grid, x.cwiseAbs()).array() > ghost_height * body_level(x))
-      .select(0, clip_ghosts(x));
+  const Vector size = magnitudes(grid, x);
+  const Mask haunted = dilate(grid, size).array() > ghost_height * body_level(size);
+  return by_layer(grid, clip_ghosts(grid, x),
+                  [&](const Vector& layer) -> Vector { return haunted.select(0, layer); });
 }
 
 } // namespace monoscat

@@ -1,13 +1,13 @@
 // Ghosts are small features of extreme contrast. They resonate, and so can stand in for a cavity or
-// for part of a body. Images here are in units of q_min.
+// for part of a body. Images here are in the layers of a Material.
 #pragma once
 
-#include "geometry/cells.hpp"
+#include "inverse/refine/material.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
 
-/// The median magnitude in the bodies, which ghosts do not move. 0 for an empty image.
+/// The median magnitude in the bodies of one layer, which ghosts do not move. 0 if it is empty.
 double typical_level(const Vector& x);
 
 /// The share of the image's norm in thin peaks far above both their surroundings and that level.
@@ -17,7 +17,7 @@ double ghost_share(const Grid& grid, const Vector& x, double trusted = infinity)
 constexpr double tolerated_ghosts = 0.1;
 
 /// The image cut off a little above that level.
-Vector clip_ghosts(const Vector& x);
+Vector clip_ghosts(const Grid& grid, const Vector& x);
 /// The same, with holes where it was well above.
 Vector delete_ghosts(const Grid& grid, const Vector& x);
 

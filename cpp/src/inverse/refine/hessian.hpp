@@ -1,4 +1,4 @@
-// The Gauss-Newton Hessian Re(J^H J) on a window of cells. It is never formed: a product with it
+// The Gauss-Newton Hessian Re(J^H J) on a window of cells, layer after layer. It is never formed: a product with it
 // costs two matrix products in single precision for each measurement.
 #pragma once
 
@@ -16,13 +16,14 @@ class Hessian {
     SingleMatrix spread(const SingleMatrix& values) const;
     SingleMatrix gather(const SingleMatrix& values) const;
 
-    /// A column for each cell. The rows are waves, or the antennas if those are as few.
+    /// A column for each site. The rows are waves, or the antennas if those are as few.
     SingleMatrix fields;
     /// From those rows to the antennas; empty if they are the same.
     SingleMatrix antennas;
-    /// The rough matrix's inner product of two columns, and each column's with itself.
+    /// The rough matrix's inner product of two columns.
     SingleMatrix metric;
-    Vector sizes;
+    /// That of each site's column with each of its own cell.
+    ComplexMatrix overlaps;
   };
 
 public:
@@ -34,11 +35,15 @@ public:
     Part(const Sensitivity& sensitivity, const Matrix& mask, const ComplexMatrix& slack);
 
     /// J change, between the rows of both sides.
-    SingleMatrix react(const Vector& change, const Cells& places) const;
+    SingleMatrix react(const Vector& change) const;
     /// Keeps of that what the samples show.
     SingleMatrix weigh(const SingleMatrix& reactions) const;
+    Vector rough_diagonal() const;
+    Index cells() const { return rates.rows() / sites_a_cell; }
 
     Side receivers, sources;
+    ComplexMatrix rates;
+    Index sites_a_cell = 1;
     SingleMatrix measured, free;
   };
 

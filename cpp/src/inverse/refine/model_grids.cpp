@@ -83,7 +83,7 @@ Grid start_grid(const Grid& region, double k, double q_min) {
 
 Grid fine_grid(const Fit& coarse, double k, double q_min) {
   const Grid& grid = coarse.grid;
-  const Vector size = coarse.x.cwiseAbs();
+  const Vector size = magnitudes(grid, coarse.x);
   const double filled =
       grid.pixel_volume() *
       as_real((size.array() > filled_share * std::min(1.0, size.maxCoeff())).count());
@@ -107,7 +107,7 @@ double trusted_contrast(const Grid& grid, double k) {
 }
 
 void move_to(const Grid& grid, Fit& fit) {
-  fit.x = resample(fit.grid, fit.x, grid);
+  fit.x = resample_layers(fit.grid, fit.x, grid);
   fit.x = without_faint(fit.x, negligible_share);
   fit.grid = grid;
 }

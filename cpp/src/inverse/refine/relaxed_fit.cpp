@@ -1,7 +1,7 @@
 // Wavefield reconstruction inversion: T. van Leeuwen and F. Herrmann, Geophys. J. Int. 195 (2013)
 // 661. Each step finds, for every source, the least further currents e that would explain the
 // residual in the present medium. With u the field that includes theirs, the contrast takes them
-// up: q += Re <e, u> / |u|^2, cell by cell. Total variation then evens it out.
+// up: q += <e, u> / |u|^2, cell by cell. Total variation then evens it out.
 #include "inverse/refine/relaxed_fit.hpp"
 
 #include "data/samples.hpp"
@@ -79,42 +79,45 @@ ComplexMatrix least_currents(const ComplexMatrix& receiver_fields, const Complex
 } // namespace
 
 Vector fit_relaxed(const Measurement& data, const Grid& grid, const ForwardModel& model,
-                   const Vector& limits, const Vector& start, int steps, double enough) {
-  const Cells cells = nonzero_cells(limits);
-  const double sign = std::copysign(1.0, limits.sum());
-  const Vector top = limits.cwiseAbs(), sources = scales_of(data.sources),
-               receivers = scales_of(data.receivers);
+                   const Material& material, const Mask& room, const Vector& start, int steps,
+                   double enough) {
+  const Cells cells = nonzero_cells(room.cast<double>());
+  const Index layers = length(material.layers);
+  const auto admissible = [&](const Vector& x) -> Vector {
+    return room.replicate(layers, 1).select(material.clamp(x).cwiseMax(0), 0);
+  };
+  const Vector sources = scales_of(data.sources), receivers = scales_of(data.receivers);
   const ComplexMatrix samples = weighted_values(data);
   const Matrix measured = measured_mask(data);
-  Smoother smooth(grid);
-  Vector size = start.cwiseAbs().cwiseMin(top), ahead = size;
+  std::vector<Smoother> smoothers(layers, Smoother(grid));
+  Vector size = admissible(start.cwiseAbs()), ahead = size;
   for (int step = 0; step < steps && !cells.empty(); ++step) {
     report_progress("relaxed fit", as_real(step) / steps);
     ahead = without_faint(ahead, faint_share);
-    const auto solution = model.solve(sign * ahead);
+    const auto solution = model.solve(material.filling(ahead));
     const ComplexMatrix residual =
         (samples - receivers.asDiagonal() * solution->samples() * sources.asDiagonal())
             .cwiseProduct(measured);
     const double misfit = residual.norm() / samples.norm();
-    if (misfit < enough) return sign * ahead;
+    if (misfit < enough) return ahead;
     if (step >= trial_steps && misfit > hopeless_misfit) break;
     const Sensitivity fields = solution->sensitivity(cells);
     const ComplexMatrix currents =
         least_currents(fields.receiver_fields() * receivers.asDiagonal(), residual, measured);
     const ComplexMatrix total =
         fields.source_fields() * sources.asDiagonal() + solution->radiate(cells, currents);
-    ahead(cells) +=
-        sign * total.conjugate().cwiseProduct(currents).real().rowwise().sum().cwiseQuotient(
-                   total.rowwise().squaredNorm());
-    ahead = ahead.cwiseMax(0).cwiseMin(top);
-    const Vector next =
-        smooth(ahead, smoothing_share * typical_level(ahead)).cwiseMax(0).cwiseMin(top);
-    ahead = (next + std::min(step / (step + 3.0), most_momentum) * (next - size))
-                .cwiseMax(0)
-                .cwiseMin(top);
+    ComplexVector change = ComplexVector::Zero(grid.size());
+    change(cells) = total.conjugate().cwiseProduct(currents).rowwise().sum().array() /
+                    total.rowwise().squaredNorm().array();
+    ahead = admissible(ahead + material.image_of({change}));
+    const double weight = smoothing_share * typical_level(magnitudes(grid, ahead));
+    auto smooth = smoothers.begin();
+    const Vector next = admissible(
+        by_layer(grid, ahead, [&](const Vector& layer) { return (*smooth++)(layer, weight); }));
+    ahead = admissible(next + std::min(step / (step + 3.0), most_momentum) * (next - size));
     size = next;
   }
-  return sign * size;
+  return size;
 }
 
 } // namespace monoscat

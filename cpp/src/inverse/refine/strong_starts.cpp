@@ -33,74 +33,80 @@ constexpr double haunted_share = 0.05;
 
 Mask everywhere(const Grid& grid) { return Mask::Constant(grid.size(), true); }
 
+/// The starts need one site a cell. Strong bodies scatter mostly forward, where TE waves are delayed
+/// as TM waves are.
+Measurement as_tm(Measurement data) {
+  data.polarization = Polarization::tm;
+  return data;
+}
+
 } // namespace
 
 StrongStarts::StrongStarts(const Search& search, Trials& trials)
     : search_(search), trials_(trials),
-      grid_(start_grid(search.first_grid(), search.measurements().front().k, search.range().q_min)),
-      q_min_(search.range().q_min),
-      model_(search.make_model()(grid_, search.measurements().front())) {}
+      grid_(start_grid(search.first_grid(), search.measurements().front().k, search.material().q_min)),
+      material_(search.material_on(grid_, search.measurements().front().k)),
+      model_(search.make_model()(grid_, as_tm(search.measurements().front()))) {}
 
-Vector StrongStarts::limits(const Mask& room) const {
-  return q_min_ * search_.limits_on(grid_, search_.measurements().front().k).upper *
-         room.cast<double>();
+Vector StrongStarts::empty_image() const {
+  return Vector::Zero(grid_.size() * length(material_.layers));
 }
 
 std::optional<Vector> StrongStarts::contracted(const std::vector<ContractionRound>& rounds,
                                                const Vector& start, const Mask& room) const {
-  const auto q = contract(search_.measurements().front(), grid_, *model_, rounds, limits(room),
-                          q_min_ * start);
-  if (!q) return std::nullopt;
-  return without_faint(*q / q_min_, faint_share);
+  const auto x =
+      contract(search_.measurements().front(), grid_, *model_, rounds, material_, room, start);
+  if (!x) return std::nullopt;
+  return without_faint(*x, faint_share);
 }
 
 const Trial& StrongStarts::add(const Vector& start) {
-  return trials_.add(resample(grid_, start, search_.first_grid()));
+  return trials_.add(resample_layers(grid_, start, search_.first_grid()));
 }
 
 void StrongStarts::relax(Vector x, int steps) {
-  const Mask room = fill_holes(grid_, dilate(grid_, dilate(grid_, x.cwiseAbs())).array() > 0);
+  const Mask room = fill_holes(grid_, dilate(grid_, dilate(grid_, magnitudes(grid_, x))).array() > 0);
   if (room.count() > max_relaxed_cells) return;
   const std::vector lowest{search_.measurements().front()};
-  const DataFit data(lowest, grid_, q_min_, search_.make_model());
+  const DataFit data(lowest, grid_, material_, search_.make_model());
   for (int round = 0; round <= ghost_deletions && !trials_.settled(); ++round) {
-    x = fit_relaxed(lowest[0], grid_, *model_, limits(room), q_min_ * x,
+    x = fit_relaxed(lowest[0], grid_, *model_, material_, room, x,
                     round == 0 ? steps : later_relaxed_steps,
-                    allowed_misfit(lowest) + close_excess) /
-        q_min_;
+                    allowed_misfit(lowest) + close_excess);
     const double excess = data.evaluate(x).misfit() - allowed_misfit(lowest);
     if (excess < promising_excess && ghost_share(grid_, x) < haunted_share) add(x);
     const Vector cleared = delete_ghosts(grid_, x);
-    if (excess > hopeless_excess || cleared == clip_ghosts(x)) return;
+    if (excess > hopeless_excess || cleared == clip_ghosts(grid_, x)) return;
     x = cleared;
   }
 }
 
 void StrongStarts::restart(const Trial& trial) {
   if (trial.suspects < haunted_share || trial.misfit > search_.allowed() + promising_excess) return;
-  const Vector x = resample(trial.fit.grid, trial.fit.x, grid_);
-  for (const Vector& cleared : {delete_ghosts(grid_, x), clip_ghosts(x)})
+  const Vector x = resample_layers(trial.fit.grid, trial.fit.x, grid_);
+  for (const Vector& cleared : {delete_ghosts(grid_, x), clip_ghosts(grid_, x)})
     if (!trials_.settled()) relax(cleared, later_relaxed_steps);
 }
 
 void StrongStarts::from_below() {
-  if (const auto start = contracted(plain_rounds, Vector::Zero(grid_.size()), everywhere(grid_)))
+  if (const auto start = contracted(plain_rounds, empty_image(), everywhere(grid_)))
     restart(add(*start));
 }
 
 void StrongStarts::from_above(const Mask& silhouette, double height) {
-  if (const auto start =
-          contracted(shrinking_rounds, height * silhouette.cast<double>(), silhouette))
+  Vector filled = empty_image();
+  filled.head(grid_.size()) = height * silhouette.cast<double>();
+  if (const auto start = contracted(shrinking_rounds, filled, silhouette))
     relax(*start, first_relaxed_steps);
 }
 
 void StrongStarts::from_below_boldly() {
-  if (const auto start = contracted(bold_rounds, Vector::Zero(grid_.size()), everywhere(grid_)))
+  if (const auto start = contracted(bold_rounds, empty_image(), everywhere(grid_)))
     relax(*start, first_relaxed_steps);
 }
 
 void StrongStarts::from_below_finely() {
-  if (const auto start = contracted(fine_rounds, Vector::Zero(grid_.size()), everywhere(grid_)))
+  if (const auto start = contracted(fine_rounds, empty_image(), everywhere(grid_)))
     relax(*start, first_relaxed_steps);
 }
 

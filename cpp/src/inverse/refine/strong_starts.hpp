@@ -7,7 +7,7 @@
 namespace monoscat {
 
 /// Makes starts from the lowest frequency, and adds their fits to the trials. Each step returns as
-/// soon as those are settled. Images are in units of q_min on `grid()`.
+/// soon as those are settled. Images are on `grid()`. The material must have no metal.
 class StrongStarts {
 public:
   StrongStarts(const Search& search, Trials& trials);
@@ -29,13 +29,13 @@ private:
                                    const Mask& room) const;
   /// Relaxed fits with their ghosts deleted in between. Those that come close are fitted in full.
   void relax(Vector x, int steps);
-  Vector limits(const Mask& room) const;
+  Vector empty_image() const;
   const Trial& add(const Vector& start);
 
   const Search& search_;
   Trials& trials_;
   Grid grid_;
-  double q_min_;
+  Material material_;
   std::unique_ptr<const ForwardModel> model_;
 };
 

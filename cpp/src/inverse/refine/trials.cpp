@@ -33,16 +33,18 @@ double allowed_on_coarse_grid(const Search& search) {
 
 /// Relative, at the resolution of the first.
 double distance(const Fit& first, const Fit& second) {
-  const Vector other = resample(second.grid, second.x, first.grid);
+  const Vector other = resample_layers(second.grid, second.x, first.grid);
   const double size = std::max(first.x.norm(), other.norm());
   return size > 0 ? (first.x - other).norm() / size : 0;
 }
 
-double level_above_haze(const Vector& x) { return typical_level(without_faint(x, haze)); }
+double level_above_haze(const Fit& fit) {
+  return typical_level(without_faint(magnitudes(fit.grid, fit.x), haze));
+}
 
 bool shows_its_level(const Search& search, const Fit& fit, double level) {
   if (level == 0) return false;
-  const double volume = fit.x.lpNorm<1>() * fit.grid.pixel_volume() / level;
+  const double volume = magnitudes(fit.grid, fit.x).sum() * fit.grid.pixel_volume() / level;
   const double wavelength = 2 * pi / search.measurements().back().k;
   return std::pow(volume, 1.0 / fit.grid.dimension()) > least_width * wavelength;
 }
@@ -50,14 +52,14 @@ bool shows_its_level(const Search& search, const Fit& fit, double level) {
 /// A contrast that is held above its true value breaks up into stripes. Blurring joins them again.
 std::optional<double> find_lower_level(const Search& search, const Trial& held) {
   const double allowed = allowed_on_coarse_grid(search);
-  if (const double level = level_above_haze(held.fit.x);
+  if (const double level = level_above_haze(held.fit);
       level < unseen_level && held.misfit <= allowed && shows_its_level(search, held.fit, level))
     return level;
   Fit blurred = held.fit;
-  for (int round = 0; round < blur_rounds; ++round) blurred.x = blur(blurred.grid, blurred.x);
-  if (blurred.x.isZero(0) || level_above_haze(blurred.x) > low_level) return std::nullopt;
+  for (int round = 0; round < blur_rounds; ++round) blurred.x = by_layer(blurred.grid, blurred.x, [&](const Vector& layer) { return blur(blurred.grid, layer); });
+  if (blurred.x.isZero(0) || level_above_haze(blurred) > low_level) return std::nullopt;
   const Trial free(search.without_gap(blurred), search);
-  const double level = level_above_haze(free.fit.x);
+  const double level = level_above_haze(free.fit);
   const bool better = free.variation < low_level_gain * held.variation ||
                       free.misfit < low_level_gain * held.misfit;
   if (better && level < low_level && free.misfit <= allowed &&
@@ -73,13 +75,13 @@ Trial::Trial(Fit located, const Search& search)
       variation(Variation(fit.grid).value(fit.x)), ghosts(ghost_share(fit.grid, fit.x)),
       suspects(ghosts) {
   // Only a slow medium resonates, and several frequencies do not let it.
-  if (const double q_min = search.range().q_min; q_min > 0)
+  if (const double q_min = search.material().q_min; q_min > 0)
     suspects = ghost_share(fit.grid, fit.x,
                            trusted_contrast(fit.grid, search.measurements().front().k) / q_min);
 }
 
 const Trial& Trials::add(const Vector& start, bool patient) {
-  return trials_.emplace_back(search_.locate(start, patient), search_);
+  return add(search_.locate(start, patient));
 }
 
 void Trials::attempt(const std::function<void()>& part) {
@@ -101,6 +103,7 @@ bool Trials::is_repeated(const Trial& trial) const {
 }
 
 Index Trials::best() const {
+  if (trials_.empty()) std::rethrow_exception(failure_);
   const auto rank = [&](const Trial& trial) {
     return std::pair(explains(trial) ? 0 : trial.misfit, trial.variation);
   };
@@ -113,15 +116,14 @@ const Finding& Trials::sharpened(Index index) {
   if (finding_ && sharpened_ == index) return *finding_;
   const Trial& trial = trials_[index];
   Finding finding{{}, trial.fit};
-  const Search::Image image = search_.sharpen(finding.fit);
-  finding.image = image.contrast;
+  finding.image = search_.sharpen(finding.fit);
   // Bodies that fit as well as the cells did clear them of ripples. A true ghost can be a body too.
-  if (!image.of_bodies || trial.ghosts > curable_ghosts) {
+  if (!finding.image.of_bodies || trial.ghosts > curable_ghosts) {
     finding.ghosts =
-        ghost_share(trial.fit.grid, resample(finding.fit.grid, finding.fit.x, trial.fit.grid));
+        ghost_share(trial.fit.grid, resample_layers(finding.fit.grid, finding.fit.x, trial.fit.grid));
     finding.change = distance(trial.fit, finding.fit);
   }
-  if (finding.ghosts <= tolerated_ghosts)
+  if (finding.ghosts <= tolerated_ghosts && !search_.material().has(Ingredient::metal))
     attempt([&] { finding.lower_level = find_lower_level(search_, trial); });
   sharpened_ = index;
   return finding_.emplace(std::move(finding));
@@ -142,8 +144,7 @@ bool Trials::settled() {
 }
 
 Finding Trials::finish() {
-  if (trials_.empty()) std::rethrow_exception(failure_);
-  const Trial& chosen = trials_[best()];
+  const Trial& chosen = leader();
   Finding finding = sharpened(best());
   for (const Trial& other : trials_)
     if (explains(other) && other.variation <= rival_variation * chosen.variation)

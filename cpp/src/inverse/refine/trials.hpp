@@ -20,7 +20,7 @@ struct Trial {
 
 /// The finished image of the best trial, and the evidence on it.
 struct Finding {
-  Vector image;
+  Search::Image image;
   Fit fit;
   /// See ghost_share.
   double ghosts = 0;
@@ -37,15 +37,17 @@ public:
   explicit Trials(const Search& search) : search_(search) {}
 
   int count() const { return static_cast<int>(trials_.size()); }
-  /// Fits from this start, which is in units of q_min on the search's first grid.
+  /// Fits from this start, which is on the search's first grid.
   const Trial& add(const Vector& start, bool patient = false);
+  const Trial& add(Fit located) { return trials_.emplace_back(std::move(located), search_); }
   /// Runs a part of the search. If a solver fails in it, the other parts may still succeed.
   void attempt(const std::function<void()>& part);
 
   /// Whether the best trial explains the data without ghosts, also on the fine grid. A suspect
   /// peak must have been found twice.
   bool settled();
-  /// Throws the last SolverError if no trial succeeded.
+  /// These two throw the last SolverError if no trial succeeded.
+  const Trial& leader() const { return trials_[best()]; }
   Finding finish();
 
 private:

@@ -1,6 +1,7 @@
 #include "inverse/refine/variation.hpp"
 
 #include "geometry/image_tools.hpp"
+#include "inverse/refine/material.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
@@ -25,7 +26,9 @@ void Variation::for_each_stencil(const Vector& x, Index cell, const Visit& visit
   std::array<double, 6> squares{};
   for (int side = 0; side < 2 * dimension_; ++side) {
     const Index other = neighbours_(side, cell);
-    squares[side] = axis_weights_[side / 2] * square(x(cell) - (other < 0 ? 0 : x(other)));
+    for (Index first = 0; first < x.size(); first += cell_count())
+      squares[side] +=
+          axis_weights_[side / 2] * square(x(first + cell) - (other < 0 ? 0 : x(first + other)));
   }
   for (unsigned corner = 0; corner < 1U << dimension_; ++corner) {
     std::array<Index, 3> sides{};
@@ -40,15 +43,25 @@ void Variation::for_each_stencil(const Vector& x, Index cell, const Visit& visit
 
 double Variation::value(const Vector& x) const {
   double sum = 0;
-  for (Index cell = 0; cell < x.size(); ++cell)
+  for (Index cell = 0; cell < cell_count(); ++cell)
     for_each_stencil(x, cell, [&](const auto&, double slope) { sum += slope; });
-  const auto low = x.array().abs().min(1.0);
+  const Eigen::ArrayXd low = layers_of(x, cell_count()).rowwise().norm().array().min(1.0);
   return std::ldexp(sum, -dimension_) + gap_weight * (low * (1 - low)).sum();
 }
 
+Vector Variation::gap_slopes(const Vector& x, const Cells& entries) const {
+  Vector slopes(length(entries));
+  for (Index i = 0; i < slopes.size(); ++i) {
+    const double size = layers_of(x, cell_count()).row(entries[i] % cell_count()).norm(),
+                 share = size > 0 ? std::abs(x(entries[i])) / size : 1;
+    slopes(i) = size < 1 ? gap_weight * (1 - 2 * size) * share : 0;
+  }
+  return slopes;
+}
+
 Matrix Variation::weights(const Vector& x, const Cells& cells) const {
-  Matrix own = Matrix::Zero(neighbours_.rows(), x.size());
-  std::vector<bool> done(x.size(), false);
+  Matrix own = Matrix::Zero(neighbours_.rows(), cell_count());
+  std::vector<bool> done(cell_count(), false);
   const auto weights_of = [&](Index cell) {
     if (!done[cell])
       for_each_stencil(x, cell, [&](const auto& sides, double slope) {

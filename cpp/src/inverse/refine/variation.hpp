@@ -7,7 +7,8 @@
 namespace monoscat {
 
 /// Total variation, averaged over the one-sided differences so that no direction is favoured, plus
-/// gap_weight |x| (1 - |x|) for |x| below 1: the contrast is either zero or at least q_min.
+/// gap_weight |x| (1 - |x|) for |x| below 1: the contrast is either zero or at least q_min. Both
+/// take the norm over the layers, which makes those share their edges.
 class Variation {
 public:
   explicit Variation(const Grid& grid);
@@ -16,9 +17,10 @@ public:
 
   double value(const Vector& x) const;
 
-  /// The slope of the second term in |x|, in which it is concave and so lies below its tangent.
-  double gap_slope(double x) const { return x < 1 ? gap_weight * (1 - 2 * x) : 0; }
-  /// A quadratic that touches the first term at x and lies above it: the sum over neighbours of
+  /// The slopes of the second term in the magnitudes of these entries of x. It is concave in |x|,
+  /// and so lies below its tangent.
+  Vector gap_slopes(const Vector& x, const Cells& entries) const;
+  /// A quadratic that touches the first term at x and lies above it: the sum over neighbours and layers of
   /// weight times their squared difference. Column 2 axis is the neighbour below, 2 axis + 1 above.
   Matrix weights(const Vector& x, const Cells& cells) const;
   /// In the same order; -1 past the edge.
@@ -29,8 +31,9 @@ private:
   template <class Visit>
   void for_each_stencil(const Vector& x, Index cell, const Visit& visit) const;
 
-  int dimension_;
+  Index cell_count() const { return neighbours_.cols(); }
 
+  int dimension_;
   std::array<double, 3> axis_weights_{};
   Eigen::Matrix<Index, Eigen::Dynamic, Eigen::Dynamic> neighbours_;
 };

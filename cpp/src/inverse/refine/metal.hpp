@@ -1,0 +1,21 @@
+// Reading the metal layer of a fit. No wave enters metal, so the data show only its skin.
+#pragma once
+
+#include "geometry/cells.hpp"
+
+#include <monoscat/data/far_field.hpp>
+
+namespace monoscat {
+
+/// The shares that act on the cells of `to` as these, already resampled, did on those of `from`.
+Vector rescale_metal(const Vector& shares, const Grid& from, const Grid& to,
+                     Polarization polarization);
+
+/// Whether the shares are those of walls. Faint ones stand in for some other material.
+bool is_solid(const Vector& shares);
+
+/// The pixels in the walls, and those that the walls enclose.
+Mask conducting_pixels(const Grid& grid, const Vector& shares, const Grid& pixels,
+                       Polarization polarization);
+
+} // namespace monoscat

@@ -1,0 +1,165 @@
+"""The outlines of bodies."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import _core
+from .._base.arguments import points_array, positive_number, real_array, real_number, whole_number
+from .._base.arrays import Booleans, Floats
+from .._base.doubts import Doubt, warn
+
+# Of the radius. A fit that misses its points by more has changed the shape.
+_NOTABLE_DEVIATION = 3e-4
+
+
+class _PlaneShape:
+    def __post_init__(self) -> None:
+        self._native()
+
+    def _native(self) -> _core.Curve:
+        raise NotImplementedError
+
+    def outline(self, count: int = 512) -> Floats:
+        """Points of the boundary, one (x, y) a row, anticlockwise."""
+        points = self._native().sample(whole_number(count, "count"))
+        return np.column_stack([points.real, points.imag])
+
+    def contains(self, points: ArrayLike) -> Booleans:
+        """Which of the points, with (x, y) along the last axis, are inside."""
+        from matplotlib.path import Path
+
+        places = points_array(points, 2)
+        outline = self.outline(4096)
+        near = ((places >= outline.min(axis=0)) & (places <= outline.max(axis=0))).all(axis=-1)
+        inside = np.zeros(places.shape[:-1], bool)
+        inside[near] = Path(outline).contains_points(places[near].reshape(-1, 2))
+        return inside
+
+
+@lru_cache(maxsize=64)
+def _fitted_curve(points: bytes) -> _core.Curve:
+    return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
+
+
+def _center(center: Sequence[float]) -> complex:
+    return complex(*real_array(center, "center", (2,)))
+
+
+@dataclass(frozen=True)
+class Disk(_PlaneShape):
+    center: Sequence[float] = (0, 0)
+    radius: float = 1
+
+    def _native(self) -> _core.Curve:
+        return _core.Curve.disk(_center(self.center), real_number(self.radius, "radius"))
+
+
+@dataclass(frozen=True)
+class Ellipse(_PlaneShape):
+    """`angle` turns the first semi-axis anticlockwise from the x axis, in radians."""
+
+    center: Sequence[float] = (0, 0)
+    semi_axes: Sequence[float] = (1, 0.5)
+    angle: float = 0
+
+    def _native(self) -> _core.Curve:
+        along, across = real_array(self.semi_axes, "semi_axes", (2,))
+        angle = real_number(self.angle, "angle")
+        return _core.Curve.ellipse(_center(self.center), along, across, angle)
+
+
+@dataclass(frozen=True)
+class Kite(_PlaneShape):
+    """center + scale * rotation(angle) of (cos t + 0.65 cos 2t - 0.65, 1.5 sin t)."""
+
+    center: Sequence[float] = (0, 0)
+    scale: float = 1
+    angle: float = 0
+
+    def _native(self) -> _core.Curve:
+        scale, angle = real_number(self.scale, "scale"), real_number(self.angle, "angle")
+        return _core.Curve.kite(_center(self.center), scale, angle)
+
+
+@dataclass(frozen=True)
+class Star(_PlaneShape):
+    """The polar graph radius * (1 + amplitude cos(lobes t)) about `center`, turned by `angle`."""
+
+    center: Sequence[float] = (0, 0)
+    radius: float = 1
+    lobes: int = 5
+    amplitude: float = 0.2
+    angle: float = 0
+
+    def _native(self) -> _core.Curve:
+        return _core.Curve.star(
+            _center(self.center),
+            real_number(self.radius, "radius"),
+            whole_number(self.lobes, "lobes"),
+            real_number(self.amplitude, "amplitude"),
+            real_number(self.angle, "angle"),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Curve(_PlaneShape):
+    """A smooth closed curve through 8 to 4096 points, in either orientation.
+
+    The first point may be repeated at the end. Points at even steps of a smooth parameter are
+    interpolated. Others are fitted, with a warning past 3e-4 of the radius and an error past 1e-3.
+    """
+
+    points: ArrayLike
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
+        curve = self._native()
+        if curve.deviation > _NOTABLE_DEVIATION * curve.radius:
+            text = f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}"
+            warn(Doubt("curve_smoothed", text))
+
+    @property
+    def deviation(self) -> float:
+        """The largest distance from a point to the curve that stands for them."""
+        return self._native().deviation
+
+    def _native(self) -> _core.Curve:
+        return _fitted_curve(np.asarray(self.points).tobytes())
+
+
+@dataclass(frozen=True)
+class Ball:
+    center: Sequence[float] = (0, 0, 0)
+    radius: float = 1
+
+    def __post_init__(self) -> None:
+        real_array(self.center, "center", (3,))
+        positive_number(self.radius, "radius")
+
+    def contains(self, points: ArrayLike) -> Booleans:
+        """Which of the points, with (x, y, z) along the last axis, are inside."""
+        distances = np.linalg.norm(points_array(points, 3) - np.array(self.center), axis=-1)
+        return np.asarray(distances < self.radius)
+
+
+Shape = Disk | Ellipse | Kite | Star | Curve | Ball
+SHAPES: dict[str, type[Shape]] = {
+    shape.__name__.lower(): shape for shape in (Disk, Ellipse, Kite, Star, Curve, Ball)
+}
+
+
+def encloses(outer: Shape, inner: Shape) -> bool:
+    if isinstance(outer, Ball) or isinstance(inner, Ball):
+        return (
+            isinstance(outer, Ball)
+            and isinstance(inner, Ball)
+            and math.dist(outer.center, inner.center) + inner.radius < outer.radius
+        )
+    around, within = outer.outline(), inner.outline()
+    boxed = (around.min(axis=0) < within.min(axis=0)) & (within.max(axis=0) < around.max(axis=0))
+    return bool(boxed.all() and outer.contains(within).all())
