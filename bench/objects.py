@@ -137,11 +137,14 @@ def far_field(contrast: Contrast) -> Complexes:
     return np.asarray(2 * np.pi * ka * j1(ka) * waves.conj().T @ currents)
 
 
-def random_object(seed: int, pixels: int = 48, void: bool = False) -> dict[str, Any]:
+def random_object(
+    seed: int, pixels: int = 48, void: bool = False, loss: float = 0
+) -> dict[str, Any]:
     """The largest contrast is uniform in [0.5, 4], and the relative noise log-uniform in [1, 10]%.
 
     The kinds take turns. `truth` is the contrast at the pixel centres. With `void` the largest
-    contrast is halved, and a disk with a contrast from -0.3 to -0.7 is laid over the object.
+    contrast is halved, and a disk with a contrast from -0.3 to -0.7 is laid over the object. With
+    `loss`, Im q is that share of Re q.
     """
     rng = np.random.default_rng(seed)
     kind = KINDS[seed % len(KINDS)]
@@ -156,7 +159,8 @@ def random_object(seed: int, pixels: int = 48, void: bool = False) -> dict[str, 
         q_min = min(q_min, -depth)
 
     def contrast(z: Complexes) -> NDArray[Any]:
-        return np.where(abs(z - center) < radius, depth, upright((z - shift) * turn))
+        values = np.where(abs(z - center) < radius, depth, upright((z - shift) * turn))
+        return values * (1 + 1j * loss if loss else 1.0)
 
     exact = far_field(contrast)
     errors = rng.normal(size=exact.shape) + 1j * rng.normal(size=exact.shape)
@@ -166,5 +170,5 @@ def random_object(seed: int, pixels: int = 48, void: bool = False) -> dict[str, 
         "noise": noise,
         "exact": exact,
         "u_inf": exact + noise * np.linalg.norm(exact) / np.linalg.norm(errors) * errors,
-        "truth": contrast(centers(pixels)).astype(float),
+        "truth": contrast(centers(pixels)),
     }

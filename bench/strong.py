@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import monoscat as ms
+from materials import random_material
 from measure import describe_machine, duration, header, row, timed
 from objects import K, random_object
 
@@ -33,6 +35,20 @@ class Score:
         return self.iou < 0.7 or self.error > 0.6
 
 
+def material_error(result: ms.Result, truth: NDArray[Any]) -> float:
+    """The relative error of the complex contrast, or 1 - IoU of the metal, whichever is larger.
+
+    The contrast is compared where neither has metal.
+    """
+    metal = np.isinf(truth)
+    found = np.zeros_like(metal) if result.conducting is None else result.conducting
+    errors = [1 - ms.iou(found, metal)] if (metal | found).any() else []
+    image = result.image + (0 if result.absorption is None else 1j * result.absorption)
+    if truth[outside := ~(metal | found)].any():
+        errors.append(ms.relative_error(image[outside], truth[outside]))
+    return max(errors)
+
+
 def score(
     name: str,
     group: str,
@@ -47,18 +63,22 @@ def score(
         lambda: ms.reconstruct(data, grid, q_min, "refined", both_signs=both_signs)
     )
     iou = ms.iou(result.support, abs(truth) > abs(q_min) / 2)
-    error = float(np.linalg.norm(result.image - truth) / np.linalg.norm(truth))
+    error = material_error(result, truth)
     doubts = [doubt.code for doubt in result.doubts]
     figures = (f"{value:.2f}" for value in (abs(truth).max(), iou, error))
     row(name, *figures, result.starts, duration(seconds), " ".join(doubts))
     return Score(group, iou, error, seconds, doubts)
 
 
-def score_random(seed: int, exact: bool, voids: bool, both_signs: bool) -> Score:
-    made = random_object(seed, void=voids)
-    data = ms.FarField(made["exact" if exact else "u_inf"], K)
+def score_random(seed: int, arguments: argparse.Namespace) -> Score:
+    exact = arguments.exact
+    if arguments.materials:
+        made = random_material(seed, exact)
+    else:
+        made = random_object(seed, void=arguments.voids)
+        made["data"] = ms.FarField(made["exact" if exact else "u_inf"], K)
     name = f"{seed}: {made['kind']}, noise {0 if exact else made['noise']:.1%}"
-    return score(name, made["kind"], data, made, both_signs)
+    return score(name, made["kind"], made["data"], made, arguments.both_signs)
 
 
 def summarise(name: str, scores: Iterable[Score]) -> None:
@@ -83,6 +103,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, nargs=2, default=(60, 120), metavar=("FIRST", "END"))
     parser.add_argument("--exact", action="store_true", help="leave out the noise")
     parser.add_argument("--voids", action="store_true", help="give each object a void")
+    parser.add_argument("--materials", action="store_true", help="absorption, metal and TE waves")
     parser.add_argument("--both-signs", action="store_true", help="tell the method of them")
     parser.add_argument(
         "--files", type=Path, nargs="+", help="score these, which hold truth, region and q_min"
@@ -96,10 +117,7 @@ def main() -> None:
             for f in arguments.files
         ]
     else:
-        scores = [
-            score_random(seed, arguments.exact, arguments.voids, arguments.both_signs)
-            for seed in range(*arguments.seeds)
-        ]
+        scores = [score_random(seed, arguments) for seed in range(*arguments.seeds)]
     counts = "Count", "Right", "Right but doubted", "Wrong", "Wrong in silence"
     header("Objects", *counts, "Median IoU", "Median error", "Median time", "Longest")
     groups = dict.fromkeys(score.group for score in scores)

@@ -70,7 +70,9 @@ def disk_total_field(k, radius, contrast, center, points, incident):
 def disk_near_field(k, radius, contrast, center, receivers, sources, polarization="tm"):
     """Scattered from line sources, by Graf's addition theorem."""
     (r, turn), (s, source_turn) = _polar(receivers, center), _polar(sources, center)
-    outgoing = sp.hankel1(ORDERS, k * r) * turn * disk_coefficients(k, [(radius, contrast)], polarization)
+    outgoing = (
+        sp.hankel1(ORDERS, k * r) * turn * disk_coefficients(k, [(radius, contrast)], polarization)
+    )
     return 0.25j * outgoing @ (sp.hankel1(ORDERS, k * s) / source_turn).T
 
 
@@ -117,7 +119,9 @@ def ball_near_field(k, layers, center, receivers, sources):
     value, slope = np.split(state, 2)
     (j, h), (dj, dh) = waves(k * layers[-1][0]), waves(k * layers[-1][0], True)
     t = (slope * j - k * value * dj) / (k * value * dh - slope * h)
-    (x, r), (y, s) = ((p - center, np.linalg.norm(p - center, axis=1)) for p in (receivers, sources))
+    (x, r), (y, s) = (
+        (p - center, np.linalg.norm(p - center, axis=1)) for p in (receivers, sources)
+    )
     legendre = sp.eval_legendre(n, (x @ y.T / np.outer(r, s))[..., None])
     radial = waves(k * r[:, None])[1][:, None] * waves(k * s[:, None])[1]
     return 1j * k / (4 * np.pi) * (radial * legendre) @ ((2 * n + 1) * t)

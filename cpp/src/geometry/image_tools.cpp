@@ -57,6 +57,20 @@ Mask fill_holes(const Grid& grid, const Mask& marked) {
   return filled;
 }
 
+Mask hull(const Grid& grid, const Cells& cells) {
+  Mask inside = Mask::Constant(grid.size(), true);
+  for (int code = 0; code < (grid.dimension() == 2 ? 25 : 125); ++code) {
+    const auto height = [&](Index cell) {
+      const auto at = grid.position(cell);
+      return (code % 5 - 2) * at[0] + (code / 5 % 5 - 2) * at[1] + (code / 25 - 2) * at[2];
+    };
+    Index top = height(cells[0]);
+    for (const Index cell : cells) top = std::max(top, height(cell));
+    for (Index cell = 0; cell < grid.size(); ++cell) inside(cell) = inside(cell) && height(cell) <= top;
+  }
+  return inside;
+}
+
 std::vector<Cells> components(const Grid& grid, Mask marked) {
   std::vector<Cells> found;
   for (Index seed = 0; seed < grid.size(); ++seed) {

@@ -26,6 +26,9 @@ double mean_width(const Grid& grid);
 /// The marked cells, and those that they cut off from the edge of the grid.
 Mask fill_holes(const Grid& grid, const Mask& marked);
 
+/// The cells in the convex hull of these, to within a polygon of 16 sides.
+Mask hull(const Grid& grid, const Cells& cells);
+
 /// The sets of marked cells that are joined through faces.
 std::vector<Cells> components(const Grid& grid, Mask marked);
 

@@ -5,6 +5,7 @@
 #include "geometry/image_tools.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "inverse/monotonicity.hpp"
+#include "inverse/refine/metal_starts.hpp"
 #include "inverse/refine/model_grids.hpp"
 #include "runtime/require.hpp"
 
@@ -77,7 +78,11 @@ Hypothesis::Hypothesis(const std::vector<Measurement>& measurements,
     require_signal(far_field_->u_inf());
     plan_ = plan_for_starts(*far_field_, search_.first_grid());
   }
-  plan_starts();
+  if (material.has(Ingredient::metal)) {
+    starts_.emplace_back([this] { if (auto fit = locate_metal(search_)) trials_.add(std::move(*fit)); });
+  } else {
+    plan_starts();
+  }
 }
 
 const Trial& Hypothesis::fit_from(const Vector& lossless, bool patient) {
@@ -100,19 +105,15 @@ void Hypothesis::add_with_far_field(
 void Hypothesis::plan_starts() {
   const double q_min = material().q_min;
   const Grid cells = search_.first_grid();
-  const Start from_zero = [=] {
-    fit_from(Vector::Zero(cells.size()), trials_.count() == 0 && !material().has(Ingredient::metal));
-  };
+  const Start from_zero = [=] { fit_from(Vector::Zero(cells.size()), trials_.count() == 0); };
   // The convex start is for one sign, no loss and TM waves.
   const Measurement& lowest = search_.measurements().front();
-  const bool zero_first =
-      !plan_ || material().both_signs() || material().has(Ingredient::absorption) ||
-      lowest.attenuation > 0 || lowest.polarization == Polarization::te ||
-      (cells.dimension() == 3 && !as_far_field(lowest) &&
-       plan_->directions().size() > affordable_directions);
+  const bool zero_first = !plan_ || material().both_signs() ||
+                          material().has(Ingredient::absorption) || lowest.attenuation > 0 ||
+                          lowest.polarization == Polarization::te ||
+                          (cells.dimension() == 3 && !as_far_field(lowest) &&
+                           plan_->directions().size() > affordable_directions);
   if (zero_first) starts_.push_back(from_zero);
-  if (material().has(Ingredient::metal)) return;
-
   add_with_far_field([=](const FarField& data, const Plan& plan) {
     const Vector convex = convex_start(data, plan, cells, q_min, 1);
     convex_image_ = q_min * resample(cells, convex, pixels_);

@@ -3,22 +3,20 @@
 
 #include "data/defects.hpp"
 #include "data/samples.hpp"
-#include "inverse/refine/metal.hpp"
-#include "inverse/refine/variation.hpp"
 #include "inverse/refine/ghosts.hpp" //DBG
+#include "inverse/refine/variation.hpp"
 
 namespace monoscat {
 namespace {
 
-/// A richer material also fits some of the errors. It must gain so many variances of one sample,
-/// this share of the systematic error, and the square of the last number.
-constexpr double telling_variances = 100, telling_systematic = 0.3, telling_misfit = 0.01;
-/// The first step towards absorption gains at least this share of all that there is to gain.
+/// The first step with a further ingredient gains at least this share of all that there is to gain.
 constexpr double first_step_share = 0.25;
 /// If the far field loses this share of its energy, absorbing bodies are searched for first.
 constexpr double telling_loss = 0.05;
 /// A dielectric with such a peak may be standing in for metal.
 constexpr double metallic_contrast = 4;
+/// Metal that misses the allowed misfit by less than this ends the search for a dielectric early.
+constexpr double close_excess = 0.1;
 /// A negative contrast is seldom farther from zero, whatever the positive one is.
 constexpr double largest_mixed_q_min = 0.5;
 /// In units of q_min. A fit with such a peak gives way to one of both signs with this share of its
@@ -35,11 +33,6 @@ bool has_fit(Hypothesis* hypothesis) {
   return hypothesis != nullptr && hypothesis->trials().count() > 0;
 }
 
-bool has_solid_metal(Hypothesis& hypothesis) {
-  return is_solid(
-      hypothesis.material().amounts(hypothesis.trials().finish().fit.x, Ingredient::metal));
-}
-
 double peak_of(Hypothesis& hypothesis) {
   const Fit fit = hypothesis.trials().finish().fit;
   return std::abs(hypothesis.material().q_min) * magnitudes(fit.grid, fit.x).maxCoeff();
@@ -51,7 +44,7 @@ MaterialChoice::MaterialChoice(const std::vector<Measurement>& measurements,
                                const std::optional<FarField>& far_field, const Grid& pixels,
                                const RefineSettings& settings)
     : measurements_(measurements), far_field_(far_field), pixels_(pixels), settings_(settings),
-      lossy_host_(std::any_of(measurements.begin(), measurements.end(),
+      errors_(measurements), lossy_host_(std::any_of(measurements.begin(), measurements.end(),
                               [](const Measurement& data) { return data.attenuation > 0; })) {
   const Material dielectric(settings.q_min, settings.q_max, settings.both_signs);
   if (settings.absorbing != true) lossless_ = &add(dielectric);
@@ -77,17 +70,19 @@ Vector MaterialChoice::convex_image() const {
   return {};
 }
 
-bool MaterialChoice::is_clearly_better(double squared_misfit, double than) const {
-  const Errors errors = ErrorModel(measurements_).split(than);
-  if (std::getenv("MD")) std::fprintf(stderr, "  better? %.4f than %.4f: gain %.2e, var %.2e sys %.2e\n", std::sqrt(squared_misfit), std::sqrt(than), than - squared_misfit, telling_variances * errors.variance, telling_systematic * errors.systematic); //DBG
-  return than - squared_misfit > telling_variances * errors.variance +
-                                     telling_systematic * errors.systematic +
-                                     square(telling_misfit);
+bool MaterialChoice::loses_energy() const {
+  return lossy_ != nullptr && (lossless_ == nullptr || lossy_host_ || !far_field_ ||
+                               absorbed_share(*far_field_) > telling_loss);
 }
 
-bool MaterialChoice::is_clearly_better(Hypothesis& one, Hypothesis& than) const {
-  return is_clearly_better(one.trials().finish().image.squared_misfit,
-                           than.trials().finish().image.squared_misfit);
+Hypothesis& MaterialChoice::better_of(Hypothesis& simpler, Hypothesis* richer) const {
+  if (!has_fit(richer)) return simpler;
+  if (!has_fit(&simpler)) return *richer;
+  if (is_settled(&simpler) != is_settled(richer)) return is_settled(richer) ? *richer : simpler;
+  return errors_.is_clearly_better(richer->trials().finish().image.squared_misfit,
+                           simpler.trials().finish().image.squared_misfit)
+             ? *richer
+             : simpler;
 }
 
 Hypothesis& MaterialChoice::choose() {
@@ -96,76 +91,71 @@ Hypothesis& MaterialChoice::choose() {
     first.start_from(*settings_.start);
     return weigh_absorption(first);
   }
-  // Metal takes one start to rule out, and a strong dielectric many.
-  if (!first.try_starts(1))
-    if (Hypothesis* metal = try_metal()) return *metal;
-  Hypothesis& dielectric = weigh_absorption(search_dielectrics());
-  if (is_settled(&dielectric) && peak_of(dielectric) < metallic_contrast) return dielectric;
-  for (const bool alone : {true, false}) {
-    Hypothesis* metal = alone ? try_metal() : try_metal_in(dielectric);
-    if (metal != nullptr && !(is_settled(&dielectric) && is_clearly_better(dielectric, *metal)))
-      return *metal;
-  }
-  return dielectric;
+  if (first.try_starts(1) && peak_of(first) < metallic_contrast) return weigh_absorption(first);
+
+  // Metal is soon ruled out, and a strong dielectric is not.
+  metal_ = try_metal(Material::metal());
+  if (is_settled(metal_) && !is_settled(&first)) return weigh_dielectric(*metal_);
+  const bool close = metal_ != nullptr &&
+                     metal_->trials().leader().misfit < metal_->search().allowed() + close_excess;
+  Hypothesis& dielectric =
+      weigh_absorption(search_dielectrics(close ? 1 : std::numeric_limits<int>::max()));
+  Hypothesis& best = metal_ != nullptr ? better_of(*metal_, &dielectric) : dielectric;
+  if (&best == metal_ && close) return weigh_dielectric(best);
+  if (is_settled(&best) && peak_of(best) < metallic_contrast) return best;
+
+  Hypothesis* both = try_metal(first.material().with_metal());
+  if (both == nullptr) return best;
+  return &best == metal_ ? better_of(best, both) : better_of(*both, &best);
 }
 
-Hypothesis& MaterialChoice::search_dielectrics() {
+Hypothesis& MaterialChoice::search_dielectrics(int most_starts) {
   Hypothesis *likely = &tried_.front(), *other = likely == lossy_ ? nullptr : lossy_;
-  if (other != nullptr && !is_settled(likely) &&
-      (lossy_host_ || !far_field_ || absorbed_share(*far_field_) > telling_loss))
-    std::swap(likely, other);
-  if (likely->try_starts() || other == nullptr) return *likely;
-  // Without a loss of energy, absorption would only hide the faults of a failed search.
-  if (other == lossless_ && other->try_starts()) return *other;
+  if (other != nullptr && !is_settled(likely) && loses_energy()) std::swap(likely, other);
+  if (likely->try_starts(most_starts) || other == nullptr) return *likely;
+  // Without a loss of energy, a search with absorption would only hide the faults of a failed one.
+  if (other == lossless_) other->try_starts(most_starts);
   return has_fit(lossless_) || !has_fit(lossy_) ? *lossless_ : *lossy_;
 }
 
-/// Fits both with and without absorption, from what was found, and keeps it only if it tells.
-Hypothesis& MaterialChoice::weigh_absorption(Hypothesis& found) {
-  if (lossless_ == nullptr || lossy_ == nullptr) return found;
-  if (&found == lossy_) {
-    lossless_->continue_from(*lossy_);
-  } else if (!has_fit(lossy_)) {
-    const Fit& fit = lossless_->trials().leader().fit;
+/// Goes on from a fit with a further ingredient, if a first step with that is promising.
+Hypothesis& MaterialChoice::enrich(Hypothesis& found, Hypothesis* richer) const {
+  if (richer != nullptr && !has_fit(richer)) {
+    const Fit& fit = found.trials().leader().fit;
     double gain = 0;
-    lossy_->trials().attempt([&] {
-      gain = fit.squared_misfit - lossy_->search().extend(fit, found.material(), 1).squared_misfit;
+    richer->trials().attempt([&] {
+      gain = fit.squared_misfit - richer->search().extend(fit, found.material(), 1).squared_misfit;
     });
-    if (!is_clearly_better(fit.squared_misfit - gain / first_step_share, fit.squared_misfit))
-      return found;
-    lossy_->continue_from(*lossless_);
+    if (errors_.is_clearly_better(fit.squared_misfit - gain / first_step_share, fit.squared_misfit))
+      richer->continue_from(found);
   }
-  if (!has_fit(lossless_) || !has_fit(lossy_)) return found;
-  if (is_settled(lossless_) != is_settled(lossy_))
-    return is_settled(lossy_) ? *lossy_ : *lossless_;
-  return is_clearly_better(*lossy_, *lossless_) ? *lossy_ : *lossless_;
+  return better_of(found, richer);
 }
 
-/// Null unless it explains the data. So does a negative contrast at a low frequency, which is then
-/// the milder claim.
-Hypothesis* MaterialChoice::try_metal() {
-  if (metal_ == nullptr) metal_ = add_if_it_fits(Material::metal());
-  if (metal_ == nullptr || !metal_->try_starts() || !has_solid_metal(*metal_)) return nullptr;
-  return metal_;
+Hypothesis& MaterialChoice::weigh_absorption(Hypothesis& found) {
+  if (&found == lossless_) return enrich(found, lossy_);
+  if (lossless_ == nullptr) return found;
+  lossless_->continue_from(found);
+  return better_of(*lossless_, lossy_);
 }
 
-Hypothesis* MaterialChoice::try_metal_in(Hypothesis& dielectric) {
-  Hypothesis* mixed = add_if_it_fits(tried_.front().material().with_metal());
-  (void)dielectric;
-  if (mixed == nullptr || !mixed->try_starts() || !has_solid_metal(*mixed)) return nullptr;
-  return mixed;
+Hypothesis& MaterialChoice::weigh_dielectric(Hypothesis& metal) {
+  return enrich(metal, add_if_it_fits(tried_.front().material().with_metal()));
+}
+
+/// Null unless a fit with solid metal is found.
+Hypothesis* MaterialChoice::try_metal(const Material& material) {
+  Hypothesis* metal = add_if_it_fits(material);
+  if (metal != nullptr) metal->try_starts();
+  return has_fit(metal) ? metal : nullptr;
 }
 
 /// Null unless it explains the data.
-Hypothesis* MaterialChoice::try_both_signs(int starts) {
-  if (both_signs_ == nullptr) {
-    const Material material(std::min(std::abs(settings_.q_min), largest_mixed_q_min), std::nullopt,
-                            true);
-    both_signs_ = add_if_it_fits(lossy_host_ || lossless_ == nullptr
-                                     ? material.with_absorption(lossy_host_)
-                                     : material);
-  }
-  return both_signs_ != nullptr && both_signs_->try_starts(starts) ? both_signs_ : nullptr;
+Hypothesis* MaterialChoice::try_both_signs(bool absorbing) {
+  const Material material(std::min(std::abs(settings_.q_min), largest_mixed_q_min), std::nullopt,
+                          true);
+  Hypothesis* both = add_if_it_fits(absorbing ? material.with_absorption(lossy_host_) : material);
+  return both != nullptr && both->try_starts(probing_starts) ? both : nullptr;
 }
 
 Doubts MaterialChoice::judge_polarization() {
@@ -184,23 +174,38 @@ Doubts MaterialChoice::judge_polarization() {
 }
 
 Doubts MaterialChoice::judge(Hypothesis& chosen, bool holds) {
-  if (std::getenv("MD")) for (Hypothesis& h : tried_) if (h.trials().count() > 0) { const Finding f = h.trials().finish(); std::fprintf(stderr, "  hyp %d%d%d%d starts %d coarse %.4f fine %.4f allowed %.4f settled %d peak %.2f ghosts %.2f change %.2f metal %.2f cells %ld loss %.3f\n", h.material().has(Ingredient::dielectric), h.material().has(Ingredient::absorption), h.material().has(Ingredient::metal), h.material().both_signs(), h.trials().count(), h.trials().leader().misfit, f.fit.history.back(), h.search().allowed(), h.trials().settled(), peak_of(h), f.ghosts, f.change, typical_level(h.material().amounts(f.fit.x, Ingredient::metal)), f.fit.grid.pixels(0), far_field_ ? absorbed_share(*far_field_) : -1); } //DBG
+  if (std::getenv("DUMP") && chosen.material().has(Ingredient::metal)) { FILE* o = std::fopen("/tmp/w/dump", "a"); const Fit f = chosen.trials().finish().fit; std::fprintf(o, "fine %ld %f", f.grid.pixels(0), f.history.back()); for (double v : f.x) std::fprintf(o, " %g", v); std::fprintf(o, "\n"); std::fclose(o); } //DBG
+  if (std::getenv("MD"))
+    for (Hypothesis& h : tried_)
+      if (h.trials().count() > 0) {
+        const Finding f = h.trials().finish();
+        std::fprintf(stderr,
+                     "  hyp %d%d%d%d starts %d coarse %.4f fine %.4f allowed %.4f settled %d peak "
+                     "%.2f ghosts %.2f change %.2f metal %.2f cells %ld loss %.3f\n",
+                     h.material().has(Ingredient::dielectric),
+                     h.material().has(Ingredient::absorption), h.material().has(Ingredient::metal),
+                     h.material().both_signs(), h.trials().count(), h.trials().leader().misfit,
+                     f.fit.history.back(), h.search().allowed(), h.trials().settled(), peak_of(h),
+                     f.ghosts, f.change,
+                     typical_level(h.material().amounts(f.fit.x, Ingredient::metal)),
+                     f.fit.grid.pixels(0), far_field_ ? absorbed_share(*far_field_) : -1);
+      } // DBG
   if (!holds || &chosen != &tried_.front())
     if (Doubts doubts = judge_polarization(); !doubts.empty()) return doubts;
   if (chosen.material().has(Ingredient::metal)) return {};
-  if (holds && is_settled(metal_) && has_solid_metal(*metal_))
+  if (holds && is_settled(metal_))
     return {Doubt{doubt_codes::rival_fit,
                   "metal also explains the data within their errors, though less closely, so the "
                   "contrast may be made up. Add data at another frequency"}};
 
-  // A void that a fit may not draw leaves it in doubt, or, after a search, with a resonating peak in
-  // its place.
+  // A void that a fit may not draw leaves it in doubt, or, after a search, with a resonating peak
+  // in its place.
   const Vector found = chosen.trials().finish().image.contrast;
   if (settings_.both_signs ||
       (holds && (chosen.trials().count() == 1 ||
                  found.lpNorm<Eigen::Infinity>() < suspect_peak * std::abs(settings_.q_min))))
     return {};
-  Hypothesis* both = try_both_signs(probing_starts);
+  Hypothesis* both = try_both_signs(holds ? &chosen == lossy_ : loses_energy());
   if (both == nullptr) return {};
   const Vector image = both->trials().finish().image.contrast;
   const double q_min = both->material().q_min;

@@ -23,24 +23,28 @@ private:
   Hypothesis& add(const Material& material);
   /// Null if its grid would pass a size limit.
   Hypothesis* add_if_it_fits(const Material& material);
-  Hypothesis& search_dielectrics();
+  Hypothesis& search_dielectrics(int most_starts);
   Hypothesis& weigh_absorption(Hypothesis& found);
-  Hypothesis* try_metal();
-  Hypothesis* try_metal_in(Hypothesis& dielectric);
-  Hypothesis* try_both_signs(int starts);
+  Hypothesis& weigh_dielectric(Hypothesis& metal);
+  Hypothesis& enrich(Hypothesis& found, Hypothesis* richer) const;
+  Hypothesis* try_metal(const Material& material);
+  Hypothesis* try_both_signs(bool absorbing);
+  /// Of a simpler material and one that must do better to be chosen. That may be null.
+  Hypothesis& better_of(Hypothesis& simpler, Hypothesis* richer) const;
   Doubts judge_polarization();
-  bool is_clearly_better(double squared_misfit, double than) const;
-  bool is_clearly_better(Hypothesis& one, Hypothesis& than) const;
+  /// Whether absorption is allowed, and likely before any fit.
+  bool loses_energy() const;
 
   const std::vector<Measurement>& measurements_;
   const std::optional<FarField>& far_field_;
   const Grid& pixels_;
   const RefineSettings& settings_;
+  ErrorModel errors_;
   bool lossy_host_;
   /// Not a vector, since they point to their own members.
   std::deque<Hypothesis> tried_;
   /// Each is null until it is needed, or if the settings rule it out.
-  Hypothesis *lossless_ = nullptr, *lossy_ = nullptr, *metal_ = nullptr, *both_signs_ = nullptr;
+  Hypothesis *lossless_ = nullptr, *lossy_ = nullptr, *metal_ = nullptr;
 };
 
 } // namespace monoscat

@@ -16,6 +16,15 @@
 namespace monoscat {
 namespace {
 
+/// A wrong convention leaves a fit at least this far from the samples that have it.
+constexpr double faulty_misfit = 0.4;
+
+double misfit_of(const SampleFit& fit) {
+  const auto measured = !fit.data.array().isNaN();
+  return measured.select(fit.data - fit.model, 0).matrix().norm() /
+         measured.select(fit.data, 0).matrix().norm();
+}
+
 /// The square or cube of this half-width about the origin.
 Grid grid_around(double radius, int dimension, std::vector<Index> pixels) {
   if (pixels.size() <= 1)
@@ -89,7 +98,9 @@ private:
     if (result.refinement && !result.refinement->converged) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
       if (report && shows_sign && !settings_.both_signs && result.conducting.size() == 0) add(judge_sign(report->far_field, settings_.q_min));
-      series_.diagnose_rest(grid);
+      for (Index set = 0; set < length(series_.measurements()); ++set)
+        if (!settings_.measurements.empty() || misfit_of(result.sample_fits[set]) > faulty_misfit)
+          series_.diagnose_late(set, grid);
     }
     add(judge_support(result.support));
 

@@ -28,10 +28,9 @@ void Series::examine_rest(const Grid& grid) {
   }
 }
 
-void Series::diagnose_rest(const Grid& grid) {
-  for (Index set = 0; set < length(measurements_); ++set)
-    if (!diagnosed_[set] && can_expand(measurements_[set], grid))
-      examine(set, read_as_far_field(measurements_[set], enclosure_of(grid)));
+void Series::diagnose_late(Index set, const Grid& grid) {
+  if (!diagnosed_[set] && can_expand(measurements_[set], grid))
+    examine(set, read_as_far_field(measurements_[set], enclosure_of(grid)));
 }
 
 CheckReport Series::examine(Index set, const Reading& reading) {

@@ -21,8 +21,8 @@ public:
   CheckReport examine(Index set, const Reading& reading);
   /// Finds the noise and the calibration of all the others, and completes none whose samples fit.
   void examine_rest(const Grid& grid);
-  /// After a failed fit: completes those that were not, where it can, to name their faults.
-  void diagnose_rest(const Grid& grid);
+  /// After a failed fit: completes a set that was not, if it can, to name its faults.
+  void diagnose_late(Index set, const Grid& grid);
 
 private:
   void examine_samples(Index set, const Grid& grid);

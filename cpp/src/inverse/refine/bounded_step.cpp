@@ -91,7 +91,9 @@ Vector newton_step(const StepProblem& problem, const Penalty& penalty, const Lea
 Vector bounded_step(const StepProblem& problem, const Vector& start) {
   const std::vector<Material::Layer>& layers = problem.material.layers;
   const Cells window = entries_of(problem.window, start.size() / length(layers), length(layers));
-  const auto limits_at = [&](Index place) { return layers[place / length(problem.window)].limits; };
+  const auto limits_at = [&](Index place) {
+    return problem.room(window[place]) ? layers[place / length(problem.window)].limits : Limits{0, 0};
+  };
   Vector x = start;
   std::optional<Penalty> penalty(std::in_place, problem, window, x);
   const LeadingModes modes(problem.model.hessian, penalty->diagonal());
@@ -114,7 +116,7 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
       gradient(i) += signs(i) * penalty->slope(i);
       const bool inside = size > 0 && size < limits_at(i).reach(signs(i)),
                  pulled_in = (size == 0 ? -signs(i) : signs(i)) * gradient(i) > 0;
-      if (inside || (exchanging && !was_free[i] && pulled_in)) free.push_back(i);
+      if (inside || (exchanging && !was_free[i] && pulled_in && (size > 0 || problem.room(window[i])))) free.push_back(i);
     }
     if (free.empty()) break;
 

@@ -13,6 +13,8 @@ struct StepProblem {
   /// Levenberg's term, added to the Hessian's diagonal.
   Vector damping;
   const Material& material;
+  /// See Material.
+  const Mask& room;
   /// As a squared misfit. No linear solve goes on for less.
   double negligible_gain;
 };

@@ -29,6 +29,10 @@ constexpr double fine_model_error = 0.015;
 /// A fit that leaves half of the energy is poor whatever the noise.
 constexpr double largest_allowed_misfit = 0.7;
 
+/// A richer image also fits some of the errors. It must gain so many variances of one sample, this
+/// share of the systematic error, and the square of the last number.
+constexpr double telling_variances = 100, telling_systematic = 0.3, telling_misfit = 0.01;
+
 /// Up to so many cells, threads do better with a measurement each than by sharing one.
 constexpr Index small_grid = 4096;
 
@@ -62,6 +66,13 @@ ErrorModel::ErrorModel(const std::vector<Measurement>& measurements) {
 Errors ErrorModel::split(double squared_misfit) const {
   const double independent = std::min(independent_, squared_misfit);
   return {independent, squared_misfit - independent, independent / as_real(samples_)};
+}
+
+bool ErrorModel::is_clearly_better(double squared_misfit, double than) const {
+  const Errors errors = split(than);
+  return than - squared_misfit > telling_variances * errors.variance +
+                                     telling_systematic * errors.systematic +
+                                     square(telling_misfit);
 }
 
 std::vector<ComplexMatrix> DataFit::State::samples() const {

@@ -29,6 +29,8 @@ class ErrorModel {
 public:
   explicit ErrorModel(const std::vector<Measurement>& measurements);
   Errors split(double squared_misfit) const;
+  /// Whether a squared misfit is below another by more than fitting the errors could make it.
+  bool is_clearly_better(double squared_misfit, double than) const;
 
 private:
   double independent_ = 0;

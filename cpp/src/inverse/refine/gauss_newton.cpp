@@ -63,11 +63,11 @@ Cells strongest(Cells cells, const Vector& priority, Index count) {
 
 /// The bodies, a layer of cells around them, and on a search the empty cells that the data pull on
 /// most.
-Cells choose_window(const DataFit& data, const DataFit::State& state, bool search) {
+Cells choose_window(const DataFit& data, const DataFit::State& state, const Mask& room, bool search) {
   Vector wanted = dilate(data.grid(), magnitudes(data.grid(), state.x));
   Cells window = nonzero_cells(wanted);
   if (!search && !window.empty()) return window;
-  const Vector pull = data.material().pull(-data.gradient(state));
+  const Vector pull = data.material().pull(room.select(-data.gradient(state), 0));
   const Cells empty = nonzero_cells((wanted.array() > 0).select(0, pull));
   const Index extra = window.empty()
                           ? data.grid().size() / grid_per_first_cell
@@ -86,7 +86,9 @@ double penalty_budget(const DataFit& data, double squared_misfit) {
 
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
   Variation variation(data.grid());
-  DataFit::State state = data.evaluate(data.material().clamp(fit.x));
+  const Material& material = data.material();
+  DataFit::State state =
+      data.evaluate(material.room(data.grid(), fit.x).select(material.clamp(fit.x), 0));
   fit.history.push_back(state.misfit());
   double damping = fit.history.size() == 1 ? first_damping : later_damping;
   double strictness = 1;
@@ -111,7 +113,8 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
       variation.gap_weight =
           gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);
     const double before = state.squared_misfit + weight * variation.value(state.x);
-    const Cells window = choose_window(data, state, step % stage.search_period == 0);
+    const Mask room = material.room(data.grid(), state.x);
+    const Cells window = choose_window(data, state, room, step % stage.search_period == 0);
     if (window.empty()) break;
     const DataFit::Model model = data.linearize(state, window);
     const Vector stiffness = layers_of(model.hessian.rough_diagonal(), length(window))
@@ -123,7 +126,7 @@ void fit_stage(const DataFit& data, const Stage& stage, Fit& fit) {
     double after = before;
     for (int attempt = 0; attempt < max_proposals && after >= before; ++attempt) {
       const Vector proposal = bounded_step({model, window, variation, weight, damping * stiffness,
-                                            data.material(), negligible_gain * budget},
+                                            material, room, negligible_gain * budget},
                                            state.x);
       for (const double length : {1.0, short_step}) {
         DataFit::State trial =

@@ -10,6 +10,8 @@ namespace {
 constexpr double lowest_contrast = -0.99;
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
 constexpr double contrast_like_metal = 1;
+/// The share of metal from which more may grow.
+constexpr double least_wall = 0.3;
 
 } // namespace
 
@@ -77,12 +79,21 @@ Vector Material::clamp(Vector x) const {
   return x;
 }
 
+Mask Material::room(const Grid& grid, const Vector& x) const {
+  Mask entries = Mask::Constant(x.size(), true);
+  if (has(Ingredient::metal) && !seeds_metal)
+    entries.segment(layer_of(Ingredient::metal) * grid.size(), grid.size()) =
+        dilate(grid, dilate(grid, amounts(x, Ingredient::metal))).array() > least_wall;
+  return entries;
+}
+
 Vector Material::pull(const Vector& force) const {
   const Index cells = force.size() / length(layers);
   Vector most = Vector::Zero(cells);
   for (Index layer = 0; layer < length(layers); ++layer) {
     most = most.cwiseMax(force.segment(layer * cells, cells));
-    if (layers[layer].limits.both_signs()) most = most.cwiseMax(-force.segment(layer * cells, cells));
+    if (layers[layer].limits.both_signs())
+      most = most.cwiseMax(-force.segment(layer * cells, cells));
   }
   return most;
 }

@@ -40,6 +40,8 @@ struct Material {
   double unit(Ingredient ingredient) const;
 
   Vector clamp(Vector x) const;
+  /// The entries of an image that may be other than zero.
+  Mask room(const Grid& grid, const Vector& x) const;
   /// How hard a force on each layer moves an empty cell, at most.
   Vector pull(const Vector& force) const;
   /// In physical units; zero if there is no such layer.
@@ -51,6 +53,9 @@ struct Material {
   /// Positive where both signs are allowed. It also sizes the model's cells.
   double q_min;
   std::vector<Layer> layers;
+  /// Whether metal may appear anywhere. If not it only grows from walls, since faint metal would
+  /// pass for a negative contrast.
+  bool seeds_metal = false;
 };
 
 /// An image of so many cells, with a column for each layer.

@@ -7,12 +7,10 @@
 
 namespace monoscat {
 
-/// The shares that act on the cells of `to` as these, already resampled, did on those of `from`.
-Vector rescale_metal(const Vector& shares, const Grid& from, const Grid& to,
-                     Polarization polarization);
-
 /// Whether the shares are those of walls. Faint ones stand in for some other material.
 bool is_solid(const Vector& shares);
+/// Whether most of them are below 1.
+bool has_faded(const Vector& shares);
 
 /// The pixels in the walls, and those that the walls enclose.
 Mask conducting_pixels(const Grid& grid, const Vector& shares, const Grid& pixels,

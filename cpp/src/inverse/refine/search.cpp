@@ -44,6 +44,10 @@ Search::Search(std::vector<Measurement> measurements, Grid pixels, Material mate
   require_search_fits(measurements_, pixels_, material_.q_min);
 }
 
+Search Search::with(const Material& material) const {
+  return {measurements_, pixels_, material, make_model_};
+}
+
 Grid Search::first_grid() const {
   return coarse_grid(pixels_, measurements_.front().k, material_.q_min);
 }
@@ -58,15 +62,6 @@ Polarization Search::polarization() const {
   return Polarization::te;
 }
 
-void Search::move(const Grid& grid, Fit& fit) const {
-  const Grid before = fit.grid;
-  move_to(grid, fit);
-  if (const Index layer = material_.layer_of(Ingredient::metal); layer >= 0) {
-    auto shares = fit.x.segment(layer * grid.size(), grid.size());
-    shares = rescale_metal(shares, before, grid, polarization());
-  }
-}
-
 Fit Search::locate(const Vector& start, bool patient) const {
   bool given_up = false;
   Fit fit{first_grid(), start, {}};
@@ -75,7 +70,7 @@ Fit Search::locate(const Vector& start, bool patient) const {
         end == measurements_.begin() ? end->k : std::max(end->k, frequency_stride * (end - 1)->k);
     end = std::find_if(end, measurements_.end(), [&](const Measurement& m) { return m.k > reach; });
     const double k = (end - 1)->k;
-    move(coarse_grid(pixels_, k, material_.q_min), fit);
+    move_to(coarse_grid(pixels_, k, material_.q_min), fit);
     const std::vector<Measurement> reached(measurements_.begin(), end);
     const double hopeless = patient ? infinity : allowed_misfit(reached) + unpromising_excess;
     // A fit that was given up takes no more steps, but needs its misfit to all the data.
@@ -121,9 +116,14 @@ Search::Image Search::image_of(const Fit& fit, const Vector& on_pixels) const {
 Search::Image Search::sharpen(Fit& fit) const {
   if (fit.x.isZero(0) || fit.history.back() > allowed() + unpromising_excess)
     return image_of(fit, resample_layers(fit.grid, fit.x, pixels_));
-  move(fine_grid(fit, measurements_.back().k, material_.q_min), fit);
+  const Fit coarse = fit;
+  move_to(fine_grid(fit, measurements_.back().k, material_.q_min), fit);
   const DataFit data(measurements_, fit.grid, material_, make_model_);
   fit_stage(data, {outlining_steps, outlining_search_period, "fitting the outlines"}, fit);
+  // On narrow cells faint metal is opaque, so the penalty wears thin walls away.
+  if (material_.has(Ingredient::metal) && has_faded(material_.amounts(fit.x, Ingredient::metal)) &&
+      !ErrorModel(measurements_).is_clearly_better(fit.squared_misfit, coarse.squared_misfit))
+    fit = coarse;
   const double of_cells = fit.squared_misfit;
   if (const auto x = material_.has(Ingredient::metal) ? std::nullopt : fit_bodies(data, pixels_, fit)) {
     Image image = image_of(fit, *x);

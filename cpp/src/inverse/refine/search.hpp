@@ -14,6 +14,8 @@ public:
   Search(std::vector<Measurement> measurements, Grid pixels, Material material,
          ModelFactory make_model);
 
+  Search with(const Material& material) const;
+
   /// That of a start.
   Grid first_grid() const;
   /// With lower limits, if this grid cannot model the material's own.
@@ -46,7 +48,6 @@ public:
 private:
   /// That which decides how metal acts on a grid.
   Polarization polarization() const;
-  void move(const Grid& grid, Fit& fit) const;
   /// With the contrast of an image on the pixels, and the metal of the fit.
   Image image_of(const Fit& fit, const Vector& on_pixels) const;
 
