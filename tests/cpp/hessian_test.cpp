@@ -9,7 +9,7 @@ using namespace monoscat;
 
 namespace {
 
-constexpr Index cells = 210, waves = 5;
+constexpr Index cells = 70, sites = 4, layers = 3, entries = cells * layers, waves = 5;
 
 ComplexMatrix random_matrix(Index rows, Index cols) {
   std::mt19937 engine(rows * cols);
@@ -20,17 +20,20 @@ ComplexMatrix random_matrix(Index rows, Index cols) {
 }
 
 Sensitivity random_sensitivity(Index sources, Index receivers) {
-  return {random_matrix(cells, waves), random_matrix(waves, sources),
-          random_matrix(waves, receivers)};
+  return {random_matrix(cells * sites, waves), random_matrix(waves, sources),
+          random_matrix(waves, receivers), random_matrix(cells * sites, layers), sites};
 }
 
 Matrix written_out(const Sensitivity& sensitivity, const Matrix& mask, const ComplexMatrix& slack) {
   const ComplexMatrix sources = sensitivity.source_fields(),
                       receivers = sensitivity.receiver_fields();
-  ComplexMatrix jacobian(mask.size(), cells);
+  ComplexMatrix jacobian = ComplexMatrix::Zero(mask.size(), entries);
   for (Index i = 0; i < mask.size(); ++i)
-    jacobian.row(i) =
-        mask(i) * receivers.col(i % mask.rows()).cwiseProduct(sources.col(i / mask.rows()));
+    for (Index site = 0; site < cells * sites; ++site)
+      for (Index layer = 0; layer < layers; ++layer)
+        jacobian(i, layer * cells + site / sites) += mask(i) * receivers(site, i % mask.rows()) *
+                                                     sources(site, i / mask.rows()) *
+                                                     sensitivity.rates(site, layer);
   ComplexMatrix normal = complex_gram(jacobian);
   if (slack.size() > 0)
     normal -= complex_gram(complex_product(slack.reshaped(), jacobian, Form::adjoint_left));
@@ -47,7 +50,7 @@ TEST_CASE("the Hessian of two measurements, with missing samples and a free gain
   const ComplexMatrix slack = 0.9 * random_matrix(11, 3).cwiseProduct(mask).normalized();
   const Hessian hessian({{first, mask, slack}, {second, whole, {}}});
   const Matrix expected = written_out(first, mask, slack) + written_out(second, whole, {});
-  const Matrix directions = 1e-50 * random_matrix(cells, 3).real().cwiseMax(0),
+  const Matrix directions = 1e-50 * random_matrix(entries, 3).real().cwiseMax(0),
                responses = product(expected, directions);
   CHECK((hessian * directions.col(0)).isApprox(responses.col(0), 1e-5));
   CHECK(hessian.congruence(directions)
@@ -62,7 +65,7 @@ TEST_CASE("with all samples the rough Hessian is the true one, and its leading m
   CHECK(hessian.rough_diagonal().isApprox(expected.diagonal(), 1e-5));
   CHECK(hessian.rough_rows(some).isApprox(expected(some, all), 1e-5));
 
-  const Vector ridge = 1e-2 * expected.diagonal(), wanted = random_matrix(cells, 1).real();
+  const Vector ridge = 1e-2 * expected.diagonal(), wanted = random_matrix(entries, 1).real();
   const LeadingModes::Inverse inverse({hessian, ridge}, ridge, nonzero_cells(ridge));
   CHECK(
       (inverse * (product(expected, wanted) + ridge.cwiseProduct(wanted))).isApprox(wanted, 0.05));

@@ -43,12 +43,12 @@ public:
     const ComplexMatrix identity = ComplexMatrix::Identity(2 * count, 2 * count);
     fields_ = {ComplexMatrix(grid.size(), 2 * count),
                square(data.k) * grid.pixel_volume() * identity.leftCols(count),
-               identity.rightCols(count)};
+               identity.rightCols(count), ComplexMatrix::Ones(grid.size(), 1)};
     fields_.fields << waves(grid, data.k, data.sources), waves(grid, -data.k, data.receivers);
   }
 
-  std::unique_ptr<const Solution> solve(const Vector& contrast) const override {
-    return std::make_unique<Linear>(fields_, contrast);
+  std::unique_ptr<const Solution> solve(const Filling& filling) const override {
+    return std::make_unique<Linear>(fields_, filling.contrast.real());
   }
 
 private:
@@ -57,10 +57,10 @@ private:
         : fields(whole), values(whole.apply(contrast)) {}
     const ComplexMatrix& samples() const override { return values; }
     Sensitivity sensitivity(const Cells& cells) const override {
-      return {fields.fields(cells, all), fields.source_mix, fields.receiver_mix};
+      return {fields.fields(cells, all), fields.source_mix, fields.receiver_mix, fields.rates(cells, all)};
     }
-    std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const override {
-      return std::make_unique<Linear>(fields, contrast);
+    std::unique_ptr<const Solution> solve_similar(const Filling& filling) const override {
+      return std::make_unique<Linear>(fields, filling.contrast.real());
     }
     ComplexMatrix radiate(const Cells&, const ComplexMatrix& currents) const override {
       return ComplexMatrix::Zero(currents.rows(), currents.cols());

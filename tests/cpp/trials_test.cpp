@@ -14,9 +14,9 @@ class MassModel final : public ForwardModel {
 public:
   explicit MassModel(const Grid& grid) : cell_(grid.pixel_volume()) {}
 
-  std::unique_ptr<const Solution> solve(const Vector& contrast) const override {
-    if (contrast.maxCoeff() > 50) throw SolverError("too strong");
-    return std::make_unique<Mass>(cell_, contrast.sum());
+  std::unique_ptr<const Solution> solve(const Filling& filling) const override {
+    if (filling.contrast.real().maxCoeff() > 50) throw SolverError("too strong");
+    return std::make_unique<Mass>(cell_, filling.contrast.real().sum());
   }
 
 private:
@@ -25,10 +25,10 @@ private:
     const ComplexMatrix& samples() const override { return value; }
     Sensitivity sensitivity(const Cells& cells) const override {
       return {ComplexMatrix::Ones(length(cells), 1), ComplexMatrix::Constant(1, 1, cell),
-              ComplexMatrix::Ones(1, 1)};
+              ComplexMatrix::Ones(1, 1), ComplexMatrix::Ones(length(cells), 1)};
     }
-    std::unique_ptr<const Solution> solve_similar(const Vector& contrast) const override {
-      return std::make_unique<Mass>(cell, contrast.sum());
+    std::unique_ptr<const Solution> solve_similar(const Filling& filling) const override {
+      return std::make_unique<Mass>(cell, filling.contrast.real().sum());
     }
     ComplexMatrix radiate(const Cells&, const ComplexMatrix& currents) const override {
       return 0 * currents;
@@ -57,7 +57,7 @@ Vector block(Index corner, Index side, double value) {
 
 std::vector<std::string> codes_of(const Finding& finding, const Search& search) {
   std::vector<std::string> codes;
-  for (const Doubt& doubt : judge_refinement(finding, search)) codes.push_back(doubt.code);
+  for (const Doubt& doubt : judge_refinement(finding, search, {})) codes.push_back(doubt.code);
   return codes;
 }
 
@@ -80,7 +80,7 @@ TEST_CASE("of two fits the simpler wins, and one as simple is a rival") {
   trials.add(block(2, 3, 1) + block(10, 3, 1) + block(18, 3, 1) + block(26, 3, 1));
   trials.add(block(4, 6, 1));
   Finding finding = trials.finish();
-  CHECK(finding.image.dot(block(4, 6, 1)) > 0.8 * finding.image.sum());
+  CHECK(finding.image.contrast.dot(block(4, 6, 1)) > 0.8 * finding.image.contrast.sum());
   CHECK(codes_of(finding, search).empty());
 
   finding.change = 0.6;

@@ -1,5 +1,6 @@
 // The parts of the volume solver, against dense matrices.
 #include "forward/volume/equation.hpp"
+#include "forward/volume/volume_model.hpp"
 #include "forward/volume/waves.hpp"
 #include "linalg/gmres.hpp"
 #include "special/bessel.hpp"
@@ -115,7 +116,7 @@ TEST_CASE("the sparse equation is near the dense one for any contrast, and for a
                           expected = ComplexLu(ComplexMatrix::Identity(grid.size(), grid.size()) -
                                                q * green)
                                          .solve(complex_product(green, currents));
-      const Sparsifier sparsifier(grid, {grid, k, entry}, cells,
+      const Sparsifier sparsifier(grid, {grid, k, entry}, Link(cells),
                                   ComplexVector::Constant(grid.size(), q));
       INFO("k = ", k, ", q = ", q);
       CHECK(distance(to_columns(sparsifier.radiate(to_bundle<float>(currents)), 2), expected) <
@@ -139,7 +140,7 @@ TEST_CASE("each route of the solver leaves the residual that it reports, within 
       return contrast.asDiagonal() * incident;
     };
     for (const double tolerance : {1e-3, 1e-12}) {
-      const VolumeFields fields = solve_volume(green, cells, contrast, incident, tolerance, guess);
+      const VolumeFields fields = solve_volume(green, Link(cells), contrast, incident, tolerance, guess);
       const ComplexMatrix residuals = incident + complex_product(matrix, fields.currents) -
                                       contrast.cwiseInverse().asDiagonal() * fields.currents;
       CHECK(residuals.norm() < 1.3 * tolerance * incident.norm());
@@ -176,4 +177,27 @@ TEST_CASE("a few waves stand for many antennas, near and far") {
   const ComplexMatrix exact = whole.on(all_cells(grid)), basis = few.on(all_cells(grid));
   CHECK(distance(complex_product(basis, few.source_mix()), exact.leftCols(150)) < 1e-4);
   CHECK(distance(complex_product(basis, few.receiver_mix()), exact.rightCols(91)) < 1e-4);
+}
+
+TEST_CASE("the model's rates are the derivatives by each ingredient, for both polarisations") {
+  const Grid grid({-1, 1, -1, 0.5}, {6, 5});
+  const Antennas ring{false, 2 * Directions::circle(5).vectors(), {}};
+  const Vector change = scrambled(3 * grid.size(), 1).real();
+  const Filling filling{0.4 * scrambled(grid.size(), 1).array() + Complex(1, 0.5),
+                        0.4 + 0.3 * scrambled(grid.size(), 1).imag().array()};
+  for (const Polarization polarization : {Polarization::tm, Polarization::te}) {
+    Measurement rig{2, ring, ring, ComplexMatrix::Zero(5, 5)};
+    rig.attenuation = 0.2;
+    rig.polarization = polarization;
+    const auto model = volume_model(grid, rig);
+    const auto samples = [&](double step) -> ComplexMatrix {
+      Filling moved = filling;
+      moved.contrast.real() += step * change.head(grid.size());
+      moved.contrast.imag() += step * change.segment(grid.size(), grid.size());
+      moved.metal += step * change.tail(grid.size());
+      return model->solve(moved)->samples();
+    };
+    CHECK(distance(model->solve(filling)->sensitivity(all_cells(grid)).apply(change),
+                   (samples(1e-2) - samples(-1e-2)) / 2e-2) < 5e-3);
+  }
 }

@@ -105,7 +105,7 @@ void Hypothesis::add_with_far_field(
 void Hypothesis::plan_starts() {
   const double q_min = material().q_min;
   const Grid cells = search_.first_grid();
-  const Start from_zero = [=] { fit_from(Vector::Zero(cells.size()), trials_.count() == 0); };
+  const Start from_zero = [this, cells] { fit_from(Vector::Zero(cells.size()), trials_.count() == 0); };
   // The convex start is for one sign, no loss and TM waves.
   const Measurement& lowest = search_.measurements().front();
   const bool zero_first = !plan_ || material().both_signs() ||
@@ -114,30 +114,30 @@ void Hypothesis::plan_starts() {
                           (cells.dimension() == 3 && !as_far_field(lowest) &&
                            plan_->directions().size() > affordable_directions);
   if (zero_first) starts_.push_back(from_zero);
-  add_with_far_field([=](const FarField& data, const Plan& plan) {
+  add_with_far_field([this, q_min, cells](const FarField& data, const Plan& plan) {
     const Vector convex = convex_start(data, plan, cells, q_min, 1);
     convex_image_ = q_min * resample(cells, convex, pixels_);
     fit_from(convex);
   });
   if (material().both_signs())
-    add_with_far_field([=](const FarField& data, const Plan& plan) {
+    add_with_far_field([this, q_min, cells](const FarField& data, const Plan& plan) {
       fit_from(-convex_start(data, plan, cells, -q_min, 1));
     });
-  starts_.emplace_back([=] { strong().from_below(); });
+  starts_.emplace_back([this] { strong().from_below(); });
   const auto from_above = [&](int margin) {
-    add_with_far_field([=](const FarField& data, const Plan&) {
+    add_with_far_field([this, q_min, margin](const FarField& data, const Plan&) {
       strong().from_above(silhouette_of(data, strong().grid(), margin),
                           std::max(1.0, filling_contrast / q_min));
     });
   };
   from_above(0);
-  starts_.emplace_back([=] { strong().from_below_finely(); });
+  starts_.emplace_back([this] { strong().from_below_finely(); });
   from_above(wide_margin);
-  starts_.emplace_back([=] { strong().from_below_boldly(); });
-  add_with_far_field([=](const FarField& data, const Plan& plan) {
+  starts_.emplace_back([this] { strong().from_below_boldly(); });
+  add_with_far_field([this, q_min, cells](const FarField& data, const Plan& plan) {
     strong().restart(fit_from(convex_start(data, plan, cells, q_min, raised_bounds)));
   });
-  add_with_far_field([=](const FarField& data, const Plan& plan) {
+  add_with_far_field([this, cells](const FarField& data, const Plan& plan) {
     const Vector support = indicator_support(factorization(plan, data)).cast<double>();
     strong().restart(fit_from(resample(plan.grid(), support, cells)));
   });

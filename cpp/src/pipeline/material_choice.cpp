@@ -3,7 +3,7 @@
 
 #include "data/defects.hpp"
 #include "data/samples.hpp"
-#include "inverse/refine/ghosts.hpp" //DBG
+#include "inverse/refine/opaque_starts.hpp"
 #include "inverse/refine/variation.hpp"
 
 namespace monoscat {
@@ -95,13 +95,14 @@ Hypothesis& MaterialChoice::choose() {
 
   // Metal is soon ruled out, and a strong dielectric is not.
   metal_ = try_metal(Material::metal());
-  if (is_settled(metal_) && !is_settled(&first)) return weigh_dielectric(*metal_);
+  if (is_settled(metal_) && !is_settled(&first)) return *metal_;
   const bool close = metal_ != nullptr &&
                      metal_->trials().leader().misfit < metal_->search().allowed() + close_excess;
   Hypothesis& dielectric =
       weigh_absorption(search_dielectrics(close ? 1 : std::numeric_limits<int>::max()));
   Hypothesis& best = metal_ != nullptr ? better_of(*metal_, &dielectric) : dielectric;
-  if (&best == metal_ && close) return weigh_dielectric(best);
+  if (&best == metal_ && close)
+    return is_settled(metal_) ? best : enrich(best, add_if_it_fits(first.material().with_metal()));
   if (is_settled(&best) && peak_of(best) < metallic_contrast) return best;
 
   Hypothesis* both = try_metal(first.material().with_metal());
@@ -134,13 +135,10 @@ Hypothesis& MaterialChoice::enrich(Hypothesis& found, Hypothesis* richer) const 
 
 Hypothesis& MaterialChoice::weigh_absorption(Hypothesis& found) {
   if (&found == lossless_) return enrich(found, lossy_);
+  if (!settings_.start && has_fit(&found)) try_even_fillings(found.search(), found.trials());
   if (lossless_ == nullptr) return found;
   lossless_->continue_from(found);
   return better_of(*lossless_, lossy_);
-}
-
-Hypothesis& MaterialChoice::weigh_dielectric(Hypothesis& metal) {
-  return enrich(metal, add_if_it_fits(tried_.front().material().with_metal()));
 }
 
 /// Null unless a fit with solid metal is found.
@@ -174,22 +172,6 @@ Doubts MaterialChoice::judge_polarization() {
 }
 
 Doubts MaterialChoice::judge(Hypothesis& chosen, bool holds) {
-  if (std::getenv("DUMP") && chosen.material().has(Ingredient::metal)) { FILE* o = std::fopen("/tmp/w/dump", "a"); const Fit f = chosen.trials().finish().fit; std::fprintf(o, "fine %ld %f", f.grid.pixels(0), f.history.back()); for (double v : f.x) std::fprintf(o, " %g", v); std::fprintf(o, "\n"); std::fclose(o); } //DBG
-  if (std::getenv("MD"))
-    for (Hypothesis& h : tried_)
-      if (h.trials().count() > 0) {
-        const Finding f = h.trials().finish();
-        std::fprintf(stderr,
-                     "  hyp %d%d%d%d starts %d coarse %.4f fine %.4f allowed %.4f settled %d peak "
-                     "%.2f ghosts %.2f change %.2f metal %.2f cells %ld loss %.3f\n",
-                     h.material().has(Ingredient::dielectric),
-                     h.material().has(Ingredient::absorption), h.material().has(Ingredient::metal),
-                     h.material().both_signs(), h.trials().count(), h.trials().leader().misfit,
-                     f.fit.history.back(), h.search().allowed(), h.trials().settled(), peak_of(h),
-                     f.ghosts, f.change,
-                     typical_level(h.material().amounts(f.fit.x, Ingredient::metal)),
-                     f.fit.grid.pixels(0), far_field_ ? absorbed_share(*far_field_) : -1);
-      } // DBG
   if (!holds || &chosen != &tried_.front())
     if (Doubts doubts = judge_polarization(); !doubts.empty()) return doubts;
   if (chosen.material().has(Ingredient::metal)) return {};

@@ -25,7 +25,6 @@ private:
   Hypothesis* add_if_it_fits(const Material& material);
   Hypothesis& search_dielectrics(int most_starts);
   Hypothesis& weigh_absorption(Hypothesis& found);
-  Hypothesis& weigh_dielectric(Hypothesis& metal);
   Hypothesis& enrich(Hypothesis& found, Hypothesis* richer) const;
   Hypothesis* try_metal(const Material& material);
   Hypothesis* try_both_signs(bool absorbing);

@@ -81,7 +81,7 @@ Vector Material::clamp(Vector x) const {
 
 Mask Material::room(const Grid& grid, const Vector& x) const {
   Mask entries = Mask::Constant(x.size(), true);
-  if (has(Ingredient::metal) && !seeds_metal)
+  if (has(Ingredient::metal) && has(Ingredient::dielectric) && !seeds_metal)
     entries.segment(layer_of(Ingredient::metal) * grid.size(), grid.size()) =
         dilate(grid, dilate(grid, amounts(x, Ingredient::metal))).array() > least_wall;
   return entries;

@@ -6,8 +6,6 @@
 namespace monoscat {
 namespace {
 
-[[maybe_unused]] double env(const char* n, double d) { const char* v = std::getenv(n); return v ? std::atof(v) : d; } //DBG
-void dump(const char* name, const Fit& f) { if (!std::getenv("DUMP")) return; FILE* o = std::fopen("/tmp/w/dump", "a"); std::fprintf(o, "%s %ld %f", name, f.grid.pixels(0), f.history.empty() ? 0 : f.history.back()); for (double v : f.x) std::fprintf(o, " %g", v); std::fprintf(o, "\n"); std::fclose(o); } //DBG
 
 constexpr int metal_steps = 15;
 /// A cell with more metal is part of a wall.
@@ -77,7 +75,6 @@ private:
   void reshape(const Mask& body) {
     const bool solid = body.select(metal(), 0).sum() > solid_share * as_real(body.count());
     Fit filled = solid ? fit_ : refitted(search_, body, 1, 0);
-    dump("filled", filled); //DBG
     const double least = errors_.split(fit_.squared_misfit).independent;
     Vector core = body.cast<double>();
     const double width = std::pow(core.sum(), 1.0 / fit_.grid.dimension());
@@ -85,7 +82,6 @@ private:
     if (core.any() && errors_.is_clearly_better(least, fit_.squared_misfit)) {
       Fit hollow = search_.extend(refitted(absorbing_, core.array() > 0, 0, {0, cavity_loss}),
                                   absorbing_.material(), metal_steps);
-      dump("hollow", hollow); //DBG
       if (!beats(fit_, hollow) && beats(hollow, filled)) fit_ = std::move(hollow);
     }
     if (!beats(fit_, filled)) fit_ = std::move(filled);
@@ -105,14 +101,12 @@ std::optional<Fit> locate_metal(const Search& search) {
   const Search absorbing = search.with(seeding);
   const Index entries = search.first_grid().size() * length(absorbing.material().layers);
   const Fit shadow = absorbing.locate(Vector::Zero(entries), false);
-  dump("shadow", {shadow.grid, absorbing.material().amounts(shadow.x, Ingredient::metal), shadow.history}); //DBG
   const auto promises = [&](const Fit& fit, const Material& of) {
     return fit.history.back() < search.allowed() + unpromising_excess &&
            is_solid(of.amounts(fit.x, Ingredient::metal));
   };
   if (!promises(shadow, absorbing.material())) return std::nullopt;
   Fit fit = search.extend(shadow, absorbing.material(), metal_steps);
-  dump("fit", fit); //DBG
   if (!promises(fit, material)) return std::nullopt;
   return Reshaping(search, absorbing, std::move(fit)).run();
 }
