@@ -14,12 +14,39 @@ TARGETS: dict[str, tuple[int, float, list[tuple[float, ...]]]] = {
     "dielTM_dec8f.txt": (4, 1.5, [(1.3, 25.9, 15, 2.0)]),
     "twodielTM_8f.txt": (4, 1.5, [(-2.5, 45.6, 15, 2), (-12.2, -43.1, 15, 2)]),
     "FoamDielExtTM.exp": (3, 0.4, [(0, 0, 40, 0.45), (-55.5, 0, 15.5, 2)]),
+    "FoamDielExtTE.exp": (3, 0.4, [(0, 0, 40, 0.45), (-55.5, 0, 15.5, 2)]),
     "dielTM_dec4f_no_header.txt": (4, 1.5, [(-2.3, 31.3, 15, 2)]),
+}
+# Boxes of metal, each less those after it: x, y, width and height in mm.
+METAL = {
+    "rectTM_dece.txt": [(-1.2, 41.1, 12.7, 25.4)],
+    "uTM_shaped.txt": [(0.4, -0.6, 80, 50), (5.4, -0.6, 80, 40)],
 }
 
 
 def codes(result: ms.Result) -> str:
     return " ".join(doubt.code for doubt in result.doubts) or "none"
+
+
+def metal(folder: Path, picture: Path | None) -> None:
+    header("File", "GHz", "IoU of `conducting`", "Misfit", "Time", "Doubts")
+    grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 80), []
+    for name, boxes in METAL.items():
+        first, *others = (
+            (np.abs(1e3 * grid.points - box[:2]) < np.divide(box[2:], 2)).all(axis=-1)
+            for box in boxes
+        )
+        truth = first & ~np.any(others, axis=0)
+        for gigahertz in ([2, 4, 6, 8], [4, 8, 12, 16], list(range(2, 17, 2))):
+            series = ms.load(folder / name, frequency=[1e9 * f for f in gigahertz])
+            series[0].scene = ms.Medium(grid, 1.0 * truth)
+            seconds, result = timed(partial(ms.reconstruct, series, grid, 1, "refined"))
+            iou = 0 if result.conducting is None else ms.iou(result.conducting, truth)
+            label = ", ".join(map(str, gigahertz))
+            row(name, label, f"{iou:.2f}", f"{result.misfit:.2f}", duration(seconds), codes(result))
+            shown += [result] * (gigahertz[-1] == 8)
+    if picture:
+        ms.plot_results(shown, picture, title="Institut Fresnel's metal targets, 2 to 8 GHz")
 
 
 def main(folder: Path, picture: Path | None) -> None:
@@ -28,16 +55,16 @@ def main(folder: Path, picture: Path | None) -> None:
     for name, (single, q_min, disks) in TARGETS.items():
         scene = [ms.Scatterer(ms.Disk((x / 1e3, y / 1e3), r / 1e3), q) for x, y, r, q in disks]
         plastic = ms.contrast_image(scene, grid) == 2
-        for label, gigahertz in [(single, [single]), ("2 to 8", list(range(2, 9)))][
-            : 1 if "4f" in name else 2
-        ]:
+        last = 5 if "TE" in name else 8
+        runs = {str(single): [single], f"2 to {last}": list(range(2, last + 1))}
+        for label, gigahertz in list(runs.items())[: 1 if "4f" in name else 2]:
             series = ms.load(folder / name, frequency=[1e9 * f for f in gigahertz])
             series[0].scene = scene
             seconds, result = timed(partial(ms.reconstruct, series, grid, q_min, "refined"))
             figures = result.iou(), 1 + np.median(result.image[plastic]), result.misfit
             texts = (f"{value:.2f}" for value in figures)
             row(name, label, *texts, duration(seconds), codes(result))
-            shown += [result] * (len(series) > 1)
+            shown += [result] * (len(series) > 1 and last == 8)
     if picture:
         ms.plot_results(shown, picture, title="Institut Fresnel measurements, 2 to 8 GHz together")
     for number in (1, 3, 5):
@@ -61,6 +88,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--plot", type=Path, metavar="FIGURE.png")
+    parser.add_argument("--plot-metal", type=Path, metavar="FIGURE.png")
     arguments = parser.parse_args()
     describe_machine()
     main(arguments.folder, arguments.plot)
+    metal(arguments.folder, arguments.plot_metal)

@@ -65,6 +65,8 @@ def score(
     iou = ms.iou(result.support, abs(truth) > abs(q_min) / 2)
     error = material_error(result, truth)
     doubts = [doubt.code for doubt in result.doubts]
+    if result.conducting is not None and np.isfinite(truth).all():
+        name += " (called metal)"
     figures = (f"{value:.2f}" for value in (abs(truth).max(), iou, error))
     row(name, *figures, result.starts, duration(seconds), " ".join(doubts))
     return Score(group, iou, error, seconds, doubts)

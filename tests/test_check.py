@@ -106,3 +106,25 @@ def test_3d_far_fields():
         ("colton-kress", data.u_inf / (4 * np.pi)),
     ):
         assert cure in ms.check(ms.FarField(u_inf, 1, directions=data.directions)).warnings[0]
+
+
+@given(st.floats(0.5, 3), st.floats(0.3, 3), st.floats(0.15, 1), st.floats(-4, -2))
+def test_absorption_is_named_and_no_factor_is_advised(k, contrast, loss, noise):
+    layers = [(1, contrast * (1 + 1j * loss))]
+    angles = ref.circle(32)
+    data = ms.FarField(ref.disk_far_field(k, layers, [0.3, 0.1], angles, angles), k)
+    report = ms.check(data.with_relative_noise(10**noise))
+    assert [doubt.code for doubt in report.doubts] == ["absorbing_scatterer"]
+
+
+@pytest.mark.parametrize("cure", ["--conjugate", "--source-positions"])
+def test_a_mistake_is_named_in_absorbing_data_too(cure):
+    data = ms.simulate(ms.Scatterer(ms.Kite((1, 0)), 1 + 0.4j), 1.5).with_relative_noise(0.005)
+    (warning,) = ms.check(ms.FarField(MISTAKES[cure](data.u_inf), 1.5)).warnings
+    assert f"with {cure} lowers" in warning
+
+
+def test_the_absorbing_reference_disk(shared):
+    report = ms.check(ms.load(shared / "inputs/absorbing_disk.npz"))
+    assert "--scale" not in str(report)
+    assert [doubt.code for doubt in report.doubts] == ["absorbing_scatterer"]

@@ -107,26 +107,27 @@ def test_fresnel_files_are_calibrated_and_conjugated(tmp_path, year, header, new
             ms.load(tmp_path / "any.name", frequency=frequency)
 
 
-@pytest.mark.parametrize(
-    ("options", "cause"),
-    [
-        ({"header": "# Polarization : TE (H //)\n"}, "TE polarisation"),
-        ({"keep": 3000}, "truncated"),
-    ],
-)
-def test_bad_fresnel_files_are_refused(tmp_path, options, cause):
-    write_fresnel(tmp_path / "bad.exp", 2005, **options)
-    with pytest.raises(ms.InputError, match=cause):
+def test_a_cut_fresnel_file_is_refused(tmp_path):
+    write_fresnel(tmp_path / "bad.exp", 2005, keep=3000)
+    with pytest.raises(ms.InputError, match="truncated"):
         ms.load(tmp_path / "bad.exp", frequency=2e9)
+
+
+def test_a_fresnel_header_sets_the_polarization(tmp_path):
+    write_fresnel(tmp_path / "rod.exp", 2005, "# Polarization : TE (H //)\n")
+    assert ms.load(tmp_path / "rod.exp", frequency=2e9).polarization == "te"
+    with pytest.raises(ms.InputError, match="says polarization te, but --polarization says tm"):
+        ms.load(tmp_path / "rod.exp", frequency=2e9, polarization="tm")
 
 
 @pytest.mark.parametrize("name", ["rodTE.txt", "rectTE_8f.txt", "rod_te.exp"])
 def test_a_name_that_says_te_is_a_doubt_unless_the_header_says_tm(tmp_path, name):
     write_fresnel(tmp_path / name, 2005)
-    with pytest.warns(ms.MonoscatWarning, match="its name says TE") as raised:
+    with pytest.warns(ms.MonoscatWarning, match="its name says TE.*--polarization") as raised:
         low, _ = ms.load(tmp_path / name, frequency=[2e9, 3e9])
     assert len(raised) == 1
     assert [doubt.code for doubt in ms.check(low).doubts] == ["polarization_assumed"]
+    assert ms.load(tmp_path / name, frequency=2e9, polarization="te").polarization == "te"
     ms.load((tmp_path / name).rename(tmp_path / "PLATE_test.txt"), frequency=2e9)
     write_fresnel(tmp_path / name, 2005, "# Polarization : TM\n")
     ms.load(tmp_path / name, frequency=2e9)

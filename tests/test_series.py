@@ -36,7 +36,7 @@ def test_each_frequency_has_its_own_noise_and_only_one_is_completed():
     stages, series = [], [near_field(1, noise=0.01), near_field(3, noise=0.07)]
     result = ms.reconstruct(series, NEAR, 0.5, "refined", progress=lambda s, _: stages.append(s))
     assert result.expected_misfit == pytest.approx(0.05, rel=0.1)
-    assert [stage for stage, _ in groupby(stages)].count("fitting cylindrical waves") == 1
+    assert [stage for stage, _ in groupby(stages)].count("fitting outgoing waves") == 1
 
 
 def test_a_mistake_at_a_higher_frequency_is_still_named():

@@ -28,6 +28,8 @@ constexpr double telling_chord = 0.5, least_absorbing_factor = 0.4, largest_abso
 /// Or unless it lowers the defect so many times, with at least so many such phases.
 constexpr double telling_improvement = 30;
 constexpr Index telling_phases = 4;
+/// A second reading is mentioned only if the data cannot refute it by more than this, or the noise.
+constexpr double simulation_error = 1e-4;
 /// Completed laboratory data have large defects even when they are right.
 constexpr double completed_slack = 0.7;
 /// Cures within this factor of the best, plus this share of the present defect, are as good.
@@ -232,7 +234,7 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign)
     const bool tight = lossless->defect <= std::max(tight_margin * lossless->noise(), tight_slack);
     if (keeps_size(lossless->cure) || (tight && is_telling(*lossless, present)))
       return {advice(*lossless, present, sign), ""};
-    if (tight)
+    if (lossless->defect <= std::max(tight_margin * lossless->noise(), simulation_error))
       alternative = message(". If you know that it does not absorb, the data have a wrong factor: ",
                             flags_of(lossless->cure), " would fit them too");
   }

@@ -5,14 +5,16 @@
 #include "data/samples.hpp"
 #include "inverse/refine/opaque_starts.hpp"
 #include "inverse/refine/variation.hpp"
+#include "pipeline/polarization.hpp"
 
 namespace monoscat {
 namespace {
 
 /// The first step with a further ingredient gains at least this share of all that there is to gain.
 constexpr double first_step_share = 0.25;
-/// If the far field loses this share of its energy, absorbing bodies are searched for first.
-constexpr double telling_loss = 0.05;
+/// If the far field loses this share of its energy, absorbing bodies are searched for. The errors
+/// of a rig, and what a completion fills in, feign a further loss of up to so many allowed misfits.
+constexpr double telling_loss = 0.05, feigned_loss = 3;
 /// A dielectric with such a peak may be standing in for metal.
 constexpr double metallic_contrast = 4;
 /// Metal that misses the allowed misfit by less than this ends the search for a dielectric early.
@@ -44,7 +46,8 @@ MaterialChoice::MaterialChoice(const std::vector<Measurement>& measurements,
                                const std::optional<FarField>& far_field, const Grid& pixels,
                                const RefineSettings& settings)
     : measurements_(measurements), far_field_(far_field), pixels_(pixels), settings_(settings),
-      errors_(measurements), lossy_host_(std::any_of(measurements.begin(), measurements.end(),
+      errors_(measurements),
+      lossy_host_(std::any_of(measurements.begin(), measurements.end(),
                               [](const Measurement& data) { return data.attenuation > 0; })) {
   const Material dielectric(settings.q_min, settings.q_max, settings.both_signs);
   if (settings.absorbing != true) lossless_ = &add(dielectric);
@@ -70,9 +73,10 @@ Vector MaterialChoice::convex_image() const {
   return {};
 }
 
-bool MaterialChoice::loses_energy() const {
-  return lossy_ != nullptr && (lossless_ == nullptr || lossy_host_ || !far_field_ ||
-                               absorbed_share(*far_field_) > telling_loss);
+bool MaterialChoice::loses_energy(double margin) const {
+  return lossy_ != nullptr &&
+         (lossless_ == nullptr || lossy_host_ || !far_field_ ||
+          absorbed_share(*far_field_) > telling_loss + margin * lossy_->search().allowed());
 }
 
 Hypothesis& MaterialChoice::better_of(Hypothesis& simpler, Hypothesis* richer) const {
@@ -80,7 +84,7 @@ Hypothesis& MaterialChoice::better_of(Hypothesis& simpler, Hypothesis* richer) c
   if (!has_fit(&simpler)) return *richer;
   if (is_settled(&simpler) != is_settled(richer)) return is_settled(richer) ? *richer : simpler;
   return errors_.is_clearly_better(richer->trials().finish().image.squared_misfit,
-                           simpler.trials().finish().image.squared_misfit)
+                                   simpler.trials().finish().image.squared_misfit)
              ? *richer
              : simpler;
 }
@@ -105,18 +109,23 @@ Hypothesis& MaterialChoice::choose() {
     return is_settled(metal_) ? best : enrich(best, add_if_it_fits(first.material().with_metal()));
   if (is_settled(&best) && peak_of(best) < metallic_contrast) return best;
 
-  Hypothesis* both = try_metal(first.material().with_metal());
-  if (both == nullptr) return best;
-  return &best == metal_ ? better_of(best, both) : better_of(*both, &best);
+  Hypothesis* mixed = try_metal(first.material().with_metal());
+  // A void is the milder claim.
+  if (mixed == nullptr || (!settings_.both_signs && try_both_signs(&best == lossy_) != nullptr))
+    return best;
+  return &best == metal_ ? better_of(best, mixed) : better_of(*mixed, &best);
 }
 
 Hypothesis& MaterialChoice::search_dielectrics(int most_starts) {
-  Hypothesis *likely = &tried_.front(), *other = likely == lossy_ ? nullptr : lossy_;
-  if (other != nullptr && !is_settled(likely) && loses_energy()) std::swap(likely, other);
-  if (likely->try_starts(most_starts) || other == nullptr) return *likely;
-  // Without a loss of energy, a search with absorption would only hide the faults of a failed one.
-  if (other == lossless_) other->try_starts(most_starts);
-  return has_fit(lossless_) || !has_fit(lossy_) ? *lossless_ : *lossy_;
+  Hypothesis& first = tried_.front();
+  if (!is_settled(&first) && loses_energy()) {
+    const bool sure = far_field_ && loses_energy(feigned_loss);
+    if (lossy_->try_starts(sure || lossless_ == nullptr ? most_starts : 1) ||
+        (sure && has_fit(lossy_)))
+      return *lossy_;
+  }
+  first.try_starts(most_starts);
+  return first;
 }
 
 /// Goes on from a fit with a further ingredient, if a first step with that is promising.
@@ -134,10 +143,17 @@ Hypothesis& MaterialChoice::enrich(Hypothesis& found, Hypothesis* richer) const 
 }
 
 Hypothesis& MaterialChoice::weigh_absorption(Hypothesis& found) {
-  if (&found == lossless_) return enrich(found, lossy_);
+  if (&found == lossless_) {
+    if (is_settled(&found) && errors_.is_within_rig(found.trials().leader().fit.squared_misfit))
+      return found;
+    Hypothesis& best = enrich(found, lossy_);
+    return is_settled(&best) || loses_energy(feigned_loss) ? best : found;
+  }
   if (!settings_.start && has_fit(&found)) try_even_fillings(found.search(), found.trials());
   if (lossless_ == nullptr) return found;
-  lossless_->continue_from(found);
+  if (lossless_->continue_from(found) &&
+      errors_.is_within_rig(lossless_->trials().leader().fit.squared_misfit))
+    return *lossless_;
   return better_of(*lossless_, lossy_);
 }
 
@@ -152,28 +168,17 @@ Hypothesis* MaterialChoice::try_metal(const Material& material) {
 Hypothesis* MaterialChoice::try_both_signs(bool absorbing) {
   const Material material(std::min(std::abs(settings_.q_min), largest_mixed_q_min), std::nullopt,
                           true);
-  Hypothesis* both = add_if_it_fits(absorbing ? material.with_absorption(lossy_host_) : material);
-  return both != nullptr && both->try_starts(probing_starts) ? both : nullptr;
-}
-
-Doubts MaterialChoice::judge_polarization() {
-  if (pixels_.dimension() == 3 || measurements_.front().polarization_known) return {};
-  std::vector<Measurement> turned = measurements_;
-  for (Measurement& data : turned) data.polarization = Polarization::te;
-  try {
-    if (!Hypothesis(turned, std::nullopt, pixels_, tried_.front().material()).try_starts(1))
-      return {};
-  } catch (const InputError&) {
-    return {};
-  }
-  return {Doubt{doubt_codes::polarization_assumed,
-                "the data were taken to be TM, but a plain dielectric explains them as TE waves. "
-                "Pass --polarization te, or polarization='te'"}};
+  if (both_signs_ == nullptr)
+    both_signs_ = add_if_it_fits(absorbing ? material.with_absorption(lossy_host_) : material);
+  return both_signs_ != nullptr && both_signs_->try_starts(probing_starts) ? both_signs_ : nullptr;
 }
 
 Doubts MaterialChoice::judge(Hypothesis& chosen, bool holds) {
-  if (!holds || &chosen != &tried_.front())
-    if (Doubts doubts = judge_polarization(); !doubts.empty()) return doubts;
+  const Finding finding = chosen.trials().finish();
+  if (Doubts doubts =
+          judge_polarization(chosen.search(), finding, holds, tried_.front().material(), pixels_);
+      !doubts.empty())
+    return doubts;
   if (chosen.material().has(Ingredient::metal)) return {};
   if (holds && is_settled(metal_))
     return {Doubt{doubt_codes::rival_fit,
@@ -181,13 +186,13 @@ Doubts MaterialChoice::judge(Hypothesis& chosen, bool holds) {
                   "contrast may be made up. Add data at another frequency"}};
 
   // A void that a fit may not draw leaves it in doubt, or, after a search, with a resonating peak
-  // in its place.
-  const Vector found = chosen.trials().finish().image.contrast;
-  if (settings_.both_signs ||
+  // in its place. Nothing resonates in an absorbing body.
+  const Vector& found = finding.image.contrast;
+  if (settings_.both_signs || (&chosen == lossy_ && is_settled(lossy_)) ||
       (holds && (chosen.trials().count() == 1 ||
                  found.lpNorm<Eigen::Infinity>() < suspect_peak * std::abs(settings_.q_min))))
     return {};
-  Hypothesis* both = try_both_signs(holds ? &chosen == lossy_ : loses_energy());
+  Hypothesis* both = try_both_signs(&chosen == lossy_);
   if (both == nullptr) return {};
   const Vector image = both->trials().finish().image.contrast;
   const double q_min = both->material().q_min;

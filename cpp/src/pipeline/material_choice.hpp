@@ -30,9 +30,9 @@ private:
   Hypothesis* try_both_signs(bool absorbing);
   /// Of a simpler material and one that must do better to be chosen. That may be null.
   Hypothesis& better_of(Hypothesis& simpler, Hypothesis* richer) const;
-  Doubts judge_polarization();
-  /// Whether absorption is allowed, and likely before any fit.
-  bool loses_energy() const;
+  /// Whether absorption is allowed, and likely before any fit. With a margin, whether it is so
+  /// beyond what errors of the data could feign.
+  bool loses_energy(double margin = 0) const;
 
   const std::vector<Measurement>& measurements_;
   const std::optional<FarField>& far_field_;
@@ -43,7 +43,7 @@ private:
   /// Not a vector, since they point to their own members.
   std::deque<Hypothesis> tried_;
   /// Each is null until it is needed, or if the settings rule it out.
-  Hypothesis *lossless_ = nullptr, *lossy_ = nullptr, *metal_ = nullptr;
+  Hypothesis *lossless_ = nullptr, *lossy_ = nullptr, *metal_ = nullptr, *both_signs_ = nullptr;
 };
 
 } // namespace monoscat

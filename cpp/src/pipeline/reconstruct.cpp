@@ -39,10 +39,9 @@ public:
   Reconstruction(const std::vector<Measurement>& data, Settings settings,
                  std::optional<Plan> plan = std::nullopt)
       : settings_(std::move(settings)), plan_(std::move(plan)),
-        series_(data, settings_.both_signs ? 1 : settings_.q_min,
-                [this](const Doubt& doubt) {
-                  if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) add({doubt});
-                }) {
+        series_(data, settings_.both_signs ? 1 : settings_.q_min, [this](const Doubt& doubt) {
+          if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) add({doubt});
+        }) {
     require_settings(settings_);
     require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
             "' works at one frequency, but ", data.size(),
@@ -97,7 +96,9 @@ private:
     add(result.doubts);
     if (result.refinement && !result.refinement->converged) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
-      if (report && shows_sign && !settings_.both_signs && result.conducting.size() == 0) add(judge_sign(report->far_field, settings_.q_min));
+      if (report && shows_sign && !settings_.both_signs && result.conducting.size() == 0 &&
+          result.absorption.size() == 0)
+        add(judge_sign(report->far_field, settings_.q_min));
       for (Index set = 0; set < length(series_.measurements()); ++set)
         if (!settings_.measurements.empty() || misfit_of(result.sample_fits[set]) > faulty_misfit)
           series_.diagnose_late(set, grid);
@@ -136,7 +137,8 @@ private:
     const Refinement refinement = refine_from(
         settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
         report ? std::optional(report->far_field) : std::nullopt, grid,
-        {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs, settings_.absorbing});
+        {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs,
+         settings_.absorbing});
     Result result;
     result.image = refinement.image;
     result.absorption = refinement.absorption;

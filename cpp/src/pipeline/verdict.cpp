@@ -54,11 +54,11 @@ double reach_of(const Grid& grid) {
   return reach;
 }
 
+} // namespace
+
 bool may_be_te(const Measurement& data) {
   return dimension_of(data) == 2 && data.polarization == Polarization::tm && !data.polarization_known;
 }
-
-} // namespace
 
 std::vector<std::string> texts_of(const Doubts& doubts) {
   std::vector<std::string> texts;

@@ -11,6 +11,9 @@ using Doubts = std::vector<Doubt>;
 
 std::vector<std::string> texts_of(const Doubts& doubts);
 
+/// Whether 2D data were only assumed to be TM.
+bool may_be_te(const Measurement& data);
+
 /// Whether the region suits a far field whose scatterer has this estimated radius.
 Doubts judge_settings(const FarField& data, double scatterer_radius, const Grid& grid,
                       const Settings& settings);

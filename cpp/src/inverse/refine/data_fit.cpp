@@ -58,6 +58,7 @@ double allowed_misfit(const std::vector<Measurement>& measurements) {
 ErrorModel::ErrorModel(const std::vector<Measurement>& measurements) {
   for (const Measurement& measurement : measurements) {
     samples_ += measured_count(measurement);
+    rig_ += square(measurement.systematic_error) / as_real(length(measurements));
     independent_ += (measurement.calibrated ? 1 : uncalibrated_independence) *
                     square(noise_misfit({measurement})) / as_real(length(measurements));
   }
@@ -85,7 +86,8 @@ std::vector<ComplexMatrix> DataFit::State::samples() const {
 
 DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid, Material material,
                  const ModelFactory& make_model)
-    : grid_(grid), material_(std::move(material)), errors_(measurements), parts_(measurements.size()) {
+    : grid_(grid), material_(std::move(material)), errors_(measurements),
+      parts_(measurements.size()) {
   for_each_part([&](Index i) {
     const Measurement& measurement = measurements[i];
     const ComplexMatrix values = weighted_values(measurement);
@@ -146,7 +148,8 @@ Sensitivity DataFit::sensitivity(const State& state, Index part, const Cells& ce
                        result.rates.col(static_cast<Index>(ingredient));
   }
   result.rates = std::move(rates);
-  result.source_mix *= (material_.q_min * state.gains[part] * parts_[part].source_scales).asDiagonal();
+  result.source_mix *=
+      (material_.q_min * state.gains[part] * parts_[part].source_scales).asDiagonal();
   result.receiver_mix *= parts_[part].receiver_scales.asDiagonal();
   return result;
 }

@@ -31,9 +31,13 @@ public:
   Errors split(double squared_misfit) const;
   /// Whether a squared misfit is below another by more than fitting the errors could make it.
   bool is_clearly_better(double squared_misfit, double than) const;
+  /// Whether the noise and the errors of the rig alone could leave this squared misfit.
+  bool is_within_rig(double squared_misfit) const {
+    return split(squared_misfit).systematic < rig_;
+  }
 
 private:
-  double independent_ = 0;
+  double independent_ = 0, rig_ = 0;
   Index samples_ = 0;
 };
 
