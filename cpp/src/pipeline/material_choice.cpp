@@ -73,10 +73,17 @@ Vector MaterialChoice::convex_image() const {
   return {};
 }
 
-bool MaterialChoice::loses_energy(double margin) const {
-  return lossy_ != nullptr &&
-         (lossless_ == nullptr || lossy_host_ || !far_field_ ||
-          absorbed_share(*far_field_) > telling_loss + margin * lossy_->search().allowed());
+bool MaterialChoice::may_lose_energy() const {
+  return lossy_ != nullptr && (lossless_ == nullptr || lossy_host_ || !far_field_ ||
+                               absorbed_share(*far_field_) > telling_loss);
+}
+
+bool MaterialChoice::loses_energy() const {
+  if (!may_lose_energy()) return false;
+  const Search& search = lossy_->search();
+  return lossless_ == nullptr || lossy_host_ || as_far_field(search.measurements().front()) ||
+         (far_field_ &&
+          absorbed_share(*far_field_) > telling_loss + feigned_loss * search.allowed());
 }
 
 Hypothesis& MaterialChoice::better_of(Hypothesis& simpler, Hypothesis* richer) const {
@@ -105,8 +112,14 @@ Hypothesis& MaterialChoice::choose() {
   Hypothesis& dielectric =
       weigh_absorption(search_dielectrics(close ? 1 : std::numeric_limits<int>::max()));
   Hypothesis& best = metal_ != nullptr ? better_of(*metal_, &dielectric) : dielectric;
-  if (&best == metal_ && close)
-    return is_settled(metal_) ? best : enrich(best, add_if_it_fits(first.material().with_metal()));
+  if (&best == metal_ && close) {
+    if (is_settled(metal_)) return best;
+    Hypothesis& mixed = enrich(best, add_if_it_fits(first.material().with_metal()));
+    return errors_.beats_rig(mixed.trials().leader().fit.squared_misfit,
+                             best.trials().leader().fit.squared_misfit)
+               ? mixed
+               : best;
+  }
   if (is_settled(&best) && peak_of(best) < metallic_contrast) return best;
 
   Hypothesis* mixed = try_metal(first.material().with_metal());
@@ -118,11 +131,9 @@ Hypothesis& MaterialChoice::choose() {
 
 Hypothesis& MaterialChoice::search_dielectrics(int most_starts) {
   Hypothesis& first = tried_.front();
-  if (!is_settled(&first) && loses_energy()) {
-    const bool sure = far_field_ && loses_energy(feigned_loss);
-    if (lossy_->try_starts(sure || lossless_ == nullptr ? most_starts : 1) ||
-        (sure && has_fit(lossy_)))
-      return *lossy_;
+  if (!is_settled(&first) && may_lose_energy()) {
+    const bool sure = loses_energy();
+    if (lossy_->try_starts(sure ? most_starts : 1) || (sure && has_fit(lossy_))) return *lossy_;
   }
   first.try_starts(most_starts);
   return first;
@@ -130,7 +141,7 @@ Hypothesis& MaterialChoice::search_dielectrics(int most_starts) {
 
 /// Goes on from a fit with a further ingredient, if a first step with that is promising.
 Hypothesis& MaterialChoice::enrich(Hypothesis& found, Hypothesis* richer) const {
-  if (richer != nullptr && !has_fit(richer)) {
+  if (richer != nullptr && !is_settled(richer)) {
     const Fit& fit = found.trials().leader().fit;
     double gain = 0;
     richer->trials().attempt([&] {
@@ -147,7 +158,7 @@ Hypothesis& MaterialChoice::weigh_absorption(Hypothesis& found) {
     if (is_settled(&found) && errors_.is_within_rig(found.trials().leader().fit.squared_misfit))
       return found;
     Hypothesis& best = enrich(found, lossy_);
-    return is_settled(&best) || loses_energy(feigned_loss) ? best : found;
+    return is_settled(&best) || loses_energy() ? best : found;
   }
   if (!settings_.start && has_fit(&found)) try_even_fillings(found.search(), found.trials());
   if (lossless_ == nullptr) return found;

@@ -30,9 +30,9 @@ private:
   Hypothesis* try_both_signs(bool absorbing);
   /// Of a simpler material and one that must do better to be chosen. That may be null.
   Hypothesis& better_of(Hypothesis& simpler, Hypothesis* richer) const;
-  /// Whether absorption is allowed, and likely before any fit. With a margin, whether it is so
-  /// beyond what errors of the data could feign.
-  bool loses_energy(double margin = 0) const;
+  /// Whether absorption is allowed, and likely before any fit; and whether it is beyond doubt.
+  bool may_lose_energy() const;
+  bool loses_energy() const;
 
   const std::vector<Measurement>& measurements_;
   const std::optional<FarField>& far_field_;

@@ -35,6 +35,8 @@ public:
   bool is_within_rig(double squared_misfit) const {
     return split(squared_misfit).systematic < rig_;
   }
+  /// Whether a squared misfit is below another by more than all the errors of the rig.
+  bool beats_rig(double squared_misfit, double than) const { return than - squared_misfit > rig_; }
 
 private:
   double independent_ = 0, rig_ = 0;

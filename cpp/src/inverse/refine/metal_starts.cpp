@@ -6,7 +6,6 @@
 namespace monoscat {
 namespace {
 
-
 constexpr int metal_steps = 15;
 /// A cell with more metal is part of a wall.
 constexpr double wall_share = 0.6;
@@ -14,13 +13,17 @@ constexpr double wall_share = 0.6;
 constexpr double darkness = 0.02;
 /// A wall is already a solid body if it fills this share of its hull.
 constexpr double solid_share = 0.9;
-/// Each costs several fits. More walls are clutter, and so are those below this share of the largest.
+/// Each costs several fits. More walls are clutter, and so are those below this share of the
+/// largest.
 constexpr Index max_walls = 4;
 constexpr double least_wall = 0.1;
 /// What hollowing leaves of a body: so many cells, or this share of its width.
 constexpr double skin_cells = 2, skin_share = 0.1;
 /// The new cavity absorbs this much at first, which damps its resonances.
 constexpr double cavity_loss = 0.1;
+/// The wall of a cavity grows a cell at a time, while it fits to within so many variances.
+constexpr int max_thickenings = 3;
+constexpr double tied_variances = 10;
 /// A fit that misses the allowed misfit by more is not worth reshaping.
 constexpr double unpromising_excess = 0.25;
 
@@ -28,7 +31,8 @@ constexpr double unpromising_excess = 0.25;
 class Reshaping {
 public:
   Reshaping(const Search& search, const Search& absorbing, Fit fit)
-      : search_(search), absorbing_(absorbing), errors_(search.measurements()), fit_(std::move(fit)) {}
+      : search_(search), absorbing_(absorbing), errors_(search.measurements()),
+        fit_(std::move(fit)) {}
 
   Fit run() && {
     const Mask marked = metal().array() > wall_share;
@@ -39,6 +43,9 @@ public:
     for (const Cells& wall : walls)
       if (as_real(length(wall)) >= least_wall * as_real(length(walls[0])))
         reshape(hull(fit_.grid, wall));
+    if (const Mask unseen = dark_cells().array() && metal().array() < wall_share; unseen.any())
+      if (Fit filled = refitted(search_, unseen, 1, 0); !beats(fit_, filled))
+        fit_ = std::move(filled);
     return std::move(fit_);
   }
 
@@ -71,20 +78,45 @@ private:
     return errors_.is_clearly_better(one.squared_misfit, other.squared_misfit);
   }
 
-  /// Solid if the data allow. If not, waves enter it, and its cavity is as deep as they allow.
+  /// Solid if the data allow. If not, waves enter it, and the depth of its cavity is tried.
   void reshape(const Mask& body) {
     const bool solid = body.select(metal(), 0).sum() > solid_share * as_real(body.count());
     Fit filled = solid ? fit_ : refitted(search_, body, 1, 0);
+    const bool hollowed = try_hollowing(body, filled);
+    if (!beats(fit_, filled)) {
+      fit_ = std::move(filled);
+    } else if (!hollowed) {
+      thicken(body);
+    }
+  }
+
+  /// A rig's errors hide how deep a cavity is, and low frequencies have left it too shallow. So for
+  /// such data the hollow body need only fit as well.
+  bool try_hollowing(const Mask& body, const Fit& filled) {
     const double least = errors_.split(fit_.squared_misfit).independent;
     Vector core = body.cast<double>();
     const double width = std::pow(core.sum(), 1.0 / fit_.grid.dimension());
-    for (int layer = 0; layer < std::lround(std::max(skin_cells, skin_share * width)); ++layer) core = erode(fit_.grid, core);
-    if (core.any() && errors_.is_clearly_better(least, fit_.squared_misfit)) {
-      Fit hollow = search_.extend(refitted(absorbing_, core.array() > 0, 0, {0, cavity_loss}),
-                                  absorbing_.material(), metal_steps);
-      if (!beats(fit_, hollow) && beats(hollow, filled)) fit_ = std::move(hollow);
+    for (int layer = 0; layer < std::lround(std::max(skin_cells, skin_share * width)); ++layer)
+      core = erode(fit_.grid, core);
+    if (!core.any() || !errors_.is_clearly_better(least, fit_.squared_misfit)) return false;
+    Fit hollow = search_.extend(refitted(absorbing_, core.array() > 0, 0, {0, cavity_loss}),
+                                absorbing_.material(), metal_steps);
+    const bool fits =
+        errors_.is_within_rig(hollow.squared_misfit) ? !beats(fit_, hollow) : beats(hollow, fit_);
+    if (!fits || !beats(hollow, filled)) return false;
+    fit_ = std::move(hollow);
+    return true;
+  }
+
+  void thicken(const Mask& body) {
+    for (int round = 0; round < max_thickenings; ++round) {
+      const Mask grown = body.array() && dilate(fit_.grid, metal()).array() > wall_share;
+      Fit thick = refitted(search_, grown, 1, 0);
+      if (!(thick.squared_misfit <
+            fit_.squared_misfit + tied_variances * errors_.split(fit_.squared_misfit).variance))
+        return;
+      fit_ = std::move(thick);
     }
-    if (!beats(fit_, filled)) fit_ = std::move(filled);
   }
 
   const Search &search_, &absorbing_;
@@ -96,7 +128,8 @@ private:
 
 std::optional<Fit> locate_metal(const Search& search) {
   const Material& material = search.material();
-  Material seeding = material.has(Ingredient::absorption) ? material : material.with_absorption(false);
+  Material seeding =
+      material.has(Ingredient::absorption) ? material : material.with_absorption(false);
   seeding.seeds_metal = true;
   const Search absorbing = search.with(seeding);
   const Index entries = search.first_grid().size() * length(absorbing.material().layers);
