@@ -9,7 +9,7 @@ namespace monoscat {
 
 /// Whether the shares are those of walls. Faint ones stand in for some other material.
 bool is_solid(const Vector& shares);
-/// Whether most of them are below 1.
+/// Whether much of the metal is in cells that are not full.
 bool has_faded(const Vector& shares);
 
 /// The pixels in the walls, and those that the walls enclose.

@@ -2,6 +2,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "inverse/refine/metal.hpp"
+#include "inverse/refine/variation.hpp"
 
 namespace monoscat {
 namespace {
@@ -21,9 +22,8 @@ constexpr double least_wall = 0.1;
 constexpr double skin_cells = 2, skin_share = 0.1;
 /// The new cavity absorbs this much at first, which damps its resonances.
 constexpr double cavity_loss = 0.1;
-/// The wall of a cavity grows a cell at a time, while it fits to within so many variances.
+/// The wall of a cavity grows a cell at a time, while that gives a simpler image that fits.
 constexpr int max_thickenings = 3;
-constexpr double tied_variances = 10;
 /// A fit that misses the allowed misfit by more is not worth reshaping.
 constexpr double unpromising_excess = 0.25;
 
@@ -36,7 +36,8 @@ public:
 
   Fit run() && {
     const Mask marked = metal().array() > wall_share;
-    std::vector<Cells> walls = components(fit_.grid, marked.array() || dark_cells().array());
+    std::vector<Cells> walls =
+        components(fit_.grid, marked.array() || fenced_in(marked).array() || dark_cells().array());
     std::stable_sort(walls.begin(), walls.end(),
                      [](const Cells& a, const Cells& b) { return a.size() > b.size(); });
     walls.resize(std::min(length(walls), max_walls));
@@ -44,13 +45,19 @@ public:
       if (as_real(length(wall)) >= least_wall * as_real(length(walls[0])))
         reshape(hull(fit_.grid, wall));
     if (const Mask unseen = dark_cells().array() && metal().array() < wall_share; unseen.any())
-      if (Fit filled = refitted(search_, unseen, 1, 0); !beats(fit_, filled))
-        fit_ = std::move(filled);
+      if (Fit filled = filled_at(unseen); !beats(fit_, filled)) fit_ = std::move(filled);
     return std::move(fit_);
   }
 
 private:
   Vector metal() const { return search_.material().amounts(fit_.x, Ingredient::metal); }
+
+  /// The cells that these enclose, if gaps of two cells are closed.
+  Mask fenced_in(const Mask& marked) const {
+    const Mask fence = dilate(fit_.grid, marked.cast<double>()).array() > 0,
+               yard = fill_holes(fit_.grid, fence).array() && !fence.array();
+    return dilate(fit_.grid, yard.cast<double>()).array() > 0;
+  }
 
   /// Those that the shortest waves do not reach. They join the posts of a fence into a wall.
   Mask dark_cells() const {
@@ -65,13 +72,18 @@ private:
   }
 
   /// Goes on with one of the two searches, after a change to some cells.
-  Fit refitted(const Search& search, const Mask& where, double share, Complex contrast) const {
+  Fit refitted(const Search& search, const Mask& where, const Vector& shares,
+               Complex contrast) const {
     Filling filling = search_.material().filling(fit_.x);
-    filling.metal = where.select(share, filling.metal);
+    filling.metal = where.select(shares, filling.metal);
     filling.contrast = where.select(contrast, filling.contrast);
     Fit fit = fit_;
     fit.x = search.material().image_of(filling);
     return search.extend(std::move(fit), search.material(), metal_steps);
+  }
+
+  Fit filled_at(const Mask& where) const {
+    return refitted(search_, where, where.cast<double>(), 0);
   }
 
   bool beats(const Fit& one, const Fit& other) const {
@@ -81,7 +93,7 @@ private:
   /// Solid if the data allow. If not, waves enter it, and the depth of its cavity is tried.
   void reshape(const Mask& body) {
     const bool solid = body.select(metal(), 0).sum() > solid_share * as_real(body.count());
-    Fit filled = solid ? fit_ : refitted(search_, body, 1, 0);
+    Fit filled = solid ? fit_ : filled_at(body);
     const bool hollowed = try_hollowing(body, filled);
     if (!beats(fit_, filled)) {
       fit_ = std::move(filled);
@@ -99,7 +111,7 @@ private:
     for (int layer = 0; layer < std::lround(std::max(skin_cells, skin_share * width)); ++layer)
       core = erode(fit_.grid, core);
     if (!core.any() || !errors_.is_clearly_better(least, fit_.squared_misfit)) return false;
-    Fit hollow = search_.extend(refitted(absorbing_, core.array() > 0, 0, {0, cavity_loss}),
+    Fit hollow = search_.extend(refitted(absorbing_, core.array() > 0, 0 * core, {0, cavity_loss}),
                                 absorbing_.material(), metal_steps);
     const bool fits =
         errors_.is_within_rig(hollow.squared_misfit) ? !beats(fit_, hollow) : beats(hollow, fit_);
@@ -110,11 +122,10 @@ private:
 
   void thicken(const Mask& body) {
     for (int round = 0; round < max_thickenings; ++round) {
-      const Mask grown = body.array() && dilate(fit_.grid, metal()).array() > wall_share;
-      Fit thick = refitted(search_, grown, 1, 0);
-      if (!(thick.squared_misfit <
-            fit_.squared_misfit + tied_variances * errors_.split(fit_.squared_misfit).variance))
-        return;
+      const Mask grown = dilate(fit_.grid, metal()).array() > wall_share;
+      Fit thick = refitted(search_, body, grown.cast<double>(), 0);
+      const Variation variation(fit_.grid);
+      if (beats(fit_, thick) || variation.value(thick.x) >= variation.value(fit_.x)) return;
       fit_ = std::move(thick);
     }
   }

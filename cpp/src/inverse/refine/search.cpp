@@ -29,7 +29,8 @@ void require_search_fits(const std::vector<Measurement>& measurements, const Gri
                          double q_min) {
   double antennas = 0, highest = 0;
   for (const Measurement& measurement : measurements) {
-    antennas += as_real((measurement.values.rows() + measurement.values.cols()) * sites_for(measurement.polarization));
+    antennas += as_real((measurement.values.rows() + measurement.values.cols()) *
+                        sites_for(measurement.polarization));
     highest = std::max(highest, measurement.k);
   }
   require_memory((bytes_a_cell + bytes_a_field * antennas) *
@@ -74,10 +75,8 @@ Fit Search::locate(const Vector& start, bool patient) const {
     const std::vector<Measurement> reached(measurements_.begin(), end);
     const double hopeless = patient ? infinity : allowed_misfit(reached) + unpromising_excess;
     // A fit that was given up takes no more steps, but needs its misfit to all the data.
-    fit_stage(
-        DataFit(reached, fit.grid, material_on(fit.grid, k), make_model_),
-        {given_up ? 0 : locating_steps, 1, "locating the bodies", hopeless},
-        fit);
+    fit_stage(DataFit(reached, fit.grid, material_on(fit.grid, k), make_model_),
+              {given_up ? 0 : locating_steps, 1, "locating the bodies", hopeless}, fit);
     given_up = given_up || fit.history.back() > hopeless;
   }
   return fit;
@@ -85,17 +84,16 @@ Fit Search::locate(const Vector& start, bool patient) const {
 
 Fit Search::without_gap(Fit fit) const {
   fit_stage(DataFit(measurements_, fit.grid, material_, make_model_),
-            {outlining_steps, outlining_search_period, "trying a lower contrast",
-             infinity, false},
+            {outlining_steps, outlining_search_period, "trying a lower contrast", infinity, false},
             fit);
   return fit;
 }
 
 Fit Search::extend(Fit fit, const Material& from, int steps) const {
   fit.x = material_.image_of(from.filling(fit.x));
-  fit_stage(DataFit(measurements_, fit.grid, material_on(fit.grid, measurements_.back().k),
-                    make_model_),
-            {steps, 1, "trying another material"}, fit);
+  fit_stage(
+      DataFit(measurements_, fit.grid, material_on(fit.grid, measurements_.back().k), make_model_),
+      {steps, 1, "trying another material"}, fit);
   return fit;
 }
 
@@ -120,12 +118,17 @@ Search::Image Search::sharpen(Fit& fit) const {
   move_to(fine_grid(fit, measurements_.back().k, material_.q_min), fit);
   const DataFit data(measurements_, fit.grid, material_, make_model_);
   fit_stage(data, {outlining_steps, outlining_search_period, "fitting the outlines"}, fit);
-  // On narrow cells faint metal is opaque, so the penalty wears thin walls away.
-  if (material_.has(Ingredient::metal) && has_faded(material_.amounts(fit.x, Ingredient::metal)) &&
-      !ErrorModel(measurements_).is_clearly_better(fit.squared_misfit, coarse.squared_misfit))
-    fit = coarse;
+  if (material_.has(Ingredient::metal)) {
+    // On narrow cells faint metal is opaque, so the penalty wears thin walls away.
+    const ErrorModel errors(measurements_);
+    const bool faded = has_faded(material_.amounts(fit.x, Ingredient::metal));
+    if (faded ? !errors.is_clearly_better(fit.squared_misfit, coarse.squared_misfit)
+              : errors.is_clearly_better(coarse.squared_misfit, fit.squared_misfit))
+      fit = coarse;
+  }
   const double of_cells = fit.squared_misfit;
-  if (const auto x = material_.has(Ingredient::metal) ? std::nullopt : fit_bodies(data, pixels_, fit)) {
+  if (const auto x =
+          material_.has(Ingredient::metal) ? std::nullopt : fit_bodies(data, pixels_, fit)) {
     Image image = image_of(fit, *x);
     image.of_bodies = true;
     image.squared_misfit = of_cells;
