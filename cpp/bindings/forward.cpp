@@ -74,15 +74,15 @@ void bind_forward(py::module_& module) {
              });
 
   py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector, Vector>());
-  module.def("solve_medium", [](const Medium& medium, Complex k, const Antennas& sources,
-                                const Antennas& receivers, const VolumeSettings& settings,
-                                const py::object& report) {
-    const VolumeSamples solved = run(report, [&](const Progress& progress) {
-      return solve_medium(medium, k, sources, receivers, settings, progress);
-    });
-    return std::tuple(solved.measurement.values, solved.error_estimate,
-                      solved.points_per_wavelength);
-  });
+  module.def("solve_medium",
+             [](const Medium& medium, Complex k, const Antennas& sources, const Antennas& receivers,
+                const VolumeSettings& settings, const py::object& report) {
+               const VolumeSamples solved = run(report, [&](const Progress& progress) {
+                 return solve_medium(medium, k, sources, receivers, settings, progress);
+               });
+               return std::tuple(solved.measurement.values, solved.error_estimate,
+                                 solved.points_per_wavelength);
+             });
   py::class_<VolumeSettings>(module, "VolumeSettings")
       .def(py::init<double, double, Polarization>())
       .def_readonly_static("default_error", &VolumeSettings::default_error);

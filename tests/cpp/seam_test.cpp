@@ -57,7 +57,8 @@ private:
         : fields(whole), values(whole.apply(contrast)) {}
     const ComplexMatrix& samples() const override { return values; }
     Sensitivity sensitivity(const Cells& cells) const override {
-      return {fields.fields(cells, all), fields.source_mix, fields.receiver_mix, fields.rates(cells, all)};
+      return {fields.fields(cells, all), fields.source_mix, fields.receiver_mix,
+              fields.rates(cells, all)};
     }
     std::unique_ptr<const Solution> solve_similar(const Filling& filling) const override {
       return std::make_unique<Linear>(fields, filling.contrast.real());

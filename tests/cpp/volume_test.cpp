@@ -140,7 +140,8 @@ TEST_CASE("each route of the solver leaves the residual that it reports, within 
       return contrast.asDiagonal() * incident;
     };
     for (const double tolerance : {1e-3, 1e-12}) {
-      const VolumeFields fields = solve_volume(green, Link(cells), contrast, incident, tolerance, guess);
+      const VolumeFields fields =
+          solve_volume(green, Link(cells), contrast, incident, tolerance, guess);
       const ComplexMatrix residuals = incident + complex_product(matrix, fields.currents) -
                                       contrast.cwiseInverse().asDiagonal() * fields.currents;
       CHECK(residuals.norm() < 1.3 * tolerance * incident.norm());

@@ -66,7 +66,8 @@ Mask hull(const Grid& grid, const Cells& cells) {
     };
     Index top = height(cells[0]);
     for (const Index cell : cells) top = std::max(top, height(cell));
-    for (Index cell = 0; cell < grid.size(); ++cell) inside(cell) = inside(cell) && height(cell) <= top;
+    for (Index cell = 0; cell < grid.size(); ++cell)
+      inside(cell) = inside(cell) && height(cell) <= top;
   }
   return inside;
 }

@@ -79,7 +79,9 @@ Hypothesis::Hypothesis(const std::vector<Measurement>& measurements,
     plan_ = plan_for_starts(*far_field_, search_.first_grid());
   }
   if (material.has(Ingredient::metal)) {
-    starts_.emplace_back([this] { if (auto fit = locate_metal(search_)) trials_.add(std::move(*fit)); });
+    starts_.emplace_back([this] {
+      if (auto fit = locate_metal(search_)) trials_.add(std::move(*fit));
+    });
   } else {
     plan_starts();
   }
@@ -105,7 +107,9 @@ void Hypothesis::add_with_far_field(
 void Hypothesis::plan_starts() {
   const double q_min = material().q_min;
   const Grid cells = search_.first_grid();
-  const Start from_zero = [this, cells] { fit_from(Vector::Zero(cells.size()), trials_.count() == 0); };
+  const Start from_zero = [this, cells] {
+    fit_from(Vector::Zero(cells.size()), trials_.count() == 0);
+  };
   // The convex start is for one sign, no loss and TM waves.
   const Measurement& lowest = search_.measurements().front();
   const bool zero_first = !plan_ || material().both_signs() ||

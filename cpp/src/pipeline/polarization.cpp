@@ -56,7 +56,8 @@ Doubts judge_polarization(const Search& search, const Finding& finding, bool hol
                           const Material& dielectric, const Grid& pixels) {
   const Material& found = search.material();
   const bool mixed = found.has(Ingredient::metal) && found.has(Ingredient::dielectric);
-  if (!may_be_te(search.measurements().front()) || (holds && !mixed && (finding.image.of_bodies || !may_be_rings(finding.fit))))
+  if (!may_be_te(search.measurements().front()) ||
+      (holds && !mixed && (finding.image.of_bodies || !may_be_rings(finding.fit))))
     return {};
   const Material& material = found.has(Ingredient::metal) ? dielectric : found;
   auto image = as_te(search.measurements(), material, pixels);

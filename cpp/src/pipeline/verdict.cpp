@@ -57,7 +57,8 @@ double reach_of(const Grid& grid) {
 } // namespace
 
 bool may_be_te(const Measurement& data) {
-  return dimension_of(data) == 2 && data.polarization == Polarization::tm && !data.polarization_known;
+  return dimension_of(data) == 2 && data.polarization == Polarization::tm &&
+         !data.polarization_known;
 }
 
 std::vector<std::string> texts_of(const Doubts& doubts) {
@@ -119,10 +120,11 @@ Doubts judge_theory(const Measurement& data, Method method) {
   // The factorization method's test also holds for TE waves.
   const bool te = data.polarization == Polarization::te && method != Method::factorization;
   if (!te && data.attenuation == 0) return {};
-  return {Doubt{doubt_codes::outside_theory,
-                message("the method '", name_of(method), "' is for ",
-                        te ? "TM waves, and these are TE" : "a lossless host, and this one is lossy",
-                        ", so the image may be wrong. Use the method 'refined'")}};
+  return {
+      Doubt{doubt_codes::outside_theory,
+            message("the method '", name_of(method), "' is for ",
+                    te ? "TM waves, and these are TE" : "a lossless host, and this one is lossy",
+                    ", so the image may be wrong. Use the method 'refined'")}};
 }
 
 Doubts judge_linear_fit(double misfit) {

@@ -27,7 +27,8 @@ Doubts judge_theory(const Measurement& data, Method method);
 Doubts judge_linear_fit(double misfit);
 /// Of the factorization method.
 Doubts judge_indicator(const FarField& data);
-Doubts judge_refinement(const Finding& finding, const Search& search, const RefineSettings& settings);
+Doubts judge_refinement(const Finding& finding, const Search& search,
+                        const RefineSettings& settings);
 /// Of an image with both signs that explains data on which a fit of one sign failed.
 Doubts judge_signs(const Vector& image);
 Doubts judge_support(const Mask& support);

@@ -41,9 +41,8 @@ double Subdivision::count() const {
 
 double Subdivision::bytes(Index waves, Polarization polarization) const {
   const Steps box{cuts_[0] * filled_box_[0], cuts_[1] * filled_box_[1], cuts_[2] * filled_box_[2]};
-  return least_volume_bytes(
-      count(), box, as_real(filled_ * count_of(cuts_) * sites_for(polarization)),
-      waves);
+  return least_volume_bytes(count(), box,
+                            as_real(filled_ * count_of(cuts_) * sites_for(polarization)), waves);
 }
 
 Grid Subdivision::grid() const {

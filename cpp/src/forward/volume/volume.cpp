@@ -69,9 +69,9 @@ struct Solved {
 
   /// To the real part of the contrast.
   Sensitivity sensitivity(const Cells& chosen) const {
-    require_memory(48 * as_real(length(chosen) * sites_for(rig.polarization) *
-                                scattering.currents.cols()),
-                   "the derivative", "use fewer pixels or directions");
+    require_memory(
+        48 * as_real(length(chosen) * sites_for(rig.polarization) * scattering.currents.cols()),
+        "the derivative", "use fewer pixels or directions");
     report_progress("volume derivative", 0);
     Sensitivity result = experiment.sensitivity(scattering, chosen);
     result.rates.conservativeResize(Eigen::NoChange, 1);

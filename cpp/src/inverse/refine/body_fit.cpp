@@ -95,8 +95,8 @@ std::optional<Vector> fit_bodies(const DataFit& data, const Grid& pixels, Fit& f
     // Above the rounding of single precision.
     hessian.diagonal() *= 1 + 1e-5;
 
-    const double promised = -gradient.dot(
-        bounded_solve(hessian + first_damping * metric, gradient, present));
+    const double promised =
+        -gradient.dot(bounded_solve(hessian + first_damping * metric, gradient, present));
     if (step > 0 &&
         state.squared_misfit - acceptable(allowed_variances) > hopeless_steps * promised)
       break;

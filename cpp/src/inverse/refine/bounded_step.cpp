@@ -92,7 +92,8 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
   const std::vector<Material::Layer>& layers = problem.material.layers;
   const Cells window = entries_of(problem.window, start.size() / length(layers), length(layers));
   const auto limits_at = [&](Index place) {
-    return problem.room(window[place]) ? layers[place / length(problem.window)].limits : Limits{0, 0};
+    return problem.room(window[place]) ? layers[place / length(problem.window)].limits
+                                       : Limits{0, 0};
   };
   Vector x = start;
   std::optional<Penalty> penalty(std::in_place, problem, window, x);
@@ -111,12 +112,13 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
     free.clear();
     for (Index i = 0; i < gradient.size(); ++i) {
       const double value = x(window[i]), size = std::abs(value);
-      signs(i) =
-          value < 0 || (value == 0 && limits_at(i).both_signs() && gradient(i) > 0) ? -1 : 1;
+      signs(i) = value < 0 || (value == 0 && limits_at(i).both_signs() && gradient(i) > 0) ? -1 : 1;
       gradient(i) += signs(i) * penalty->slope(i);
       const bool inside = size > 0 && size < limits_at(i).reach(signs(i)),
                  pulled_in = (size == 0 ? -signs(i) : signs(i)) * gradient(i) > 0;
-      if (inside || (exchanging && !was_free[i] && pulled_in && (size > 0 || problem.room(window[i])))) free.push_back(i);
+      if (inside ||
+          (exchanging && !was_free[i] && pulled_in && (size > 0 || problem.room(window[i]))))
+        free.push_back(i);
     }
     if (free.empty()) break;
 

@@ -71,7 +71,8 @@ void run_round(const Equations& all_modes, Index count, const ContractionRound& 
   // R keeps the sign of Re q on the disk that has [0, 1] for a diameter, and absorbs on half of it.
   const auto admissible = [&](ComplexVector values) {
     for (Index cell = 0; cell < values.size(); ++cell) {
-      const double real = room(cell) ? std::clamp(values(cell).real(), 0.0, highest / (highest + 1)) : 0;
+      const double real =
+          room(cell) ? std::clamp(values(cell).real(), 0.0, highest / (highest + 1)) : 0;
       values(cell) = {real, sign * std::clamp(sign * values(cell).imag(), 0.0,
                                               loss * std::sqrt(real * (1 - real)))};
     }
@@ -105,7 +106,7 @@ void run_round(const Equations& all_modes, Index count, const ContractionRound& 
       add_complex_product(driving, right.middleRows(first, size), amplitudes);
       ratio.segment(first, size) =
           driving.conjugate().cwiseProduct(wanted).rowwise().sum().array() /
-              driving.rowwise().squaredNorm().array();
+          driving.rowwise().squaredNorm().array();
     });
     ratio = admissible(ratio);
     ahead = admissible(ratio + step / (step + 3.0) * (ratio - before));
@@ -116,7 +117,8 @@ void run_round(const Equations& all_modes, Index count, const ContractionRound& 
 } // namespace
 
 std::optional<Vector> contract(const Measurement& data, const Grid& grid, const ForwardModel& model,
-                               const std::vector<ContractionRound>& rounds, const Material& material, const Mask& room, const Vector& start) {
+                               const std::vector<ContractionRound>& rounds,
+                               const Material& material, const Mask& room, const Vector& start) {
   const auto affordable = static_cast<Index>(std::sqrt(max_step_cost / as_real(grid.size())));
   if (length(modes_below(grid, least_bandwidth * data.k)) > affordable) return std::nullopt;
   const auto modes_of = [&](const ContractionRound& round) {

@@ -63,7 +63,8 @@ Cells strongest(Cells cells, const Vector& priority, Index count) {
 
 /// The bodies, a layer of cells around them, and on a search the empty cells that the data pull on
 /// most.
-Cells choose_window(const DataFit& data, const DataFit::State& state, const Mask& room, bool search) {
+Cells choose_window(const DataFit& data, const DataFit::State& state, const Mask& room,
+                    bool search) {
   Vector wanted = dilate(data.grid(), magnitudes(data.grid(), state.x));
   Cells window = nonzero_cells(wanted);
   if (!search && !window.empty()) return window;

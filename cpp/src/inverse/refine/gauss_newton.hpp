@@ -34,7 +34,8 @@ struct Stage {
 /// always there, though a fit can hide it.
 double penalty_budget(const DataFit& data, double squared_misfit);
 
-/// Damped Gauss-Newton steps on misfit^2 + weight variation, within the limits of the data's material. The weight is set from the data.
+/// Damped Gauss-Newton steps on misfit^2 + weight variation, within the limits of the data's
+/// material. The weight is set from the data.
 void fit_stage(const DataFit& data, const Stage& stage, Fit& fit);
 
 } // namespace monoscat

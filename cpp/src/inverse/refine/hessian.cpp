@@ -19,8 +19,9 @@ constexpr double few_antennas = 1.15;
 
 /// Runs task(first, count) over blocks of sites that make up whole cells.
 template <class Task> void site_blocks(Index sites, Index sites_a_cell, const Task& task) {
-  parallel_blocks(sites / sites_a_cell, sites_a_block / sites_a_cell,
-                  [&](Index first, Index count) { task(first * sites_a_cell, count * sites_a_cell); });
+  parallel_blocks(
+      sites / sites_a_cell, sites_a_block / sites_a_cell,
+      [&](Index first, Index count) { task(first * sites_a_cell, count * sites_a_cell); });
 }
 
 /// Re trace(a^H b).
@@ -66,8 +67,9 @@ SingleMatrix Hessian::Side::gather(const SingleMatrix& values) const {
 
 Hessian::Part::Part(const Sensitivity& sensitivity, const Matrix& mask, const ComplexMatrix& slack)
     : receivers(sensitivity, false, mask.rowwise().mean()),
-      sources(sensitivity, true, mask.colwise().mean() / mask.mean()),
-      rates(sensitivity.rates), sites_a_cell(sensitivity.sites_a_cell), measured(mask.cast<Single>()), free(slack.cast<Single>()) {}
+      sources(sensitivity, true, mask.colwise().mean() / mask.mean()), rates(sensitivity.rates),
+      sites_a_cell(sensitivity.sites_a_cell), measured(mask.cast<Single>()),
+      free(slack.cast<Single>()) {}
 
 SingleMatrix Hessian::Part::react(const Vector& change) const {
   const ComplexVector strengths = change_of_strengths(rates, sites_a_cell, change);
@@ -168,13 +170,11 @@ Matrix Hessian::rough_rows(const Cells& places) const {
       sites.push_back(place % part.cells() * part.sites_a_cell + i / chosen);
       rates(i) = static_cast<Single>(part.rates(sites.back(), place / part.cells()));
     }
-    const SingleMatrix receivers = (single_product(part.receivers.metric,
-                                                   part.receivers.fields(all, sites)) *
-                                    rates.col(0).asDiagonal())
-                                       .adjoint(),
-                       sources =
-                           single_product(part.sources.metric, part.sources.fields(all, sites))
-                               .adjoint();
+    const SingleMatrix
+        receivers = (single_product(part.receivers.metric, part.receivers.fields(all, sites)) *
+                     rates.col(0).asDiagonal())
+                        .adjoint(),
+        sources = single_product(part.sources.metric, part.sources.fields(all, sites)).adjoint();
     site_blocks(part.rates.rows(), part.sites_a_cell, [&](Index first, Index count) {
       SingleMatrix both = single_product(receivers, part.receivers.fields.middleCols(first, count));
       both.array() *=

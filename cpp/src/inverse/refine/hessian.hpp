@@ -1,5 +1,5 @@
-// The Gauss-Newton Hessian Re(J^H J) on a window of cells, layer after layer. It is never formed: a product with it
-// costs two matrix products in single precision for each measurement.
+// The Gauss-Newton Hessian Re(J^H J) on a window of cells, layer after layer. It is never formed: a
+// product with it costs two matrix products in single precision for each measurement.
 #pragma once
 
 #include "forward/model.hpp"

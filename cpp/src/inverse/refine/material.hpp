@@ -53,8 +53,8 @@ struct Material {
   /// Positive where both signs are allowed. It also sizes the model's cells.
   double q_min;
   std::vector<Layer> layers;
-  /// Whether metal may appear anywhere in a dielectric. If not it only grows from walls, since faint
-  /// metal would pass for a negative contrast.
+  /// Whether metal may appear anywhere in a dielectric. If not it only grows from walls, since
+  /// faint metal would pass for a negative contrast.
   bool seeds_metal = false;
 };
 

@@ -1,5 +1,5 @@
-// The search for an image with metal. Faint metal only shifts a wave's phase, so from zero a fit finds
-// no body that casts a shadow. Faint absorption does cast one, and so may join in at first.
+// The search for an image with metal. Faint metal only shifts a wave's phase, so from zero a fit
+// finds no body that casts a shadow. Faint absorption does cast one, and so may join in at first.
 #pragma once
 
 #include "inverse/refine/search.hpp"

@@ -26,7 +26,8 @@ void try_even_fillings(const Search& search, Trials& trials) {
   const double width =
       std::pow(as_real(whole.count()) * grid.pixel_volume(), 1.0 / grid.dimension());
   const double absorption =
-      whole.select(material.amounts(first.x, Ingredient::absorption), 0).sum() / as_real(whole.count());
+      whole.select(material.amounts(first.x, Ingredient::absorption), 0).sum() /
+      as_real(whole.count());
   if (search.measurements().front().k * width * absorption / 2 < opaque_depth) return;
 
   const Complex unit(material.q_min, filling_loss * std::abs(material.q_min));

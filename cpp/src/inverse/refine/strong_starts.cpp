@@ -33,8 +33,8 @@ constexpr double haunted_share = 0.05;
 
 Mask everywhere(const Grid& grid) { return Mask::Constant(grid.size(), true); }
 
-/// The starts need one site a cell. Strong bodies scatter mostly forward, where TE waves are delayed
-/// as TM waves are.
+/// The starts need one site a cell. Strong bodies scatter mostly forward, where TE waves are
+/// delayed as TM waves are.
 Measurement as_tm(Measurement data) {
   data.polarization = Polarization::tm;
   return data;
@@ -44,7 +44,8 @@ Measurement as_tm(Measurement data) {
 
 StrongStarts::StrongStarts(const Search& search, Trials& trials)
     : search_(search), trials_(trials),
-      grid_(start_grid(search.first_grid(), search.measurements().front().k, search.material().q_min)),
+      grid_(start_grid(search.first_grid(), search.measurements().front().k,
+                       search.material().q_min)),
       material_(search.material_on(grid_, search.measurements().front().k)),
       model_(search.make_model()(grid_, as_tm(search.measurements().front()))) {}
 
@@ -65,7 +66,8 @@ const Trial& StrongStarts::add(const Vector& start) {
 }
 
 void StrongStarts::relax(Vector x, int steps) {
-  const Mask room = fill_holes(grid_, dilate(grid_, dilate(grid_, magnitudes(grid_, x))).array() > 0);
+  const Mask room =
+      fill_holes(grid_, dilate(grid_, dilate(grid_, magnitudes(grid_, x))).array() > 0);
   if (room.count() > max_relaxed_cells) return;
   const std::vector lowest{search_.measurements().front()};
   const DataFit data(lowest, grid_, material_, search_.make_model());

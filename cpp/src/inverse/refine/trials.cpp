@@ -56,7 +56,9 @@ std::optional<double> find_lower_level(const Search& search, const Trial& held) 
       level < unseen_level && held.misfit <= allowed && shows_its_level(search, held.fit, level))
     return level;
   Fit blurred = held.fit;
-  for (int round = 0; round < blur_rounds; ++round) blurred.x = by_layer(blurred.grid, blurred.x, [&](const Vector& layer) { return blur(blurred.grid, layer); });
+  for (int round = 0; round < blur_rounds; ++round)
+    blurred.x = by_layer(blurred.grid, blurred.x,
+                         [&](const Vector& layer) { return blur(blurred.grid, layer); });
   if (blurred.x.isZero(0) || level_above_haze(blurred) > low_level) return std::nullopt;
   const Trial free(search.without_gap(blurred), search);
   const double level = level_above_haze(free.fit);
@@ -119,8 +121,8 @@ const Finding& Trials::sharpened(Index index) {
   finding.image = search_.sharpen(finding.fit);
   // Bodies that fit as well as the cells did clear them of ripples. A true ghost can be a body too.
   if (!finding.image.of_bodies || trial.ghosts > curable_ghosts) {
-    finding.ghosts =
-        ghost_share(trial.fit.grid, resample_layers(finding.fit.grid, finding.fit.x, trial.fit.grid));
+    finding.ghosts = ghost_share(trial.fit.grid,
+                                 resample_layers(finding.fit.grid, finding.fit.x, trial.fit.grid));
     finding.change = distance(trial.fit, finding.fit);
   }
   if (finding.ghosts <= tolerated_ghosts && !search_.material().has(Ingredient::metal))

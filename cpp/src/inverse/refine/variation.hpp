@@ -20,8 +20,9 @@ public:
   /// The slopes of the second term in the magnitudes of these entries of x. It is concave in |x|,
   /// and so lies below its tangent.
   Vector gap_slopes(const Vector& x, const Cells& entries) const;
-  /// A quadratic that touches the first term at x and lies above it: the sum over neighbours and layers of
-  /// weight times their squared difference. Column 2 axis is the neighbour below, 2 axis + 1 above.
+  /// A quadratic that touches the first term at x and lies above it: the sum over neighbours and
+  /// layers of weight times their squared difference. Column 2 axis is the neighbour below, 2 axis
+  /// + 1 above.
   Matrix weights(const Vector& x, const Cells& cells) const;
   /// In the same order; -1 past the edge.
   Index neighbour_of(Index cell, Index side) const { return neighbours_(side, cell); }
