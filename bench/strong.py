@@ -1,6 +1,7 @@
 """How often `refined` gets strong objects right, and whether it says so when it does not.
 
-The constants of the search were set on seeds below 60 and from 1000 up, so score it on others.
+The constants of the search were set on seeds below 60 and from 1000 up, and for the materials also
+on those below 300. So score it on others.
 """
 
 import argparse

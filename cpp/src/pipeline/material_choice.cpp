@@ -1,4 +1,4 @@
-// The constants were set on the objects of bench/objects.py with seeds from 1000 up.
+// The constants were set on the objects of bench/materials.py with seeds from 1000 up.
 #include "pipeline/material_choice.hpp"
 
 #include "data/defects.hpp"

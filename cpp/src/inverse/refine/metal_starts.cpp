@@ -45,7 +45,7 @@ public:
       if (as_real(length(wall)) >= least_wall * as_real(length(walls[0])))
         reshape(hull(fit_.grid, wall));
     if (const Mask unseen = dark_cells().array() && metal().array() < wall_share; unseen.any())
-      if (Fit filled = filled_at(unseen); !beats(fit_, filled)) fit_ = std::move(filled);
+      simplify_to(filled_at(unseen));
     return std::move(fit_);
   }
 
@@ -90,15 +90,22 @@ private:
     return errors_.is_clearly_better(one.squared_misfit, other.squared_misfit);
   }
 
+  /// Takes the other fit if it is simpler and about as close.
+  bool simplify_to(Fit other) {
+    const Variation variation(fit_.grid);
+    if (beats(fit_, other) || variation.value(other.x) >= variation.value(fit_.x)) return false;
+    fit_ = std::move(other);
+    return true;
+  }
+
   /// Solid if the data allow. If not, waves enter it, and the depth of its cavity is tried.
   void reshape(const Mask& body) {
     const bool solid = body.select(metal(), 0).sum() > solid_share * as_real(body.count());
     Fit filled = solid ? fit_ : filled_at(body);
-    const bool hollowed = try_hollowing(body, filled);
-    if (!beats(fit_, filled)) {
-      fit_ = std::move(filled);
-    } else if (!hollowed) {
-      thicken(body);
+    if (try_hollowing(body, filled) || solid || simplify_to(std::move(filled))) return;
+    for (int round = 0; round < max_thickenings; ++round) {
+      const Mask grown = dilate(fit_.grid, metal()).array() > wall_share;
+      if (!simplify_to(refitted(search_, body, grown.cast<double>(), 0))) break;
     }
   }
 
@@ -118,16 +125,6 @@ private:
     if (!fits || !beats(hollow, filled)) return false;
     fit_ = std::move(hollow);
     return true;
-  }
-
-  void thicken(const Mask& body) {
-    for (int round = 0; round < max_thickenings; ++round) {
-      const Mask grown = dilate(fit_.grid, metal()).array() > wall_share;
-      Fit thick = refitted(search_, body, grown.cast<double>(), 0);
-      const Variation variation(fit_.grid);
-      if (beats(fit_, thick) || variation.value(thick.x) >= variation.value(fit_.x)) return;
-      fit_ = std::move(thick);
-    }
   }
 
   const Search &search_, &absorbing_;
