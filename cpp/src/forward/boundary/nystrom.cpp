@@ -227,7 +227,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
   }
   std::vector<Index> nodes(scene.size(), 0);
   for (Index i = 0; i < length(fine.nodes); ++i) nodes[layout.scatterers[i]] = fine.nodes[i];
-  fine.nodes = nodes;
+  fine.nodes = std::move(nodes);
   return fine;
 }
 
