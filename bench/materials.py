@@ -47,7 +47,7 @@ def _dielectrics(rng: np.random.Generator, loss: float) -> tuple[list[ms.Scatter
     layout, values = rng.integers(3), rng.uniform(0.5, 2.5, 2)
     shapes = _shapes(rng, 2 if layout == 1 else 1)
     if layout == 2:
-        shapes = [ms.Ellipse((0, 0), rng.uniform(0.5, 0.65, 2)), _shape(rng, 0.1, 0.3)]
+        shapes = [ms.Ellipse((0, 0), rng.uniform(0.5, 0.65, 2).tolist()), _shape(rng, 0.1, 0.3)]
         values[0] *= 0.5
     contrasts = values * (1 + 1j * loss * rng.random(2))
     scene = [ms.Scatterer(*pair) for pair in zip(shapes, contrasts, strict=False)]
@@ -76,7 +76,10 @@ def metal_and_dielectric(rng: np.random.Generator) -> Made:
     """Side by side, or the metal inside."""
     shapes, q = _shapes(rng, 2), rng.uniform(0.4, 1.5)
     if rng.random() < 0.4:
-        shapes, q = [ms.Ellipse((0, 0), rng.uniform(0.5, 0.65, 2)), _shape(rng, 0.1, 0.3)], q / 2
+        shapes, q = (
+            [ms.Ellipse((0, 0), rng.uniform(0.5, 0.65, 2).tolist()), _shape(rng, 0.1, 0.3)],
+            q / 2,
+        )
     return [ms.Scatterer(shapes[0], q), ms.Scatterer(shapes[1], "conductor")], q, {}
 
 
@@ -103,7 +106,7 @@ def random_material(seed: int, exact: bool = False) -> dict[str, Any]:
     rng = np.random.default_rng(seed)
     scene, q_min, experiment = SMOOTH[turn](rng)
     noise = 10 ** rng.uniform(-2, -1)
-    data = ms.simulate(scene, directions=DIRECTIONS, tolerance=1e-6, **{"k": K} | experiment)
+    data = ms.simulate(scene, experiment.pop("k", K), DIRECTIONS, tolerance=1e-6, **experiment)
     return {
         "kind": SMOOTH[turn].__name__,
         "q_min": q_min,

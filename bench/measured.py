@@ -18,7 +18,7 @@ TARGETS: dict[str, tuple[int, float, list[tuple[float, ...]]]] = {
     "dielTM_dec4f_no_header.txt": (4, 1.5, [(-2.3, 31.3, 15, 2)]),
 }
 # Boxes of metal, each less those after it: x, y, width and height in mm.
-METAL = {
+METAL: dict[str, list[tuple[float, ...]]] = {
     "rectTM_dece.txt": [(-1.2, 41.1, 12.7, 25.4)],
     "uTM_shaped.txt": [(0.4, -0.6, 80, 50), (5.4, -0.6, 80, 40)],
 }

@@ -151,8 +151,9 @@ def test_the_error_estimate_for_te_waves():
     [[(0.8, 1 + 0.3j)], [(0.8, "conductor")], [(0.3, "conductor"), (0.5, 2), (0.8, 0.4 + 0.1j)]],
     ids=str,
 )
-def test_balls_in_a_lossy_host(layers):
-    k, center = 2 + 0.3j, np.array([0.2, -0.1, 0.3])
+@pytest.mark.parametrize("k", [2, 2 + 0.3j])
+def test_near_fields_of_balls(k, layers):
+    center = np.array([0.2, -0.1, 0.3])
     receivers, sources = 2.5 * ms.Directions.sphere(14).vectors, np.diag([3.0, -2.5, 2.8])
     data = ms.simulate(layered(ms.Ball, center, layers), k, receivers=receivers, sources=sources)
     assert error(data.u_scattered, ball_near_field(k, layers, center, receivers, sources)) < 1e-9

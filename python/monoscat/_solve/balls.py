@@ -168,7 +168,8 @@ def _bodies(scene: Sequence[Scatterer], k: complex) -> list[_Body]:
     ]
     bodies: dict[int, _Body] = {}
     for ball, contrast, number in sorted(balls, key=lambda item: -item[0].radius):
-        _core.require_passive(contrast, k, "the contrast")
+        if contrast != np.inf:
+            _core.require_passive(contrast, k, "the contrast")
         for other, body in bodies.items():
             distance = np.linalg.norm(body.center - ball.center)
             if distance <= 1e-12 * body.radius and ball.radius < body.layers[-1][0]:

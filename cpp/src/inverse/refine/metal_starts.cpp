@@ -149,7 +149,8 @@ std::optional<Fit> locate_metal(const Search& search) {
   if (!promises(shadow, absorbing.material())) return std::nullopt;
   Fit fit = search.extend(shadow, absorbing.material(), metal_steps);
   if (!promises(fit, material)) return std::nullopt;
-  return Reshaping(search, absorbing, std::move(fit)).run();
+  fit = Reshaping(search, absorbing, std::move(fit)).run();
+  return promises(fit, material) ? std::optional(std::move(fit)) : std::nullopt;
 }
 
 } // namespace monoscat

@@ -23,6 +23,9 @@ constexpr double finest_share = 0.25;
 /// is emptied on a change of grid, which keeps the systems small.
 constexpr double filled_share = 0.25, negligible_share = 0.02;
 
+/// In radians of the wave; and the cells that are left along an axis at least.
+constexpr double narrowest_metal = 0.2, fewest_metal_cells = 10;
+
 /// Numbers of cells, which trade the sharpness of outlines for time.
 struct CellBudget {
   /// At least, in the coarse grid.
@@ -75,6 +78,12 @@ Grid coarse_grid(const Grid& region, double k, double q_min) {
           "would pass the limit of ",
           max_coarse_cells, " cells. Use a smaller region or a lower frequency");
   return model_grid(region, cell);
+}
+
+Grid metal_grid(const Grid& region, double k, double q_min) {
+  const Grid grid = coarse_grid(region, k, q_min);
+  const double cell = std::min(narrowest_metal / k, mean_width(region) / fewest_metal_cells);
+  return cell > grid.spacing(0) ? model_grid(region, cell) : grid;
 }
 
 Grid start_grid(const Grid& region, double k, double q_min) {

@@ -11,6 +11,9 @@ Grid grid_of_about(double cells, const Grid& region);
 /// For finding the bodies. Throws InputError if it would be too large.
 Grid coarse_grid(const Grid& region, double k, double q_min);
 
+/// The coarse grid, with wider cells where faint metal on its own would already stop TM waves.
+Grid metal_grid(const Grid& region, double k, double q_min);
+
 /// For starts, which need only lie in the right valley. It is no finer than the coarse one.
 Grid start_grid(const Grid& region, double k, double q_min);
 

@@ -49,8 +49,12 @@ Search Search::with(const Material& material) const {
   return {measurements_, pixels_, material, make_model_};
 }
 
-Grid Search::first_grid() const {
-  return coarse_grid(pixels_, measurements_.front().k, material_.q_min);
+Grid Search::first_grid() const { return grid_for(measurements_.front().k); }
+
+Grid Search::grid_for(double k) const {
+  const bool tm_metal =
+      !material_.has(Ingredient::dielectric) && polarization() == Polarization::tm;
+  return (tm_metal ? metal_grid : coarse_grid)(pixels_, k, material_.q_min);
 }
 
 Material Search::material_on(const Grid& grid, double k) const {
@@ -71,7 +75,7 @@ Fit Search::locate(const Vector& start, bool patient) const {
         end == measurements_.begin() ? end->k : std::max(end->k, frequency_stride * (end - 1)->k);
     end = std::find_if(end, measurements_.end(), [&](const Measurement& m) { return m.k > reach; });
     const double k = (end - 1)->k;
-    move_to(coarse_grid(pixels_, k, material_.q_min), fit);
+    move_to(grid_for(k), fit);
     const std::vector<Measurement> reached(measurements_.begin(), end);
     const double hopeless = patient ? infinity : allowed_misfit(reached) + unpromising_excess;
     // A fit that was given up takes no more steps, but needs its misfit to all the data.
@@ -121,10 +125,11 @@ Search::Image Search::sharpen(Fit& fit) const {
   if (material_.has(Ingredient::metal)) {
     // On narrow cells faint metal is opaque, so the penalty wears thin walls away.
     const ErrorModel errors(measurements_);
-    const bool faded = has_faded(material_.amounts(fit.x, Ingredient::metal));
-    if (faded ? !errors.is_clearly_better(fit.squared_misfit, coarse.squared_misfit)
-              : errors.is_clearly_better(coarse.squared_misfit, fit.squared_misfit))
-      fit = coarse;
+    const Vector shares = material_.amounts(fit.x, Ingredient::metal);
+    const bool worse = has_faded(shares)
+                           ? !errors.is_clearly_better(fit.squared_misfit, coarse.squared_misfit)
+                           : errors.is_clearly_better(coarse.squared_misfit, fit.squared_misfit);
+    if (worse || !is_solid(shares)) fit = coarse;
   }
   const double of_cells = fit.squared_misfit;
   if (const auto x =

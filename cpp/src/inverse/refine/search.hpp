@@ -46,6 +46,7 @@ public:
   Image sharpen(Fit& fit) const;
 
 private:
+  Grid grid_for(double k) const;
   /// That which decides how metal acts on a grid.
   Polarization polarization() const;
   /// With the contrast of an image on the pixels, and the metal of the fit.
