@@ -103,7 +103,7 @@ Measurement blank_measurement(Complex k, const Antennas& sources, const Antennas
   Measurement data{k.real(), sources, receivers, ComplexMatrix::Zero(rows, cols)};
   data.attenuation = k.imag();
   data.polarization = polarization;
-  data.convention_known = true;
+  data.convention_known = data.polarization_known = true;
   require_measurement(data);
   return data;
 }

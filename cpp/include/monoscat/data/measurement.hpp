@@ -39,8 +39,8 @@ struct Measurement {
   /// be near. Contrasts are relative to it.
   double attenuation = 0;
   Polarization polarization = Polarization::tm;
-  /// If false, the refinement also tries the other polarisation, and says if that does better.
-  bool polarization_known = true;
+  /// Unless this is set, the refinement says if 2D data taken for TM do better as TE.
+  bool polarization_known = false;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.
