@@ -93,7 +93,7 @@ def read_mat(path: PathLike) -> Arrays:
     with _parsing(path, "MATLAB"):
         start = read_start(path, 520)
         hdf5 = start.startswith(b"MATLAB 7.3") or start[512:].startswith(b"\x89HDF")
-        script = Path(__file__).with_name("matlab_child.py")
+        script = Path(__file__).with_name("array_child.py")
         arguments = ["hdf5" if hdf5 else "classic", os.fspath(path), str(MAX_ARRAY_BYTES // 16)]
         child = subprocess.run(
             [sys.executable, "-P", script, *arguments],
