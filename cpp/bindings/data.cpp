@@ -30,7 +30,11 @@ void bind_samples(py::module_& module) {
       .def_readwrite("convention_known", &Measurement::convention_known)
       .def_readwrite("attenuation", &Measurement::attenuation)
       .def_readwrite("polarization", &Measurement::polarization)
-      .def_readwrite("polarization_known", &Measurement::polarization_known);
+      .def_readwrite("polarization_known", &Measurement::polarization_known)
+      .def_readwrite("factor_known", &Measurement::factor_known)
+      .def_readwrite("keep_bad_samples", &Measurement::keep_bad_samples);
+  module.def("subtract_reference", &subtract_reference);
+  module.def("calibrate_by_reference", &calibrate_by_reference);
   module.def("with_relative_noise", &with_relative_noise, ReleaseGil());
   module.def("require_measurement", &require_measurement);
   module.def("on_common_rule", &on_common_rule);
@@ -41,7 +45,7 @@ void bind_samples(py::module_& module) {
       .value("colton-kress", Normalization::colton_kress)
       .value("operator", Normalization::operator_matrix);
   py::class_<Conventions>(module, "Conventions")
-      .def(py::init<bool, Normalization, Complex, bool, bool>());
+      .def(py::init<bool, Normalization, Complex, bool, bool, bool, bool, double>());
   module.def("convert", &convert);
 }
 
@@ -66,6 +70,7 @@ void bind_examination(py::module_& module) {
       .def_readonly("radius", &CheckReport::radius)
       .def_readonly("required_directions", &CheckReport::required_directions)
       .def_readonly("enough_directions", &CheckReport::enough_directions)
+      .def_readonly("bad_samples", &CheckReport::bad_samples)
       .def_readonly("doubts", &CheckReport::doubts);
   module.def("check", [](const Measurement& data, const std::optional<Grid>& grid, double sign,
                          const py::object& report) {

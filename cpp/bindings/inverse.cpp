@@ -121,6 +121,7 @@ void bind_inverse(py::module_& module) {
   py::class_<Result>(module, "Result")
       .def_readonly("image", &Result::image)
       .def_readonly("absorption", &Result::absorption)
+      .def_readonly("factors", &Result::factors)
       .def_readonly("conducting", &Result::conducting)
       .def_readonly("support", &Result::support)
       .def_readonly("beta", &Result::beta)

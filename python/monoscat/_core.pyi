@@ -102,12 +102,16 @@ class Measurement:
     attenuation: float
     polarization: Polarization
     polarization_known: bool
+    factor_known: bool
+    keep_bad_samples: bool
     def __init__(
         self, k: float, sources: Antennas, receivers: Antennas, values: _Complexes, /
     ) -> None: ...
 
 def require_measurement(data: Measurement, /) -> None: ...
 def with_relative_noise(data: Measurement, share: float, seed: int, /) -> Measurement: ...
+def subtract_reference(total: Measurement, reference: _Complexes, /) -> Measurement: ...
+def calibrate_by_reference(total: Measurement, reference: _Complexes, /) -> Measurement: ...
 def on_common_rule(data: Measurement, /) -> Measurement | None: ...
 def reciprocity_defect(data: FarField, /) -> float | None: ...
 
@@ -122,6 +126,9 @@ class Conventions:
         scale: complex,
         source_positions: bool,
         relative_receivers: bool,
+        clockwise_receivers: bool,
+        clockwise_sources: bool,
+        receiver_offset_degrees: float,
         /,
     ) -> None: ...
 
@@ -146,6 +153,7 @@ class CheckReport:
     radius: float
     required_directions: int
     enough_directions: bool
+    bad_samples: _Booleans
     doubts: list[Doubt]
 
 def check(data: Measurement, grid: Grid | None, sign: float, report: _Report, /) -> CheckReport: ...
@@ -343,6 +351,7 @@ class Result:
     noise_level: float
     alpha: float | None
     completion_misfit: float | None
+    factors: list[complex]
     sample_fits: list[SampleFit]
 
 def convex_program(

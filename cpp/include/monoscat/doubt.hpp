@@ -25,6 +25,8 @@ inline constexpr const char* scatterer_undersampled = "scatterer_undersampled";
 inline constexpr const char* limited_aperture = "limited_aperture";
 inline constexpr const char* convention_unconfirmed = "convention_unconfirmed";
 inline constexpr const char* polarization_assumed = "polarization_assumed";
+inline constexpr const char* bad_samples = "bad_samples";
+inline constexpr const char* real_samples = "real_samples";
 
 // Of the settings.
 inline constexpr const char* ignored_argument = "ignored_argument";
@@ -46,11 +48,14 @@ inline constexpr const char* contrast_below_q_min = "contrast_below_q_min";
 inline constexpr const char* both_signs_needed = "both_signs_needed";
 inline constexpr const char* collapsed_fit = "collapsed_fit";
 inline constexpr const char* empty_support = "empty_support";
+inline constexpr const char* factor_undetermined = "factor_undetermined";
 
 // Of files, scenes and studies, which only the Python package handles.
 inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
 inline constexpr const char* angles_assumed = "angles_assumed";
 inline constexpr const char* curve_smoothed = "curve_smoothed";
+inline constexpr const char* curve_open = "curve_open";
+inline constexpr const char* unfinished_line = "unfinished_line";
 inline constexpr const char* inaccurate_simulation = "inaccurate_simulation";
 inline constexpr const char* cases_failed = "cases_failed";
 inline constexpr const char* unrecorded = "unrecorded";

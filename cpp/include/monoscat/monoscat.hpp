@@ -7,6 +7,7 @@
 #include <monoscat/data/far_field.hpp>
 #include <monoscat/data/identities.hpp>
 #include <monoscat/data/measurement.hpp>
+#include <monoscat/data/reference.hpp>
 #include <monoscat/doubt.hpp>
 #include <monoscat/forward/nystrom.hpp>
 #include <monoscat/forward/volume.hpp>

@@ -34,6 +34,7 @@ using ComplexMatrix = DenseArray<Complex, Eigen::Dynamic>;
 using ComplexVector = DenseArray<Complex, 1>;
 using IntVector = DenseArray<int, 1>;
 using Mask = DenseArray<bool, 1>;
+using MaskMatrix = DenseArray<bool, Eigen::Dynamic>;
 
 /// An argument breaks a stated condition or size limit.
 class MONOSCAT_API InputError : public std::invalid_argument {

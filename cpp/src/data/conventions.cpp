@@ -72,6 +72,18 @@ void reverse_plane_waves(Measurement& data) {
                    : unit_vectors(angles_of(directions).array() + pi);
 }
 
+/// Mirrors the antennas in the x axis if they count clockwise, and then turns them.
+void move_around(Antennas& antennas, bool clockwise, double degrees) {
+  if (!clockwise && degrees == 0) return;
+  require(antennas.coordinates.cols() == 2, "clockwise angles and offsets apply only to 2D data");
+  require(std::isfinite(degrees), "the receivers' offset must be finite");
+  for (auto place : antennas.coordinates.rowwise()) {
+    const Complex moved =
+        Complex(place(0), clockwise ? -place(1) : place(1)) * cis(degrees * pi / 180);
+    place << moved.real(), moved.imag();
+  }
+}
+
 } // namespace
 
 Measurement convert(Measurement data, const Conventions& conventions) {
@@ -85,6 +97,8 @@ Measurement convert(Measurement data, const Conventions& conventions) {
   if (conventions.conjugate) data.values = data.values.conjugate();
   data.values *= conventions.scale;
   normalize(data, conventions.normalization);
+  move_around(data.receivers, conventions.clockwise_receivers, conventions.receiver_offset_degrees);
+  move_around(data.sources, conventions.clockwise_sources, 0);
   if (conventions.relative_receivers) {
     require(data.sources.far, "relative_receivers applies to plane waves, not to line sources");
     make_receivers_absolute(data);

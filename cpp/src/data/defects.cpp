@@ -2,6 +2,7 @@
 
 #include "geometry/angles.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
 #include "runtime/numbers.hpp"
 
 #include <monoscat/data/identities.hpp>
@@ -69,10 +70,27 @@ std::optional<double> reciprocity_defect(const FarField& data) {
   return part ? std::optional(spectral_norm(*part)) : std::nullopt;
 }
 
-Defects defects_of(const FarField& data) {
-  const Vector excess = energy_excess(data) / std::sqrt(2.0);
+Defects defects_of(const FarField& data, bool energy_balance) {
+  const Vector excess =
+      energy_balance ? Vector(energy_excess(data) / std::sqrt(2.0)) : Vector(Vector::Zero(1));
   return {spectral_norm(data.operator_matrix()), reciprocity_defect(data),
           excess.cwiseAbs().maxCoeff(), std::max(excess.maxCoeff(), 0.0)};
+}
+
+// The defect is linear in the parts of 1 / conj(c).
+Complex unitary_factor(const FarField& data) {
+  const ComplexMatrix f = data.operator_matrix();
+  const ComplexMatrix a = 2 * hermitian_part(imaginary_unit * f), b = -2 * hermitian_part(f);
+  const ComplexMatrix target = -unitarity_constant(data.k(), data.directions().dimension()) *
+                               complex_product(f, f, Form::adjoint_left);
+  // The ridge picks the least answer where one of the two parts is only rounding.
+  const double size = a.squaredNorm() + b.squaredNorm(), ridge = square(1e3 * epsilon);
+  const double aa = a.squaredNorm() / size + ridge, bb = b.squaredNorm() / size + ridge,
+               ab = inner(a, b) / size;
+  const double along_a = inner(a, target) / size, along_b = inner(b, target) / size;
+  const Complex scale =
+      (aa * bb - ab * ab) / Complex(bb * along_a - ab * along_b, ab * along_a - aa * along_b);
+  return std::isnormal(std::abs(scale)) ? scale : 1;
 }
 
 } // namespace monoscat

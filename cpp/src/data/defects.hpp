@@ -20,7 +20,10 @@ struct Defects {
   bool passive(double noise) const;
 };
 
-Defects defects_of(const FarField& data);
+/// Without a balance of energy, the unitarity defect and the gain are 0.
+Defects defects_of(const FarField& data, bool energy_balance = true);
+/// The c that brings c F closest to unitarity.
+Complex unitary_factor(const FarField& data);
 /// Of the energy that the scatterer takes from the waves, the share that it does not send on.
 double absorbed_share(const FarField& data);
 /// Defects::reciprocity alone.

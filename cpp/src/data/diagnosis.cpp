@@ -1,6 +1,7 @@
 #include "data/diagnosis.hpp"
 
 #include "data/aperture.hpp"
+#include "data/bad_samples.hpp"
 #include "data/mistakes.hpp"
 #include "data/radius.hpp"
 #include "data/samples.hpp"
@@ -15,8 +16,6 @@ namespace {
 /// Other conventions are tried, at some cost, where a complete far field's unitarity defect is so
 /// many times its noise and above the least; or where its noise is this large.
 constexpr double suspect_noise_ratio = 2.5, least_suspect_defect = 1e-3, suspect_noise = 0.05;
-/// For completed data, where the gain and the misfit add up to this.
-constexpr double suspect_completion = 0.1;
 
 /// Laboratory data leave a smaller misfit than this, and wrong positions a larger one.
 constexpr double hopeless_misfit = 0.35;
@@ -61,8 +60,7 @@ Noise noise_of(const Reading& reading) {
   }
   const double misfit = reading.expansion->fit.misfit, estimated = reading.far_field.noise_level();
   return {estimated, misfit > exact_misfit ? proved_share * estimated : 0,
-          mode_noise_share * (misfit * defects.size + defects.gain),
-          defects.gain / defects.size + misfit > suspect_completion};
+          mode_noise_share * (misfit * defects.size + defects.gain), true};
 }
 
 std::optional<Doubt> judge_noise_level(double given, const Noise& noise, double size) {
@@ -77,10 +75,15 @@ std::optional<Doubt> judge_noise_level(double given, const Noise& noise, double 
                        "); correct it with --noise-level")};
 }
 
-Doubt energy_doubt(double share) {
+/// A bare matrix is read as a far field, whatever it is.
+constexpr const char* may_be_near =
+    ". If they are a near field, give the antennas' positions in an experiment file";
+
+Doubt energy_doubt(double share, const char* more = "") {
   return {doubt_codes::energy_not_conserved,
           message("the data do not conserve energy (unitarity defect ", percent(share),
-                  "): the directions are too few, or the calibration or normalization is wrong")};
+                  "): the directions are too few, or the calibration or normalization is wrong",
+                  more)};
 }
 
 Doubt absorption_doubt(const Reading& reading) {
@@ -105,13 +108,28 @@ std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise) {
   } else if (noise.proved > hopeless_reciprocity * defects.size) {
     return Doubt{
         doubt_codes::not_reciprocal,
-        "the data are far from reciprocal: they are mostly noise, or their angles are wrong"};
+        message(
+            "the data are far from reciprocal: they are mostly noise, or their angles are wrong",
+            may_be_near)};
   } else if (defects.unitarity >
              std::max(energy_defect * defects.size, energy_noise_ratio * noise.proved)) {
-    return defects.passive(noise.proved) ? absorption_doubt(reading)
-                                         : energy_doubt(defects.unitarity / defects.size);
+    return defects.passive(noise.proved)
+               ? absorption_doubt(reading)
+               : energy_doubt(defects.unitarity / defects.size, may_be_near);
   }
   return std::nullopt;
+}
+
+Mistake judge_conventions(const Measurement& data, const Reading& reading, const Noise& noise,
+                          double sign) {
+  if (weighted_values(data).imag().isZero(0))
+    return {
+        Doubt{
+            doubt_codes::real_samples,
+            "every imaginary part of the samples is zero, so the image will be wrong. They may be "
+            "real parts or magnitudes alone: save the complex field, with its phase"},
+        ""};
+  return noise.suspect ? find_mistake(data, reading, sign) : Mistake();
 }
 
 } // namespace
@@ -136,7 +154,6 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
 
   CheckReport report{{data.k, reading.far_field.directions(), reading.far_field.u_inf(), level,
                       data.polarization}};
-  report.missing = data.values.size() - measured_count(data);
   if (reading.expansion) {
     report.reciprocity_defect = report.completion_misfit = reading.expansion->fit.misfit;
   } else if (defects.reciprocity) {
@@ -152,7 +169,7 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   report.enough_directions = antennas >= report.required_directions && !aperture;
 
   // Under a wrong convention the other figures are wrong too, and would name false causes.
-  const Mistake mistake = noise.suspect ? find_mistake(data, reading, sign) : Mistake();
+  const Mistake mistake = judge_conventions(data, reading, noise, sign);
   if (mistake.doubt) {
     report.doubts = {*mistake.doubt};
     if (aperture) report.doubts.push_back(*aperture);
@@ -176,7 +193,16 @@ CheckReport check(const Measurement& data, const CheckSettings& settings,
                   const Progress& progress) {
   const ProgressScope scope(progress);
   require_data(data, settings.grid);
-  return diagnose(data, read_as_far_field(data, enclosure_of(settings.grid)), settings.sign);
+  const std::optional<Enclosure> enclosure = enclosure_of(settings.grid);
+  const Screening screened = screen(data, enclosure);
+  const Accuracy accuracy =
+      settings.grid && can_expand(data, *settings.grid) ? Accuracy::full : Accuracy::rough;
+  CheckReport report =
+      diagnose(screened.data, read_as_far_field(screened.data, enclosure, accuracy), settings.sign);
+  report.missing = data.values.size() - measured_count(data);
+  report.bad_samples = screened.bad;
+  if (screened.doubt) report.doubts.insert(report.doubts.begin(), *screened.doubt);
+  return report;
 }
 
 } // namespace monoscat

@@ -12,6 +12,16 @@ namespace {
 /// there are too many waves for that matrix, and a higher order needs too many directions.
 Index max_order(int dimension) { return dimension == 2 ? 45 : 21; }
 
+/// Past this, a rough fit in 2D iterates. It stops at the second order, or sooner where the
+/// antennas are too few to test so many waves.
+constexpr Index quick_order = 20, max_rough_order = 200;
+
+Index order_limit(const Measurement& data, Accuracy accuracy) {
+  const Index full = max_order(dimension_of(data));
+  if (accuracy == Accuracy::full || dimension_of(data) == 3) return full;
+  return std::clamp(std::max(data.values.rows(), data.values.cols()), full, max_rough_order);
+}
+
 /// The search tries k R = 1, and then wider disks by this factor, up to the limit.
 constexpr double widening = 1.4;
 /// A disk is too small if it leaves this many times the least noise.
@@ -19,44 +29,44 @@ constexpr double excess_noise = 1.5;
 /// The search ends at a fit that is exact; or at one that is fair, two widenings past the best.
 constexpr double exact_misfit = 1e-6, fair_misfit = 0.4, overshoot = 1.9;
 
-Expansion expand_in(const Measurement& data, const Enclosure& enclosure) {
-  const OutgoingWaves waves(data, enclosure);
-  const Index limit = max_order(waves.dimension());
+Expansion expand_in(const Measurement& data, const OutgoingWaves& waves, Accuracy accuracy) {
+  const Index limit = order_limit(data, accuracy);
   require(waves.highest_order() <= limit, "the region needs waves up to order ",
           waves.highest_order(), ", past the limit of ", limit,
           ": use a smaller region or a lower frequency, and check the units");
   const SymmetricProblem problem = waves.problem(data);
-  return {waves, waves.dimension() == 2 ? fit_directly(problem) : fit_iteratively(problem, true)};
+  const bool direct = waves.dimension() == 2 &&
+                      (accuracy == Accuracy::full || waves.highest_order() <= quick_order);
+  return {waves, direct ? fit_directly(problem) : fit_iteratively(problem, true)};
 }
 
 /// Too small a disk fits with huge waves, and too large a one leaves many undetermined.
-double far_field_error(const Expansion& expansion) {
+double far_field_error(const Measurement& data, const Expansion& expansion) {
   const FarField far_field = expansion.completion().far_field;
-  const Defects defects = defects_of(far_field);
+  const Defects defects = defects_of(far_field, data.factor_known);
   return far_field.noise_level() + defects.gain + expansion.fit.misfit * defects.size;
 }
 
 Expansion expand_about_origin(const Measurement& data) {
   std::vector<Expansion> tried;
   std::vector<double> errors;
-  const Vector origin = Vector::Zero(dimension_of(data));
+  std::optional<OutgoingWaves> waves(std::in_place, data,
+                                     Enclosure{Vector::Zero(dimension_of(data)), 1 / data.k});
   double least_noise = infinity;
   for (int step = 0;; ++step) {
-    const double radius = std::pow(widening, step) / data.k;
-    const Expansion& last = tried.emplace_back(expand_in(data, {origin, radius}));
-    errors.push_back(far_field_error(last));
+    const double radius = waves->enclosure().radius;
+    const Expansion& last = tried.emplace_back(expand_in(data, *waves, Accuracy::rough));
+    errors.push_back(far_field_error(data, last));
     least_noise = std::min(least_noise, last.fit.noise);
     Index best = -1;
     for (Index i = 0; i <= step; ++i)
       if (!(tried[i].fit.noise > excess_noise * least_noise) &&
           (best < 0 || errors[i] < errors[best]))
         best = i;
-    const bool at_antennas = last.waves.enclosure().radius < radius;
     const bool well_past =
         last.fit.misfit < fair_misfit && radius > overshoot * tried[best].waves.enclosure().radius;
-    const bool at_limit = OutgoingWaves(data, {origin, widening * radius}).highest_order() >
-                          max_order(dimension_of(data));
-    if (at_limit || at_antennas || last.fit.misfit < exact_misfit || well_past) return tried[best];
+    waves = widened(data, last.waves);
+    if (!waves || last.fit.misfit < exact_misfit || well_past) return tried[best];
   }
 }
 
@@ -74,19 +84,37 @@ Completion Expansion::completion(const std::optional<Directions>& directions) co
           fit.misfit, fit.noise};
 }
 
+bool can_fit_roughly(const Measurement& data, const OutgoingWaves& waves) {
+  return waves.highest_order() <= order_limit(data, Accuracy::rough);
+}
+
+std::optional<OutgoingWaves> widened(const Measurement& data, const OutgoingWaves& waves) {
+  const Enclosure& present = waves.enclosure();
+  const OutgoingWaves wider(data, {present.center, widening * present.radius});
+  if (wider.enclosure().radius <= present.radius || !can_fit_roughly(data, wider))
+    return std::nullopt;
+  return wider;
+}
+
 bool can_expand(const Measurement& data, const Grid& grid) {
   return OutgoingWaves(data, enclosure_of(grid)).highest_order() <= max_order(dimension_of(data));
 }
 
-Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure) {
-  return enclosure ? expand_in(data, *enclosure) : expand_about_origin(data);
+Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure,
+                 Accuracy accuracy) {
+  if (enclosure) return expand_in(data, {data, *enclosure}, accuracy);
+  const Expansion found = expand_about_origin(data);
+  const Index order = found.waves.highest_order();
+  const bool improvable = accuracy == Accuracy::full && dimension_of(data) == 2 &&
+                          order > quick_order && order <= max_order(2);
+  return improvable ? expand_in(data, found.waves, accuracy) : found;
 }
 
 Completion complete(const Measurement& data, const CompletionSettings& settings,
                     const Progress& progress) {
   const ProgressScope scope(progress);
   require_data(data, settings.grid);
-  return expand(data, enclosure_of(settings.grid)).completion(settings.directions);
+  return expand(data, enclosure_of(settings.grid), Accuracy::full).completion(settings.directions);
 }
 
 } // namespace monoscat

@@ -15,9 +15,19 @@ struct Expansion {
   Completion completion(const std::optional<Directions>& directions = std::nullopt) const;
 };
 
-/// Whether `expand` takes these samples on this region.
+/// A rough fit is faster past the lowest orders, and reaches higher ones. It shows the misfit and
+/// the noise as well as a full one does, but fills gaps less exactly.
+enum class Accuracy : std::uint8_t { full, rough };
+
+bool can_fit_roughly(const Measurement& data, const OutgoingWaves& waves);
+/// The next wider waves to try in a search for the scatterer's size. Unset at the antennas, and at
+/// the highest order that a rough fit of these samples takes.
+std::optional<OutgoingWaves> widened(const Measurement& data, const OutgoingWaves& waves);
+
+/// Whether a full fit takes these samples on this region.
 bool can_expand(const Measurement& data, const Grid& grid);
 /// Without an enclosure, one about the origin is widened while the fit gains by it.
-Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure);
+Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure,
+                 Accuracy accuracy);
 
 } // namespace monoscat

@@ -1,5 +1,6 @@
 #include "data/mistakes.hpp"
 
+#include "data/radius.hpp"
 #include "data/samples.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
@@ -30,10 +31,17 @@ constexpr double telling_improvement = 30;
 constexpr Index telling_phases = 4;
 /// A second reading is mentioned only if the data cannot refute it by more than this, or the noise.
 constexpr double simulation_error = 1e-4;
+/// Other conventions are tried on completed data, at some cost, where their defect is above this.
+constexpr double suspect_completion = 0.1;
 /// Completed laboratory data have large defects even when they are right.
 constexpr double completed_slack = 0.7;
 /// Cures within this factor of the best, plus this share of the present defect, are as good.
 constexpr double tie_factor = 1.5, tie_share = 1e-3;
+
+/// A rig's calibration may be off by this much, so a factor nearer to 1 is not named.
+constexpr double usual_factor_error = 0.4;
+/// An arrangement that leaves this share of the present defect in reciprocity alone is no cure.
+constexpr double hopeless_share = 0.65;
 
 /// The conjugate is ruled out at so many standard deviations.
 constexpr double confirming_deviations = 3;
@@ -44,20 +52,10 @@ double total_defect(const Defects& defects, const Reading& source) {
   return std::max(defects.unitarity, defects.reciprocity.value_or(0)) / defects.size;
 }
 
-/// The c that brings c F closest to unitarity, which is linear in the parts of 1 / conj(c).
-Complex best_scale(const FarField& data) {
-  const ComplexMatrix f = data.operator_matrix();
-  const ComplexMatrix a = 2 * hermitian_part(imaginary_unit * f), b = -2 * hermitian_part(f);
-  const ComplexMatrix target = -unitarity_constant(data.k(), data.directions().dimension()) *
-                               complex_product(f, f, Form::adjoint_left);
-  // The ridge picks the least answer where one of the two parts is only rounding.
-  const double size = a.squaredNorm() + b.squaredNorm(), ridge = square(1e3 * epsilon);
-  const double aa = a.squaredNorm() / size + ridge, bb = b.squaredNorm() / size + ridge,
-               ab = inner(a, b) / size;
-  const double along_a = inner(a, target) / size, along_b = inner(b, target) / size;
-  const Complex scale =
-      (aa * bb - ab * ab) / Complex(bb * along_a - ab * along_b, ab * along_a - aa * along_b);
-  return std::isnormal(std::abs(scale)) ? scale : 1;
+/// The same, where no energy may be lost either.
+double lossless_defect(const Defects& defects, const Reading& source) {
+  return total_defect({defects.size, defects.reciprocity, defects.unitarity, defects.unitarity},
+                      source);
 }
 
 bool keeps_size(const Conventions& cure) { return cure.scale == 1.0 || cure.scale == -1.0; }
@@ -86,6 +84,12 @@ std::vector<Change> changes_of(const Conventions& cure) {
     changes.push_back({"give source positions for propagation directions", "--source-positions"});
   if (cure.relative_receivers)
     changes.push_back({"give receiver angles relative to the source", "--relative-receivers"});
+  if (cure.clockwise_receivers)
+    changes.push_back({"count the receivers clockwise", "--clockwise-receivers"});
+  if (cure.receiver_offset_degrees != 0)
+    changes.push_back(
+        {"list them from the last to the first",
+         "--receiver-offset-degrees=" + significant(cure.receiver_offset_degrees, 10)});
   return changes;
 }
 
@@ -106,9 +110,11 @@ struct Candidate {
 };
 
 /// The factors to try on one arrangement of the samples.
-std::vector<Conventions> with_factors(Conventions layout, const Reading& arranged, bool far) {
+std::vector<Conventions> with_factors(Conventions layout, const Reading& arranged,
+                                      const Measurement& data) {
+  if (!data.factor_known) return {layout};
   std::vector<Normalization> normalizations{Normalization::native};
-  if (far) normalizations.push_back(Normalization::colton_kress);
+  if (data.receivers.far) normalizations.push_back(Normalization::colton_kress);
   if (!arranged.expansion) normalizations.push_back(Normalization::operator_matrix);
   std::vector<Conventions> cures;
   for (const double scale : {1, -1}) {
@@ -118,26 +124,50 @@ std::vector<Conventions> with_factors(Conventions layout, const Reading& arrange
       cures.back().scale = scale;
     }
   }
-  if (!arranged.expansion) cures.emplace_back(layout).scale = best_scale(arranged.far_field);
+  if (!has_energy_balance(data)) return cures;
+  const Complex factor = unitary_factor(arranged.far_field);
+  if (!arranged.expansion || std::abs(factor - 1.0) > usual_factor_error)
+    cures.emplace_back(layout).scale = factor;
   return cures;
 }
 
 /// The simplest first.
-std::vector<Candidate> candidates_for(const Measurement& data, const Reading& given) {
-  std::optional<Enclosure> enclosure;
-  if (given.expansion) enclosure = given.expansion->waves.enclosure();
+std::vector<Conventions> layouts_for(const Measurement& data) {
+  std::vector<Conventions> layouts;
+  for (int choice = 0; choice < 24; ++choice)
+    layouts.push_back({choice % 2 == 1, Normalization::native, 1, choice / 2 % 2 == 1,
+                       choice / 4 % 2 == 1, choice >= 8, false,
+                       choice >= 16 ? -360 / as_real(data.values.rows()) : 0});
+  return layouts;
+}
+
+/// Those whose arrangement leaves no more than `tolerated` of the samples unreciprocated.
+std::vector<Candidate> candidates_for(const Measurement& data, const Reading& given,
+                                      double tolerated) {
+  const Enclosure enclosure =
+      given.expansion
+          ? given.expansion->waves.enclosure()
+          : Enclosure{Vector::Zero(dimension_of(data)),
+                      estimate_radius(given.far_field, given.defects.reciprocity.value_or(0))};
   std::vector<Candidate> candidates;
-  for (int choice = 0; choice < 8; ++choice) {
-    const Conventions layout{choice % 2 == 1, Normalization::native, 1, choice / 2 % 2 == 1,
-                             choice / 4 == 1};
+  for (const Conventions& layout : layouts_for(data)) {
     try {
+      const Measurement moved = convert(data, layout);
+      const bool as_given = changes_of(layout).empty();
+      if (!as_given && !as_far_field(moved) &&
+          fit_iteratively(OutgoingWaves(moved, enclosure).problem(moved)).misfit > tolerated)
+        continue;
       const auto arranged = std::make_shared<const Reading>(
-          choice == 0 ? given : read_as_far_field(convert(data, layout), enclosure));
-      for (const Conventions& cure : with_factors(layout, *arranged, data.receivers.far)) {
+          as_given ? given : read_as_far_field(moved, enclosure, Accuracy::rough));
+      if (!arranged->expansion &&
+          arranged->defects.reciprocity > tolerated * arranged->defects.size)
+        continue;
+      for (const Conventions& cure : with_factors(layout, *arranged, data)) {
         Candidate candidate{cure, arranged};
-        candidate.defects = defects_of(candidate.far_field(std::nullopt));
-        if (data.attenuation > 0) candidate.defects.gain = 0;
-        candidate.defect = total_defect(candidate.defects, *arranged);
+        candidate.defects = defects_of(candidate.far_field(std::nullopt), has_energy_balance(data));
+        // A small enough factor removes any gain.
+        candidate.defect =
+            (keeps_size(cure) ? total_defect : lossless_defect)(candidate.defects, *arranged);
         candidates.push_back(candidate);
       }
     } catch (const InputError&) {
@@ -214,17 +244,44 @@ Doubt advice(const Candidate& cured, double present, double sign, const std::str
               " lowers their defect from ", percent(present), " to ", percent(cured.defect, 1));
   if (cure.conjugate || cure.scale == -1.0)
     text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")");
+  if (cure.clockwise_receivers)
+    text += ". If it is the sources that run clockwise, that mirrors the image: use "
+            "--clockwise-sources";
+  if (!keeps_size(cure)) text += ". To have the factor fitted, use --calibration fit";
   return {doubt_codes::wrong_convention, text + more};
+}
+
+std::string second_reading(const Conventions& cure) {
+  return message(". If you know that it does not absorb, the data have a wrong factor: ",
+                 flags_of(cure), " would fit them too");
+}
+
+/// For completed data that only lose energy, as too small a factor also makes them do.
+Mistake find_small_factor(const Reading& given, double sign) {
+  const double present = lossless_defect(given.defects, given);
+  Candidate cured{{}, std::make_shared<const Reading>(given)};
+  cured.cure.scale = unitary_factor(given.far_field);
+  cured.defects = defects_of(cured.far_field(std::nullopt));
+  cured.defect = lossless_defect(cured.defects, given);
+  if (std::abs(cured.cure.scale - 1.0) <= usual_factor_error ||
+      cured.defect > present / least_improvement)
+    return {};
+  if (is_telling(cured, present)) return {advice(cured, present, sign), ""};
+  return {std::nullopt, second_reading(cured.cure)};
 }
 
 } // namespace
 
 Mistake find_mistake(const Measurement& data, const Reading& given, double sign) {
   const double present = total_defect(given.defects, given);
-  const std::vector<Candidate> candidates = candidates_for(data, given);
+  const std::vector<Candidate> candidates =
+      given.expansion && present <= suspect_completion
+          ? std::vector<Candidate>()
+          : candidates_for(data, given, hopeless_share * present);
   if (given.expansion) {
-    const auto cured = choose(candidates, present, completed_slack, sign);
-    return {cured ? std::optional(advice(*cured, present, sign)) : std::nullopt, ""};
+    if (const auto cured = choose(candidates, present, completed_slack, sign))
+      return {advice(*cured, present, sign), ""};
+    return has_energy_balance(data) ? find_small_factor(given, sign) : Mistake();
   }
   const double noise = given.defects.reciprocity.value_or(0);
   const bool passive = given.defects.passive(noise);
@@ -235,8 +292,7 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign)
     if (keeps_size(lossless->cure) || (tight && is_telling(*lossless, present)))
       return {advice(*lossless, present, sign), ""};
     if (lossless->defect <= std::max(tight_margin * lossless->noise(), simulation_error))
-      alternative = message(". If you know that it does not absorb, the data have a wrong factor: ",
-                            flags_of(lossless->cure), " would fit them too");
+      alternative = second_reading(lossless->cure);
   }
   const double gained = std::max(given.defects.gain, noise) / given.defects.size;
   if (const auto absorbing = choose(as_absorbing(candidates), gained, absorbing_slack, sign))
@@ -249,7 +305,8 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign)
 // more, and for conjugated data -1 or less. It sees far below the noise of a single eigenvalue.
 std::optional<Doubt> judge_time_convention(const Measurement& data, const Reading& reading) {
   // Conjugated near fields are incoming waves, which the fit of outgoing ones rejects.
-  if (data.convention_known || !data.sources.far || !data.receivers.far) return std::nullopt;
+  if (data.convention_known || !data.factor_known || !data.sources.far || !data.receivers.far)
+    return std::nullopt;
   const ComplexMatrix f = reading.far_field.operator_matrix();
   const ComplexMatrix scattered = unitarity_constant(data.k, dimension_of(data)) / 2 *
                                   complex_product(f, f, Form::adjoint_left);

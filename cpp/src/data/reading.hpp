@@ -13,8 +13,9 @@ struct Reading {
   std::optional<Expansion> expansion;
 };
 
-/// `enclosure` and `directions` serve only if the samples must be completed.
+/// The other arguments serve only if the samples must be completed.
 Reading read_as_far_field(const Measurement& data, const std::optional<Enclosure>& enclosure,
+                          Accuracy accuracy,
                           const std::optional<Directions>& directions = std::nullopt);
 
 } // namespace monoscat

@@ -95,6 +95,12 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
   return series;
 }
 
+void scale_samples(Measurement& data, Complex factor) {
+  data.values *= factor;
+  data.sample_noise *= std::abs(factor);
+  if (data.noise_level) *data.noise_level *= std::abs(factor);
+}
+
 Measurement blank_measurement(Complex k, const Antennas& sources, const Antennas& receivers,
                               Polarization polarization) {
   const Index rows = receivers.coordinates.rows(), cols = sources.coordinates.rows();

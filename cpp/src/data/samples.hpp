@@ -26,6 +26,14 @@ inline int dimension_of(const Measurement& data) {
 
 inline Complex wave_number(const Measurement& data) { return {data.k, data.attenuation}; }
 
+/// A body may absorb less than a lossy host, and samples of unknown size show no energy.
+inline bool has_energy_balance(const Measurement& data) {
+  return data.attenuation == 0 && data.factor_known;
+}
+
+/// With their noise figures.
+void scale_samples(Measurement& data, Complex factor);
+
 /// A checked experiment with all its samples zero, for a simulation to fill in.
 Measurement blank_measurement(Complex k, const Antennas& sources, const Antennas& receivers,
                               Polarization polarization);

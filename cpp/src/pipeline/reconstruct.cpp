@@ -5,6 +5,7 @@
 #include "inverse/map/plan_tables.hpp"
 #include "inverse/refine/search.hpp"
 #include "inverse/support.hpp"
+#include "pipeline/factors.hpp"
 #include "pipeline/linear_methods.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/series.hpp"
@@ -52,17 +53,21 @@ public:
 
   Result on_grid(const Grid& grid) {
     require(settings_.pixels.empty(), "give either a grid or pixels, not both");
+    require_fits(grid);
+    series_.screen_all(grid);
     return run(grid, std::nullopt);
   }
 
   Result on_estimated_region() {
-    const Reading first = read_as_far_field(lowest(), std::nullopt);
+    series_.screen_all(std::nullopt);
+    const Reading first = read_as_far_field(lowest(), std::nullopt, Accuracy::rough);
     const double radius = scatterer_radius(first);
     settings_.radius = settings_.radius.value_or(radius);
+    const Grid grid = grid_around(radius, dimension_of(lowest()), settings_.pixels);
+    require_fits(grid);
     // The disk of that search is often too tight to give a good image, so samples are completed
     // anew.
-    return run(grid_around(radius, dimension_of(lowest()), settings_.pixels),
-               first.expansion ? std::nullopt : std::optional(first));
+    return run(grid, first.expansion ? std::nullopt : std::optional(first));
   }
 
 private:
@@ -70,9 +75,40 @@ private:
   bool models_absorption() const { return refined() && settings_.absorbing != false; }
   const Measurement& lowest() const { return series_.measurements().front(); }
 
-  Result run(const Grid& grid, std::optional<Reading> reading) {
+  bool lacks_factors() const {
+    const std::vector<Measurement>& all_data = series_.measurements();
+    return std::any_of(all_data.begin(), all_data.end(),
+                       [](const Measurement& data) { return !data.factor_known; });
+  }
+
+  void require_fits(const Grid& grid) const {
     for (const Measurement& data : series_.measurements()) require_region(data, grid);
-    if (refined()) require_search_fits(series_.measurements(), grid, settings_.q_min);
+    if (refined() || lacks_factors())
+      require_search_fits(series_.measurements(), grid, settings_.q_min);
+  }
+
+  RefineSettings refine_settings() const {
+    return {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs,
+            settings_.absorbing};
+  }
+
+  /// Fits the unknown factors, and applies them to the samples and to the far field of the report.
+  std::vector<Complex> calibrate(std::optional<CheckReport>& report, const Grid& grid) {
+    if (!lacks_factors()) return {};
+    const Factors factors = fit_factors(series_.measurements(),
+                                        report ? std::optional(report->far_field) : std::nullopt,
+                                        grid, refine_settings());
+    if (factors.doubt) add({*factors.doubt});
+    series_.apply_factors(factors.values);
+    if (report) {
+      const FarField& given = report->far_field;
+      report->far_field = {given.k(), given.directions(), factors.values[0] * given.u_inf(),
+                           std::abs(factors.values[0]) * given.noise_level(), given.polarization()};
+    }
+    return factors.values;
+  }
+
+  Result run(const Grid& grid, std::optional<Reading> reading) {
     if (!reading) reading = read_lowest(grid);
     if (reading) prepare_plan(reading->far_field, grid);
 
@@ -80,6 +116,7 @@ private:
     std::optional<CheckReport> report;
     if (reading) report = series_.examine(0, *reading);
     series_.examine_rest(grid);
+    const std::vector<Complex> factors = calibrate(report, grid);
     if (report) add(judge_settings(report->far_field, report->radius, grid, settings_));
     add(judge_resolution(series_.measurements().back(), grid, settings_.method));
     if (!refined()) add(judge_theory(lowest(), settings_.method));
@@ -108,6 +145,7 @@ private:
     result.doubts = doubts_;
     result.warnings = texts_of(doubts_);
     result.grid = grid;
+    result.factors = factors;
     if (report) {
       result.noise_level = report->far_field.noise_level();
       result.completion_misfit = report->completion_misfit;
@@ -120,7 +158,7 @@ private:
   /// Only the refinement can do without a far field.
   std::optional<Reading> read_lowest(const Grid& grid) const {
     if (refined() && !as_far_field(lowest()) && !can_expand(lowest(), grid)) return std::nullopt;
-    return read_as_far_field(lowest(), enclosure_of(grid),
+    return read_as_far_field(lowest(), enclosure_of(grid), Accuracy::full,
                              plan_ ? std::optional(plan_->directions()) : std::nullopt);
   }
 
@@ -136,9 +174,7 @@ private:
   Result fit(const std::optional<CheckReport>& report, const Grid& grid) const {
     const Refinement refinement = refine_from(
         settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
-        report ? std::optional(report->far_field) : std::nullopt, grid,
-        {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs,
-         settings_.absorbing});
+        report ? std::optional(report->far_field) : std::nullopt, grid, refine_settings());
     Result result;
     result.image = refinement.image;
     result.absorption = refinement.absorption;

@@ -10,6 +10,9 @@ Refinement refine_from(const std::vector<Measurement>& measurements,
                        const std::optional<FarField>& far_field, const Grid& grid,
                        const RefineSettings& settings) {
   if (settings.start) require_image(*settings.start, grid.size(), "the start");
+  for (const Measurement& data : measurements)
+    require(data.factor_known,
+            "samples of unknown factor must be given to reconstruct as its data");
   MaterialChoice choice(measurements, far_field, grid, settings);
   Hypothesis& chosen = choice.choose();
   const Search& search = chosen.search();

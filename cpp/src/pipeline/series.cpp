@@ -1,5 +1,6 @@
 #include "pipeline/series.hpp"
 
+#include "data/bad_samples.hpp"
 #include "data/diagnosis.hpp"
 #include "data/samples.hpp"
 #include "runtime/message.hpp"
@@ -17,11 +18,28 @@ Series::Series(std::vector<Measurement> measurements, double sign, Listener list
     : measurements_(by_wave_number(std::move(measurements), std::nullopt)),
       diagnosed_(measurements_.size(), false), sign_(sign), listener_(std::move(listener)) {}
 
+void Series::screen_all(const std::optional<Grid>& grid) {
+  for (Index set = 0; set < length(measurements_); ++set) {
+    Screening screened = screen(measurements_[set], enclosure_of(grid));
+    measurements_[set] = std::move(screened.data);
+    if (screened.doubt) tell(set, *screened.doubt);
+  }
+}
+
+void Series::apply_factors(const std::vector<Complex>& factors) {
+  for (Index set = 0; set < length(measurements_); ++set) {
+    Measurement& data = measurements_[set];
+    scale_samples(data, factors[set]);
+    data.calibrated = data.calibrated && data.factor_known;
+    data.factor_known = true;
+  }
+}
+
 void Series::examine_rest(const Grid& grid) {
   for (Index set = 0; set < length(measurements_); ++set) {
     if (diagnosed_[set]) continue;
     if (as_far_field(measurements_[set])) {
-      examine(set, read_as_far_field(measurements_[set], std::nullopt));
+      examine(set, read_as_far_field(measurements_[set], std::nullopt, Accuracy::full));
     } else {
       examine_samples(set, grid);
     }
@@ -30,7 +48,7 @@ void Series::examine_rest(const Grid& grid) {
 
 void Series::diagnose_late(Index set, const Grid& grid) {
   if (!diagnosed_[set] && can_expand(measurements_[set], grid))
-    examine(set, read_as_far_field(measurements_[set], enclosure_of(grid)));
+    examine(set, read_as_far_field(measurements_[set], enclosure_of(grid), Accuracy::full));
 }
 
 CheckReport Series::examine(Index set, const Reading& reading) {
@@ -58,7 +76,7 @@ void Series::examine_samples(Index set, const Grid& grid) {
   const std::optional<Doubt> doubt = judge_wave_fit(left->misfit);
   if (!doubt) return;
   if (can_expand(data, grid)) {
-    examine(set, read_as_far_field(data, enclosure_of(grid)));
+    examine(set, read_as_far_field(data, enclosure_of(grid), Accuracy::full));
   } else {
     tell(set, *doubt);
   }

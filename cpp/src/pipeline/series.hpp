@@ -17,12 +17,16 @@ public:
   /// From the lowest wave number up, with the errors that have been found so far.
   const std::vector<Measurement>& measurements() const { return measurements_; }
 
+  /// Leaves out the bad samples of every set. It comes first.
+  void screen_all(const std::optional<Grid>& grid);
   /// Diagnoses one set that has been read as a far field, and takes its noise from that.
   CheckReport examine(Index set, const Reading& reading);
   /// Finds the noise and the calibration of all the others, and completes none whose samples fit.
   void examine_rest(const Grid& grid);
   /// After a failed fit: completes a set that was not, if it can, to name its faults.
   void diagnose_late(Index set, const Grid& grid);
+  /// Multiplies each set by its factor, after which none is unknown.
+  void apply_factors(const std::vector<Complex>& factors);
 
 private:
   void examine_samples(Index set, const Grid& grid);

@@ -24,7 +24,8 @@ struct CheckReport {
   /// Relative to |F|_2. For completed data, the misfit of the reciprocal fit. Unset if the
   /// directions lack their opposites.
   std::optional<double> reciprocity_defect = std::nullopt;
-  /// Relative to |F|_2. It is 0 in a lossy host, where there is no such identity.
+  /// Relative to |F|_2. It is 0 in a lossy host, where there is no such identity, and for samples
+  /// whose factor is unknown.
   double unitarity_defect = 0;
   /// Unset for a complete far field.
   std::optional<double> completion_misfit = std::nullopt;
@@ -34,6 +35,8 @@ struct CheckReport {
   Index required_directions = 0;
   bool enough_directions = true;
   std::vector<Doubt> doubts = {};
+  /// Those that were left out, by receiver and source. The figures above are of the others.
+  MaskMatrix bad_samples = {};
 };
 
 /// Defects, noise, the scatterer's radius, and likely mistakes with their cures.

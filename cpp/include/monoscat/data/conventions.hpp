@@ -25,6 +25,11 @@ struct Conventions {
   bool source_positions = false;
   /// The angles of far receivers count from the source's, as that is given.
   bool relative_receivers = false;
+  /// The angles of that side count clockwise from the x axis.
+  bool clockwise_receivers = false;
+  bool clockwise_sources = false;
+  /// The receivers stood so much farther anticlockwise about the origin.
+  double receiver_offset_degrees = 0;
 };
 
 /// The samples in our conventions. Their noise figures are left as they are.

@@ -41,6 +41,10 @@ struct Measurement {
   Polarization polarization = Polarization::tm;
   /// Unless this is set, the refinement says if 2D data taken for TM do better as TE.
   bool polarization_known = false;
+  /// If false, all samples lack one complex factor, of any size. `reconstruct` fits it.
+  bool factor_known = true;
+  /// Unless this is set, `check` and `reconstruct` leave out spikes and faulty channels.
+  bool keep_bad_samples = false;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

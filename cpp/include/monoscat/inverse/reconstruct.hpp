@@ -68,6 +68,9 @@ struct Result {
   /// For refined: see Refinement.
   Vector absorption = {};
   Mask conducting = {};
+  /// What each measurement was multiplied by, from the lowest wave number up. Empty if every factor
+  /// was known.
+  std::vector<Complex> factors = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only

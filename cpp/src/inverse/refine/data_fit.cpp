@@ -11,6 +11,8 @@ namespace {
 
 /// An error in the gain costs this share of what it would cost as a misfit.
 constexpr double gain_stiffness = 0.1;
+/// For a factor that is unknown: just enough to hold the gain where the samples do not.
+constexpr double free_stiffness = 3e-4;
 /// An error in the gain up to this is no reason to doubt a fit.
 constexpr double usual_gain_error = 0.25;
 /// Where the gain is in doubt so are the antennas, and only this share of what looks like noise
@@ -92,9 +94,13 @@ DataFit::DataFit(const std::vector<Measurement>& measurements, const Grid& grid,
     const Measurement& measurement = measurements[i];
     const ComplexMatrix values = weighted_values(measurement);
     const double scale = 1 / (values.norm() * std::sqrt(as_real(length(measurements))));
-    parts_[i] = {make_model(grid, measurement),    scale * scales_of(measurement.sources),
-                 scales_of(measurement.receivers), scale * values,
-                 measured_mask(measurement),       measurement.calibrated};
+    parts_[i] = {make_model(grid, measurement),
+                 scale * scales_of(measurement.sources),
+                 scales_of(measurement.receivers),
+                 scale * values,
+                 measured_mask(measurement),
+                 measurement.calibrated && measurement.factor_known,
+                 measurement.factor_known ? gain_stiffness : free_stiffness};
   });
   for (const Measurement& measurement : measurements)
     model_error_ = std::hypot(model_error_, cell_error * square(measurement.k * grid.spacing(0)) *
@@ -126,7 +132,7 @@ DataFit::State DataFit::evaluate(const Vector& x, const State* similar) const {
     ComplexMatrix model =
         part.receiver_scales.asDiagonal() * samples * part.source_scales.asDiagonal();
     model = model.cwiseProduct(part.measured);
-    const double stiffness = gain_stiffness * part.values.squaredNorm();
+    const double stiffness = part.stiffness * part.values.squaredNorm();
     const Complex gain = part.calibrated
                              ? 1
                              : (model.conjugate().cwiseProduct(part.values).sum() + stiffness) /
@@ -173,7 +179,7 @@ DataFit::Model DataFit::linearize(const State& state, const Cells& cells) const 
     ComplexMatrix along;
     if (!part.calibrated) {
       along = (state.residuals[i] + part.values) / state.gains[i];
-      along /= std::sqrt(along.squaredNorm() + gain_stiffness * part.values.squaredNorm());
+      along /= std::sqrt(along.squaredNorm() + part.stiffness * part.values.squaredNorm());
     }
     hessians[i] = {fields, part.measured, along};
   });

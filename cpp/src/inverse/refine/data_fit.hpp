@@ -91,6 +91,7 @@ private:
     /// 1 where measured, else 0.
     Matrix measured;
     bool calibrated = true;
+    double stiffness = 0;
   };
 
   void for_each_part(const std::function<void(Index)>& task) const;

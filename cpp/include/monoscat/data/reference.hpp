@@ -1,0 +1,16 @@
+// Scattered fields from total fields, by a measurement without the object.
+#pragma once
+
+#include <monoscat/data/measurement.hpp>
+
+namespace monoscat {
+
+/// `reference` has the samples of the same antennas without the object.
+MONOSCAT_API Measurement subtract_reference(Measurement total, const ComplexMatrix& reference);
+
+/// Also multiplies each sample by the ideal incident field over the measured one, which removes the
+/// gains of cables and antennas. A sample is left out where either is zero or infinite, as it is
+/// where an antenna receives its own signal. The receivers must be near.
+MONOSCAT_API Measurement calibrate_by_reference(Measurement total, const ComplexMatrix& reference);
+
+} // namespace monoscat

@@ -1,0 +1,118 @@
+#include "data/bad_samples.hpp"
+
+#include "data/defects.hpp"
+#include "data/expansion.hpp"
+#include "data/outliers.hpp"
+#include "data/samples.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/message.hpp"
+#include "runtime/numbers.hpp"
+
+#include <monoscat/data/identities.hpp>
+
+namespace monoscat {
+namespace {
+
+/// An entry of an identity's defect stands out at so many times their median, and this share of a
+/// typical sample.
+constexpr double peak_ratio = 5, peak_share = 0.1;
+/// A fit with the first misfit hides no harmful spike. One with the second shows none.
+constexpr double close_misfit = 0.04, hopeless_misfit = 0.5;
+/// An enclosure is too small if a wider one lowers the noise by this factor.
+constexpr double telling_gain = 1.3;
+/// A region that the caller gave is widened so many times at most.
+constexpr int given_widenings = 2;
+/// Of a complete far field. More bad samples than this are not filled in.
+constexpr double fillable_share = 0.15;
+constexpr Index listed_antennas = 8;
+
+bool has_peak(const ComplexMatrix& defect, const ComplexMatrix& f) {
+  const Matrix sizes = defect.cwiseAbs();
+  return sizes.maxCoeff() > peak_share * f.norm() / as_real(f.rows()) &&
+         sizes.maxCoeff() > peak_ratio * median({sizes.data(), sizes.data() + sizes.size()});
+}
+
+/// Far cheaper than a fit. Reciprocity misses a spike in the backscatter, which the balance of
+/// energy shows.
+bool looks_clean(const FarField& data, bool energy_balance) {
+  const ComplexMatrix f = data.operator_matrix();
+  const std::optional<ComplexMatrix> unmatched = unreciprocated(data);
+  if (!energy_balance || (unmatched && has_peak(*unmatched, f))) return false;
+  const ComplexMatrix excess =
+      imaginary_unit * (f - f.adjoint()) +
+      unitarity_constant(data.k(), data.directions().dimension()) * complex_gram(f);
+  return !has_peak(excess, f);
+}
+
+/// An enclosure that misses part of the scatterer makes good samples look bad.
+std::optional<Outliers> search(const Measurement& data, const std::optional<Enclosure>& given) {
+  std::optional<OutgoingWaves> waves(
+      std::in_place, data, given.value_or(Enclosure{Vector::Zero(dimension_of(data)), 1 / data.k}));
+  if (!can_fit_roughly(data, *waves)) return given ? search(data, std::nullopt) : std::nullopt;
+  for (int step = 0;; ++step) {
+    const Outliers found = find_outliers(data, *waves);
+    const bool fits = found.fit.misfit < hopeless_misfit;
+    if (!found.marked.any() && (given || found.fit.misfit < close_misfit)) return std::nullopt;
+    const bool at_end = given && step == given_widenings;
+    waves = at_end ? std::nullopt : widened(data, *waves);
+    if (!waves || (fits && telling_gain * fit_without(waves->problem(data), found.marked).noise >
+                               found.fit.noise))
+      return fits && found.marked.any() ? std::optional(found) : std::nullopt;
+  }
+}
+
+std::string listing(const char* kind, const std::vector<Index>& antennas) {
+  std::string text = message("all of ", kind, antennas.size() > 1 ? "s " : " ");
+  for (Index i = 0; i < std::min(length(antennas), listed_antennas); ++i)
+    text += message(i > 0 ? ", " : "", antennas[i] + 1);
+  return length(antennas) > listed_antennas
+             ? message(text, " and ", length(antennas) - listed_antennas, " more")
+             : text;
+}
+
+Doubt describe(const Measurement& data, const Outliers& found) {
+  MaskMatrix single = found.marked;
+  single(found.receivers, all).setZero();
+  single(all, found.sources).setZero();
+  std::vector<std::string> parts;
+  if (!found.receivers.empty()) parts.push_back(listing("receiver", found.receivers));
+  if (!found.sources.empty()) parts.push_back(listing("source", found.sources));
+  const char* channels = parts.empty() ? "" : " (dead or faulty channels)";
+  if (!parts.empty()) parts.back() += channels;
+  if (single.any()) {
+    Index receiver = 0, source = 0;
+    single.select((data.values - found.fitted).cwiseAbs(), 0).maxCoeff(&receiver, &source);
+    parts.push_back(
+        message(single.count(),
+                single.count() > 1 ? " spikes or dropouts, the largest" : " spike or dropout,",
+                " at receiver ", receiver + 1, " and source ", source + 1));
+  }
+  std::string text = message("the other samples contradict ", found.marked.count(), " of the ",
+                             measured_count(data), ", which were left out");
+  for (const std::string& part : parts) text += (&part == parts.data() ? ": " : "; ") + part;
+  return {doubt_codes::bad_samples,
+          text + ". Antennas count from 1. To use every sample, pass --keep-bad-samples"};
+}
+
+} // namespace
+
+Screening screen(const Measurement& data, const std::optional<Enclosure>& enclosure) {
+  Screening result{data, MaskMatrix::Zero(data.values.rows(), data.values.cols()), std::nullopt};
+  if (data.keep_bad_samples) return result;
+  const std::optional<FarField> whole = as_far_field(data);
+  if (whole && looks_clean(*whole, has_energy_balance(data))) return result;
+
+  Measurement unweighted = data;
+  unweighted.receivers.weights = unweighted.sources.weights = {};
+  const std::optional<Outliers> found = search(unweighted, enclosure);
+  if (!found) return result;
+  const bool fill =
+      whole && as_real(found->marked.count()) <= fillable_share * as_real(data.values.size());
+  for (Index i = 0; i < data.values.size(); ++i)
+    if (found->marked(i)) result.data.values(i) = fill ? found->fitted(i) : std::nan("");
+  result.bad = found->marked;
+  result.doubt = describe(data, *found);
+  return result;
+}
+
+} // namespace monoscat
