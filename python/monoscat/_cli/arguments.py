@@ -6,8 +6,8 @@ from typing import Any
 
 from .._base import _core
 from .._base.arguments import POLARIZATIONS
-from .._read.load import NORMALIZATIONS
-from .._read.long_table import ROLES, UNITS
+from .._read.columns import ROLES, UNITS
+from .._read.options import CALIBRATIONS, NORMALIZATIONS
 from .._solve.convex import SOLVERS
 from .._solve.reconstruct import METHODS
 from .._solve.stages import LINEARIZATIONS
@@ -26,7 +26,9 @@ def _complex_number(text: str) -> complex:
 
 
 def _add_data_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", help="a .npz, .npy, .mat, text or Institut Fresnel file")
+    parser.add_argument(
+        "data", help="a .npz, .npy, .mat, HDF5, text, Institut Fresnel or experiment file"
+    )
     parser.add_argument("more", nargs="*", default=[], help="the same object at other frequencies")
     add = parser.add_argument_group("data options").add_argument
     add(
@@ -41,7 +43,11 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         help="if the file does not say (default: tm)",
     )
     add(
-        "--frequency", type=float, nargs="+", metavar="HZ", help="which to take from a Fresnel file"
+        "--frequency",
+        type=float,
+        nargs="+",
+        metavar="HZ",
+        help="which to take from a Fresnel or an experiment file",
     )
     add(
         "--noise-level",
@@ -73,6 +79,34 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE",
         help=f"of a long table, in order: {', '.join(ROLES)}",
     )
+    add(
+        "--calibration",
+        choices=CALIBRATIONS,
+        help="fit: the samples lack one complex factor a frequency",
+    )
+    for side in ("receivers", "sources"):
+        add(f"--clockwise-{side}", action="store_true", help=f"the {side}' angles count clockwise")
+    add(
+        "--receiver-offset-degrees",
+        type=float,
+        metavar="ANGLE",
+        help="turn the receivers anticlockwise (default: 2 in Fresnel files of 2001, else 0)",
+    )
+    add(
+        "--keep-bad-samples",
+        action="store_true",
+        help="do not leave out spikes and faulty channels",
+    )
+
+
+def _add_region(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--region",
+        type=float,
+        nargs="+",
+        metavar="X",
+        help="XMIN XMAX YMIN YMAX [ZMIN ZMAX]; by default estimated",
+    )
 
 
 def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
@@ -85,13 +119,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         metavar="Q",
         help="the contrast nearest to zero, with its sign",
     )
-    add(
-        "--region",
-        type=float,
-        nargs="+",
-        metavar="X",
-        help="XMIN XMAX YMIN YMAX [ZMIN ZMAX]; by default estimated",
-    )
+    _add_region(parser)
     add(
         "--pixels",
         type=int,
@@ -154,6 +182,10 @@ def build_parser() -> argparse.ArgumentParser:
         default=1,
         metavar="Q",
         help="only its sign is used (default: positive)",
+    )
+    _add_region(check)
+    check.add_argument(
+        "--plot", metavar="FIGURE.png", help="also draw the antennas, the region and the samples"
     )
     _add_data_options(check)
 

@@ -6,23 +6,27 @@ import threading
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from .._base import _core
 from .._base.arguments import one_of, whole_number
 from .._base.doubts import MonoscatWarning
-from .._base.errors import InputError, SolverError
-from .._files.output import replacing, require_writable
+from .._base.errors import InputError, SolverError, UnplacedError
+from .._files.output import PathLike, replacing, require_writable
 from .._files.scene import load_scene
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, require_model
 from .._model.scores import has_contrast
 from .._plot.figures import figure_format
-from .._read.load import LoadOptions, load
+from .._read.experiment import is_experiment
+from .._read.guide import experiment_guide
+from .._read.load import load
+from .._read.options import LoadOptions
+from .._read.variables import BARE_NOTE
 from .._scene.geometry import Grid
-from .._solve.check import check
+from .._solve.check import check, plot_reports
 from .._solve.reconstruct import reconstruct
 from .._solve.simulate import simulate
 from .._study.demo import demo
@@ -30,23 +34,46 @@ from .._study.run import study
 from .arguments import build_parser
 
 
-def _require_outputs(sources: Sequence[str], *outputs: str | None) -> None:
+def _require_outputs(sources: Sequence[PathLike], *outputs: str | None) -> None:
     """Before any work, so that a mistyped path costs no time and no file."""
     taken = {Path(source).resolve() for source in sources}
     for output in filter(None, outputs):
         if require_writable(output) in taken:
             raise InputError(f"cannot write {output}: it is the input, or another of the outputs")
         taken.add(require_writable(output))
-    if not outputs[0]:
+    if outputs[0] == "":
         raise InputError("the output needs a name")
 
 
-def _load(arguments: Namespace) -> list[Data]:
-    options: Any = {key: getattr(arguments, key) for key in LoadOptions.__annotations__}
+def _print_guide(path: str) -> None:
+    # Whatever keeps it from being written would only hide the first cause.
+    with suppress(InputError):
+        if not is_experiment(path):
+            print(experiment_guide(path))
+
+
+def _load(arguments: Namespace, *outputs: str | None) -> list[Data]:
+    # A flag that was not given must not replace a key of an experiment file.
+    unset = {"normalization": "native", "scale": 1}
+    options: Any = {
+        key: value
+        for key in LoadOptions.__annotations__
+        if (value := getattr(arguments, key)) is not False and value != unset.get(key)
+    }
     series: list[Data] = []
     for path in (arguments.data, *arguments.more):
-        loaded = load(path, frequency=arguments.frequency, **options)
+        try:
+            loaded = load(path, frequency=arguments.frequency, **options)
+        except UnplacedError as error:
+            if arguments.command == "check":
+                _print_guide(path)
+            elif not is_experiment(path):
+                raise InputError(
+                    f"{error}. For an experiment file to fill in, run monoscat check on it"
+                ) from error
+            raise
         series += loaded if isinstance(loaded, list) else [loaded]
+    _require_outputs([file for data in series for file in data._files], *outputs)
     return series
 
 
@@ -74,10 +101,18 @@ def _simulate(arguments: Namespace) -> None:
 
 
 def _check(arguments: Namespace) -> None:
-    reports = [
-        check(data, sign=arguments.q_min, progress=not arguments.quiet) for data in _load(arguments)
-    ]
+    if arguments.plot:
+        figure_format(arguments.plot)
+    grid = Grid(arguments.region) if arguments.region else None
+    series = _load(arguments, arguments.plot)
+    reports = check(series, grid, sign=arguments.q_min, progress=not arguments.quiet)
     print(*reports, sep="\n\n")
+    for data, report in zip(series, reports, strict=True):
+        if BARE_NOTE in report.notes and any("near field" in text for text in report.warnings):
+            print()
+            _print_guide(str(data._files[0]))
+    if arguments.plot:
+        plot_reports(reports, arguments.plot)
 
 
 def _summary(result: Result) -> str:
@@ -105,16 +140,20 @@ def _summary(result: Result) -> str:
         rows["IoU"] = result.iou()
         if result.method not in INDICATOR_METHODS and has_contrast(result._truth(None)):
             rows["relative error"] = result.relative_error()
-    return "\n".join(
+    if result.factors:
+        rows["fitted factor"] = ", ".join(f"{factor:.4g}" for factor in result.factors)
+    lines = [
         f"{name:<23}{value:{'.3g' if isinstance(value, float) else ''}}"
         for name, value in rows.items()
         if value is not None
-    )
+    ]
+    return "\n".join(lines + [f"note: {text}" for text in result.notes or ()])
 
 
 def _reconstruct(arguments: Namespace) -> None:
     pictures = arguments.plot, arguments.plot_fit
-    _require_outputs([arguments.data, *arguments.more], arguments.output, *pictures, arguments.vtk)
+    outputs = arguments.output, *pictures, arguments.vtk
+    _require_outputs([arguments.data, *arguments.more], *outputs)
     for picture in filter(None, pictures):
         figure_format(picture)
     if arguments.plot_fit:
@@ -140,7 +179,7 @@ def _reconstruct(arguments: Namespace) -> None:
     )
     options = {name: getattr(arguments, name) for name in names}
     result = reconstruct(
-        _load(arguments), grid, pixels=pixels, progress=not arguments.quiet, **options
+        _load(arguments, *outputs), grid, pixels=pixels, progress=not arguments.quiet, **options
     )
     # No output replaces an earlier file until all of them are written.
     with ExitStack() as stack:

@@ -1,111 +1,112 @@
-"""Named arrays from NumPy's and MATLAB's files. Nothing is unpickled; sizes are checked first."""
+"""NumPy's files. Nothing is unpickled."""
 
-import io
-import math
-import os
-import subprocess
-import sys
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from .._base.errors import InputError
-from .input import naming, read_start
+from .input import naming, parsing, read_start
 from .output import FORMAT_VERSION, PathLike
+from .variable import Variable, Variables
 
 Arrays = dict[str, NDArray[Any]]
-MAX_ARRAY_BYTES = 2**26
+NPY_MARK, ZIP_MARK = b"\x93NUMPY", b"PK"
 
 
 @contextmanager
-def _parsing(path: PathLike, kind: str) -> Iterator[None]:
-    """The libraries signal damage with errors of every type."""
-    read_start(path, 1)
-    with naming(path), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        try:
-            yield
-        except InputError:
-            raise
-        except Exception as error:
+def _opened(path: PathLike, member: str | None) -> Iterator[IO[bytes]]:
+    if member is None:
+        with parsing(path, ".npy"), Path(path).open("rb") as file:
+            yield file
+    else:
+        with (
+            parsing(path, ".npz"),
+            zipfile.ZipFile(path) as archive,
+            archive.open(member) as packed,
+        ):
+            yield packed
+
+
+def _fetch(path: PathLike, member: str | None, name: str) -> NDArray[Any]:
+    with _opened(path, member) as file:
+        array: NDArray[Any] = npy.read_array(file, allow_pickle=False)
+        # Reading to the end is also what makes a zip file verify its checksum.
+        if file.read(1):
             raise InputError(
-                f"not a valid {kind} file: it is truncated or damaged ({error})"
-            ) from error
-
-
-def _require_size(name: str, shape: tuple[int, ...], item_size: int) -> None:
-    if math.prod(shape) * item_size > MAX_ARRAY_BYTES:
-        raise InputError(
-            f"{name} has shape {shape}, past the limit of {MAX_ARRAY_BYTES // 2**20} MiB an array"
-        )
-
-
-def _read_array(file: IO[bytes], name: str) -> NDArray[Any]:
-    old = npy.read_magic(file) == (1, 0)
-    shape, _, dtype = npy.read_array_header_1_0(file) if old else npy.read_array_header_2_0(file)
-    if dtype.hasobject:
-        raise InputError(f"{name} holds pickled Python objects, which are never loaded")
-    _require_size(name, shape, dtype.itemsize)
-    file.seek(0)
-    array: NDArray[Any] = npy.read_array(file, allow_pickle=False)
-    # Reading to the end is also what makes a zip file verify its checksum.
-    if file.read(1):
-        raise InputError(f"{name} is damaged: it is longer than its header says")
+                f"{name} is longer than its header says: it holds more than one array, or is"
+                " damaged"
+            )
     return array
 
 
+def _describe(file: IO[bytes], name: str, path: PathLike, member: str | None) -> Variable:
+    old = npy.read_magic(file) == (1, 0)
+    shape, _, dtype = npy.read_array_header_1_0(file) if old else npy.read_array_header_2_0(file)
+    if dtype.hasobject:
+        return Variable.unreadable(name, "holds pickled Python objects, which are never loaded")
+    if min(shape, default=0) < 0:
+        raise ValueError(f"{name} has a negative length")
+    return Variable(name, shape, dtype, partial(_fetch, path, member, name))
+
+
+def _require_mark(path: PathLike, mark: bytes, kind: str) -> None:
+    if not read_start(path, len(mark)).startswith(mark):
+        raise InputError(f"{path}: it is not a NumPy {kind} file")
+
+
+def open_npy(path: PathLike) -> Variable:
+    _require_mark(path, NPY_MARK, ".npy")
+    with _opened(path, None) as file:
+        return _describe(file, "the array", path, None)
+
+
 def read_npy(path: PathLike) -> NDArray[Any]:
-    with _parsing(path, ".npy"), Path(path).open("rb") as file:
-        return _read_array(file, "the array")
+    with naming(path):
+        return open_npy(path).read()
 
 
-def read_npz(path: PathLike, wanted: Callable[[str], bool]) -> Arrays:
-    """Arrays that are not wanted are listed as empty. Only our own files have a format_version."""
-    arrays: Arrays = {}
-    with _parsing(path, ".npz"), zipfile.ZipFile(path) as archive:
+def _other_archive(members: list[str]) -> InputError:
+    if {"[Content_Types].xml", "mimetype"} & set(members):
+        return InputError("it is a spreadsheet or another office document: save the samples as CSV")
+    return InputError(
+        f"it is a zip archive of {', '.join(members[:5]) or 'nothing'}, and no .npz file:"
+        " unpack it, and give the file with the samples"
+    )
+
+
+def open_npz(path: PathLike) -> Variables:
+    """Only our own files have a format_version."""
+    _require_mark(path, ZIP_MARK, ".npz")
+    variables: Variables = {}
+    with parsing(path, ".npz"), zipfile.ZipFile(path) as archive:
         for member in archive.namelist():
-            key = member.removesuffix(".npy")
-            # Opening compares the two copies of the name, so a damaged one cannot hide a key.
-            with archive.open(member) as file:
-                needed = wanted(key) or key == "format_version"
-                arrays[key] = _read_array(file, key) if needed else np.empty(0)
-        version = arrays.get("format_version", np.array(1)).item()
+            name = member.removesuffix(".npy")
+            try:
+                # Opening compares the two copies of the name, so a damaged one cannot hide a key.
+                file = archive.open(member)
+            except RuntimeError as error:
+                raise InputError(f"it is a zip archive that cannot be unpacked: {error}") from error
+            with file:
+                if name != member or file.read(len(NPY_MARK)) == NPY_MARK:
+                    file.seek(0)
+                    variables[name] = _describe(file, name, path, member)
+        if not variables:
+            raise _other_archive(archive.namelist())
+        version = variables["format_version"].read().item() if "format_version" in variables else 1
         if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"its format_version is {version!r},"
                 f" and this monoscat reads up to {FORMAT_VERSION}: upgrade"
             )
-    return arrays
+    return variables
 
 
-def read_mat(path: PathLike) -> Arrays:
-    """The numeric variables, with the members of a struct as 'struct.member'.
-
-    One past the size limit keeps only its shape, by which it is refused if it is chosen.
-    """
-    with _parsing(path, "MATLAB"):
-        start = read_start(path, 520)
-        hdf5 = start.startswith(b"MATLAB 7.3") or start[512:].startswith(b"\x89HDF")
-        script = Path(__file__).with_name("array_child.py")
-        arguments = ["hdf5" if hdf5 else "classic", os.fspath(path), str(MAX_ARRAY_BYTES // 16)]
-        child = subprocess.run(
-            [sys.executable, "-P", script, *arguments],
-            capture_output=True,
-            timeout=120,
-            check=False,
-        )
-        if child.returncode != 0:
-            last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise ValueError(last_words or "the reader crashed")
-        with np.load(io.BytesIO(child.stdout), allow_pickle=False) as found:
-            return {
-                key.strip(":#"): np.broadcast_to(0j, array) if key.endswith("#") else array
-                for key, array in found.items()
-            }
+def read_npz(path: PathLike, wanted: Callable[[str], bool]) -> Arrays:
+    with naming(path):
+        return {name: entry.read() for name, entry in open_npz(path).items() if wanted(name)}

@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import tomllib
+import warnings
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,15 +30,31 @@ def naming(what: object) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(f"{what}"):
             raise
-        raise InputError(f"{what}: {error}") from error
+        raise type(error)(f"{what}: {error}") from error
+
+
+@contextmanager
+def parsing(path: PathLike, kind: str) -> Iterator[None]:
+    """For a file that is known to be of this kind. Libraries signal damage with any error."""
+    read_start(path, 1)
+    with naming(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"not a valid {kind} file: it is truncated or damaged ({error})"
+            ) from error
 
 
 def read_start(path: PathLike, count: int) -> bytes:
     try:
         with Path(path).open("rb") as file:
             content = file.read(count)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from error
     if not content:
         raise InputError(f"{path}: the file is empty")
     return content
@@ -64,14 +81,15 @@ def read_text(path: PathLike, *, guess_code_page: bool = False) -> str:
             ) from error
         text = content.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(f"{path}: neither text nor a known binary format, or damaged")
+        raise InputError(f"{path}: it is neither text nor in a format that monoscat reads")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
+    text = read_text(path)
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from error
 
 

@@ -139,6 +139,6 @@ def scene_from_arrays(arrays: Arrays) -> Scene | None:
         return None
     try:
         tables = json.loads(str(arrays["scene_scatterers"]))
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError("scene_scatterers is damaged") from error
     return scene_from_table({"scatterer": tables}, Path(), lossy_host=True)

@@ -1,6 +1,7 @@
 """Measured or simulated samples of the scattered field."""
 
 import copy
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -39,6 +40,14 @@ class _Samples:
     _far_sources = True
     _doubts: tuple[Doubt, ...] = ()
     """What a reader had to guess. They pass into every report and result."""
+    _notes: tuple[str, ...] = ()
+    """What it did that is no reason for doubt. So do they."""
+    _files: tuple[Path, ...] = ()
+    """Those that it read."""
+    factor_known = True
+    """If false, the samples lack one complex factor, which `reconstruct` fits."""
+    keep_bad_samples = False
+    """Unless this is set, `check` and `reconstruct` leave out spikes and faulty channels."""
 
     def __init__(
         self,
@@ -87,6 +96,7 @@ class _Samples:
         native.attenuation = self.k.imag
         native.polarization = native_polarization(self.polarization)
         native.polarization_known = self._polarization is not None
+        native.factor_known, native.keep_bad_samples = self.factor_known, self.keep_bad_samples
         return native
 
     def _with_samples(self, native: _core.Measurement) -> Self:
@@ -121,6 +131,7 @@ class _Samples:
         return (
             self.polarization == "tm"
             and self.k.imag == 0
+            and self.factor_known
             and (self.dimension == 2 or whole)
             and is_lossless_scene(self.scene)
         )
@@ -130,6 +141,8 @@ class _Samples:
         arrays = {**self._arrays(), "k": self.k, "noise_level": self.noise_level}
         if self.polarization != "tm":
             arrays["polarization"] = self.polarization
+        if not self.factor_known:
+            arrays["factor_known"] = False
         write_npz(
             path, arrays | scene_arrays(self.scene), beyond_version_1=not self._fits_version_1()
         )
@@ -186,7 +199,8 @@ class FarField(_Samples):
             directions=rule,
             polarization=origin._polarization,
         )
-        data.scene, data._doubts = origin.scene, origin._doubts
+        data.scene, data._doubts, data._notes = origin.scene, origin._doubts, origin._notes
+        data.factor_known = origin.factor_known
         return data
 
     def _use_angles(self, observed: Floats, incident: Floats) -> None:

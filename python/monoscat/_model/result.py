@@ -90,6 +90,10 @@ class Result:
     """The pixels judged to be metal, with the inside that no wave reaches. None without any."""
     polarization: str | None = None
     """Is "te" if any of the data were."""
+    factors: tuple[complex, ...] | None = None
+    """What the data at each k were multiplied by, if a factor had to be fitted."""
+    notes: tuple[str, ...] | None = None
+    """What was done to the data that is no reason for doubt."""
 
     @property
     def _contrast(self) -> Numbers:
@@ -191,7 +195,7 @@ def load_result(path: PathLike) -> Result:
         for key, array in arrays.items()
         if key in _STORED
     }
-    for key in ("k", "warnings"):
+    for key in ("k", "warnings", "factors", "notes"):
         if isinstance(values.get(key), np.ndarray):
             values[key] = tuple(values[key].tolist())
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])

@@ -1,13 +1,24 @@
 """Making and saving figures."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
 
 from .._base.arguments import one_of
 from .._files.output import PathLike, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_ROWS = 8
+_Row = TypeVar("_Row")
+
+
+def spread_over(rows: Sequence[_Row]) -> list[_Row]:
+    """As many as a figure has room for, from the first to the last."""
+    return [rows[round(i)] for i in np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS))]
 
 
 def figure_format(path: PathLike) -> str:
@@ -22,7 +33,9 @@ def new_figure(
     if interactive:
         from matplotlib import pyplot
 
-        return pyplot.figure(figsize=size, layout=layout)
+        from .shown_once import ShownOnce
+
+        return pyplot.figure(figsize=size, layout=layout, FigureClass=ShownOnce)
     from matplotlib.figure import Figure
 
     return Figure(figsize=size, layout=layout)

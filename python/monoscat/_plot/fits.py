@@ -8,12 +8,10 @@ import numpy as np
 from .._base.arrays import Complexes
 from .._files.output import PathLike
 from .doubts import NOTE_STYLE, Doubted, doubt_note
-from .figures import new_figure, save_figure
+from .figures import new_figure, save_figure, spread_over
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_MOST_ROWS = 8
 
 
 class Samples(Protocol):
@@ -43,12 +41,10 @@ def plot_sample_fits(result: Fitted, path: PathLike | None) -> "Figure":
     from matplotlib import colormaps
     from matplotlib.ticker import MaxNLocator
 
-    count = len(result.sample_fits)
-    shown = np.linspace(0, count - 1, min(count, _MOST_ROWS)).round().astype(int)
+    count, shown = len(result.sample_fits), spread_over(result.sample_fits)
     figure = new_figure((11, 2.9 * len(shown) + 0.6), path is None)
     colours = colormaps["viridis"].with_extremes(bad="0.8")
-    for row, index in zip(figure.subplots(len(shown), 3, squeeze=False), shown, strict=True):
-        fit = result.sample_fits[index]
+    for row, fit in zip(figure.subplots(len(shown), 3, squeeze=False), shown, strict=True):
         data, residual = np.abs(fit.data), np.abs(fit.data - fit.model)
         model = np.where(np.isnan(data), np.nan, np.abs(fit.model))
         top = max(np.nanmax(data), np.nanmax(model))

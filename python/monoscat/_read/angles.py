@@ -7,7 +7,7 @@ import numpy as np
 from .._base import _core
 from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt, warn
-from .._files.arrays import Arrays
+from .._files.variable import Variables
 from .._model.data import FarField
 from .._scene.geometry import even_angles
 
@@ -78,10 +78,10 @@ def drop_full_turn(
     return u_inf, kept
 
 
-def find_unused_angles(arrays: Arrays, shape: tuple[int, ...]) -> list[Doubt]:
+def find_unused_angles(variables: Variables, shape: tuple[int, ...]) -> list[Doubt]:
     """Variables that look like angles, and are not the even ones that we assume."""
     doubts = []
-    for name, array in arrays.items():
+    for name, array in variables.items():
         if (
             re.search("angle|theta|phi", name.lower())
             and array.size in shape
@@ -89,7 +89,7 @@ def find_unused_angles(arrays: Arrays, shape: tuple[int, ...]) -> list[Doubt]:
         ):
             steps = even_angles(array.size), np.linspace(0, 2 * np.pi, array.size)
             if not any(
-                np.allclose(array.ravel() * unit, even, atol=1e-3)
+                np.allclose(array.read().ravel() * unit, even, atol=1e-3)
                 for even in steps
                 for unit in (1, np.pi / 180)
             ):

@@ -15,10 +15,9 @@ from .._base.arrays import Complexes, Floats
 from .._base.errors import InputError
 from .._model.data import NearField
 from .._scene.geometry import even_angles, unit_vectors
+from .host import SPEED_OF_LIGHT
 from .table import Table
 from .variables import settle_polarization
-
-SPEED_OF_LIGHT = 299_792_458.0
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class _Setup:
     receiver_radius: float
     sources: int
     receivers: int
-    receiver_offset: float = 0
+    offset_degrees: float = 0
 
     def measured(self) -> np.ndarray[tuple[int, ...], np.dtype[np.bool_]]:
         """Receivers 60 to 300 degrees from the source."""
@@ -38,14 +37,20 @@ class _Setup:
 # The 2001 receivers stood about 2 degrees past their nominal angles: so placed, the data are nearer
 # to reciprocal, whatever the target.
 _SETUPS = [
-    _Setup(0.72, 0.76, 36, 72, np.deg2rad(2)),
+    _Setup(0.72, 0.76, 36, 72, 2),
     *(_Setup(1.67, 1.67, count, 360) for count in (8, 18, 36)),
 ]
 
 
+_OFFSET_NOTE = (
+    "an offset of 2 degrees was applied to the receivers' angles. It was fitted to the Institut"
+    " Fresnel's 2001 data, and is not in their papers: set it with --receiver-offset-degrees"
+)
+
+
 def is_fresnel(table: Table) -> bool:
     """Seven real columns that start with two indices, with receivers that start 60 degrees on."""
-    if table.values.shape[1] != 7 or table.imaginary.any():
+    if table.numeric != list(range(7)) or table.imaginary.any():
         return False
     source, receiver = table.values[:, :2].real.T
     counted = all(((index == np.round(index)) & (index >= 1)).all() for index in (source, receiver))
@@ -53,7 +58,9 @@ def is_fresnel(table: Table) -> bool:
     return counted and (signed or (source.min() == 1 and receiver[source == 1].min() in (13, 61)))
 
 
-def _calibrated(rows: Floats, gigahertz: float, polarization: str | None) -> NearField:
+def _calibrated(
+    rows: Floats, gigahertz: float, polarization: str | None, nominal: bool
+) -> NearField:
     from scipy.special import hankel1
 
     source, receiver = rows[:, :2].T.astype(int) - 1
@@ -66,8 +73,7 @@ def _calibrated(rows: Floats, gigahertz: float, polarization: str | None) -> Nea
     else:
         raise InputError(
             f"its {len(rows)} rows at {gigahertz:g} GHz match neither the 2001 nor the 2005"
-            " set-up of"
-            " the Institut Fresnel: the file is truncated or damaged"
+            " set-up of the Institut Fresnel: rows are missing, or it is of another experiment"
         )
 
     def placed(column: int) -> Complexes:
@@ -84,23 +90,26 @@ def _calibrated(rows: Floats, gigahertz: float, polarization: str | None) -> Nea
         raise InputError(
             f"the incident field at {gigahertz:g} GHz is zero, so it cannot be calibrated"
         )
-    return NearField(
+    offset = 0 if nominal else np.deg2rad(setup.offset_degrees)
+    data = NearField(
         (total - incident) / strength,
         k,
-        setup.receiver_radius * unit_vectors(even_angles(setup.receivers) + setup.receiver_offset),
+        setup.receiver_radius * unit_vectors(even_angles(setup.receivers) + offset),
         sources=setup.source_radius * unit_vectors(even_angles(setup.sources)),
         polarization=polarization,
     )
+    data._notes = (_OFFSET_NOTE,) if offset else ()
+    return data
 
 
 def read_fresnel(
-    table: Table, frequencies: Sequence[float] | None, polarization: str | None
+    table: Table, frequencies: Sequence[float] | None, polarization: str | None, nominal: bool
 ) -> list[NearField]:
     """In TE files the receiver has the tangential electric field, which that far away is in
-    proportion to the magnetic one."""
+    proportion to the magnetic one. `nominal` leaves the receivers at their nominal angles."""
     stated = re.search(r"polari[sz]ation\W*(t[me])\b", "\n".join(table.preamble))
     polarization = settle_polarization(stated and stated[1], polarization)
-    rows = table.values.real
+    rows = table.numbers(table.numeric).real
     broken = ~np.isfinite(rows).all(axis=1) | (np.abs(rows) > 1e6).any(axis=1)
     if broken.any():
         raise InputError(f"line {table.lines[broken.argmax()]} has a missing or impossible value")
@@ -117,4 +126,6 @@ def read_fresnel(
         if matches[0] in chosen:
             raise InputError(f"the frequency {hertz:g} Hz is given twice")
         chosen.append(matches[0])
-    return [_calibrated(rows[rows[:, 2] == value], value, polarization) for value in chosen]
+    return [
+        _calibrated(rows[rows[:, 2] == value], value, polarization, nominal) for value in chosen
+    ]

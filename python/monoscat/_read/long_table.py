@@ -1,86 +1,20 @@
-"""Far fields with one sample a row, under a header that names the columns."""
+"""Tables with one sample a row: by two angles, or by the numbers of two antennas."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import _core
-from .._base.arguments import one_of
-from .._base.arrays import Complexes, Floats
+from .._base.arrays import Floats
+from .._base.doubts import Doubt
 from .._base.errors import InputError
-from .._files.arrays import Arrays
+from .._files.variable import MAX_RECORDING_BYTES, Variables, holding
 from .angles import warn_of_full_turn
-from .table import Table, split_cells
+from .columns import Columns, in_radians, settle_unit, stated_unit
 
-UNITS = ("degrees", "radians")
-# The first role with a matching word takes the column.
-_WORDS = {
-    "real": r"re|real|re[ue]",
-    "imag": r"im|imag|imaginary|im[ue]",
-    "magnitude": r"mag|magnitude|abs|amp|amplitude|modulus",
-    "phase": r"phase|arg|argument",
-    "observation": r"obs\w*|receiv\w*|rx|rec|scat\w*|out|outgoing|detector|xhat"
-    r"|(theta|phi|angle)(obs|s|sca)",
-    "incidence": r"inc\w*|source|src|tx|transmit\w*|emit\w*|illum\w*|in|(theta|phi|angle)(inc|i)",
-    "value": r"u|uinf|value|field|farfield",
-    "k": r"k|wavenumber",
-}
-ROLES = (*_WORDS, "ignore")
-_HINT = "name them in order with --columns, as in --columns observation incidence real imag"
-
-
-def _role(name: str) -> str:
-    words = re.findall(r"[^\W\d_]+", re.sub(r"\bin (deg|rad)", r"\1", name))
-    words += ["".join(words[:2])]
-    return next(
-        (role for role, pattern in _WORDS.items() if any(re.fullmatch(pattern, w) for w in words)),
-        "ignore",
-    )
-
-
-def _stated_unit(name: str) -> str | None:
-    if re.search(r"(?<![a-z])deg|\u00b0|\u00ba", name):
-        return "degrees"
-    return "radians" if re.search(r"(?<![a-z])rad(ians?)?(?![a-z])", name) else None
-
-
-def column_names(table: Table) -> list[str] | None:
-    """From the last line of the preamble that names a role, with any row of units below it."""
-    width = table.values.shape[1]
-
-    def cells(line: str) -> list[str]:
-        line = line.lstrip("#%!/ ")
-        for delimiter in (table.delimiter, ",", ";", "\t", None):
-            # Without a delimiter, a unit in brackets still belongs to the name before it.
-            found = split_cells(
-                line if delimiter else re.sub(r"\s+([(\[])", r"\1", line), delimiter
-            )
-            found = found[table.margin :]
-            if len(found) >= width and not any(found[width:]):
-                return found[:width]
-        return []
-
-    units = [""] * width
-    for line in reversed(table.preamble):
-        names = cells(line)
-        if len({_role(name) for name in names} - {"ignore"}) >= 2:
-            return [f"{name} {unit}".strip() for name, unit in zip(names, units, strict=True)]
-        if any(map(_stated_unit, names)):
-            units = names
-    return None
-
-
-def _settle_unit(name: str, given: str | None, guess: str | None, flag: str) -> str:
-    stated = _stated_unit(name)
-    if given and stated and given != stated:
-        raise InputError(f"the column '{name}' is in {stated}, but {flag} says {given}")
-    unit = given or stated or guess
-    if unit is None:
-        raise InputError(
-            f"the column '{name}' could be in degrees or radians: say which with {flag}"
-        )
-    return one_of(unit, "unit", UNITS)
+_SIDES = "observation", "incidence"
+_HERTZ = {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 def _guess_angle_unit(angles: Floats) -> str | None:
@@ -89,21 +23,25 @@ def _guess_angle_unit(angles: Floats) -> str | None:
     if (np.diff(np.unique(angles)) == 1).all() and span < 358:
         return None
     if largest <= 2 * np.pi + 0.01 and span > 2:
-        return "radians"
+        # Round numbers are no angles in radians.
+        return "radians" if (angles % 0.5).any() else None
     return "degrees" if largest <= 360.5 and span >= 90 else None
 
 
-def _guess_phase_unit(phases: Floats, angle_unit: str) -> str | None:
-    largest = np.nanmax(np.abs(phases))
-    if largest > 2 * np.pi + 0.01:
-        return "degrees" if 90 < largest <= 360.5 else None
-    return (
-        "radians" if angle_unit == "radians" or np.nanmax(phases) - np.nanmin(phases) > 5 else None
-    )
-
-
-def _radians(values: Floats, unit: str) -> Floats:
-    return np.deg2rad(values) if unit == "degrees" else values
+def _angle_units(columns: Columns, given: str | None) -> list[str]:
+    """A few degrees look like radians, so the other column's degrees outweigh that guess."""
+    angles = [columns.values[role].real for role in _SIDES]
+    stated = [stated_unit(columns.names[role]) for role in _SIDES]
+    hints = [unit or _guess_angle_unit(side) for unit, side in zip(stated, angles, strict=True)]
+    for index, side in enumerate(angles):
+        distinct = _distinct_angles(side)[0]
+        all_around = np.allclose(np.diff(distinct), 2 * np.pi / len(distinct))
+        if "degrees" in hints and not stated[index] and not all_around:
+            hints[index] = "degrees"
+    return [
+        settle_unit(columns.names[role], given, hint or hints[0] or hints[1], "--angle-unit")
+        for role, hint in zip(_SIDES, hints, strict=True)
+    ]
 
 
 def _distinct_angles(
@@ -125,81 +63,18 @@ def _distinct_angles(
     return distinct, index
 
 
-def _samples(
-    column: dict[str, Complexes], name: dict[str, str], angle_unit: str, phase_unit: str | None
-) -> Complexes:
-    if "real" in column and "imag" in column:
-        return np.asarray(column["real"].real + 1j * column["imag"].real)
-    if "magnitude" in column and "phase" in column:
-        size, phase = column["magnitude"].real, column["phase"].real
-        if re.search(r"(?<![a-z])db", name["magnitude"]):
-            size = 10 ** (size / 20)
-        if (size < 0).any() or np.isnan(phase).all():
+def far_field_variables(
+    columns: Columns, angle_unit: str | None, phase_unit: str | None
+) -> tuple[Variables, list[Doubt]]:
+    found, table = {}, columns.table
+    for role, unit in zip(_SIDES, _angle_units(columns, angle_unit), strict=True):
+        if unit == "radians" and np.abs(columns.values[role]).max() > 4 * np.pi:
             raise InputError(
-                "the magnitudes are negative, or the phases missing;"
-                " mark decibels with 'dB' in the header"
-            )
-        unit = _settle_unit(
-            name["phase"], phase_unit, _guess_phase_unit(phase, angle_unit), "--phase-unit"
-        )
-        return np.asarray(size * np.exp(1j * _radians(phase, unit)))
-    if "value" in column and column["value"].imag.any():
-        return column["value"]
-    raise InputError(f"no real and imaginary, or magnitude and phase, columns were found: {_HINT}")
-
-
-def read_long_table(
-    table: Table, columns: Sequence[str] | None, angle_unit: str | None, phase_unit: str | None
-) -> Arrays:
-    names = column_names(table) or columns
-    if names is None:
-        raise InputError(
-            "it has neither complex numbers such as 1+2i nor a header that is understood. If it has"
-            f" one sample a row, {_HINT.replace('them', 'the columns')}"
-        )
-    roles = (
-        [one_of(role.lower(), "column", ROLES) for role in columns]
-        if columns
-        else list(map(_role, names))
-    )
-    if len(roles) != table.values.shape[1]:
-        raise InputError(
-            f"--columns names {len(roles)} columns, but there are {table.values.shape[1]}"
-        )
-    for role in _WORDS:
-        if roles.count(role) > 1 or (role in ("observation", "incidence") and role not in roles):
-            raise InputError(
-                f"{roles.count(role)} of the columns {', '.join(names)} seem to hold the"
-                f" {role}: {_HINT}"
-            )
-    column, name = (
-        dict(zip(roles, table.values.T, strict=True)),
-        dict(zip(roles, names, strict=True)),
-    )
-    for role, values in column.items():
-        required = role in ("observation", "incidence", "k")
-        broken = (
-            np.isinf(values)
-            | (required & np.isnan(values))
-            | ((values.imag != 0) & (role != "value"))
-        )
-        if role != "ignore" and broken.any():
-            raise InputError(
-                f"line {table.lines[broken.argmax()]}: '{name[role]}' must be a finite real number"
-            )
-
-    sides = "observation", "incidence"
-    hints = [_stated_unit(name[role]) or _guess_angle_unit(column[role].real) for role in sides]
-    found = {}
-    for role, hint in zip(sides, hints, strict=True):
-        unit = _settle_unit(name[role], angle_unit, hint or hints[0] or hints[1], "--angle-unit")
-        if unit == "radians" and np.abs(column[role]).max() > 4 * np.pi:
-            raise InputError(
-                f"the column '{name[role]}' goes far past a full turn in radians:"
+                f"the column '{columns.names[role]}' goes far past a full turn in radians:"
                 " check --angle-unit"
             )
-        found[role] = _radians(column[role].real, unit)
-    samples = _samples(column, name, unit, phase_unit)
+        found[role] = in_radians(columns.values[role].real, unit)
+    samples, doubts = columns.samples(unit, phase_unit)
     (observed, rows), (incident, cols) = map(_distinct_angles, found.values())
     if max(len(observed), len(incident)) > _core.MAX_DIRECTIONS:
         raise InputError(f"it has more distinct angles than the limit of {_core.MAX_DIRECTIONS}")
@@ -223,7 +98,53 @@ def read_long_table(
             )
     if dropped:
         warn_of_full_turn()
-    arrays: Arrays = {"u_inf": u_inf, "observation_angles": observed, "incident_angles": incident}
-    if "k" in column:
-        arrays["k"] = np.unique(column["k"].real)
-    return arrays
+    arrays = {"u_inf": u_inf, "observation_angles": observed, "incident_angles": incident}
+    if "k" in columns.values:
+        arrays["k"] = np.unique(columns.values["k"].real)
+    return holding(arrays), doubts
+
+
+def _antenna_indices(columns: Columns, counts: tuple[int, int]) -> list[NDArray[np.intp]]:
+    """The numbers count from 0 if any is 0, and else from 1."""
+    numbers = [columns.values[role].real for role in _SIDES]
+    first = int(min(side.min() for side in numbers) != 0)
+    for role, side, count in zip(_SIDES, numbers, counts, strict=True):
+        wrong = (side % 1 != 0) | (side < first) | (side >= count + first)
+        if wrong.any():
+            raise InputError(
+                f"line {columns.table.lines[wrong.argmax()]}: '{columns.names[role]}' must be the"
+                f" number of an antenna, from {first} to {count + first - 1}"
+            )
+    return [side.astype(np.intp) - first for side in numbers]
+
+
+def numbered_variables(
+    columns: Columns, counts: tuple[int, int], phase_unit: str | None
+) -> tuple[Variables, list[Doubt]]:
+    """samples[receiver, source], or with a column of frequencies [frequency, receiver, source]."""
+    samples, doubts = columns.samples(None, phase_unit)
+    indices, shape, arrays = _antenna_indices(columns, counts), list(counts), {}
+    if "frequency" in columns.places:
+        unit = re.search(r"(?<![a-z])[kmg]?hz", columns.names["frequency"])
+        stated = columns.table.numbers([columns.places["frequency"]]).real.ravel()
+        frequencies, index = np.unique(stated, return_inverse=True)
+        arrays["frequency"] = frequencies * _HERTZ[unit[0] if unit else "hz"]
+        indices, shape = [index, *indices], [len(frequencies), *shape]
+    if 16 * np.prod(shape, dtype=float) > MAX_RECORDING_BYTES:
+        raise InputError(
+            f"its samples have shape {tuple(shape)}, past the limit of"
+            f" {MAX_RECORDING_BYTES // 2**20} MiB"
+        )
+    _, first, group = np.unique(
+        np.ravel_multi_index(indices, shape), return_index=True, return_inverse=True
+    )
+    differs = ~np.isclose(samples, samples[first[group]], 1e-12, 0, equal_nan=True)
+    if differs.any():
+        lines, row = columns.table.lines, differs.argmax()
+        raise InputError(
+            f"lines {lines[first[group[row]]]} and {lines[row]} give different values for the same"
+            " antennas"
+        )
+    placed = np.full(shape, np.nan, complex)
+    placed[tuple(indices)] = samples
+    return holding({"samples": placed, **arrays}), doubts

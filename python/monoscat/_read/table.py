@@ -1,22 +1,23 @@
-"""Text as people save it, cut into a preamble and a rectangle of numbers."""
+"""Text cut into a preamble and a rectangle of numbers. Only the columns in use must be whole."""
 
-import csv
 import re
-import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
-from .._base.arrays import Complexes
+from .._base.arrays import Booleans, Complexes
 from .._base.errors import InputError
+from .cells import MISSING, is_number, normal_form, parse_number, split_cells, split_lines
 
-_REAL = r"(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|nan|inf)"
-_NUMBER = re.compile(
-    rf"(?P<real>[+-]?{_REAL})(?:\s*\+?(?P<sign>[+-])\s*(?P<imag>{_REAL})?\*?[ij])?|(?P<pure>[+-]?{_REAL})\*?[ij]"
-)
-_MISSING = ("", "na", "n/a", "#n/a")
 _COMMENT = ("#", "%", "//", "!", "```")
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u00ba": "\u00b0"})
+# The first wins a tie.
+_DELIMITERS = (";", "|", ",", "\t", "\uff0c", "\uff1b", None)
+# White space also cuts numbers out of notes. Where it leaves words, it must find far more digits.
+_SPACE_DISCOUNT = 0.6
+_SAMPLED_LINES, _SAMPLED_LENGTH = 100, 2000
+_MOST_CELLS = 2**24
 
 
 @dataclass(frozen=True)
@@ -24,135 +25,159 @@ class Table:
     preamble: list[str]
     """The lines before the numbers, without empty ones."""
     delimiter: str | None
+    cells: list[list[str]]
+    """As written. A row may be short."""
     values: Complexes
-    """NaN for an empty cell."""
-    imaginary: np.ndarray[tuple[int, ...], np.dtype[np.bool_]]
+    """Up to the last column of numbers. NaN for a cell without one."""
+    imaginary: Booleans
     """Which cells were written with an imaginary part."""
+    unread: Booleans
+    """Which cells hold words, or are absent."""
     lines: list[int]
     """The line of the file that each row stands on."""
     margin: int
     """How many empty columns were dropped on the left."""
-    notes: list[int]
-    """The columns that held only words."""
+    numeric: list[int]
+    """The columns that are not notes."""
+    unfinished: bool
+    """Whether the file ends in its last row, without a line end."""
 
+    @property
+    def least_width(self) -> int:
+        """Where the numbers first give way to notes, which need no name."""
+        whole = [j for j in self.numeric if self.unread[:, j].mean() < 0.5] or [0]
+        return next(j for j in range(whole[0], whole[-1] + 2) if j not in whole)
 
-def split_cells(line: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        # Rejoins "1 + 2i". A sign with no space after it starts a number of its own.
-        joined = re.sub(r"\(\s+", "(", re.sub(r"(?<=\S)\s*([+-])\s+", r"\1", line))
-        return [cell.strip('"') for cell in joined.split()]
-    try:
-        return [
-            cell.strip()
-            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    def numbers(self, columns: Sequence[int]) -> Complexes:
+        """Refuses these columns if a cell is absent, or holds words."""
+        for i, index in np.argwhere(self.unread[:, columns])[:1].tolist():
+            row = self.cells[i]
+            if columns[index] < len(row):
+                raise InputError(
+                    f"line {self.lines[i]}: '{row[columns[index]][:40]}' is not a number"
+                )
+            cut = self.unfinished and i == len(self.cells) - 1
+            raise InputError(
+                f"line {self.lines[i]} has {len(row)} values where others have {max(columns) + 1}: "
+                + (
+                    "the file is truncated"
+                    if cut
+                    else "write NaN for a sample that was not measured"
+                )
+            )
+        written = [
+            (line, row[j])
+            for line, row in zip(self.lines, self.cells, strict=True)
+            for j in columns
         ]
-    except csv.Error as error:
-        raise InputError(f"a line cannot be cut into cells: {error}") from error
+        commas = [(line, cell) for line, cell in written if "," in cell]
+        if commas and any("." in cell for _, cell in written):
+            raise InputError(
+                f"line {commas[0][0]} has '{commas[0][1][:40]}', but other numbers have a decimal"
+                " point: use one decimal mark, and no thousands separator"
+            )
+        last = self.imaginary[:, columns].ravel()[-2:].tolist()
+        if self.unfinished and last == [True, False] and written[-1][1] != "nan":
+            raise InputError(
+                f"line {self.lines[-1]} ends without an imaginary part: the file is truncated"
+            )
+        return self.values[:, columns]
 
 
-def _delimiter(lines: list[str]) -> str | None:
-    """None stands for any white space."""
-    text = "\n".join(re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines[:200])
-    for mark in (";", "|"):
-        if re.search(rf"\{mark}[^\n]", text):
-            return mark
-    if "\t" in text and not re.search(r",\s|\s,", text):
-        return "\t" if " " not in re.sub(r" *\t *| *[+-] ", "", text) else None
-    spaced = len(split_cells(text.partition("\n")[0], None)) > 1
-    decimal_commas = spaced and "." not in text and not re.search(r",\s|\s,", text)
-    return "," if "," in text and not decimal_commas else None
+def _row(line: str, delimiter: str | None) -> list[str]:
+    return split_cells(line.strip(" []") if delimiter else line.strip(" \t[];"), delimiter)
 
 
-def _number(cell: str) -> tuple[complex, bool] | None:
-    if cell in _MISSING:
-        return complex(np.nan), False
-    bare = cell[1:-1].strip() if cell.startswith("(") and cell.endswith(")") else cell
-    match = _NUMBER.fullmatch(bare.replace(",", "."))
-    # Around a real number, brackets may be an accountant's minus sign.
-    if not match or (bare != cell and not (match["sign"] or match["pure"])):
-        return None
-    real, imag = match["real"] or "0", match["pure"] or "0"
-    if match["sign"]:
-        imag = match["sign"] + (match["imag"] or "1")
-    value = complex(float(real.replace("d", "e")), float(imag.replace("d", "e")))
-    return value, bool(match["sign"] or match["pure"])
+def _numeric_columns(rows: Iterable[list[str]]) -> tuple[dict[int, float], bool]:
+    """Of the rows with two numbers or more: the digits in each column that mostly holds numbers,
+    and whether any other holds words."""
+    digits, words = {}, False
+    sampled = [row for row in rows if sum(map(is_number, row)) >= 2]
+    for j, column in enumerate(zip_longest(*sampled, fillvalue="")):
+        numbers = [cell for cell in column if is_number(cell)]
+        if 2 * len(numbers) > sum(cell not in MISSING for cell in column):
+            digits[j] = (
+                sum(letter.isdigit() for cell in numbers for letter in cell) + len(numbers) / 1e6
+            )
+        else:
+            words = words or any(cell not in MISSING for cell in column)
+    return digits, words
 
 
-def _mostly_numbers(cells: list[str]) -> bool:
-    parsed = [_number(cell) for cell in cells if cell not in ("", "+", "-")]
-    numbers = len(parsed) - parsed.count(None)
-    return numbers > max(1, len(parsed) / 2)
+def _choose_delimiter(lines: list[str]) -> tuple[str | None, list[int]]:
+    """The one that puts the most digits in columns of numbers; and those columns."""
+    sample = [
+        line[:_SAMPLED_LENGTH]
+        for line in lines[:_SAMPLED_LINES] + lines[_SAMPLED_LINES:][-_SAMPLED_LINES:]
+    ]
+    best: tuple[float, str | None, list[int]] = (0, None, [])
+    for delimiter in _DELIMITERS:
+        digits, words = _numeric_columns(_row(line, delimiter) for line in sample)
+        score = sum(digits.values()) * (_SPACE_DISCOUNT if words and delimiter is None else 1)
+        if score > best[0]:
+            best = score, delimiter, list(digits)
+    return best[1:]
+
+
+def _is_row(cells: list[str], numeric: list[int]) -> bool:
+    written = [cell for cell in cells if cell not in ("", "+", "-")]
+    numbers = sum(parse_number(cell) is not None for cell in written)
+    in_place = sum(j < len(cells) and parse_number(cells[j]) is not None for j in numeric)
+    return numbers >= 2 and (2 * numbers > len(written) or 2 * in_place > len(numeric))
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(_COMMENT) and not line.startswith("#n/a")
-
-
-def _split_preamble(text: str) -> tuple[list[str], dict[int, str], str | None]:
-    """The lines before the numbers, the rest by their number, and the delimiter."""
-    plain = unicodedata.normalize("NFKC", text.translate(_SPELLINGS)).lower()
-    lines = {n: line for n, line in enumerate(plain.split("\n"), 1) if line.strip(' \t,;|"')}
-    content = [n for n, line in lines.items() if not _is_comment(line)]
-    words = re.compile(r'[\s,;|"()\[\]]+')
-    start = next((i for i, n in enumerate(content) if _mostly_numbers(words.split(lines[n]))), None)
-    if start is None:
-        raise InputError("no rows of numbers were found: it is not a file of samples")
-    delimiter = _delimiter([lines[n] for n in content[start:]])
-    # A first row with a long note in it is still a row.
-    while start > 0 and _mostly_numbers(split_cells(lines[content[start - 1]], delimiter)):
-        start -= 1
-    preamble = [line for n, line in lines.items() if n < content[start]]
-    return preamble, {n: lines[n] for n in content[start:]}, delimiter
-
-
-def _blank_notes(rows: list[list[str]], width: int) -> list[int]:
-    """Empties the columns that hold words and no number, and returns them."""
-    notes = [
-        j
-        for j in range(width)
-        if all(row[j] == "" or _number(row[j]) is None for row in rows)
-        and any(row[j][:1].isalpha() for row in rows)
-    ]
-    for row in rows:
-        for j in notes:
-            row[j] = ""
-    return notes
+    # In quotes it may be a note before the numbers, or a spreadsheet's copy of a comment.
+    quoted = re.fullmatch(r'\s*"(?:[^"]|"")*+"(.*)', line)
+    if quoted and re.search(r"\d", quoted[1]):
+        return False
+    return normal_form(line[:40]).lstrip(' \t"').startswith(_COMMENT) and not line.startswith(
+        "#n/a"
+    )
 
 
 def read_table(text: str) -> Table:
-    preamble, body, delimiter = _split_preamble(text)
-    rows = [
-        split_cells(line.strip(" []") if delimiter else line.strip(" \t[];"), delimiter)
-        for line in body.values()
-    ]
-    filled = [[j for j, cell in enumerate(row) if cell] or [0] for row in rows]
-    margin, width = min(js[0] for js in filled), max(js[-1] for js in filled) + 1
-    lines = list(body)
-    for line, row in zip(lines, rows, strict=True):
-        if len(row) < width:
-            raise InputError(
-                f"line {line} has {len(row)} values where others have {width}:"
-                " the file is truncated"
-                " or damaged. Write NaN for a sample that was not measured"
-            )
-    notes = [j - margin for j in _blank_notes(rows, width)]
-    cells = [cell for row in rows for cell in row[margin:width]]
-    if any("," in cell for cell in cells) and any("." in cell for cell in cells):
-        at = next(i for i, cell in enumerate(cells) if "," in cell)
+    lines = split_lines(text)
+    content = {n: line for n, line in lines.items() if not _is_comment(line)}
+    delimiter, sampled = _choose_delimiter(list(content.values()))
+    start = next(
+        (n for n, line in content.items() if _is_row(_row(line, delimiter), sampled)), None
+    )
+    if start is None:
+        raise InputError("no rows of numbers were found: it is not a file of samples")
+    body = {n: _row(line, delimiter) for n, line in content.items() if n >= start}
+    margin = min(next((j for j, cell in enumerate(row) if cell), 0) for row in body.values())
+    rows = [row[margin:] for row in body.values()]
+    shape = len(rows), max(map(len, rows))
+    if shape[0] * shape[1] > _MOST_CELLS:
         raise InputError(
-            f"line {lines[at // (width - margin)]} has '{cells[at][:40]}',"
-            " but other numbers have a decimal"
-            " point: use one decimal mark, and no thousands separator"
+            f"its {shape[0]} rows of up to {shape[1]} cells are past the limit of {_MOST_CELLS}"
+            " cells"
         )
-    values, imaginary = np.empty(len(cells), complex), np.zeros(len(cells), bool)
-    for i, cell in enumerate(cells):
-        parsed = _number(cell)
-        if parsed is None:
-            raise InputError(f"line {lines[i // (width - margin)]}: '{cell[:40]}' is not a number")
-        values[i], imaginary[i] = parsed
-    if imaginary[-2:].tolist() == [True, False] and not text.endswith("\n") and cells[-1] != "nan":
-        raise InputError(f"line {lines[-1]} ends without an imaginary part: the file is truncated")
-    shape = len(rows), width - margin
+
+    values = np.full(shape, np.nan, complex)
+    imaginary, unread = np.zeros(shape, bool), np.ones(shape, bool)
+    numbers, words = [0] * shape[1], [0] * shape[1]
+    for i, row in enumerate(rows):
+        for j, cell in enumerate(row):
+            if parsed := parse_number(cell):
+                (values[i, j], imaginary[i, j]), unread[i, j] = parsed, False
+                numbers[j] += cell != ""
+            else:
+                words[j] += 1
+    numeric = [j for j in range(shape[1]) if numbers[j] >= words[j]]
+    width = max((j + 1 for j in numeric if numbers[j]), default=0)
+    if not width:
+        raise InputError("no columns of numbers were found: it is not a file of samples")
     return Table(
-        preamble, delimiter, values.reshape(shape), imaginary.reshape(shape), lines, margin, notes
+        [line for n, line in lines.items() if n < start],
+        delimiter,
+        rows,
+        values[:, :width],
+        imaginary[:, :width],
+        unread[:, :width],
+        list(body),
+        margin,
+        [j for j in numeric if j < width],
+        not text[-1].isspace() and max(lines) == max(body),
     )

@@ -11,20 +11,20 @@ from .._base.arguments import (
     native_polarization,
     optional_number,
     real_array,
+    truth_value,
 )
-from .._base.arrays import Floats
-from .._base.doubts import Doubt, warn
-from .._base.errors import InputError
+from .._base.arrays import Complexes, Floats
+from .._base.errors import InputError, UnplacedError
 from .._files.arrays import Arrays
 from .._files.scene import SCENE_KEYS, scene_from_arrays
+from .._files.variable import Variable, Variables, find_variable, last_name, list_names
 from .._model.data import Data, FarField, NearField
 from .._scene.geometry import Directions
 from .angles import drop_full_turn, find_unused_angles, guess_repeated_end
 
 _SAMPLES = ("u_inf", "u_scattered")
 _ANGLES = ("observation_angles", "incident_angles")
-KEYS = (
-    *_SAMPLES,
+_KEYS = (
     *_ANGLES,
     *SCENE_KEYS,
     "k",
@@ -35,59 +35,78 @@ KEYS = (
     "sources",
     "incident_directions",
     "polarization",
+    "factor_known",
+)
+BARE_NOTE = (
+    "the file gives no angles or positions, so it was read as a far field at even angles. If it is"
+    " a near field, give the antennas' positions in an experiment file"
 )
 
 
-def _choose_samples(arrays: Arrays, variable: str | None) -> str:
-    names = ", ".join(name for name in arrays if name != "format_version") or "nothing numeric"
-    if variable is not None:
-        found = [n for n in arrays if n == variable] or [
-            n for n in arrays if n.lower() == variable.lower()
-        ]
-        if len(found) != 1:
-            raise InputError(f"there is no variable '{variable}': it has {names}")
-        return found[0]
-    matrices = [name for name, array in arrays.items() if array.ndim == 2 and min(array.shape) > 1]
-    found = [name for name in arrays if name.lower().rpartition(".")[2] in _SAMPLES]
-    found = found or [name for name in matrices if arrays[name].dtype.kind == "c"]
+def choose_samples(variables: Variables, name: str | None) -> Variable:
+    if name is not None:
+        return find_variable(variables, name)
+    matrices = [
+        entry
+        for entry in variables.values()
+        if entry.dtype.kind == "c" and len(entry.shape) == 2 and min(entry.shape) > 1
+    ]
+    found = [entry for key, entry in variables.items() if last_name(key) in _SAMPLES]
+    found = found or [entry for entry in matrices if entry.name == "arr_0"] or matrices
     if len(found) > 1:
-        raise InputError(
-            f"the variables {', '.join(found)} could each be the samples:"
+        raise UnplacedError(
+            f"the variables {', '.join(entry.name for entry in found)} could each be the samples:"
             " choose one with --variable"
         )
     if not found:
-        raise InputError(
-            f"no u_inf, u_scattered or other complex matrix was found: it has {names}."
-            " Choose one with --variable"
+        raise UnplacedError(
+            "no u_inf, u_scattered or other complex matrix was found: it has"
+            f" {list_names(variables)}. Choose one with --variable"
         )
     return found[0]
 
 
-def _known_arrays(arrays: Arrays, chosen: str) -> Arrays:
-    """In any letter case, at the top or in the same struct as the samples."""
-    known: Arrays = {}
+def known_variables(variables: Variables, chosen: str) -> Variables:
+    """By our keys: in any letter case, at the top or in the same struct as the samples."""
+    known: Variables = {}
     for prefix in dict.fromkeys(["", chosen.rpartition(".")[0]]):
-        for key in KEYS:
+        for key in _KEYS:
             wanted = f"{prefix}.{key}".lstrip(".")
             names = (
-                [wanted] if wanted in arrays else [n for n in arrays if n.lower() == wanted.lower()]
+                [wanted]
+                if wanted in variables
+                else [n for n in variables if n.lower() == wanted.lower()]
             )
             if names and names[0] != chosen:
-                known[key] = arrays[names[0]]
+                known[key] = variables[names[0]]
     return known
 
 
 def _single(known: Arrays, key: str) -> Any:
     if key in known and known[key].size != 1:
-        raise InputError(f"{key} must be one value, but has {known[key].size}")
+        raise UnplacedError(f"{key} must be one value, but has {known[key].size}")
     return known[key].item() if key in known else None
+
+
+def _stray_wave_number(variables: Variables) -> tuple[Any, list[str]]:
+    """From any other struct, with a note that says which."""
+    found = {
+        name: entry.read().item()
+        for name, entry in variables.items()
+        if last_name(name) == "k" and entry.size == 1 and entry.is_numeric
+    }
+    if len(set(found.values())) > 1:
+        raise UnplacedError(f"the wave number could be any of {', '.join(found)}: give it with --k")
+    return next(
+        ((k, [f"the wave number was taken from {name}"]) for name, k in found.items()), (None, [])
+    )
 
 
 def _wave_number(stored: Any, given: complex | None, conjugate: bool) -> complex:
     """In the other time convention, a lossy host has the conjugate one."""
     values = [any_number(k, "k") for k in (stored, given) if k is not None]
     if not values:
-        raise InputError("it does not hold the wave number: give it with --k")
+        raise UnplacedError("it does not hold the wave number: give it with --k")
     values = [k.conjugate() if conjugate and k.imag < 0 else k for k in values]
     if abs(values[0] - values[-1]) > 1e-6 * abs(values[0]):
         raise InputError(f"it says k = {values[0]:g}, but --k says {values[-1]:g}")
@@ -119,48 +138,82 @@ def _angles(known: Arrays, key: str, unit: str | None) -> Floats | None:
     return np.deg2rad(angles) if unit == "degrees" else angles
 
 
-def data_from_arrays(
-    arrays: Arrays,
+def _matrix(chosen: Variable) -> Complexes:
+    if len(chosen.shape) > 2:
+        raise UnplacedError(
+            f"{chosen.name} has shape {chosen.shape}, and is no matrix: name its axes in an"
+            " experiment file"
+        )
+    if max(chosen.shape, default=0) > _core.MAX_DIRECTIONS + 1:
+        raise InputError(
+            f"{chosen.name} has shape {chosen.shape}, past the limit of {_core.MAX_DIRECTIONS} a"
+            " side"
+        )
+    return complex_matrix(chosen.read(), chosen.name)
+
+
+def _bare_far_field(samples: Complexes, k: float, variables: Variables, **options: Any) -> FarField:
+    """For other people's samples without angles."""
+    cut, guesses = guess_repeated_end(samples)
+    rows, columns = cut.shape
+    if rows != columns:
+        raise UnplacedError(
+            f"its {rows} x {columns} samples have the wrong shape for a far field without angles,"
+            " which is square. Give the angles or the positions in an experiment file: even angles"
+            f" are directions = {rows} under [receivers] and plane_waves = {columns} under"
+            " [sources]"
+        )
+    data = FarField(cut, k, **options)
+    data._doubts = (*guesses, *find_unused_angles(variables, samples.shape))
+    return data
+
+
+def data_from_variables(
+    variables: Variables,
     variable: str | None,
     k: complex | None,
     angle_unit: str | None,
     polarization: str | None,
     conjugate: bool,
 ) -> Data:
-    chosen = _choose_samples(arrays, variable)
-    if max(arrays[chosen].shape, default=0) > _core.MAX_DIRECTIONS + 1:
-        raise InputError(
-            f"{chosen} has shape {arrays[chosen].shape},"
-            f" past the limit of {_core.MAX_DIRECTIONS} a side"
-        )
-    samples, known = complex_matrix(arrays[chosen], chosen), _known_arrays(arrays, chosen)
-    ours = "format_version" in arrays
+    chosen = choose_samples(variables, variable)
+    samples, ours = _matrix(chosen), "format_version" in variables
+    notes: list[str] = []
+    known = {key: entry.read() for key, entry in known_variables(variables, chosen.name).items()}
     if samples.size == 1 and not ours:
-        raise InputError(f"{chosen} is a single number, not a matrix of samples")
-    k = _wave_number(_single(known, "k"), k, conjugate)
-    level = optional_number(_single(known, "noise_level"), "noise_level")
+        raise InputError(f"{chosen.name} is a single number, not a matrix of samples")
+    stored = _single(known, "k")
+    if stored is None and k is None:
+        stored, notes = _stray_wave_number(variables)
+    k = _wave_number(stored, k, conjugate)
     polarization = settle_polarization(_single(known, "polarization"), polarization)
-    if ours:
-        polarization = polarization or "tm"
+    options: Any = {
+        "noise_level": optional_number(_single(known, "noise_level"), "noise_level"),
+        "polarization": polarization or ("tm" if ours else None),
+    }
     angles = [_angles(known, key, angle_unit) for key in _ANGLES]
 
     data: Data
-    name = chosen.lower().rpartition(".")[2]
+    name = last_name(chosen.name)
     if name == "u_scattered" or (name != "u_inf" and "receivers" in known):
         if "receivers" not in known:
-            raise InputError("a near field needs the key 'receivers'")
+            raise UnplacedError("a near field needs the key 'receivers', or an experiment file")
+        if not {"sources", "incident_angles", "incident_directions"} & set(known):
+            raise UnplacedError(
+                "a near field needs either sources or incident_angles, or else incident_directions."
+                " In an experiment file, the receivers transmit by default"
+            )
         data = NearField(
             samples,
             k,
             known["receivers"],
             sources=known.get("sources"),
             incident_angles=angles[1],
-            noise_level=level,
             incident_directions=known.get("incident_directions"),
-            polarization=polarization,
+            **options,
         )
     elif k.imag:
-        raise InputError(
+        raise UnplacedError(
             f"k = {k:g} is complex, but no wave reaches the far field of a lossy host:"
             " a near field needs the key 'receivers'"
         )
@@ -168,26 +221,17 @@ def data_from_arrays(
         if "weights" not in known:
             raise InputError("'directions' needs the key 'weights' beside it")
         rule = Directions(known["directions"], np.atleast_1d(np.squeeze(known["weights"])))
-        data = FarField(
-            samples, k.real, noise_level=level, directions=rule, polarization=polarization
-        )
+        data = FarField(samples, k.real, directions=rule, **options)
+    elif not ours and angles[0] is None and angles[1] is None:
+        data = _bare_far_field(samples, k.real, variables, **options)
+        notes += [BARE_NOTE] * (name != "u_inf")
     else:
-        guesses: list[Doubt] = []
-        if not ours and angles[0] is None and angles[1] is None:
-            samples, guesses = guess_repeated_end(samples)
-            guesses += find_unused_angles(arrays, arrays[chosen].shape)
-        elif not ours:
+        if not ours:
             samples, angles = drop_full_turn(samples, angles)
         data = FarField(
-            samples,
-            k.real,
-            noise_level=level,
-            observation_angles=angles[0],
-            incident_angles=angles[1],
-            polarization=polarization,
+            samples, k.real, observation_angles=angles[0], incident_angles=angles[1], **options
         )
-        data._doubts = tuple(guesses)
-    data.scene = scene_from_arrays(known)
-    for doubt in data._doubts:
-        warn(doubt)
+    data.scene, data._notes = scene_from_arrays(known), tuple(notes)
+    if ours and "factor_known" in known:
+        data.factor_known = truth_value(_single(known, "factor_known"), "factor_known")
     return data

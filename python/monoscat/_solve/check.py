@@ -1,13 +1,27 @@
 """What the data say about themselves, before any image is made."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, overload
+
+import numpy as np
 
 from .._base import _core
 from .._base.arguments import real_number
+from .._base.arrays import Booleans
 from .._base.doubts import Doubt, as_doubts
+from .._base.errors import InputError
 from .._base.progress import Progress, reporting
+from .._files.output import PathLike
 from .._model.data import Data, FarField, as_data
+from .._plot.samples import Sampling, plot_samples
 from .._scene.geometry import Grid, native_grid
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# Relative. From this on, a defect is named even where no cause is found.
+_LARGE_DEFECT = 0.15
 
 
 @dataclass(frozen=True)
@@ -23,7 +37,8 @@ class CheckReport:
     """Relative to |F|_2. For completed data, the misfit of the reciprocal fit. None if the
     directions lack their opposites."""
     unitarity_defect: float
-    """Relative to |F|_2. It is 0 in a lossy host, where there is no such identity."""
+    """Relative to |F|_2. It is 0 in a lossy host, where there is no such identity, and for samples
+    whose factor is unknown."""
     completion_misfit: float | None
     """None for a complete far field."""
     estimated_noise_level: float
@@ -38,11 +53,30 @@ class CheckReport:
     """The data as a complete far field, with `noise_level`."""
     doubts: tuple[Doubt, ...] = field(repr=False, default=())
     """The warnings, each with its code."""
+    notes: tuple[str, ...] = ()
+    """What was done to the data that is no reason for doubt."""
+    bad_samples: Booleans | None = field(repr=False, compare=False, default=None)
+    """Those that were left out, by receiver and source. The figures are of the others."""
+    _sampling: Sampling | None = field(repr=False, compare=False, default=None)
 
     @property
     def region(self) -> tuple[float, ...]:
         """The square or cube around that ball."""
         return (-self.radius, self.radius) * self.dimension
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the antennas with the region, and the samples' magnitude and phase."""
+        return plot_reports([self], path)
+
+    def _verdict(self) -> list[str]:
+        defects = {"reciprocity": self.reciprocity_defect or 0, "unitarity": self.unitarity_defect}
+        name = max(defects, key=lambda key: defects[key])
+        if self.warnings or defects[name] < _LARGE_DEFECT:
+            return [f"warning: {text}" for text in self.warnings] or ["no problems found"]
+        return [
+            f"no mistake was identified, but the {name} defect is large: noise, gaps, absorption or"
+            " the calibration may cause it"
+        ]
 
     def __str__(self) -> str:
         def share(value: float | None) -> str:
@@ -56,7 +90,9 @@ class CheckReport:
             f" {self.missing} missing",
             "wave number k": f"{self.k:.6g}",
             "reciprocity defect": share(self.reciprocity_defect),
-            "unitarity defect": share(None if self.k.imag else self.unitarity_defect),
+            "unitarity defect": share(
+                self.unitarity_defect if self.far_field.factor_known and not self.k.imag else None
+            ),
             "estimated noise level": f"{self.estimated_noise_level:.3g}",
             "noise level used": f"{self.noise_level:.3g}",
             "scatterer radius": f"{self.radius:.3g}",
@@ -65,25 +101,51 @@ class CheckReport:
         if self.completion_misfit is not None:
             rows["far-field fit misfit"] = share(self.completion_misfit)
         lines = [f"{name:<23}{value}" for name, value in rows.items()]
-        return "\n".join(
-            lines + ([f"warning: {text}" for text in self.warnings] or ["no problems found"])
-        )
+        return "\n".join(lines + [f"note: {text}" for text in self.notes] + self._verdict())
 
 
+def plot_reports(reports: Sequence[CheckReport], path: PathLike | None) -> "Figure":
+    samplings = [report._sampling for report in reports if report._sampling]
+    if not samplings:
+        raise InputError("only a report that `check` made has samples to draw")
+    return plot_samples(samplings, path)
+
+
+@overload
 def check(
     data: Data, grid: Grid | None = None, *, sign: float = 1, progress: Progress = None
-) -> CheckReport:
+) -> CheckReport: ...
+@overload
+def check(
+    data: list[Data], grid: Grid | None = None, *, sign: float = 1, progress: Progress = None
+) -> list[CheckReport]: ...
+def check(
+    data: Data | list[Data], grid: Grid | None = None, *, sign: float = 1, progress: Progress = None
+) -> CheckReport | list[CheckReport]:
     """Sizes, defects, noise, the scatterer's radius, and likely mistakes with their cures.
 
     Near-field and incomplete data are first completed, on the grid's region if one is given.
-    `sign` is that of the contrast: it tells conjugated data from a flipped sign.
+    `sign` is that of the contrast: it tells conjugated data from a flipped sign. A list of
+    data gives a list of reports.
     """
+    if isinstance(data, list):
+        return [check(as_data(item), grid, sign=sign, progress=progress) for item in data]
     with reporting(progress) as report:
         found = _core.check(
             as_data(data)._measurement(), native_grid(grid), real_number(sign, "sign"), report
         )
     far_field = FarField._wrap(found.far_field, data)
     doubts = (*data._doubts, *as_doubts(found.doubts))
+    bad = np.array(found.bad_samples)
+    sampling = Sampling(
+        data.k,
+        data._values,
+        bad,
+        (data._receivers, data._far_receivers),
+        (data._sources, data._far_sources),
+        grid.region if grid else (-found.radius, found.radius) * data.dimension,
+        grid is None,
+    )
     return CheckReport(
         k=data.k,
         dimension=data.dimension,
@@ -100,4 +162,7 @@ def check(
         warnings=tuple(doubt.text for doubt in doubts),
         far_field=far_field,
         doubts=doubts,
+        notes=data._notes,
+        bad_samples=bad,
+        _sampling=sampling,
     )

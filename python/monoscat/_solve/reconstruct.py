@@ -203,5 +203,7 @@ def reconstruct(
         tolerance=tolerance if native.convex and solver == "native" else None,
         status=cvxpy.status if native.convex else None,
         scene=series[0].scene,
+        factors=tuple(native.factors) or None,
+        notes=tuple(dict.fromkeys(note for item in series for note in item._notes)) or None,
         polarization="te" if any(item.polarization == "te" for item in series) else None,
     )

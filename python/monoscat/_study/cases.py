@@ -27,7 +27,8 @@ from .._files.input import naming, read_toml, require_keys
 from .._files.output import PathLike
 from .._files.scene import load_scene, scene_arrays, scene_from_table
 from .._model.data import Data, FarField
-from .._read.load import LoadOptions, load
+from .._read.load import load
+from .._read.options import LoadOptions
 from .._scene.geometry import Grid
 from .._scene.scene import Scene, contrast_image, outermost_first
 from .._solve.reconstruct import METHODS
@@ -100,6 +101,8 @@ class Subject:
             "absorbing": self.absorbing is True,
             "lossless": self.absorbing is False,
             "te": self.polarization == "te",
+            "fitted_factor": not all(data.factor_known for data in self.data),
+            "all_samples": any(data.keep_bad_samples for data in self.data),
         }
         return json.dumps([digest.hexdigest(), *settings, *filter(flags.get, flags)])
 

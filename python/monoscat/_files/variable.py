@@ -1,0 +1,83 @@
+"""An array in a file. Its shape is known before it is read."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._base.errors import InputError
+
+MAX_ARRAY_BYTES = 2**26
+# For the samples of an experiment, which may have an axis of times or frequencies.
+MAX_RECORDING_BYTES = 2**30
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    fetch: Callable[[], NDArray[Any]]
+
+    @classmethod
+    def holding(cls, name: str, values: ArrayLike) -> Self:
+        array = np.asarray(values)
+        return cls(name, array.shape, array.dtype, lambda: array)
+
+    @classmethod
+    def unreadable(cls, name: str, reason: str = "is not an array of numbers") -> Self:
+        def refuse() -> NoReturn:
+            raise InputError(f"{name} {reason}")
+
+        return cls(name, (), np.dtype(object), refuse)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.dtype.kind in "iufc"
+
+    def read(self, most_bytes: int = MAX_ARRAY_BYTES) -> NDArray[Any]:
+        if self.size * max(self.dtype.itemsize, 1) > most_bytes:
+            raise InputError(
+                f"{self.name} has shape {self.shape},"
+                f" past the limit of {most_bytes // 2**20} MiB an array"
+            )
+        return self.fetch()
+
+
+Variables = dict[str, Variable]
+"""The members of a struct or a group are named 'struct.member'."""
+
+
+def holding(arrays: dict[str, Any]) -> Variables:
+    return {name: Variable.holding(name, values) for name, values in arrays.items()}
+
+
+def last_name(name: str) -> str:
+    return name.lower().rpartition(".")[2]
+
+
+def list_names(variables: Variables) -> str:
+    names = [name for name in variables if name != "format_version"]
+    return ", ".join(names[:40]) + ", ..." * (len(names) > 40) or "nothing numeric"
+
+
+def find_variable(variables: Variables, name: str) -> Variable:
+    """By its name; or else in any letter case; or else by the end of its name."""
+    wanted = name.lower().replace("/", ".").lstrip(".")
+    found = (
+        [key for key in variables if key == name]
+        or [key for key in variables if key.lower() == wanted]
+        or [key for key in variables if key.lower().endswith(f".{wanted}")]
+    )
+    if len(found) > 1:
+        raise InputError(f"the variable '{name}' could be any of {', '.join(found)}")
+    if not found:
+        raise InputError(f"there is no variable '{name}': it has {list_names(variables)}")
+    return variables[found[0]]
