@@ -80,7 +80,7 @@ def read_classic(path: str, answer: Answer) -> None:
     file: Any
     with open(path, "rb") as file:
         # One by one, so that an object which SciPy cannot list hides no other variable.
-        parts = varmats_from_mat(file) if matfile_version(file)[0] else [("all", file)]
+        parts: Any = varmats_from_mat(file) if matfile_version(file)[0] else [("all", file)]
         for label, part in parts:
             if label in ("", "None"):
                 continue

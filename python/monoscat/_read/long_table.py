@@ -93,8 +93,7 @@ def far_field_variables(
         elif not np.isclose(samples[row], samples[earlier], 1e-12, 0, equal_nan=True):
             raise InputError(
                 f"lines {table.lines[earlier]} and {table.lines[row]} give different values for"
-                " the same"
-                " angles: keep one frequency and one measurement a file"
+                " the same angles: keep one frequency and one measurement a file"
             )
     if dropped:
         warn_of_full_turn()

@@ -33,6 +33,7 @@ from .._solve.reconstruct import reconstruct, uses_linearization
 from .._solve.simulate import simulate
 from .cases import Case, read_cases
 from .plot import plot_study
+from .start_probe import require_workers_start
 from .table import StudyRow, read_table, write_table
 
 Outcomes = Generator[list[tuple[Case, StudyRow | BaseException]], None, None]
@@ -221,6 +222,8 @@ def study(
     workers = (
         _core.thread_count() if workers is None else whole_number(workers, "workers", most=1024)
     )
+    if scheduler is None and (executor is None or isinstance(executor, ProcessPoolExecutor)):
+        require_workers_start(getattr(executor, "_mp_context", multiprocessing))
     cases = read_cases(path)
     picture = Path(output).with_suffix(".png") if plot is None else plot
     figure_format(picture)

@@ -23,6 +23,11 @@ constexpr double sharpest_turn = 8, fewest_nodes = 12;
 /// The nodes times the narrowest parameter gap. With fewer, the error does not yet fall with the
 /// nodes, so two counts can agree and both be wrong. With these, the least growth halves it.
 constexpr double gap_nodes = 4.5;
+/// The error then falls as exp(-nodes gap). A scene is given up if even this multiple of that rate
+/// would not reach the tolerance.
+constexpr double hopeful_rate = 1.4;
+/// The last step must gain this factor of nodes, to measure the error.
+constexpr double last_growth = 1.1;
 
 void require_scene(const std::vector<Scatterer>& scene, const Measurement& experiment,
                    const NystromSettings& settings) {
@@ -111,19 +116,21 @@ Index first_node_count(const Interface& interface, double tolerance) {
                                                   turn_nodes * std::min(turning, sharpest_turn))));
 }
 
-/// `nodes`, or more if the curve is thin or close to another one or to an antenna.
-Index nodes_for_gaps(const Layout& layout, const Measurement& experiment, const Curve& curve,
-                     Index nodes) {
-  const double fastest = std::sqrt(curve.sample(outline_size(curve), 1).cwiseAbs2().maxCoeff());
-  double gap = std::min(parameter_gap(curve), gap_nodes / as_real(nodes));
-  gap = antenna_distance(curve, experiment, gap * fastest) / fastest;
+double top_speed(const Curve& curve) {
+  return std::sqrt(curve.sample(outline_size(curve), 1).cwiseAbs2().maxCoeff());
+}
+
+/// The narrowest parameter gap to itself or to another curve, where that is below `widest`.
+double gap_to_curves(const Layout& layout, const Curve& curve, double widest) {
+  const double fastest = top_speed(curve);
+  double gap = std::min(parameter_gap(curve), widest);
   for (const Interface& interface : layout.interfaces) {
     const Curve& other = *interface.curve;
     const double apart =
         std::abs(other.center() - curve.center()) - other.radius() - curve.radius();
     if (&other != &curve && apart < gap * fastest) gap = std::min(gap, parameter_gap(curve, other));
   }
-  return std::max(nodes, even_count(gap_nodes / std::max(gap, 1e-9) - 1));
+  return gap;
 }
 
 /// How far the boundary values are from resolved, judged by one incident wave.
@@ -142,6 +149,10 @@ struct Attempt {
   double unit = 1;
   /// The relative change from the attempt before.
   double error = 0;
+
+  bool is_among_worst(Index curve) const {
+    return tails[curve] > 1e-3 * *std::max_element(tails.begin(), tails.end());
+  }
 };
 
 Index total(const std::vector<Index>& nodes) {
@@ -153,10 +164,21 @@ Index total(const std::vector<Index>& nodes) {
 std::vector<Index> more_nodes(const Attempt& attempt, bool far_off, double room) {
   std::vector<Index> nodes = attempt.nodes;
   for (Index i = 0; i < length(nodes); ++i) {
-    const bool worst = far_off && attempt.tails[i] > 1e-3 * *std::max_element(attempt.tails.begin(),
-                                                                              attempt.tails.end());
+    const bool worst = far_off && attempt.is_among_worst(i);
     nodes[i] = even_count(as_real(nodes[i]) * std::min(worst ? fast_growth : least_growth, room));
   }
+  return nodes;
+}
+
+/// The fewest that could lower the attempt's error by this factor. `gaps` has the parameter gap of
+/// each curve whose nodes that gap has set, and else 0.
+double least_nodes(const Attempt& attempt, const std::vector<double>& gaps, double factor) {
+  double nodes = as_real(total(attempt.nodes));
+  const auto worst = std::max_element(attempt.tails.begin(), attempt.tails.end());
+  if (gaps[worst - attempt.tails.begin()] == 0) return nodes;
+  for (Index i = 0; i < length(gaps); ++i)
+    if (gaps[i] > 0 && attempt.is_among_worst(i))
+      nodes += std::log(factor) / (hopeful_rate * gaps[i]);
   return nodes;
 }
 
@@ -186,9 +208,16 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
   require(total(fine.nodes) <= settings.max_nodes, "the scene needs at least ", total(fine.nodes),
           " nodes at this wave number and tolerance, past the limit of ", settings.max_nodes,
           " (max_nodes)");
-  for (Index i = 0; i < length(coarse.nodes); ++i)
-    coarse.nodes[i] =
-        nodes_for_gaps(layout, experiment, *layout.interfaces[i].curve, coarse.nodes[i]);
+  std::vector<double> gaps;
+  for (Index i = 0; i < length(coarse.nodes); ++i) {
+    const Curve& curve = *layout.interfaces[i].curve;
+    const double widest = gap_nodes / as_real(coarse.nodes[i]),
+                 gap = std::max(gap_to_curves(layout, curve, widest), 1e-9),
+                 fastest = top_speed(curve),
+                 least = antenna_distance(curve, experiment, gap * fastest) / fastest;
+    gaps.push_back(gap < widest / 2 ? gap : 0);
+    coarse.nodes[i] = std::max(coarse.nodes[i], even_count(gap_nodes / std::max(least, 1e-9) - 1));
+  }
   fine.nodes = more_nodes(coarse, false, infinity);
   if (total(fine.nodes) > settings.max_nodes)
     throw SolverError(message("the tolerance ", settings.tolerance,
@@ -215,11 +244,15 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
                                 ": raise the tolerance"));
     const double room =
         as_real(settings.max_nodes - 2 * length(scene)) / as_real(total(fine.nodes));
-    if (room < 1.1)
-      throw SolverError(message(
-          "the tolerance ", settings.tolerance, " was not reached: the error is about ", fine.error,
-          " with ", total(fine.nodes), " nodes, and the limit is ", settings.max_nodes,
-          ". Curves that nearly touch or turn sharply need many; raise the tolerance"));
+    if (room < last_growth ||
+        last_growth * least_nodes(coarse, gaps, fine.error / settings.tolerance) >
+            as_real(settings.max_nodes))
+      throw SolverError(
+          message("the tolerance ", settings.tolerance, " was not reached: the error is about ",
+                  fine.error, " with ", total(fine.nodes),
+                  " nodes, and falls too slowly for the limit of ", settings.max_nodes,
+                  " (max_nodes). Curves that nearly touch or turn sharply need many: raise the "
+                  "tolerance, widen the gap, or describe the scene as a Medium"));
     report_progress("boundary equations", std::log(fine.error) / std::log(settings.tolerance));
     coarse = std::move(fine);
     fine = {more_nodes(coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
