@@ -20,6 +20,8 @@ constexpr double peak_ratio = 5, peak_share = 0.1;
 constexpr double close_misfit = 0.04, hopeless_misfit = 0.5;
 /// An enclosure is too small if a wider one lowers the noise by this factor.
 constexpr double telling_gain = 1.3;
+/// Where no wider one can be tested, leaving out the samples must lower the noise by this factor.
+constexpr double gross_gain = 2;
 /// A region that the caller gave is widened so many times at most.
 constexpr int given_widenings = 2;
 /// Of a complete far field. More bad samples than this are not filled in.
@@ -44,6 +46,12 @@ bool looks_clean(const FarField& data, bool energy_balance) {
   return !has_peak(excess, f);
 }
 
+/// Whether the finding stands against the fit of a wider enclosure.
+bool outlasts(const Outliers& found, const SymmetricFit& wider) {
+  return wider.saturated ? found.first_noise > gross_gain * found.fit.noise
+                         : found.fit.noise < telling_gain * wider.noise;
+}
+
 /// An enclosure that misses part of the scatterer makes good samples look bad.
 std::optional<Outliers> search(const Measurement& data, const std::optional<Enclosure>& given) {
   std::optional<OutgoingWaves> waves(
@@ -52,11 +60,11 @@ std::optional<Outliers> search(const Measurement& data, const std::optional<Encl
   for (int step = 0;; ++step) {
     const Outliers found = find_outliers(data, *waves);
     const bool fits = found.fit.misfit < hopeless_misfit;
+    if (given && found.fit.saturated) return search(data, std::nullopt);
     if (!found.marked.any() && (given || found.fit.misfit < close_misfit)) return std::nullopt;
     const bool at_end = given && step == given_widenings;
     waves = at_end ? std::nullopt : widened(data, *waves);
-    if (!waves || (fits && telling_gain * fit_without(waves->problem(data), found.marked).noise >
-                               found.fit.noise))
+    if (!waves || (fits && outlasts(found, fit_without(waves->problem(data), found.marked))))
       return fits && found.marked.any() ? std::optional(found) : std::nullopt;
   }
 }

@@ -139,7 +139,8 @@ std::optional<Doubt> judge_wave_fit(double misfit) {
   return Doubt{doubt_codes::samples_unexplained,
                message("no scatterer in the region fits the samples: the far-field fit misses by ",
                        percent(misfit),
-                       ". Check k, the units, the region and the antennas' positions")};
+                       ". Unless they are that noisy, check k, the units, the region and the "
+                       "antennas' positions")};
 }
 
 double scatterer_radius(const Reading& reading) {

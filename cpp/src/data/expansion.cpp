@@ -26,6 +26,8 @@ Index order_limit(const Measurement& data, Accuracy accuracy) {
 constexpr double widening = 1.4;
 /// A disk is too small if it leaves this many times the least noise.
 constexpr double excess_noise = 1.5;
+/// A wider one must gain this factor. Ever wider ones gain a little, by filling gaps with less.
+constexpr double clear_gain = 1.3;
 /// The search ends at a fit that is exact; or at one that is fair, two widenings past the best.
 constexpr double exact_misfit = 1e-6, fair_misfit = 0.4, overshoot = 1.9;
 
@@ -47,21 +49,29 @@ double far_field_error(const Measurement& data, const Expansion& expansion) {
   return far_field.noise_level() + defects.gain + expansion.fit.misfit * defects.size;
 }
 
+bool has_settled(const std::vector<Expansion>& tried, Index step) {
+  return step > 0 && tried[step].fit.misfit < fair_misfit &&
+         tried[step - 1].fit.noise < clear_gain * tried[step].fit.noise;
+}
+
 Expansion expand_about_origin(const Measurement& data) {
   std::vector<Expansion> tried;
   std::vector<double> errors;
   std::optional<OutgoingWaves> waves(std::in_place, data,
                                      Enclosure{Vector::Zero(dimension_of(data)), 1 / data.k});
   double least_noise = infinity;
+  Index best = -1;
   for (int step = 0;; ++step) {
     const double radius = waves->enclosure().radius;
     const Expansion& last = tried.emplace_back(expand_in(data, *waves, Accuracy::rough));
     errors.push_back(far_field_error(data, last));
+    // Once the noise has settled, a fit that passes through it is no sign of a wider scatterer.
+    if (last.fit.saturated && has_settled(tried, step - 1)) return tried[best];
     least_noise = std::min(least_noise, last.fit.noise);
-    Index best = -1;
+    best = -1;
     for (Index i = 0; i <= step; ++i)
       if (!(tried[i].fit.noise > excess_noise * least_noise) &&
-          (best < 0 || errors[i] < errors[best]))
+          (best < 0 || clear_gain * errors[i] < errors[best]))
         best = i;
     const bool well_past =
         last.fit.misfit < fair_misfit && radius > overshoot * tried[best].waves.enclosure().radius;

@@ -1,5 +1,6 @@
 #include "data/mistakes.hpp"
 
+#include "data/aperture.hpp"
 #include "data/radius.hpp"
 #include "data/samples.hpp"
 #include "linalg/dense.hpp"
@@ -132,9 +133,9 @@ std::vector<Conventions> with_factors(Conventions layout, const Reading& arrange
 }
 
 /// The simplest first.
-std::vector<Conventions> layouts_for(const Measurement& data) {
+std::vector<Conventions> layouts_for(const Measurement& data, bool keep_order) {
   std::vector<Conventions> layouts;
-  for (int choice = 0; choice < 24; ++choice)
+  for (int choice = 0; choice < (keep_order ? 2 : 24); ++choice)
     layouts.push_back({choice % 2 == 1, Normalization::native, 1, choice / 2 % 2 == 1,
                        choice / 4 % 2 == 1, choice >= 8, false,
                        choice >= 16 ? -360 / as_real(data.values.rows()) : 0});
@@ -149,8 +150,11 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
           ? given.expansion->waves.enclosure()
           : Enclosure{Vector::Zero(dimension_of(data)),
                       estimate_radius(given.far_field, given.defects.reciprocity.value_or(0))};
+  // From a limited aperture, only the misfit can speak for another order of the samples.
+  const bool keep_order = given.expansion && given.expansion->fit.misfit < suspect_completion &&
+                          judge_aperture(data, enclosure.center);
   std::vector<Candidate> candidates;
-  for (const Conventions& layout : layouts_for(data)) {
+  for (const Conventions& layout : layouts_for(data, keep_order)) {
     try {
       const Measurement moved = convert(data, layout);
       const bool as_given = changes_of(layout).empty();

@@ -29,7 +29,7 @@ constexpr int max_rounds = 16;
 constexpr double most_outliers = 0.3;
 /// Antennas equally far apart have alike errors, from the direct wave. So the samples are sorted by
 /// that into bands: so many at most, of at least so many samples.
-constexpr Index most_bands = 32, least_band = 12;
+constexpr Index most_bands = 32, least_band = 12, band_reach = 2;
 
 /// Receivers, or sources.
 enum Side : std::uint8_t { rows, columns };
@@ -86,6 +86,7 @@ public:
 
   Outliers run() {
     const Index count = measured_.count() - zeros_.count();
+    double first_noise = 0;
     for (int round = 0;; ++round) {
       const bool too_many = as_real(count - kept().count()) > most_outliers * as_real(count);
       if (too_many || round == max_rounds) {
@@ -93,10 +94,11 @@ public:
         for (Mask& side : channels_) side.setZero();
       }
       refit();
+      if (round == 0) first_noise = fit_.noise;
       if (too_many || round == max_rounds || !set_aside_worst()) break;
     }
     take_back_confirmed();
-    Outliers found{measured_.array() && !kept().array(), {}, {}, fit_, fitted_};
+    Outliers found{measured_.array() && !kept().array(), {}, {}, fit_, fitted_, first_noise};
     for (const Side side : {rows, columns})
       for (Index i = 0; i < channels_[side].size(); ++i)
         if (channels_[side](i)) (side == rows ? found.receivers : found.sources).push_back(i);
@@ -129,6 +131,21 @@ private:
            !channels_[columns].transpose().replicate(measured_.rows(), 1).array();
   }
 
+  /// A receiver that turns with the source can spoil a whole band, so its neighbours have a vote.
+  std::vector<double> errors_of_bands(const MaskMatrix& used) const {
+    std::vector<double> own;
+    for (const std::vector<Index>& band : bands_) {
+      std::vector<double> errors;
+      for (const Index i : band)
+        if (used(i)) errors.push_back(errors_(i));
+      own.push_back(median(errors));
+    }
+    std::vector<double> voted = own;
+    for (Index i = band_reach; i + band_reach < length(own); ++i)
+      voted[i] = median({own.begin() + i - band_reach, own.begin() + i + band_reach + 1});
+    return voted;
+  }
+
   void refit() {
     const MaskMatrix used = kept();
     fit_ = fit_without(problem_, !used.array());
@@ -144,15 +161,12 @@ private:
       channel_limits_[side] =
           std::max(channel_ratio * median_of_numbers(usual[side]), channel_share * signal);
     limits_ = spike_share * fitted_.cwiseAbs().cwiseMax(signal);
-    for (const std::vector<Index>& band : bands_) {
-      std::vector<double> errors;
-      for (const Index i : band)
-        if (used(i)) errors.push_back(errors_(i));
-      const double in_band = median(errors);
-      for (const Index i : band) {
+    const std::vector<double> in_bands = errors_of_bands(used);
+    for (Index band = 0; band < length(bands_); ++band) {
+      for (const Index i : bands_[band]) {
         const double in_channels =
             std::fmax(usual[rows](i % used.rows()), usual[columns](i / used.rows()));
-        limits_(i) = std::max(limits_(i), spike_ratio * std::fmax(in_band, in_channels));
+        limits_(i) = std::max(limits_(i), spike_ratio * std::fmax(in_bands[band], in_channels));
       }
     }
   }

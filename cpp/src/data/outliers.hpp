@@ -14,6 +14,8 @@ struct Outliers {
   SymmetricFit fit;
   /// What that fit gives at every sample.
   ComplexMatrix fitted;
+  /// That of a fit to all samples.
+  double first_noise = 0;
 };
 
 /// The samples must have no weights. Nothing is marked if too much would be.

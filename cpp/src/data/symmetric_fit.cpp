@@ -27,6 +27,8 @@ constexpr int max_ridges = 8;
 /// statistical error of the noise; or after so many for one ridge.
 constexpr double least_gain = 1e-5;
 constexpr int max_steps = 150;
+/// Of the samples' degrees of freedom.
+constexpr double saturating_share = 0.9;
 
 ComplexMatrix predict(const SymmetricProblem& problem, const ComplexMatrix& coefficients) {
   return complex_product(complex_product(problem.receivers, coefficients),
@@ -51,6 +53,7 @@ SymmetricFit choose_ridge(const SymmetricProblem& problem, double scale, const c
     const double residual = fit.residual.norm();
     fit.misfit = residual / problem.samples.norm();
     fit.noise = residual / std::sqrt(std::max(problem.measured.sum() - fit.used, 1.0));
+    fit.saturated = fit.used > saturating_share * problem.measured.sum();
     const double energy =
         std::max(fit.coefficients.squaredNorm(), std::numeric_limits<double>::min());
     const double wanted = std::clamp(square(fit.noise) * fit.used / energy, least_ridge * scale,

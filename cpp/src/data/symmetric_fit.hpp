@@ -28,6 +28,8 @@ struct SymmetricFit {
   Matrix variances;
   /// fitted - samples.
   ComplexMatrix residual = {};
+  /// Whether it takes so many that it would pass through any errors, and hide them.
+  bool saturated = false;
 };
 
 /// By Cholesky's method, at the sixth power of the size of X.

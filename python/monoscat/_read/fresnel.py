@@ -73,7 +73,8 @@ def _calibrated(
     else:
         raise InputError(
             f"its {len(rows)} rows at {gigahertz:g} GHz match neither the 2001 nor the 2005"
-            " set-up of the Institut Fresnel: it is truncated or lacks rows, or is of another experiment"
+            " set-up of the Institut Fresnel: it is truncated or lacks rows, or is of"
+            " another experiment"
         )
 
     def placed(column: int) -> Complexes:
