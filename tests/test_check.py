@@ -128,3 +128,31 @@ def test_the_absorbing_reference_disk(shared):
     report = ms.check(ms.load(shared / "inputs/absorbing_disk.npz"))
     assert "--scale" not in str(report)
     assert [doubt.code for doubt in report.doubts] == ["absorbing_scatterer"]
+
+
+@pytest.mark.parametrize("order", [np.s_[::-1], -np.arange(32)], ids=["reversed", "clockwise"])
+def test_clockwise_receivers_are_named_with_their_cure(cli, order):
+    data = ms.simulate(ms.example_scene(), 1, 32).with_noise(0.01)
+    np.savez("data.npz", u_inf=data.u_inf[order], k=1)
+    flags = cli("check data.npz")[1].split("loading them with ")[1].split(" lowers")[0]
+    assert flags.startswith("--clockwise-receivers")
+    assert "no problems found" in cli(f"check data.npz {flags}")[1]
+
+
+def test_real_parts_alone_are_named(clean):
+    report = ms.check(ms.FarField(clean.u_inf.real, clean.k))
+    assert [doubt.code for doubt in report.doubts] == ["real_samples"]
+
+
+def test_an_odd_number_of_directions_shows_the_time_convention():
+    data = ms.simulate(ms.example_scene(), 1, 21).with_noise(0.01)
+    assert "--conjugate" in ms.check(ms.FarField(data.u_inf.conj(), 1)).warnings[0]
+
+
+def test_exact_data_in_a_forward_cone_are_not_blamed_on_their_units():
+    scene = [ms.Scatterer(ms.Disk((x, 1), 1), 0.2) for x in (-4, 4)]
+    u_inf = ms.simulate(scene, 9, 72, tolerance=1e-6).u_inf
+    angles = np.arange(72) * np.pi / 36
+    cone = np.where(np.cos(np.subtract.outer(angles, angles)) > 0.5, u_inf, np.nan)
+    codes = {doubt.code for doubt in ms.check(ms.FarField(cone, 9)).doubts}
+    assert codes - {"scatterer_undersampled"} == {"limited_aperture"}

@@ -112,3 +112,9 @@ def test_bad_programs_name_their_cause(small):
             ms.ConvexProgram(plan, *arguments)
     with pytest.raises(ms.InputError, match="cvxpy solver"):
         ms.reconstruct(*small, 1, solver="cvxpy", cvxpy_solver="none")
+
+
+def test_clarabel_is_refused_where_it_would_pass_the_memory_limit():
+    data = ms.simulate(ms.example_scene(), 0.5, 54).with_noise(0.01)
+    with pytest.raises(ms.InputError, match=r"4 GB.*SCS"):
+        ms.reconstruct(data, ms.Grid((-5, 5, -5, 5), 4), 1, solver="cvxpy")

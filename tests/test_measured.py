@@ -172,3 +172,11 @@ def test_another_groups_simulations(shared):
         )
         >= 0.85
     )
+
+
+def test_the_offset_of_the_2001_receivers_is_told_and_can_be_set(shared):
+    path = shared / "measured/dielTM_dec8f.txt"
+    for given, degrees in ((None, 2), (0, 0), (-1.5, -1.5)):
+        data = ms.load(path, frequency=2e9, receiver_offset_degrees=given)
+        assert np.angle(data.receivers[0] @ [1, 1j], deg=True) == pytest.approx(degrees)
+        assert ("--receiver-offset-degrees" in str(ms.check(data))) == (given is None)

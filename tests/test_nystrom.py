@@ -185,3 +185,16 @@ def test_noise_has_the_stated_norm_and_follows_its_seed():
     assert noisy.noise_level == 0.05
     assert np.array_equal(noisy.u_inf, exact.with_noise(0.05, seed=3).u_inf)
     assert not np.array_equal(noisy.u_inf, exact.with_noise(0.05, seed=4).u_inf)
+
+
+def test_a_hopeless_gap_is_given_up_after_the_first_solves():
+    scene = [ms.Scatterer(ms.Disk((x, 0), 1), 1) for x in (-1.02, 1.02)]
+    with pytest.raises(ms.SolverError, match=r"with 2\d\d nodes.*limit of 800"):
+        ms.solve_nystrom(scene, 1, max_nodes=800)
+
+
+@pytest.mark.parametrize("shift", [0, 20])
+def test_an_open_curve_draws_a_warning(shift):
+    points = np.roll(ms.Kite().outline(80)[:60], shift, axis=0)
+    with pytest.warns(ms.MonoscatWarning, match="the curve is open"):
+        ms.Curve(points)

@@ -170,3 +170,22 @@ def test_other_tables_are_never_overwritten(study):
 def test_bad_studies_name_their_cause(study, old, new, cause):
     with pytest.raises(ms.InputError, match=cause):
         study(STUDY.replace(old, new))
+
+
+@pytest.mark.parametrize("method", ["forkserver", "spawn"])
+@pytest.mark.parametrize("guard", ["True", '__name__ == "__main__"'])
+def test_a_script_without_its_guard_gets_one_message(tmp_path, method, guard):
+    (tmp_path / "study.toml").write_text(STUDY.replace("[0.01, 0.1]", "[0.01]"))
+    (tmp_path / "script.py").write_text(
+        "import multiprocessing, monoscat\n"
+        f"multiprocessing.set_start_method({method!r}, force=True)\n"
+        f"if {guard}:\n    print(len(monoscat.study('study.toml', 'table.csv', workers=1)))\n"
+    )
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    if guard == "True":
+        assert done.stderr.count("Traceback") == 1
+        assert '__name__ == "__main__"' in done.stderr.splitlines()[-1]
+    else:
+        assert done.stdout == "4\n", done.stderr

@@ -64,7 +64,7 @@ std::optional<Outliers> search(const Measurement& data, const std::optional<Encl
     if (!found.marked.any() && (given || found.fit.misfit < close_misfit)) return std::nullopt;
     const bool at_end = given && step == given_widenings;
     waves = at_end ? std::nullopt : widened(data, *waves);
-    if (!waves || (fits && outlasts(found, fit_without(waves->problem(data), found.marked))))
+    if (!waves || (fits && outlasts(found, fit_without(waves->problem(data), found.set_aside))))
       return fits && found.marked.any() ? std::optional(found) : std::nullopt;
   }
 }

@@ -94,10 +94,12 @@ Doubt absorption_doubt(const Reading& reading) {
 }
 
 /// For defects that no known mistake explains.
-std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise) {
+std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise, bool all_around) {
   const Defects& defects = reading.defects;
   if (reading.expansion) {
     if (auto doubt = judge_wave_fit(reading.expansion->fit.misfit)) return doubt;
+    // Else too much was filled in to balance the energy.
+    if (!all_around) return std::nullopt;
     if (defects.gain > completed_gain * defects.size + completed_gain_errors * noise.estimated)
       return energy_doubt(defects.gain / defects.size);
     const double errors = noise.estimated + completed_loss_misfits / energy_noise_ratio *
@@ -176,7 +178,7 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
     if (aperture) report.doubts.push_back(*aperture);
     return report;
   }
-  std::optional<Doubt> physics = judge_physics(reading, noise);
+  std::optional<Doubt> physics = judge_physics(reading, noise, !aperture);
   if (physics) physics->text += mistake.alternative;
   for (const auto& doubt :
        {physics, judge_noise_level(level, noise, defects.size), aperture,

@@ -255,9 +255,23 @@ Doubt advice(const Candidate& cured, double present, double sign, const std::str
   return {doubt_codes::wrong_convention, text + more};
 }
 
+constexpr const char* then_absorbs = ". The scatterer then absorbs";
+
 std::string second_reading(const Conventions& cure) {
   return message(". If you know that it does not absorb, the data have a wrong factor: ",
                  flags_of(cure), " would fit them too");
+}
+
+/// A cure of completed data may leave them losing energy, where another would not.
+Doubt advise_completed(const Candidate& cured, std::vector<Candidate> candidates, double present,
+                       double sign) {
+  for (Candidate& each : candidates) each.defect = lossless_defect(each.defects, *each.arranged);
+  const std::optional<Candidate> lossless =
+      choose(candidates, lossless_defect(cured.defects, *cured.arranged), slack, sign);
+  if (!lossless) return advice(cured, present, sign);
+  if (keeps_size(lossless->cure) || is_telling(*lossless, present))
+    return advice(*lossless, present, sign);
+  return advice(cured, present, sign, then_absorbs + second_reading(lossless->cure));
 }
 
 /// For completed data that only lose energy, as too small a factor also makes them do.
@@ -284,7 +298,7 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign)
           : candidates_for(data, given, hopeless_share * present);
   if (given.expansion) {
     if (const auto cured = choose(candidates, present, completed_slack, sign))
-      return {advice(*cured, present, sign), ""};
+      return {advise_completed(*cured, candidates, present, sign), ""};
     return has_energy_balance(data) ? find_small_factor(given, sign) : Mistake();
   }
   const double noise = given.defects.reciprocity.value_or(0);
@@ -300,7 +314,7 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign)
   }
   const double gained = std::max(given.defects.gain, noise) / given.defects.size;
   if (const auto absorbing = choose(as_absorbing(candidates), gained, absorbing_slack, sign))
-    return {advice(*absorbing, gained, sign, ". The scatterer then absorbs" + alternative), ""};
+    return {advice(*absorbing, gained, sign, then_absorbs + alternative), ""};
   if (lossless && !passive) return {advice(*lossless, present, sign), ""};
   return {std::nullopt, alternative};
 }

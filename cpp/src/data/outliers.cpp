@@ -97,8 +97,10 @@ public:
       if (round == 0) first_noise = fit_.noise;
       if (too_many || round == max_rounds || !set_aside_worst()) break;
     }
+    const MaskMatrix set_aside = !kept().array();
     take_back_confirmed();
-    Outliers found{measured_.array() && !kept().array(), {}, {}, fit_, fitted_, first_noise};
+    Outliers found{
+        measured_.array() && !kept().array(), {}, {}, set_aside, fit_, fitted_, first_noise};
     for (const Side side : {rows, columns})
       for (Index i = 0; i < channels_[side].size(); ++i)
         if (channels_[side](i)) (side == rows ? found.receivers : found.sources).push_back(i);
@@ -141,8 +143,10 @@ private:
       own.push_back(median(errors));
     }
     std::vector<double> voted = own;
-    for (Index i = band_reach; i + band_reach < length(own); ++i)
-      voted[i] = median({own.begin() + i - band_reach, own.begin() + i + band_reach + 1});
+    // The last bands, of the nearest antennas, may truly have far larger errors.
+    for (Index i = 0; i + band_reach < length(own); ++i)
+      voted[i] = median(
+          {own.begin() + std::max<Index>(i - band_reach, 0), own.begin() + i + band_reach + 1});
     return voted;
   }
 
@@ -191,14 +195,15 @@ private:
   }
 
   void take_back_confirmed() {
+    const Matrix zeros = zeros_.cast<double>();
+    const MaskMatrix nonzero = measured_.array() && !zeros_.array();
     // Zeros stand for what was not measured, unless the signal is too weak to tell.
     if (zeros_.select(errors_, 0).matrix().norm() <=
         channel_ratio * fit_.noise * std::sqrt(as_real(zeros_.count())))
       zeros_.setZero();
     const MaskMatrix live = measured_.array() && !zeros_.array();
     for (const Side side : {rows, columns}) {
-      const Vector silent = medians(zeros_.cast<double>(), measured_, side),
-                   heard = medians(sizes_, live, side);
+      const Vector silent = medians(zeros, measured_, side), heard = medians(sizes_, nonzero, side);
       channels_[side] = (channels_[side].array() && excess_of_channels(live, side).array() > 0) ||
                         (silent.array() == 1 && heard.array().isNaN());
     }

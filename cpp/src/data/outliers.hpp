@@ -10,7 +10,9 @@ struct Outliers {
   MaskMatrix marked;
   /// The antennas whose samples are all marked.
   std::vector<Index> receivers, sources;
-  /// Of the unmarked samples.
+  /// The marked samples, and any that were suspected and then confirmed.
+  MaskMatrix set_aside;
+  /// Of the others.
   SymmetricFit fit;
   /// What that fit gives at every sample.
   ComplexMatrix fitted;

@@ -199,10 +199,11 @@ Factors settle(const Attempt& found) {
   const bool loose =
       at_least && (level > rival_level || !chosen.is_clearly_better(least.with_level(rival_level)));
   if (!loose) return {(level < 1 ? chosen : found).factors(), std::nullopt};
-  return {chosen.factors(),
-          undetermined("the scatterer is too weak for the samples to tell their unknown factor "
-                       "from its contrast, so "
-                       "the image shows its shape, with values that come from q_min")};
+  return {
+      chosen.factors(),
+      undetermined(
+          "the samples hardly tell their unknown factor from the contrast, as with a weak or an "
+          "absorbing scatterer. The image shows the shape, with values that come from q_min")};
 }
 
 } // namespace

@@ -79,10 +79,16 @@ class Recording:
         return np.array([weights @ traces for traces in self.values.swapaxes(0, 1)])
 
 
+def _short(value: float) -> str:
+    """With an exponent that is a multiple of 3, as in 600e6."""
+    exponent = 3 * int(np.log10(value) // 3) if 1e3 <= value < np.inf else 0
+    return f"{value / 10.0**exponent:.9g}" + f"e{exponent}" * (exponent > 0)
+
+
 def describe_frequencies(frequencies: Floats) -> str:
     if len(frequencies) > 12:
-        return f"{len(frequencies)} from {frequencies.min():.9g} to {frequencies.max():.9g}"
-    return ", ".join(f"{value:.9g}" for value in frequencies)
+        return f"{len(frequencies)} from {_short(frequencies.min())} to {_short(frequencies.max())}"
+    return ", ".join(map(_short, frequencies))
 
 
 def _find_frequency(frequencies: Floats, hertz: float) -> int:
@@ -92,9 +98,9 @@ def _find_frequency(frequencies: Floats, hertz: float) -> int:
         if errors.min() <= _SAME_FREQUENCY * hertz / unit:
             return int(errors.argmin())
     raise InputError(
-        f"there is no frequency {hertz:.9g} Hz: the samples have"
+        f"there is no frequency {_short(hertz)} Hz: the samples have"
         f" {describe_frequencies(frequencies)}. The nearest is"
-        f" {frequencies[np.abs(frequencies - hertz).argmin()]:.9g}"
+        f" {_short(frequencies[np.abs(frequencies - hertz).argmin()])}"
     )
 
 

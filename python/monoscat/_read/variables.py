@@ -61,7 +61,8 @@ def choose_samples(variables: Variables, name: str | None) -> Variable:
     if not found:
         raise UnplacedError(
             "no u_inf, u_scattered or other complex matrix was found: it has"
-            f" {list_names(variables)}. Choose one with --variable"
+            f" {list_names(variables)}. Choose one with --variable, or describe them in an"
+            " experiment file"
         )
     return found[0]
 

@@ -14,8 +14,9 @@ from .._base.progress import Progress, reporting, run_interruptibly
 from .convex_solution import ConvexSolution, wrap_solution
 from .stages import Plan
 
-# An interior-point solver holds a dense matrix with (2 N^2)^2 entries for each cone.
 MAX_CVXPY_DIRECTIONS = 64
+# Clarabel factorises a dense matrix with (2 N^2)^2 entries for each cone, in about 500 N^4 bytes.
+MAX_CLARABEL_DIRECTIONS = 52
 MAX_CVXPY_ENTRIES = 20_000_000
 # Past this certified gap a solution is inaccurate, whatever status its solver claims.
 _LARGEST_GAP = 1e-2
@@ -111,6 +112,13 @@ class CvxpyModel:
         import cvxpy as cp
 
         one_of(str(solver).upper(), "cvxpy solver", cp.installed_solvers())
+        count = len(self._program.plan.directions)
+        if solver.upper() == "CLARABEL" and count > MAX_CLARABEL_DIRECTIONS:
+            raise InputError(
+                f"{count} directions are past the limit of {MAX_CLARABEL_DIRECTIONS} for cvxpy's"
+                " solver CLARABEL, which would need over 4 GB: use the native solver, or"
+                " --cvxpy-solver SCS"
+            )
         problem = self.problem
         with reporting(progress) as report, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")

@@ -1,0 +1,181 @@
+"""Fuzzes the file readers with Atheris. Each input must give data or an InputError.
+
+    python bench/fuzz_readers.py FOLDER [libFuzzer's flags]
+
+FOLDER keeps the corpus, and any input that fails. An input's first byte picks its suffix. Binary
+MATLAB and HDF5 files are left out: other libraries read them, in a process of their own.
+"""
+
+import io
+import random
+import re
+import sys
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+import numpy as np
+
+with atheris.instrument_imports(include=["monoscat"]):
+    import monoscat as ms
+    from monoscat._files.matlab import matlab_kind
+    from monoscat._read.guide import experiment_guide
+    from monoscat._read.options import LoadOptions
+    from monoscat._read.recording import RECORDING_KEYS
+
+SUFFIXES = (".csv", ".txt", ".mat", ".npy", ".npz", ".s3p", ".toml")
+CAPS = ("-max_total_time=900", "-timeout=20", "-rss_limit_mb=2048", "-max_len=4096")
+
+TOUCHSTONE = "# MHz S RI R 50\n" + "".join(
+    f"{f} 0 0 1 2 3 4\n 1 2 0 0 5 6 ! note\n 3 4 5 6 0 0\n" for f in (100, 200)
+)
+NUMBERED = "f (MHz),rx,tx,mag (dB),phase (deg)\n100,1,2,-3,20\n100,2,1,-3,170\n200,3,1,0,-40\n"
+RING = "[receivers]\nradius = 2\ncount = 3\nstart_degrees = 10\n"
+OCTAVE = """# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 2
+# name: u_scattered\n# type: complex matrix\n# rows: 2\n# columns: 2\n (1,2) (3,4)\n (5,6) (7,NA)\n
+# name: k\n# type: scalar\n1\n
+# name: receivers\n# type: matrix\n# ndims: 2\n 2 2\n 3\n 0\n 0\n 3\n
+# name: incident_angles\n# type: double_range\n# base, limit, increment\n0 1 1\n
+# name: polarization\n# type: string\n# elements: 1\n# length: 2\nte\n
+# name: c\n# type: cell\n# rows: 1\n# columns: 1\n# name: <cell-element>\n# type: scalar\n1\n
+"""
+TEXT_SEEDS = (
+    (".csv", 'obs (deg),inc (deg),re,im,note\n0,0,1,2,"a;\nb"\n180,0,1.5,2,\n0,180,3,4,x\n'),
+    (".csv", "Title\n\nrx;tx;mag dB;phase;k\n;;;rad;\n0;0;-3,5;1;1\n3,14;0;2;-3;1\n0;3,14;1;2;1"),
+    (".txt", "# note\n1+2i 3 - 4j\n(5+6j) nan\n"),
+    (".txt", "# Institut Fresnel\n# Polarization: TE\n1 13 2 1 2 3 4\n1 14 2 1 2 3 4\n"),
+    (".mat", OCTAVE),
+    (".s3p", TOUCHSTONE),
+    (
+        ".toml",
+        'frequency = [1e8, 2e8]\ncalibration = "reference"\n[samples]\nfile = "a.s3p"\n'
+        f'[reference]\nfile = "b.s3p"\n[host]\npermittivity = 2\nconductivity = 0.1\n{RING}'
+        "[sources]\ndegrees = [0, 90]\nradius = 3\nports = [1, 3]\n",
+    ),
+    (
+        ".toml",
+        'frequency = 0.2\ncalibration = "fit"\n[samples]\nfile = "a.npz"\nvariable = "p"\n'
+        'axes = ["receiver", "time", "source"]\ntimes = "t"\n[host]\nspeed = 1\n'
+        '[receivers]\nvariable = "xy"\nunit = "mm"\n[sources]\nplane_waves = 3\n',
+    ),
+    (
+        ".toml",
+        'k = ["1+0.1j", 2]\nscale = "2j"\nconjugate = true\nnoise_level = 0.1\ndimension = 3\n'
+        '[samples]\nfile = ["a.npz", "a.npz"]\nvariable = "u"\n'
+        "[receivers]\npoints = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n",
+    ),
+    (".toml", f'frequency = 1e8\nreceiver_offset_degrees = 2\n[samples]\nfile = "a.csv"\n{RING}'),
+    (".toml", 'k = 1\ndirections = 4\n[[scatterer]]\nshape = "disk"\nradius = 1\ncontrast = 1\n'),
+    (".toml", f"k = 1\n[medium]\nregion = [0, 1, 0, 1]\ncontrast = [[1, 2]]\n{RING}"),
+)
+ODD_VALUES = (
+    *(
+        "0",
+        "-1",
+        "2",
+        "3",
+        "0.5",
+        "1e308",
+        "1e-320",
+        "nan",
+        "inf",
+        "1025",
+        "9" * 30,
+        "1+2j",
+        "true",
+    ),
+    *('""', '"x"', '"1e999j"', "2026-01-01", "{}", "[]", "[[]]", "[0]", "[nan]", '["x"]', "[{}]"),
+    *("[[1, 2], [3]]", "[[1, 2]]", '"a.npz"', '"a.csv"', '"a.s3p"', '"p"', '"t"', '"u"', '"xy"'),
+    *('"degrees"', '"fit"', '"te"', '["time"]', '["frequency", "source"]', '["t", "xy"]'),
+)
+KEYS = (
+    *LoadOptions.__annotations__,
+    *RECORDING_KEYS,
+    *("frequency", "dimension", "host", "reference", "receivers", "sources", "ports", "unit"),
+    *("points", "degrees", "step_degrees", "directions", "plane_waves", "radius", "count"),
+)
+
+
+def mutate(given: bytes, most: int, seed: int) -> bytes:
+    """Random bytes seldom leave TOML valid, so most changes are of whole values and lines."""
+    choose = random.Random(seed)
+    lines, kind = given[1:].split(b"\n"), choose.randrange(5)
+    at, value = choose.randrange(len(lines)), choose.choice(ODD_VALUES).encode()
+    tokens = list(re.finditer(rb'"[^"]*"|[-+.\de]*\d|(?<== ).*', lines[at]))
+    if kind < 2 and tokens:
+        start, end = choose.choice(tokens).span()
+        lines[at] = lines[at][:start] + value + lines[at][end:]
+    elif kind == 2:
+        lines[at:at] = [choose.choice(KEYS).encode() + b" = " + value]
+    elif kind == 3:
+        lines[at : at + 1] = choose.choice([[], [lines[at]] * 2])
+    else:
+        return bytes(atheris.Mutate(given, most))
+    return (given[:1] + b"\n".join(lines))[:most]
+
+
+def write_named_files(folder: Path) -> None:
+    """Those that the experiment files among the seeds name."""
+    (folder / "a.s3p").write_text(TOUCHSTONE)
+    (folder / "b.s3p").write_text(TOUCHSTONE.replace("1 2", "2 2"))
+    (folder / "a.csv").write_text(NUMBERED)
+    values = np.random.default_rng(0).normal(size=(3, 16, 3))
+    np.savez(
+        folder / "a.npz", p=values, t=np.arange(16), xy=values[:, 0, :2], u=1j * values[:, 0] + 1
+    )
+
+
+def write_seeds(corpus: Path, scratch: Path) -> None:
+    data = ms.simulate(ms.example_scene(), 0.1, 4)
+    data.save(scratch / "seed.npz")
+    array = io.BytesIO()
+    np.save(array, data.u_inf)
+    seeds = [(suffix, text.encode()) for suffix, text in TEXT_SEEDS] + [
+        (".csv", TEXT_SEEDS[0][1].encode("utf-16")),
+        (".npy", array.getvalue()),
+        (".npz", (scratch / "seed.npz").read_bytes()),
+    ]
+    for index, (suffix, content) in enumerate(seeds):
+        (corpus / f"seed{index}").write_bytes(bytes([SUFFIXES.index(suffix)]) + content)
+
+
+def read_in_every_way(folder: Path, given: bytes) -> None:
+    suffix, content = SUFFIXES[sum(given[:1]) % len(SUFFIXES)], given[1:]
+    # An experiment file must name no file outside the folder.
+    escapes = (suffix == ".toml" or b"file" in content) and (b"/" in content or b"\\" in content)
+    if escapes or matlab_kind(content[:520], suffix):
+        return
+    path = folder / f"input{suffix}"
+    path.write_bytes(content)
+    with suppress(ms.InputError):
+        ms.load(path)
+    if suffix == ".toml":
+        with suppress(ms.InputError):
+            ms.load_scene(path)
+        return
+    with suppress(ms.InputError):
+        ms.load(path, frequency=2e9) if b"resnel" in content else ms.load(path, k=1)
+    with suppress(ms.InputError):
+        experiment_guide(path)
+
+
+def main() -> None:
+    kept, *flags = sys.argv[1:]
+    corpus = Path(kept) / "corpus"
+    corpus.mkdir(parents=True, exist_ok=True)
+    warnings.simplefilter("ignore", ms.MonoscatWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        write_named_files(Path(scratch))
+        write_seeds(corpus, Path(scratch))
+        atheris.Setup(
+            [sys.argv[0], *CAPS, f"-artifact_prefix={kept}/", *flags, str(corpus)],
+            lambda given: read_in_every_way(Path(scratch), given),
+            custom_mutator=mutate,
+        )
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
