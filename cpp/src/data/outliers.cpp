@@ -24,6 +24,8 @@ constexpr double quiet_share = 0.25;
 constexpr Index neighbours = 4;
 /// Each round sets aside the errors above this share of the largest.
 constexpr double round_share = 0.4;
+/// Spikes bend a fit this poor so far that suspicion starts at this share of the limit.
+constexpr double bent_misfit = 0.5, bent_share = 0.5;
 constexpr int max_rounds = 16;
 /// With more than this share of outliers, it is the model that fails.
 constexpr double most_outliers = 0.3;
@@ -183,7 +185,9 @@ private:
 
   bool set_aside_worst() {
     const MaskMatrix used = kept();
-    const Matrix spikes = (used.array() && errors_.array() > limits_.array()).select(errors_, 0);
+    const double share = fit_.misfit > bent_misfit ? bent_share : 1;
+    const Matrix spikes =
+        (used.array() && errors_.array() > share * limits_.array()).select(errors_, 0);
     const std::array<Vector, 2> channels{excess_of_channels(used, rows),
                                          excess_of_channels(used, columns)};
     const double bar = round_share * std::max({spikes.maxCoeff(), channels[rows].maxCoeff(),

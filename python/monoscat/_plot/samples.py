@@ -64,7 +64,7 @@ def _draw_antennas(axes: Any, sampling: Sampling) -> None:
             axes.text(
                 *places[index] * label_place, index + 1, color=colour, ha="center", va="center"
             )
-    axes.margins(0.14)
+    axes.margins(0.2)
     title = "antennas" + ", from above" * (len(sampling.region) == 6)
     axes.set(title=title, xlabel="x", ylabel="y", aspect="equal", adjustable="datalim")
     axes.locator_params(nbins=5)

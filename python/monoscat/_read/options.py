@@ -54,7 +54,7 @@ def checked_options(given: Mapping[str, Any]) -> LoadOptions:
         "calibration": CALIBRATIONS,
     }
     for key, value in options.items():
-        if key in choices and value:
+        if key in choices and (value or not key.endswith("unit")):
             one_of(value, "unit" if key.endswith("unit") else key, choices[key])
         elif kinds[key] is bool and isinstance(value, str):
             truth_value(value, key)
