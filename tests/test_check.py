@@ -156,3 +156,18 @@ def test_exact_data_in_a_forward_cone_are_not_blamed_on_their_units():
     cone = np.where(np.cos(np.subtract.outer(angles, angles)) > 0.5, u_inf, np.nan)
     codes = {doubt.code for doubt in ms.check(ms.FarField(cone, 9)).doubts}
     assert codes - {"scatterer_undersampled"} == {"limited_aperture"}
+
+
+@pytest.mark.parametrize("plane_waves", [False, True])
+@pytest.mark.parametrize("middle", [(0, 0), (3, 2)])
+@pytest.mark.parametrize(("radius", "enough"), [(0.3, True), (1.1, False)])
+def test_the_antennas_needed_depend_on_the_body_and_not_the_region(
+    radius, enough, middle, plane_waves
+):
+    ring = ref.on_circle(2.5, ref.circle(18)) + middle
+    body = [ms.Scatterer(ms.Disk(np.add(middle, (0.1, 0.2)), radius), 0.5)]
+    waves = {"directions": 18} if plane_waves else {"sources": ring}
+    data = ms.simulate(body, 9, receivers=ring, **waves).with_relative_noise(0.02)
+    report = ms.check(data, ms.Grid(np.repeat(middle, 2) + np.array([-1.4, 1.4] * 2)))
+    assert ("scatterer_undersampled" not in {doubt.code for doubt in report.doubts}) == enough
+    assert report.radius > np.linalg.norm(body[0].shape.center) + radius or not enough

@@ -112,6 +112,13 @@ def test_a_q_min_above_the_contrast_is_named(k, q_min):
     assert level == pytest.approx(0.44, abs=0.05)
 
 
+def test_a_q_min_above_the_contrast_is_not_blamed_on_the_polarization():
+    angles = ref.circle(32)
+    data = ms.FarField(ref.disk_far_field(1.5, [(1.5, 0.44)], (1, -0.5), angles, angles), 1.5)
+    doubts = refined_codes(data.with_relative_noise(0.02), ms.Grid((-3, 3, -3, 3), 24), 1.2)
+    assert list(doubts) == ["contrast_below_q_min"]
+
+
 def test_a_body_too_small_to_show_its_contrast_does_not_contradict_q_min():
     assert ms.reconstruct(far_field(1, [(0.2, 1)], 0.1), GRID, 1, "refined").doubts == ()
 

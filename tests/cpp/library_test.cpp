@@ -174,6 +174,28 @@ TEST_CASE("bounds with indefinite data agree with their diagnostics") {
   CHECK(bounds(plan, linearized, 0).isApprox(diagnostics.beta, 1e-9));
 }
 
+TEST_CASE("a reference removes the incident field and the gains") {
+  Measurement total;
+  total.k = 2;
+  total.sources = {true, Directions::circle(3).vectors(), {}};
+  total.receivers = {false, 4 * Directions::circle(5).vectors(), {}};
+  const ComplexMatrix scattered = ComplexMatrix::Constant(5, 3, {0.2, -0.1});
+  ComplexMatrix empty(5, 3);
+  total.values.resize(5, 3);
+  for (Index i = 0; i < 5; ++i) {
+    for (Index j = 0; j < 3; ++j) {
+      const double path = total.receivers.coordinates.row(i).dot(total.sources.coordinates.row(j));
+      const Complex incident = std::polar(1.0, 2 * path),
+                    gain(static_cast<double>(i + 1), static_cast<double>(j));
+      empty(i, j) = gain * incident;
+      total.values(i, j) = gain * (incident + scattered(i, j));
+    }
+  }
+  CHECK(calibrate_by_reference(total, empty).values.isApprox(scattered, 1e-12));
+  CHECK(std::abs(subtract_reference(total, empty).values(4, 0) - 5.0 * scattered(4, 0)) < 1e-12);
+  CHECK_THROWS_AS(subtract_reference(total, empty.topRows(4)), InputError);
+}
+
 TEST_CASE("misuse throws") {
   CHECK_THROWS_AS(simulate(disk(), -1, Directions::circle(4)), InputError);
   CHECK_THROWS_AS(simulate({disk()[0], disk()[0]}, 1, Directions::circle(4)), InputError);

@@ -7,6 +7,7 @@
 #include "data/samples.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include "special/bessel.hpp"
 
 namespace monoscat {
 namespace {
@@ -122,6 +123,30 @@ std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise, b
   return std::nullopt;
 }
 
+/// With the origin moved to this point.
+Measurement centered_on(Measurement data, const Vector& center) {
+  const auto phases = [&](Antennas& antennas, double sense) -> ComplexVector {
+    if (antennas.far)
+      return antennas.coordinates.lazyProduct(center).unaryExpr(
+          [&](double path) { return wave_factor(sense * path * wave_number(data)); });
+    antennas.coordinates.rowwise() -= center.transpose();
+    return ComplexVector::Ones(antennas.coordinates.rows());
+  };
+  data.values =
+      phases(data.receivers, 1).asDiagonal() * data.values * phases(data.sources, -1).asDiagonal();
+  return data;
+}
+
+/// A fit fills a wide region with waves that the samples do not fix, and its far field is about
+/// the origin. Both make the scatterer seem to need more antennas, so its own size decides.
+void measure_about(const Vector& center, const Measurement& data, CheckReport& report) {
+  const double radius =
+      scatterer_radius(read_as_far_field(centered_on(data, center), std::nullopt, Accuracy::rough));
+  report.radius = std::min(report.radius, center.norm() + radius);
+  report.required_directions =
+      std::min(report.required_directions, required_directions(data.k, radius, dimension_of(data)));
+}
+
 Mistake judge_conventions(const Measurement& data, const Reading& reading, const Noise& noise,
                           double sign) {
   if (weighted_values(data).imag().isZero(0))
@@ -166,6 +191,9 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   report.estimated_noise_level = noise.estimated;
   report.radius = scatterer_radius(reading);
   report.required_directions = required_directions(data.k, report.radius, dimension_of(data));
+  if (antennas < report.required_directions && reading.expansion &&
+      reading.expansion->enclosure_given)
+    measure_about(reading.expansion->waves.enclosure().center, data, report);
   const std::optional<Doubt> aperture =
       judge_aperture(data, reading.expansion ? reading.expansion->waves.enclosure().center
                                              : Vector(Vector::Zero(dimension_of(data))));

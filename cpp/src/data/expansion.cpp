@@ -112,7 +112,11 @@ bool can_expand(const Measurement& data, const Grid& grid) {
 
 Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure,
                  Accuracy accuracy) {
-  if (enclosure) return expand_in(data, {data, *enclosure}, accuracy);
+  if (enclosure) {
+    Expansion given = expand_in(data, {data, *enclosure}, accuracy);
+    given.enclosure_given = true;
+    return given;
+  }
   const Expansion found = expand_about_origin(data);
   const Index order = found.waves.highest_order();
   const bool improvable = accuracy == Accuracy::full && dimension_of(data) == 2 &&

@@ -10,6 +10,8 @@ namespace monoscat {
 struct Expansion {
   OutgoingWaves waves;
   SymmetricFit fit;
+  /// Otherwise it is the smallest about the origin that fits.
+  bool enclosure_given = false;
 
   /// By default on enough for the enclosure.
   Completion completion(const std::optional<Directions>& directions = std::nullopt) const;

@@ -16,8 +16,8 @@ constexpr double hole_level = 0.4;
 constexpr double halo_level = 0.6, halo_share = 0.15;
 
 /// A round body in TE waves scatters as some set of rings does in TM waves.
-bool may_be_rings(const Fit& fit) {
-  const Vector size = magnitudes(fit.grid, fit.x);
+bool may_be_rings(const Fit& fit, double level = 1) {
+  const Vector size = magnitudes(fit.grid, fit.x) / level;
   const Mask walls = size.array() > hole_level * size.maxCoeff();
   return fill_holes(fit.grid, walls) != walls ||
          (size.array() < halo_level).select(size, 0).sum() > halo_share * size.sum();
@@ -56,9 +56,10 @@ Doubts judge_polarization(const Search& search, const Finding& finding, bool hol
                           const Material& dielectric, const Grid& pixels) {
   const Material& found = search.material();
   const bool mixed = found.has(Ingredient::metal) && found.has(Ingredient::dielectric);
-  if (!may_be_te(search.measurements().front()) ||
-      (holds && !mixed && (finding.image.of_bodies || !may_be_rings(finding.fit))))
-    return {};
+  const bool plain = finding.lower
+                         ? !may_be_rings(finding.lower->fit, finding.lower->level)
+                         : holds && (finding.image.of_bodies || !may_be_rings(finding.fit));
+  if (!may_be_te(search.measurements().front()) || (plain && !mixed)) return {};
   const Material& material = found.has(Ingredient::metal) ? dielectric : found;
   auto image = as_te(search.measurements(), material, pixels);
   if (!image && (mixed || !holds)) image = as_te(search.measurements(), Material::metal(), pixels);

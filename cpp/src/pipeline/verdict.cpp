@@ -170,10 +170,10 @@ Doubts judge_refinement(const Finding& finding, const Search& search,
     doubts.push_back(
         {doubt_codes::collapsed_fit, "the refinement collapsed: no pixel reaches half of q_min"});
   // Where the cause is known, or the fit has failed, the flaws of the image follow from that.
-  if (finding.lower_level) {
+  if (finding.lower) {
     doubts.push_back({doubt_codes::contrast_below_q_min,
                       message("the data show a contrast below q_min, near ",
-                              significant(q_min * *finding.lower_level, 2),
+                              significant(q_min * finding.lower->level, 2),
                               ", so the image may be wrong. Bring q_min closer to zero; the "
                               "contrast is the square of the refractive index, less 1")});
     return doubts;

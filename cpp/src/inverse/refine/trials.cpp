@@ -50,11 +50,11 @@ bool shows_its_level(const Search& search, const Fit& fit, double level) {
 }
 
 /// A contrast that is held above its true value breaks up into stripes. Blurring joins them again.
-std::optional<double> find_lower_level(const Search& search, const Trial& held) {
+std::optional<LowerLevel> find_lower_level(const Search& search, const Trial& held) {
   const double allowed = allowed_on_coarse_grid(search);
   if (const double level = level_above_haze(held.fit);
       level < unseen_level && held.misfit <= allowed && shows_its_level(search, held.fit, level))
-    return level;
+    return LowerLevel{level, held.fit};
   Fit blurred = held.fit;
   for (int round = 0; round < blur_rounds; ++round)
     blurred.x = by_layer(blurred.grid, blurred.x,
@@ -66,7 +66,7 @@ std::optional<double> find_lower_level(const Search& search, const Trial& held) 
                       free.misfit < low_level_gain * held.misfit;
   if (better && level < low_level && free.misfit <= allowed &&
       shows_its_level(search, free.fit, level))
-    return level;
+    return LowerLevel{level, free.fit};
   return std::nullopt;
 }
 
@@ -126,7 +126,7 @@ const Finding& Trials::sharpened(Index index) {
     finding.change = distance(trial.fit, finding.fit);
   }
   if (finding.ghosts <= tolerated_ghosts && !search_.material().has(Ingredient::metal))
-    attempt([&] { finding.lower_level = find_lower_level(search_, trial); });
+    attempt([&] { finding.lower = find_lower_level(search_, trial); });
   sharpened_ = index;
   return finding_.emplace(std::move(finding));
 }
@@ -139,8 +139,8 @@ bool Trials::settled() {
       (trial.suspects <= trial.ghosts + tolerated_ghosts || is_repeated(trial)))
     attempt([&] {
       const Finding& finding = sharpened(best());
-      holds = finding.lower_level || (finding.fit.history.back() <= search_.allowed() &&
-                                      finding.ghosts <= tolerated_ghosts);
+      holds = finding.lower || (finding.fit.history.back() <= search_.allowed() &&
+                                finding.ghosts <= tolerated_ghosts);
     });
   return holds;
 }

@@ -18,6 +18,12 @@ struct Trial {
   double suspects;
 };
 
+struct LowerLevel {
+  /// In units of q_min.
+  double level;
+  Fit fit;
+};
+
 /// The finished image of the best trial, and the evidence on it.
 struct Finding {
   Search::Image image;
@@ -28,8 +34,8 @@ struct Finding {
   double change = 0;
   /// The largest relative distance to another trial that fits and is about as simple.
   double rival_distance = 0;
-  /// In units of q_min, where a contrast below that explains the data far better.
-  std::optional<double> lower_level = std::nullopt;
+  /// Where a contrast below q_min explains the data far better.
+  std::optional<LowerLevel> lower = std::nullopt;
 };
 
 class Trials {
