@@ -29,7 +29,7 @@ def test_the_header_and_the_manual_list_the_same_codes_and_all_are_used():
     listed = set(re.findall(r'char\* (\w+) = "\1"', header))
     assert listed == set(re.findall(r"^\| `(\w+)`", (ROOT / "docs/doubts.md").read_text(), re.M))
     sources = [*ROOT.glob("cpp/src/**/*.cpp"), *ROOT.glob("python/**/*.py")]
-    pattern = r'(?:doubt_codes::|Doubt\("| code = ")(\w+)'
+    pattern = r'(?:doubt_codes::|Doubt\(\s*"| code = ")(\w+)'
     assert listed == {code for path in sources for code in re.findall(pattern, path.read_text())}
 
 
