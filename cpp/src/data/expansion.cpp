@@ -100,7 +100,7 @@ bool can_fit_roughly(const Measurement& data, const OutgoingWaves& waves) {
 
 std::optional<OutgoingWaves> widened(const Measurement& data, const OutgoingWaves& waves) {
   const Enclosure& present = waves.enclosure();
-  const OutgoingWaves wider(data, {present.center, widening * present.radius});
+  OutgoingWaves wider(data, {present.center, widening * present.radius});
   if (wider.enclosure().radius <= present.radius || !can_fit_roughly(data, wider))
     return std::nullopt;
   return wider;

@@ -135,7 +135,9 @@ std::vector<Conventions> with_factors(Conventions layout, const Reading& arrange
 /// The simplest first.
 std::vector<Conventions> layouts_for(const Measurement& data, bool keep_order) {
   std::vector<Conventions> layouts;
-  for (int choice = 0; choice < (keep_order ? 2 : 24); ++choice)
+  const int count = keep_order ? 2 : 24;
+  layouts.reserve(count);
+  for (int choice = 0; choice < count; ++choice)
     layouts.push_back({choice % 2 == 1, Normalization::native, 1, choice / 2 % 2 == 1,
                        choice / 4 % 2 == 1, choice >= 8, false,
                        choice >= 16 ? -360 / as_real(data.values.rows()) : 0});
