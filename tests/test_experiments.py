@@ -236,3 +236,32 @@ def test_the_reference_experiments(shared, name, reach, disk, contrast):
     series = ms.load(shared / f"inputs/{name}.toml")
     result = ms.reconstruct(series, ms.Grid((-reach, reach) * 2, 24), contrast, "refined")
     assert result.iou([ms.Scatterer(disk, contrast)]) >= 0.85
+
+
+def load_sweep(load, folder, sweep, hertz):
+    """The samples at each place of the sweep are those at the first, times its number."""
+    samples = np.arange(1, len(sweep) + 1)[:, None, None] * SCATTERED[0]
+    np.savez(folder / "sweep.npz", Es=samples, f=sweep)
+    axes = 'axes = ["frequency", "receiver", "source"]'
+    return load(f'frequency = {hertz}\n{ON_RING}samples = {{ file = "sweep.npz", {axes} }}')
+
+
+@pytest.mark.parametrize("unit", [1, 1e6, 1e9])
+def test_a_sweep_may_be_in_any_unit(load, tmp_path, unit):
+    data = load_sweep(load, tmp_path, np.array([0.5e9, 0.7e9, 2e9]) / unit, 0.7e9)
+    np.testing.assert_allclose(data.u_scattered, 2 * SCATTERED[0])
+
+
+@pytest.mark.parametrize(
+    ("sweep", "hertz", "cause"),
+    [
+        ([1e6, 1.1e9, 3e9], 1e9, "nearest is 1.1e9 Hz"),
+        ([1e6, 2e8, 5e8], 1e9, "nearest is 500e6 Hz"),
+        ([10, 9000, 20000], 1e4, "nearest is 9e3 Hz"),
+        ([0.5, 0.7, 2], 0.8e9, "nearest is 700e6 Hz"),
+        ([1, 1000, 3000], 1e6, "could be in kHz or MHz"),
+    ],
+)
+def test_a_wide_sweep_does_not_give_another_frequency(load, tmp_path, sweep, hertz, cause):
+    with pytest.raises(ms.InputError, match=cause):
+        load_sweep(load, tmp_path, sweep, hertz)

@@ -25,6 +25,9 @@ AXES = ("frequency", "time", "receiver", "source")
 FREQUENCY_NAMES = ("f", "freq", "freqs", "frequency", "frequencies")
 # Relative. Files round their frequencies.
 _SAME_FREQUENCY = 1e-6
+_HERTZ = {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+# Whoever scales frequencies picks a unit that keeps their numbers below this.
+_SURELY_HERTZ = 1e5
 
 
 @dataclass(frozen=True)
@@ -91,17 +94,32 @@ def describe_frequencies(frequencies: Floats) -> str:
     return ", ".join(map(_short, frequencies))
 
 
+def _sweep_unit(frequencies: Floats, hertz: float) -> float:
+    """The one that puts the wanted frequency within the sweep, or else nearest to it."""
+    lowest, highest = frequencies.min(), frequencies.max()
+    if not 0 < highest < _SURELY_HERTZ:
+        return 1
+    outside = {
+        name: max(lowest * unit / hertz, hertz / (highest * unit)) for name, unit in _HERTZ.items()
+    }
+    within = [name for name, ratio in outside.items() if ratio <= 1 + _SAME_FREQUENCY]
+    if len(within) > 1 and "Hz" not in within:
+        raise InputError(
+            f"the samples' frequencies, {describe_frequencies(frequencies)}, could be in"
+            f" {' or '.join(within)}: list them in Hz with the key 'frequencies'"
+        )
+    return _HERTZ[within[0] if within else min(outside, key=lambda name: outside[name])]
+
+
 def _find_frequency(frequencies: Floats, hertz: float) -> int:
-    """The file's may be in Hz, kHz, MHz or GHz."""
-    for unit in (1, 1e3, 1e6, 1e9):
-        errors = np.abs(frequencies - hertz / unit)
-        if errors.min() <= _SAME_FREQUENCY * hertz / unit:
-            return int(errors.argmin())
-    raise InputError(
-        f"there is no frequency {_short(hertz)} Hz: the samples have"
-        f" {describe_frequencies(frequencies)}. The nearest is"
-        f" {_short(frequencies[np.abs(frequencies - hertz).argmin()])}"
-    )
+    sweep = frequencies * _sweep_unit(frequencies, hertz)
+    nearest = int(np.abs(sweep - hertz).argmin())
+    if abs(sweep[nearest] - hertz) > _SAME_FREQUENCY * hertz:
+        raise InputError(
+            f"there is no frequency {_short(hertz)} Hz: the samples have"
+            f" {describe_frequencies(frequencies)}. The nearest is {_short(sweep[nearest])} Hz"
+        )
+    return nearest
 
 
 def choose_recording(variables: Variables, name: Any) -> Variable:
