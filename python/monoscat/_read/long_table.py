@@ -11,10 +11,9 @@ from .._base.doubts import Doubt
 from .._base.errors import InputError
 from .._files.variable import MAX_RECORDING_BYTES, Variables, holding
 from .angles import warn_of_full_turn
-from .columns import Columns, in_radians, settle_unit, stated_unit
+from .columns import HERTZ, Columns, in_radians, settle_unit, stated_unit
 
 _SIDES = "observation", "incidence"
-_HERTZ = {"hz": 1, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 def _guess_angle_unit(angles: Floats) -> str | None:
@@ -127,7 +126,8 @@ def numbered_variables(
         unit = re.search(r"(?<![a-z])[kmg]?hz", columns.names["frequency"])
         stated = columns.table.numbers([columns.places["frequency"]]).real.ravel()
         frequencies, index = np.unique(stated, return_inverse=True)
-        arrays["frequency"] = frequencies * _HERTZ[unit[0] if unit else "hz"]
+        factors = {name.lower(): factor for name, factor in HERTZ.items()}
+        arrays["frequency"] = frequencies * factors[unit[0] if unit else "hz"]
         indices, shape = [index, *indices], [len(frequencies), *shape]
     if 16 * np.prod(shape, dtype=float) > MAX_RECORDING_BYTES:
         raise InputError(

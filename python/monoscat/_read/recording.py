@@ -18,6 +18,7 @@ from .._files.variable import (
     last_name,
     list_names,
 )
+from .columns import HERTZ
 from .formats import WHOLE
 
 RECORDING_KEYS = ("file", "variable", "axes", "frequencies", "times", "time_step")
@@ -25,7 +26,6 @@ AXES = ("frequency", "time", "receiver", "source")
 FREQUENCY_NAMES = ("f", "freq", "freqs", "frequency", "frequencies")
 # Relative. Files round their frequencies.
 _SAME_FREQUENCY = 1e-6
-_HERTZ = {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 # Whoever scales frequencies picks a unit that keeps their numbers below this.
 _SURELY_HERTZ = 1e5
 
@@ -100,7 +100,7 @@ def _sweep_unit(frequencies: Floats, hertz: float) -> float:
     if not 0 < highest < _SURELY_HERTZ:
         return 1
     outside = {
-        name: max(lowest * unit / hertz, hertz / (highest * unit)) for name, unit in _HERTZ.items()
+        name: max(lowest * unit / hertz, hertz / (highest * unit)) for name, unit in HERTZ.items()
     }
     within = [name for name, ratio in outside.items() if ratio <= 1 + _SAME_FREQUENCY]
     if len(within) > 1 and "Hz" not in within:
@@ -108,7 +108,7 @@ def _sweep_unit(frequencies: Floats, hertz: float) -> float:
             f"the samples' frequencies, {describe_frequencies(frequencies)}, could be in"
             f" {' or '.join(within)}: list them in Hz with the key 'frequencies'"
         )
-    return _HERTZ[within[0] if within else min(outside, key=lambda name: outside[name])]
+    return HERTZ[within[0] if within else min(outside, key=lambda name: outside[name])]
 
 
 def _find_frequency(frequencies: Floats, hertz: float) -> int:
