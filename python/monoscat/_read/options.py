@@ -47,15 +47,12 @@ def checked_options(given: Mapping[str, Any]) -> LoadOptions:
     options: Any = {
         key: value for key, value in require_keys(given, (), kinds).items() if value is not None
     }
-    choices = {
-        "angle_unit": UNITS,
-        "phase_unit": UNITS,
-        "normalization": NORMALIZATIONS,
-        "calibration": CALIBRATIONS,
-    }
+    choices = {"normalization": NORMALIZATIONS, "calibration": CALIBRATIONS}
     for key, value in options.items():
-        if key in choices and (value or not key.endswith("unit")):
-            one_of(value, "unit" if key.endswith("unit") else key, choices[key])
+        if key in choices:
+            one_of(value, key, choices[key])
+        elif key in ("angle_unit", "phase_unit") and value:
+            one_of(value, "unit", UNITS)
         elif kinds[key] is bool and isinstance(value, str):
             truth_value(value, key)
     if not isinstance(options.get("variable", ""), str):
