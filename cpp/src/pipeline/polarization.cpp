@@ -54,12 +54,13 @@ std::optional<Search::Image> as_te(std::vector<Measurement> data, const Material
 
 Doubts judge_polarization(const Search& search, const Finding& finding, bool holds,
                           const Material& dielectric, const Grid& pixels) {
+  if (!may_be_te(search.measurements().front())) return {};
   const Material& found = search.material();
   const bool mixed = found.has(Ingredient::metal) && found.has(Ingredient::dielectric);
   const bool plain = finding.lower
                          ? !may_be_rings(finding.lower->fit, finding.lower->level)
                          : holds && (finding.image.of_bodies || !may_be_rings(finding.fit));
-  if (!may_be_te(search.measurements().front()) || (plain && !mixed)) return {};
+  if (plain && !mixed) return {};
   const Material& material = found.has(Ingredient::metal) ? dielectric : found;
   auto image = as_te(search.measurements(), material, pixels);
   if (!image && (mixed || !holds)) image = as_te(search.measurements(), Material::metal(), pixels);
