@@ -1,7 +1,7 @@
 // Neither S_m nor A = V + delta I is safely definite. With S_m = D_m Q L Q^H D_m^H, the nonzero
 // eigenvalues of (S_m, A) are those of the small pencil (Q^H D_m^H A^-1 D_m Q, L^-1), whose second
 // matrix is. We keep its first matrix scaled by L^(1/2) on both sides, and call that C.
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/parallel.hpp"

@@ -3,7 +3,7 @@
 // system, sum of |<test function, v_j>|^2 / sigma_j, is finite. Singular values below the noise
 // level are raised to it: they belong to the noise, or are near zero where samples were filled in.
 #include "data/samples.hpp"
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/parallel.hpp"

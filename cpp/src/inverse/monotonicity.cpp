@@ -1,6 +1,6 @@
 #include "inverse/monotonicity.hpp"
 
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 
 #include <monoscat/inverse/bounds.hpp>
 

@@ -1,6 +1,6 @@
 // The normal equations (S* S + ridge) a = S* V. With S* S close to C C^T for the coordinates C of
 // the compressed map, Woodbury's formula needs only the small matrix C^T C + ridge.
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"

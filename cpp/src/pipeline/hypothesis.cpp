@@ -3,7 +3,7 @@
 #include "data/samples.hpp"
 #include "forward/volume/volume_model.hpp"
 #include "geometry/image_tools.hpp"
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "inverse/monotonicity.hpp"
 #include "inverse/refine/metal_starts.hpp"
 #include "inverse/refine/model_grids.hpp"

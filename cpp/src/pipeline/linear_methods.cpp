@@ -2,7 +2,7 @@
 
 #include "data/samples.hpp"
 #include "geometry/image_tools.hpp"
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "inverse/monotonicity.hpp"
 #include "inverse/support.hpp"
 #include "linalg/hermitian.hpp"

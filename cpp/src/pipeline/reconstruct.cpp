@@ -2,7 +2,7 @@
 #include "data/diagnosis.hpp"
 #include "data/sample_noise.hpp"
 #include "data/samples.hpp"
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "inverse/refine/search.hpp"
 #include "inverse/support.hpp"
 #include "pipeline/factors.hpp"

@@ -1,6 +1,6 @@
 // The public convex program: the solver on a Plan's pixel map.
 #include "inverse/convex/solver.hpp"
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {

@@ -1,5 +1,5 @@
 // The phase of S_m is a product over the axes, so the map and its adjoint are matrix products.
-#include "inverse/map/plan_tables.hpp"
+#include "inverse/map/free_space_map.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/require.hpp"
 
