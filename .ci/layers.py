@@ -15,7 +15,9 @@ LAYERS = [
     ["geometry"],
     ["data"],
     ["forward"],
-    ["forward/boundary", "forward/volume", "inverse/map"],
+    ["forward/boundary", "forward/volume"],
+    ["forward/known"],
+    ["inverse/map"],
     ["inverse/convex"],
     ["inverse"],
     ["inverse/refine"],
@@ -26,6 +28,7 @@ PUBLIC = {
     "types.hpp": "runtime",
     "runtime.hpp": "runtime",
     "doubt.hpp": "runtime",
+    "forward/known.hpp": "forward/known",
     "forward/nystrom.hpp": "forward/boundary",
     "forward/volume.hpp": "forward/volume",
     "inverse/plan.hpp": "inverse/map",
@@ -36,7 +39,7 @@ PUBLIC = {
 }
 HEIGHT = {folder: height for height, folders in enumerate(LAYERS) for folder in folders}
 # The fit must reach the physics through forward/model.hpp alone.
-FORBIDDEN = {("inverse/refine", "forward/volume"), ("inverse/refine", "forward/boundary")}
+FORBIDDEN = {("inverse/refine", f"forward/{solver}") for solver in ("volume", "boundary", "known")}
 
 
 def layer_of(name: str) -> str:

@@ -118,10 +118,20 @@ def centers(cells: int) -> Complexes:
     return np.asarray(axis + 1j * axis[:, None])
 
 
-def far_field(contrast: Contrast) -> Complexes:
-    """On at least 96^2 cells, and 2500 in the object. A cell has its mean contrast."""
-    cells = max(96, int(np.sqrt(2500 / np.mean(contrast(centers(96)) != 0))))
-    means = contrast(centers(4 * cells)).reshape(cells, 4, cells, 4).mean(axis=(1, 3))
+def cell_means(contrast: Contrast, cells: int) -> NDArray[Any]:
+    return np.asarray(contrast(centers(4 * cells)).reshape(cells, 4, cells, 4).mean(axis=(1, 3)))
+
+
+def with_noise(exact: Complexes, norm: float, rng: np.random.Generator) -> Complexes:
+    """Adds Gaussian errors of this Frobenius norm."""
+    errors = rng.normal(size=exact.shape) + 1j * rng.normal(size=exact.shape)
+    return np.asarray(exact + norm / np.linalg.norm(errors) * errors)
+
+
+def far_field(contrast: Contrast, cells: int | None = None) -> Complexes:
+    """By default on at least 96^2 cells, and 2500 in the object. A cell has its mean contrast."""
+    cells = cells or max(96, int(np.sqrt(2500 / np.mean(contrast(centers(96)) != 0))))
+    means = cell_means(contrast, cells)
     rows, columns = np.nonzero(means)
     q, points, step = means[rows, columns], centers(cells)[rows, columns], 2 / cells
     ka = K * step / np.sqrt(np.pi)  # Of the disk with a cell's area.
@@ -163,12 +173,11 @@ def random_object(
         return values * (1 + 1j * loss if loss else 1.0)
 
     exact = far_field(contrast)
-    errors = rng.normal(size=exact.shape) + 1j * rng.normal(size=exact.shape)
     return {
         "kind": kind.__name__,
         "q_min": q_min,
         "noise": noise,
         "exact": exact,
-        "u_inf": exact + noise * np.linalg.norm(exact) / np.linalg.norm(errors) * errors,
+        "u_inf": with_noise(exact, noise * float(np.linalg.norm(exact)), rng),
         "truth": contrast(centers(pixels)),
     }

@@ -8,8 +8,20 @@ namespace monoscat::bindings {
 namespace {
 
 void bind_stages(py::module_& module) {
+  py::class_<KnownObject>(module, "KnownObject")
+      .def(py::init<std::vector<Scatterer>>())
+      .def(py::init<const Medium&>());
+  module.attr("AUTOMATIC_MODES") = automatic_modes;
   py::class_<Plan>(module, "Plan")
-      .def(py::init<double, Directions, Grid>(), ReleaseGil())
+      .def(py::init([](double k, const Directions& directions, const Grid& grid,
+                       const std::optional<KnownObject>& known, std::optional<Index> modes,
+                       const py::object& report) {
+        return run(report, [&](const Progress& progress) {
+          return Plan(k, directions, grid, {known, modes}, progress);
+        });
+      }))
+      .def_property_readonly("order", &Plan::order)
+      .def_property_readonly("densities", [](const Plan& plan) { return plan.densities(); })
       .def_property_readonly("k", &Plan::k)
       .def_property_readonly("directions", &Plan::directions)
       .def_property_readonly("grid", &Plan::grid)
@@ -103,6 +115,9 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("absorbing", &Settings::absorbing)
       .def_readwrite("start", &Settings::start)
       .def_readwrite("pixels", &Settings::pixels)
+      .def_readwrite("known", &Settings::known)
+      .def_readwrite("baseline", &Settings::baseline)
+      .def_readwrite("modes", &Settings::modes)
       .def_readwrite("on_doubt", &Settings::on_doubt);
   module.def("uses_linearization", &uses_linearization);
   module.def("ignored_settings", &ignored_settings);
@@ -121,6 +136,8 @@ void bind_inverse(py::module_& module) {
   py::class_<Result>(module, "Result")
       .def_readonly("image", &Result::image)
       .def_readonly("absorption", &Result::absorption)
+      .def_readonly("modes", &Result::modes)
+      .def_readonly("notes", &Result::notes)
       .def_readonly("factors", &Result::factors)
       .def_readonly("conducting", &Result::conducting)
       .def_readonly("support", &Result::support)
@@ -134,8 +151,8 @@ void bind_inverse(py::module_& module) {
       .def_readonly("alpha", &Result::alpha)
       .def_readonly("sample_fits", &Result::sample_fits)
       .def_readonly("completion_misfit", &Result::completion_misfit);
-  module.def("convex_program", [](const FarField& data, const Plan& plan, const Settings& settings,
-                                  const py::object& report) {
+  module.def("convex_program", [](const Measurement& data, const Plan& plan,
+                                  const Settings& settings, const py::object& report) {
     return run(report, [&](const Progress& progress) {
       return convex_program(data, plan, settings, progress);
     });

@@ -233,11 +233,27 @@ class VolumeSolution:
     def derivative(self, change: _Floats, report: _Report, /) -> _Complexes: ...
     def adjoint(self, samples: _Complexes, report: _Report, /) -> _Floats: ...
 
+AUTOMATIC_MODES: int
+
+class KnownObject:
+    def __init__(self, scene: Sequence[Scatterer] | Medium, /) -> None: ...
+
 class Plan:
     k: float
     directions: Directions
     grid: Grid
-    def __init__(self, k: float, directions: Directions, grid: Grid, /) -> None: ...
+    order: int
+    densities: _Complexes
+    def __init__(
+        self,
+        k: float,
+        directions: Directions,
+        grid: Grid,
+        known: KnownObject | None,
+        modes: int | None,
+        report: _Report,
+        /,
+    ) -> None: ...
     def pixel_matrices(self, pixels: Sequence[int], /) -> list[_Complexes]: ...
     def apply(self, image: _Floats, /) -> _Complexes: ...
     def adjoint(self, matrix: _Complexes, /) -> _Floats: ...
@@ -317,6 +333,9 @@ class Settings:
     absorbing: bool | None
     start: _Floats | None
     pixels: Sequence[int]
+    known: KnownObject | None
+    baseline: Sequence[Measurement]
+    modes: int | None
     on_doubt: Callable[[Doubt], None] | None
     def __init__(self) -> None: ...
 
@@ -352,10 +371,12 @@ class Result:
     alpha: float | None
     completion_misfit: float | None
     factors: list[complex]
+    modes: int | None
+    notes: list[str]
     sample_fits: list[SampleFit]
 
 def convex_program(
-    data: FarField, plan: Plan, settings: Settings, report: _Report, /
+    data: Measurement, plan: Plan, settings: Settings, report: _Report, /
 ) -> ConvexProgram: ...
 def reconstruct(
     data: Sequence[Measurement],

@@ -35,8 +35,10 @@ inline constexpr const char* region_undersampled = "region_undersampled";
 inline constexpr const char* sign_contradicted = "sign_contradicted";
 inline constexpr const char* region_unresolved = "region_unresolved";
 inline constexpr const char* outside_theory = "outside_theory";
+inline constexpr const char* baseline_mismatch = "baseline_mismatch";
 
 // Of the image.
+inline constexpr const char* change_too_large = "change_too_large";
 inline constexpr const char* inaccurate_solver = "inaccurate_solver";
 inline constexpr const char* poor_linear_fit = "poor_linear_fit";
 inline constexpr const char* noisy_indicator = "noisy_indicator";

@@ -9,6 +9,7 @@
 #include <monoscat/data/measurement.hpp>
 #include <monoscat/data/reference.hpp>
 #include <monoscat/doubt.hpp>
+#include <monoscat/forward/known.hpp>
 #include <monoscat/forward/nystrom.hpp>
 #include <monoscat/forward/volume.hpp>
 #include <monoscat/geometry/curve.hpp>

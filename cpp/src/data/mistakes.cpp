@@ -333,10 +333,8 @@ std::optional<Doubt> judge_time_convention(const Measurement& data, const Readin
   const ComplexMatrix direction = scattered / scattered.norm();
   const double slope = inner(direction, hermitian_part(-imaginary_unit * f)) / scattered.norm();
   const double noise =
-      reading.expansion
-          ? reading.expansion->fit.misfit * f.norm() / as_real(f.rows())
-          : sample_noise_of({data.k, reading.far_field.directions(), reading.far_field.u_inf(),
-                             reading.defects.noise_level()});
+      reading.expansion ? reading.expansion->fit.misfit * f.norm() / as_real(f.rows())
+                        : reading.defects.noise_level() / level_of_unit_noise(data.values.rows());
   const double margin = confirming_deviations * noise / std::sqrt(2.0) / scattered.norm();
   if (slope > std::max(0.0, margin - 1)) return std::nullopt;
   return Doubt{doubt_codes::convention_unconfirmed,

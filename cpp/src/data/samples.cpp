@@ -95,6 +95,17 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
   return series;
 }
 
+bool same_experiment(const Measurement& a, const Measurement& b, double tolerance) {
+  const auto same = [&](const Antennas& one, const Antennas& other) {
+    const Matrix &x = one.coordinates, &y = other.coordinates;
+    return one.far == other.far && x.rows() == y.rows() && x.cols() == y.cols() &&
+           x.isApprox(y, tolerance);
+  };
+  return std::abs(wave_number(a) - wave_number(b)) <= tolerance * a.k &&
+         a.polarization == b.polarization && same(a.sources, b.sources) &&
+         same(a.receivers, b.receivers);
+}
+
 void scale_samples(Measurement& data, Complex factor) {
   data.values *= factor;
   data.sample_noise *= std::abs(factor);
@@ -172,6 +183,10 @@ std::optional<FarField> as_far_field(const Measurement& data) {
                   data.noise_level, data.polarization);
 }
 
+FarField with_noise_level(const FarField& data, double level) {
+  return {data.k(), data.directions(), data.u_inf(), level, data.polarization()};
+}
+
 Measurement samples_of(const FarField& data) {
   const Antennas antennas{true, data.directions().vectors(), data.directions().weights()};
   Measurement samples{
@@ -180,10 +195,14 @@ Measurement samples_of(const FarField& data) {
   return samples;
 }
 
+// 2 sqrt(N), less Tracy and Widom's mean shift.
+double level_of_unit_noise(Index count) {
+  const double n = as_real(count);
+  return 2 * std::sqrt(n) * (1 - 0.55 / std::cbrt(n * n));
+}
+
 double sample_noise_of(const FarField& data) {
-  // Errors of size s have a spectral norm near 2 s sqrt(N), less Tracy and Widom's mean shift.
-  const double n = as_real(data.directions().size());
-  return data.noise_level() / (2 * std::sqrt(n) * (1 - 0.55 / std::cbrt(n * n)));
+  return data.noise_level() / level_of_unit_noise(data.directions().size());
 }
 
 Measurement to_measurement(const FarField& data) {

@@ -31,6 +31,10 @@ inline bool has_energy_balance(const Measurement& data) {
   return data.attenuation == 0 && data.factor_known;
 }
 
+/// Whether two sets of samples have the same wave number, polarisation and antennas, to within a
+/// share of the wave number and of the antennas' distance from the origin.
+bool same_experiment(const Measurement& a, const Measurement& b, double tolerance);
+
 /// With their noise figures.
 void scale_samples(Measurement& data, Complex factor);
 
@@ -56,8 +60,11 @@ double typical_sample(const Measurement& data);
 std::optional<Measurement> on_common_rule(const Measurement& data);
 /// Unset unless every pair of one rule has a sample.
 std::optional<FarField> as_far_field(const Measurement& data);
+FarField with_noise_level(const FarField& data, double level);
 /// Like to_measurement, but it leaves the sample noise to be estimated.
 Measurement samples_of(const FarField& data);
+/// The spectral norm of N x N independent errors of size 1.
+double level_of_unit_noise(Index count);
 /// That of N x N independent errors whose spectral norm is the noise level.
 double sample_noise_of(const FarField& data);
 

@@ -8,6 +8,9 @@
 
 namespace monoscat {
 
+/// A fitted contrast stays above this, where waves still travel.
+inline constexpr double lowest_contrast = -0.99;
+
 /// What the cells of a grid hold.
 struct Filling {
   ComplexVector contrast;

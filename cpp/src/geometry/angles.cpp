@@ -1,10 +1,9 @@
 #include "geometry/angles.hpp"
 
 #include "runtime/numbers.hpp"
+#include "special/gauss.hpp"
 
 #include <numeric>
-
-#include <utility>
 
 namespace monoscat {
 
@@ -57,23 +56,14 @@ Directions sphere_rule(Index degree) {
   const Index rings = degree + 1, turns = 2 * rings;
   Matrix vectors(rings * turns, 3);
   Vector weights(rings * turns);
+  const GaussRule gauss(rings);
   for (Index ring = 0; ring < rings; ++ring) {
-    // Newton's method on Legendre's polynomial, which doubles the digits of a close guess.
-    double height = std::cos(pi * (as_real(ring) + 0.75) / (as_real(rings) + 0.5)), slope = 1;
-    for (int step = 0; step < 6; ++step) {
-      double below = 0, value = 1;
-      for (Index n = 0; n < rings; ++n)
-        below = std::exchange(value, (as_real(2 * n + 1) * height * value - as_real(n) * below) /
-                                         as_real(n + 1));
-      slope = as_real(rings) * (below - height * value) / (1 - square(height));
-      height -= value / slope;
-    }
+    const double height = gauss.nodes(ring);
     for (Index turn = 0; turn < turns; ++turn) {
       const Complex across =
           std::sqrt(1 - square(height)) * cis(pi * as_real(turn) / as_real(rings));
       vectors.row(ring * turns + turn) << across.real(), across.imag(), height;
-      weights(ring * turns + turn) =
-          2 * pi / (as_real(rings) * (1 - square(height)) * square(slope));
+      weights(ring * turns + turn) = pi / as_real(rings) * gauss.weights(ring);
     }
   }
   return {vectors, weights};

@@ -1,7 +1,8 @@
-// Neither S_m nor A = V + delta I is safely definite. With S_m = D_m Q L Q^H D_m^H, the nonzero
-// eigenvalues of (S_m, A) are those of the small pencil (Q^H D_m^H A^-1 D_m Q, L^-1), whose second
-// matrix is. We keep its first matrix scaled by L^(1/2) on both sides, and call that C.
-#include "inverse/map/free_space_map.hpp"
+// Neither S_m nor A = V + delta I is safely definite. With S_m = R_m R_m^H, the nonzero eigenvalues
+// of (S_m, A) are those of the small matrix C = R_m^H A^-1 R_m. For the squared lengths L of the
+// columns of R_m, they are also those of the pencil (L^(-1/2) C L^(-1/2), L^-1), whose second
+// matrix is definite.
+#include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/parallel.hpp"
@@ -22,47 +23,37 @@ constexpr double proved_accuracy = 1e-11;
 class ReducedPencils {
 public:
   ReducedPencils(const Plan& plan, const ComplexMatrix& linearized, double noise_level)
-      : tables_(PlanTables::of(plan)) {
-    const Index n = plan.directions().size();
-    require_hermitian(linearized, n, "the linearized data");
+      : grid_(plan.grid()) {
+    require_hermitian(linearized, plan.order(), "the linearized data");
     require_non_negative(noise_level, "the noise level");
-    Spectrum data, pixel;
+    Spectrum data;
     parallel_for(2, [&](Index task) {
-      (task == 0 ? data : pixel) =
-          spectrum(task == 0 ? linearized : ComplexMatrix(tables_.centered_pixel.cast<Complex>()));
+      if (task == 0) {
+        data = spectrum(linearized);
+      } else {
+        roots_ = PlanTables::of(plan).map().roots();
+      }
     });
 
     // A^-1 stays in factors: formed whole, it would lose its small part when delta is tiny.
-    const double size = std::max(data.values.cwiseAbs().maxCoeff(), pixel.values(n - 1));
+    const double size = std::max(data.values.cwiseAbs().maxCoeff(), roots_.sizes(0));
     const Vector shifted = data.values.array() + std::max(noise_level, least_noise_level * size);
     negatives_ = (shifted.array() < 0).count();
     inverse_root_ =
         shifted.cwiseAbs().cwiseMax(epsilon * size).cwiseSqrt().cwiseInverse().asDiagonal() *
         data.vectors.adjoint();
-
-    const Index rank = (pixel.values.array() > 8 * epsilon * pixel.values(n - 1)).count();
-    pixel_values_ = pixel.values.tail(rank).reverse();
-    const ComplexMatrix root =
-        pixel.vectors.rightCols(rank).rowwise().reverse() * pixel_values_.cwiseSqrt().asDiagonal();
-    require_memory(48 * as_real(n * rank * plan.grid().pixels(0)), "the bounds",
-                   "use fewer pixels or directions");
-    shifted_roots_.resize(n, rank * plan.grid().pixels(0));
-    for (Index x = 0; x < plan.grid().pixels(0); ++x)
-      shifted_roots_.middleCols(x * rank, rank) = tables_.axis_phases[0].col(x).asDiagonal() * root;
   }
 
   Index negatives() const { return negatives_; }
 
   /// Calls visit(pixel, C) for every pixel, from several threads.
   template <class Visit> void for_each(const Visit& visit) const {
-    const Index nx = tables_.grid.pixels(0), rows = tables_.grid.size() / nx,
-                rank = pixel_values_.size();
+    const Index nx = grid_.pixels(0), rows = grid_.size() / nx, rank = roots_.sizes.size();
     for (Index start = 0; start < rows; start += 64) {
       report_progress("bounds", as_real(start) / as_real(rows));
       parallel_for(std::min<Index>(64, rows - start), [&](Index offset) {
         const Index row = start + offset;
-        const ComplexMatrix factors =
-            complex_product(inverse_root_ * tables_.row_phases(row).asDiagonal(), shifted_roots_);
+        const ComplexMatrix factors = roots_.times(inverse_root_, row);
         ComplexMatrix reduced(rank, rank);
         for (Index x = 0; x < nx; ++x) {
           kernels().signed_gram({&factors(0, x * rank), factors.rows(), rank, factors.rows()},
@@ -75,17 +66,17 @@ public:
 
   /// Ascending. Those that are zero to rounding are made exactly so.
   Vector all_eigenvalues(const ComplexMatrix& reduced) const {
-    const Vector unscale = pixel_values_.cwiseSqrt().cwiseInverse();
+    const Vector unscale = roots_.sizes.cwiseSqrt().cwiseInverse();
     const Vector values = pencil_eigenvalues(unscale.asDiagonal() * reduced * unscale.asDiagonal(),
-                                             pixel_values_.cwiseInverse());
+                                             roots_.sizes.cwiseInverse());
     return (values.array().abs() > 16 * epsilon * values.cwiseAbs().maxCoeff()).select(values, 0);
   }
 
 private:
-  const PlanTables& tables_;
+  const Grid& grid_;
   Index negatives_ = 0;
-  ComplexMatrix inverse_root_, shifted_roots_;
-  Vector pixel_values_;
+  ComplexMatrix inverse_root_;
+  RootedMap::Roots roots_;
 };
 
 /// L falls so fast that four Krylov vectors usually hold the largest eigenvalue. Returns it only if

@@ -3,8 +3,7 @@
 // system, sum of |<test function, v_j>|^2 / sigma_j, is finite. Singular values below the noise
 // level are raised to it: they belong to the noise, or are near zero where samples were filled in.
 #include "data/samples.hpp"
-#include "inverse/map/free_space_map.hpp"
-#include "linalg/dense.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
@@ -18,24 +17,23 @@ Vector factorization(const Plan& plan, const FarField& data, const Progress& pro
   const ProgressScope scope(progress);
   require_plan_matches(plan, data);
   require_signal(data.u_inf());
+  const PlanTables& tables = PlanTables::of(plan);
+  require(tables.free_space() != nullptr, "the method 'factorization' takes no known object");
   // This matrix has F's singular values, with both signs, without squaring them.
-  const Index n = data.directions().size();
+  const Index n = plan.order();
   ComplexMatrix dilation = ComplexMatrix::Zero(2 * n, 2 * n);
-  dilation.bottomLeftCorner(n, n) = data.operator_matrix().adjoint();
+  dilation.bottomLeftCorner(n, n) = tables.project(data.operator_matrix()).adjoint();
   const Spectrum eigen = spectrum(dilation);
   const Vector singular = eigen.values.cwiseAbs().cwiseMax(
       std::max(data.noise_level(), epsilon * eigen.values.maxCoeff()));
-  ComplexMatrix picard =
+  const ComplexMatrix picard =
       singular.cwiseSqrt().cwiseInverse().asDiagonal() * eigen.vectors.bottomRows(n).adjoint();
-  picard = picard * data.directions().weights().cwiseSqrt().asDiagonal();
 
-  const PlanTables& tables = PlanTables::of(plan);
   const Index nx = plan.grid().pixels(0);
   Vector indicator(plan.grid().size());
   report_progress("factorization", 0);
   parallel_for(indicator.size() / nx, [&](Index row) {
-    const ComplexMatrix terms =
-        complex_product(picard, tables.row_phases(row).asDiagonal() * tables.axis_phases[0]);
+    const ComplexMatrix terms = tables.free_space()->at_centers(picard, row);
     indicator.segment(row * nx, nx) = -terms.colwise().squaredNorm().array().log();
   });
   return indicator;

@@ -1,22 +1,25 @@
 #include "inverse/monotonicity.hpp"
 
-#include "inverse/map/free_space_map.hpp"
+#include "inverse/linearization.hpp"
+#include "inverse/map/plan_tables.hpp"
 
 #include <monoscat/inverse/bounds.hpp>
 
 namespace monoscat {
 
-ComplexMatrix oriented_data(const FarField& data, Linearization linearization, double q_min) {
-  return std::copysign(1.0, q_min) * linearize(data, linearization, q_min);
+ComplexMatrix oriented_data(const FarField& data, const Plan& plan, Linearization linearization,
+                            double q_min) {
+  return std::copysign(1.0, q_min) * linearize_on(plan, data, linearization, q_min);
 }
 
 BoundedProgram bounded_program(const FarField& data, const Plan& plan, Linearization linearization,
                                double q_min, double alpha) {
+  const PlanTables& tables = PlanTables::of(plan);
   // Before the bounds, which would be wasted.
-  require_basis_fits(PlanTables::of(plan));
-  const ComplexMatrix linearized = oriented_data(data, linearization, q_min);
+  require_basis_fits(tables.map());
+  const ComplexMatrix linearized = oriented_data(data, plan, linearization, q_min);
   const Vector beta = bounds(plan, linearized, data.noise_level());
-  return {{plan, linearized, beta.cwiseMin(std::abs(q_min)), alpha}, beta};
+  return {{plan, linearized, tables.unseen.select(0, beta.cwiseMin(std::abs(q_min))), alpha}, beta};
 }
 
 } // namespace monoscat

@@ -7,7 +7,8 @@
 namespace monoscat {
 
 /// V for positive contrast, and -V for negative.
-ComplexMatrix oriented_data(const FarField& data, Linearization linearization, double q_min);
+ComplexMatrix oriented_data(const FarField& data, const Plan& plan, Linearization linearization,
+                            double q_min);
 
 struct BoundedProgram {
   ConvexProgram program;

@@ -1,6 +1,6 @@
 // The normal equations (S* S + ridge) a = S* V. With S* S close to C C^T for the coordinates C of
 // the compressed map, Woodbury's formula needs only the small matrix C^T C + ridge.
-#include "inverse/map/free_space_map.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
@@ -12,9 +12,9 @@ namespace monoscat {
 Vector tikhonov(const Plan& plan, const ComplexMatrix& linearized, double weight,
                 const Progress& progress) {
   const ProgressScope scope(progress);
-  require_hermitian(linearized, plan.directions().size(), "the linearized data");
+  require_hermitian(linearized, plan.order(), "the linearized data");
   require_non_negative(weight, "Tikhonov's weight");
-  const Matrix& coordinates = PlanTables::of(plan).basis().coordinates;
+  const Matrix& coordinates = PlanTables::of(plan).map().basis().coordinates;
   // The error of the compressed Gram matrix, with a margin.
   constexpr double least_ridge = 1e-11;
   const double ridge =

@@ -9,17 +9,10 @@
 
 namespace monoscat {
 
-Skeleton skeleton_of(const ComplexMatrix& a, double accuracy) {
-  const Index count = a.cols();
-  Skeleton skeleton;
-  std::vector<Index>& chosen = skeleton.columns;
-  if (accuracy < finest_skeleton) {
-    chosen.resize(count);
-    std::iota(chosen.begin(), chosen.end(), 0);
-    skeleton.mix.setIdentity(count, count);
-    return skeleton;
-  }
-  ComplexMatrix gram = complex_gram(a), lower(count, count);
+PivotedRoot pivoted_root(ComplexMatrix gram, double accuracy) {
+  const Index count = gram.cols();
+  PivotedRoot root{{}, ComplexMatrix(count, count)};
+  ComplexMatrix& lower = root.lower;
   const Vector sizes = gram.diagonal().real();
   Vector left = sizes;
   for (Index rank = 0, next = 0; rank < count; ++rank) {
@@ -29,12 +22,25 @@ Skeleton skeleton_of(const ComplexMatrix& a, double accuracy) {
     lower.col(rank) = gram.col(next) / std::sqrt(left(next));
     left -= lower.col(rank).cwiseAbs2();
     left(next) = 0;
-    chosen.push_back(next);
+    root.pivots.push_back(next);
   }
-  const ComplexMatrix upper = lower.leftCols(length(chosen)).adjoint();
-  skeleton.mix = ComplexLu(upper(all, chosen).triangularView<Eigen::Upper>()).solve(upper);
-  skeleton.mix(all, chosen).setIdentity();
+  lower.conservativeResize(count, length(root.pivots));
+  return root;
+}
+
+Skeleton skeleton_of(const PivotedRoot& root) {
+  const ComplexMatrix upper = root.lower.adjoint();
+  Skeleton skeleton{root.pivots,
+                    ComplexLu(upper(all, root.pivots).triangularView<Eigen::Upper>()).solve(upper)};
+  skeleton.mix(all, root.pivots).setIdentity();
   return skeleton;
+}
+
+Skeleton skeleton_of(const ComplexMatrix& a, double accuracy) {
+  if (accuracy >= finest_skeleton) return skeleton_of(pivoted_root(complex_gram(a), accuracy));
+  Skeleton whole{std::vector<Index>(a.cols()), ComplexMatrix::Identity(a.cols(), a.cols())};
+  std::iota(whole.columns.begin(), whole.columns.end(), 0);
+  return whole;
 }
 
 } // namespace monoscat

@@ -16,4 +16,14 @@ struct Skeleton {
 Skeleton skeleton_of(const ComplexMatrix& a, double accuracy);
 inline constexpr double finest_skeleton = 1e-7;
 
+/// The Gram matrix a^H a is near lower lower^H, whose rows at the pivots are triangular.
+struct PivotedRoot {
+  std::vector<Index> pivots;
+  ComplexMatrix lower;
+};
+
+/// The same in two steps, where only the Gram matrix is at hand.
+PivotedRoot pivoted_root(ComplexMatrix gram, double accuracy);
+Skeleton skeleton_of(const PivotedRoot& root);
+
 } // namespace monoscat

@@ -1,14 +1,12 @@
 #include "pipeline/linear_methods.hpp"
 
-#include "data/samples.hpp"
 #include "geometry/image_tools.hpp"
-#include "inverse/map/free_space_map.hpp"
+#include "inverse/linearization.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "inverse/monotonicity.hpp"
 #include "inverse/support.hpp"
 #include "linalg/hermitian.hpp"
-#include "pipeline/settings.hpp"
 #include "pipeline/verdict.hpp"
-#include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
 #include <monoscat/inverse/baselines.hpp>
@@ -30,17 +28,17 @@ double alpha_for(const FarField& data, const Grid& grid, const Settings& setting
 }
 
 /// Born's model is measured against all of F, since it has no skew part to explain Im F with.
-ComplexMatrix linear_target(const FarField& data, const Settings& settings) {
+ComplexMatrix linear_target(const FarField& data, const Plan& plan, const Settings& settings) {
   return settings.linearization == Linearization::born
              ? data.operator_matrix()
-             : linearize(data, settings.linearization, settings.q_min);
+             : PlanTables::of(plan).lift(
+                   linearize_on(plan, data, settings.linearization, settings.q_min));
 }
 
-/// No image with the sign of q_min fits better, since its matrix is semidefinite.
-double least_linear_misfit(const FarField& data, const Settings& settings) {
-  const ComplexMatrix target = std::copysign(1.0, settings.q_min) * linear_target(data, settings);
-  const double explained = eigenvalues(hermitian_part(target)).cwiseMax(0).squaredNorm();
-  return std::sqrt(std::max(1 - explained / target.squaredNorm(), 0.0));
+/// The squared norm of the best fit by any image with the sign of q_min, whose matrix is
+/// semidefinite.
+double most_explained(const ComplexMatrix& oriented) {
+  return eigenvalues(oriented).cwiseMax(0).squaredNorm();
 }
 
 BoundedProgram program_for(const FarField& data, const Plan& plan, const Settings& settings) {
@@ -64,16 +62,18 @@ Result run_monotonicity(const FarField& data, const Plan& plan, const Settings& 
 
 Result run_tikhonov(const FarField& data, const Plan& plan, const Settings& settings) {
   Result result;
-  result.image = tikhonov(plan, linearize(data, settings.linearization, settings.q_min),
+  result.image = tikhonov(plan, linearize_on(plan, data, settings.linearization, settings.q_min),
                           alpha_for(data, plan.grid(), settings));
   return result;
 }
 
-Result run_bounds(const FarField& data, const Plan& plan, const Settings& settings) {
-  const Vector beta =
-      bounds(plan, oriented_data(data, settings.linearization, settings.q_min), data.noise_level());
+LinearImage run_bounds(const FarField& data, const Plan& plan, const Settings& settings) {
+  const ComplexMatrix oriented = oriented_data(data, plan, settings.linearization, settings.q_min);
+  const Vector beta = bounds(plan, oriented, data.noise_level());
   const double largest = beta.array().isFinite().select(beta, 0).maxCoeff();
-  const Vector finite = beta.cwiseMin(largest > 0 ? largest : std::abs(settings.q_min));
+  Vector finite = beta.cwiseMin(largest > 0 ? largest : std::abs(settings.q_min));
+  const Mask& unseen = PlanTables::of(plan).unseen;
+  finite = unseen.select(finite.minCoeff(), finite);
   const double sign = std::copysign(1.0, settings.q_min);
   Result result;
   result.image = sign * finite;
@@ -81,8 +81,8 @@ Result run_bounds(const FarField& data, const Plan& plan, const Settings& settin
   // A pixel with beta below q_min is outside the scatterer, by the paper's Remark 3.5.
   result.support =
       indicator_support(finite.array().log()).array() && beta.array() >= std::abs(settings.q_min);
-  result.doubts = judge_linear_fit(least_linear_misfit(data, settings));
-  return result;
+  const double whole = linear_target(data, plan, settings).squaredNorm();
+  return {result, whole, std::max(whole - most_explained(oriented), 0.0)};
 }
 
 Result run_factorization(const FarField& data, const Plan& plan) {
@@ -95,32 +95,24 @@ Result run_factorization(const FarField& data, const Plan& plan) {
 
 } // namespace
 
-Result image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings) {
+LinearImage image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings) {
   if (settings.method == Method::bounds) return run_bounds(data, plan, settings);
-  if (settings.method == Method::factorization) return run_factorization(data, plan);
+  if (settings.method == Method::factorization) return {run_factorization(data, plan), 1, 0};
   Result result = settings.method == Method::tikhonov ? run_tikhonov(data, plan, settings)
                                                       : run_monotonicity(data, plan, settings);
-  const SampleFit fit{data.k(), linear_target(data, settings), plan.apply(result.image)};
-  const double misfit = (fit.data - fit.model).norm() / fit.data.norm();
+  const SampleFit fit{data.k(), linear_target(data, plan, settings),
+                      PlanTables::of(plan).lift(plan.apply(result.image))};
+  const double whole = fit.data.squaredNorm(), left = (fit.data - fit.model).squaredNorm();
   result.sample_fits = {fit};
-  result.misfit = misfit;
+  result.misfit = whole > 0 ? std::sqrt(left / whole) : 0;
   result.alpha = alpha_for(data, plan.grid(), settings);
   result.support = contrast_support(result.image, settings.q_min);
-  for (const Doubt& doubt : judge_linear_fit(misfit)) result.doubts.push_back(doubt);
-  return result;
+  return {result, whole, left};
 }
 
-ConvexProgram convex_program(const FarField& data, const Plan& plan, const Settings& settings,
-                             const Progress& progress) {
-  const ProgressScope scope(progress);
-  require_plan_matches(plan, data);
-  require_settings(settings);
-  require_signal(data.u_inf());
-  // An unknown level is estimated here, and not again by each stage.
-  const FarField known(data.k(), data.directions(), data.u_inf(), data.noise_level());
-  Settings convex = settings;
-  convex.method = Method::monotonicity;
-  return program_for(known, plan, convex).program;
+ConvexProgram program_of(const FarField& data, const Plan& plan, Settings settings) {
+  settings.method = Method::monotonicity;
+  return program_for(data, plan, settings).program;
 }
 
 } // namespace monoscat

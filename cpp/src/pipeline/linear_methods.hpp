@@ -4,7 +4,17 @@
 
 namespace monoscat {
 
-/// Every method but `refined`. Fills in the image and its figures, and the doubts about them.
-Result image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings);
+struct LinearImage {
+  /// The image, its figures, and the doubts of the method itself.
+  Result result;
+  /// The squared norm of what the linear model is to explain, and of what it leaves.
+  double energy, unexplained;
+};
+
+/// Every method but `refined`.
+LinearImage image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings);
+
+/// The one that the monotonicity method solves, whatever method the settings name.
+ConvexProgram program_of(const FarField& data, const Plan& plan, Settings settings);
 
 } // namespace monoscat

@@ -2,10 +2,11 @@
 #include "data/diagnosis.hpp"
 #include "data/sample_noise.hpp"
 #include "data/samples.hpp"
-#include "inverse/map/free_space_map.hpp"
+#include "data/thinning.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "inverse/refine/search.hpp"
-#include "inverse/support.hpp"
 #include "pipeline/factors.hpp"
+#include "pipeline/inspection.hpp"
 #include "pipeline/linear_methods.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/series.hpp"
@@ -26,41 +27,66 @@ double misfit_of(const SampleFit& fit) {
          measured.select(fit.data, 0).matrix().norm();
 }
 
-/// The square or cube of this half-width about the origin.
-Grid grid_around(double radius, int dimension, std::vector<Index> pixels) {
+/// Of a known object's width, on each side. A flaw may stand out of its surface.
+constexpr double known_margin = 0.05;
+
+Grid grid_on(const std::vector<double>& region, std::vector<Index> pixels) {
+  const int dimension = static_cast<int>(region.size() / 2);
   if (pixels.size() <= 1)
     pixels = std::vector(dimension, pixels.empty() ? default_pixels(dimension) : pixels[0]);
+  return {region, pixels};
+}
+
+/// The square or cube of this half-width about the origin.
+Grid grid_around(double radius, int dimension, const std::vector<Index>& pixels) {
   std::vector<double> region;
   for (int axis = 0; axis < dimension; ++axis) region.insert(region.end(), {-radius, radius});
-  return {region, pixels};
+  return grid_on(region, pixels);
+}
+
+Grid grid_over(const Grid& box, const std::vector<Index>& pixels) {
+  std::vector<double> region;
+  for (int axis = 0; axis < box.dimension(); ++axis) {
+    const double margin = known_margin * box.extent(axis);
+    region.insert(region.end(), {box.lower(axis) - margin, box.upper(axis) + margin});
+  }
+  return grid_on(region, pixels);
+}
+
+/// Null where there is none, or it would change nothing.
+const KnownModel* known_in(const Settings& settings) {
+  if (!settings.known) return nullptr;
+  const KnownModel& known = KnownModel::of(*settings.known);
+  return known.box || !settings.baseline.empty() ? &known : nullptr;
 }
 
 class Reconstruction {
 public:
-  Reconstruction(const std::vector<Measurement>& data, Settings settings,
+  Reconstruction(const std::vector<Measurement>& data, const Settings& settings,
                  std::optional<Plan> plan = std::nullopt)
-      : settings_(std::move(settings)), plan_(std::move(plan)),
-        series_(data, settings_.both_signs ? 1 : settings_.q_min, [this](const Doubt& doubt) {
+      : settings_(plan ? with_plan(settings, *plan) : settings), plan_(std::move(plan)),
+        known_(known_in(settings_)), series_(data, sign(), [this](const Doubt& doubt) {
           if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) add({doubt});
         }) {
     require_settings(settings_);
     require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
             "' works at one frequency, but ", data.size(),
             " were given: choose one, or use the method 'refined', which fits them together");
+    if (known_ != nullptr) inspection_.emplace(*known_, series_.measurements(), settings_);
   }
   Reconstruction(const Reconstruction&) = delete;
   Reconstruction& operator=(const Reconstruction&) = delete;
 
   Result on_grid(const Grid& grid) {
     require(settings_.pixels.empty(), "give either a grid or pixels, not both");
-    require_fits(grid);
-    series_.screen_all(grid);
-    return run(grid, std::nullopt);
+    return screen_and_run(grid);
   }
 
   Result on_estimated_region() {
+    if (known_ != nullptr && known_->box)
+      return screen_and_run(grid_over(*known_->box, settings_.pixels));
     series_.screen_all(std::nullopt);
-    const Reading first = read_as_far_field(lowest(), std::nullopt, Accuracy::rough);
+    const Reading first = read(std::nullopt, Accuracy::rough);
     const double radius = scatterer_radius(first);
     settings_.radius = settings_.radius.value_or(radius);
     const Grid grid = grid_around(radius, dimension_of(lowest()), settings_.pixels);
@@ -72,7 +98,16 @@ public:
 
 private:
   bool refined() const { return settings_.method == Method::refined; }
-  bool models_absorption() const { return refined() && settings_.absorbing != false; }
+  bool models_absorption() const {
+    return (refined() && settings_.absorbing != false) || (known_ != nullptr && known_->absorbs);
+  }
+  /// That of the whole scatterer.
+  double sign() const {
+    if (known_ != nullptr && known_->box) return known_->sign;
+    return settings_.both_signs ? 1 : settings_.q_min;
+  }
+  /// What holds the whole scatterer.
+  Grid box_for(const Grid& grid) const { return known_ != nullptr ? known_->box_with(grid) : grid; }
   const Measurement& lowest() const { return series_.measurements().front(); }
 
   bool lacks_factors() const {
@@ -83,13 +118,14 @@ private:
 
   void require_fits(const Grid& grid) const {
     for (const Measurement& data : series_.measurements()) require_region(data, grid);
-    if (refined() || lacks_factors())
+    if (refined() || (lacks_factors() && !inspection_))
       require_search_fits(series_.measurements(), grid, settings_.q_min);
   }
 
-  RefineSettings refine_settings() const {
-    return {settings_.q_min, settings_.q_max, settings_.start, settings_.both_signs,
-            settings_.absorbing};
+  Result screen_and_run(const Grid& grid) {
+    require_fits(grid);
+    series_.screen_all(box_for(grid));
+    return run(grid, std::nullopt);
   }
 
   /// Fits the unknown factors, and applies them to the samples and to the far field of the report.
@@ -97,7 +133,7 @@ private:
     if (!lacks_factors()) return {};
     const Factors factors = fit_factors(series_.measurements(),
                                         report ? std::optional(report->far_field) : std::nullopt,
-                                        grid, refine_settings());
+                                        grid, refine_settings(settings_));
     if (factors.doubt) add({*factors.doubt});
     series_.apply_factors(factors.values);
     if (report) {
@@ -109,16 +145,75 @@ private:
   }
 
   Result run(const Grid& grid, std::optional<Reading> reading) {
-    if (!reading) reading = read_lowest(grid);
-    if (reading) prepare_plan(reading->far_field, grid);
+    const Grid box = box_for(grid);
+    // Only the refinement can do without a far field.
+    if (!reading && (!refined() || as_far_field(lowest()) || can_expand(lowest(), box)))
+      reading = read(enclosure_of(box), Accuracy::full);
+    if (reading) prepare_plan(as_far_field(lowest()).value_or(reading->far_field), grid);
 
     add(find_ignored(settings_));
     std::optional<CheckReport> report;
     if (reading) report = series_.examine(0, *reading);
-    series_.examine_rest(grid);
-    const std::vector<Complex> factors = calibrate(report, grid);
-    if (report) add(judge_settings(report->far_field, report->radius, grid, settings_));
+    series_.examine_rest(box);
+    Result result =
+        inspection_ ? image_change(*inspection_, report, grid) : image_object(report, grid);
+
+    result.doubts = doubts_;
+    result.warnings = texts_of(doubts_);
+    result.grid = grid;
+    if (plan_ && !refined()) {
+      if (settings_.modes) result.modes = plan_->order();
+      if (auto note = advise_modes(*plan_, settings_.method)) result.notes.push_back(*note);
+    }
+    return result;
+  }
+
+  /// With modes, the time of the examination must not grow as the cube of the directions either.
+  Reading read(const std::optional<Enclosure>& enclosure, Accuracy accuracy) const {
+    if (const auto whole = settings_.modes && !refined() ? as_far_field(lowest()) : std::nullopt)
+      if (auto thinned = read_thinned(*whole, has_energy_balance(lowest()))) return *thinned;
+    return read_as_far_field(lowest(), enclosure, accuracy,
+                             plan_ ? std::optional(plan_->directions()) : std::nullopt);
+  }
+
+  /// That of a report, on all the directions if the report's was thinned.
+  FarField far_field_of(const CheckReport& report) const {
+    return with_noise_level(as_far_field(lowest()).value_or(report.far_field),
+                            report.far_field.noise_level());
+  }
+
+  /// Early, so that work past a limit is refused before the diagnosis.
+  void prepare_plan(const FarField& data, const Grid& grid) {
+    if (plan_) require_plan_matches(*plan_, data);
+    if (refined()) return;
+    const Plan& plan = plan_.emplace(
+        plan_ ? plan_with(*plan_, settings_)
+              : Plan(data.k(), data.directions(), grid, {settings_.known, settings_.modes}));
+    if (settings_.method == Method::monotonicity || settings_.method == Method::tikhonov)
+      require_basis_fits(PlanTables::of(plan).map());
+  }
+
+  void judge_setup(const std::optional<CheckReport>& report, const Grid& grid) {
+    if (report)
+      add(judge_settings(far_field_of(*report), report->radius, box_for(grid), settings_));
     add(judge_resolution(series_.measurements().back(), grid, settings_.method));
+    if (plan_ && !refined()) add(judge_modes(*plan_));
+  }
+
+  Result image_change(Inspection& inspection, const std::optional<CheckReport>& report,
+                      const Grid& grid) {
+    judge_setup(report, grid);
+    add(inspection.compare(series_.measurements(), grid,
+                           report ? std::optional(far_field_of(*report).directions())
+                                  : std::nullopt));
+    Result result = plan_ && !refined() ? inspection.image(*plan_) : inspection.fit(grid, plan_);
+    add(result.doubts);
+    return result;
+  }
+
+  Result image_object(std::optional<CheckReport> report, const Grid& grid) {
+    const std::vector<Complex> factors = calibrate(report, grid);
+    judge_setup(report, grid);
     if (!refined()) add(judge_theory(lowest(), settings_.method));
     // The weak modes of a lossy host's stand-in far field have no sign.
     const bool shows_sign = lowest().attenuation == 0;
@@ -127,9 +222,8 @@ private:
       add(mixed.empty() ? judge_sign(report->far_field, settings_.q_min) : mixed);
     }
 
-    Result result = report && plan_ && !refined()
-                        ? image_from_far_field(report->far_field, *plan_, settings_)
-                        : fit(report, grid);
+    Result result = report && plan_ && !refined() ? linear_image(far_field_of(*report), *plan_)
+                                                  : fit(report, grid);
     add(result.doubts);
     if (result.refinement && !result.refinement->converged) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
@@ -142,9 +236,6 @@ private:
     }
     add(judge_support(result.support));
 
-    result.doubts = doubts_;
-    result.warnings = texts_of(doubts_);
-    result.grid = grid;
     result.factors = factors;
     if (report) {
       result.noise_level = report->far_field.noise_level();
@@ -155,37 +246,21 @@ private:
     return result;
   }
 
-  /// Only the refinement can do without a far field.
-  std::optional<Reading> read_lowest(const Grid& grid) const {
-    if (refined() && !as_far_field(lowest()) && !can_expand(lowest(), grid)) return std::nullopt;
-    return read_as_far_field(lowest(), enclosure_of(grid), Accuracy::full,
-                             plan_ ? std::optional(plan_->directions()) : std::nullopt);
-  }
-
-  /// Early, so that work past a limit is refused before the diagnosis.
-  void prepare_plan(const FarField& data, const Grid& grid) {
-    if (plan_) require_plan_matches(*plan_, data);
-    if (refined()) return;
-    const Plan& plan = plan_ ? *plan_ : plan_.emplace(data.k(), data.directions(), grid);
-    if (settings_.method == Method::monotonicity || settings_.method == Method::tikhonov)
-      require_basis_fits(PlanTables::of(plan));
+  Result linear_image(const FarField& data, const Plan& plan) const {
+    LinearImage image = image_from_far_field(data, plan, settings_);
+    // Too few modes leave much unexplained, and are named as the cause.
+    if (judge_modes(plan).empty())
+      image.result.doubts = joined(image.result.doubts,
+                                   judge_linear_fit(std::sqrt(image.unexplained / image.energy)));
+    return image.result;
   }
 
   Result fit(const std::optional<CheckReport>& report, const Grid& grid) const {
-    const Refinement refinement = refine_from(
-        settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
-        report ? std::optional(report->far_field) : std::nullopt, grid, refine_settings());
-    Result result;
-    result.image = refinement.image;
-    result.absorption = refinement.absorption;
-    result.conducting = refinement.conducting;
-    result.support =
-        material_support(result.image, result.absorption, result.conducting, settings_.q_min);
-    result.misfit = refinement.misfit;
-    result.doubts = refinement.doubts;
-    result.sample_fits = refinement.sample_fits;
-    result.refinement = refinement;
-    return result;
+    return result_of(refine_from(settings_.measurements.empty() ? series_.measurements()
+                                                                : settings_.measurements,
+                                 report ? std::optional(report->far_field) : std::nullopt, grid,
+                                 refine_settings(settings_)),
+                     settings_.q_min);
   }
 
   /// Every doubt passes through here.
@@ -198,8 +273,10 @@ private:
 
   Settings settings_;
   std::optional<Plan> plan_;
+  const KnownModel* known_;
   Doubts doubts_;
   Series series_;
+  std::optional<Inspection> inspection_;
 };
 
 } // namespace
@@ -230,6 +307,34 @@ Result reconstruct(const FarField& data, const Plan& plan, const Settings& setti
 Result reconstruct(const FarField& data, const Grid& grid, const Settings& settings,
                    const Progress& progress) {
   return reconstruct(std::vector{samples_of(data)}, grid, settings, progress);
+}
+
+ConvexProgram convex_program(const Measurement& data, const Plan& plan, const Settings& settings,
+                             const Progress& progress) {
+  const ProgressScope scope(progress);
+  const Settings all_settings = with_plan(settings, plan);
+  require_settings(all_settings);
+  require_data(data, plan.grid());
+  const std::optional<FarField> whole = as_far_field(data);
+  if (whole) require_plan_matches(plan, *whole);
+  if (const KnownModel* known = known_in(all_settings)) {
+    Inspection inspection(*known, {data}, all_settings);
+    const Plan inside = plan_with(plan, all_settings);
+    inspection.compare({data}, plan.grid(), plan.directions());
+    return inspection.program(inside);
+  }
+  const FarField far_field =
+      whole ? *whole : complete(data, {plan.grid(), plan.directions()}).far_field;
+  require_plan_matches(plan, far_field);
+  // An unknown level is estimated here, and not again by each stage.
+  const double level = data.noise_level ? *data.noise_level : far_field.noise_level();
+  return program_of(with_noise_level(far_field, level), plan_with(plan, all_settings),
+                    all_settings);
+}
+
+ConvexProgram convex_program(const FarField& data, const Plan& plan, const Settings& settings,
+                             const Progress& progress) {
+  return convex_program(samples_of(data), plan, settings, progress);
 }
 
 } // namespace monoscat

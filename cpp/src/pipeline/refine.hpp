@@ -1,8 +1,12 @@
 #pragma once
 
-#include <monoscat/inverse/refine.hpp>
+#include "pipeline/verdict.hpp"
 
 namespace monoscat {
+
+/// That of the best trial.
+Refinement refinement_of(const Search& search, Trials& trials, const Doubts& doubts);
+Result result_of(const Refinement& refinement, double q_min);
 
 /// The public `refine`, where the far field may be lacking.
 Refinement refine_from(const std::vector<Measurement>& measurements,

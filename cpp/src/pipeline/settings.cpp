@@ -1,6 +1,6 @@
 #include "pipeline/settings.hpp"
 
-#include "inverse/refine/material.hpp"
+#include "forward/known/known_model.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
@@ -17,6 +17,37 @@ const char* name_of(Method method) {
   return names.at(static_cast<std::size_t>(method));
 }
 
+Material dielectric_of(const Settings& settings) {
+  return {settings.q_min, settings.q_max, settings.both_signs,
+          settings.known ? KnownModel::of(*settings.known).highest_contrast : 0};
+}
+
+RefineSettings refine_settings(const Settings& settings) {
+  return {settings.q_min, settings.q_max, settings.start, settings.both_signs, settings.absorbing};
+}
+
+Settings with_plan(Settings settings, const Plan& plan) {
+  const PlanSettings& planned = plan.settings();
+  if (planned.known) {
+    require(!settings.known || &KnownModel::of(*settings.known) == &KnownModel::of(*planned.known),
+            "the plan was made for another known object: leave the one in the settings out");
+    settings.known = planned.known;
+  }
+  if (planned.modes) {
+    require(!settings.modes || settings.modes == planned.modes,
+            "the plan was made for another number of modes: leave the one in the settings out");
+    settings.modes = planned.modes;
+  }
+  return settings;
+}
+
+Plan plan_with(const Plan& plan, const Settings& settings) {
+  const PlanSettings& planned = plan.settings();
+  if (planned.known.has_value() == settings.known.has_value() && planned.modes == settings.modes)
+    return plan;
+  return {plan.k(), plan.directions(), plan.grid(), {settings.known, settings.modes}};
+}
+
 void require_settings(const Settings& settings) {
   require(settings.method == Method::refined || !(settings.q_max || settings.start),
           "q_max and start apply only to the method 'refined'");
@@ -26,7 +57,14 @@ void require_settings(const Settings& settings) {
   require(settings.method == Method::refined || settings.absorbing != true,
           "absorption is only for the method 'refined': the method '", name_of(settings.method),
           "' rests on a real contrast");
-  [[maybe_unused]] const Material checked(settings.q_min, settings.q_max, settings.both_signs);
+  require(settings.known || settings.baseline.empty(),
+          "a baseline needs the known object that it was measured on: give that too");
+  require(!settings.known || settings.method != Method::factorization,
+          "the method 'factorization' takes no known object: use 'monotonicity', 'bounds', "
+          "'tikhonov' or 'refined'");
+  require(!settings.known || settings.measurements.empty(),
+          "give either a known object or measurements to fit as they are, not both");
+  dielectric_of(settings);
   if (settings.alpha) require_non_negative(*settings.alpha, "alpha");
   if (settings.radius) require_positive(*settings.radius, "the radius");
 }
@@ -63,6 +101,7 @@ std::vector<Doubt> find_ignored(const Settings& settings) {
        uses_linearization(method));
   note("alpha", settings.alpha.has_value(), uses_alpha(method));
   note("solver", static_cast<bool>(settings.solver), convex);
+  note("modes", settings.modes.has_value(), method != Method::refined);
   note("measurements", !settings.measurements.empty(), method == Method::refined);
   return doubts;
 }

@@ -1,11 +1,22 @@
 // Which settings are valid, and which of them a method uses.
 #pragma once
 
+#include "inverse/refine/material.hpp"
+
 #include <monoscat/inverse/reconstruct.hpp>
 
 namespace monoscat {
 
 const char* name_of(Method method);
+
+/// What q_min, q_max and the signs allow.
+Material dielectric_of(const Settings& settings);
+RefineSettings refine_settings(const Settings& settings);
+
+/// With the known object and the modes of a plan. Refuses others.
+Settings with_plan(Settings settings, const Plan& plan);
+/// The plan, or a new one if it lacks the known object or the modes of such settings.
+Plan plan_with(const Plan& plan, const Settings& settings);
 
 /// The checks that need no data.
 void require_settings(const Settings& settings);

@@ -1,6 +1,7 @@
 #include "pipeline/verdict.hpp"
 
 #include "data/samples.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "inverse/refine/ghosts.hpp"
 #include "inverse/support.hpp"
 #include "linalg/hermitian.hpp"
@@ -37,6 +38,9 @@ constexpr double most_rival_distance = 0.5, most_change = 0.4;
 /// Of an image's or a far field's norm. Less of one sign may be ripples.
 constexpr double least_other_sign = 0.1;
 
+/// With fewer directions, or fewer than so many for each mode, a projection saves under a second.
+constexpr Index many_directions = 96, directions_a_mode = 2;
+
 bool lie_close(const Antennas& antennas, const Grid& grid) {
   if (antennas.far) return false;
   Vector center(grid.dimension());
@@ -59,6 +63,11 @@ double reach_of(const Grid& grid) {
 bool may_be_te(const Measurement& data) {
   return dimension_of(data) == 2 && data.polarization == Polarization::tm &&
          !data.polarization_known;
+}
+
+Doubts joined(Doubts first, const Doubts& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
 }
 
 std::vector<std::string> texts_of(const Doubts& doubts) {
@@ -86,6 +95,26 @@ Doubts judge_settings(const FarField& data, double scatterer_radius, const Grid&
              needed,
              " are needed. The image may show ghosts; use a smaller region or more directions")});
   return doubts;
+}
+
+Doubts judge_modes(const Plan& plan) {
+  if (!plan.settings().modes || plan.order() == plan.directions().size()) return {};
+  const Index needed =
+      std::min(PlanTables::of(plan).carried_modes(),
+               required_directions(plan.k(), plan.grid().radius(), plan.grid().dimension()));
+  if (plan.order() >= needed) return {};
+  return {Doubt{doubt_codes::region_undersampled,
+                message("too few modes for the region: ", plan.order(), " where about ", needed,
+                        " are needed. The image may be blurred or wrong; use --modes auto")}};
+}
+
+std::optional<std::string> advise_modes(const Plan& plan, Method method) {
+  if (plan.settings().modes || plan.order() < many_directions || method != Method::monotonicity)
+    return std::nullopt;
+  const Index carried = PlanTables::of(plan).carried_modes();
+  if (plan.order() < directions_a_mode * carried) return std::nullopt;
+  return message("the region carries only ", carried, " modes of the ", plan.order(),
+                 " directions, so --modes auto, or modes=\"auto\", would save most of the time");
 }
 
 Doubts judge_sign(const FarField& data, double q_min) {

@@ -9,6 +9,7 @@ namespace monoscat {
 
 using Doubts = std::vector<Doubt>;
 
+Doubts joined(Doubts first, const Doubts& second);
 std::vector<std::string> texts_of(const Doubts& doubts);
 
 /// Whether 2D data were only assumed to be TM.
@@ -17,6 +18,10 @@ bool may_be_te(const Measurement& data);
 /// Whether the region suits a far field whose scatterer has this estimated radius.
 Doubts judge_settings(const FarField& data, double scatterer_radius, const Grid& grid,
                       const Settings& settings);
+/// Whether the plan has the modes that its region needs.
+Doubts judge_modes(const Plan& plan);
+/// A note, where modes would save most of the time.
+std::optional<std::string> advise_modes(const Plan& plan, Method method);
 Doubts judge_sign(const FarField& data, double q_min);
 /// For the methods that assume one sign.
 Doubts judge_signs(const FarField& data);

@@ -49,9 +49,11 @@ inline void require_passive(Complex q, Complex k, const char* name) {
           "convention exp(-i omega t), Im q > 0 absorbs: conjugate it");
 }
 
-inline void require_contrast(double q, const char* name) {
+/// Of a contrast, or of a change to one that is at most `present`.
+inline void require_contrast(double q, const char* name, double present = 0) {
   require_finite(q, name);
-  require(q > -1, name, " must be greater than -1, got ", q);
+  require(q > -1 - present, name, " must be greater than ", -1 - present,
+          present > 0 ? ", since no contrast reaches -1;" : ",", " got ", q);
 }
 
 /// Of a forward solver.
@@ -64,11 +66,6 @@ inline void require_same_dimension(int region, Index data) {
   require(region == data, "the region is ", region, "D, but the data are ", data, "D");
 }
 
-inline void require_q_min(double q_min) {
-  require_contrast(q_min, "q_min");
-  require(q_min != 0, "q_min must not be 0: give the contrast nearest to zero, with its sign");
-}
-
 inline void require_image(const Vector& image, Index pixels, const char* name) {
   require(image.size() == pixels, name, " has ", image.size(), " values for ", pixels, " pixels");
   require(image.allFinite(), name, " has NaN or infinite values");
@@ -76,7 +73,7 @@ inline void require_image(const Vector& image, Index pixels, const char* name) {
 
 inline void require_square(const ComplexMatrix& matrix, Index size, const char* name) {
   require(matrix.rows() == size && matrix.cols() == size, name, " must be ", size, " x ", size,
-          " to match the directions, got ", matrix.rows(), " x ", matrix.cols());
+          " to match the directions or modes, got ", matrix.rows(), " x ", matrix.cols());
   require(matrix.allFinite(), name, " has NaN or infinite entries");
 }
 

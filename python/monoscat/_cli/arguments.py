@@ -25,6 +25,12 @@ def _complex_number(text: str) -> complex:
     return complex(text.replace("i", "j"))
 
 
+def _modes(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a number of modes or auto, got {text!r}")
+    return text if text == "auto" else int(text)
+
+
 def _add_data_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "data", help="a .npz, .npy, .mat, HDF5, text, Institut Fresnel or experiment file"
@@ -117,7 +123,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         required=True,
         metavar="Q",
-        help="the contrast nearest to zero, with its sign",
+        help="the contrast nearest to zero, with its sign; with --known, its change",
     )
     _add_region(parser)
     add(
@@ -145,6 +151,23 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         "--absorbing",
         action=argparse.BooleanOptionalAction,
         help="for refined: whether the contrast is complex (default: the data decide)",
+    )
+    add(
+        "--known",
+        metavar="SCENE.toml",
+        help="the object without flaws: image the change of its contrast",
+    )
+    add(
+        "--baseline",
+        action="append",
+        metavar="DATA",
+        help="measured on the known object, once for each DATA (default: simulated)",
+    )
+    add(
+        "--modes",
+        type=_modes,
+        metavar="N|auto",
+        help="project the data on N Herglotz densities, which saves time with many directions",
     )
     add("--plot", metavar="FIGURE.png", help="also draw the result")
     add("--plot-fit", metavar="FIGURE.png", help="also draw the data, the model and the residual")

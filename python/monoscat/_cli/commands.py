@@ -15,7 +15,7 @@ from .._base.arguments import one_of, whole_number
 from .._base.doubts import MonoscatWarning
 from .._base.errors import InputError, SolverError, UnplacedError
 from .._files.output import PathLike, replacing, require_writable
-from .._files.scene import load_scene
+from .._files.scene import load_object, load_scene
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, require_model
 from .._model.scores import has_contrast
@@ -52,7 +52,7 @@ def _print_guide(path: str) -> None:
             print(experiment_guide(path))
 
 
-def _load(arguments: Namespace, *outputs: str | None) -> list[Data]:
+def _load(arguments: Namespace, paths: Sequence[str], *outputs: str | None) -> list[Data]:
     # A flag that was not given must not replace a key of an experiment file.
     unset = {"normalization": "native", "scale": 1}
     options: Any = {
@@ -61,7 +61,7 @@ def _load(arguments: Namespace, *outputs: str | None) -> list[Data]:
         if (value := getattr(arguments, key)) is not False and value != unset.get(key)
     }
     series: list[Data] = []
-    for path in (arguments.data, *arguments.more):
+    for path in paths:
         try:
             loaded = load(path, frequency=arguments.frequency, **options)
         except UnplacedError as error:
@@ -104,7 +104,7 @@ def _check(arguments: Namespace) -> None:
     if arguments.plot:
         figure_format(arguments.plot)
     grid = Grid(arguments.region) if arguments.region else None
-    series = _load(arguments, arguments.plot)
+    series = _load(arguments, [arguments.data, *arguments.more], arguments.plot)
     reports = check(series, grid, sign=arguments.q_min, progress=not arguments.quiet)
     print(*reports, sep="\n\n")
     for data, report in zip(series, reports, strict=True):
@@ -120,6 +120,7 @@ def _summary(result: Result) -> str:
         "method": result.method,
         "region": " ".join(f"{edge:.4g}" for edge in result.grid.region),
         "noise level": f"{result.noise_level:.3g}" + " (estimated)" * result.noise_estimated,
+        "modes": result.modes,
         "far-field fit misfit": result.completion_misfit,
         "solver": result.solver
         and f"{result.solver}, {result.status}, {result.iterations} iterations",
@@ -153,7 +154,8 @@ def _summary(result: Result) -> str:
 def _reconstruct(arguments: Namespace) -> None:
     pictures = arguments.plot, arguments.plot_fit
     outputs = arguments.output, *pictures, arguments.vtk
-    _require_outputs([arguments.data, *arguments.more], *outputs)
+    paths = [arguments.data, *arguments.more]
+    _require_outputs(paths, *outputs)
     for picture in filter(None, pictures):
         figure_format(picture)
     if arguments.plot_fit:
@@ -176,11 +178,20 @@ def _reconstruct(arguments: Namespace) -> None:
         "q_max",
         "both_signs",
         "absorbing",
+        "modes",
     )
     options = {name: getattr(arguments, name) for name in names}
-    result = reconstruct(
-        _load(arguments, *outputs), grid, pixels=pixels, progress=not arguments.quiet, **options
-    )
+    series = _load(arguments, paths, *outputs)
+    if arguments.known is not None:
+        options["known"], files = load_object(arguments.known, any(data.k.imag for data in series))
+        _require_outputs(files, *outputs)
+    if arguments.baseline:
+        # A given level is that of the difference, so it must not count twice.
+        level = None if arguments.noise_level is None else 0
+        options["baseline"] = _load(
+            Namespace(**vars(arguments) | {"noise_level": level}), arguments.baseline, *outputs
+        )
+    result = reconstruct(series, grid, pixels=pixels, progress=not arguments.quiet, **options)
     # No output replaces an earlier file until all of them are written.
     with ExitStack() as stack:
         for path, write in (

@@ -25,7 +25,16 @@ from .arrays import Arrays, read_npy
 from .input import naming, read_toml, require_keys
 from .output import PathLike
 
-SCENE_KEYS = ("scene_scatterers", "scene_region", "scene_contrast")
+_EXPERIMENT_KEYS = (
+    "directions",
+    "noise_level",
+    "relative_noise",
+    "seed",
+    "tolerance",
+    "polarization",
+    "receivers",
+    "sources",
+)
 _SIZES = ("radius", "semi_axes", "points")
 
 
@@ -108,9 +117,7 @@ def _antennas(table: Mapping[str, Any], dimension: int) -> tuple[Floats | None, 
 def load_scene(path: PathLike) -> SceneFile:
     """Read a scene and its experiment from a TOML file."""
     with naming(path):
-        optional = ["directions", "noise_level", "relative_noise", "seed", "tolerance"]
-        optional += ["polarization", "receivers", "sources", "scatterer", "medium"]
-        table = require_keys(read_toml(path), ["k"], optional)
+        table = require_keys(read_toml(path), ["k"], [*_EXPERIMENT_KEYS, "scatterer", "medium"])
         k = wave_number(table["k"])
         scene = scene_from_table(table, Path(path).parent, k.imag > 0)
         return SceneFile(
@@ -126,19 +133,39 @@ def load_scene(path: PathLike) -> SceneFile:
         )
 
 
-def scene_arrays(scene: Scene | None) -> dict[str, Any]:
+def load_object(path: PathLike, lossy_host: bool) -> tuple[Scene, list[Path]]:
+    """The scene alone, which may be empty and needs no experiment, and the files that hold it."""
+    with naming(path):
+        table = require_keys(read_toml(path), [], ["k", *_EXPERIMENT_KEYS, "scatterer", "medium"])
+        if "medium" not in table and table.get("scatterer", []) == []:
+            return (), [Path(path)]
+        scene = scene_from_table(table, Path(path).parent, lossy_host)
+    contrast = table.get("medium", {}).get("contrast")
+    return scene, [
+        Path(path),
+        *([Path(path).parent / contrast] if isinstance(contrast, str) else []),
+    ]
+
+
+def scene_keys(role: str = "scene") -> tuple[str, str, str]:
+    return f"{role}_scatterers", f"{role}_region", f"{role}_contrast"
+
+
+def scene_arrays(scene: Scene | None, role: str = "scene") -> dict[str, Any]:
+    scatterers, region, contrast = scene_keys(role)
     if isinstance(scene, Medium):
-        return {"scene_region": scene.grid.region, "scene_contrast": scene.contrast}
-    return {"scene_scatterers": json.dumps([body._table() for body in scene])} if scene else {}
+        return {region: scene.grid.region, contrast: scene.contrast}
+    return {scatterers: json.dumps([body._table() for body in scene])} if scene else {}
 
 
-def scene_from_arrays(arrays: Arrays) -> Scene | None:
-    if "scene_contrast" in arrays and "scene_region" in arrays:
-        return _medium(arrays["scene_region"], arrays["scene_contrast"], lossy_host=True)
-    if "scene_scatterers" not in arrays:
+def scene_from_arrays(arrays: Arrays, role: str = "scene") -> Scene | None:
+    scatterers, region, contrast = scene_keys(role)
+    if contrast in arrays and region in arrays:
+        return _medium(arrays[region], arrays[contrast], lossy_host=True)
+    if scatterers not in arrays:
         return None
     try:
-        tables = json.loads(str(arrays["scene_scatterers"]))
+        tables = json.loads(str(arrays[scatterers]))
     except (ValueError, RecursionError) as error:
-        raise InputError("scene_scatterers is damaged") from error
+        raise InputError(f"{scatterers} is damaged") from error
     return scene_from_table({"scatterer": tables}, Path(), lossy_host=True)

@@ -11,12 +11,12 @@ from .._base.doubts import Doubt, MonoscatWarning
 from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
-from .._files.scene import SCENE_KEYS, scene_arrays, scene_from_arrays
+from .._files.scene import scene_arrays, scene_from_arrays, scene_keys
 from .._files.vtk import write_vtk
 from .._plot.fits import plot_sample_fits
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
-from .._scene.scene import Scene, as_scene, contrast_image, is_lossless_scene, outermost_first
+from .._scene.scene import Scene, as_scene, change_at, is_lossless_scene, outermost_first
 from .scores import contrast_error, iou
 
 if TYPE_CHECKING:
@@ -93,20 +93,27 @@ class Result:
     factors: tuple[complex, ...] | None = None
     """What the data at each k were multiplied by, if a factor had to be fitted."""
     notes: tuple[str, ...] | None = None
-    """What was done to the data that is no reason for doubt."""
+    """What was done or found that is no reason for doubt."""
+    known: Scene | None = None
+    """The object without flaws. If there is one, the images and q_min are of the change."""
+    modes: int | None = None
+    """How many Herglotz densities the data were projected on."""
 
     @property
     def _contrast(self) -> Numbers:
         return self.image if self.absorption is None else self.image + 1j * self.absorption
 
     def _truth(self, scene: Scene | None) -> Numbers:
-        known = self.scene if scene is None else scene
-        if known is None:
+        truth = self.scene if scene is None else scene
+        if truth is None:
             raise InputError("the true scene is not known: pass it")
-        return contrast_image(outermost_first(as_scene(known)), self.grid)
+        return change_at(outermost_first(as_scene(truth)), self.known, self.grid.points)
 
     def iou(self, scene: Scene | None = None) -> float:
-        """Of the support, against a scene; by default the one that the data came from."""
+        """Of the support, against a scene; by default the one that the data came from.
+
+        With a known object, pass the flawed one: the score is that of their difference.
+        """
         return iou(self.support, self._truth(scene))
 
     def relative_error(self, scene: Scene | None = None) -> float:
@@ -148,11 +155,15 @@ class Result:
         for number, fit in enumerate(self.sample_fits):
             arrays |= {f"fit_data_{number}": fit.data, f"fit_model_{number}": fit.model}
         plain = (
-            all(value is None for value in (self.absorption, self.conducting, self.polarization))
+            all(
+                value is None
+                for value in (self.absorption, self.conducting, self.polarization, self.known)
+            )
             and np.isrealobj(self.k)
             and is_lossless_scene(self.scene)
         )
-        write_npz(path, arrays | scene_arrays(self.scene), beyond_version_1=not plain)
+        arrays |= scene_arrays(self.scene) | scene_arrays(self.known, "known")
+        write_npz(path, arrays, beyond_version_1=not plain)
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"
@@ -161,7 +172,7 @@ class Result:
 _STORED = [
     entry.name
     for entry in fields(Result)
-    if entry.name not in ("grid", "scene", "doubts", "sample_fits")
+    if entry.name not in ("grid", "scene", "known", "doubts", "sample_fits")
 ]
 
 
@@ -184,7 +195,7 @@ def _read_sample_fits(path: PathLike, arrays: dict[str, Any]) -> tuple[SampleFit
 
 def load_result(path: PathLike) -> Result:
     """Read a file that `Result.save` wrote."""
-    keys = (*_STORED, *SCENE_KEYS, "region", "warning_codes")
+    keys = (*_STORED, *scene_keys(), *scene_keys("known"), "region", "warning_codes")
     arrays = read_npz(path, lambda key: key in keys or key.startswith("fit_"))
     required = [entry.name for entry in fields(Result) if entry.default is MISSING]
     for key in required:
@@ -208,4 +219,5 @@ def load_result(path: PathLike) -> Result:
         codes = [MonoscatWarning.code] * len(texts)
     doubts = tuple(map(Doubt, codes, texts))
     values["sample_fits"] = _read_sample_fits(path, arrays)
+    values["known"] = scene_from_arrays(arrays, "known")
     return Result(grid=grid, doubts=doubts, scene=scene_from_arrays(arrays), **values)

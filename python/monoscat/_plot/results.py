@@ -9,18 +9,16 @@ from .._base.arrays import Booleans, Floats
 from .._base.errors import InputError
 from .._files.output import PathLike
 from .._scene.geometry import Grid
-from .._scene.scene import Medium, Scene, as_scene, contrast_at
-from .._scene.shapes import Ball
+from .._scene.scene import Scene, as_scene
 from .doubts import LINE_HEIGHT, NOTE_STYLE, Doubted, doubt_note
 from .figures import new_figure, save_figure
+from .outlines import KNOWN, SUPPORT, TRUTH, draw_known, draw_support, draw_truth
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
-_TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
-_SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
 _METAL = "#d9d9d9"
 _NOTE_WIDTH = 44
 
@@ -53,6 +51,8 @@ class Drawable(Doubted, Protocol):
     def noise_level(self) -> float: ...
     @property
     def scene(self) -> Scene | None: ...
+    @property
+    def known(self) -> Scene | None: ...
 
 
 def _signed_colours() -> "Colormap":
@@ -68,6 +68,10 @@ def _signed_scale(values: Floats, least_reach: float) -> dict[str, Any]:
     return {"vmin": -reach, "vmax": reach, "cmap": _signed_colours()}
 
 
+def _label(result: Drawable, quantity: str) -> str:
+    return quantity if result.known is None else f"change of {quantity}"
+
+
 def _views(result: Drawable) -> list[View]:
     views = [_main_view(result)]
     if (values := result.absorption) is not None:
@@ -75,7 +79,7 @@ def _views(result: Drawable) -> list[View]:
         scale = {"vmin": 0, "vmax": max(values.max(), least), "cmap": "cividis"}
         if values.min() < -least:
             scale = _signed_scale(values, least)
-        views.append((values, r"absorption Im $q$", scale))
+        views.append((values, _label(result, r"absorption Im $q$"), scale))
     return views
 
 
@@ -84,7 +88,7 @@ def _main_view(result: Drawable) -> View:
         return np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {}
     if result.method == "factorization":
         return result.image, "log of 1 / Picard sum", {}
-    label = "contrast $q$" if result.absorption is None else "contrast Re $q$"
+    label = _label(result, "contrast $q$" if result.absorption is None else "contrast Re $q$")
     if result.both_signs:
         return result.image, label, _signed_scale(result.image, abs(result.q_min))
     ends = [result.image.min(), result.image.max(), 0, result.q_min]
@@ -94,40 +98,6 @@ def _main_view(result: Drawable) -> View:
         "cmap": "viridis" if result.q_min > 0 else "viridis_r",
     }
     return result.image, label, scale
-
-
-def _draw_border(axes: "Axes", mask: Any, extent: Sequence[float], style: dict[str, Any]) -> None:
-    """Along the edges of the pixels."""
-    from matplotlib.collections import LineCollection
-
-    xs, ys = (
-        np.linspace(extent[0], extent[1], mask.shape[1] + 1),
-        np.linspace(extent[2], extent[3], mask.shape[0] + 1),
-    )
-    upright = np.argwhere(np.diff(mask, axis=1, prepend=False, append=False))
-    level = np.argwhere(np.diff(mask, axis=0, prepend=False, append=False))
-    edges = [[(xs[j], ys[i]), (xs[j], ys[i + 1])] for i, j in upright]
-    edges += [[(xs[j], ys[i]), (xs[j + 1], ys[i])] for i, j in level]
-    axes.add_collection(LineCollection(edges, **style))
-
-
-def _draw_truth(
-    axes: "Axes", scene: Scene, extent: Sequence[float], cut: tuple[int, float] | None
-) -> None:
-    if not isinstance(scene, Medium) and cut is None:
-        for body in scene:
-            if not isinstance(body.shape, Ball):
-                outline = body.shape.outline()
-                axes.plot(*np.vstack([outline, outline[:1]]).T, **_TRUTH)
-        return
-    plane = Grid(extent, 300)
-    inside = (
-        contrast_at(scene, plane.points if cut is None else np.insert(plane.points, *cut, axis=-1))
-        != 0
-    )
-    if inside.any() and not inside.all():
-        style: dict[str, Any] = {f"{key}s": [value] for key, value in _TRUTH.items()}
-        axes.contour(*plane.axes, inside, [0.5], **style)
 
 
 def _slices(result: Drawable) -> list[tuple[int, int] | None]:
@@ -161,9 +131,11 @@ def _draw(
         title += f", {'xyz'[axis]} = {cut[1]:.3g}"
     extent = tuple(np.reshape(result.grid.region, (-1, 2))[shown].ravel())
     picture = axes.imshow(values, origin="lower", extent=extent, interpolation="nearest", **scale)
-    _draw_border(axes, support, extent, _SUPPORT)
+    if result.known is not None:
+        draw_known(axes, result.known, extent, cut)
+    draw_support(axes, support, extent)
     if scene is not None:
-        _draw_truth(axes, scene, extent, cut)
+        draw_truth(axes, scene, result.known, extent, cut)
     note = doubt_note(result, _NOTE_WIDTH)
     if note:
         axes.text(
@@ -196,7 +168,7 @@ def plot_results(
     scene: Scene | None = None,
     title: str | None = None,
 ) -> "Figure":
-    """Results side by side, each with its support, its doubts and any true outline.
+    """Results side by side, each with its support, its doubts, and any known or true outline.
 
     Absorption gets a panel of its own, and metal is grey. A 3D image takes a row of three
     orthogonal slices. With a path the figure is saved; without
@@ -219,7 +191,7 @@ def plot_results(
     margins |= {"bottom": (below + 0.4) / height, "top": 1 - (above + 0.4) / height}
     margins["hspace"] = (below + above) / side
     panels = iter(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel())
-    legend: dict[str, Any] = {"support": Line2D([], [], **_SUPPORT)}
+    legend: dict[str, Any] = {"support": Line2D([], [], **SUPPORT)}
     for result, view in views:
         truth = result.scene if scene is None else as_scene(scene)
         for plane in _slices(result):
@@ -228,8 +200,10 @@ def plot_results(
         figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=view[1])
         if result.conducting is not None:
             legend["metal"] = Patch(color=_METAL)
+        if result.known is not None:
+            legend["known object"] = Line2D([], [], **KNOWN)
         if truth is not None:
-            legend["true outline"] = Line2D([], [], **_TRUTH)
+            legend["true outline"] = Line2D([], [], **TRUTH)
     figure.legend(legend.values(), legend, loc="lower center", ncols=3, facecolor="0.65")
     if title is None:
         numbers = " to ".join(

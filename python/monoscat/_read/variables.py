@@ -16,7 +16,7 @@ from .._base.arguments import (
 from .._base.arrays import Complexes, Floats
 from .._base.errors import InputError, UnplacedError
 from .._files.arrays import Arrays
-from .._files.scene import SCENE_KEYS, scene_from_arrays
+from .._files.scene import scene_from_arrays, scene_keys
 from .._files.variable import Variable, Variables, find_variable, last_name, list_names
 from .._model.data import Data, FarField, NearField
 from .._scene.geometry import Directions
@@ -26,7 +26,7 @@ _SAMPLES = ("u_inf", "u_scattered")
 _ANGLES = ("observation_angles", "incident_angles")
 _KEYS = (
     *_ANGLES,
-    *SCENE_KEYS,
+    *scene_keys(),
     "k",
     "noise_level",
     "directions",

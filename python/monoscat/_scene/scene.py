@@ -157,6 +157,15 @@ def contrast_at(scene: Scene, points: Floats) -> Numbers:
     return values
 
 
+def change_at(scene: Scene, known: Scene | None, points: Floats) -> Numbers:
+    """What a scene has that a known object lacks. Conductors of the latter cannot change."""
+    values = contrast_at(scene, points)
+    if known is None:
+        return values
+    before = contrast_at(known, points)
+    return np.where(np.isinf(before), 0, values - np.where(np.isinf(before), 0, before))
+
+
 def contrast_image(scene: Scene | Scatterer, grid: Grid, *, samples: int = 1) -> Numbers:
     """The contrast at the pixel centres, or averaged over `samples` points an axis in each pixel.
 

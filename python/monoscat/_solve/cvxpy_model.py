@@ -33,6 +33,10 @@ class _Program(Protocol):
     def upper(self) -> Floats: ...
 
 
+def _rows_of(plan: Plan) -> str:
+    return "directions" if plan.densities is None else "modes"
+
+
 class CvxpyModel:
     """The semidefinite form, trace X + alpha |R|_F with X >= 0 and X >= R, on the compressed map.
 
@@ -44,11 +48,11 @@ class CvxpyModel:
         import cvxpy as cp
 
         self._program, plan = program, program.plan
-        n = len(plan.directions)
+        n = plan._native.order
         if n > MAX_CVXPY_DIRECTIONS:
             raise InputError(
-                f"{n} directions are past the limit of {MAX_CVXPY_DIRECTIONS} for cvxpy:"
-                " use the native solver"
+                f"{n} {_rows_of(plan)} are past the limit of {MAX_CVXPY_DIRECTIONS} for cvxpy:"
+                " use the native solver, or project on fewer with --modes"
             )
         coordinates, basis = plan.compressed_map()
         if coordinates.size > MAX_CVXPY_ENTRIES:
@@ -112,12 +116,13 @@ class CvxpyModel:
         import cvxpy as cp
 
         one_of(str(solver).upper(), "cvxpy solver", cp.installed_solvers())
-        count = len(self._program.plan.directions)
+        count = self._program.plan._native.order
         if solver.upper() == "CLARABEL" and count > MAX_CLARABEL_DIRECTIONS:
             raise InputError(
-                f"{count} directions are past the limit of {MAX_CLARABEL_DIRECTIONS} for cvxpy's"
-                " solver CLARABEL, which would need over 4 GB: use the native solver, or"
-                " --cvxpy-solver SCS"
+                f"{count} {_rows_of(self._program.plan)} are past the limit of"
+                f" {MAX_CLARABEL_DIRECTIONS} for cvxpy's solver CLARABEL, which would need over"
+                " 4 GB: use the native solver, or --cvxpy-solver SCS, or project on fewer with"
+                " --modes"
             )
         problem = self.problem
         with reporting(progress) as report, warnings.catch_warnings():

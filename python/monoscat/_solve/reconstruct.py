@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._base import _core
 from .._base.arguments import one_of, optional_number, real_array, real_number, truth_value
-from .._base.doubts import as_doubts, silenced, warn
+from .._base.doubts import Doubt, as_doubts, silenced, warn
 from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
 from .._model.data import Data, FarField, as_data
@@ -16,6 +16,7 @@ from .._model.result import Result, SampleFit
 from .._scene.geometry import Grid, pixel_counts
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
+from .known import AnyScene, Known, Modes, native_modes
 from .stages import Plan, native_linearization
 
 METHODS = tuple(_core.Method.__members__)
@@ -39,6 +40,28 @@ def _grid_of(where: Grid | Plan) -> Grid:
     return where.grid if isinstance(where, Plan) else where
 
 
+def _series_of(data: Data | Sequence[Data]) -> list[Data]:
+    given = data if isinstance(data, list | tuple) and data else [data]
+    return sorted(map(as_data, given), key=lambda item: item.k.real)
+
+
+def _set_known(
+    settings: _core.Settings,
+    known: Known | None,
+    baseline: Sequence[Data],
+    series: Sequence[Data],
+    report: Report,
+) -> None:
+    settings.known = known.native if known else None
+    settings.baseline = [item._measurement() for item in baseline]
+    if known and not baseline:
+        settings.baseline = known.exact_baseline(series, report)
+
+
+def _baseline_doubts(baseline: Sequence[Data]) -> list[Doubt]:
+    return [Doubt(d.code, f"in the baseline, {d.text}") for item in baseline for d in item._doubts]
+
+
 def convex_program(
     data: Data,
     grid: Grid | Plan,
@@ -47,19 +70,33 @@ def convex_program(
     linearization: str = "born",
     alpha: float | None = None,
     progress: Progress = None,
+    known: AnyScene | None = None,
+    baseline: Data | None = None,
+    modes: Modes | None = None,
 ) -> ConvexProgram:
-    """The program that the monotonicity method solves. For q_min < 0, negate its solution."""
+    """The program that the monotonicity method solves. For q_min < 0, negate its solution.
+
+    The arguments are those of `reconstruct`, but the data are not examined.
+    """
     region, settings = _grid_of(grid), _settings(q_min, linearization, alpha)
+    data = as_data(data)
     with reporting(progress) as report:
-        if isinstance(data, FarField) and data.is_complete:
-            far_field = data
+        if isinstance(grid, Plan):
+            plan = grid._with(known, modes, report)
         else:
-            rule = grid.directions if isinstance(grid, Plan) else None
-            far_field = complete(data, region, directions=rule, progress=report).far_field
-            if data.noise_level is not None:
-                far_field.noise_level = data.noise_level
-        plan = grid if isinstance(grid, Plan) else Plan(far_field.k, far_field._rule(), region)
-        native = _core.convex_program(far_field._native(), plan._native, settings, report)
+            if isinstance(data, FarField) and data.is_complete:
+                rule = data._rule()
+            elif known is not None:
+                # The object may reach past the region.
+                rule = complete(data, progress=report).far_field._rule()
+            else:
+                level, data = data.noise_level, complete(data, region, progress=report).far_field
+                data.noise_level, rule = data.noise_level if level is None else level, data._rule()
+            plan = Plan(data.k.real, rule, region, known=known, modes=modes, progress=report)
+        _set_known(
+            settings, plan._known, [] if baseline is None else [as_data(baseline)], [data], report
+        )
+        native = _core.convex_program(data._measurement(), plan._native, settings, report)
     return ConvexProgram._wrap(plan, native)
 
 
@@ -131,6 +168,9 @@ def reconstruct(
     both_signs: bool = False,
     absorbing: bool | None = None,
     progress: Progress = None,
+    known: AnyScene | None = None,
+    baseline: Data | Sequence[Data] | None = None,
+    modes: Modes | None = None,
 ) -> Result:
     """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
 
@@ -148,11 +188,17 @@ def reconstruct(
     both_signs: for "refined", lets the contrast have either sign. Only the magnitudes of q_min
         and q_max count then.
     absorbing: for "refined", whether the contrast is complex. By default the data decide.
+    known: the object without flaws, as any scene. The image, q_min and q_max are then of the
+        change of its contrast, and the default region is the box around it. A Plan keeps its
+        fields from call to call. Not for "factorization".
+    baseline: data of that object, taken with the same antennas at each frequency. By default
+        they are simulated.
+    modes: projects the data on so many Herglotz densities, or with "auto" on as many as the
+        region carries. It saves time where the directions are many. Not for "refined".
     """
     if q_min is None:
         raise InputError("q_min is required: the contrast nearest to zero, with its sign")
-    given = data if isinstance(data, list | tuple) and data else [data]
-    series = sorted(map(as_data, given), key=lambda item: item.k.real)
+    series, baselines = _series_of(data), [] if baseline is None else _series_of(baseline)
     region = None if grid is None else _grid_of(grid)
     settings = _settings(q_min, linearization, alpha)
     settings.method = _core.Method.__members__[one_of(method, "method", METHODS)]
@@ -160,6 +206,7 @@ def reconstruct(
     settings.q_max = optional_number(q_max, "q_max")
     settings.both_signs = truth_value(both_signs, "both_signs")
     settings.absorbing = None if absorbing is None else truth_value(absorbing, "absorbing")
+    settings.modes = native_modes(modes)
     settings.on_doubt = warn
     if pixels is not None:
         settings.pixels = pixel_counts(pixels, series[0].dimension)
@@ -171,6 +218,7 @@ def reconstruct(
 
     # The readers' doubts were raised when the data were loaded.
     doubts = [*dict.fromkeys(doubt for item in series for doubt in item._doubts)]
+    doubts += dict.fromkeys(_baseline_doubts(baselines))
     if solver != "cvxpy":
         user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
         for doubt in unused_cvxpy_solver(cvxpy_solver, user):
@@ -180,20 +228,24 @@ def reconstruct(
         cvxpy = _CvxpySolver(cvxpy_solver, report)
         if solver == "cvxpy":
             settings.solver = cvxpy
+        plan = grid._with(known, modes, report) if isinstance(grid, Plan) else None
+        flawless = plan._known if plan else None if known is None else Known(known)
+        _set_known(settings, flawless, baselines, series, report)
         native = _core.reconstruct(
             [item._measurement() for item in series],
             region._native() if region else None,
-            grid._native if isinstance(grid, Plan) else None,
+            plan._native if plan else None,
             settings,
             report,
         )
     doubts += as_doubts(native.doubts)
+    notes = [*dict.fromkeys(note for item in series for note in item._notes), *native.notes]
     return Result(
         **_fields_of(native),
         method=method,
         q_min=settings.q_min,
         k=tuple(item.k for item in series) if len(series) > 1 else series[0].k,
-        noise_estimated=series[0].noise_level is None,
+        noise_estimated=any(item.noise_level is None for item in (series[0], *baselines[:1])),
         warnings=tuple(doubt.text for doubt in doubts),
         doubts=tuple(doubts),
         linearization=linearization if uses_linearization(method) else None,
@@ -204,6 +256,8 @@ def reconstruct(
         status=cvxpy.status if native.convex else None,
         scene=series[0].scene,
         factors=tuple(native.factors) or None,
-        notes=tuple(dict.fromkeys(note for item in series for note in item._notes)) or None,
+        notes=tuple(notes) or None,
+        known=(flawless.scene if flawless else None) or None,
+        modes=native.modes,
         polarization="te" if any(item.polarization == "te" for item in series) else None,
     )

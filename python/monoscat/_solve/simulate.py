@@ -72,7 +72,7 @@ def _blank_near_field(
     )
 
 
-def _curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
+def native_curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
     bodies = as_scene(scene)
     if isinstance(bodies, Medium) or dimension_of(bodies) == 3:
         raise InputError("the boundary solver takes only 2D shapes, not balls or a Medium")
@@ -116,7 +116,7 @@ def _judge_subdivision(error: float, points_per_wavelength: float) -> None:
         warn(Doubt("inaccurate_simulation", text))
 
 
-def _samples(
+def scattered_samples(
     scene: Scene, blank: Data, tolerance: float, points: float | None, report: Report
 ) -> Complexes:
     rig = blank._measurement()
@@ -131,7 +131,7 @@ def _samples(
 
         return ball_samples(scene, *experiment, real_number(tolerance, "the tolerance"), report)
     return _core.simulate_samples(
-        _curves(scene), *experiment, _nystrom_settings(tolerance, blank.polarization), report
+        native_curves(scene), *experiment, _nystrom_settings(tolerance, blank.polarization), report
     )
 
 
@@ -159,7 +159,9 @@ def solve_nystrom(
     blank = _blank_far_field(k, rule, polarization)
     settings = _nystrom_settings(tolerance, polarization, max_nodes)
     with reporting(progress) as report:
-        solution = _core.solve_nystrom(_curves(scene), blank.k, rule._native(), settings, report)
+        solution = _core.solve_nystrom(
+            native_curves(scene), blank.k, rule._native(), settings, report
+        )
     data = _filled(blank, solution.far_field.u_inf, as_scene(scene))
     return NystromSolution(data, tuple(solution.nodes), solution.error_estimate)
 
@@ -225,7 +227,7 @@ def simulate(
     else:
         raise InputError("sources need receivers: pass the same points as both for transceivers")
     with reporting(progress) as report:
-        values = _samples(scene, blank, tolerance, points_per_wavelength, report)
+        values = scattered_samples(scene, blank, tolerance, points_per_wavelength, report)
     return _filled(blank, values, scene)
 
 
@@ -247,7 +249,7 @@ def total_field(
     places = points_array(points, 2)
     with reporting(progress) as report:
         values = _core.total_field(
-            _curves(scene),
+            native_curves(scene),
             real_number(k, "the wave number k"),
             as_directions(directions, 2)._native(),
             places.reshape(-1, 2),

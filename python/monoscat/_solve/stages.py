@@ -1,7 +1,8 @@
 """The stages of the inverse methods, one by one."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,28 +11,59 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import _core
 from .._base.arguments import complex_matrix, one_of, real_array, real_number, whole_number
 from .._base.arrays import Booleans, Complexes, Floats
+from .._base.errors import InputError
 from .._base.progress import Progress, reporting
 from .._model.data import FarField
 from .._scene.geometry import Directions, Grid, as_directions
+from .._scene.scene import Scene
+from .known import AnyScene, Known, Modes, native_modes
 
 LINEARIZATIONS = tuple(_core.Linearization.__members__)
 
 
 class Plan:
-    """The pixel matrices S_m, and all else that depends only on k, the directions and the grid.
+    """The pixel matrices S_m, and all else that does not depend on the samples.
 
     Pass it to `reconstruct` in place of the grid to share the set-up over a series of
     measurements. Threads may share a plan. Pixel m is entry m of a flattened image.
+
+    known: the object without flaws. The S_m are then made of its total fields, which the plan
+        keeps, and model a change of its contrast.
+    modes: a number of Herglotz densities, or "auto" for as many as the region carries. Every
+        matrix of the plan is projected on them; see `densities`.
     """
 
-    def __init__(self, k: float, directions: int | Directions, grid: Grid) -> None:
+    _known: Known | None = None
+    _modes: Modes | None = None
+    _variant: "Plan | None" = None
+    """The last one that a call made of this plan, by adding a known object or modes."""
+
+    def __init__(
+        self,
+        k: float,
+        directions: int | Directions,
+        grid: Grid,
+        *,
+        known: AnyScene | None = None,
+        modes: Modes | None = None,
+        progress: Progress = None,
+    ) -> None:
         self._k, self._grid = real_number(k, "the wave number k"), grid
         self._directions = (
             directions
             if isinstance(directions, Directions)
             else as_directions(directions, grid.dimension)
         )
-        self._native = _core.Plan(self._k, self._directions._native(), grid._native())
+        self._known, self._modes = None if known is None else Known(known), modes
+        with reporting(progress) as report:
+            self._native = _core.Plan(
+                self._k,
+                self._directions._native(),
+                grid._native(),
+                self._known.native if self._known else None,
+                native_modes(modes),
+                report,
+            )
 
     @classmethod
     def _wrap(cls, native: _core.Plan) -> Self:
@@ -40,8 +72,39 @@ class Plan:
         plan._directions = Directions._wrap(native.directions)
         return plan
 
-    def __reduce__(self) -> tuple[type["Plan"], tuple[float, Directions, Grid]]:
-        return Plan, (self._k, self._directions, self._grid)
+    def __reduce__(self) -> tuple[Callable[..., "Plan"], tuple[float, Directions, Grid]]:
+        made = partial(Plan, known=self.known, modes=self._modes)
+        return made, (self._k, self._directions, self._grid)
+
+    def _has(self, known: AnyScene | None, modes: Modes | None) -> bool:
+        if known is None or self._known is None:
+            return known is None and self._known is None and modes == self._modes
+        return self._known.describes(known) and modes == self._modes
+
+    def _with(self, known: AnyScene | None, modes: Modes | None, progress: Progress) -> "Plan":
+        """This plan, or one that adds what it lacks."""
+        if known is not None and self._known and not self._known.describes(known):
+            raise InputError("the plan was made for another known object: leave `known` out")
+        if modes is not None and self._modes not in (None, modes):
+            raise InputError(f"the plan was made with modes={self._modes!r}: leave `modes` out")
+        known = self.known if known is None else known
+        modes = self._modes if modes is None else modes
+        for plan in (self, self._variant):
+            if plan is not None and plan._has(known, modes):
+                return plan
+        self._variant = plan = Plan(
+            self._k, self._directions, self._grid, known=known, modes=modes, progress=progress
+        )
+        return plan
+
+    @property
+    def known(self) -> Scene | None:
+        return self._known.scene if self._known else None
+
+    @property
+    def densities(self) -> Complexes | None:
+        """Orthonormal columns Q, one a mode, which take V to Q^H V Q. None without modes."""
+        return self._native.densities if self._native.densities.size else None
 
     @property
     def k(self) -> float:

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <monoscat/forward/known.hpp>
 #include <monoscat/geometry/directions.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <vector>
@@ -14,15 +15,33 @@ struct CompressedMap {
   std::vector<ComplexMatrix> basis;
 };
 
-/// The pixel matrices S_m, and all else that depends only on k, the directions and the grid.
+/// As many modes as the region carries.
+inline constexpr Index automatic_modes = 0;
+
+struct PlanSettings {
+  /// The S_m are then made of this object's total fields, and model a change of its contrast.
+  std::optional<KnownObject> known = std::nullopt;
+  /// All matrices are projected on so many Herglotz densities: those strongest in the region.
+  std::optional<Index> modes = std::nullopt;
+};
+
+/// The pixel matrices S_m, and all else that does not depend on the samples.
 /// Keep it for a series of measurements. Copies share their tables; threads may share a plan.
 class MONOSCAT_API Plan {
 public:
   Plan(double k, Directions directions, Grid grid);
+  Plan(double k, Directions directions, Grid grid, PlanSettings settings,
+       const Progress& progress = {});
 
   double k() const;
   const Directions& directions() const;
   const Grid& grid() const;
+  const PlanSettings& settings() const;
+  /// The number of rows of each S_m: that of the modes, or else of the directions.
+  Index order() const;
+  /// Orthonormal columns Q, which take a matrix V of the directions to Q^H V Q. Empty without
+  /// modes.
+  const ComplexMatrix& densities() const;
 
   /// S_m: the Born far-field operator of unit contrast on one pixel.
   ComplexMatrix pixel_matrix(Index pixel) const;

@@ -38,6 +38,14 @@ struct Settings {
   /// For refined: see RefineSettings.
   bool both_signs = false;
   std::optional<bool> absorbing = std::nullopt;
+  /// The object without flaws. The image, q_min and q_max are then of the change of its contrast.
+  /// To keep its fields for a series of measurements, give it to a Plan instead.
+  std::optional<KnownObject> known = std::nullopt;
+  /// Samples of that object, taken as the data were, at each of their wave numbers. By default they
+  /// are simulated.
+  std::vector<Measurement> baseline = {};
+  /// For all but refined: see PlanSettings.
+  std::optional<Index> modes = std::nullopt;
 };
 
 struct Result {
@@ -71,6 +79,10 @@ struct Result {
   /// What each measurement was multiplied by, from the lowest wave number up. Empty if every factor
   /// was known.
   std::vector<Complex> factors = {};
+  /// How many the data were projected on.
+  std::optional<Index> modes = std::nullopt;
+  /// For people: findings and advice that are no reason for doubt.
+  std::vector<std::string> notes = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only
@@ -79,7 +91,8 @@ MONOSCAT_API Result reconstruct(const std::vector<Measurement>& data, const Grid
                                 const Settings& settings, const Progress& progress = {});
 MONOSCAT_API Result reconstruct(const std::vector<Measurement>& data, const Plan& plan,
                                 const Settings& settings, const Progress& progress = {});
-/// The same, on the square or cube around the scatterer's estimated radius.
+/// The same, on the square or cube around the scatterer's estimated radius, or around the known
+/// object.
 MONOSCAT_API Result reconstruct(const std::vector<Measurement>& data, const Settings& settings,
                                 const Progress& progress = {});
 
@@ -91,6 +104,9 @@ MONOSCAT_API Result reconstruct(const FarField& data, const Grid& grid, const Se
 
 /// The program that the monotonicity method solves, for |q_min|. The data are not examined.
 MONOSCAT_API ConvexProgram convex_program(const FarField& data, const Plan& plan,
+                                          const Settings& settings, const Progress& progress = {});
+/// The same, for samples of any kind, which are completed on the plan's directions.
+MONOSCAT_API ConvexProgram convex_program(const Measurement& data, const Plan& plan,
                                           const Settings& settings, const Progress& progress = {});
 
 } // namespace monoscat

@@ -54,6 +54,11 @@ ComplexMatrix Experiment::total_fields(const Scattering& scattering, const Link&
   return link.to_sites(std::move(fields));
 }
 
+ComplexMatrix Experiment::source_fields(const Scattering& scattering, const Cells& cells) const {
+  return complex_product(total_fields(scattering, elements_.link(elements_.sites_of(cells))),
+                         waves_.source_mix());
+}
+
 Sensitivity Experiment::sensitivity(const Scattering& scattering, const Cells& cells) const {
   return {total_fields(scattering, elements_.link(elements_.sites_of(cells))),
           green_.strength() * waves_.source_mix(), waves_.receiver_mix(),

@@ -29,6 +29,8 @@ public:
 
   /// A `similar` medium, if given, is where an iteration starts.
   Scattering solve(Filling filling, const Scattering* similar = nullptr) const;
+  /// The total field of each source, on the sites of these cells.
+  ComplexMatrix source_fields(const Scattering& scattering, const Cells& cells) const;
   Sensitivity sensitivity(const Scattering& scattering, const Cells& cells) const;
   /// The field in the solved medium of further currents, both on the sites of these cells.
   ComplexMatrix radiate(const Scattering& scattering, const Cells& cells,

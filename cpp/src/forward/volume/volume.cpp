@@ -1,7 +1,9 @@
 #include "data/samples.hpp"
 #include "forward/volume/cell_error.hpp"
 #include "forward/volume/experiment.hpp"
+#include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
+#include "geometry/interpolation.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
@@ -18,6 +20,8 @@ constexpr double first_resolution = 5, last_resolution = 60;
 constexpr double stride_margin = 1.1, longest_stride = 3;
 /// For TE waves it falls more slowly, since the field is singular at the corners of pixels.
 constexpr double te_order = 1.5;
+/// With so many cells a wavelength, cubics between them miss a field by under 1%.
+constexpr double interpolating_resolution = 9;
 
 void require_medium(const Medium& medium, const Measurement& rig, const VolumeSettings& settings) {
   const Grid& grid = medium.grid;
@@ -123,10 +127,12 @@ struct Solved {
 };
 
 std::unique_ptr<const Solved> solve_finely(const Medium& medium, const Measurement& rig,
-                                           const VolumeSettings& settings) {
+                                           const VolumeSettings& settings,
+                                           double target = VolumeSettings::default_error,
+                                           double least_resolution = first_resolution) {
   require_medium(medium, rig, settings);
   const bool automatic = settings.points_per_wavelength == 0;
-  const double asked = automatic ? first_resolution : settings.points_per_wavelength;
+  const double asked = automatic ? least_resolution : settings.points_per_wavelength;
   Subdivision cells(medium, wave_number(rig), asked);
   require(cells.count() <= Grid::max_size, "at ", asked,
           " points a wavelength, the medium needs more cells than the limit of ", Grid::max_size);
@@ -138,8 +144,8 @@ std::unique_ptr<const Solved> solve_finely(const Medium& medium, const Measureme
     if (!automatic) return solved;
     const double error = solved->error.emplace(solved->estimate_error()),
                  present = cells.points_per_wavelength();
-    if (!(error > VolumeSettings::default_error) || present >= last_resolution) return solved;
-    const double stride = stride_margin * std::sqrt(error / VolumeSettings::default_error);
+    if (!(error > target) || present >= last_resolution) return solved;
+    const double stride = stride_margin * std::sqrt(error / target);
     cells = {medium, wave_number(rig),
              std::min(present * std::min(stride, longest_stride), last_resolution)};
     if (cells.points_per_wavelength() <= present || !fits_limits(cells, rig)) return solved;
@@ -147,6 +153,22 @@ std::unique_ptr<const Solved> solve_finely(const Medium& medium, const Measureme
 }
 
 } // namespace
+
+Illumination illuminate(const Medium& medium, const Measurement& rig, double target,
+                        const Matrix& points) {
+  // The samples' error is of second order in the residual.
+  const VolumeSettings settings{target / 2, 0, rig.polarization};
+  const auto solved = solve_finely(medium, rig, settings, target,
+                                   points.size() > 0 ? interpolating_resolution : first_resolution);
+  Illumination result{solved->scattering.samples, solved->error.value_or(target)};
+  if (points.size() > 0)
+    result.fields = interpolate_cubic(solved->experiment.grid(), points, [&](const Cells& cells) {
+      require_memory(48 * as_real(length(cells) * rig.values.cols()), "its fields",
+                     "use fewer pixels or directions");
+      return solved->experiment.source_fields(solved->scattering, cells);
+    });
+  return result;
+}
 
 struct VolumeSolution::State {
   std::unique_ptr<const Solved> solved;

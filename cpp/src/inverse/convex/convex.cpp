@@ -1,13 +1,13 @@
 // The public convex program: the solver on a Plan's pixel map.
 #include "inverse/convex/solver.hpp"
-#include "inverse/map/free_space_map.hpp"
+#include "inverse/map/plan_tables.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {
 namespace {
 
 MappedProgram mapped(const ConvexProgram& program) {
-  return {PlanTables::of(program.plan), program.linearized, program.upper, program.alpha};
+  return {PlanTables::of(program.plan).map(), program.linearized, program.upper, program.alpha};
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 // The phase of S_m is a product over the axes, so the map and its adjoint are matrix products.
 #include "inverse/map/free_space_map.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
 #include "runtime/require.hpp"
 
 #include <utility>
@@ -20,11 +21,11 @@ template <class Visit> void for_each_pair(Index size, const Visit& visit) {
 class PixelGram {
 public:
   /// The offsets from the corner pixels are all that there are.
-  explicit PixelGram(const PlanTables& tables)
-      : grid_(tables.grid), from_corner_(1U << grid_.dimension()) {
+  PixelGram(const PixelMap& map, const Grid& grid)
+      : grid_(grid), from_corner_(1U << grid_.dimension()) {
     const Index last = length(from_corner_) - 1;
     for (Index corner = 0; corner <= last / 2; ++corner) {
-      from_corner_[corner] = tables.adjoint(tables.pixel_matrix(grid_.index(
+      from_corner_[corner] = map.adjoint(map.pixel_matrix(grid_.index(
           {corner % 2 * (grid_.pixels(0) - 1), corner / 2 * (grid_.pixels(1) - 1), 0})));
       from_corner_[last - corner] = from_corner_[corner].reverse();
     }
@@ -52,26 +53,25 @@ private:
 
 } // namespace
 
-PlanTables::PlanTables(double wave_number, Directions rule, Grid region)
-    : k(wave_number), directions(std::move(rule)), grid(std::move(region)) {
-  require_wave_number(k);
-  require_same_dimension(grid.dimension(), directions.dimension());
-  const Index n = directions.size(), pairs = n * (n + 1) / 2;
-  require_memory(16 * as_real(pairs * (grid.pixels(0) + 2 * grid.pixels(1) + grid.pixels(2))),
-                 "the pixel matrices' tables", "use fewer pixels or directions");
-  const Matrix& theta = directions.vectors();
-  const Vector root = directions.weights().cwiseSqrt();
-  centered_pixel = (k * k * grid.pixel_volume() * root).lazyProduct(root.transpose());
-  require(std::isnormal(centered_pixel.squaredNorm()),
+FreeSpaceMap::FreeSpaceMap(double k, const Matrix& directions, const Vector& weights, Grid grid,
+                           ComplexMatrix blend)
+    : k_(k), grid_(std::move(grid)), root_weights_(weights.cwiseSqrt()), blend_(std::move(blend)) {
+  const Index n = root_weights_.size(), pairs = n * (n + 1) / 2;
+  require_memory(16 * as_real(pairs * (grid_.pixels(0) + 2 * grid_.pixels(1) + grid_.pixels(2))),
+                 "the pixel matrices' tables", "use fewer pixels, or --modes auto");
+  centered_pixel_ =
+      (k * k * grid_.pixel_volume() * root_weights_).lazyProduct(root_weights_.transpose());
+  require(std::isnormal(centered_pixel_.squaredNorm()),
           "k times the pixel size is out of range: check the units");
   for (int axis = 0; axis < 3; ++axis) {
-    ComplexMatrix& table = axis_phases[axis];
-    if (axis < grid.dimension()) {
-      table = (-k * theta.col(axis)).lazyProduct(grid.centers(axis).transpose()).unaryExpr(&cis);
+    ComplexMatrix& table = axis_phases_[axis];
+    if (axis < grid_.dimension()) {
+      table =
+          (-k * directions.col(axis)).lazyProduct(grid_.centers(axis).transpose()).unaryExpr(&cis);
       for_each_pair(n, [&](Index, Index i, Index j) {
-        centered_pixel(i, j) *=
-            sinc(k * grid.spacing(axis) / 2 * (theta(j, axis) - theta(i, axis)));
-        centered_pixel(j, i) = centered_pixel(i, j);
+        centered_pixel_(i, j) *=
+            sinc(k * grid_.spacing(axis) / 2 * (directions(j, axis) - directions(i, axis)));
+        centered_pixel_(j, i) = centered_pixel_(i, j);
       });
     } else {
       table.setOnes(n, 1);
@@ -84,27 +84,37 @@ PlanTables::PlanTables(double wave_number, Directions rule, Grid region)
   }
 }
 
-ComplexVector PlanTables::row_phases(Index row) const {
-  return axis_phases[1]
-      .col(row % grid.pixels(1))
-      .cwiseProduct(axis_phases[2].col(row / grid.pixels(1)));
+ComplexVector FreeSpaceMap::row_phases(Index row) const {
+  return axis_phases_[1]
+      .col(row % grid_.pixels(1))
+      .cwiseProduct(axis_phases_[2].col(row / grid_.pixels(1)));
 }
 
-ComplexVector PlanTables::phases(Index pixel) const {
-  return row_phases(pixel / grid.pixels(0))
-      .cwiseProduct(axis_phases[0].col(pixel % grid.pixels(0)));
+ComplexMatrix FreeSpaceMap::for_row(const ComplexMatrix& left, Index row) const {
+  return (blended() ? complex_product(left, blend_.adjoint()) : left) *
+         row_phases(row).asDiagonal();
 }
 
-ComplexMatrix PlanTables::pixel_matrix(Index pixel) const {
-  const ComplexVector shift = phases(pixel);
-  return shift.lazyProduct(shift.adjoint()).cwiseProduct(centered_pixel);
+ComplexMatrix FreeSpaceMap::on_waves(ComplexMatrix matrix) const {
+  if (!blended()) return matrix;
+  return hermitian_part(congruence(blend_, matrix));
 }
 
-ComplexMatrix PlanTables::apply(const Vector& image) const {
-  const Index nx = grid.pixels(0), ny = grid.pixels(1), pairs = pair_phases_[0].rows();
+ComplexMatrix FreeSpaceMap::at_centers(const ComplexMatrix& left, Index row) const {
+  return complex_product(for_row(left, row) * root_weights_.asDiagonal(), axis_phases_[0]);
+}
+
+ComplexMatrix FreeSpaceMap::pixel_matrix(Index pixel) const {
+  const ComplexVector shift = row_phases(pixel / grid_.pixels(0))
+                                  .cwiseProduct(axis_phases_[0].col(pixel % grid_.pixels(0)));
+  return on_waves(shift.lazyProduct(shift.adjoint()).cwiseProduct(centered_pixel_));
+}
+
+ComplexMatrix FreeSpaceMap::apply(const Vector& image) const {
+  const Index nx = grid_.pixels(0), ny = grid_.pixels(1), pairs = pair_phases_[0].rows();
   ComplexVector sums = ComplexVector::Zero(pairs), slice(pairs);
   ComplexMatrix rows(pairs, ny);
-  for (Index z = 0; z < grid.pixels(2); ++z) {
+  for (Index z = 0; z < grid_.pixels(2); ++z) {
     rows.setZero();
     add_product(interleaved(rows), interleaved(pair_phases_[0]),
                 Eigen::Map<const Matrix>(&image(z * nx * ny), nx, ny));
@@ -112,23 +122,24 @@ ComplexMatrix PlanTables::apply(const Vector& image) const {
     for (Index y = 0; y < ny; ++y) slice += rows.col(y).cwiseProduct(pair_phases_[1].col(y));
     sums += slice.cwiseProduct(pair_phases_[2].col(z));
   }
-  ComplexMatrix result(directions.size(), directions.size());
-  for_each_pair(directions.size(), [&](Index pair, Index i, Index j) {
-    result(i, j) = centered_pixel(i, j) * (i == j ? sums(pair).real() : sums(pair));
+  ComplexMatrix result(root_weights_.size(), root_weights_.size());
+  for_each_pair(root_weights_.size(), [&](Index pair, Index i, Index j) {
+    result(i, j) = centered_pixel_(i, j) * (i == j ? sums(pair).real() : sums(pair));
     result(j, i) = std::conj(result(i, j));
   });
-  return result;
+  return on_waves(std::move(result));
 }
 
-Vector PlanTables::adjoint(const ComplexMatrix& matrix) const {
-  const Index nx = grid.pixels(0), ny = grid.pixels(1), pairs = pair_phases_[0].rows();
+Vector FreeSpaceMap::adjoint(const ComplexMatrix& of_waves) const {
+  const ComplexMatrix matrix = blended() ? congruence(blend_.adjoint(), of_waves) : of_waves;
+  const Index nx = grid_.pixels(0), ny = grid_.pixels(1), pairs = pair_phases_[0].rows();
   ComplexVector weighted(pairs);
-  for_each_pair(directions.size(), [&](Index pair, Index i, Index j) {
+  for_each_pair(root_weights_.size(), [&](Index pair, Index i, Index j) {
     weighted(pair) =
-        centered_pixel(i, j) * (i == j ? 0.5 : 1.0) * (matrix(i, j) + std::conj(matrix(j, i)));
+        centered_pixel_(i, j) * (i == j ? 0.5 : 1.0) * (matrix(i, j) + std::conj(matrix(j, i)));
   });
-  Vector image = Vector::Zero(grid.size());
-  for (Index z = 0; z < grid.pixels(2); ++z) {
+  Vector image = Vector::Zero(grid_.size());
+  for (Index z = 0; z < grid_.pixels(2); ++z) {
     const ComplexVector slice = weighted.cwiseProduct(pair_phases_[2].col(z).conjugate());
     const ComplexMatrix rows = slice.asDiagonal() * pair_phases_[1].conjugate();
     add_product(Eigen::Map<Matrix>(&image(z * nx * ny), nx, ny), interleaved(pair_phases_[0]),
@@ -147,13 +158,31 @@ double free_space_rank(double k, const Grid& grid) {
   return rank;
 }
 
-double PlanTables::estimated_rank() const {
-  return std::min(free_space_rank(k, grid), PixelMap::estimated_rank());
+double FreeSpaceMap::estimated_rank() const {
+  return std::min(free_space_rank(k_, grid_), PixelMap::estimated_rank());
 }
 
-PixelMap::Gram PlanTables::gram() const {
-  return {Vector::Constant(pixels(), centered_pixel.squaredNorm()),
-          [offsets = PixelGram(*this)](Index pixel) { return offsets.column(pixel); }};
+PixelMap::Gram FreeSpaceMap::gram() const {
+  if (blended()) return PixelMap::gram();
+  return {Vector::Constant(pixels(), centered_pixel_.squaredNorm()),
+          [offsets = PixelGram(*this, grid_)](Index pixel) { return offsets.column(pixel); }};
+}
+
+// With S_0 = Q L Q^H, cut off at rounding, R_m is D_m Q L^(1/2).
+RootedMap::Roots FreeSpaceMap::roots() const {
+  const Spectrum pixel = spectrum(centered_pixel_.cast<Complex>());
+  const Index rank = (pixel.values.array() > 8 * epsilon * pixel.values.maxCoeff()).count(),
+              nx = grid_.pixels(0);
+  const Vector sizes = pixel.values.tail(rank).reverse();
+  const ComplexMatrix root =
+      pixel.vectors.rightCols(rank).rowwise().reverse() * sizes.cwiseSqrt().asDiagonal();
+  require_memory(48 * as_real(root.size() * nx), "the bounds", "use fewer pixels or directions");
+  ComplexMatrix along_x(root.rows(), rank * nx);
+  for (Index x = 0; x < nx; ++x)
+    along_x.middleCols(x * rank, rank) = axis_phases_[0].col(x).asDiagonal() * root;
+  return {sizes, [this, along_x = std::move(along_x)](const ComplexMatrix& left, Index row) {
+            return complex_product(for_row(left, row), along_x);
+          }};
 }
 
 } // namespace monoscat

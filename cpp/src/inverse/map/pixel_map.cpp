@@ -96,7 +96,7 @@ PixelBasis build_pixel_basis(const PixelMap& map) {
 
 void require_basis_fits(const PixelMap& map) {
   const double rank = map.estimated_rank();
-  const char* cure = "use a smaller region, or fewer pixels or directions";
+  const char* cure = "use a smaller region or fewer pixels, or fewer directions with --modes";
   require(rank <= max_rank, "the pixel map would have a rank near ", ceil_index(rank),
           ", past the limit of ", max_rank, ": ", cure);
   require_memory(8 * (rank + 40) *

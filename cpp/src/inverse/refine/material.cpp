@@ -6,8 +6,6 @@
 namespace monoscat {
 namespace {
 
-/// A negative contrast stays above this, where waves still travel.
-constexpr double lowest_contrast = -0.99;
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
 constexpr double contrast_like_metal = 1;
 /// The share of metal from which more may grow.
@@ -15,23 +13,25 @@ constexpr double least_wall = 0.3;
 
 } // namespace
 
-Material::Material(double nearest, std::optional<double> q_max, bool both_signs)
+Material::Material(double nearest, std::optional<double> q_max, bool both_signs, double present)
     : q_min(both_signs ? std::abs(nearest) : nearest),
       layers{{Ingredient::dielectric, {0, infinity}}} {
-  require_q_min(q_min);
+  require_contrast(q_min, "q_min", present);
+  require(q_min != 0, "q_min must not be 0: give the contrast nearest to zero, with its sign");
+  const double lowest = lowest_contrast - present;
   Limits& limits = layers[0].limits;
-  if (q_min < 0) limits.upper = std::max(1.0, lowest_contrast / q_min);
+  if (q_min < 0) limits.upper = std::max(1.0, lowest / q_min);
   if (q_max) {
     const double farthest = both_signs ? std::abs(*q_max) : *q_max;
-    require_contrast(farthest, "q_max");
+    require_contrast(farthest, "q_max", present);
     limits.upper = farthest / q_min;
     require(limits.upper >= 1, "q_max must ", both_signs ? "" : "have the sign of q_min and ",
             "be at least as far from zero, got q_min = ", nearest, " and q_max = ", *q_max);
   }
   if (!both_signs) return;
-  require(q_min < 1, "with both signs, |q_min| must be below 1, since no contrast reaches -1; got ",
-          nearest);
-  limits.lower = -std::min(limits.upper, std::max(1.0, -lowest_contrast / q_min));
+  require(q_min < 1 + present, "with both signs, |q_min| must be below ", 1 + present,
+          ", since no contrast reaches -1; got ", nearest);
+  limits.lower = -std::min(limits.upper, std::max(1.0, -lowest / q_min));
 }
 
 Material Material::metal() {

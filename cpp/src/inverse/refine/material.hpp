@@ -21,8 +21,9 @@ struct Material {
     Limits limits;
   };
 
-  /// A lossless dielectric. Throws InputError unless q_max lies beyond q_min.
-  Material(double q_min, std::optional<double> q_max, bool both_signs = false);
+  /// A lossless dielectric. Throws InputError unless q_max lies beyond q_min. If it is added to
+  /// an object, `present` is the highest contrast of that.
+  Material(double q_min, std::optional<double> q_max, bool both_signs = false, double present = 0);
   /// Metal alone.
   static Material metal();
   /// In a lossy host, a body may absorb less than what it replaces.

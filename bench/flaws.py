@@ -1,0 +1,135 @@
+"""Flaws in known objects, with and without a measured baseline. Prints Markdown tables."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import monoscat as ms
+import objects
+from measure import describe_machine, duration, header, row, timed
+
+GRID = ms.Grid((-1, 1, -1, 1), 32)
+
+
+@dataclass(frozen=True)
+class Case:
+    known: Any
+    baseline: ms.FarField
+    flawed: ms.FarField
+    flawless: ms.FarField | None
+    change: NDArray[Any]
+    q_min: float
+
+
+def random_case(seed: int) -> Case:
+    """An object of bench/objects.py with a contrast up to 2.5, and an elliptic flaw or two in it.
+
+    A flaw raises the contrast by 0.3 to 1, or takes away a third to all of what is there. Every
+    measurement has noise of 2 to 10% of the flaws' signal, whose level is not given.
+    """
+    rng = np.random.default_rng(seed)
+    sound, _ = objects.KINDS[seed % len(objects.KINDS)](rng, rng.uniform(0.5, 2.5))
+    points = objects.centers(64)
+    values = sound(points)
+    inside = np.flatnonzero(values > values.max() / 4)
+    places = rng.choice(inside, rng.choice([1, 1, 2]))
+    fall = values.flat[places].min() * rng.uniform(1 / 3, 1)
+    q_min = float(rng.uniform(0.3, 1) if rng.random() < 0.5 else -fall)
+    ellipses = [
+        (points.flat[place], np.exp(1j * rng.uniform(0, np.pi)), *rng.uniform(0.07, 0.17, 2))
+        for place in places
+    ]
+
+    def change(z: objects.Complexes) -> NDArray[Any]:
+        offsets = [((z - center) * turn, a, b) for center, turn, a, b in ellipses]
+        within = np.any([np.hypot(w.real / a, w.imag / b) < 1 for w, a, b in offsets], axis=0)
+        return np.asarray(q_min * (within & (sound(z) + q_min >= 0)))
+
+    before = objects.far_field(sound, 96)
+    after = objects.far_field(lambda z: sound(z) + change(z), 96)
+    noise = 10 ** rng.uniform(-1.7, -1) * float(np.linalg.norm(after - before))
+    baseline, flawed, flawless = (
+        ms.FarField(objects.with_noise(exact, noise, rng), objects.K)
+        for exact in (before, after, before)
+    )
+    known = ms.Medium(ms.Grid(GRID.region, 80), objects.cell_means(sound, 80))
+    return Case(known, baseline, flawed, flawless, change(objects.centers(32)), q_min)
+
+
+def read_case(path: Path) -> Case:
+    """NAME.npz, beside NAME_baseline.npz and NAME_known.toml."""
+    arrays = np.load(path)
+    return Case(
+        ms.load_scene(path.with_name(f"{path.stem}_known.toml")).scene,
+        ms.load(path.with_name(f"{path.stem}_baseline.npz")),  # type: ignore[arg-type]
+        ms.load(path),  # type: ignore[arg-type]
+        None,
+        arrays["truth"],
+        float(arrays["q_min"]),
+    )
+
+
+def score_files(paths: Sequence[Path]) -> None:
+    names = "IoU", "Time", "Again on its plan", "No baseline", "refined", "Its time", "Free space"
+    header("File", *names, "Doubts")
+    for path in paths:
+        case = read_case(path)
+        run = partial(ms.reconstruct, case.flawed, q_min=case.q_min)
+        inspect = partial(run, GRID, known=case.known)
+        seconds, result = timed(partial(inspect, baseline=case.baseline), 3)
+        plan = ms.Plan(case.flawed.k, 32, GRID, known=case.known)
+        again, _ = timed(partial(run, plan, baseline=case.baseline), 5)
+        fit_time, fit = timed(partial(inspect, baseline=case.baseline, method="refined"))
+        results = [result, inspect(), fit]
+        difference = ms.FarField(
+            case.flawed.u_inf - case.baseline.u_inf, case.flawed.k, noise_level=result.noise_level
+        )
+        free = ms.reconstruct(difference, GRID, max(case.q_min, -0.99))
+        ious = [f"{ms.iou(each.support, case.change):.2f}" for each in (*results, free)]
+        codes = sorted({doubt.code for each in results for doubt in each.doubts})
+        times = [duration(value) for value in (seconds, again, fit_time)]
+        row(path.stem, ious[0], *times[:2], *ious[1:3], times[2], ious[3], " ".join(codes) or "none")
+
+
+def score_random(seeds: range) -> None:
+    cases = [random_case(seed) for seed in seeds]
+    names = "Median IoU", "Doubted", "Below 0.5", "Below 0.5 in silence", "Median time"
+    header("Method", "Baseline", *names, "False flaws")
+    for method in ("monotonicity", "tikhonov", "bounds", "refined"):
+        for measured in (True, False):
+            runs, false_flaws = [], 0
+            for case in cases:
+                run = partial(
+                    ms.reconstruct,
+                    grid=GRID,
+                    q_min=case.q_min,
+                    method=method,
+                    known=case.known,
+                    baseline=case.baseline if measured else None,
+                )
+                seconds, result = timed(partial(run, case.flawed))
+                runs.append((ms.iou(result.support, case.change), bool(result.doubts), seconds))
+                false_flaws += case.flawless is not None and run(case.flawless).support.any()
+            ious, doubted, times = map(np.array, zip(*runs, strict=True))
+            counts = doubted.sum(), (ious < 0.5).sum(), ((ious < 0.5) & ~doubted).sum()
+            figures = f"{median(ious):.2f}", *counts, duration(median(times)), false_flaws
+            row(method, "measured" if measured else "simulated", *figures)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, nargs=2, default=(0, 30), metavar=("FIRST", "END"))
+    parser.add_argument("--files", type=Path, nargs="+", help="score these instead")
+    arguments = parser.parse_args()
+    describe_machine()
+    if arguments.files:
+        score_files(arguments.files)
+    else:
+        score_random(range(*arguments.seeds))

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+#include <monoscat/forward/nystrom.hpp>
+#include <monoscat/forward/volume.hpp>
+
+namespace monoscat {
+
+/// The object without flaws, from which a change is sought. It remembers its last simulations.
+/// Copies share those, and threads may share an object.
+class MONOSCAT_API KnownObject {
+public:
+  /// As for `simulate`. An empty scene is free space.
+  KnownObject(std::vector<Scatterer> scene);
+  KnownObject(const Medium& medium);
+
+private:
+  friend class KnownModel;
+  std::shared_ptr<const class KnownModel> model_;
+};
+
+} // namespace monoscat

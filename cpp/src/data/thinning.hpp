@@ -1,0 +1,11 @@
+#pragma once
+
+#include "data/reading.hpp"
+
+namespace monoscat {
+
+/// A far field on far more directions than its orders need, read on a rule that just holds them.
+/// Its reciprocity defect is still that of all the samples. Unset if there is no such rule.
+std::optional<Reading> read_thinned(const FarField& data, bool energy_balance);
+
+} // namespace monoscat

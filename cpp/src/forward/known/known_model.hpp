@@ -1,0 +1,49 @@
+// What the methods need to know of a known object, whichever way it is described.
+#pragma once
+
+#include "forward/model.hpp"
+#include "forward/volume/illumination.hpp"
+
+#include <deque>
+#include <monoscat/forward/known.hpp>
+#include <mutex>
+
+namespace monoscat {
+
+class KnownModel {
+public:
+  static const KnownModel& of(const KnownObject& object) { return *object.model_; }
+  virtual ~KnownModel() = default;
+
+  /// The smallest box that holds it. Unset if it is free space.
+  std::optional<Grid> box;
+  /// The largest Re q, or 0 if that is more.
+  double highest_contrast = 0;
+  /// That of most of its contrast.
+  double sign = 1;
+  bool absorbs = false;
+
+  /// That of the data.
+  void require_dimension(int dimension) const;
+  /// The smallest box that holds it and the region.
+  Grid box_with(const Grid& region) const;
+  /// Its samples on a rig, which are remembered, and the total fields at any points.
+  Illumination simulate(const Measurement& rig, const Matrix& points = {}) const;
+  /// Its mean on each cell.
+  virtual Filling filling(const Grid& cells) const = 0;
+
+private:
+  virtual Illumination solve(const Measurement& rig, const Matrix& points) const = 0;
+
+  mutable std::mutex mutex_;
+  /// Each with the error of its values.
+  mutable std::deque<std::pair<Measurement, double>> remembered_;
+};
+
+/// The smallest box that holds the points, one a row.
+Grid box_around(const Matrix& points);
+
+std::shared_ptr<const KnownModel> known_curves(std::vector<Scatterer> scene);
+std::shared_ptr<const KnownModel> known_medium(const Medium& medium);
+
+} // namespace monoscat

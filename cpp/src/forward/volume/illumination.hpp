@@ -1,0 +1,22 @@
+#pragma once
+
+#include <monoscat/forward/volume.hpp>
+
+namespace monoscat {
+
+/// What the sources of a rig do to an object.
+struct Illumination {
+  /// samples(receiver, source).
+  ComplexMatrix samples;
+  /// An estimate of their relative error.
+  double error;
+  /// The total field u(point, source).
+  ComplexMatrix fields = {};
+};
+
+/// The cells are cut until the error is below `target`, or the size limits allow no more. Points
+/// are for TM waves, and lie in the medium's grid; there may be none.
+Illumination illuminate(const Medium& medium, const Measurement& rig, double target,
+                        const Matrix& points);
+
+} // namespace monoscat

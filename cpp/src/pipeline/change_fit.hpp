@@ -1,0 +1,17 @@
+// The refinement inside a known object.
+#pragma once
+
+#include <monoscat/inverse/reconstruct.hpp>
+
+namespace monoscat {
+
+/// Fits a change of the settings' known object to what the data differ by from its samples. The
+/// relative far field, if there is one, gives a second start; a plan of that object saves it time.
+Refinement fit_change(const std::vector<Measurement>& differences,
+                      const std::optional<FarField>& relative, const Grid& pixels,
+                      const std::optional<Plan>& plan, const Settings& settings);
+
+/// The empty image, for differences that are only noise.
+Refinement no_change(const std::vector<Measurement>& differences, const Grid& pixels);
+
+} // namespace monoscat
