@@ -95,7 +95,9 @@ def score_files(paths: Sequence[Path]) -> None:
         ious = [f"{ms.iou(each.support, case.change):.2f}" for each in (*results, free)]
         codes = sorted({doubt.code for each in results for doubt in each.doubts})
         times = [duration(value) for value in (seconds, again, fit_time)]
-        row(path.stem, ious[0], *times[:2], *ious[1:3], times[2], ious[3], " ".join(codes) or "none")
+        row(
+            path.stem, ious[0], *times[:2], *ious[1:3], times[2], ious[3], " ".join(codes) or "none"
+        )
 
 
 def score_random(seeds: range) -> None:

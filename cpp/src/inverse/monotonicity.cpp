@@ -19,7 +19,9 @@ BoundedProgram bounded_program(const FarField& data, const Plan& plan, Lineariza
   require_basis_fits(tables.map());
   const ComplexMatrix linearized = oriented_data(data, plan, linearization, q_min);
   const Vector beta = bounds(plan, linearized, data.noise_level());
-  return {{plan, linearized, tables.unseen.select(0, beta.cwiseMin(std::abs(q_min))), alpha}, beta};
+  return {{plan, linearized,
+           (tables.exposure.array() == 0).select(0, beta.cwiseMin(std::abs(q_min))), alpha},
+          beta};
 }
 
 } // namespace monoscat

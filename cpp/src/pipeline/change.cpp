@@ -62,14 +62,13 @@ void set_relative(Change& change, const KnownModel& known, const FarField& diffe
   const Directions& rule = difference.directions();
   const ComplexMatrix samples = known.simulate(samples_of(difference)).samples;
   const ComplexMatrix f = FarField(difference.k(), rule, samples).operator_matrix();
-  change.known_size = spectral_norm(f);
   ComplexMatrix relative = difference.operator_matrix();
   relative -= Complex(0, unitarity_constant(difference.k(), rule.dimension())) *
               complex_product(f, relative, Form::adjoint_left);
   const Vector unweight = rule.weights().cwiseSqrt().cwiseInverse();
   change.relative.emplace(difference.k(), rule,
                           unweight.asDiagonal() * relative * unweight.asDiagonal(),
-                          level + model_error * change.known_size);
+                          level + (model_error > 0 ? model_error * spectral_norm(f) : 0));
 }
 
 } // namespace
@@ -160,8 +159,9 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
     const Matrix mask = measured_mask(difference);
     const double noise = difference.sample_noise * (std::sqrt(mask.rowwise().sum().maxCoeff()) +
                                                     std::sqrt(mask.colwise().sum().maxCoeff()));
-    change.significant = spectral_norm(values) >
-                         noise_margin * noise + (measured ? 0 : model_error * spectral_norm(whole));
+    const double size = spectral_norm(values), known_size = spectral_norm(whole);
+    change.significant = size > noise_margin * noise + model_error * known_size;
+    change.share = size / std::max(known_size, size);
   }
   if (directions && far_field) set_relative(change, known, *far_field, level, model_error);
   return change;

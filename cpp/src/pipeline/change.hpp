@@ -10,6 +10,8 @@ struct Change {
   Measurement difference;
   /// Whether those errors are too small to explain it.
   bool significant = false;
+  /// Its spectral norm over that of the known object's samples.
+  double share = 0;
   /// How far a measured baseline is from the known object's samples, beyond the noise. Unset if the
   /// baseline was simulated.
   std::optional<double> mismatch = std::nullopt;
@@ -18,8 +20,6 @@ struct Change {
   /// S_0^H (F - F_0), which is to the change what F is to an object in free space. Its noise level
   /// covers the error of a simulated baseline. Unset unless directions were given.
   std::optional<FarField> relative = std::nullopt;
-  /// |F_0|_2, with `relative`.
-  double known_size = 0;
   std::optional<double> completion_misfit = std::nullopt;
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pipeline/change.hpp"
-#include "pipeline/verdict.hpp"
+#include "pipeline/change_verdict.hpp"
 
 namespace monoscat {
 
@@ -18,28 +18,20 @@ public:
   Doubts compare(const std::vector<Measurement>& data, const Grid& grid,
                  const std::optional<Directions>& directions);
 
-  /// By a linear method, on a plan of the known object.
-  Result image(const Plan& plan) const;
+  /// The plan is of the known object. `refined` needs none.
+  Result image(const Grid& grid, const std::optional<Plan>& plan) const;
   ConvexProgram program(const Plan& plan) const;
-  /// By `refined`. A plan may serve its starts.
-  Result fit(const Grid& grid, const std::optional<Plan>& plan) const;
 
 private:
-  /// The relative far field, with the extreme eigenvalues of its Hermitian part.
-  struct Evidence {
-    /// Its noise level covers the eigenvalues of the wrong sign.
-    FarField data;
-    /// With the sign of q_min, and with the other; and the noise level before that.
-    double along, contrary, noise;
-  };
-
-  Evidence weigh(const FarField& relative, const Plan* plan) const;
-  /// A note, if nothing has changed.
+  /// The largest Change::share, if an inexact description of the object could explain them all.
+  std::optional<double> slight_share() const;
+  /// A note, if it is clear without an image that nothing has changed.
   std::optional<std::string> unchanged(const std::optional<Evidence>& evidence) const;
-  Doubts judge(const Evidence& evidence, double energy, double unexplained) const;
-  /// What the lowest wave number has, for the linear methods.
-  const FarField& relative() const;
-  Result finished(Result result, const std::optional<std::string>& note) const;
+  std::optional<Evidence> weigh(const Settings& settings, const std::optional<Plan>& plan) const;
+  /// With `blank`, the empty image.
+  Result draw(const Settings& settings, const Grid& grid, const std::optional<Plan>& plan,
+              bool blank) const;
+  bool finds_other_sign(const Grid& grid, const std::optional<Plan>& plan) const;
 
   const KnownModel& known_;
   const Settings& settings_;

@@ -72,15 +72,17 @@ LinearImage run_bounds(const FarField& data, const Plan& plan, const Settings& s
   const Vector beta = bounds(plan, oriented, data.noise_level());
   const double largest = beta.array().isFinite().select(beta, 0).maxCoeff();
   Vector finite = beta.cwiseMin(largest > 0 ? largest : std::abs(settings.q_min));
-  const Mask& unseen = PlanTables::of(plan).unseen;
-  finite = unseen.select(finite.minCoeff(), finite);
+  // A bound is also large where the waves are weak, and that is no sign of a scatterer.
+  const auto exposure = PlanTables::of(plan).exposure.array();
+  finite = (exposure > 0).select(finite, finite.minCoeff());
+  const Vector indicator = (finite.array() * (exposure > 0).select(exposure, 1)).log();
   const double sign = std::copysign(1.0, settings.q_min);
   Result result;
   result.image = sign * finite;
   result.beta = sign * beta;
   // A pixel with beta below q_min is outside the scatterer, by the paper's Remark 3.5.
-  result.support =
-      indicator_support(finite.array().log()).array() && beta.array() >= std::abs(settings.q_min);
+  result.support = indicator_support(indicator).array() && exposure > 0 &&
+                   beta.array() >= std::abs(settings.q_min);
   const double whole = linear_target(data, plan, settings).squaredNorm();
   return {result, whole, std::max(whole - most_explained(oriented), 0.0)};
 }
@@ -108,6 +110,19 @@ LinearImage image_from_far_field(const FarField& data, const Plan& plan, const S
   result.alpha = alpha_for(data, plan.grid(), settings);
   result.support = contrast_support(result.image, settings.q_min);
   return {result, whole, left};
+}
+
+Result blank_image(const FarField& data, const Plan& plan, Settings settings) {
+  settings.linearization = Linearization::born;
+  const FarField silent(data.k(), data.directions(), 0 * data.u_inf(), data.noise_level());
+  Result result = image_from_far_field(silent, plan, settings).result;
+  // The bounds of pure noise are large too, where the pixels are small.
+  result.support.setZero();
+  if (result.misfit && !data.u_inf().isZero(0)) {
+    result.sample_fits[0].data = data.operator_matrix();
+    result.misfit = 1;
+  }
+  return result;
 }
 
 ConvexProgram program_of(const FarField& data, const Plan& plan, Settings settings) {

@@ -14,6 +14,9 @@ struct LinearImage {
 /// Every method but `refined`.
 LinearImage image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings);
 
+/// What the method gives for data that are only noise: no support.
+Result blank_image(const FarField& data, const Plan& plan, Settings settings);
+
 /// The one that the monotonicity method solves, whatever method the settings name.
 ConvexProgram program_of(const FarField& data, const Plan& plan, Settings settings);
 

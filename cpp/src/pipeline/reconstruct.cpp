@@ -206,7 +206,7 @@ private:
     add(inspection.compare(series_.measurements(), grid,
                            report ? std::optional(far_field_of(*report).directions())
                                   : std::nullopt));
-    Result result = plan_ && !refined() ? inspection.image(*plan_) : inspection.fit(grid, plan_);
+    Result result = inspection.image(grid, plan_);
     add(result.doubts);
     return result;
   }

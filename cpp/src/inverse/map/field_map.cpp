@@ -109,9 +109,10 @@ void FieldMap::project(const ComplexMatrix& densities) {
   roots_ = complex_product(densities, roots_, Form::adjoint_left);
 }
 
-Mask FieldMap::unseen() const {
+Vector FieldMap::exposure() const {
   const Vector traces = roots_.reshaped(order() * rank_, pixels()).colwise().squaredNorm();
-  return traces.array() < unseen_share * traces.mean();
+  const Vector shares = traces / traces.mean();
+  return (shares.array() < unseen_share).select(0, shares);
 }
 
 ComplexMatrix FieldMap::pixel_matrix(Index pixel) const {

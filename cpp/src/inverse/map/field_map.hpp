@@ -13,8 +13,8 @@ public:
 
   /// Replaces each S_m by densities^H S_m densities.
   void project(const ComplexMatrix& densities);
-  /// The pixels that no wave reaches, as in metal.
-  Mask unseen() const;
+  /// The trace of each S_m over their mean. It is 0 where no wave reaches, as in metal.
+  Vector exposure() const;
 
   Index pixels() const override { return roots_.cols() / rank_; }
   Index order() const override { return roots_.rows(); }

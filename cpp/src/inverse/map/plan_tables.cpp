@@ -17,7 +17,7 @@ ComplexMatrix free_space_energy(double k, const Directions& directions, const Gr
 
 PlanTables::PlanTables(double wave_number, Directions rule, Grid region, PlanSettings choices)
     : k(wave_number), directions(std::move(rule)), grid(std::move(region)),
-      settings(std::move(choices)), unseen(Mask::Zero(grid.size())) {
+      settings(std::move(choices)), exposure(Vector::Ones(grid.size())) {
   require_wave_number(k);
   require_same_dimension(grid.dimension(), directions.dimension());
   const Index count = settings.modes.value_or(directions.size());
@@ -30,7 +30,7 @@ PlanTables::PlanTables(double wave_number, Directions rule, Grid region, PlanSet
     const KnownModel& known = KnownModel::of(*settings.known);
     known.require_dimension(grid.dimension());
     fields = std::make_unique<FieldMap>(known, k, directions, grid);
-    unseen = fields->unseen();
+    exposure = fields->exposure();
   }
   std::optional<Modes> modes;
   if (settings.modes) {

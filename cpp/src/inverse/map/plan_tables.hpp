@@ -28,8 +28,8 @@ public:
   const PlanSettings settings;
   /// Empty without modes.
   ComplexMatrix densities;
-  /// The pixels that no wave reaches.
-  Mask unseen;
+  /// See FieldMap. It is 1 in free space.
+  Vector exposure;
 
 private:
   std::unique_ptr<const RootedMap> map_;
