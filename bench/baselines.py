@@ -101,26 +101,35 @@ def far_field(k: float, directions: int, hankel: Hankel, nodes: int = 64) -> Arr
     return np.asarray(2 * np.pi / nodes * paired.conj().T @ solution)
 
 
+def _centered_pixel(k: float, theta: Array, side: float) -> Array:
+    transfer = k * side * (theta - theta[:, None]) / (2 * np.pi)
+    return np.asarray(2 * np.pi / len(theta) * (k * side) ** 2 * np.sinc(transfer.real) * np.sinc(transfer.imag))
+
+
 def pixel_matrices(k: float, directions: int, pixels: int) -> Array:
     """The paper's formula for S_m on [-5, 5]^2."""
     theta, side = np.exp(2j * np.pi * np.arange(directions) / directions), 10 / pixels
-    transfer, centers = theta - theta[:, None], -5 + side * (np.arange(pixels) + 0.5)
-    shape = np.sinc(k * side * transfer.real / (2 * np.pi)) * np.sinc(
-        k * side * transfer.imag / (2 * np.pi)
-    )
+    centers = -5 + side * (np.arange(pixels) + 0.5)
     z = np.add.outer(1j * centers, centers).reshape(-1, 1, 1)
-    return np.asarray(
-        2
-        * np.pi
-        / directions
-        * (k * side) ** 2
-        * shape
-        * np.exp(1j * k * (z.conj() * transfer).real)
-    )
+    phases = np.exp(1j * k * (z.conj() * (theta - theta[:, None])).real)
+    return np.asarray(_centered_pixel(k, theta, side) * phases)
 
 
 def hermitian_part(u_inf: Array) -> Array:
     return np.asarray(np.pi / len(u_inf) * (u_inf + u_inf.conj().T))
+
+
+def batched_bounds(k: float, pixels: int, linearized: Array, delta: float) -> Array:
+    """Every S_m is a translate of one matrix of low rank, so one small eigenproblem a pixel does."""
+    n, side = len(linearized), 10 / pixels
+    theta = np.exp(2j * np.pi * np.arange(n) / n)
+    values, vectors = np.linalg.eigh(_centered_pixel(k, theta, side))
+    root = (vectors * np.sqrt(np.abs(values)))[:, values > 1e-14 * values[-1]]
+    centers = -5 + side * (np.arange(pixels) + 0.5)
+    along_x, along_y = (np.exp(-1j * k * np.outer(centers, part)) for part in (theta.real, theta.imag))
+    roots = (along_y[:, None] * along_x).reshape(-1, 1, n) * root.T
+    solved = (roots.reshape(-1, n) @ np.linalg.inv(linearized + delta * np.eye(n)).T).reshape(roots.shape)
+    return np.asarray(1 / np.linalg.eigvalsh(roots.conj() @ solved.transpose(0, 2, 1))[:, -1])
 
 
 def bounds(matrices: Array, linearized: Array, delta: float) -> Array:

@@ -38,6 +38,10 @@ bool Evidence::has_both_signs() const {
   return std::max(along, contrary) <= one_sided * std::min(along, contrary);
 }
 
+bool Evidence::has_other_sign() const {
+  return contrary > std::max(telling_noise * noise, one_sided * along);
+}
+
 Doubts judge_baseline(double mismatch) {
   if (mismatch <= largest_mismatch) return {};
   return {Doubt{
@@ -68,10 +72,8 @@ Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q
             std::lround(360 / pi * std::asin(std::min(chord / 2, 1.0))),
             " degrees, so the image may be wrong. Use the method 'refined', or a lower frequency",
             or_other_object(simulated))}};
-  const double explicable = telling_noise * evidence.noise;
-  if (evidence.contrary > std::max(explicable, one_sided * evidence.along))
-    return {other_sign_doubt(q_min, simulated)};
-  if (evidence.contrary > std::max(explicable, telling_share * evidence.along))
+  if (evidence.has_other_sign()) return {other_sign_doubt(q_min, simulated)};
+  if (evidence.contrary > std::max(telling_noise * evidence.noise, telling_share * evidence.along))
     return {Doubt{doubt_codes::both_signs_needed,
                   message("the data show changes of both signs, where this method assumes one. "
                           "Unless the object has moved, use the "

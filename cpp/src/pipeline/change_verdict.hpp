@@ -16,6 +16,7 @@ struct Evidence {
   double noise;
 
   bool has_both_signs() const;
+  bool has_other_sign() const;
 };
 
 Doubts judge_baseline(double mismatch);

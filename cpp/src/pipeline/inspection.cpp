@@ -105,6 +105,8 @@ Result Inspection::draw(const Settings& settings, const Grid& grid, const std::o
     Result result = result_of(blank ? no_change(differences, grid)
                                     : fit_change(differences, relative, grid, plan, settings),
                               settings.q_min);
+    if (!result.doubts.empty() && !settings.both_signs && evidence && evidence->has_other_sign())
+      result.doubts.push_back(other_sign_doubt(settings.q_min, baselines_.empty()));
     result.noise_level =
         evidence ? evidence->noise : equivalent_noise_level(differences.front(), grid);
     return result;
