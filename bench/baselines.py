@@ -103,7 +103,9 @@ def far_field(k: float, directions: int, hankel: Hankel, nodes: int = 64) -> Arr
 
 def _centered_pixel(k: float, theta: Array, side: float) -> Array:
     transfer = k * side * (theta - theta[:, None]) / (2 * np.pi)
-    return np.asarray(2 * np.pi / len(theta) * (k * side) ** 2 * np.sinc(transfer.real) * np.sinc(transfer.imag))
+    return np.asarray(
+        2 * np.pi / len(theta) * (k * side) ** 2 * np.sinc(transfer.real) * np.sinc(transfer.imag)
+    )
 
 
 def pixel_matrices(k: float, directions: int, pixels: int) -> Array:
@@ -120,15 +122,19 @@ def hermitian_part(u_inf: Array) -> Array:
 
 
 def batched_bounds(k: float, pixels: int, linearized: Array, delta: float) -> Array:
-    """Every S_m is a translate of one matrix of low rank, so one small eigenproblem a pixel does."""
+    """Every S_m is a translate of one matrix of low rank, so a small eigenproblem does."""
     n, side = len(linearized), 10 / pixels
     theta = np.exp(2j * np.pi * np.arange(n) / n)
     values, vectors = np.linalg.eigh(_centered_pixel(k, theta, side))
     root = (vectors * np.sqrt(np.abs(values)))[:, values > 1e-14 * values[-1]]
     centers = -5 + side * (np.arange(pixels) + 0.5)
-    along_x, along_y = (np.exp(-1j * k * np.outer(centers, part)) for part in (theta.real, theta.imag))
+    along_x, along_y = (
+        np.exp(-1j * k * np.outer(centers, part)) for part in (theta.real, theta.imag)
+    )
     roots = (along_y[:, None] * along_x).reshape(-1, 1, n) * root.T
-    solved = (roots.reshape(-1, n) @ np.linalg.inv(linearized + delta * np.eye(n)).T).reshape(roots.shape)
+    solved = (roots.reshape(-1, n) @ np.linalg.inv(linearized + delta * np.eye(n)).T).reshape(
+        roots.shape
+    )
     return np.asarray(1 / np.linalg.eigvalsh(roots.conj() @ solved.transpose(0, 2, 1))[:, -1])
 
 

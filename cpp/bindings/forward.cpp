@@ -28,6 +28,7 @@ void bind_geometry(py::module_& module) {
       .def_static("star", &Curve::star)
       .def_static("from_points", &Curve::from_points, ReleaseGil())
       .def("sample", [](const Curve& curve, Index count) { return curve.sample(count); })
+      .def_property_readonly("center", &Curve::center)
       .def_property_readonly("radius", &Curve::radius)
       .def_property_readonly("deviation", &Curve::deviation);
 }

@@ -49,6 +49,7 @@ class Directions:
     def circle(count: int, /) -> Directions: ...
 
 class Curve:
+    center: complex
     radius: float
     deviation: float
     @staticmethod

@@ -1,5 +1,7 @@
 // The dense kernels of every instruction set, against plain loops.
 #include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "linalg/reflections.hpp"
 #include "special/modes.hpp"
 
 #include <doctest/doctest.h>
@@ -114,6 +116,42 @@ TEST_CASE("the norms of regular waves are their integrals") {
       const double expected =
           std::sqrt(squared_norm(order, size, dimension) / squared_norm(0, size, dimension));
       CHECK(mode_norms(order, size, dimension)(order) / expected == doctest::Approx(1));
+    }
+  }
+}
+
+TEST_CASE("every instruction set decomposes by reflections, at any scale and rank") {
+  std::mt19937 engine(1);
+  for (const std::string& name : available_instruction_sets()) {
+    set_instruction_set(name);
+    for (const Index n : {1, 2, 3, 5, 8, 13, 35}) {
+      for (const double scale : {1e-120, 1.0, 1e120}) {
+        INFO(name, ", ", n, " rows, scale ", scale);
+        const ComplexMatrix identity = ComplexMatrix::Identity(n, n),
+                            column = whole_numbers<Complex>(n, 1, engine);
+        for (const ComplexMatrix& unit : {hermitian_part(whole_numbers<Complex>(n, n, engine)),
+                                          ComplexMatrix(column.lazyProduct(column.adjoint())),
+                                          identity, ComplexMatrix(0 * identity)}) {
+          const double size = unit.norm();
+          const Spectrum eigen = spectrum(scale * unit);
+          CHECK((eigen.with_values(eigen.values / scale) - unit).norm() <= 1e-14 * size);
+          CHECK(complex_gram(eigen.vectors).isIdentity(1e-14));
+          const auto [least, greatest] = eigenvalue_range(scale * unit);
+          CHECK(std::abs(least - eigen.values(0)) <= 1e-9 * scale * size);
+          CHECK(std::abs(greatest - eigen.values(n - 1)) <= 1e-9 * scale * size);
+        }
+        const ComplexMatrix tall = scale * whole_numbers<Complex>(2 * n + 1, n, engine);
+        const Orthogonalization qr = orthogonalize(tall);
+        CHECK(complex_gram(qr.orthonormal).isIdentity(1e-14));
+        CHECK(complex_product(tall, qr.inverse_triangle).isApprox(qr.orthonormal, 1e-13));
+
+        const ComplexMatrix factor = whole_numbers<Complex>(2 * n + 1, n, engine);
+        ComplexMatrix found(n, n), flipped = factor;
+        flipped.topRows(n) *= -1;
+        kernels().signed_gram({factor.data(), factor.rows(), n, factor.rows()}, n,
+                              {found.data(), n, n, n});
+        CHECK(found == flipped.adjoint().lazyProduct(factor));
+      }
     }
   }
 }

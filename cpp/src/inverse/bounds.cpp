@@ -11,6 +11,7 @@
 
 #include <monoscat/inverse/bounds.hpp>
 #include <optional>
+#include <utility>
 
 namespace monoscat {
 namespace {
@@ -53,13 +54,12 @@ public:
       report_progress("bounds", as_real(start) / as_real(rows));
       parallel_for(std::min<Index>(64, rows - start), [&](Index offset) {
         const Index row = start + offset;
-        const ComplexMatrix factors = roots_.times(inverse_root_, row);
         ComplexMatrix reduced(rank, rank);
-        for (Index x = 0; x < nx; ++x) {
-          kernels().signed_gram({&factors(0, x * rank), factors.rows(), rank, factors.rows()},
+        roots_.for_each(inverse_root_, row, [&](Index x, const Complex* factor) {
+          kernels().signed_gram({factor, inverse_root_.rows(), rank, inverse_root_.rows()},
                                 negatives_, {reduced.data(), rank, rank, rank});
           visit(row * nx + x, reduced);
-        }
+        });
       });
     }
   }
@@ -87,32 +87,49 @@ std::optional<double> largest_in_krylov_space(const ComplexMatrix& reduced) {
   const Index rank = reduced.rows();
   const double norm = interleaved(reduced).norm(), scale = 1 / norm;
   if (rank <= steps || rank > most || !(norm > 0)) return std::nullopt;
-  Eigen::Matrix<Complex, Eigen::Dynamic, steps + 1, Eigen::ColMajor, most, steps + 1> basis(
-      rank, steps + 1);
-  basis.setZero();
-  basis(0, 0) = 1;
+  // The real and imaginary parts of each vector alternate, and so do those of i times it.
+  using Parts = Eigen::Map<Eigen::VectorXd>;
+  Eigen::Matrix<double, 2 * most, steps + 1> basis, turned;
+  const auto of = [&](auto& vectors, Index j) { return Parts(&vectors(0, j), 2 * rank); };
+  const auto complex_at = [&](Index j) { return reinterpret_cast<Complex*>(&basis(0, j)); };
+  of(basis, 0) = Eigen::VectorXd::Unit(2 * rank, 0);
   Eigen::Matrix<double, steps + 1, 1> squares;
   squares(0) = 1;
   Eigen::Matrix4d projected = Eigen::Matrix4d::Zero();
   double captured = 0;
   for (Index j = 0; j < steps; ++j) {
-    auto next = basis.col(j + 1);
-    for (Index i = 0; i < rank; ++i) next(i) = reduced.col(i).dot(basis.col(j)) * scale;
-    projected(j, j) = basis.col(j).dot(next).real();
-    for (Index i = j; i >= 0; --i) next -= basis.col(i).dot(next) / squares(i) * basis.col(i);
+    for (Index i = 0; i < 2 * rank; i += 2)
+      turned.col(j).segment<2>(i) << -basis(i + 1, j), basis(i, j);
+    kernels().multiply_vector({reduced.data(), rank, j == 0 ? 1 : rank, rank}, complex_at(j),
+                              complex_at(j + 1));
+    Parts next = of(basis, j + 1);
+    next *= scale;
+    for (Index i = j; i >= 0; --i) {
+      const double along = of(basis, i).dot(next), across = of(turned, i).dot(next),
+                   inverse = 1 / squares(i);
+      if (i == j) projected(j, j) = along;
+      next -= along * inverse * of(basis, i) + across * inverse * of(turned, i);
+    }
     squares(j + 1) = next.squaredNorm();
     const double coupling = squares(j + 1) / squares(j);
     if (coupling < 1e-22 && j + 1 < steps) return std::nullopt;
     captured += square(projected(j, j) / squares(j)) + 2 * coupling;
     if (j + 1 < steps) projected(j + 1, j) = projected(j, j + 1) = squares(j + 1);
   }
-  const SmallSpectrum ritz = small_pencil_spectrum(projected, squares.head<steps>());
-  const double largest = ritz.values(steps - 1);
+  const Eigen::Vector4d ritz = small_pencil_eigenvalues(projected, squares.head<steps>());
+  const double largest = ritz(steps - 1);
+  // Its eigenvector, from the last entry up. That one is tiny, and the other way would cancel.
+  double entry = 1, below = 0, squared_length = squares(steps - 1);
+  for (Index j = steps - 1; j > 0; --j) {
+    below = std::exchange(entry, (largest - projected(j, j) / squares(j)) * entry -
+                                     squares(j + 1) / squares(j) * below);
+    squared_length += squares(j - 1) * square(entry);
+  }
   // What the Frobenius norm leaves over bounds the eigenvalues outside the space.
   const double outside = std::sqrt(std::max(1 - captured, 0.0) + 1e-14);
-  const double separation = largest - std::max(ritz.values(steps - 2), outside) -
-                            std::sqrt(squares(steps) / squares(steps - 1));
-  const double squared_residual = squares(steps) * square(ritz.vectors(steps - 1, steps - 1));
+  const double separation =
+      largest - std::max(ritz(steps - 2), outside) - std::sqrt(squares(steps) / squares(steps - 1));
+  const double squared_residual = squares(steps) / squared_length;
   if (separation > 0 && squared_residual <= proved_accuracy * largest * separation)
     return largest * norm;
   return std::nullopt;

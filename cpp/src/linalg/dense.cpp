@@ -82,17 +82,6 @@ void swap_rows(Eigen::Ref<ComplexMatrix> a, const Index* pivots, Index count) {
     for (Index i = 0; i < count; ++i) std::swap(a(i, column), a(pivots[i], column));
 }
 
-void solve_triangle(bool upper, ComplexMatrixIn triangle, Eigen::Ref<ComplexMatrix> b) {
-  const Index n = triangle.rows();
-  if (n <= 4) return kernels().solve_triangle(upper, input(triangle), output(b));
-  const Index done = (n + 4) / 8 * 4, rest = n - done;
-  const Index first = upper ? rest : 0, second = upper ? 0 : done;
-  solve_triangle(upper, triangle.block(first, first, done, done), b.middleRows(first, done));
-  add_complex_product(b.middleRows(second, rest), triangle.block(second, first, rest, done),
-                      b.middleRows(first, done), Form::plain, -1);
-  solve_triangle(upper, triangle.block(second, second, rest, rest), b.middleRows(second, rest));
-}
-
 void factor_lu(Eigen::Ref<ComplexMatrix> a, Index* pivots) {
   if (a.cols() <= 4) return kernels().factor_panel(output(a), pivots);
   const Index head = (a.cols() + 4) / 8 * 4, tail = a.cols() - head;
@@ -134,6 +123,17 @@ void factor_ldl(Eigen::Ref<ComplexMatrix> a) {
 }
 
 } // namespace
+
+void solve_triangle(bool upper, ComplexMatrixIn triangle, Eigen::Ref<ComplexMatrix> b) {
+  const Index n = triangle.rows();
+  if (n <= 4) return kernels().solve_triangle(upper, input(triangle), output(b));
+  const Index done = (n + 4) / 8 * 4, rest = n - done;
+  const Index first = upper ? rest : 0, second = upper ? 0 : done;
+  solve_triangle(upper, triangle.block(first, first, done, done), b.middleRows(first, done));
+  add_complex_product(b.middleRows(second, rest), triangle.block(second, first, rest, done),
+                      b.middleRows(first, done), Form::plain, -1);
+  solve_triangle(upper, triangle.block(second, second, rest, rest), b.middleRows(second, rest));
+}
 
 void add_product(Eigen::Ref<Matrix> target, MatrixIn a, MatrixIn b, Form form, double scale) {
   share_product(target, a, b, form, scale, kernels().real_product);

@@ -37,6 +37,9 @@ ComplexMatrix complex_gram(const ComplexMatrix& a);
 /// b = b lower^-T.
 void divide_by_transpose(Eigen::Ref<Matrix> b, MatrixIn lower);
 
+/// b = triangle^-1 b for the upper triangle, or for the lower one with a unit diagonal.
+void solve_triangle(bool upper, ComplexMatrixIn triangle, Eigen::Ref<ComplexMatrix> b);
+
 /// A complex matrix as a real one with twice the rows: real and imaginary parts alternate.
 inline Eigen::Map<Matrix> interleaved(ComplexMatrix& matrix) {
   return {reinterpret_cast<double*>(matrix.data()), 2 * matrix.rows(), matrix.cols()};

@@ -1,6 +1,7 @@
 #include "linalg/hermitian.hpp"
 
 #include "linalg/dense.hpp"
+#include "linalg/reflections.hpp"
 #include "runtime/parallel.hpp"
 
 #include <Eigen/Cholesky>
@@ -15,6 +16,13 @@ template <class Solver> void require_success(const Solver& solver) {
   leave_if_abandoned();
 }
 
+Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solved(const Tridiagonal& matrix, int options) {
+  Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+  solver.computeFromTridiagonal(matrix.diagonal, matrix.subdiagonal, options);
+  require_success(solver);
+  return solver;
+}
+
 } // namespace
 
 ComplexMatrix Spectrum::with_values(const Vector& replacement) const {
@@ -22,15 +30,36 @@ ComplexMatrix Spectrum::with_values(const Vector& replacement) const {
 }
 
 Spectrum spectrum(const ComplexMatrix& hermitian) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(hermitian);
-  require_success(solver);
-  return {solver.eigenvalues(), solver.eigenvectors()};
+  const Tridiagonal reduced(hermitian);
+  const auto solver = solved(reduced, Eigen::ComputeEigenvectors);
+  return {reduced.scale * solver.eigenvalues(), reduced.transform(solver.eigenvectors())};
 }
 
 Vector eigenvalues(const ComplexMatrix& hermitian) {
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(hermitian, Eigen::EigenvaluesOnly);
-  require_success(solver);
-  return solver.eigenvalues();
+  const Tridiagonal reduced(hermitian);
+  return reduced.scale * solved(reduced, Eigen::EigenvaluesOnly).eigenvalues();
+}
+
+// By bisection: a shift lies below all eigenvalues if every pivot of the shifted matrix is
+// positive.
+std::pair<double, double> eigenvalue_range(const ComplexMatrix& hermitian) {
+  const Tridiagonal reduced(hermitian);
+  const Vector couplings = reduced.subdiagonal.cwiseAbs2();
+  const double norm = std::sqrt(reduced.diagonal.squaredNorm() + 2 * couplings.sum());
+  if (!std::isfinite(norm)) throw SolverError("a Hermitian decomposition failed");
+  // For the matrix, and for its negative.
+  const Eigen::Array2d signs(1, -1);
+  Eigen::Array2d below = Eigen::Array2d::Constant(-norm);
+  for (int halvings = 0; halvings < 32; ++halvings) {
+    const Eigen::Array2d shift = below + std::ldexp(norm, -halvings);
+    Eigen::Array2d pivot = reduced.diagonal(0) * signs - shift, least = pivot;
+    for (Index i = 0; i < couplings.size(); ++i) {
+      pivot = reduced.diagonal(i + 1) * signs - shift - couplings(i) / pivot.max(1e-200);
+      least = least.min(pivot);
+    }
+    below = (least > 0).select(shift, below);
+  }
+  return {reduced.scale * below(0), -reduced.scale * below(1)};
 }
 
 Vector pencil_eigenvalues(const ComplexMatrix& matrix, const Vector& diagonal) {
@@ -41,12 +70,12 @@ Vector pencil_eigenvalues(const ComplexMatrix& matrix, const Vector& diagonal) {
   return solver.eigenvalues();
 }
 
-SmallSpectrum small_pencil_spectrum(const Eigen::Matrix4d& matrix,
-                                    const Eigen::Vector4d& diagonal) {
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::Matrix4d> solver(matrix,
-                                                                         diagonal.asDiagonal());
-  require_success(solver);
-  return {solver.eigenvalues(), solver.eigenvectors()};
+Eigen::Vector4d small_pencil_eigenvalues(const Eigen::Matrix4d& matrix,
+                                         const Eigen::Vector4d& diagonal) {
+  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::Matrix4d> solver(
+      matrix, diagonal.asDiagonal(), Eigen::EigenvaluesOnly | Eigen::Ax_lBx);
+  if (solver.info() != Eigen::Success) throw SolverError("a Hermitian decomposition failed");
+  return solver.eigenvalues();
 }
 
 ComplexMatrix column_space(const ComplexMatrix& matrix, double tolerance) {
@@ -59,16 +88,6 @@ ComplexMatrix hermitian_root(const ComplexMatrix& hermitian) {
   const Eigen::LLT<Eigen::MatrixXcd> factor(hermitian);
   require_success(factor);
   return factor.matrixL();
-}
-
-Orthogonalization orthogonalize(const ComplexMatrix& tall) {
-  const Index n = tall.cols();
-  const Eigen::HouseholderQR<Eigen::MatrixXcd> qr(tall);
-  Orthogonalization result{qr.householderQ() * Eigen::MatrixXcd::Identity(tall.rows(), n),
-                           ComplexMatrix::Identity(n, n)};
-  kernels().solve_triangle(true, {qr.matrixQR().data(), n, n, tall.rows()},
-                           {result.inverse_triangle.data(), n, n, n});
-  return result;
 }
 
 } // namespace monoscat

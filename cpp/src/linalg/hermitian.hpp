@@ -14,8 +14,11 @@ struct Spectrum {
   ComplexMatrix with_values(const Vector& replacement) const;
 };
 
+/// These read the lower triangle. A real matrix gets real vectors.
 Spectrum spectrum(const ComplexMatrix& hermitian);
 Vector eigenvalues(const ComplexMatrix& hermitian);
+/// The least and the greatest, rounded outwards by about 1e-9 of the largest magnitude.
+std::pair<double, double> eigenvalue_range(const ComplexMatrix& hermitian);
 
 /// The eigenvalues of (matrix, diag(diagonal)). The diagonal must be positive.
 Vector pencil_eigenvalues(const ComplexMatrix& matrix, const Vector& diagonal);
@@ -23,23 +26,12 @@ Vector pencil_eigenvalues(const ComplexMatrix& matrix, const Vector& diagonal);
 /// The lower Cholesky factor. Throws SolverError if there is none.
 ComplexMatrix hermitian_root(const ComplexMatrix& hermitian);
 
-/// tall = orthonormal R, with R^-1 in place of R.
-struct Orthogonalization {
-  ComplexMatrix orthonormal;
-  ComplexMatrix inverse_triangle;
-};
-Orthogonalization orthogonalize(const ComplexMatrix& tall);
-
 /// Orthonormal columns that span the matrix's, up to `tolerance` times its largest.
 ComplexMatrix column_space(const ComplexMatrix& matrix, double tolerance);
 
-/// The same eigenproblem as pencil_eigenvalues for a real 4 x 4 pencil, which needs no heap.
-struct SmallSpectrum {
-  Eigen::Vector4d values;
-  /// Of unit length in the inner product of the diagonal.
-  Eigen::Matrix4d vectors;
-};
-SmallSpectrum small_pencil_spectrum(const Eigen::Matrix4d& matrix, const Eigen::Vector4d& diagonal);
+/// The same for a real 4 x 4 pencil, which needs no heap.
+Eigen::Vector4d small_pencil_eigenvalues(const Eigen::Matrix4d& matrix,
+                                         const Eigen::Vector4d& diagonal);
 
 inline ComplexMatrix hermitian_part(const ComplexMatrix& matrix) {
   return (matrix + matrix.adjoint()) / 2;

@@ -5,6 +5,7 @@
 #include "linalg/lanes_kernel.hpp"
 #include "linalg/product_kernel.hpp"
 #include "linalg/transform_kernel.hpp"
+#include "linalg/vector_kernel.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
@@ -30,27 +31,6 @@ void product(Form form, double scale, View<const T> a, View<const T> b, View<T> 
 
 void gram(Form form, double scale, View<const double> a, View<double> c) {
   Product<double>(form, scale, a, a, c, true).run();
-}
-
-void signed_gram(View<const Scalar> view, Index negatives, View<Scalar> c) {
-  // Real dot products vectorise best: Re(x^H y) = x.y, and Im(x^H y) = (i x).y.
-  const Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>> parts(
-      reinterpret_cast<const double*>(view.data), 2 * view.rows, view.cols,
-      Eigen::OuterStride<>(2 * view.stride));
-  Eigen::MatrixXcd left(view.rows, 2);
-  const Eigen::Map<const Eigen::MatrixXd> left_parts(reinterpret_cast<const double*>(left.data()),
-                                                     2 * view.rows, 2);
-  for (Index i = 0; i < view.cols; ++i) {
-    left.col(0) = map(view).col(i);
-    left.col(0).head(negatives) *= -1.0;
-    left.col(1) = Scalar(0, 1) * left.col(0);
-    for (Index j = 0; j <= i; ++j) {
-      const Scalar entry(left_parts.col(0).dot(parts.col(j)),
-                         i == j ? 0 : left_parts.col(1).dot(parts.col(j)));
-      map(c)(i, j) = entry;
-      map(c)(j, i) = std::conj(entry);
-    }
-  }
 }
 
 bool cholesky(View<double> a) {
@@ -90,19 +70,24 @@ void factor_panel(View<Scalar> view, std::ptrdiff_t* pivots) {
   }
 }
 
-void solve_triangle(bool upper, View<const Scalar> view, View<Scalar> b) {
-  const auto t = map(view);
-  const Index n = view.rows;
-  for (Index step = 0; step < n; ++step) {
-    const Index j = upper ? n - 1 - step : step;
-    const Scalar inverse = upper ? 1.0 / t(j, j) : 1.0;
-    for (Index c = 0; c < b.cols; ++c) {
-      Scalar* const column = b.data + c * b.stride;
+/// With the sizes known to the compiler, a column stays in registers.
+template <bool upper, int n> void solve_small(View<const Scalar> view, View<Scalar> b) {
+  Eigen::Matrix<Scalar, n, n> t = map(view);
+  for (int j = 0; upper && j < n; ++j) t(j, j) = 1.0 / t(j, j);
+  for (Index c = 0; c < b.cols; ++c) {
+    Scalar* const column = b.data + c * b.stride;
+    for (int step = 0; step < n; ++step) {
+      const int j = upper ? n - 1 - step : step;
       Scalar sum = column[j];
-      for (Index i = upper ? j + 1 : 0; i < (upper ? n : j); ++i) sum -= t(j, i) * column[i];
-      column[j] = sum * inverse;
+      for (int i = upper ? j + 1 : 0; i < (upper ? n : j); ++i) sum -= t(j, i) * column[i];
+      column[j] = upper ? sum * t(j, j) : sum;
     }
   }
+}
+
+template <int n = 4> void solve_triangle(bool upper, View<const Scalar> t, View<Scalar> b) {
+  if (t.rows == n) return (upper ? solve_small<true, n> : solve_small<false, n>)(t, b);
+  if constexpr (n > 1) solve_triangle<n - 1>(upper, t, b);
 }
 
 } // namespace
@@ -113,10 +98,12 @@ const Kernels MONOSCAT_KERNELS{MONOSCAT_KERNELS_NAME,
                                product<Kernels::Single, float>,
                                gram,
                                signed_gram,
+                               multiply_vector,
+                               subtract_outer,
                                cholesky,
                                divide_by_transpose,
                                factor_panel,
-                               solve_triangle,
+                               solve_triangle<>,
                                line_kernels<float>,
                                line_kernels<double>,
                                combine,

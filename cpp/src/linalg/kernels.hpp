@@ -24,13 +24,17 @@ struct Kernels {
   void (*gram)(Form, double scale, View<const double> a, View<double> c);
   /// c = a^H diag(s) a for a few columns, where s is -1 for the first `negatives` rows, then 1.
   void (*signed_gram)(View<const Scalar> a, std::ptrdiff_t negatives, View<Scalar> c);
+  /// y = a x, and a -= x y^H.
+  void (*multiply_vector)(View<const Scalar> a, const Scalar* x, Scalar* y);
+  void (*subtract_outer)(View<Scalar> a, const Scalar* x, const Scalar* y);
   /// In place, on the lower triangle. False if the matrix is not positive definite.
   bool (*cholesky)(View<double> a);
   /// b = b lower^-T.
   void (*divide_by_transpose)(View<const double> lower, View<double> b);
   /// LU of a tall panel in place; row j was swapped with row pivots[j].
   void (*factor_panel)(View<Scalar> panel, std::ptrdiff_t* pivots);
-  /// b = t^-1 b for the upper triangle, or for the lower one with a unit diagonal.
+  /// b = t^-1 b for the upper triangle, or for the lower one with a unit diagonal, of
+  /// at most four rows.
   void (*solve_triangle)(bool upper, View<const Scalar> t, View<Scalar> b);
 
   LineKernels<float> single_lines;

@@ -117,12 +117,22 @@ private:
     } else {
       multiply_tile<tile_vectors>(panel, columns, step, deep, tile);
     }
+    // A count that is known to the compiler spares the loops their beginnings and ends.
+    if (count == tile_rows && (!lower_only_ || row >= column + width)) {
+      store(tile, row, std::integral_constant<Index, tile_rows>{}, column, std::false_type{});
+    } else {
+      store(tile, row, count, column, lower_only_);
+    }
+  }
+
+  template <class Count, class Flag>
+  void store(const Tile<Real>& tile, Index row, Count count, Index column, Flag lower_only) const {
     const auto scale = static_cast<Real>(scale_);
     for (Index j = 0; j < std::min(width, c_.cols - column); ++j) {
       Real* __restrict target = reinterpret_cast<Real*>(c_.data + (column + j) * c_.stride) + row;
       const Real* by_real = tile.sums[parts * j];
       if constexpr (parts == 1) {
-        for (Index i = lower_only_ ? std::max<Index>(0, column + j - row) : 0; i < count; ++i)
+        for (Index i = lower_only ? std::max<Index>(0, column + j - row) : 0; i < count; ++i)
           target[i] += scale * by_real[i];
       } else {
         const Real* by_imaginary = tile.sums[2 * j + 1];

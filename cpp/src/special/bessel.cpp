@@ -1,8 +1,10 @@
 // POSIX's Bessel functions are faster and more exact than the standard's, but still dominate a
-// small boundary problem. So we keep them as Chebyshev series on short intervals.
+// small boundary problem. So we keep them as polynomials on short intervals.
 #include "special/bessel.hpp"
 
 #include <array>
+#include <cstdint>
+#include <cstring>
 #include <vector>
 
 namespace monoscat {
@@ -28,8 +30,18 @@ Series fit(double left, double width) {
     for (int n = 0; n < terms; ++n)
       series[n] += change * (std::cos(n * angle) * (n == 0 ? 1 : 2) / terms);
   }
-  series[0] += middle;
-  return series;
+  // Chebyshev's coefficients fall so fast that the powers lose no digit, and those sum faster.
+  Series powers;
+  powers.fill(Values::Zero());
+  std::array<double, terms + 1> present{1}, previous{0, 1};
+  for (int n = 0; n < terms; ++n) {
+    for (int power = 0; power <= n; ++power) powers[power] += present[power] * series[n];
+    for (int power = 0; power <= terms; ++power)
+      previous[power] = (power > 0 ? 2 * present[power - 1] : 0) - previous[power];
+    std::swap(present, previous);
+  }
+  powers[0] += middle;
+  return powers;
 }
 
 std::vector<Series> build_table() {
@@ -46,19 +58,28 @@ std::vector<Series> build_table() {
 
 Values from_table(double x) {
   static const std::vector<Series> table = build_table();
-  int octave = octaves + 1;
-  const double place =
-      x < knee ? (2 * std::frexp(x / smallest, &octave) - 1) * pieces_an_octave : 2 * (x - knee);
-  const int piece = static_cast<int>(place);
-  const Series& series = table[(octave - 1) * pieces_an_octave + piece];
-  const double t = 2 * (place - piece) - 1;
-  Values next = Values::Zero(), present = series[terms - 1];
-  for (int n = terms - 2; n > 0; --n) {
-    const Values previous = series[n] - next + 2 * t * present;
-    next = present;
-    present = previous;
+  int first = octaves * pieces_an_octave;
+  double place = 2 * (x - knee);
+  if (x < knee) {
+    // As std::frexp, which is a call into the library.
+    std::uint64_t bits = 0;
+    const double ratio = x / smallest;
+    std::memcpy(&bits, &ratio, sizeof bits);
+    first = (static_cast<int>(bits >> 52U) - 1023) * pieces_an_octave;
+    place = static_cast<double>(static_cast<std::int64_t>(bits << 12U >> 12U)) *
+            (0x1p-52 * pieces_an_octave);
   }
-  return series[0] + (t * present - next);
+  const int piece = static_cast<int>(place);
+  const Series& powers = table[first + piece];
+  const double t = 2 * (place - piece) - 1, t2 = t * t;
+  // Two short chains of dependent steps end sooner than one long one.
+  static_assert(terms % 2 == 1);
+  Values even = powers[terms - 1], odd = powers[terms - 2];
+  for (int n = terms - 3; n > 0; n -= 2) {
+    even = even * t2 + powers[n];
+    odd = odd * t2 + powers[n - 1];
+  }
+  return powers[0] + (even * t2 + odd * t);
 }
 
 } // namespace

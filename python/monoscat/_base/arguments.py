@@ -70,7 +70,14 @@ def complex_matrix(value: ArrayLike, name: str) -> Complexes:
     return np.array(array, dtype=np.complex128, order="C")
 
 
+def _is_plain(value: Any) -> bool:
+    """Such a number needs no check by NumPy, which would weigh on a small simulation."""
+    return type(value) in (float, int) and abs(value) < 1e18
+
+
 def real_number(value: Any, name: str) -> float:
+    if _is_plain(value):
+        return float(value)
     return float(real_array(value, name, ()))
 
 
@@ -83,6 +90,8 @@ def complex_number(value: Any, name: str) -> complex:
 
 def any_number(value: Any, name: str) -> complex:
     """A float unless it has an imaginary part. Text such as "1+0.3j" or "1 + 0.3i" counts too."""
+    if _is_plain(value):
+        return float(value)
     if isinstance(value, str):
         try:
             value = complex(re.sub(r"\s*([+-])\s*", r"\1", value.lower()).replace("i", "j"))

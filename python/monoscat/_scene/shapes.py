@@ -1,7 +1,7 @@
 """The outlines of bodies."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -43,6 +43,11 @@ class _PlaneShape:
         return inside
 
 
+@lru_cache(maxsize=256)
+def _made_curve(make: Callable[..., _core.Curve], *numbers: complex) -> _core.Curve:
+    return make(*numbers)
+
+
 @lru_cache(maxsize=64)
 def _fitted_curve(points: bytes) -> _core.Curve:
     return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
@@ -71,7 +76,9 @@ class Disk(_PlaneShape):
     radius: float = 1
 
     def _native(self) -> _core.Curve:
-        return _core.Curve.disk(_center(self.center), real_number(self.radius, "radius"))
+        return _made_curve(
+            _core.Curve.disk, _center(self.center), real_number(self.radius, "radius")
+        )
 
 
 @dataclass(frozen=True)
@@ -85,7 +92,7 @@ class Ellipse(_PlaneShape):
     def _native(self) -> _core.Curve:
         along, across = real_array(self.semi_axes, "semi_axes", (2,))
         angle = real_number(self.angle, "angle")
-        return _core.Curve.ellipse(_center(self.center), along, across, angle)
+        return _made_curve(_core.Curve.ellipse, _center(self.center), along, across, angle)
 
 
 @dataclass(frozen=True)
@@ -98,7 +105,7 @@ class Kite(_PlaneShape):
 
     def _native(self) -> _core.Curve:
         scale, angle = real_number(self.scale, "scale"), real_number(self.angle, "angle")
-        return _core.Curve.kite(_center(self.center), scale, angle)
+        return _made_curve(_core.Curve.kite, _center(self.center), scale, angle)
 
 
 @dataclass(frozen=True)
@@ -112,7 +119,8 @@ class Star(_PlaneShape):
     angle: float = 0
 
     def _native(self) -> _core.Curve:
-        return _core.Curve.star(
+        return _made_curve(
+            _core.Curve.star,
             _center(self.center),
             real_number(self.radius, "radius"),
             whole_number(self.lobes, "lobes"),
@@ -178,6 +186,9 @@ def encloses(outer: Shape, inner: Shape) -> bool:
             and isinstance(inner, Ball)
             and math.dist(outer.center, inner.center) + inner.radius < outer.radius
         )
+    curve = outer._native()
+    if abs(inner._native().center - curve.center) > curve.radius:
+        return False
     around, within = outer.outline(), inner.outline()
     boxed = (around.min(axis=0) < within.min(axis=0)) & (within.max(axis=0) < around.max(axis=0))
     return bool(boxed.all() and outer.contains(within).all())

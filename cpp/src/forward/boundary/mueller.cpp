@@ -169,19 +169,35 @@ void add_static_part(ComplexMatrix& system, const Boundary& boundary, Index row)
   }
 }
 
-/// Joins a conductor's two equations into one, and makes the other say which unknown is zero.
-void close_conductor(ComplexMatrix& system, ComplexMatrix& loads, const Boundary& boundary,
-                     Index row, Polarization polarization) {
-  if (polarization == Polarization::te) add_static_part(system, boundary, row);
-  const double coupling = std::max(std::abs(boundary.outside.k), 1 / boundary.curve->radius());
-  for (Index j = 0; j < boundary.size(); ++j, row += 2) {
-    const Complex share = Complex(0, -coupling * boundary.speeds(j)) * boundary.outside.weight;
-    for (ComplexMatrix* matrix : {&system, &loads}) {
-      matrix->row(row + 1) += share * matrix->row(row);
-      matrix->row(row).setZero();
+/// Joins each conductor's two equations into one, and empties the other. For the system or its
+/// loads.
+void join_conductor_rows(ComplexMatrix& matrix, const std::vector<Boundary>& boundaries) {
+  Index row = 0;
+  for (const Boundary& boundary : boundaries) {
+    const double coupling = std::max(std::abs(boundary.outside.k), 1 / boundary.curve->radius());
+    for (Index j = 0; j < boundary.size(); ++j, row += 2) {
+      if (boundary.inside) continue;
+      matrix.row(row + 1) +=
+          Complex(0, -coupling * boundary.speeds(j)) * boundary.outside.weight * matrix.row(row);
+      matrix.row(row).setZero();
     }
-    system(row, polarization == Polarization::te ? row + 1 : row) = 1;
   }
+}
+
+/// A conductor's emptied equations say which unknown is zero.
+ComplexMatrix system_of(const std::vector<Boundary>& boundaries, Polarization polarization) {
+  const bool te = polarization == Polarization::te;
+  ComplexMatrix system = assemble(boundaries);
+  std::vector<Index> emptied;
+  Index row = 0;
+  for (const Boundary& boundary : boundaries) {
+    if (!boundary.inside && te) add_static_part(system, boundary, row);
+    for (Index j = 0; j < boundary.size(); ++j, row += 2)
+      if (!boundary.inside) emptied.push_back(row);
+  }
+  join_conductor_rows(system, boundaries);
+  for (const Index empty : emptied) system(empty, te ? empty + 1 : empty) = 1;
+  return system;
 }
 
 /// The values and fluxes of the antennas' waves, in the order of the unknowns. Plane waves travel
@@ -233,23 +249,27 @@ Boundary::Boundary(const Interface& interface, Index count)
   normals.array() *= speeds.array().inverse();
 }
 
-BoundarySamples solve_boundaries(std::vector<Boundary>& boundaries, const Measurement& experiment) {
+BoundarySystem::BoundarySystem(std::vector<Boundary> boundaries, Polarization polarization)
+    : boundaries_(std::move(boundaries)), factors_(system_of(boundaries_, polarization)) {}
+
+BoundarySamples BoundarySystem::solve(const Measurement& experiment) {
   const Complex k = wave_number(experiment);
-  ComplexMatrix system = assemble(boundaries),
-                loads = traces_of(boundaries, k, experiment.sources, 1);
-  // By reciprocity a receiver weighs the curves by the wave that it would send.
-  const ComplexMatrix tests = traces_of(boundaries, k, experiment.receivers, -1);
+  const Antennas &sources = experiment.sources, &receivers = experiment.receivers;
+  ComplexMatrix loads = traces_of(boundaries_, k, sources, 1);
+  // By reciprocity a receiver weighs the curves by the wave that it would send. These are
+  // conjugated.
+  const bool mirrored = sources.far && receivers.far &&
+                        sources.coordinates.rows() == receivers.coordinates.rows() &&
+                        sources.coordinates == receivers.coordinates;
+  const ComplexMatrix tests =
+      mirrored ? loads : traces_of(boundaries_, k, receivers, -1).conjugate();
   const double unit = largest_value(loads) * largest_value(tests);
-  Index row = 0;
-  for (const Boundary& boundary : boundaries) {
-    if (!boundary.inside) close_conductor(system, loads, boundary, row, experiment.polarization);
-    row += 2 * boundary.size();
-  }
-  const ComplexMatrix solution = ComplexLu(std::move(system)).solve(std::move(loads));
+  join_conductor_rows(loads, boundaries_);
+  const ComplexMatrix solution = factors_.solve(std::move(loads));
   // Green's formula pairs u with that wave's flux, and the flux of u with minus its value.
   ComplexMatrix paired(solution.rows(), solution.cols());
-  row = 0;
-  for (Boundary& boundary : boundaries) {
+  Index row = 0;
+  for (Boundary& boundary : boundaries_) {
     const auto value_rows = Eigen::seqN(row, boundary.size(), 2),
                flux_rows = Eigen::seqN(row + 1, boundary.size(), 2);
 
@@ -259,7 +279,7 @@ BoundarySamples solve_boundaries(std::vector<Boundary>& boundaries, const Measur
     paired(flux_rows, all) = boundary.step * boundary.values;
     row += 2 * boundary.size();
   }
-  return {complex_product(tests.conjugate(), paired, Form::adjoint_left), unit};
+  return {complex_product(tests, paired, Form::adjoint_left), unit};
 }
 
 } // namespace monoscat

@@ -1,6 +1,8 @@
 // Mueller's equations on a fixed set of nodes, with Kress's quadrature for the logarithm.
 #pragma once
 
+#include "linalg/dense.hpp"
+
 #include <monoscat/forward/nystrom.hpp>
 
 namespace monoscat {
@@ -47,9 +49,19 @@ struct BoundarySamples {
   double unit;
 };
 
-/// Fills in the values and fluxes, with one factorisation for all sources. Of `experiment` the
-/// samples are not used.
-BoundarySamples solve_boundaries(std::vector<Boundary>& boundaries, const Measurement& experiment);
+/// The equations, factorised once for all sources.
+class BoundarySystem {
+public:
+  BoundarySystem(std::vector<Boundary> boundaries, Polarization polarization);
+
+  /// Fills in the boundaries' values and fluxes. Of `experiment` the samples are not used.
+  BoundarySamples solve(const Measurement& experiment);
+  const std::vector<Boundary>& boundaries() const { return boundaries_; }
+
+private:
+  std::vector<Boundary> boundaries_;
+  ComplexLu factors_;
+};
 
 ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, double k,
                                    const Directions& directions, const Matrix& points);

@@ -18,7 +18,7 @@ constexpr Index node_limit = 4096;
 constexpr double least_growth = 1.17, fast_growth = 1.6;
 /// The first count: so many nodes a radian of phase, and for each digit some for the waves' tails,
 /// some always, and some for the sharpest turn. Too few cost a third solve; too many, larger ones.
-constexpr double nodes_a_radian = 3.5, tail_nodes = 0.55, digit_nodes = 0.3, turn_nodes = 0.52;
+constexpr double nodes_a_radian = 3.5, tail_nodes = 0.55, digit_nodes = 0.9, turn_nodes = 0.52;
 constexpr double sharpest_turn = 8, fewest_nodes = 12;
 /// The nodes times the narrowest parameter gap. With fewer, the error does not yet fall with the
 /// nodes, so two counts can agree and both be wrong. With these, the least growth halves it.
@@ -190,15 +190,19 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
                  const NystromSettings& settings, const Observer& observe = nullptr) {
   require_scene(scene, experiment, settings);
   const Layout layout(scene, experiment);
-  const auto solve = [&](Attempt& attempt) {
+  const auto factorize = [&](const Attempt& attempt) {
     std::vector<Boundary> boundaries;
     boundaries.reserve(layout.interfaces.size());
     for (Index i = 0; i < length(layout.interfaces); ++i)
       boundaries.emplace_back(layout.interfaces[i], attempt.nodes[i]);
-    const BoundarySamples samples = solve_boundaries(boundaries, experiment);
-    attempt.values = observe ? observe(boundaries) : samples.values;
+    return BoundarySystem(std::move(boundaries), experiment.polarization);
+  };
+  const auto solve = [&](Attempt& attempt, BoundarySystem system) {
+    const BoundarySamples samples = system.solve(experiment);
+    attempt.values = observe ? observe(system.boundaries()) : samples.values;
     attempt.unit = samples.unit;
-    for (const Boundary& boundary : boundaries) attempt.tails.push_back(unresolved(boundary));
+    for (const Boundary& boundary : system.boundaries())
+      attempt.tails.push_back(unresolved(boundary));
   };
 
   Attempt coarse, fine;
@@ -228,9 +232,13 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
                               " (max_nodes). Widen the gap, or describe the scene as a Medium"));
   report_progress("boundary equations", 0);
   // Two small systems are solved sooner side by side than one after the other on both threads.
+  // The coarser is done in the time that the finer takes to factorise.
+  std::optional<BoundarySystem> finer;
   parallel_blocks(2, total(fine.nodes) < 200 ? 1 : 2, [&](Index first, Index count) {
-    for (Index i = first; i < first + count; ++i) solve(i == 0 ? fine : coarse);
+    if (first + count == 2) solve(coarse, factorize(coarse));
+    if (first == 0) finer.emplace(factorize(fine));
   });
+  solve(fine, std::move(finer).value()); // NOLINT(bugprone-unchecked-optional-access)
 
   for (bool first_pair = true;; first_pair = false) {
     const double change = std::sqrt((fine.values - coarse.values).cwiseAbs2().maxCoeff());
@@ -256,7 +264,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
     report_progress("boundary equations", std::log(fine.error) / std::log(settings.tolerance));
     coarse = std::move(fine);
     fine = {more_nodes(coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
-    solve(fine);
+    solve(fine, factorize(fine));
   }
   std::vector<Index> nodes(scene.size(), 0);
   for (Index i = 0; i < length(fine.nodes); ++i) nodes[layout.scatterers[i]] = fine.nodes[i];

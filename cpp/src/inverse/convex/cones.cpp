@@ -39,9 +39,13 @@ ComplexMatrix SemidefiniteCone::corrector(double target, const Step& predicted) 
   return side;
 }
 
-double SemidefiniteCone::blocking(const ComplexMatrix& step) const {
+ConeStep<double> SemidefiniteCone::blocking(const Step& step, bool predictor) const {
   const Vector scale = lambda.cwiseSqrt().cwiseInverse();
-  return -eigenvalues(scale.asDiagonal() * step * scale.asDiagonal())(0);
+  const auto range = [&](const ComplexMatrix& part) {
+    return eigenvalue_range(scale.asDiagonal() * part * scale.asDiagonal());
+  };
+  const auto [least, greatest] = range(step.dual);
+  return {predictor ? 1 + greatest : -range(step.primal).first, -least};
 }
 
 void SemidefiniteCone::advance(const Step& step, double primal_length, double dual_length) {

@@ -29,8 +29,9 @@ struct SemidefiniteCone {
   ComplexMatrix predictor() const;
   /// The same for the complementarity `target`, less the predictor's second-order term.
   ComplexMatrix corrector(double target, const Step& predicted) const;
-  /// The reciprocal of the longest step that stays in the cone; negative if all do.
-  double blocking(const ComplexMatrix& step) const;
+  /// The reciprocals of the longest steps that stay in the cone; negative if all do. The two steps
+  /// of a `predictor` add up to minus the point, so one eigenproblem gives both.
+  ConeStep<double> blocking(const Step& step, bool predictor) const;
   void advance(const Step& step, double primal_length, double dual_length);
 };
 

@@ -15,10 +15,12 @@ constexpr double least_fill = 1e-8, most_fill = 0.5;
 constexpr double least_start = 1e-3;
 /// The preconditioner drops the basis matrices below this squared error, or below so many times
 /// the relative gap. A higher cut gives a cheaper factorisation and more conjugate gradients.
-constexpr double loosest_cut = 3e-6, cut_per_gap = 5e-5;
+constexpr double loosest_cut = 1e-3, cut_per_gap = 3e-3;
 /// A solve that takes more steps than this lowers the cut by the factor.
 constexpr int slow_solve = 3;
 constexpr double cut_reduction = 10;
+/// After a solve with no more steps, the next predictor takes none.
+constexpr int quick_solve = 2;
 /// The share of the gap that an inexact Newton step may add.
 constexpr double newton_accuracy = 0.03;
 /// A step goes this share of the way to the wall, and up to the bonus further where it is long.
@@ -62,6 +64,10 @@ ComplexMatrix InteriorPoint::norm_multiplier() const {
   return -unflatten(norm_.dual().tail(multiplier_.size()));
 }
 
+ComplexMatrix InteriorPoint::residual() const {
+  return unflatten(norm_.primal().tail(multiplier_.size()));
+}
+
 double InteriorPoint::complementarity() const {
   double sum = norm_.primal().dot(norm_.dual());
   for (int i = 0; i < 2; ++i)
@@ -80,10 +86,8 @@ double InteriorPoint::complementarity_after(const Step& step, double primal_leng
 }
 
 /// Far from the optimum a short basis preconditions as well as the whole.
-Index InteriorPoint::preconditioner_rank() const {
-  const double cut =
-      cut_scale_ * std::min(loosest_cut, cut_per_gap * complementarity() / data_norm_);
-  return (map_.basis().errors.array() > cut).count();
+double InteriorPoint::preconditioner_cut() const {
+  return cut_scale_ * std::min(loosest_cut, cut_per_gap * complementarity() / data_norm_);
 }
 
 InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curvature& curvature,
@@ -95,8 +99,11 @@ InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curv
                              unflatten(norm_.respond(sides.norm.tail(multiplier_.size())));
   const Vector load =
       map_.adjoint(pull) + box_[0].dual + sides.box[0] - box_[1].dual - sides.box[1];
-  const Vector change = system.solve(load, widths_, newton_accuracy * complementarity());
-  const ComplexMatrix fall = map_.apply(change);
+  const NewtonSystem::Solution solution =
+      sides.predictor && well_preconditioned_
+          ? system.estimate(load)
+          : system.solve(load, widths_, newton_accuracy * complementarity());
+  const ComplexMatrix& fall = solution.matrix;
 
   Step step;
   step.multiplier = hermitian_part(
@@ -109,11 +116,10 @@ InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curv
     matrices.dual =
         sign * hermitian_part(congruence(curvature.cone_frames[i].adjoint(), step.multiplier));
     matrices.primal = sides.semidefinite[i] - matrices.dual;
-    step.box[i] = box_[i].step(sides.box[i], -sign * change);
-    primal[i] = std::max(semidefinite_[i].blocking(matrices.primal),
-                         Orthant::blocking(box_[i].primal, step.box[i].primal));
-    dual[i] = std::max(semidefinite_[i].blocking(matrices.dual),
-                       Orthant::blocking(box_[i].dual, step.box[i].dual));
+    step.box[i] = box_[i].step(sides.box[i], -sign * solution.image);
+    const ConeStep<double> blocking = semidefinite_[i].blocking(matrices, sides.predictor);
+    primal[i] = std::max(blocking.primal, Orthant::blocking(box_[i].primal, step.box[i].primal));
+    dual[i] = std::max(blocking.dual, Orthant::blocking(box_[i].dual, step.box[i].dual));
   });
   step.primal_blocking =
       std::max({primal[0], primal[1], NormCone::blocking(norm_.primal(), step.norm.primal)});
@@ -125,7 +131,7 @@ InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curv
 void InteriorPoint::iterate() {
   const Curvature curvature(semidefinite_, norm_);
   NewtonSystem system(map_, curvature, box_[0].curvature() + box_[1].curvature(),
-                      preconditioner_rank());
+                      preconditioner_cut());
 
   RightSides sides{{semidefinite_[0].predictor(), semidefinite_[1].predictor()},
                    norm_.predictor(),
@@ -139,6 +145,7 @@ void InteriorPoint::iterate() {
       cone_weight_ * as_real(2 * multiplier_.rows() + 1) + 2 * as_real(widths_.size());
   const double target = now / degree * square(std::min(1.0, reachable / now));
 
+  sides.predictor = false;
   sides.norm = norm_.corrector(cone_weight_ * target, predicted.norm);
   for (int i = 0; i < 2; ++i) {
     sides.semidefinite[i] =
@@ -159,6 +166,7 @@ void InteriorPoint::iterate() {
   multiplier_ += dual_length * hermitian_part(curvature.from_frame(step.multiplier));
   norm_ = NormCone(norm_.primal() + primal_length * step.norm.primal,
                    norm_.dual() + dual_length * step.norm.dual);
+  well_preconditioned_ = system.longest_solve() <= quick_solve;
   if (system.longest_solve() > slow_solve) cut_scale_ /= cut_reduction;
   operations_ += system.operations();
 }

@@ -20,6 +20,7 @@ public:
   const Vector& image() const { return box_[0].primal; }
   const ComplexMatrix& eigenvalue_multiplier() const { return multiplier_; }
   ComplexMatrix norm_multiplier() const;
+  ComplexMatrix residual() const;
   /// The duality gap, but for the error in the Newton equations.
   double complementarity() const;
   double operations() const { return operations_; }
@@ -29,6 +30,7 @@ private:
     std::array<ComplexMatrix, 2> semidefinite;
     Vector norm;
     std::array<Vector, 2> box;
+    bool predictor = true;
   };
   struct Step {
     std::array<SemidefiniteCone::Step, 2> semidefinite;
@@ -42,7 +44,7 @@ private:
 
   Step find_step(const RightSides& sides, const Curvature& curvature, NewtonSystem& system) const;
   double complementarity_after(const Step& step, double primal_length, double dual_length) const;
-  Index preconditioner_rank() const;
+  double preconditioner_cut() const;
 
   const PixelMap& map_;
   Vector widths_;
@@ -56,6 +58,8 @@ private:
   std::array<Orthant, 2> box_;
   ComplexMatrix multiplier_;
   double cut_scale_ = 1;
+  /// Whether the last preconditioner was good enough to find a predictor alone.
+  bool well_preconditioned_ = false;
   double operations_ = 0;
 };
 

@@ -7,6 +7,7 @@
 #include "inverse/convex/newton.hpp"
 
 #include "linalg/hermitian.hpp"
+#include "linalg/reflections.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
@@ -23,6 +24,9 @@ constexpr double least_diagonal = 1e-14;
 /// A solve that is unfinished after so many steps is taken as it is, and the next gets a longer
 /// basis.
 constexpr int max_gradient_steps = 40;
+
+/// A direction of the range that is weak in all pixels together may be strong in a few.
+constexpr double range_margin = 0.1;
 
 } // namespace
 
@@ -65,7 +69,8 @@ ComplexMatrix Curvature::apply(const ComplexMatrix& change) const {
 
 /// <B_i, H B_j>. All products are real, as those run fastest.
 Matrix NewtonSystem::compressed_curvature() {
-  const ComplexMatrix frame = complex_product(basis_.range, curvature_.frame, Form::adjoint_left);
+  const ComplexMatrix frame =
+      complex_product(basis_.range.leftCols(order_), curvature_.frame, Form::adjoint_left);
   const Index n = frame.rows(), size = frame.cols();
   // `left` takes B, interleaved, to Re(T^H B) above Im(T^H B). `right` takes that to pack(T^H B T).
   Matrix left(2 * size, 2 * n), right(2 * n, size);
@@ -81,14 +86,19 @@ Matrix NewtonSystem::compressed_curvature() {
   Matrix turned(size * size, rank_);
   Vector along_axis(rank_);
   parallel_blocks(rank_, 8, [&](Index first, Index count) {
-    const auto matrices = interleaved(basis_.matrices).middleCols(first * n, count * n);
-    const Matrix half = product(left, matrices);
+    const Index whole = basis_.range.cols();
+    const auto matrices = interleaved(basis_.matrices).middleCols(first * whole, count * whole);
+    Matrix corners(2 * n, count * n);
+    for (Index j = 0; j < count; ++j)
+      corners.middleCols(j * n, n) = matrices.block(0, j * whole, 2 * n, n);
+    const Matrix half = product(left, corners);
     for (Index j = 0; j < count; ++j) {
       Eigen::Map<Matrix> target(&turned(0, first + j), size, size);
       target.setZero();
       add_product(target, Eigen::Map<const Matrix>(&half(0, j * n), size, 2 * n), right);
       target.array() *= root_weights.array();
-      along_axis(first + j) = matrices.middleCols(j * n, n).cwiseProduct(interleaved(axis)).sum();
+      along_axis(first + j) =
+          matrices.middleCols(j * whole, whole).cwiseProduct(interleaved(axis)).sum();
     }
   });
   Matrix result =
@@ -102,9 +112,10 @@ Matrix NewtonSystem::compressed_curvature() {
 // With A = coordinates times the root of the curvature, the preconditioner is D + A A^T. Woodbury's
 // formula cancels badly on the free pixels, where D is tiny, so those are eliminated densely.
 NewtonSystem::NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal,
-                           Index rank)
+                           double cut)
     : map_(map), curvature_(curvature), basis_(map.basis()), diagonal_(std::move(diagonal)),
-      rank_(rank) {
+      rank_((basis_.errors.array() > cut).count()),
+      order_((basis_.range_shares.array() > range_margin * cut).count()) {
   const Index pixels = diagonal_.size();
   const auto coordinates = basis_.coordinates.leftCols(rank_);
   Matrix compressed = compressed_curvature();
@@ -158,8 +169,15 @@ Vector NewtonSystem::precondition(const Vector& b) const {
   return x;
 }
 
-Vector NewtonSystem::solve(const Vector& b, const Vector& widths, double tolerance) {
-  Vector x = Vector::Zero(b.size()), residual = b, direction = x;
+NewtonSystem::Solution NewtonSystem::estimate(const Vector& b) const {
+  const Vector x = precondition(b);
+  return {x, map_.apply(x)};
+}
+
+NewtonSystem::Solution NewtonSystem::solve(const Vector& b, const Vector& widths,
+                                           double tolerance) {
+  Solution x{Vector::Zero(b.size()), ComplexMatrix::Zero(map_.order(), map_.order())};
+  Vector residual = b, direction = x.image;
   double energy = 1;
   for (int iteration = 1; iteration <= max_gradient_steps; ++iteration) {
     const Vector preconditioned = precondition(residual);
@@ -167,10 +185,11 @@ Vector NewtonSystem::solve(const Vector& b, const Vector& widths, double toleran
     if (!(next_energy > 0)) break;
     direction = preconditioned + next_energy / energy * direction;
     energy = next_energy;
-    const Vector image =
-        diagonal_.cwiseProduct(direction) + map_.adjoint(curvature_.apply(map_.apply(direction)));
+    const ComplexMatrix mapped = map_.apply(direction);
+    const Vector image = diagonal_.cwiseProduct(direction) + map_.adjoint(curvature_.apply(mapped));
     const double step = energy / direction.dot(image);
-    x += step * direction;
+    x.image += step * direction;
+    x.matrix += step * mapped;
     residual -= step * image;
     longest_solve_ = std::max(longest_solve_, iteration);
     const double n = as_real(map_.order());

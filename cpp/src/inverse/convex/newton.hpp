@@ -30,11 +30,19 @@ ComplexMatrix unflatten(const Vector& body);
 /// Conjugate gradients on the exact map, preconditioned by a direct solve with the compressed one.
 class NewtonSystem {
 public:
-  /// Uses the first `rank` matrices of the basis.
-  NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal, Index rank);
+  struct Solution {
+    Vector image;
+    /// What the map makes of it.
+    ComplexMatrix matrix;
+  };
+
+  /// Leaves out the parts of the basis below the squared error `cut`.
+  NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal, double cut);
 
   /// Stops when the sum of |residual| times `widths` is below `tolerance`.
-  Vector solve(const Vector& b, const Vector& widths, double tolerance);
+  Solution solve(const Vector& b, const Vector& widths, double tolerance);
+  /// By the preconditioner alone.
+  Solution estimate(const Vector& b) const;
 
   int longest_solve() const { return longest_solve_; }
   double operations() const { return operations_; }
@@ -47,7 +55,8 @@ private:
   const Curvature& curvature_;
   const PixelBasis& basis_;
   Vector diagonal_;
-  Index rank_;
+  /// Of the basis, and of its range.
+  Index rank_, order_;
   /// 1 / D, but zero on the free pixels.
   Vector flexibility_;
   std::vector<Index> free_;

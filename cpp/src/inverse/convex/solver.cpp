@@ -99,8 +99,8 @@ ConvexSolution solve(const MappedProgram& program, const ConvexSettings& setting
       stalled = max_stalls;
     }
     const double gap = method.complementarity();
-    const double dual_objective = inner(method.eigenvalue_multiplier() + method.norm_multiplier(),
-                                        program.linearized - program.map.apply(method.image()));
+    const double dual_objective =
+        inner(method.eigenvalue_multiplier() + method.norm_multiplier(), method.residual());
     const double wanted = settings.tolerance * gap_scale(program, dual_objective);
     report_progress("convex program", std::log(first_gap / gap) / std::log(2 + first_gap / wanted));
     if (gap > certify_within * wanted && stalled == 0 && iteration < settings.max_iterations)

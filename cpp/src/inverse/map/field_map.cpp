@@ -164,8 +164,11 @@ PixelMap::Gram FieldMap::gram() const {
 RootedMap::Roots FieldMap::roots() const {
   const Vector squares = roots_.colwise().squaredNorm();
   const Vector sizes = squares.reshaped(rank_, pixels()).rowwise().maxCoeff();
-  return {sizes.cwiseMax(epsilon * sizes(0)), [this](const ComplexMatrix& left, Index row) {
-            return complex_product(left, roots_of(row * row_length_, row_length_));
+  return {sizes.cwiseMax(epsilon * sizes(0)),
+          [this](const ComplexMatrix& left, Index row, const Visit& visit) {
+            const ComplexMatrix products =
+                complex_product(left, roots_of(row * row_length_, row_length_));
+            for (Index x = 0; x < row_length_; ++x) visit(x, &products(0, x * rank_));
           }};
 }
 

@@ -63,6 +63,7 @@ FreeSpaceMap::FreeSpaceMap(double k, const Matrix& directions, const Vector& wei
       (k * k * grid_.pixel_volume() * root_weights_).lazyProduct(root_weights_.transpose());
   require(std::isnormal(centered_pixel_.squaredNorm()),
           "k times the pixel size is out of range: check the units");
+  middle_phases_ = (-k * (grid_.lower(0) + grid_.upper(0)) / 2 * directions.col(0)).unaryExpr(&cis);
   for (int axis = 0; axis < 3; ++axis) {
     ComplexMatrix& table = axis_phases_[axis];
     if (axis < grid_.dimension()) {
@@ -168,20 +169,38 @@ PixelMap::Gram FreeSpaceMap::gram() const {
           [offsets = PixelGram(*this, grid_)](Index pixel) { return offsets.column(pixel); }};
 }
 
-// With S_0 = Q L Q^H, cut off at rounding, R_m is D_m Q L^(1/2).
+// With S_0 = Q L Q^T, cut off at rounding, R_m is D_m Q L^(1/2). About the middle of a row, the
+// phases of two opposite pixels are conjugate, so two real matrices serve both.
 RootedMap::Roots FreeSpaceMap::roots() const {
   const Spectrum pixel = spectrum(centered_pixel_.cast<Complex>());
   const Index rank = (pixel.values.array() > 8 * epsilon * pixel.values.maxCoeff()).count(),
-              nx = grid_.pixels(0);
+              nx = grid_.pixels(0), half = (nx + 1) / 2;
   const Vector sizes = pixel.values.tail(rank).reverse();
-  const ComplexMatrix root =
-      pixel.vectors.rightCols(rank).rowwise().reverse() * sizes.cwiseSqrt().asDiagonal();
+  const Matrix root =
+      pixel.vectors.rightCols(rank).rowwise().reverse().real() * sizes.cwiseSqrt().asDiagonal();
   require_memory(48 * as_real(root.size() * nx), "the bounds", "use fewer pixels or directions");
-  ComplexMatrix along_x(root.rows(), rank * nx);
-  for (Index x = 0; x < nx; ++x)
-    along_x.middleCols(x * rank, rank) = axis_phases_[0].col(x).asDiagonal() * root;
-  return {sizes, [this, along_x = std::move(along_x)](const ComplexMatrix& left, Index row) {
-            return complex_product(for_row(left, row), along_x);
+  Matrix parts(root.rows(), 2 * rank * half);
+  for (Index x = 0; x < half; ++x) {
+    const ComplexVector phases = axis_phases_[0].col(x).cwiseProduct(middle_phases_.conjugate());
+    parts.middleCols(2 * x * rank, 2 * rank) << phases.real().asDiagonal() * root,
+        phases.imag().asDiagonal() * root;
+  }
+  return {sizes, [this, rank, nx, parts = std::move(parts)](const ComplexMatrix& left, Index row,
+                                                            const Visit& visit) {
+            const ComplexMatrix shifted = for_row(left, row) * middle_phases_.asDiagonal();
+            ComplexMatrix halves = ComplexMatrix::Zero(left.rows(), parts.cols());
+            add_product(interleaved(halves), interleaved(shifted), parts);
+            const Index size = left.rows() * rank;
+            for (Index x = 0; 2 * x < nx; ++x) {
+              Complex *const first = &halves(0, 2 * x * rank), *const second = first + size;
+              for (Index i = 0; i < size; ++i) {
+                const Complex turned(-second[i].imag(), second[i].real());
+                second[i] = first[i] - turned;
+                first[i] += turned;
+              }
+              visit(x, first);
+              if (2 * x + 1 < nx) visit(nx - 1 - x, second);
+            }
           }};
 }
 

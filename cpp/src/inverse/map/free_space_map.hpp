@@ -43,6 +43,8 @@ private:
   Matrix centered_pixel_;
   /// exp(-i k theta_axis x), by direction and by position along the axis.
   std::array<ComplexMatrix, 3> axis_phases_;
+  /// The same at the middle of the x axis.
+  ComplexVector middle_phases_;
   /// The products of the phases of directions i >= j, by pair and by position along the axis.
   std::array<ComplexMatrix, 3> pair_phases_;
 };

@@ -3,6 +3,7 @@
 #include "data/noise.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
+#include "linalg/reflections.hpp"
 
 namespace monoscat {
 namespace {

@@ -52,7 +52,7 @@ std::vector<Index> choose_pixels(const PixelMap& map, PixelBasis& basis) {
 }
 
 /// A few columns of each of the spanning matrices have the range of them all.
-ComplexMatrix common_range(const PixelMap& map, const std::vector<Index>& chosen) {
+void find_range(const PixelMap& map, const std::vector<Index>& chosen, PixelBasis& basis) {
   const Index n = map.order();
   ComplexMatrix columns(n, length(chosen) *
                                std::min(n, ceil_index(4 * as_real(n) / as_real(length(chosen)))));
@@ -61,25 +61,26 @@ ComplexMatrix common_range(const PixelMap& map, const std::vector<Index>& chosen
     for (Index j = i; j < columns.cols(); j += length(chosen))
       columns.col(j) = matrix.col((i + j / length(chosen)) % n);
   });
-  return column_space(columns, range_tolerance);
+  const ComplexMatrix range = column_space(columns, range_tolerance);
+  Vector spanning = Vector::Zero(map.pixels());
+  spanning(chosen).setOnes();
+  const Spectrum eigen = spectrum(congruence(range, map.apply(spanning)));
+  basis.range = complex_product(range, eigen.vectors.rowwise().reverse());
+  basis.range_shares = eigen.values.reverse().cwiseMax(0) / eigen.values.maxCoeff();
 }
 
 PixelBasis build_pixel_basis(const PixelMap& map) {
   require_basis_fits(map);
   PixelBasis basis;
   const std::vector<Index> chosen = choose_pixels(map, basis);
-  const Index rank = basis.rank(), directions = map.order();
-  basis.range = common_range(map, chosen);
-  const bool reduced = basis.range.cols() < directions;
-  if (!reduced) basis.range.setIdentity(directions, directions);
-  const Index n = basis.range.cols();
+  find_range(map, chosen, basis);
+  const Index rank = basis.rank(), n = basis.range.cols();
 
   Matrix packed(n * n, rank);
   parallel_blocks(rank, 16, [&](Index first, Index count) {
     for (Index j = first; j < first + count; ++j) {
       const ComplexMatrix matrix = map.pixel_matrix(chosen[j]);
-      Eigen::Map<Matrix>(&packed(0, j), n, n) =
-          pack(reduced ? congruence(basis.range, matrix) : matrix);
+      Eigen::Map<Matrix>(&packed(0, j), n, n) = pack(congruence(basis.range, matrix));
     }
   });
   divide_by_transpose(packed, basis.coordinates(chosen, all));

@@ -13,8 +13,10 @@ struct PixelBasis {
   Matrix coordinates;
   /// The largest |S_m - its first j terms|^2 over the largest |S_m|^2, for each j.
   Vector errors;
-  /// Orthonormal columns Q that span the ranges of all S_m.
+  /// Orthonormal columns Q that span the ranges of all S_m, the strongest first.
   ComplexMatrix range;
+  /// The strength of each, over that of the first.
+  Vector range_shares;
   /// Q^H B_j Q, side by side.
   ComplexMatrix matrices;
   /// <B_i, B_j>: the identity, but for rounding in the last few.
