@@ -1,6 +1,5 @@
 """What a careful researcher would write in NumPy, SciPy and cvxpy. None of it calls monoscat."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,9 @@ from numpy.typing import NDArray
 from scipy import linalg, special
 
 Array = NDArray[Any]
-Hankel = Callable[[int, Array], Array]
 
 
-def real_hankel(order: int, x: Array) -> Array:
+def _hankel(order: int, x: Array) -> Array:
     """Several times faster than scipy.special.hankel1, which takes any complex argument."""
     first, second = (special.j1, special.y1) if order else (special.j0, special.y0)
     return np.asarray(first(x) + 1j * second(x))
@@ -29,7 +27,6 @@ def _example_curves(nodes: int) -> list[tuple[Array, Array, float]]:
 
 
 def _block(
-    hankel: Hankel,
     k: float,
     offsets: Array,
     normal_x: Array,
@@ -40,7 +37,7 @@ def _block(
     r, step = np.abs(offsets), 2 * np.pi / len(normal_y)
     h0, h1 = (
         0.25j * step * h - log_weights * h.real / (4 * np.pi)
-        for h in (hankel(0, k * r), hankel(1, k * r))
+        for h in (_hankel(0, k * r), _hankel(1, k * r))
     )
     slope = k * h1 / r
     along_x, along_y = (offsets * normal_x.conj()[:, None]).real, (offsets * normal_y.conj()).real
@@ -53,7 +50,7 @@ def _block(
     )
 
 
-def _self_block(hankel: Hankel, k: float, points: Array, tangents: Array, contrast: float) -> Array:
+def _self_block(k: float, points: Array, tangents: Array, contrast: float) -> Array:
     n, inner, speed = len(points), k * np.sqrt(1 + contrast), np.abs(tangents)
     step, m = 2 * np.pi / n, np.arange(1, n // 2 + 1)
     t = step * np.arange(n)
@@ -61,7 +58,7 @@ def _self_block(hankel: Hankel, k: float, points: Array, tangents: Array, contra
     kress[1:] -= step * np.log(4 * np.sin(t[1:] / 2) ** 2)
     offsets, normals = np.subtract.outer(points, points) + np.eye(n), -1j * tangents
     outer_part, inner_part = (
-        _block(hankel, w, offsets, normals, normals, linalg.circulant(kress)) for w in (k, inner)
+        _block(w, offsets, normals, normals, linalg.circulant(kress)) for w in (k, inner)
     )
     block, i = outer_part - inner_part, np.arange(n)
     outer_limit, inner_limit = (
@@ -75,15 +72,15 @@ def _self_block(hankel: Hankel, k: float, points: Array, tangents: Array, contra
     return np.asarray(block)
 
 
-def far_field(k: float, directions: int, hankel: Hankel, nodes: int = 64) -> Array:
+def far_field(k: float, directions: int, nodes: int = 64) -> Array:
     """The standard example by the same Nystrom method, on a given number of nodes a curve."""
     curves = _example_curves(nodes)
     system = np.block(
         [
             [
-                _self_block(hankel, k, x, dx, q)
+                _self_block(k, x, dx, q)
                 if x is y
-                else _block(hankel, k, np.subtract.outer(x, y), -1j * dx, -1j * dy, 0)
+                else _block(k, np.subtract.outer(x, y), -1j * dx, -1j * dy, 0)
                 for y, dy, _ in curves
             ]
             for x, dx, q in curves

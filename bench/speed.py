@@ -2,13 +2,13 @@
 
 import argparse
 from functools import partial
+from typing import Literal
 
 import numpy as np
-from scipy.special import hankel1
 
 import baselines
 import monoscat as ms
-from measure import describe_machine, duration, header, in_new_process, row, timed
+from measure import describe_machine, duration, header, in_new_process, row, side_by_side, timed
 from scenes import GRID
 
 
@@ -27,33 +27,58 @@ def versus(work: str, theirs: float, their_error: str, ours: float, our_error: s
     )
 
 
-def compare_far_field(name: str, hankel: baselines.Hankel) -> None:
-    scene, exact = ms.example_scene(), baselines.far_field(0.5, 32, hankel, nodes=160)
-    theirs, reference = timed(lambda: baselines.far_field(0.5, 32, hankel), 41)
-    ours, data = timed(lambda: ms.simulate(scene, 0.5, 32), 201)
-    errors = [
-        f"{np.abs(u - exact).max() / np.abs(exact).max():.0e}" for u in (reference, data.u_inf)
-    ]
-    versus(f"Far field, k = 0.5, baseline with {name}", theirs, errors[0], ours, errors[1])
+def compare_far_field(name: str, nodes: int) -> None:
+    scene, exact = ms.example_scene(), baselines.far_field(0.5, 32, nodes=160)
+    (theirs, reference), (ours, u_inf) = side_by_side(
+        lambda: baselines.far_field(0.5, 32, nodes), lambda: ms.simulate(scene, 0.5, 32).u_inf
+    )
+    errors = [f"{np.abs(u - exact).max() / np.abs(exact).max():.0e}" for u in (reference, u_inf)]
+    versus(f"Far field: {name}, {nodes} nodes a curve", theirs, errors[0], ours, errors[1])
 
 
 def compare_bounds() -> None:
     linearized = baselines.hermitian_part(example(0.5, 0.01).u_inf)
-    matrices = baselines.pixel_matrices(0.5, 32, 32)
-    theirs, reference = timed(lambda: baselines.bounds(matrices, linearized, 0.01), 5)
-    ours, beta = timed(lambda: ms.bounds(ms.Plan(0.5, 32, GRID), linearized, 0.01), 201)
-    difference = np.abs(beta.ravel() / reference - 1).max()
-    versus("beta*, 1024 pixels", theirs, "reference", ours, f"{difference:.0e}")
+    by_qz = baselines.bounds(baselines.pixel_matrices(0.5, 32, 32), linearized, 0.01)
+    (theirs, other), (ours, beta) = side_by_side(
+        lambda: baselines.batched_bounds(0.5, 32, linearized, 0.01),
+        lambda: ms.bounds(ms.Plan(0.5, 32, GRID), linearized, 0.01).ravel(),
+    )
+    errors = [f"{np.abs(values / by_qz - 1).max():.0e}" for values in (other, beta)]
+    versus("Bounds: batched low-rank NumPy", theirs, errors[0], ours, errors[1])
 
 
-def compare_reconstruction(k: float, delta: float) -> None:
-    data = example(k, delta)
-    theirs, (image, status) = timed(lambda: baselines.reconstruct(data.u_inf, k, delta, 32))
-    ours, result = timed(lambda: ms.reconstruct(data, GRID, 1), 15)
-    program = ms.convex_program(data, GRID, 1)
+def compare_reconstruction(
+    name: str, solver: str | None, modes: Literal["auto"] | None = None
+) -> None:
+    """Against our cvxpy route with this solver, or without one against the paper's program."""
+    data = example(0.5, 0.01)
+    run = partial(ms.reconstruct, data, GRID, 1, modes=modes)
+    if solver is None:
+        theirs, (image, _) = timed(lambda: baselines.reconstruct(data.u_inf, 0.5, 0.01, 32))
+    else:
+        theirs, image = timed(lambda: run(solver="cvxpy", cvxpy_solver=solver).image)
+    ours, result = timed(run, 15)
+    program = ms.convex_program(data, GRID, 1, modes=modes)
     excess = 1 - program.solve().lower_bound / program.objective(image)
-    work = f"Reconstruction, k = {k:g}, delta = {delta:g}"
-    versus(work, theirs, f"gap {excess:.0e}, {status}", ours, f"gap {result.gap:.0e}")
+    versus(f"Reconstruction: {name}", theirs, f"gap {excess:.0e}", ours, f"gap {result.gap:.0e}")
+
+
+def many_directions() -> None:
+    header("k", "Directions", "Modes", "Time", "Over that of 32", "IoU")
+    for k, delta in (0.5, 0.01), (1, 0.05):
+        plain, result = timed(partial(ms.reconstruct, example(k, delta), GRID, 1), 9)
+        row(k, 32, "none", duration(plain), 1, f"{result.iou():.2f}")
+        for count in 32, 128, 512, 1024:
+            run = partial(ms.reconstruct, example(k, delta, count), GRID, 1, modes="auto")
+            seconds, result = timed(run, 3)
+            row(
+                k,
+                count,
+                result.modes,
+                duration(seconds),
+                f"{seconds / plain:.1f}",
+                f"{result.iou():.2f}",
+            )
 
 
 def solve_once(k: float, directions: int, pixels: int) -> tuple[float, ms.Result]:
@@ -92,26 +117,22 @@ def efficiency() -> None:
             *ratios,
         )
 
-    header("Reconstruction, k = 1, 64 directions", "New plan", "Reused plan")
-    for grid in (GRID, ms.Grid(GRID.region, 128)):
-        run = partial(ms.reconstruct, example(1, 0.05, 64), q_min=1)
-        places: list[ms.Grid | ms.Plan] = [grid, ms.Plan(1, 64, grid)]
-        row(
-            f"{grid.pixels[0]}^2", *(duration(timed(partial(run, place), 3)[0]) for place in places)
-        )
-
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="leave out cvxpy, which takes minutes")
+    parser.add_argument(
+        "--quick", action="store_true", help="leave out the runs of cvxpy that take minutes"
+    )
     quick = parser.parse_args().quick
     describe_machine()
     header("Work", "Baseline", "Its error", "monoscat", "Its error", "Ratio")
-    if not quick:
-        compare_reconstruction(0.5, 0.01)
-        compare_reconstruction(1, 0.05)
     compare_bounds()
-    compare_far_field("hankel1", hankel1)
-    compare_far_field("j0, y0, j1, y1", baselines.real_hankel)
+    compare_far_field("NumPy with real Bessel functions", 64)
+    compare_far_field("the same", 52)
+    compare_reconstruction("our cvxpy route, both on 11 modes", "CLARABEL", "auto")
+    if not quick:
+        compare_reconstruction("our cvxpy route", "CLARABEL")
+        compare_reconstruction("the paper's program typed into cvxpy", None)
+    many_directions()
     growth()
     efficiency()

@@ -230,3 +230,43 @@ TEST_CASE("threads share a plan") {
        second = std::async(std::launch::async, image);
   CHECK(first.get() == second.get());
 }
+
+TEST_CASE("a flaw is found in a known object of either kind, by both kinds of method") {
+  const Grid grid({-1, 1, -1, 1}, 8), cells({-0.8, 0.8, -0.8, 0.8}, 16);
+  const Directions rule = Directions::circle(16);
+  const std::vector<Scatterer> sound{{Curve::disk(0, 0.8), 1}};
+  std::vector<Scatterer> flawed = sound;
+  flawed.push_back({Curve::disk({0.25, 0.25}, 0.27), 1.5});
+  const FarField before = simulate(sound, 3, rule),
+                 after = simulate(flawed, 3, rule).with_noise(0.02);
+  Medium medium{cells, Vector(cells.size())};
+  for (Index m = 0; m < cells.size(); ++m)
+    medium.contrast(m) =
+        std::hypot(cells.centers(0)(m % 16), cells.centers(1)(m / 16)) < 0.8 ? 1 : 0;
+  Mask truth = Mask::Zero(grid.size());
+  for (const Index pixel : {36, 37, 44, 45}) truth(pixel) = true;
+
+  Settings settings = settings_for(Method::monotonicity, 0.5);
+  const Plan plan(3, rule, grid, {sound, automatic_modes});
+  CHECK(reconstruct(after, plan, settings).support == truth);
+  const Result flawless = reconstruct(before.with_noise(0.02), plan, settings);
+  CHECK(!flawless.support.any());
+  CHECK(flawless.doubts.empty());
+
+  settings.known = medium;
+  settings.baseline = {to_measurement(before)};
+  CHECK_THROWS_AS(reconstruct(after, plan, settings), InputError);
+  for (const Method method : {Method::monotonicity, Method::refined}) {
+    settings.method = method;
+    CHECK(reconstruct(after, grid, settings).support == truth);
+  }
+}
+
+TEST_CASE("modes keep the image of many directions") {
+  const FarField data = simulate(disk(), 1, Directions::circle(48)).with_noise(0.01, 1);
+  Settings settings = settings_for(Method::monotonicity);
+  settings.modes = automatic_modes;
+  const Result result = reconstruct(data, small_grid(), settings);
+  CHECK(result.modes < 16);
+  CHECK(iou(result.support, inside_disk(small_grid())) > 0.6);
+}

@@ -16,7 +16,7 @@ from .._files.vtk import write_vtk
 from .._plot.fits import plot_sample_fits
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
-from .._scene.scene import Scene, as_scene, change_at, is_lossless_scene, outermost_first
+from .._scene.scene import Scene, as_scene, change_at, is_lossless_scene
 from .scores import contrast_error, iou
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Result:
         truth = self.scene if scene is None else scene
         if truth is None:
             raise InputError("the true scene is not known: pass it")
-        return change_at(outermost_first(as_scene(truth)), self.known, self.grid.points)
+        return change_at(as_scene(truth), self.known, self.q_min, self.grid.points)
 
     def iou(self, scene: Scene | None = None) -> float:
         """Of the support, against a scene; by default the one that the data came from.

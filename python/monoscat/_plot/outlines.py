@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.arrays import Floats
 from .._scene.geometry import Grid
-from .._scene.scene import Medium, Scatterer, Scene, change_at, contrast_at, outermost_first
+from .._scene.scene import Medium, Scatterer, Scene, change_at, contrast_at
 from .._scene.shapes import Ball
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def _draw_levels(
 
 
 def draw_truth(
-    axes: "Axes", scene: Scene, known: Scene | None, extent: Sequence[float], cut: Cut
+    axes: "Axes", scene: Scene, known: Scene | None, q_min: float, extent: Sequence[float], cut: Cut
 ) -> None:
     """With a known object, only where the scene differs from it."""
     if not isinstance(scene, Medium) and not isinstance(known, Medium) and cut is None:
@@ -69,7 +69,7 @@ def draw_truth(
             _draw_curves(axes, [body for body in scene if body._table() not in unchanged], TRUTH)
             return
     plane = Grid(extent, 300)
-    change = change_at(outermost_first(scene), known, _points(plane, cut))
+    change = change_at(scene, known, q_min, _points(plane, cut))
     _draw_levels(axes, plane, (change != 0).astype(float), [0.5], TRUTH)
 
 

@@ -135,7 +135,7 @@ def _draw(
         draw_known(axes, result.known, extent, cut)
     draw_support(axes, support, extent)
     if scene is not None:
-        draw_truth(axes, scene, result.known, extent, cut)
+        draw_truth(axes, scene, result.known, result.q_min, extent, cut)
     note = doubt_note(result, _NOTE_WIDTH)
     if note:
         axes.text(

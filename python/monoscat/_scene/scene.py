@@ -157,13 +157,17 @@ def contrast_at(scene: Scene, points: Floats) -> Numbers:
     return values
 
 
-def change_at(scene: Scene, known: Scene | None, points: Floats) -> Numbers:
-    """What a scene has that a known object lacks. Conductors of the latter cannot change."""
-    values = contrast_at(scene, points)
+def change_at(scene: Scene, known: Scene | None, q_min: float, points: Floats) -> Numbers:
+    """What a scene has that a known object lacks, where that passes half of q_min.
+
+    Less may only be the same object drawn another way. Its conductors cannot change.
+    """
+    values = contrast_at(outermost_first(scene), points)
     if known is None:
         return values
     before = contrast_at(known, points)
-    return np.where(np.isinf(before), 0, values - np.where(np.isinf(before), 0, before))
+    change = values - np.where(np.isinf(before), 0, before)
+    return np.where(np.isinf(before) | (np.abs(change) <= abs(q_min) / 2), 0, change)
 
 
 def contrast_image(scene: Scene | Scatterer, grid: Grid, *, samples: int = 1) -> Numbers:

@@ -87,7 +87,7 @@ class ChangeModel final : public ForwardModel {
 public:
   ChangeModel(const KnownModel& known, const Grid& grid, const Measurement& rig)
       : embedding_(known, grid, std::abs(wave_number(rig))),
-        known_(known.filling(embedding_.lattice())) {
+        known_(known.filling(embedding_.lattice(), rig.polarization)) {
     const Grid& lattice = embedding_.lattice();
     const auto sites = (known_.contrast.array() != 0.0).count() * sites_for(rig.polarization);
     require_memory(least_volume_bytes(as_real(lattice.size()),

@@ -42,7 +42,7 @@ public:
     box = box_around(points);
   }
 
-  Filling filling(const Grid& cells) const override {
+  Filling filling(const Grid& cells, Polarization polarization) const override {
     std::vector<const Curve*> curves;
     curves.reserve(scene_.size());
     for (const Scatterer& body : scene_) curves.push_back(&body.shape);
@@ -53,18 +53,21 @@ public:
       for (Index outer = parents[i]; outer >= 0; outer = parents[outer])
         hidden = hidden || scene_[outer].conductor;
       if (hidden) continue;
-      const Vector shares = coverage(scene_[i].shape, cells);
+      const Vector shares = coverage(scene_[i].shape, cells, 0);
       const Complex around = parents[i] < 0 ? 0 : contrast_of(scene_[parents[i]]);
       result.contrast += (contrast_of(scene_[i]) - around) * shares;
-      if (scene_[i].conductor)
-        result.metal = result.metal.size() > 0 ? Vector(result.metal.cwiseMax(shares)) : shares;
+      if (!scene_[i].conductor) continue;
+      // TM waves meet the wall of full cells at their centres, and not at their edges.
+      const Vector metal =
+          polarization == Polarization::te ? shares : coverage(scene_[i].shape, cells, 0.5);
+      result.metal = result.metal.size() > 0 ? Vector(result.metal.cwiseMax(metal)) : metal;
     }
     return result;
   }
 
 private:
-  /// The share of each cell that lies inside.
-  static Vector coverage(const Curve& curve, const Grid& cells) {
+  /// The share of each cell that lies inside, or within a margin of so many cells.
+  static Vector coverage(const Curve& curve, const Grid& cells, double margin) {
     const Locator locator(curve);
     const Vector x = cells.centers(0), y = cells.centers(1);
     const double width = std::sqrt(cells.pixel_volume());
@@ -74,7 +77,7 @@ private:
         const Complex center(x(column), y(row));
         if (std::abs(center - curve.center()) < curve.radius() + width)
           shares(row * x.size() + column) =
-              std::clamp(0.5 - locator.foot(center).distance / width, 0.0, 1.0);
+              std::clamp(0.5 + margin - locator.foot(center).distance / width, 0.0, 1.0);
       }
     });
     return shares;

@@ -54,7 +54,9 @@ public:
     box = block(Box::around(grid_, filled));
   }
 
-  Filling filling(const Grid& cells) const override { return {means_on(cells, grid_, contrast_)}; }
+  Filling filling(const Grid& cells, Polarization /*polarization*/) const override {
+    return {means_on(cells, grid_, contrast_)};
+  }
 
 private:
   Grid block(const Box& pixels) const {

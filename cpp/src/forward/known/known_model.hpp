@@ -30,7 +30,7 @@ public:
   /// Its samples on a rig, which are remembered, and the total fields at any points.
   Illumination simulate(const Measurement& rig, const Matrix& points = {}) const;
   /// Its mean on each cell.
-  virtual Filling filling(const Grid& cells) const = 0;
+  virtual Filling filling(const Grid& cells, Polarization polarization) const = 0;
 
 private:
   virtual Illumination solve(const Measurement& rig, const Matrix& points) const = 0;

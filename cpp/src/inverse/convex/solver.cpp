@@ -43,6 +43,22 @@ ConvexSolution certify_by_subgradient(const MappedProgram& program, const Vector
                  program.alpha * residual.normalized());
 }
 
+/// Where some image fits the data exactly, the optimum is the apex of all cones, and the iteration
+/// cannot reach it to the last digits. The least move that removes the residual does.
+ConvexSolution fit_exactly(const MappedProgram& program, Vector image) {
+  const Vector room = image.cwiseMin(program.upper - image).cwiseMax(0);
+  const Matrix scaled = room.asDiagonal() * program.map.basis().coordinates;
+  Matrix products = gram(scaled, Form::adjoint_left);
+  products.diagonal().array() += 1e-12 * products.trace() + std::numeric_limits<double>::min();
+  const Cholesky normal(std::move(products));
+  for (int round = 0; round < 3; ++round) {
+    const Vector pull =
+        room.cwiseProduct(program.map.adjoint(program.linearized - program.map.apply(image)));
+    image += room.cwiseProduct(scaled * normal.solve(normal.solve(scaled.transpose() * pull)));
+  }
+  return certify_by_subgradient(program, image.allFinite() ? image : room);
+}
+
 } // namespace
 
 double objective(const MappedProgram& program, const Vector& image) {
@@ -95,6 +111,11 @@ ConvexSolution solve(const MappedProgram& program, const ConvexSettings& setting
   for (int iteration = 1, stalled = 0; iteration <= settings.max_iterations; ++iteration) {
     try {
       method.iterate();
+      if (method.residual().norm() < least_gap_scale * program.linearized.norm()) {
+        ConvexSolution exact = fit_exactly(program, method.image());
+        exact.iterations = iteration;
+        if (exact.gap <= settings.tolerance) return exact;
+      }
     } catch (const SolverError&) {
       stalled = max_stalls;
     }

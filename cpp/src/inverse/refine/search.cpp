@@ -101,18 +101,22 @@ Fit Search::extend(Fit fit, const Material& from, int steps) const {
   return fit;
 }
 
+Mask Search::conducting(const Fit& fit) const {
+  return conducting_pixels(fit.grid, material_.amounts(fit.x, Ingredient::metal), pixels_,
+                           polarization());
+}
+
 Search::Image Search::image_of(const Fit& fit, const Vector& on_pixels) const {
   Vector x = on_pixels;
-  Mask conducting;
+  Mask metal;
   if (material_.has(Ingredient::metal)) {
-    conducting = conducting_pixels(fit.grid, material_.amounts(fit.x, Ingredient::metal), pixels_,
-                                   polarization());
-    x = conducting.replicate(length(material_.layers), 1).select(0, x);
+    metal = conducting(fit);
+    x = metal.replicate(length(material_.layers), 1).select(0, x);
   }
   return {material_.amounts(x, Ingredient::dielectric),
           material_.has(Ingredient::absorption) ? material_.amounts(x, Ingredient::absorption)
                                                 : Vector(),
-          conducting, false, fit.squared_misfit};
+          metal, false, fit.squared_misfit};
 }
 
 Search::Image Search::sharpen(Fit& fit) const {

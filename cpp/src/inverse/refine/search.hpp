@@ -44,6 +44,8 @@ public:
     double squared_misfit = 0;
   };
   Image sharpen(Fit& fit) const;
+  /// The pixels that are metal in a fit of a material that has it.
+  Mask conducting(const Fit& fit) const;
 
 private:
   Grid grid_for(double k) const;

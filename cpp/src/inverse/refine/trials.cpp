@@ -5,6 +5,8 @@
 #include "inverse/refine/model_grids.hpp"
 #include "inverse/refine/variation.hpp"
 
+#include <monoscat/inverse/baselines.hpp>
+
 namespace monoscat {
 namespace {
 
@@ -123,7 +125,10 @@ const Finding& Trials::sharpened(Index index) {
   if (!finding.image.of_bodies || trial.ghosts > curable_ghosts) {
     finding.ghosts = ghost_share(trial.fit.grid,
                                  resample_layers(finding.fit.grid, finding.fit.x, trial.fit.grid));
-    finding.change = distance(trial.fit, finding.fit);
+    // The shares of metal depend on the cells by design, and inside a body nothing fixes them.
+    finding.change = search_.material().has(Ingredient::dielectric)
+                         ? distance(trial.fit, finding.fit)
+                         : 1 - iou(search_.conducting(trial.fit), finding.image.conducting);
   }
   if (finding.ghosts <= tolerated_ghosts && !search_.material().has(Ingredient::metal))
     attempt([&] { finding.lower = find_lower_level(search_, trial); });
