@@ -56,7 +56,7 @@ std::vector<Series> build_table() {
   return table;
 }
 
-Values from_table(double x) {
+inline Values from_table(double x) {
   static const std::vector<Series> table = build_table();
   int first = octaves * pieces_an_octave;
   double place = 2 * (x - knee);

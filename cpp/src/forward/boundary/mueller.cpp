@@ -37,20 +37,28 @@ struct Radial {
 };
 
 /// The logarithmic part of (i / 4) H_n is -J_n / (4 pi); it takes the weight `log_weight` besides.
-Radial radial(const Region& region, double distance, double weight, double log_weight) {
-  const Complex z = region.k * distance;
-  const Hankel h = z.imag() == 0 ? hankel(z.real()) : hankel(z);
-  if (z.imag() > 0) log_weight *= std::exp(-std::pow(z.imag() / split_decays, 16));
-  const Hankel j = log_weight == 0 ? Hankel{} : regular_parts(z, h);
-  const auto weighted = [&](Complex outgoing, Complex regular) {
-    return weight / 4 * Complex(-outgoing.imag(), outgoing.real()) -
-           log_weight * (0.25 / pi) * regular;
+inline Radial radial(const Region& region, double distance, double reciprocal, double weight,
+                     double log_weight) {
+  // A real k gets its own copy, with half the arithmetic.
+  const auto with = [&](auto k, const Hankel& h, auto regular0, auto regular1) -> Radial {
+    const auto weighted = [&](Complex outgoing, auto regular) {
+      return weight / 4 * Complex(-outgoing.imag(), outgoing.real()) -
+             log_weight * (0.25 / pi) * regular;
+    };
+    const Complex single = weighted(h.order0, regular0),
+                  slope = weighted(h.order1, regular1) * (k * reciprocal);
+    if (region.weight == 1.0) return {single, slope, single * (k * k), slope, slope};
+    return {single, slope, single * (k * k), slope / region.weight, slope * region.weight};
   };
-  const Complex single = weighted(h.order0, j.order0),
-                slope = weighted(h.order1, j.order1) * (region.k * (1 / distance));
-  if (region.weight == 1.0) return {single, slope, single * (region.k * region.k), slope, slope};
-  return {single, slope, single * (region.k * region.k), slope / region.weight,
-          slope * region.weight};
+  if (region.k.imag() == 0) {
+    const Hankel h = hankel(region.k.real() * distance);
+    return with(region.k.real(), h, h.order0.real(), h.order1.real());
+  }
+  const Complex z = region.k * distance;
+  const Hankel h = hankel(z);
+  log_weight *= std::exp(-std::pow(z.imag() / split_decays, 16));
+  const Hankel j = log_weight == 0 ? Hankel{} : regular_parts(z, h);
+  return with(region.k, h, j.order0, j.order1);
 }
 
 /// Kress's weights for log(4 sin^2(t / 2)), less the trapezoidal rule's, by the offset of the
@@ -71,38 +79,35 @@ Vector logarithm_corrections(Index count) {
 struct Node {
   const Boundary& boundary;
   Index index, number, row;
+  Complex point = boundary.points(number);
+  /// Times the speed.
+  Complex normal = boundary.normals(number) * boundary.speeds(number);
 };
 
-void set_entries(ComplexMatrix& system, const Node& x, const Node& y, const Radial& kernel,
-                 double scale) {
-  const Complex offset = x.boundary.points(x.number) - y.boundary.points(y.number);
-  const Complex normal_x = x.boundary.normals(x.number) * x.boundary.speeds(x.number);
-  const Complex normal_y = y.boundary.normals(y.number) * y.boundary.speeds(y.number);
-  const double along_x = dot(offset, normal_x), along_y = dot(offset, normal_y);
-  const double both = along_x * along_y / std::norm(offset);
-  system(x.row, y.row) = -scale * along_y * kernel.slope_over;
-  system(x.row, y.row + 1) = scale * kernel.single;
-  system(x.row + 1, y.row) =
-      -scale * (both * kernel.bend + (dot(normal_x, normal_y) - 2 * both) * kernel.slope);
-  system(x.row + 1, y.row + 1) = -scale * along_x * kernel.slope_times;
-}
-
-/// The Bessel functions of a pair of nodes serve both of its blocks.
+/// The Bessel functions and the geometry of a pair of nodes serve both of its blocks.
 void set_pair(ComplexMatrix& system, const Node& x, const Node& y, const Vector& corrections) {
-  const double distance =
-      std::sqrt(std::norm(x.boundary.points(x.number) - y.boundary.points(y.number)));
+  const Complex offset = x.point - y.point;
+  const double distance = std::sqrt(std::norm(offset)), reciprocal = 1 / distance;
   const bool x_around = y.boundary.parent == x.index, y_around = x.boundary.parent == y.index;
   Radial kernel{};
+  double mirrored = 1;
   if (x.index == y.index) {
     const double log_weight = corrections(x.number - y.number);
-    kernel = radial(y.boundary.outside, distance, y.boundary.step, log_weight);
+    kernel = radial(y.boundary.outside, distance, reciprocal, y.boundary.step, log_weight);
     if (const auto& inside = y.boundary.inside)
-      kernel = kernel - radial(*inside, distance, y.boundary.step, log_weight);
+      kernel = kernel - radial(*inside, distance, reciprocal, y.boundary.step, log_weight);
   } else if (x_around || y_around || x.boundary.parent == y.boundary.parent) {
-    kernel = radial((y_around ? x : y).boundary.outside, distance, y.boundary.step, 0);
+    kernel = radial((y_around ? x : y).boundary.outside, distance, reciprocal,
+                    y_around ? -y.boundary.step : y.boundary.step, 0);
+    mirrored = (x_around || y_around ? -1 : 1) * x.boundary.step / y.boundary.step;
   }
-  set_entries(system, x, y, kernel, y_around ? -1 : 1);
-  set_entries(system, y, x, kernel, (x_around ? -1 : 1) * x.boundary.step / y.boundary.step);
+  const double along_x = dot(offset, x.normal), along_y = dot(offset, y.normal),
+               both = along_x * along_y * square(reciprocal);
+  const Complex hyper = -(both * kernel.bend + (dot(x.normal, y.normal) - 2 * both) * kernel.slope);
+  system.block<2, 2>(x.row, y.row) << -along_y * kernel.slope_over, kernel.single, hyper,
+      -along_x * kernel.slope_times;
+  system.block<2, 2>(y.row, x.row) << mirrored * along_x * kernel.slope_over,
+      mirrored * kernel.single, mirrored * hyper, mirrored * along_y * kernel.slope_times;
 }
 
 /// The limits of the kernels, without the static part of T. `bend` is x''(t).
