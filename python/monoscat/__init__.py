@@ -1,4 +1,4 @@
-"""Shapes of penetrable scatterers from their far fields, by monotonicity-based regularization.
+"""Shapes of scatterers from their near or far fields, by monotonicity-based regularization.
 
 The method is that of R. Griesmaier, B. Harrach and J. Xiang. Only the names below are public.
 """

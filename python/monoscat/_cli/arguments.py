@@ -176,7 +176,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
-        prog="monoscat", description="Shapes of penetrable scatterers from their far fields."
+        prog="monoscat", description="Shapes of scatterers from their near or far fields."
     )
     parser.add_argument("--version", action="version", version=f"monoscat {_core.version()}")
     commands = parser.add_subparsers(dest="command", required=True)

@@ -40,6 +40,8 @@ _SIZES = ("radius", "semi_axes", "points")
 
 @dataclass(frozen=True)
 class SceneFile:
+    """A scene and its experiment. The attributes are the keys of the file."""
+
     scene: Scene
     k: complex
     """A float, unless the host is lossy."""

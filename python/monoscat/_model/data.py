@@ -153,13 +153,20 @@ class _Samples:
 
 
 class FarField(_Samples):
-    """Far-field samples u_inf[observation, incidence]; NaN where nothing was measured.
+    """Far-field samples, with NaN where nothing was measured.
 
-    In 2D the angles are 2 pi n / N, unless both lists of angles, or `directions`, are given.
-    Where both lists hold the same even angles in different orders, the rows are put in the order
-    of the columns. `noise_level` bounds the spectral norm of the error in `operator_matrix()`;
-    None means unknown. `directions` is None if the samples lie on no single quadrature rule.
-    `polarization` is "tm" or "te"; None means TM as far as is known.
+    Args:
+        u_inf: Indexed by observation and incidence, up to 1024 a side. It is a pure number in
+            2D, and a length in 3D.
+        k: The wave number, in radians a unit of length.
+        noise_level: A bound on the spectral norm of the error in `operator_matrix()`, in the
+            unit of u_inf. None means unknown.
+        directions: A quadrature rule for both sides; by default the angles 2 pi n / N. The
+            attribute is None if the samples lie on no single rule.
+        observation_angles: In radians, in 2D, with `incident_angles` in place of `directions`.
+            If both hold the same even angles, the rows are put in the order of the columns.
+        incident_angles: In radians: the directions in which the waves travel.
+        polarization: "tm" or "te". None means TM as far as is known.
     """
 
     k: float
@@ -294,13 +301,20 @@ class FarField(_Samples):
 
 
 class NearField(_Samples):
-    """Samples u_scattered[receiver, source] at the points `receivers`; NaN where not measured.
+    """Samples of the scattered field at points, with NaN where nothing was measured.
 
-    Give either `sources`, the positions y of incident fields (i/4) H0(k |x - y|) in 2D and
-    exp(i k |x - y|) / (4 pi |x - y|) in 3D; or the directions in which unit plane waves travel, as
-    `incident_angles` or as the unit vectors `incident_directions`. Im k > 0 is a lossy host.
-    `noise_level` refers to the far-field matrix that these samples are converted to.
-    `polarization` is as in FarField.
+    Give one of `sources`, `incident_angles` and `incident_directions`.
+
+    Args:
+        u_scattered: Indexed by receiver and source, up to 1024 a side.
+        k: The wave number, in radians a unit of length. Im k > 0 is a lossy host.
+        receivers: Their positions, one a row, in that unit.
+        sources: The positions y of the incident fields (i/4) H0(k r) in 2D and
+            exp(i k r) / (4 pi r) in 3D, where r is the distance from y.
+        incident_angles: In radians: the directions in which unit plane waves travel.
+        incident_directions: The same as unit vectors, also in 3D.
+        noise_level: That of the far field which these samples are converted to.
+        polarization: As in FarField.
     """
 
     _far_receivers = False

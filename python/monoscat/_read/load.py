@@ -48,27 +48,38 @@ def load(
 ) -> Data | list[Data]:
     """Read a .npz, .npy, .mat, HDF5, text, Institut Fresnel or experiment file.
 
-    Each option has a flag of its name, and replaces that key of an experiment file.
+    Each option has a flag of its name, and replaces that key of an experiment file. An array may
+    have 64 MiB, and a text file 128 MiB.
 
-    frequency: in Hz, for a Fresnel or an experiment file. A list, here or there, gives a list.
-    k: the wave number, if the file lacks it. For a near field in a lossy host it is complex.
-    polarization: "tm" or "te", if the file does not say.
-    noise_level: replaces the file's. It refers to the data in our conventions.
-    conjugate: the file's time factor is exp(+i omega t).
-    normalization: "native", "colton-kress" or "operator" (the matrix F, weights included).
-    scale: a factor to multiply by, after conjugation; -1 for a flipped sign.
-    source_positions: the incident angles say where the waves come from.
-    relative_receivers: the observation angles count from the incident angle as the file gives it.
-    variable: the samples' name in a .mat or .npz file.
-    angle_unit, phase_unit: "degrees" or "radians", where the file leaves it open.
-    columns: the role of each column of a long table: observation, incidence, real, imag,
-        magnitude, phase, value, k, frequency or ignore.
-    calibration: "none"; "reference", in an experiment file; or "fit", if the samples lack one
-        complex factor, which `reconstruct` then fits.
-    clockwise_receivers, clockwise_sources: the angles of that side count clockwise.
-    receiver_offset_degrees: turns the receivers anticlockwise about the origin. For the Institut
-        Fresnel's 2001 files it replaces the default of 2.
-    keep_bad_samples: `check` and `reconstruct` are not to leave out spikes and faulty channels.
+    Args:
+        path: The file. Its kind is told from its content.
+        frequency: In Hz, for a Fresnel or an experiment file. A list, here or there, gives a list.
+
+    Keyword Args:
+        k (complex): The wave number in radians a unit of length, if the file lacks it. It is
+            complex for a near field in a lossy host.
+        polarization (str): "tm" or "te", if the file does not say.
+        noise_level (float): Replaces the file's. It refers to the data in our conventions.
+        conjugate (bool): The file's time factor is exp(+i omega t).
+        normalization (str): "native", "colton-kress" or "operator" (the matrix F, weights
+            included).
+        scale (complex): A factor to multiply by, after conjugation; -1 for a flipped sign.
+        source_positions (bool): The incident angles say where the waves come from.
+        relative_receivers (bool): The observation angles count from the incident angle as the
+            file gives it.
+        variable (str): The samples' name in a .mat or .npz file.
+        angle_unit (str): "degrees" or "radians", where the file leaves it open.
+        phase_unit (str): The same, for a column of phases.
+        columns (list): The role of each column of a long table: observation, incidence, real,
+            imag, magnitude, phase, value, k, frequency or ignore.
+        calibration (str): "none"; "reference", in an experiment file; or "fit", if the samples
+            lack one complex factor, which `reconstruct` then fits.
+        clockwise_receivers (bool): The receivers' angles count clockwise.
+        clockwise_sources (bool): The sources' do.
+        receiver_offset_degrees (float): Turns the receivers anticlockwise about the origin. For
+            the Institut Fresnel's 2001 files it replaces the default of 2.
+        keep_bad_samples (bool): `check` and `reconstruct` are not to leave out spikes and faulty
+            channels.
     """
     options = checked_options(options)
     frequencies = None if frequency is None else real_array(frequency, "frequency").ravel().tolist()

@@ -22,10 +22,12 @@ def pixel_counts(pixels: int | Sequence[int], dimension: int) -> tuple[int, ...]
 
 
 class Grid:
-    """A rectangle or box cut into equal pixels. Images on it are indexed [iy, ix] or [iz, iy, ix].
+    """A rectangle or box cut into equal pixels. Its images are indexed [iy, ix] or [iz, iy, ix].
 
-    `region` is (xmin, xmax, ymin, ymax), and in 3D also (zmin, zmax). `pixels` is the count along
-    every axis, or (nx, ny[, nz]); by default 32 in 2D and 16 in 3D.
+    Args:
+        region: (xmin, xmax, ymin, ymax), and in 3D also (zmin, zmax), in the unit of 1 / k.
+        pixels: The count along every axis, or (nx, ny) or (nx, ny, nz); at most 2^22 in all. The
+            default is 32 in 2D and 16 in 3D.
     """
 
     def __init__(self, region: ArrayLike, pixels: int | Sequence[int] | None = None) -> None:
@@ -93,7 +95,7 @@ def native_grid(grid: Grid | None) -> _core.Grid | None:
 
 
 class Directions:
-    """Unit vectors, one a row, with positive weights that sum to 2 pi in 2D or 4 pi in 3D."""
+    """Up to 1024 unit vectors, one a row, with positive weights that sum to 2 pi, or 4 pi in 3D."""
 
     def __init__(self, vectors: ArrayLike, weights: ArrayLike) -> None:
         self._vectors = real_array(vectors, "directions", (None, None))
@@ -102,7 +104,7 @@ class Directions:
 
     @classmethod
     def circle(cls, count: int) -> Self:
-        """The angles 2 pi n / count."""
+        """The angles 2 pi n / count, in radians from the x axis."""
         return cls._wrap(_core.Directions.circle(whole_number(count, "directions")))
 
     @classmethod

@@ -72,6 +72,8 @@ def _center(center: Sequence[float]) -> complex:
 
 @dataclass(frozen=True)
 class Disk(_PlaneShape):
+    """A circle. Lengths are in any one unit, the same as in 1 / k."""
+
     center: Sequence[float] = (0, 0)
     radius: float = 1
 
@@ -97,7 +99,7 @@ class Ellipse(_PlaneShape):
 
 @dataclass(frozen=True)
 class Kite(_PlaneShape):
-    """center + scale * rotation(angle) of (cos t + 0.65 cos 2t - 0.65, 1.5 sin t)."""
+    """The curve (cos t + 0.65 cos 2t - 0.65, 1.5 sin t), scaled, turned by radians, and moved."""
 
     center: Sequence[float] = (0, 0)
     scale: float = 1
@@ -110,7 +112,10 @@ class Kite(_PlaneShape):
 
 @dataclass(frozen=True)
 class Star(_PlaneShape):
-    """The polar graph radius * (1 + amplitude cos(lobes t)) about `center`, turned by `angle`."""
+    """The polar graph radius (1 + amplitude cos(lobes t)) about `center`, turned by `angle`.
+
+    It has 2 to 100 lobes, and an amplitude from 0 to below 1. The angle is in radians.
+    """
 
     center: Sequence[float] = (0, 0)
     radius: float = 1
@@ -160,6 +165,8 @@ class Curve(_PlaneShape):
 
 @dataclass(frozen=True)
 class Ball:
+    """A sphere, in the unit of 1 / k. Its series reaches degree 100, so kR up to about 80."""
+
     center: Sequence[float] = (0, 0, 0)
     radius: float = 1
 

@@ -10,6 +10,8 @@ from .._scene.geometry import Directions, Grid, as_directions, native_grid
 
 @dataclass(frozen=True)
 class Completion:
+    """What `complete` returns."""
+
     far_field: FarField
     """Its noise level is an estimate of its error, that of the filled-in part included."""
     misfit: float

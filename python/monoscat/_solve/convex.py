@@ -65,6 +65,7 @@ class ConvexProgram:
         return self._native.alpha
 
     def objective(self, image: ArrayLike) -> float:
+        """Its value at an image, from the eigenvalues of the residual."""
         return _core.objective(self._native, self._plan.grid._flatten(image, "the image"))
 
     def solve(

@@ -10,6 +10,8 @@ from .._scene.geometry import Grid
 
 @dataclass(frozen=True, eq=False)
 class ConvexSolution:
+    """An image of the contrast, with the proof of how near it is to the optimum."""
+
     image: Floats
     objective: float
     """From the eigenvalues of the uncompressed residual."""

@@ -174,27 +174,39 @@ def reconstruct(
 ) -> Result:
     """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
 
-    data: one measurement, or for "refined" a list at several frequencies. A noise level of None
-        is estimated.
-    grid: a Grid, a Plan for a series of measurements, or None for the estimated region with
-        `pixels` an axis (32 in 2D, 16 in 3D).
-    q_min: the contrast nearest to zero, with its sign. Required.
-    method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization" or "refined".
-    solver, tolerance, cvxpy_solver: for "monotonicity"; see ConvexProgram.solve.
-    linearization: "born" or "phase", for the first three methods; see `linearize`.
-    alpha: the weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
-        scaled so that it does not depend on the unit of length.
-    q_max, start: for "refined", a bound on the contrast and an image to start from.
-    both_signs: for "refined", lets the contrast have either sign. Only the magnitudes of q_min
-        and q_max count then.
-    absorbing: for "refined", whether the contrast is complex. By default the data decide.
-    known: the object without flaws, as any scene. The image, q_min and q_max are then of the
-        change of its contrast, and the default region is the box around it. A Plan keeps its
-        fields from call to call. Not for "factorization".
-    baseline: data of that object, taken with the same antennas at each frequency. By default
-        they are simulated.
-    modes: projects the data on so many Herglotz densities, or with "auto" on as many as the
-        region carries. It saves time where the directions are many. Not for "refined".
+    An argument that the method does not use draws a warning, or an error if it would change the
+    problem. Work past a size limit is refused before it starts.
+
+    Args:
+        data: One measurement, or for "refined" a list at several frequencies. A noise level of
+            None is estimated.
+        grid: A Grid, in the unit of 1 / k; a Plan, for a series of measurements; or None for the
+            estimated region, or the box around a known object.
+        q_min: The contrast nearest to zero, with its sign. Required. It is a pure number above
+            -1; with `known` it is the change, and may be lower.
+        method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization" or "refined".
+        solver: "native" or "cvxpy", for "monotonicity". cvxpy takes at most 64 directions or
+            modes, or 52 with Clarabel.
+        pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D.
+        linearization: "born" or "phase", for the first three methods; see `linearize`.
+        alpha: The weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
+            scaled so that it does not depend on the unit of length.
+        tolerance: The relative duality gap at which the native solver stops, between 0 and 1.
+        cvxpy_solver: Any that cvxpy has installed and that takes semidefinite programs.
+        q_max: For "refined", the contrast farthest from zero.
+        start: For "refined", an image of the contrast to start from, in place of its search.
+        both_signs: For "refined", lets the contrast have either sign. Only the magnitudes of
+            q_min and q_max count then.
+        absorbing: For "refined", whether the contrast is complex. By default the data decide.
+        progress: True, False, or a function of the stage and the share done, which cancels by
+            raising. By default progress shows on a terminal after 1.5 s.
+        known: The object without flaws, as any scene. The image, q_min and q_max are then of the
+            change of its contrast. A Plan keeps its fields from call to call. Not for
+            "factorization".
+        baseline: Data of that object, taken with the same antennas at each frequency. By default
+            they are simulated.
+        modes: Projects the data on so many Herglotz densities, at most one a direction, or with
+            "auto" on as many as the region carries. Not for "refined".
     """
     if q_min is None:
         raise InputError("q_min is required: the contrast nearest to zero, with its sign")

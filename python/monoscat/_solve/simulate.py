@@ -137,6 +137,8 @@ def scattered_samples(
 
 @dataclass(frozen=True)
 class NystromSolution:
+    """What `solve_nystrom` returns."""
+
     far_field: FarField
     nodes: tuple[int, ...]
     """On each curve; 0 for a curve that the waves do not see."""
@@ -206,15 +208,21 @@ def simulate(
 ) -> Data:
     """The noise-free far field of scatterers or of a `Medium`, or the near field at `receivers`.
 
-    Scatterers may lie one inside another, but may not touch; nested balls must have one centre.
-    The incident fields are those of the points `sources`, or else plane waves. A number of
-    `directions` means even angles in 2D, and in 3D the smallest Lebedev rule with at least so many.
-    For a near field, Im k > 0 is a lossy host. `polarization` is "tm" or, in 2D, "te".
-
-    For scatterers, `tolerance` bounds the error relative to the largest sample, and
-    SolverError is raised if it is not reached. For a medium it bounds only the residual of the
-    linear solves. Its pixels are subdivided until a wavelength spans `points_per_wavelength` cells,
-    or by default until the estimated error is below 1%; see VolumeSolution.
+    Args:
+        scene: Up to 256 scatterers, or a Medium. Scatterers may lie one inside another, but may
+            not touch; nested balls must have one centre.
+        k: The host's wave number, in radians a unit of length. For a near field, Im k > 0 is a
+            lossy host.
+        directions: Of the plane waves, up to 1024. A number means even angles in 2D, and in 3D
+            the smallest Lebedev rule with at least so many.
+        receivers: Up to 1024 positions outside the scene, one a row.
+        sources: The same, for point sources in place of the plane waves.
+        polarization: "tm" or, in 2D, "te".
+        tolerance: From 1e-14 to 0.1. For scatterers it bounds the error relative to the largest
+            sample, or SolverError is raised. For a medium it bounds only the linear solves.
+        points_per_wavelength: At least 4. A medium's pixels are cut until its shortest wavelength
+            spans so many cells; by default until the estimated error is below 1%.
+        progress: As in `reconstruct`.
     """
     scene = as_scene(scene)
     dimension = dimension_of(scene)

@@ -27,10 +27,15 @@ class Plan:
     Pass it to `reconstruct` in place of the grid to share the set-up over a series of
     measurements. Threads may share a plan. Pixel m is entry m of a flattened image.
 
-    known: the object without flaws. The S_m are then made of its total fields, which the plan
-        keeps, and model a change of its contrast.
-    modes: a number of Herglotz densities, or "auto" for as many as the region carries. Every
-        matrix of the plan is projected on them; see `densities`.
+    Args:
+        k: The wave number, real, in radians a unit of length.
+        directions: Those of the far fields. Other data are completed on them.
+        grid: The pixels.
+        known: The object without flaws. The S_m are then made of its total fields, which the
+            plan keeps, and model a change of its contrast.
+        modes: A number of Herglotz densities, or "auto" for as many as the region carries. Every
+            matrix of the plan is projected on them; see `densities`.
+        progress: As in `reconstruct`.
     """
 
     _known: Known | None = None
@@ -181,6 +186,8 @@ def bounds(
 
 @dataclass(frozen=True, eq=False)
 class BoundDiagnostics:
+    """What `bound_diagnostics` returns: three images."""
+
     beta: Floats
     counts: NDArray[np.int32]
     """d_m: the number of negative eigenvalues of V + delta I - q_min S_m."""

@@ -1,0 +1,92 @@
+"""Draws the manual's gallery and the README's picture. Curves and balls give all the data."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+
+import monoscat as ms
+from balls_and_voids import CUBE, PAIR
+from measure import describe_machine
+from scenes import GRID
+
+K = 8.4
+SQUARE = ms.Grid((-1, 1, -1, 1), 48)
+AUSTRIA = [
+    ms.Scatterer(ms.Disk((0, -0.2), 0.6), 1.5),
+    ms.Scatterer(ms.Disk((0, -0.2), 0.3), 0),
+    *(ms.Scatterer(ms.Disk((x, 0.6), 0.2), 1.5) for x in (-0.3, 0.3)),
+]
+ABSORBING = [
+    ms.Scatterer(ms.Ellipse((0, 0), (0.7, 0.5), 0.4), 0.6 + 0.1j),
+    ms.Scatterer(ms.Disk((0.2, 0.1), 0.22), 1.2 + 0.6j),
+]
+METAL = [
+    ms.Scatterer(ms.Kite((-0.35, 0), 0.3), "conductor"),
+    ms.Scatterer(ms.Disk((0.5, 0.2), 0.28), 1),
+]
+SOUND = [
+    ms.Scatterer(ms.Ellipse((0, 0), (0.85, 0.65), 0.3), 1),
+    ms.Scatterer(ms.Disk((-0.3, 0), 0.25), 2),
+]
+FLAW = ms.Scatterer(ms.Ellipse((0.35, 0.15), (0.2, 0.1), 1), 0.5)
+
+
+def measure(scene: list[ms.Scatterer], noise: float, seed: int = 0) -> ms.FarField:
+    return ms.simulate(scene, K, tolerance=1e-6).with_relative_noise(noise, seed)
+
+
+def draw(path: Path, results: list[ms.Result], titles: list[str] | None = None) -> None:
+    for result in results:
+        codes = [doubt.code for doubt in result.doubts]
+        print(f"{path.stem}: {result.method}, IoU {result.iou():.2f}", *codes)
+    scores = ", ".join(f"{result.iou():.2f}" for result in results)
+    with matplotlib.rc_context({"font.size": 13 if titles else 11}):
+        figure = ms.plot_results(results, path, title="" if titles else f"IoU {scores}")
+        if titles:
+            for axes, title in zip(figure.axes, titles, strict=True):
+                axes.set_title(title, y=1, pad=10)
+                axes.set(xlabel="", ylabel="")
+            figure.savefig(path, dpi=100, bbox_inches="tight")
+
+
+def main(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    example = ms.simulate(ms.example_scene(), 0.5).with_noise(0.01)
+    paper, refined, *others = (
+        ms.reconstruct(example, GRID, 1, method)
+        for method in ("monotonicity", "refined", "bounds", "tikhonov", "factorization")
+    )
+    draw(folder / "example.png", [paper, refined])
+    draw(folder / "baselines.png", others)
+
+    fits = {
+        name: ms.reconstruct(measure(scene, 0.05), SQUARE, q_min, "refined")
+        for name, scene, q_min in (
+            ("austria", AUSTRIA, 1.5),
+            ("absorbing", ABSORBING, 0.6),
+            ("metal", METAL, 1),
+        )
+    }
+    for name, fit in fits.items():
+        draw(folder / f"{name}.png", [fit])
+
+    options: dict[str, Any] = {"known": SOUND, "baseline": measure(SOUND, 0.005, 1)}
+    flaws = [
+        ms.reconstruct(measure([*SOUND, FLAW], 0.005), SQUARE, -0.5, method, **options)
+        for method in ("monotonicity", "refined")
+    ]
+    draw(folder / "flaw.png", flaws)
+
+    balls = ms.simulate(PAIR, 1, 86).with_noise(0.01)
+    draw(folder / "balls.png", [ms.reconstruct(balls, ms.Grid(CUBE, 24), 0.5, "refined")])
+    titles = ["The paper's method", "A strong object, refined", "A flaw in a known object"]
+    draw(folder / "overview.png", [paper, fits["austria"], flaws[0]], titles)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", default=Path("docs/gallery"))
+    describe_machine()
+    main(parser.parse_args().folder)
