@@ -5,6 +5,7 @@
 #include "data/thinning.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "inverse/refine/search.hpp"
+#include "pipeline/default_region.hpp"
 #include "pipeline/factors.hpp"
 #include "pipeline/inspection.hpp"
 #include "pipeline/linear_methods.hpp"
@@ -25,39 +26,6 @@ double misfit_of(const SampleFit& fit) {
   const auto measured = !fit.data.array().isNaN();
   return measured.select(fit.data - fit.model, 0).matrix().norm() /
          measured.select(fit.data, 0).matrix().norm();
-}
-
-/// Of a known object's width, on each side. A flaw may stand out of its surface.
-constexpr double known_margin = 0.05;
-
-Grid grid_on(const std::vector<double>& region, std::vector<Index> pixels) {
-  const int dimension = static_cast<int>(region.size() / 2);
-  if (pixels.size() <= 1)
-    pixels = std::vector(dimension, pixels.empty() ? default_pixels(dimension) : pixels[0]);
-  return {region, pixels};
-}
-
-/// The square or cube of this half-width about the origin.
-Grid grid_around(double radius, int dimension, const std::vector<Index>& pixels) {
-  std::vector<double> region;
-  for (int axis = 0; axis < dimension; ++axis) region.insert(region.end(), {-radius, radius});
-  return grid_on(region, pixels);
-}
-
-Grid grid_over(const Grid& box, const std::vector<Index>& pixels) {
-  std::vector<double> region;
-  for (int axis = 0; axis < box.dimension(); ++axis) {
-    const double margin = known_margin * box.extent(axis);
-    region.insert(region.end(), {box.lower(axis) - margin, box.upper(axis) + margin});
-  }
-  return grid_on(region, pixels);
-}
-
-/// Null where there is none, or it would change nothing.
-const KnownModel* known_in(const Settings& settings) {
-  if (!settings.known) return nullptr;
-  const KnownModel& known = KnownModel::of(*settings.known);
-  return known.box || !settings.baseline.empty() ? &known : nullptr;
 }
 
 class Reconstruction {
@@ -307,34 +275,6 @@ Result reconstruct(const FarField& data, const Plan& plan, const Settings& setti
 Result reconstruct(const FarField& data, const Grid& grid, const Settings& settings,
                    const Progress& progress) {
   return reconstruct(std::vector{samples_of(data)}, grid, settings, progress);
-}
-
-ConvexProgram convex_program(const Measurement& data, const Plan& plan, const Settings& settings,
-                             const Progress& progress) {
-  const ProgressScope scope(progress);
-  const Settings all_settings = with_plan(settings, plan);
-  require_settings(all_settings);
-  require_data(data, plan.grid());
-  const std::optional<FarField> whole = as_far_field(data);
-  if (whole) require_plan_matches(plan, *whole);
-  if (const KnownModel* known = known_in(all_settings)) {
-    Inspection inspection(*known, {data}, all_settings);
-    const Plan inside = plan_with(plan, all_settings);
-    inspection.compare({data}, plan.grid(), plan.directions());
-    return inspection.program(inside);
-  }
-  const FarField far_field =
-      whole ? *whole : complete(data, {plan.grid(), plan.directions()}).far_field;
-  require_plan_matches(plan, far_field);
-  // An unknown level is estimated here, and not again by each stage.
-  const double level = data.noise_level ? *data.noise_level : far_field.noise_level();
-  return program_of(with_noise_level(far_field, level), plan_with(plan, all_settings),
-                    all_settings);
-}
-
-ConvexProgram convex_program(const FarField& data, const Plan& plan, const Settings& settings,
-                             const Progress& progress) {
-  return convex_program(samples_of(data), plan, settings, progress);
 }
 
 } // namespace monoscat

@@ -1,6 +1,5 @@
 #include "pipeline/settings.hpp"
 
-#include "forward/known/known_model.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
@@ -24,6 +23,12 @@ Material dielectric_of(const Settings& settings) {
 
 RefineSettings refine_settings(const Settings& settings) {
   return {settings.q_min, settings.q_max, settings.start, settings.both_signs, settings.absorbing};
+}
+
+const KnownModel* known_in(const Settings& settings) {
+  if (!settings.known) return nullptr;
+  const KnownModel& known = KnownModel::of(*settings.known);
+  return known.box || !settings.baseline.empty() ? &known : nullptr;
 }
 
 Settings with_plan(Settings settings, const Plan& plan) {

@@ -1,6 +1,7 @@
 // Which settings are valid, and which of them a method uses.
 #pragma once
 
+#include "forward/known/known_model.hpp"
 #include "inverse/refine/material.hpp"
 
 #include <monoscat/inverse/reconstruct.hpp>
@@ -13,6 +14,8 @@ const char* name_of(Method method);
 Material dielectric_of(const Settings& settings);
 RefineSettings refine_settings(const Settings& settings);
 
+/// Null where there is none, or it would change nothing.
+const KnownModel* known_in(const Settings& settings);
 /// With the known object and the modes of a plan. Refuses others.
 Settings with_plan(Settings settings, const Plan& plan);
 /// The plan, or a new one if it lacks the known object or the modes of such settings.

@@ -1,0 +1,40 @@
+// The program of the monotonicity method, for callers who solve it themselves.
+#include "data/samples.hpp"
+#include "inverse/map/plan_tables.hpp"
+#include "pipeline/inspection.hpp"
+#include "pipeline/settings.hpp"
+#include "runtime/progress.hpp"
+
+#include <monoscat/data/completion.hpp>
+
+namespace monoscat {
+
+ConvexProgram convex_program(const Measurement& data, const Plan& plan, const Settings& settings,
+                             const Progress& progress) {
+  const ProgressScope scope(progress);
+  const Settings all_settings = with_plan(settings, plan);
+  require_settings(all_settings);
+  require_data(data, plan.grid());
+  const std::optional<FarField> whole = as_far_field(data);
+  if (whole) require_plan_matches(plan, *whole);
+  if (const KnownModel* known = known_in(all_settings)) {
+    Inspection inspection(*known, {data}, all_settings);
+    const Plan inside = plan_with(plan, all_settings);
+    inspection.compare({data}, plan.grid(), plan.directions());
+    return inspection.program(inside);
+  }
+  const FarField far_field =
+      whole ? *whole : complete(data, {plan.grid(), plan.directions()}).far_field;
+  require_plan_matches(plan, far_field);
+  // An unknown level is estimated here, and not again by each stage.
+  const double level = data.noise_level ? *data.noise_level : far_field.noise_level();
+  return program_of(with_noise_level(far_field, level), plan_with(plan, all_settings),
+                    all_settings);
+}
+
+ConvexProgram convex_program(const FarField& data, const Plan& plan, const Settings& settings,
+                             const Progress& progress) {
+  return convex_program(samples_of(data), plan, settings, progress);
+}
+
+} // namespace monoscat
