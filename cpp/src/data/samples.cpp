@@ -66,8 +66,7 @@ void require_signal(const ComplexMatrix& values) {
           "the data are all zero: there is no scatterer to image");
 }
 
-void require_region(const Measurement& data, const Grid& grid) {
-  require_same_dimension(grid.dimension(), dimension_of(data));
+bool holds_antenna(const Grid& grid, const Measurement& data) {
   for (const Antennas* side : {&data.sources, &data.receivers}) {
     const Matrix& places = side->coordinates;
     for (Index i = 0; i < places.rows() && !side->far; ++i) {
@@ -75,9 +74,16 @@ void require_region(const Measurement& data, const Grid& grid) {
       for (int axis = 0; axis < grid.dimension(); ++axis)
         inside =
             inside && places(i, axis) >= grid.lower(axis) && places(i, axis) <= grid.upper(axis);
-      require(!inside, "an antenna stands inside the region: make the region smaller");
+      if (inside) return true;
     }
   }
+  return false;
+}
+
+void require_region(const Measurement& data, const Grid& grid) {
+  require_same_dimension(grid.dimension(), dimension_of(data));
+  require(!holds_antenna(grid, data),
+          "an antenna stands inside the region: make the region smaller");
 }
 
 void require_data(const Measurement& data, const std::optional<Grid>& grid) {

@@ -11,6 +11,7 @@ void require_polarization(Polarization polarization, int dimension);
 void require_measurement(const Measurement& data);
 /// Refuses samples that are all zero or missing.
 void require_signal(const ComplexMatrix& values);
+bool holds_antenna(const Grid& grid, const Measurement& data);
 /// Refuses a region of another dimension, or with an antenna in it.
 void require_region(const Measurement& data, const Grid& grid);
 /// All three checks.

@@ -112,21 +112,25 @@ Result Inspection::draw(const Settings& settings, const Grid& grid, const std::o
     return result;
   }
   const FarField& data = evidence->data;
-  Result result = blank ? blank_image(data, *plan, settings) : Result();
-  if (!blank) {
-    const LinearImage image = image_from_far_field(data, *plan, settings);
-    result = image.result;
-    if (judge_modes(*plan).empty())
-      result.doubts =
-          joined(result.doubts, judge_change(*evidence, image, settings.q_min, baselines_.empty()));
-    if (known_.absorbs)
-      result.doubts = joined(
-          result.doubts,
-          judge_known_loss({data.k(), data.directions(), known_.simulate(samples_of(data)).samples},
-                           settings.method));
-  }
+  Result result =
+      blank ? blank_image(data, *plan, settings) : judged_image(*evidence, *plan, settings);
   result.noise_level = data.noise_level();
   return result;
+}
+
+Result Inspection::judged_image(const Evidence& evidence, const Plan& plan,
+                                const Settings& settings) const {
+  const FarField& data = evidence.data;
+  LinearImage image = image_from_far_field(data, plan, settings);
+  Doubts& doubts = image.result.doubts;
+  // Too few modes leave much unexplained, and are named as the cause.
+  if (judge_modes(plan).empty())
+    doubts = joined(doubts, judge_change(evidence, image, settings.q_min, baselines_.empty()));
+  if (known_.absorbs) {
+    const FarField own(data.k(), data.directions(), known_.simulate(samples_of(data)).samples);
+    doubts = joined(doubts, judge_known_loss(own, settings.method));
+  }
+  return image.result;
 }
 
 bool Inspection::finds_other_sign(const Grid& grid, const std::optional<Plan>& plan) const {

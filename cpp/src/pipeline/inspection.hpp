@@ -31,6 +31,7 @@ private:
   /// With `blank`, the empty image.
   Result draw(const Settings& settings, const Grid& grid, const std::optional<Plan>& plan,
               bool blank) const;
+  Result judged_image(const Evidence& evidence, const Plan& plan, const Settings& settings) const;
   bool finds_other_sign(const Grid& grid, const std::optional<Plan>& plan) const;
 
   const KnownModel& known_;

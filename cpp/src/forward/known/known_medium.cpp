@@ -1,6 +1,7 @@
 // A known object on a grid, by the volume solver.
 #include "forward/known/known_model.hpp"
 
+#include "data/samples.hpp"
 #include "forward/volume/box.hpp"
 #include "forward/volume/subdivision.hpp"
 #include "runtime/require.hpp"
@@ -85,6 +86,8 @@ private:
 
   Illumination solve(const Measurement& rig, const Matrix& points) const override {
     const Grid& own = box.value(); // NOLINT(bugprone-unchecked-optional-access)
+    require(!holds_antenna(own, rig),
+            "an antenna stands inside the box around it, which only a scene of curves allows");
     const Grid pixels = points.size() > 0 ? covering(box_with(box_around(points))) : own;
     const ComplexVector contrast = means_on(pixels, grid_, contrast_);
     return illuminate({pixels, contrast.real(), contrast.imag()}, rig,
