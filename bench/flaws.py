@@ -118,7 +118,7 @@ def score_random(seeds: range) -> None:
                 )
                 seconds, result = timed(partial(run, case.flawed))
                 runs.append((ms.iou(result.support, case.change), bool(result.doubts), seconds))
-                false_flaws += case.flawless is not None and run(case.flawless).support.any()
+                false_flaws += bool(case.flawless and run(case.flawless).support.any())
             ious, doubted, times = map(np.array, zip(*runs, strict=True))
             counts = doubted.sum(), (ious < 0.5).sum(), ((ious < 0.5) & ~doubted).sum()
             figures = f"{median(ious):.2f}", *counts, duration(median(times)), false_flaws

@@ -121,10 +121,10 @@ TEST_CASE("the norms of regular waves are their integrals") {
 }
 
 TEST_CASE("every instruction set decomposes by reflections, at any scale and rank") {
-  std::mt19937 engine(1);
   for (const std::string& name : available_instruction_sets()) {
     set_instruction_set(name);
     for (const Index n : {1, 2, 3, 5, 8, 13, 35}) {
+      std::mt19937 engine(n);
       for (const double scale : {1e-120, 1.0, 1e120}) {
         INFO(name, ", ", n, " rows, scale ", scale);
         const ComplexMatrix identity = ComplexMatrix::Identity(n, n),

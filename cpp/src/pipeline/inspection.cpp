@@ -15,6 +15,8 @@ namespace {
 /// The noise level is at least so many times the largest eigenvalue of the wrong sign. V + delta I
 /// is then definite, and the bounds have no spikes.
 constexpr double contrary_margin = 1.2;
+/// And this share of the largest of the right sign, for the error of the pixel matrices.
+constexpr double least_share = 1e-3;
 /// The description of an object may err by this share of its samples.
 constexpr double plausible_error = 0.05;
 
@@ -73,7 +75,9 @@ std::optional<Evidence> Inspection::weigh(const Settings& settings,
   const Vector values = eigenvalues(hermitian_part(f));
   const double contrary = std::max(-values.minCoeff(), 0.0), noise = relative->noise_level();
   // In free space the paper's level stands.
-  const double level = known_.box ? std::max(noise, contrary_margin * contrary) : noise;
+  const double level =
+      known_.box ? std::max({noise, contrary_margin * contrary, least_share * values.maxCoeff()})
+                 : noise;
   return Evidence{with_noise_level(*relative, level), std::max(values.maxCoeff(), 0.0), contrary,
                   noise};
 }
