@@ -84,6 +84,24 @@ TEST_CASE("every instruction set multiplies exactly, across the edges of its til
   }
 }
 
+TEST_CASE("every instruction set solves by LU, across the edges of its panels and triangles") {
+  for (const std::string& name : available_instruction_sets()) {
+    set_instruction_set(name);
+    for (const Index n : {1, 3, 4, 12, 13, 64, 67}) {
+      std::mt19937 engine(n);
+      ComplexMatrix matrix = whole_numbers<Complex>(n, n, engine);
+      // Nothing can be solved without a change of rows.
+      if (n > 1) matrix.diagonal().setZero();
+      const ComplexLu factors(matrix);
+      for (const Index cols : {1, 4, 9}) {
+        INFO(name, ", ", n, " rows, ", cols, " columns");
+        const ComplexMatrix solution = whole_numbers<Complex>(n, cols, engine);
+        CHECK(factors.solve(matrix.lazyProduct(solution)).isApprox(solution, 1e-11));
+      }
+    }
+  }
+}
+
 TEST_CASE("the complex Cholesky factor solves, and gives the inverse's diagonal") {
   for (const Index n : {1, 2, 7, 201}) {
     std::mt19937 engine(n);

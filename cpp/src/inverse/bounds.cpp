@@ -11,7 +11,6 @@
 
 #include <monoscat/inverse/bounds.hpp>
 #include <optional>
-#include <utility>
 
 namespace monoscat {
 namespace {
@@ -19,7 +18,7 @@ namespace {
 /// Of the larger of |V|_2 and |S_m|_2. Below it, rounding errors are noise that delta must cover.
 constexpr double least_noise_level = 1e-12;
 /// The relative error to which a Krylov estimate must be proved, or else is not used.
-constexpr double proved_accuracy = 1e-11;
+constexpr double proved_accuracy = 1e-13;
 
 class ReducedPencils {
 public:
@@ -79,11 +78,20 @@ private:
   RootedMap::Roots roots_;
 };
 
-/// L falls so fast that four Krylov vectors usually hold the largest eigenvalue. Returns it only if
-/// Temple's inequality proves it: its error is at most |residual|^2 over the distance to the next
-/// eigenvalue (G. Temple, Proc. R. Soc. Lond. A 119 (1928) 276).
+/// A bound on the other eigenvalues of a matrix of unit Frobenius norm, when so much of its square
+/// is accounted for.
+double left_over(double captured) { return std::sqrt(std::max(1 - captured, 0.0) + 1e-14); }
+
+/// The error of an estimate is at most |residual|^2 over its distance to the next eigenvalue
+/// (G. Temple, Proc. R. Soc. Lond. A 119 (1928) 276).
+bool is_proved(double largest, double next, double squared_residual) {
+  return largest > next && squared_residual <= proved_accuracy * largest * (largest - next);
+}
+
+/// L falls so fast that three Krylov vectors usually hold the largest eigenvalue. Returns it only
+/// if it is proved.
 std::optional<double> largest_in_krylov_space(const ComplexMatrix& reduced) {
-  constexpr Index steps = 4, most = 64;
+  constexpr Index steps = 3, most = 64, attempts = 3;
   const Index rank = reduced.rows();
   const double norm = interleaved(reduced).norm(), scale = 1 / norm;
   if (rank <= steps || rank > most || !(norm > 0)) return std::nullopt;
@@ -91,47 +99,56 @@ std::optional<double> largest_in_krylov_space(const ComplexMatrix& reduced) {
   using Parts = Eigen::Map<Eigen::VectorXd>;
   Eigen::Matrix<double, 2 * most, steps + 1> basis, turned;
   const auto of = [&](auto& vectors, Index j) { return Parts(&vectors(0, j), 2 * rank); };
-  const auto complex_at = [&](Index j) { return reinterpret_cast<Complex*>(&basis(0, j)); };
-  of(basis, 0) = Eigen::VectorXd::Unit(2 * rank, 0);
-  Eigen::Matrix<double, steps + 1, 1> squares;
-  squares(0) = 1;
-  Eigen::Matrix4d projected = Eigen::Matrix4d::Zero();
-  double captured = 0;
-  for (Index j = 0; j < steps; ++j) {
-    for (Index i = 0; i < 2 * rank; i += 2)
-      turned.col(j).segment<2>(i) << -basis(i + 1, j), basis(i, j);
-    kernels().multiply_vector({reduced.data(), rank, j == 0 ? 1 : rank, rank}, complex_at(j),
-                              complex_at(j + 1));
-    Parts next = of(basis, j + 1);
-    next *= scale;
-    for (Index i = j; i >= 0; --i) {
-      const double along = of(basis, i).dot(next), across = of(turned, i).dot(next),
-                   inverse = 1 / squares(i);
-      if (i == j) projected(j, j) = along;
-      next -= along * inverse * of(basis, i) + across * inverse * of(turned, i);
+  const auto multiply = [&](Index from, Index to) {
+    kernels().multiply_vector({reduced.data(), rank, rank, rank},
+                              reinterpret_cast<Complex*>(&basis(0, from)),
+                              reinterpret_cast<Complex*>(&basis(0, to)));
+    of(basis, to) *= scale;
+  };
+  of(basis, 1) = scale * interleaved(reduced).col(0);
+  for (Index attempt = 0; attempt < attempts; ++attempt) {
+    // A plain product costs far less than a further vector of the space.
+    multiply(1, 0);
+    Eigen::Matrix<double, steps + 1, 1> squares;
+    squares(0) = of(basis, 0).squaredNorm();
+    if (!(squares(0) > 1e-100)) break;
+    Eigen::Matrix3d projected = Eigen::Matrix3d::Zero();
+    double captured = 0;
+    for (Index j = 0; j < steps; ++j) {
+      for (Index i = 0; i < 2 * rank; i += 2)
+        turned.col(j).segment<2>(i) << -basis(i + 1, j), basis(i, j);
+      multiply(j, j + 1);
+      Parts next = of(basis, j + 1);
+      for (Index i = j; i >= 0; --i) {
+        const double along = of(basis, i).dot(next), across = of(turned, i).dot(next),
+                     inverse = 1 / squares(i);
+        if (i == j) projected(j, j) = along;
+        next -= along * inverse * of(basis, i) + across * inverse * of(turned, i);
+      }
+      squares(j + 1) = next.squaredNorm();
+      const double mean = projected(j, j) / squares(j), coupling = squares(j + 1) / squares(j);
+      // On small pixels the first vector is enough, and the next would be rounding errors.
+      if (j == 0 && is_proved(mean, left_over(square(mean)), coupling)) return mean * norm;
+      if (coupling < 1e-22 && j + 1 < steps) return std::nullopt;
+      captured += square(mean) + 2 * coupling;
+      if (j + 1 < steps) projected(j + 1, j) = projected(j, j + 1) = squares(j + 1);
     }
-    squares(j + 1) = next.squaredNorm();
-    const double coupling = squares(j + 1) / squares(j);
-    if (coupling < 1e-22 && j + 1 < steps) return std::nullopt;
-    captured += square(projected(j, j) / squares(j)) + 2 * coupling;
-    if (j + 1 < steps) projected(j + 1, j) = projected(j, j + 1) = squares(j + 1);
+    const Eigen::Vector3d ritz = small_pencil_eigenvalues(projected, squares.head<steps>());
+    const double largest = ritz(steps - 1);
+    // Its eigenvector, from the last entry up. That one is tiny, and the other way would cancel.
+    Eigen::Matrix<double, steps + 1, 1> entries = Eigen::Vector4d::Unit(steps - 1);
+    for (Index j = steps - 1; j > 0; --j)
+      entries(j - 1) = (largest - projected(j, j) / squares(j)) * entries(j) -
+                       squares(j + 1) / squares(j) * entries(j + 1);
+    const double squared_length = entries.cwiseAbs2().dot(squares);
+    const double second = std::max(ritz(steps - 2), left_over(captured)) +
+                          std::sqrt(squares(steps) / squares(steps - 1));
+    if (is_proved(largest, second, squares(steps) / squared_length)) return largest * norm;
+    if (!(largest > second)) break;
+    entries /= std::sqrt(squared_length);
+    of(basis, 1) =
+        entries(0) * of(basis, 0) + entries(1) * of(basis, 1) + entries(2) * of(basis, 2);
   }
-  const Eigen::Vector4d ritz = small_pencil_eigenvalues(projected, squares.head<steps>());
-  const double largest = ritz(steps - 1);
-  // Its eigenvector, from the last entry up. That one is tiny, and the other way would cancel.
-  double entry = 1, below = 0, squared_length = squares(steps - 1);
-  for (Index j = steps - 1; j > 0; --j) {
-    below = std::exchange(entry, (largest - projected(j, j) / squares(j)) * entry -
-                                     squares(j + 1) / squares(j) * below);
-    squared_length += squares(j - 1) * square(entry);
-  }
-  // What the Frobenius norm leaves over bounds the eigenvalues outside the space.
-  const double outside = std::sqrt(std::max(1 - captured, 0.0) + 1e-14);
-  const double separation =
-      largest - std::max(ritz(steps - 2), outside) - std::sqrt(squares(steps) / squares(steps - 1));
-  const double squared_residual = squares(steps) / squared_length;
-  if (separation > 0 && squared_residual <= proved_accuracy * largest * separation)
-    return largest * norm;
   return std::nullopt;
 }
 

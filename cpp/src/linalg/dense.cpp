@@ -78,12 +78,16 @@ bool factor_cholesky(Eigen::Ref<Matrix> a) {
 }
 
 void swap_rows(Eigen::Ref<ComplexMatrix> a, const Index* pivots, Index count) {
-  for (Index column = 0; column < a.cols(); ++column)
-    for (Index i = 0; i < count; ++i) std::swap(a(i, column), a(pivots[i], column));
+  // Few rows move, as a rule. A few columns at a time stay in the cache where many do.
+  for (Index first = 0; first < a.cols(); first += 16) {
+    auto columns = a.middleCols(first, std::min<Index>(16, a.cols() - first));
+    for (Index i = 0; i < count; ++i)
+      if (pivots[i] != i) columns.row(i).swap(columns.row(pivots[i]));
+  }
 }
 
 void factor_lu(Eigen::Ref<ComplexMatrix> a, Index* pivots) {
-  if (a.cols() <= 4) return kernels().factor_panel(output(a), pivots);
+  if (a.cols() <= Kernels::widest_panel) return kernels().factor_panel(output(a), pivots);
   const Index head = (a.cols() + 4) / 8 * 4, tail = a.cols() - head;
   const Index below = a.rows() - head;
   factor_lu(a.leftCols(head), pivots);
@@ -126,7 +130,8 @@ void factor_ldl(Eigen::Ref<ComplexMatrix> a) {
 
 void solve_triangle(bool upper, ComplexMatrixIn triangle, Eigen::Ref<ComplexMatrix> b) {
   const Index n = triangle.rows();
-  if (n <= 4) return kernels().solve_triangle(upper, input(triangle), output(b));
+  if (n <= Kernels::largest_triangle)
+    return kernels().solve_triangle(upper, input(triangle), output(b));
   const Index done = (n + 4) / 8 * 4, rest = n - done;
   const Index first = upper ? rest : 0, second = upper ? 0 : done;
   solve_triangle(upper, triangle.block(first, first, done, done), b.middleRows(first, done));

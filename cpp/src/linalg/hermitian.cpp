@@ -70,9 +70,9 @@ Vector pencil_eigenvalues(const ComplexMatrix& matrix, const Vector& diagonal) {
   return solver.eigenvalues();
 }
 
-Eigen::Vector4d small_pencil_eigenvalues(const Eigen::Matrix4d& matrix,
-                                         const Eigen::Vector4d& diagonal) {
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::Matrix4d> solver(
+Eigen::Vector3d small_pencil_eigenvalues(const Eigen::Matrix3d& matrix,
+                                         const Eigen::Vector3d& diagonal) {
+  const Eigen::GeneralizedSelfAdjointEigenSolver<Eigen::Matrix3d> solver(
       matrix, diagonal.asDiagonal(), Eigen::EigenvaluesOnly | Eigen::Ax_lBx);
   if (solver.info() != Eigen::Success) throw SolverError("a Hermitian decomposition failed");
   return solver.eigenvalues();

@@ -29,9 +29,9 @@ ComplexMatrix hermitian_root(const ComplexMatrix& hermitian);
 /// Orthonormal columns that span the matrix's, up to `tolerance` times its largest.
 ComplexMatrix column_space(const ComplexMatrix& matrix, double tolerance);
 
-/// The same for a real 4 x 4 pencil, which needs no heap.
-Eigen::Vector4d small_pencil_eigenvalues(const Eigen::Matrix4d& matrix,
-                                         const Eigen::Vector4d& diagonal);
+/// As pencil_eigenvalues, for a real 3 x 3 pencil, which needs no heap.
+Eigen::Vector3d small_pencil_eigenvalues(const Eigen::Matrix3d& matrix,
+                                         const Eigen::Vector3d& diagonal);
 
 inline ComplexMatrix hermitian_part(const ComplexMatrix& matrix) {
   return (matrix + matrix.adjoint()) / 2;

@@ -3,6 +3,7 @@
 #include "linalg/kernels.hpp"
 
 #include "linalg/lanes_kernel.hpp"
+#include "linalg/lu_kernel.hpp"
 #include "linalg/product_kernel.hpp"
 #include "linalg/transform_kernel.hpp"
 #include "linalg/vector_kernel.hpp"
@@ -15,7 +16,6 @@ namespace monoscat {
 namespace {
 
 using Scalar = Kernels::Scalar;
-using Eigen::Index;
 
 template <class T> auto map(View<T> view) {
   using Plain = Eigen::Matrix<std::remove_const_t<T>, Eigen::Dynamic, Eigen::Dynamic>;
@@ -43,53 +43,6 @@ void divide_by_transpose(View<const double> lower, View<double> b) {
   map(lower).transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(target);
 }
 
-void factor_panel(View<Scalar> view, std::ptrdiff_t* pivots) {
-  auto panel = map(view);
-  for (Index j = 0; j < view.cols; ++j) {
-    const Index below = view.rows - j - 1;
-    Index best = j;
-    double largest = 0;
-    for (Index i = j; i < view.rows; ++i) {
-      const double size = std::abs(panel(i, j).real()) + std::abs(panel(i, j).imag());
-      if (size > largest) {
-        largest = size;
-        best = i;
-      }
-    }
-    pivots[j] = best;
-    if (best != j) panel.row(j).swap(panel.row(best));
-    // Plain loops: Eigen's would round differently according to where the columns lie in memory.
-    Scalar* const factors = &panel(j, j) + 1;
-    const Scalar inverse = 1.0 / panel(j, j);
-    for (Index i = 0; i < below; ++i) factors[i] *= inverse;
-    for (Index c = j + 1; c < view.cols; ++c) {
-      const Scalar above = panel(j, c);
-      Scalar* const column = &panel(j, c) + 1;
-      for (Index i = 0; i < below; ++i) column[i] -= above * factors[i];
-    }
-  }
-}
-
-/// With the sizes known to the compiler, a column stays in registers.
-template <bool upper, int n> void solve_small(View<const Scalar> view, View<Scalar> b) {
-  Eigen::Matrix<Scalar, n, n> t = map(view);
-  for (int j = 0; upper && j < n; ++j) t(j, j) = 1.0 / t(j, j);
-  for (Index c = 0; c < b.cols; ++c) {
-    Scalar* const column = b.data + c * b.stride;
-    for (int step = 0; step < n; ++step) {
-      const int j = upper ? n - 1 - step : step;
-      Scalar sum = column[j];
-      for (int i = upper ? j + 1 : 0; i < (upper ? n : j); ++i) sum -= t(j, i) * column[i];
-      column[j] = upper ? sum * t(j, j) : sum;
-    }
-  }
-}
-
-template <int n = 4> void solve_triangle(bool upper, View<const Scalar> t, View<Scalar> b) {
-  if (t.rows == n) return (upper ? solve_small<true, n> : solve_small<false, n>)(t, b);
-  if constexpr (n > 1) solve_triangle<n - 1>(upper, t, b);
-}
-
 } // namespace
 
 const Kernels MONOSCAT_KERNELS{MONOSCAT_KERNELS_NAME,
@@ -103,7 +56,7 @@ const Kernels MONOSCAT_KERNELS{MONOSCAT_KERNELS_NAME,
                                cholesky,
                                divide_by_transpose,
                                factor_panel,
-                               solve_triangle<>,
+                               solve_triangle,
                                line_kernels<float>,
                                line_kernels<double>,
                                combine,

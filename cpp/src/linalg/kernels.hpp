@@ -11,6 +11,7 @@ namespace monoscat {
 struct Kernels {
   using Scalar = std::complex<double>;
   using Single = std::complex<float>;
+  static constexpr std::ptrdiff_t widest_panel = 12, largest_triangle = 64;
 
   const char* name;
   /// c += scale a b, in the given form.
@@ -33,8 +34,7 @@ struct Kernels {
   void (*divide_by_transpose)(View<const double> lower, View<double> b);
   /// LU of a tall panel in place; row j was swapped with row pivots[j].
   void (*factor_panel)(View<Scalar> panel, std::ptrdiff_t* pivots);
-  /// b = t^-1 b for the upper triangle, or for the lower one with a unit diagonal, of
-  /// at most four rows.
+  /// b = t^-1 b for the upper triangle, or for the lower one with a unit diagonal.
   void (*solve_triangle)(bool upper, View<const Scalar> t, View<Scalar> b);
 
   LineKernels<float> single_lines;

@@ -190,14 +190,12 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
                  const NystromSettings& settings, const Observer& observe = nullptr) {
   require_scene(scene, experiment, settings);
   const Layout layout(scene, experiment);
-  const auto factorize = [&](const Attempt& attempt) {
+  const auto solve = [&](Attempt& attempt) {
     std::vector<Boundary> boundaries;
     boundaries.reserve(layout.interfaces.size());
     for (Index i = 0; i < length(layout.interfaces); ++i)
       boundaries.emplace_back(layout.interfaces[i], attempt.nodes[i]);
-    return BoundarySystem(std::move(boundaries), experiment.polarization);
-  };
-  const auto solve = [&](Attempt& attempt, BoundarySystem system) {
+    BoundarySystem system(std::move(boundaries), experiment.polarization);
     const BoundarySamples samples = system.solve(experiment);
     attempt.values = observe ? observe(system.boundaries()) : samples.values;
     attempt.unit = samples.unit;
@@ -232,13 +230,10 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
                               " (max_nodes). Widen the gap, or describe the scene as a Medium"));
   report_progress("boundary equations", 0);
   // Two small systems are solved sooner side by side than one after the other on both threads.
-  // The coarser is done in the time that the finer takes to factorise.
-  std::optional<BoundarySystem> finer;
   parallel_blocks(2, total(fine.nodes) < 200 ? 1 : 2, [&](Index first, Index count) {
-    if (first + count == 2) solve(coarse, factorize(coarse));
-    if (first == 0) finer.emplace(factorize(fine));
+    if (first + count == 2) solve(coarse);
+    if (first == 0) solve(fine);
   });
-  solve(fine, std::move(finer).value()); // NOLINT(bugprone-unchecked-optional-access)
 
   for (bool first_pair = true;; first_pair = false) {
     const double change = std::sqrt((fine.values - coarse.values).cwiseAbs2().maxCoeff());
@@ -264,7 +259,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Measurement& experim
     report_progress("boundary equations", std::log(fine.error) / std::log(settings.tolerance));
     coarse = std::move(fine);
     fine = {more_nodes(coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
-    solve(fine, factorize(fine));
+    solve(fine);
   }
   std::vector<Index> nodes(scene.size(), 0);
   for (Index i = 0; i < length(fine.nodes); ++i) nodes[layout.scatterers[i]] = fine.nodes[i];
