@@ -154,7 +154,7 @@ void bind_inverse(py::module_& module) {
   module.def("convex_program", [](const Measurement& data, const Plan& plan,
                                   const Settings& settings, const py::object& report) {
     return run(report, [&](const Progress& progress) {
-      return convex_program(data, plan, settings, progress);
+      return convex_program_of_samples(data, plan, settings, progress);
     });
   });
   module.def("reconstruct", [](const std::vector<Measurement>& data,

@@ -9,8 +9,8 @@
 
 namespace monoscat {
 
-ConvexProgram convex_program(const Measurement& data, const Plan& plan, const Settings& settings,
-                             const Progress& progress) {
+ConvexProgram convex_program_of_samples(const Measurement& data, const Plan& plan,
+                                        const Settings& settings, const Progress& progress) {
   const ProgressScope scope(progress);
   const Settings all_settings = with_plan(settings, plan);
   require_settings(all_settings);
@@ -34,7 +34,7 @@ ConvexProgram convex_program(const Measurement& data, const Plan& plan, const Se
 
 ConvexProgram convex_program(const FarField& data, const Plan& plan, const Settings& settings,
                              const Progress& progress) {
-  return convex_program(samples_of(data), plan, settings, progress);
+  return convex_program_of_samples(samples_of(data), plan, settings, progress);
 }
 
 } // namespace monoscat

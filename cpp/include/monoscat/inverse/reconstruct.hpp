@@ -105,8 +105,10 @@ MONOSCAT_API Result reconstruct(const FarField& data, const Grid& grid, const Se
 /// The program that the monotonicity method solves, for |q_min|. The data are not examined.
 MONOSCAT_API ConvexProgram convex_program(const FarField& data, const Plan& plan,
                                           const Settings& settings, const Progress& progress = {});
-/// The same, for samples of any kind, which are completed on the plan's directions.
-MONOSCAT_API ConvexProgram convex_program(const Measurement& data, const Plan& plan,
-                                          const Settings& settings, const Progress& progress = {});
+/// The same, for samples of any kind, which are completed on the plan's directions. It is no
+/// overload, so that callers can take the address of the other.
+MONOSCAT_API ConvexProgram convex_program_of_samples(const Measurement& data, const Plan& plan,
+                                                     const Settings& settings,
+                                                     const Progress& progress = {});
 
 } // namespace monoscat
