@@ -91,9 +91,8 @@ def far_field(k: float, directions: int, nodes: int = 64) -> Array:
     for x, dx, _ in curves:
         waves = np.exp(1j * k * np.outer(x, headings).real)
         traces.append((waves, 1j * k * np.outer(-1j * dx, headings).real * waves))
-    solution = linalg.lu_solve(
-        linalg.lu_factor(system), np.vstack([np.vstack(pair) for pair in traces])
-    )
+    # SciPy's solver has a thread pool of its own, which would fight NumPy's for the cores.
+    solution = np.linalg.solve(system, np.vstack([np.vstack(pair) for pair in traces]))
     paired = np.vstack([np.vstack([fluxes, -values]) for values, fluxes in traces])
     return np.asarray(2 * np.pi / nodes * paired.conj().T @ solution)
 
