@@ -1,13 +1,13 @@
 // The small ends of the recursive LU factorisation and of its solves, for kernels.cpp alone.
 #pragma once
 
-#include "linalg/kernels.hpp"
 #include "linalg/vector_kernel.hpp"
 
 namespace monoscat {
 namespace { // Each instruction set has its own copy.
 
-inline void factor_panel(View<std::complex<double>> panel, std::ptrdiff_t* pivots) {
+template <int most_columns>
+void factor_panel(View<std::complex<double>> panel, std::ptrdiff_t* pivots) {
   for (std::ptrdiff_t j = 0; j < panel.cols; ++j) {
     std::complex<double>* const column = panel.data + j * panel.stride;
     std::ptrdiff_t best = j;
@@ -20,7 +20,7 @@ inline void factor_panel(View<std::complex<double>> panel, std::ptrdiff_t* pivot
       }
     }
     pivots[j] = best;
-    std::complex<double> conjugate_row[Kernels::widest_panel];
+    std::complex<double> conjugate_row[most_columns];
     for (std::ptrdiff_t c = 0; c < panel.cols; ++c) {
       std::swap(panel.data[j + c * panel.stride], panel.data[best + c * panel.stride]);
       conjugate_row[c] = std::conj(panel.data[j + c * panel.stride]);
@@ -35,7 +35,7 @@ inline void factor_panel(View<std::complex<double>> panel, std::ptrdiff_t* pivot
 }
 
 /// Each lane holds a column of b. An upper triangle is read backwards, as a lower one.
-template <bool upper> class Substitution {
+template <bool upper, int most_rows> class Substitution {
   using Index = std::ptrdiff_t;
   using Row = Slice<double>;
 
@@ -91,17 +91,18 @@ private:
   }
 
   View<const std::complex<double>> triangle_;
-  std::complex<double> reciprocals_[Kernels::largest_triangle];
+  std::complex<double> reciprocals_[most_rows];
   /// The rows that are solved.
-  Row negated_[Kernels::largest_triangle];
+  Row negated_[most_rows];
 };
 
-inline void solve_triangle(bool upper, View<const std::complex<double>> triangle,
-                           View<std::complex<double>> b) {
+template <int most_rows>
+void solve_triangle(bool upper, View<const std::complex<double>> triangle,
+                    View<std::complex<double>> b) {
   if (upper) {
-    Substitution<true>(triangle).solve(b);
+    Substitution<true, most_rows>(triangle).solve(b);
   } else {
-    Substitution<false>(triangle).solve(b);
+    Substitution<false, most_rows>(triangle).solve(b);
   }
 }
 
