@@ -93,6 +93,16 @@ def test_data_that_the_model_fits_exactly_leave_nothing(small):
     assert solution.objective < 1e-11 * np.linalg.norm(linearized)
 
 
+@pytest.mark.filterwarnings("ignore::monoscat.MonoscatWarning")
+@pytest.mark.parametrize("directions", [2, 3, 4])
+def test_few_directions_with_many_optimal_images_reach_the_gap(directions):
+    rng, grid = np.random.default_rng(directions), ms.Grid((-2, 2, -2, 2), 16)
+    for seed in range(10):
+        k, contrast, level = rng.uniform(0.3, 3), rng.uniform(0.1, 1), 10 ** rng.uniform(-4, -1)
+        data = ms.simulate(ms.Scatterer(ms.Kite(scale=0.7), contrast), k, directions)
+        assert ms.convex_program(data.with_noise(level, seed), grid, contrast).solve().gap <= 1e-6
+
+
 def test_tighter_gaps_and_unreached_ones(example, grid):
     program = ms.convex_program(example, grid, 1)
     assert program.solve(tolerance=1e-9).gap <= 1e-9

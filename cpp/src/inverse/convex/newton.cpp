@@ -19,11 +19,12 @@ namespace {
 /// A pixel is free if the data hold it this many times more stiffly than the box does. Woodbury's
 /// formula would lose as many digits on it.
 constexpr double least_freedom = 1e10;
-/// Of a pixel's stiffness. It keeps 1 / D within reach where the free pixels are too many.
-constexpr double least_diagonal = 1e-14;
+/// Of a pixel's stiffness, added to D where the free pixels are too many. It damps moves that the
+/// data do not see, whose rounding errors would swamp the multipliers. More slows the last steps.
+constexpr double damping = 3e-12;
 /// A solve that is unfinished after so many steps is taken as it is, and the next gets a longer
-/// basis.
-constexpr int max_gradient_steps = 40;
+/// basis. Data that the model nearly fits need over a hundred at the end, with the whole basis.
+constexpr int max_gradient_steps = 400;
 
 /// A direction of the range that is weak in all pixels together may be strong in a few.
 constexpr double range_margin = 0.1;
@@ -132,7 +133,9 @@ NewtonSystem::NewtonSystem(const PixelMap& map, const Curvature& curvature, Vect
                      [&](Index a, Index b) { return freedom(a) > freedom(b); });
     free_.resize(2 * rank_);
   }
-  flexibility_ = (diagonal_ + least_diagonal * stiffness).cwiseInverse();
+  stiffness(free_).setZero();
+  diagonal_ += damping * stiffness;
+  flexibility_ = diagonal_.cwiseInverse();
   flexibility_(free_).setZero();
 
   Matrix spread = Matrix::Zero(rank_, rank_);
