@@ -135,8 +135,35 @@ def data_sets():
     }
 
 
+def version_2_data_sets():
+    lossy, metal = (ms.Scatterer(ms.Disk(radius=0.6), q) for q in (1 + 0.5j, "conductor"))
+    ring, sphere = 3 * ms.Directions.circle(12).vectors, 3 * ms.Directions.sphere(14).vectors
+    ball = ms.Scatterer(ms.Ball((0.2, 0, 0), 0.8), 0.5)
+    return {
+        "far_absorbing": ms.simulate(lossy, 2, 12).with_noise(0.01),
+        "far_metal": ms.simulate(metal, 3, 12).with_noise(0.01),
+        "far_te": ms.simulate(ms.Scatterer(lossy.shape, 1), 2, 12, polarization="te"),
+        "far_lossy_medium": ms.simulate(ms.Medium(ms.Grid((0, 1, 0, 1), 1), [[1 + 1j]]), 1, 4),
+        "near_lossy_host": ms.simulate(lossy, 2 + 0.1j, receivers=ring, sources=ring),
+        "near_3d": ms.simulate(ball, 1, receivers=sphere, sources=2 * sphere[:3]),
+    }
+
+
+def version_2_results(sets, grid):
+    results = {
+        name: ms.reconstruct(sets[f"far_{name}"], grid, 1, "refined")
+        for name in ("absorbing", "metal", "te")
+    }
+    body = ms.Scatterer(ms.Disk(), 0.5)
+    flawed = ms.simulate([body, ms.Scatterer(ms.Disk((0.3, 0.3), 0.4), 1)], 2, 12).with_noise(0.01)
+    medium = ms.Medium(grid, ms.contrast_image(body, grid))
+    results["flaw"] = ms.reconstruct(flawed, grid, 0.5, known=body, modes="auto")
+    results["flaw_in_medium"] = ms.reconstruct(flawed, grid, 0.5, known=medium)
+    return results
+
+
 def write_files():
-    sets, grid = data_sets(), ms.Grid((-1.2, 1.4, -1.3, 1.1), (6, 5))
+    sets, grid = data_sets() | version_2_data_sets(), ms.Grid((-1.2, 1.4, -1.3, 1.1), (6, 5))
     for name, data in sets.items():
         data.save(f"{name}.npz")
     far = sets["far"]
@@ -147,7 +174,7 @@ def write_files():
     results["series"] = ms.reconstruct([far, ms.simulate(far.scene, 1.5, 16)], grid, 1, "refined")
     results["doubted"] = ms.reconstruct(sets["near_plane_waves"], grid, -0.5)
     results["3d"] = ms.reconstruct(sets["far_3d"], ms.Grid((-1, 1) * 3, (4, 3, 2)), 0.5)
-    for name, result in results.items():
+    for name, result in (results | version_2_results(sets, grid)).items():
         result.save(f"result_{name}.npz")
     for name in ("3d.vti", "3d.vtk", "refined.vti", "refined.vtk"):
         results[Path(name).stem].save(f"result_{name}")
