@@ -19,8 +19,8 @@ namespace {
 /// A pixel is free if the data hold it this many times more stiffly than the box does. Woodbury's
 /// formula would lose as many digits on it.
 constexpr double least_freedom = 1e10;
-/// Of a pixel's stiffness, added to D where the free pixels are too many. It damps moves that the
-/// data do not see, whose rounding errors would swamp the multipliers. More slows the last steps.
+/// Of a pixel's stiffness, added to D on all but the free pixels. It damps moves that the data do
+/// not see, whose rounding errors would swamp the multipliers. More slows the last steps.
 constexpr double damping = 3e-12;
 /// A solve that is unfinished after so many steps is taken as it is, and the next gets a longer
 /// basis. Data that the model nearly fits need over a hundred at the end, with the whole basis.
