@@ -17,6 +17,7 @@ LAYERS = [
     ["forward"],
     ["forward/boundary", "forward/volume"],
     ["forward/known"],
+    ["rig"],
     ["inverse/map"],
     ["inverse/convex"],
     ["inverse"],

@@ -20,7 +20,12 @@ void bind_samples(py::module_& module) {
       .def(py::init<bool, Matrix, Vector>())
       .def_readonly("far", &Antennas::far)
       .def_readonly("coordinates", &Antennas::coordinates)
-      .def_readonly("weights", &Antennas::weights);
+      .def_readonly("weights", &Antennas::weights)
+      .def_readonly("patterns", &Antennas::patterns);
+  py::enum_<Calibration>(module, "Calibration")
+      .value("none", Calibration::none)
+      .value("reference", Calibration::reference)
+      .value("antennas", Calibration::antennas);
   py::class_<Measurement>(module, "Measurement")
       .def(py::init<double, Antennas, Antennas, ComplexMatrix>())
       .def_readonly("sources", &Measurement::sources)
@@ -32,9 +37,17 @@ void bind_samples(py::module_& module) {
       .def_readwrite("polarization", &Measurement::polarization)
       .def_readwrite("polarization_known", &Measurement::polarization_known)
       .def_readwrite("factor_known", &Measurement::factor_known)
-      .def_readwrite("keep_bad_samples", &Measurement::keep_bad_samples);
+      .def_readwrite("keep_bad_samples", &Measurement::keep_bad_samples)
+      .def_readwrite("reference", &Measurement::reference)
+      .def_readwrite("reference_measured", &Measurement::reference_measured)
+      .def_readwrite("calibration", &Measurement::calibration)
+      .def_readwrite("calibrator_values", &Measurement::calibrator_values)
+      .def("set_calibrator", [](Measurement& data, const KnownObject& object) {
+        data.calibrator = std::make_shared<const KnownObject>(object);
+      });
+  module.def("subtract_direct_wave", &subtract_direct_wave);
+  module.def("with_calibration", &with_calibration);
   module.def("subtract_reference", &subtract_reference);
-  module.def("calibrate_by_reference", &calibrate_by_reference);
   module.def("with_relative_noise", &with_relative_noise, ReleaseGil());
   module.def("require_measurement", &require_measurement);
   module.def("on_common_rule", &on_common_rule);
@@ -47,6 +60,17 @@ void bind_samples(py::module_& module) {
   py::class_<Conventions>(module, "Conventions")
       .def(py::init<bool, Normalization, Complex, bool, bool, bool, bool, double>());
   module.def("convert", &convert);
+}
+
+void bind_rig(py::module_& module) {
+  py::class_<Rig>(module, "Rig")
+      .def_readonly("sources", &Rig::sources)
+      .def_readonly("receivers", &Rig::receivers)
+      .def_readonly("source_gains", &Rig::source_gains)
+      .def_readonly("receiver_gains", &Rig::receiver_gains);
+  py::class_<RigErrors>(module, "RigErrors").def(py::init<double, double, double, std::uint64_t>());
+  module.def("with_errors", &with_errors);
+  module.def("as_recorded", &as_recorded);
 }
 
 void bind_examination(py::module_& module) {
@@ -72,6 +96,8 @@ void bind_examination(py::module_& module) {
       .def_readonly("required_directions", &CheckReport::required_directions)
       .def_readonly("enough_directions", &CheckReport::enough_directions)
       .def_readonly("bad_samples", &CheckReport::bad_samples)
+      .def_readonly("antennas", &CheckReport::antennas)
+      .def_readonly("notes", &CheckReport::notes)
       .def_readonly("doubts", &CheckReport::doubts);
   module.def("check", [](const Measurement& data, const std::optional<Grid>& grid, double sign,
                          const py::object& report) {
@@ -88,6 +114,7 @@ void bind_data(py::module_& module) {
       .def_readonly("code", &Doubt::code)
       .def_readonly("text", &Doubt::text);
   bind_samples(module);
+  bind_rig(module);
   bind_examination(module);
 }
 

@@ -17,10 +17,12 @@ from ._files.scene import SceneFile, load_scene
 from ._model.candidates import Candidate
 from ._model.data import FarField, NearField
 from ._model.result import Result, SampleFit, load_result
+from ._model.rig import Rig
 from ._model.scores import iou, relative_error
 from ._plot.results import plot_results
 from ._read.load import load
 from ._scene.geometry import Directions, Grid
+from ._scene.rig_errors import RigErrors
 from ._scene.scene import Medium, Scatterer, contrast_image
 from ._scene.shapes import Ball, Curve, Disk, Ellipse, Kite, Star
 from ._solve.check import CheckReport, check
@@ -74,6 +76,8 @@ __all__ = [
     "Operator",
     "Plan",
     "Result",
+    "Rig",
+    "RigErrors",
     "SampleFit",
     "Scatterer",
     "SceneFile",

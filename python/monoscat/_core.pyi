@@ -105,7 +105,12 @@ class Antennas:
     far: bool
     coordinates: _Floats
     weights: _Floats
+    patterns: _Complexes
     def __init__(self, far: bool, coordinates: _Floats, weights: _Floats, /) -> None: ...
+
+class Calibration:
+    __members__: ClassVar[dict[str, Calibration]]
+    name: str
 
 class Measurement:
     sources: Antennas
@@ -118,14 +123,31 @@ class Measurement:
     polarization_known: bool
     factor_known: bool
     keep_bad_samples: bool
+    reference: _Complexes
+    reference_measured: bool
+    calibration: Calibration
+    calibrator_values: _Complexes
     def __init__(
         self, k: float, sources: Antennas, receivers: Antennas, values: _Complexes, /
     ) -> None: ...
+    def set_calibrator(self, known: KnownObject, /) -> None: ...
 
+class Rig:
+    sources: Antennas
+    receivers: Antennas
+    source_gains: _Complexes
+    receiver_gains: _Complexes
+
+class RigErrors:
+    def __init__(self, gain: float, position: float, directivity: float, seed: int, /) -> None: ...
+
+def with_errors(stated: Measurement, errors: RigErrors, /) -> Rig: ...
+def as_recorded(stated: Measurement, rig: Rig, scattered: _Complexes, /) -> Measurement: ...
 def require_measurement(data: Measurement, /) -> None: ...
 def with_relative_noise(data: Measurement, share: float, seed: int, /) -> Measurement: ...
 def subtract_reference(total: Measurement, reference: _Complexes, /) -> Measurement: ...
-def calibrate_by_reference(total: Measurement, reference: _Complexes, /) -> Measurement: ...
+def subtract_direct_wave(total: Measurement, /) -> Measurement: ...
+def with_calibration(data: Measurement, calibration: Calibration, /) -> Measurement: ...
 def on_common_rule(data: Measurement, /) -> Measurement | None: ...
 def reciprocity_defect(data: FarField, /) -> float | None: ...
 
@@ -158,6 +180,8 @@ def complete(
 ) -> Completion: ...
 
 class CheckReport:
+    antennas: Rig | None
+    notes: list[str]
     far_field: FarField
     missing: int
     reciprocity_defect: float | None
@@ -359,6 +383,7 @@ class Method:
     __members__: ClassVar[dict[str, Method]]
 
 class Settings:
+    magnitude_only: bool
     q_min: float
     method: Method
     linearization: Linearization
@@ -406,6 +431,7 @@ class SampleFit:
     model: _Complexes
 
 class Result:
+    antennas: list[Rig]
     image: _Floats
     absorption: _Floats
     conducting: _Booleans

@@ -28,6 +28,7 @@ inline constexpr const char* polarization_assumed = "polarization_assumed";
 inline constexpr const char* bad_samples = "bad_samples";
 inline constexpr const char* real_samples = "real_samples";
 inline constexpr const char* direct_wave = "direct_wave";
+inline constexpr const char* antenna_errors = "antenna_errors";
 
 // Of the settings.
 inline constexpr const char* ignored_argument = "ignored_argument";

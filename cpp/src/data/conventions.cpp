@@ -18,9 +18,10 @@ void normalize(Measurement& data, Normalization normalization) {
     const std::optional<Measurement> ordered = on_common_rule(data);
     if (!ordered)
       throw InputError("the normalization 'operator' needs the same even angles on both sides");
-    data = *ordered;
+    data.sources = ordered->sources;
+    data.receivers = ordered->receivers;
     const Vector unweight = scales_of(data.sources).cwiseInverse();
-    data.values = unweight.asDiagonal() * data.values * unweight.asDiagonal();
+    data.values = unweight.asDiagonal() * ordered->values * unweight.asDiagonal();
   }
 }
 
@@ -93,6 +94,22 @@ void move_around(Antennas& antennas, bool clockwise, double degrees) {
         Complex(place(0), clockwise ? -place(1) : place(1)) * cis(degrees * pi / 180);
     place << moved.real(), moved.imag();
   }
+  ComplexMatrix& patterns = antennas.patterns;
+  if (clockwise) patterns.rowwise().reverseInPlace();
+  for (Index column = 0; column < patterns.cols(); ++column)
+    patterns.col(column) *= cis(as_real(patterns.cols() / 2 - column) * degrees * pi / 180);
+}
+
+/// The values and the antennas alone.
+Measurement converted(Measurement data, const Conventions& conventions) {
+  if (conventions.conjugate) data.values = data.values.conjugate();
+  data.values *= conventions.scale;
+  normalize(data, conventions.normalization);
+  move_around(data.receivers, conventions.clockwise_receivers, conventions.receiver_offset_degrees);
+  move_around(data.sources, conventions.clockwise_sources, 0);
+  if (conventions.relative_receivers) make_receivers_absolute(data);
+  if (conventions.source_positions) reverse_plane_waves(data);
+  return data;
 }
 
 } // namespace
@@ -104,14 +121,12 @@ Measurement convert(Measurement data, const Conventions& conventions) {
           "the scale must be finite and not zero, got a modulus of ", size);
   require(data.receivers.far || conventions.normalization == Normalization::native,
           "a normalization applies only to far fields");
-  if (conventions.conjugate) data.values = data.values.conjugate();
-  data.values *= conventions.scale;
-  normalize(data, conventions.normalization);
-  move_around(data.receivers, conventions.clockwise_receivers, conventions.receiver_offset_degrees);
-  move_around(data.sources, conventions.clockwise_sources, 0);
-  if (conventions.relative_receivers) make_receivers_absolute(data);
-  if (conventions.source_positions) reverse_plane_waves(data);
-  return data;
+  for (const auto kept : {&Measurement::reference, &Measurement::calibrator_values}) {
+    if ((data.*kept).size() == 0) continue;
+    Measurement other = simulated_measurement(experiment_of(data), data.*kept);
+    data.*kept = converted(std::move(other), conventions).values;
+  }
+  return converted(std::move(data), conventions);
 }
 
 } // namespace monoscat

@@ -1,14 +1,11 @@
 #include "data/diagnosis.hpp"
 
 #include "data/aperture.hpp"
-#include "data/bad_samples.hpp"
 #include "data/direct_wave.hpp"
-#include "data/missing.hpp"
 #include "data/mistakes.hpp"
 #include "data/radius.hpp"
 #include "data/samples.hpp"
 #include "runtime/options.hpp"
-#include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 #include "special/bessel.hpp"
 
@@ -160,19 +157,20 @@ std::optional<Doubt> judge_region(const Reading& reading, double radius, const G
 Mistake judge_conventions(const Measurement& data, const Reading& reading, const Noise& noise,
                           double sign, bool all_around) {
   if (weighted_values(data).imag().isZero(0))
-    return {
-        Doubt{
-            doubt_codes::real_samples,
-            "every imaginary part of the samples is zero, so the image will be wrong. They may be "
-            "real parts or magnitudes alone: save the complex field, with its phase"},
-        ""};
-  if ((all_around && resembles_direct_wave(data)) || is_cured_by_reference(data, reading))
-    return {Doubt{doubt_codes::direct_wave,
-                  message("the samples seem to hold the direct wave from source to receiver, "
-                          "where the scattered field alone is needed: subtract a measurement "
-                          "without the object, ",
-                          options::reference)},
+    return {Doubt{doubt_codes::real_samples,
+                  message("every imaginary part of the samples is zero, so the image will be "
+                          "wrong. If they are the magnitudes of total fields, use ",
+                          options::magnitude_only,
+                          ". Otherwise save the complex field, with its phase")},
             ""};
+  if ((all_around && resembles_direct_wave(data)) || is_cured_by_reference(data, reading))
+    return {
+        Doubt{doubt_codes::direct_wave,
+              message("the samples seem to hold the direct wave from source to receiver, "
+                      "where the scattered field alone is needed: subtract a measurement "
+                      "without the object, ",
+                      options::reference, ", or say that they are total fields, ", options::total)},
+        ""};
   return noise.suspect ? find_mistake(data, reading, sign, all_around) : Mistake();
 }
 
@@ -247,27 +245,6 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
                              message("too few directions for the scatterer: ", antennas,
                                      " where at least ", report.required_directions,
                                      " are needed. Measure more, or use a lower frequency")});
-  return report;
-}
-
-CheckReport check(const Measurement& data, const CheckSettings& settings,
-                  const Progress& progress) {
-  const ProgressScope scope(progress);
-  require_data(data, settings.grid);
-  const std::optional<Enclosure> enclosure = enclosure_of(settings.grid);
-  const Screening screened = screen(data, enclosure);
-  const Accuracy accuracy =
-      settings.grid && can_expand(data, *settings.grid) ? Accuracy::full : Accuracy::rough;
-  const Reading reading = read_as_far_field(screened.data, enclosure, accuracy);
-  CheckReport report = diagnose(screened.data, reading, settings.sign, settings.grid);
-  // Without its region, a far field needs the directions for its distance from the origin.
-  if (const std::optional<Expansion>& fit = reading.expansion; fit && !reading.center.isZero(0))
-    report.far_field =
-        with_noise_level(fit->completion(fit->directions(0 * reading.center)).far_field,
-                         report.far_field.noise_level());
-  report.missing = data.values.size() - measured_count(without_zeros(data));
-  report.bad_samples = screened.bad;
-  if (screened.doubt) report.doubts.insert(report.doubts.begin(), *screened.doubt);
   return report;
 }
 

@@ -5,7 +5,6 @@
 #include "data/missing.hpp"
 #include "data/noise.hpp"
 #include "data/samples.hpp"
-#include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
@@ -171,17 +170,6 @@ Expansion expand(const Measurement& all_data, const std::optional<Enclosure>& en
   const bool improvable = accuracy == Accuracy::full && dimension_of(data) == 2 &&
                           order > quick_order && order <= max_order(2);
   return improvable ? expand_in(data, found.waves, accuracy) : found;
-}
-
-Completion complete(const Measurement& data, const CompletionSettings& settings,
-                    const Progress& progress) {
-  const ProgressScope scope(progress);
-  require_data(data, settings.grid);
-  const Expansion expansion =
-      expand(without_zeros(data), enclosure_of(settings.grid), Accuracy::full);
-  return expansion.completion(settings.directions
-                                  ? *settings.directions
-                                  : expansion.directions(Vector::Zero(dimension_of(data))));
 }
 
 } // namespace monoscat

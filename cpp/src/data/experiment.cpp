@@ -5,7 +5,7 @@
 namespace monoscat {
 namespace {
 
-constexpr Index max_antennas = 2048;
+constexpr Index max_antennas = 2048, max_pattern_order = 32;
 
 void require_antennas(const Antennas& antennas, Index count, Index dimension, const char* name) {
   const Matrix& rows = antennas.coordinates;
@@ -18,6 +18,15 @@ void require_antennas(const Antennas& antennas, Index count, Index dimension, co
   require(weights.size() == 0 ||
               (weights.size() == count && weights.allFinite() && weights.minCoeff() > 0),
           "the ", name, " need one positive weight each, or none");
+  const ComplexMatrix& patterns = antennas.patterns;
+  require(patterns.size() == 0 || (!antennas.far && dimension == 2), "only near ", name,
+          " in 2D can have patterns");
+  require(patterns.size() == 0 ||
+              (patterns.rows() == count && patterns.cols() % 2 == 1 &&
+               patterns.cols() / 2 <= max_pattern_order && patterns.allFinite()),
+          "the patterns of the ", name,
+          " need one finite row each, with the orders from -M to M, where M is at most ",
+          max_pattern_order);
   for (Index i = 0; i < count && antennas.far; ++i)
     require(std::abs(rows.row(i).norm() - 1) < 1e-6, "far ", name, " must be unit vectors");
 }
@@ -89,7 +98,8 @@ bool same_experiment(const Experiment& a, const Experiment& b, double tolerance)
   const auto same = [&](const Antennas& one, const Antennas& other) {
     const Matrix &x = one.coordinates, &y = other.coordinates;
     return one.far == other.far && x.rows() == y.rows() && x.cols() == y.cols() &&
-           x.isApprox(y, tolerance);
+           x.isApprox(y, tolerance) && one.patterns.cols() == other.patterns.cols() &&
+           (one.patterns.size() == 0 || one.patterns.isApprox(other.patterns, tolerance));
   };
   return std::abs(a.k - b.k) <= tolerance * a.k.real() && a.polarization == b.polarization &&
          same(a.sources, b.sources) && same(a.receivers, b.receivers);

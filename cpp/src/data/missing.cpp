@@ -8,16 +8,23 @@ namespace {
 /// Of the rig's size. A receiver this close to a source is the same antenna.
 constexpr double same_place = 1e-6;
 
-struct Transceiver {
-  Index receiver, source;
-};
+/// Visits the two entries of each reciprocal pair once.
+template <class Entries, class Visit>
+void for_each_pair(const Measurement& data, Entries& entries, const Visit& visit) {
+  const std::vector<Transceiver> antennas = transceivers_of(experiment_of(data));
+  for (auto a = antennas.begin(); a != antennas.end(); ++a)
+    for (auto b = antennas.begin(); b != a; ++b)
+      visit(entries(a->receiver, b->source), entries(b->receiver, a->source));
+}
 
-/// A far one sends against the direction in which it observes.
-std::vector<Transceiver> transceivers_of(const Measurement& data) {
+} // namespace
+
+// A far one sends against the direction in which it observes.
+std::vector<Transceiver> transceivers_of(const Experiment& experiment) {
   std::vector<Transceiver> found;
-  if (data.sources.far != data.receivers.far) return found;
-  const Matrix& receivers = data.receivers.coordinates;
-  const Matrix sources = (data.sources.far ? -1 : 1) * data.sources.coordinates;
+  if (experiment.sources.far != experiment.receivers.far) return found;
+  const Matrix& receivers = experiment.receivers.coordinates;
+  const Matrix sources = (experiment.sources.far ? -1 : 1) * experiment.sources.coordinates;
   const double size = (receivers.rowwise() - receivers.row(0)).cwiseAbs().maxCoeff();
   for (Index source = 0; source < sources.rows(); ++source) {
     Index receiver = 0;
@@ -27,17 +34,6 @@ std::vector<Transceiver> transceivers_of(const Measurement& data) {
   }
   return found;
 }
-
-/// Visits the two entries of each reciprocal pair once.
-template <class Entries, class Visit>
-void for_each_pair(const Measurement& data, Entries& entries, const Visit& visit) {
-  const std::vector<Transceiver> antennas = transceivers_of(data);
-  for (auto a = antennas.begin(); a != antennas.end(); ++a)
-    for (auto b = antennas.begin(); b != a; ++b)
-      visit(entries(a->receiver, b->source), entries(b->receiver, a->source));
-}
-
-} // namespace
 
 Measurement without_zeros(Measurement data) {
   if (data.keep_bad_samples || weighted_values(data).isZero(0)) return data;

@@ -1,9 +1,17 @@
 // Samples that stand in a file, but were not measured.
 #pragma once
 
-#include <monoscat/data/measurement.hpp>
+#include "data/experiment.hpp"
+
+#include <vector>
 
 namespace monoscat {
+
+/// A receiver and a source that are one antenna.
+struct Transceiver {
+  Index receiver, source;
+};
+std::vector<Transceiver> transceivers_of(const Experiment& experiment);
 
 /// With NaN for the exact zeros, unless all samples are zero or the caller keeps every one.
 Measurement without_zeros(Measurement data);

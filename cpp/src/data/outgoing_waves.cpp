@@ -1,6 +1,7 @@
 #include "data/outgoing_waves.hpp"
 
 #include "data/centering.hpp"
+#include "data/patterns.hpp"
 #include "data/samples.hpp"
 #include "geometry/angles.hpp"
 #include "linalg/dense.hpp"
@@ -64,12 +65,17 @@ Vector OutgoingWaves::weights() const {
   return each;
 }
 
-// By the addition theorems of Graf and of Gegenbauer.
-ComplexMatrix OutgoingWaves::seen_from(const Matrix& places, bool far, Complex k) const {
-  // With these, the harmonics have a mean square of 1.
+// With these, the harmonics have a mean square of 1.
+Vector OutgoingWaves::order_scales() const {
   Vector scales = mode_norms(highest_, std::abs(k_) * enclosure_.radius, dimension());
   for (Index n = 1; n <= highest_; ++n)
     scales(n) *= std::sqrt(dimension() == 2 ? 2 : as_real(2 * n + 1));
+  return scales;
+}
+
+// By the addition theorems of Graf and of Gegenbauer.
+ComplexMatrix OutgoingWaves::seen_from(const Matrix& places, bool far, Complex k) const {
+  const Vector scales = order_scales();
   ComplexMatrix waves(places.rows(), harmonic_count(dimension(), highest_));
   for (Index i = 0; i < places.rows(); ++i) {
     Eigen::Vector3d offset = Eigen::Vector3d::Zero();
@@ -87,15 +93,41 @@ ComplexMatrix OutgoingWaves::seen_from(const Matrix& places, bool far, Complex k
   return waves;
 }
 
+ComplexMatrix OutgoingWaves::seen_by(const Antennas& antennas, double sense) const {
+  if (!has_patterns(antennas))
+    return seen_from((antennas.far ? sense : 1) * antennas.coordinates, antennas.far, k_);
+  const Vector scales = order_scales();
+  ComplexMatrix waves(antennas.coordinates.rows(), harmonic_count(2, highest_));
+  for (Index i = 0; i < waves.rows(); ++i) {
+    const Vector offset = antennas.coordinates.row(i).transpose() - enclosure_.center;
+    const ComplexVector orders =
+        radiated(facing(pattern_of(antennas, i)), highest_, k_, {offset(0), offset(1)});
+    waves(i, 0) = scales(0) * orders(highest_);
+    for (Index n = 1; n <= highest_; ++n) {
+      const Complex up = orders(highest_ + n), down = orders(highest_ - n);
+      waves(i, 2 * n - 1) = scales(n) * (up + down) / 2.0;
+      waves(i, 2 * n) = scales(n) * (up - down) / Complex(0, 2);
+    }
+  }
+  require(waves.allFinite(), "k times the size of the region is out of range: check the units");
+  return waves;
+}
+
+ComplexMatrix OutgoingWaves::samples(const ComplexMatrix& coefficients, const Antennas& sources,
+                                     const Antennas& receivers) const {
+  return complex_product(complex_product(seen_by(receivers, 1), coefficients),
+                         seen_by(sources, -1).transpose());
+}
+
 SymmetricProblem OutgoingWaves::problem(const Measurement& data) const {
   Measurement scaled = data;
   const auto waves_of = [&](Antennas& antennas, double sense) -> ComplexMatrix {
     const Vector scales = relative_scales(antennas);
     antennas.weights = scales.cwiseAbs2();
-    return scales.asDiagonal() * seen_from(sense * antennas.coordinates, antennas.far, k_);
+    return scales.asDiagonal() * seen_by(antennas, sense);
   };
-  return {waves_of(scaled.receivers, 1), waves_of(scaled.sources, data.sources.far ? -1 : 1),
-          weighted_values(scaled), measured_mask(data)};
+  return {waves_of(scaled.receivers, 1), waves_of(scaled.sources, -1), weighted_values(scaled),
+          measured_mask(data)};
 }
 
 FarField OutgoingWaves::far_field(const ComplexMatrix& coefficients, const Directions& directions,

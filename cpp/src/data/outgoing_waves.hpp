@@ -35,6 +35,9 @@ public:
 
   /// The samples count with their antennas' weights, scaled to a mean of 1.
   SymmetricProblem problem(const Measurement& data) const;
+  /// Those that the waves give between any near or far antennas.
+  ComplexMatrix samples(const ComplexMatrix& coefficients, const Antennas& sources,
+                        const Antennas& receivers) const;
   FarField far_field(const ComplexMatrix& coefficients, const Directions& directions,
                      double noise_level) const;
   /// Enough of them for a scatterer of this radius.
@@ -43,6 +46,10 @@ public:
 private:
   /// One row an antenna. A far one is given by the direction in which it lies.
   ComplexMatrix seen_from(const Matrix& places, bool far, Complex k) const;
+  /// The same with any patterns. `sense` is -1 for sources, whose waves travel away from them.
+  ComplexMatrix seen_by(const Antennas& antennas, double sense) const;
+  /// On the harmonics of each order.
+  Vector order_scales() const;
 
   Complex k_;
   Polarization polarization_;

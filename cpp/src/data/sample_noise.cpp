@@ -44,12 +44,6 @@ double systematic_error(const Measurement& data, double sample_error) {
                   largest_systematic_error);
 }
 
-Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data) {
-  const double noise = fit.noise * mean_scale(data);
-  return {fit.misfit, noise,
-          comes_from_the_rig(fit.residual, data.receivers) ? systematic_error(data, noise) : 0};
-}
-
 /// The root mean square of what turns the antennas' samples into far-field ones.
 double far_field_factor(const Antennas& antennas, Complex k, const Grid& grid) {
   if (antennas.far) return 1;
@@ -65,6 +59,12 @@ double far_field_factor(const Antennas& antennas, Complex k, const Grid& grid) {
 }
 
 } // namespace
+
+Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data) {
+  const double noise = fit.noise * mean_scale(data);
+  return {fit.misfit, noise,
+          comes_from_the_rig(fit.residual, data.receivers) ? systematic_error(data, noise) : 0};
+}
 
 Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
   if (reading.expansion) return unexplained_by(reading.expansion->fit, data);

@@ -13,6 +13,7 @@ struct Unexplained {
   double sample_noise, systematic_error;
 };
 
+Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data);
 Unexplained unexplained_in(const Measurement& data, const Reading& reading);
 /// Unset where the samples cannot show their noise: in a very wide region, or if a scatterer in the
 /// region could give nearly any.

@@ -18,6 +18,13 @@ double largest_part(const ComplexMatrix& values) {
   return largest;
 }
 
+void require_like_values(const ComplexMatrix& other, const Measurement& data, const char* name) {
+  require(other.size() == 0 ||
+              (other.rows() == data.values.rows() && other.cols() == data.values.cols()),
+          "the ", name, " has ", other.rows(), " x ", other.cols(),
+          " samples, but the measurement has ", data.values.rows(), " x ", data.values.cols());
+}
+
 } // namespace
 
 void require_measurement(const Measurement& data) {
@@ -31,6 +38,14 @@ void require_measurement(const Measurement& data) {
   require(measured_count(data) > 0, "the samples are all NaN: nothing was measured");
   require(largest <= largest_sample, "the samples have values above ", largest_sample,
           ", which no scattered field has");
+  require_like_values(data.reference, data, "reference");
+  require_like_values(data.calibrator_values, data, "calibrator");
+  require((data.calibrator != nullptr) == (data.calibrator_values.size() > 0),
+          "a calibrator needs both its object and its samples");
+  require(data.calibration != Calibration::antennas || !data.receivers.far,
+          "the calibration 'antennas' needs receivers with positions, and these are far");
+  require(data.calibration != Calibration::reference || has_measured_reference(data),
+          "samples that were calibrated by a reference must keep it");
 }
 
 void require_signal(const ComplexMatrix& values) {
@@ -55,6 +70,8 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
 
 void scale_samples(Measurement& data, Complex factor) {
   data.values *= factor;
+  data.reference *= factor;
+  data.calibrator_values *= factor;
   data.sample_noise *= std::abs(factor);
   if (data.noise_level) *data.noise_level *= std::abs(factor);
 }
@@ -90,6 +107,15 @@ ComplexMatrix WeightedSamples::weigh(const ComplexMatrix& samples) const {
       .cwiseProduct(measured);
 }
 
+Matrix WeightedSamples::scales() const {
+  return receiver_scales.asDiagonal() * measured * source_scales.asDiagonal();
+}
+
+WeightedSamples WeightedSamples::normalized() const {
+  const double norm = values.norm();
+  return {values / norm, measured, receiver_scales, source_scales / norm};
+}
+
 WeightedSamples weighted_samples(const Measurement& data) {
   return {weighted_values(data), measured_mask(data), scales_of(data.receivers),
           scales_of(data.sources)};
@@ -111,6 +137,7 @@ std::optional<Measurement> on_common_rule(const Measurement& data) {
   }
   ordered.receivers = ordered.sources;
   ordered.values = data.values(*order, all);
+  if (data.reference.size() > 0) ordered.reference = data.reference(*order, all);
   return ordered;
 }
 

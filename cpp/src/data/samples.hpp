@@ -27,7 +27,11 @@ inline bool has_energy_balance(const Measurement& data) {
   return data.attenuation == 0 && data.factor_known;
 }
 
-/// With their noise figures.
+inline bool has_measured_reference(const Measurement& data) {
+  return data.reference.size() > 0 && data.reference_measured;
+}
+
+/// With their noise figures and their reference.
 void scale_samples(Measurement& data, Complex factor);
 
 /// The roots of the weights.
@@ -53,6 +57,10 @@ struct WeightedSamples {
 
   /// Other samples, weighted and masked as the values are.
   ComplexMatrix weigh(const ComplexMatrix& samples) const;
+  /// What that multiplies each sample by.
+  Matrix scales() const;
+  /// With values of the norm 1, and scales to match.
+  WeightedSamples normalized() const;
 };
 WeightedSamples weighted_samples(const Measurement& data);
 

@@ -42,6 +42,10 @@ ComplexMatrix adjoint(const SymmetricProblem& problem, const ComplexMatrix& samp
   return (whole + whole.transpose()) / 2;
 }
 
+ComplexMatrix rest_of(const SymmetricProblem& problem, ComplexMatrix residual) {
+  return problem.rest_of ? problem.rest_of(residual) : std::move(residual);
+}
+
 /// `solve(ridge)` gives the coefficients and the degrees of freedom that they use.
 SymmetricFit choose_ridge(const SymmetricProblem& problem, double scale, const char* stage,
                           const std::function<SymmetricFit(double)>& solve) {
@@ -49,11 +53,11 @@ SymmetricFit choose_ridge(const SymmetricProblem& problem, double scale, const c
   for (int step = 1;; ++step) {
     report_progress(stage, as_real(step - 1) / max_ridges);
     SymmetricFit fit = solve(ridge);
-    fit.residual = predict(problem, fit.coefficients) - problem.samples;
+    fit.residual = rest_of(problem, predict(problem, fit.coefficients) - problem.samples);
     const double residual = fit.residual.norm();
     fit.misfit = residual / problem.samples.norm();
-    fit.noise = residual / std::sqrt(std::max(problem.measured.sum() - fit.used, 1.0));
-    fit.saturated = fit.used > saturating_share * problem.measured.sum();
+    fit.noise = residual / std::sqrt(std::max(problem.measured.sum() - fit.used - fit.lent, 1.0));
+    fit.saturated = fit.used + fit.lent > saturating_share * problem.measured.sum();
     const double energy =
         std::max(fit.coefficients.squaredNorm(), std::numeric_limits<double>::min());
     const double wanted = std::clamp(square(fit.noise) * fit.used / energy, least_ridge * scale,
@@ -110,17 +114,18 @@ ComplexMatrix normal_matrix(const SymmetricProblem& problem, const std::vector<U
 void descend(const SymmetricProblem& problem, const ComplexMatrix& samples, const Matrix& diagonal,
              double ridge, ComplexMatrix& x) {
   const Matrix flexibility = (diagonal.array() + ridge).inverse();
-  const ComplexMatrix missed = samples - predict(problem, x);
+  const ComplexMatrix whole = samples - predict(problem, x), missed = rest_of(problem, whole);
   ComplexMatrix residual = adjoint(problem, missed) - ridge * x;
   ComplexMatrix direction = ComplexMatrix::Zero(x.rows(), x.cols());
-  double objective = missed.squaredNorm() + ridge * x.squaredNorm(), energy = 1;
+  double objective = inner(missed, whole) + ridge * x.squaredNorm(), energy = 1;
   for (int step = 0; step < max_steps; ++step) {
     const ComplexMatrix preconditioned = residual.cwiseProduct(flexibility);
     const double next_energy = inner(residual, preconditioned);
     if (!(next_energy > 0)) return;
     direction = preconditioned + next_energy / energy * direction;
     energy = next_energy;
-    const ComplexMatrix image = adjoint(problem, predict(problem, direction)) + ridge * direction;
+    const ComplexMatrix image =
+        adjoint(problem, rest_of(problem, predict(problem, direction))) + ridge * direction;
     const double stride = energy / inner(direction, image);
     x += stride * direction;
     residual -= stride * image;
@@ -180,7 +185,10 @@ SymmetricFit fit_iteratively(const SymmetricProblem& problem, bool with_variance
         parallel_for(2, [&](Index i) {
           descend(problem, i == 0 ? problem.samples : probe, diagonal, ridge, solutions[i]);
         });
-        return SymmetricFit{solutions[0], 0, 0, inner(probe, predict(problem, solutions[1])), {}};
+        const ComplexMatrix explained = predict(problem, solutions[1]), left = probe - explained;
+        SymmetricFit found{solutions[0], 0, 0, inner(probe, explained), {}};
+        found.lent = inner(probe, left - rest_of(problem, left));
+        return found;
       });
   if (!with_variances) return fit;
   const ComplexMatrix drawn = gaussian_matrix(diagonal.rows(), diagonal.cols(), 0),

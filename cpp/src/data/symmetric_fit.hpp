@@ -14,6 +14,9 @@ struct SymmetricProblem {
   ComplexMatrix samples;
   /// 1 or 0.
   Matrix measured;
+  /// What is left of a residual once other unknowns have taken their share: a symmetric map with
+  /// eigenvalues from 0 to 1. Null leaves all. Only the iterative fit takes one.
+  std::function<ComplexMatrix(const ComplexMatrix&)> rest_of = nullptr;
 };
 
 struct SymmetricFit {
@@ -30,6 +33,8 @@ struct SymmetricFit {
   ComplexMatrix residual = {};
   /// Whether it takes so many that it would pass through any errors, and hide them.
   bool saturated = false;
+  /// How many the problem's other unknowns take.
+  double lent = 0;
 };
 
 /// By Cholesky's method, at the sixth power of the size of X.

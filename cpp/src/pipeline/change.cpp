@@ -88,6 +88,10 @@ std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
             "the baseline, of ", baseline.values.rows(), " x ", baseline.values.cols(),
             " samples, was not taken with the antennas of the data (", each.values.rows(), " x ",
             each.values.cols(), "), in the same order");
+    require(
+        (baseline.calibration == Calibration::antennas) ==
+            (each.calibration == Calibration::antennas),
+        "the calibration 'antennas' must be that of both the data and the baseline, or of neither");
     baseline.sources = each.sources;
     baseline.receivers = each.receivers;
     baseline.factor_known = each.factor_known;
@@ -113,6 +117,8 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
     if (const std::optional<Measurement> scattered = less_direct_wave(*measured))
       change.mismatch =
           std::min(*change.mismatch, mismatch_of(*scattered, simulated.samples, data.sample_noise));
+    change.drift = find_drift(data, *measured, enclosure_of(box));
+    if (change.drift) data.values = change.drift->values;
   }
 
   Measurement& difference = change.difference = data;

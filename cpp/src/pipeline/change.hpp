@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forward/known/known_model.hpp"
+#include "rig/drift.hpp"
 
 namespace monoscat {
 
@@ -21,6 +22,8 @@ struct Change {
   /// covers the error of a simulated baseline. Unset unless directions were given.
   std::optional<FarField> relative = std::nullopt;
   std::optional<double> completion_misfit = std::nullopt;
+  /// That of the gains since a measured baseline. The difference is without it.
+  std::optional<Drift> drift = std::nullopt;
 };
 
 /// For each measurement, the baseline with its wave number. Refuses any that do not match.

@@ -33,10 +33,10 @@ Table change_table(const Survey& survey, const SharedStartData& start_data,
 
 } // namespace
 
-Refinement fit_change(const std::vector<Measurement>& differences,
+Refinement fit_change(const std::vector<Measurement>& differences, const Leeways& leeways,
                       const std::optional<FarField>& relative, const Grid& pixels,
-                      const std::optional<Plan>& plan, const Settings& settings,
-                      Deadline deadline) {
+                      const std::optional<Plan>& plan, const Settings& settings, Deadline deadline,
+                      AntennaCause antennas) {
   const KnownModel& known =
       KnownModel::of(settings.known.value()); // NOLINT(bugprone-unchecked-optional-access)
   const auto start_data =
@@ -44,10 +44,11 @@ Refinement fit_change(const std::vector<Measurement>& differences,
                                   plan && plan->settings().known ? plan : std::nullopt);
   const RefineSettings wishes = refine_settings(settings);
   const Table table =
-      change_table({datasets_of(differences), change_model(known), pixels, range_of(settings),
-                    known.absorbs || differences.front().attenuation > 0},
+      change_table({datasets_of(differences, leeways), change_model(known), pixels,
+                    range_of(settings), known.absorbs || differences.front().attenuation > 0},
                    start_data, wishes);
-  Refinement result = refinement_of(Search::run(table, deadline), differences, pixels, wishes);
+  Refinement result =
+      refinement_of(Search::run(table, deadline), differences, pixels, wishes, antennas);
   result.convex_image = start_data->convex_image;
   return result;
 }

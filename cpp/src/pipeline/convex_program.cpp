@@ -1,20 +1,26 @@
 // The program of the monotonicity method, for callers who solve it themselves.
 #include "data/samples.hpp"
 #include "inverse/map/plan_tables.hpp"
+#include "pipeline/examination.hpp"
 #include "pipeline/inspection.hpp"
 #include "pipeline/settings.hpp"
+#include "rig/calibration.hpp"
 #include "runtime/progress.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/data/completion.hpp>
 
 namespace monoscat {
 
-ConvexProgram convex_program_of_samples(const Measurement& data, const Plan& plan,
+ConvexProgram convex_program_of_samples(const Measurement& recorded, const Plan& plan,
                                         const Settings& settings, const Progress& progress) {
   const ProgressScope scope(progress);
   const Settings all_settings = with_plan(settings, plan);
   require_settings(all_settings);
-  require_data(data, plan.grid());
+  require_data(recorded, plan.grid());
+  require(!needs_calibration(recorded) || all_settings.baseline.empty(),
+          "with a baseline, only reconstruct fits the antennas");
+  const Measurement data = with_fitted_antennas(recorded, plan.grid());
   const std::optional<FarField> whole = as_far_field(data);
   if (whole) require_plan_matches(plan, *whole);
   if (const KnownModel* known = known_in(all_settings)) {

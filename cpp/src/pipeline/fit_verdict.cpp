@@ -36,7 +36,60 @@ std::optional<Doubt> doubt_of_level_below(double share, const Outcome& outcome) 
                        "contrast is the square of the refractive index, less 1")};
 }
 
-Doubt doubt_of_misfit(const Outcome& leader, const RefineSettings& settings, bool te_possible) {
+std::string listing(const std::vector<std::string>& items, const char* separator,
+                    const char* last) {
+  std::string text;
+  for (Index i = 0; i < length(items); ++i)
+    text += (i == 0 ? "" : i + 1 < length(items) ? separator : last) + items[i];
+  return text;
+}
+
+/// The richer models that were tried in vain, and the causes that these data leave possible.
+std::string open_causes(const Report& report, const RefineSettings& settings,
+                        const Circumstances& circumstances) {
+  const Problem& problem = report.leader()->problem();
+  const auto any_fit = [&](const std::function<bool(const Problem&)>& counts) {
+    return std::any_of(report.outcomes.begin(), report.outcomes.end(),
+                       [&](const Outcome& outcome) { return counts(outcome.problem()); });
+  };
+  const bool te_tried = circumstances.te_possible && any_fit([](const Problem& other) {
+                          return other.polarization() == Polarization::te;
+                        });
+  std::vector<std::string> tried, open;
+  const auto add = [](std::vector<std::string>& list, bool holds, const std::string& item) {
+    if (holds) list.push_back(item);
+  };
+  for (const auto& named :
+       {std::pair(Ingredient::absorption, "absorption"), {Ingredient::metal, "metal"}})
+    add(tried, any_fit([&](const Problem& other) { return other.law->has(named.first); }),
+        named.second);
+  add(tried, te_tried, "TE waves");
+  add(tried, circumstances.antennas == AntennaCause::tried, "errors of the antennas");
+  add(tried, circumstances.antennas == AntennaCause::tried_as_points,
+      "other gains and places of the antennas");
+
+  add(open, true, "the object is too strong for the search (add data at a lower frequency)");
+  add(open, true, "it reaches past the region, or q_min is wrong");
+  add(open, settings.absorbing == false, message("it absorbs (", options::absorbing, ")"));
+  add(open, !settings.both_signs,
+      message("it has contrast of both signs (", options::both_signs, ")"));
+  add(open, problem.highest_k() > problem.lowest_k(),
+      "its contrast varies with the frequency (fit one at a time)");
+  add(open, circumstances.te_possible && !te_tried,
+      message("the waves are TE (", options::te, ")"));
+  add(open, circumstances.near_receivers && circumstances.antennas == AntennaCause::untried,
+      message("the antennas are not as stated (", options::fitted_antennas, ")"));
+  add(open, circumstances.antennas == AntennaCause::tried_as_points,
+      "the antennas are directive, which these data cannot calibrate");
+  add(open, circumstances.near_receivers, "the host is not uniform, or not as stated");
+  return message(
+      tried.empty() ? "" : "No fit with " + listing(tried, ", ", " or ") + " explained the data. ",
+      "Unless another warning names a cause, these remain: ", listing(open, "; ", "; or "));
+}
+
+Doubt doubt_of_misfit(const Report& report, const RefineSettings& settings,
+                      const Circumstances& circumstances) {
+  const Outcome& leader = *report.leader();
   const ErrorModel errors = leader.problem().errors();
   const double misfit = leader.last_fit().misfit();
   if (errors.drowns_the_signal())
@@ -44,19 +97,13 @@ Doubt doubt_of_misfit(const Outcome& leader, const RefineSettings& settings, boo
             message("the noise is ", percent(std::min(errors.noise(), 1.0)),
                     " of the samples, so no image can be told from them, and the search ended "
                     "after its first fit. Check that these are the samples of an object")};
-  return {
-      doubt_codes::poor_fit,
-      message("the refinement left a misfit of ", significant(misfit, 3),
-              " where the errors of the data and the model explain ",
-              significant(errors.allowed(), 3),
-              ", so the image may be wrong. The object may be too strong for the search",
-              settings.absorbing == false ? message(", or absorb (", options::absorbing, ")") : "",
-              settings.both_signs
-                  ? ""
-                  : message(", or have contrast of both signs (", options::both_signs, ")"),
-              te_possible ? message(". The waves may be TE (", options::te, ")") : "",
-              ". Check the region, q_min and the data's conventions, or add data at a lower "
-              "frequency")};
+  return {doubt_codes::poor_fit,
+          message("the refinement left a misfit of ", significant(misfit, 3),
+                  " where the errors of the data and the model explain ",
+                  significant(errors.allowed(), 3), ", so the image may be wrong. ",
+                  circumstances.antennas == AntennaCause::named
+                      ? "The warning about the data names the cause"
+                      : open_causes(report, settings, circumstances))};
 }
 
 /// The farthest from the leader of the fits that hold and are about as simple. Null if none is far.
@@ -121,6 +168,8 @@ Doubts judge_fit(const Report& report, const RefineSettings& settings,
   if (cause && cause->code == doubt_codes::contrast_below_q_min && leader.explains &&
       circumstances.limited_aperture)
     cause.reset();
+  // Any richer material fits faulty data better.
+  if (circumstances.antennas == AntennaCause::named) cause.reset();
 
   Doubts doubts;
   const Image& image = leader.final().image;
@@ -133,7 +182,7 @@ Doubts judge_fit(const Report& report, const RefineSettings& settings,
   // Ripples and misfit follow from a contrast that is held too high.
   if (cause && cause->code == doubt_codes::contrast_below_q_min) return doubts;
   if (!leader.explains || leader.problem().errors().drowns_the_signal())
-    return joined(doubts, {doubt_of_misfit(leader, settings, circumstances.te_possible)});
+    return joined(doubts, {doubt_of_misfit(report, settings, circumstances)});
   return joined(doubts, judge_image(report, leader, settings.both_signs));
 }
 

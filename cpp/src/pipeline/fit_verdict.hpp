@@ -6,11 +6,24 @@
 
 namespace monoscat {
 
+/// Whether errors of the antennas may be why a fit is poor.
+enum class AntennaCause : std::uint8_t {
+  untried,
+  /// Their gains and places were fitted too, but the data cannot show their patterns.
+  tried_as_points,
+  /// Their patterns too.
+  tried,
+  /// They or another fault of the data have a doubt of their own.
+  named,
+};
+
 /// What the verdict needs to know of the experiment.
 struct Circumstances {
   /// As may_be_te says.
   bool te_possible = false;
   bool limited_aperture = false;
+  bool near_receivers = false;
+  AntennaCause antennas = AntennaCause::untried;
 };
 
 Doubts judge_fit(const Report& report, const RefineSettings& settings,

@@ -1,5 +1,6 @@
 #include "pipeline/hypotheses.hpp"
 
+#include "inverse/problem/leeway_likelihood.hpp"
 #include "pipeline/fit_verdict.hpp"
 
 namespace monoscat {
@@ -66,10 +67,14 @@ Hypothesis Survey::with_both_signs(const Hypothesis& dielectric) const {
                    both_signs_price, doubt_of_both_signs);
 }
 
-std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements) {
+std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
+                                 const Leeways& leeways) {
   std::vector<Dataset> data;
   data.reserve(measurements.size());
   for (const Measurement& each : measurements) data.push_back(Dataset::of(each));
+  for (Index set = 0; set < length(leeways); ++set)
+    if (const std::optional<Leeway>& leeway = leeways[set])
+      data[set].likelihood = std::make_shared<LeewayLikelihood>(measurements[set], *leeway);
   return data;
 }
 

@@ -1,6 +1,7 @@
 // The materials that a search may try, and what each must pay for its freedom.
 #pragma once
 
+#include "data/leeway.hpp"
 #include "inverse/search/report.hpp"
 
 namespace monoscat {
@@ -26,8 +27,9 @@ struct Survey {
   Hypothesis with_both_signs(const Hypothesis& dielectric) const;
 };
 
-/// Each with Gaussian errors.
-std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements);
+/// Each with Gaussian errors, and with its leeway if it has one.
+std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
+                                 const Leeways& leeways = {});
 
 /// The objection that the contrast is nearer to zero than q_min.
 Hypothesis below_q_min(Hypothesis hypothesis);

@@ -33,8 +33,8 @@ bool is_linear(const Measurement& data) {
 } // namespace
 
 Inspection::Inspection(const KnownModel& known, const std::vector<Measurement>& data,
-                       const Settings& settings, Deadline deadline)
-    : known_(known), settings_(settings), deadline_(deadline),
+                       const Settings& settings, Deadline deadline, AntennaCause antennas)
+    : known_(known), settings_(settings), deadline_(deadline), antennas_(antennas),
       baselines_(match_baselines(data, settings.baseline)) {
   for (const Measurement& each : data) {
     known.require_dimension(dimension_of(each));
@@ -105,12 +105,16 @@ Result Inspection::draw(const Settings& settings, const Grid& grid, const std::o
   if (settings.method == Method::refined || !evidence || !plan) {
     std::vector<Measurement> differences;
     differences.reserve(changes_.size());
-    for (const Change& change : changes_) differences.push_back(change.difference);
+    Leeways leeways;
+    for (const Change& change : changes_) {
+      differences.push_back(change.difference);
+      leeways.push_back(change.drift ? std::optional(change.drift->leeway) : std::nullopt);
+    }
     const auto relative = evidence ? std::optional(evidence->data) : std::nullopt;
-    Result result =
-        result_of(blank ? empty_refinement(differences, grid)
-                        : fit_change(differences, relative, grid, plan, settings, deadline_),
-                  settings.q_min);
+    Result result = result_of(blank ? empty_refinement(differences, grid)
+                                    : fit_change(differences, leeways, relative, grid, plan,
+                                                 settings, deadline_, antennas_),
+                              settings.q_min);
     if (!result.doubts.empty() && !ran_out_of_time(result) && !settings.both_signs && evidence &&
         evidence->has_other_sign())
       result.doubts.push_back(other_sign_doubt(settings.q_min, baselines_.empty()));
@@ -171,6 +175,12 @@ Result Inspection::image(const Grid& grid, const std::optional<Plan>& plan) cons
   } else if (result.doubts.empty()) {
     result.doubts = judge_change_support(result.support);
   }
+  double drift = 0;
+  for (const Change& change : changes_)
+    drift = std::max(drift, change.drift ? change.drift->size : 0);
+  if (drift > 0)
+    result.notes.push_back(message("the gains had drifted by ", significant(100 * drift, 2),
+                                   "% (root mean square) since the baseline, which was taken out"));
   result.completion_misfit = changes_.front().completion_misfit;
   for (Index set = 0; fitted_factors_ && set < length(changes_); ++set)
     result.factors.push_back(changes_[set].factor);

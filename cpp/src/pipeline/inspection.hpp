@@ -3,6 +3,7 @@
 
 #include "pipeline/change.hpp"
 #include "pipeline/change_verdict.hpp"
+#include "pipeline/fit_verdict.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {
@@ -12,7 +13,8 @@ public:
   /// Refuses what the method cannot do, before any work. The object and the settings must outlive
   /// it.
   Inspection(const KnownModel& known, const std::vector<Measurement>& data,
-             const Settings& settings, Deadline deadline = std::nullopt);
+             const Settings& settings, Deadline deadline = std::nullopt,
+             AntennaCause antennas = AntennaCause::untried);
 
   /// Subtracts the baselines from the examined data, and gives the doubts about them. It comes
   /// first. The directions are those of the far field of the lowest wave number, if it has one.
@@ -38,6 +40,7 @@ private:
   const KnownModel& known_;
   const Settings& settings_;
   Deadline deadline_;
+  AntennaCause antennas_;
   std::vector<Measurement> baselines_;
   std::vector<Change> changes_;
   bool fitted_factors_ = false;

@@ -37,10 +37,10 @@ bool has_lossy_host(const std::vector<Measurement>& measurements) {
 
 class TableMaker {
 public:
-  TableMaker(const std::vector<Measurement>& measurements, SharedStartData start_data,
-             const Grid& pixels, const RefineSettings& settings)
+  TableMaker(const std::vector<Measurement>& measurements, std::vector<Dataset> datasets,
+             SharedStartData start_data, const Grid& pixels, const RefineSettings& settings)
       : lowest_(measurements.front()), data_(std::move(start_data)), settings_(settings),
-        survey_{datasets_of(measurements), volume_model(), pixels,
+        survey_{std::move(datasets), volume_model(), pixels,
                 ContrastRange(settings.q_min, settings.q_max, settings.both_signs),
                 has_lossy_host(measurements)},
         loss_(energy_loss()) {
@@ -224,9 +224,10 @@ private:
 
 } // namespace
 
-Table object_table(const std::vector<Measurement>& measurements, const SharedStartData& start_data,
-                   const Grid& pixels, const RefineSettings& settings) {
-  return TableMaker(measurements, start_data, pixels, settings).make();
+Table object_table(const std::vector<Measurement>& measurements, std::vector<Dataset> datasets,
+                   const SharedStartData& start_data, const Grid& pixels,
+                   const RefineSettings& settings) {
+  return TableMaker(measurements, std::move(datasets), start_data, pixels, settings).make();
 }
 
 Filling given_start(const RefineSettings& settings, const Grid& pixels) {

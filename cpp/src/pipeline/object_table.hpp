@@ -8,9 +8,10 @@
 
 namespace monoscat {
 
-/// The measurements run from the lowest wave number up.
-Table object_table(const std::vector<Measurement>& measurements, const SharedStartData& start_data,
-                   const Grid& pixels, const RefineSettings& settings);
+/// The measurements run from the lowest wave number up, and each has a dataset.
+Table object_table(const std::vector<Measurement>& measurements, std::vector<Dataset> datasets,
+                   const SharedStartData& start_data, const Grid& pixels,
+                   const RefineSettings& settings);
 
 /// The settings' start, which they must have. Refuses one that does not suit the pixels.
 Filling given_start(const RefineSettings& settings, const Grid& pixels);

@@ -6,14 +6,18 @@
 #include "data/thinning.hpp"
 #include "inverse/map/plan_tables.hpp"
 #include "inverse/optimiser/stages.hpp"
+#include "pipeline/antenna_fit.hpp"
 #include "pipeline/default_region.hpp"
 #include "pipeline/factors.hpp"
+#include "pipeline/hypotheses.hpp"
 #include "pipeline/inspection.hpp"
 #include "pipeline/linear_methods.hpp"
+#include "pipeline/magnitude_fit.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/series.hpp"
 #include "pipeline/settings.hpp"
 #include "pipeline/verdict.hpp"
+#include "rig/rig_verdict.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
@@ -55,8 +59,11 @@ public:
   }
 
   Result on_estimated_region() {
+    require(!settings_.magnitude_only,
+            "magnitudes alone do not show the object's size before a fit: give a region");
     if (known_ != nullptr && known_->box)
       return screen_and_run(own_grid(region_over(*known_->box)));
+    calibrate_antennas(std::nullopt);
     series_.screen_all(std::nullopt);
     const Reading first = read(std::nullopt, Accuracy::rough);
     const double radius = scatterer_radius(first);
@@ -105,8 +112,35 @@ private:
       require_fit_fits(experiments, grid, settings_.q_min);
   }
 
+  /// A baseline gets the same antennas.
+  void calibrate_antennas(const std::optional<Grid>& box) {
+    const std::vector<Measurement>& recorded = series_.measurements();
+    if (std::none_of(recorded.begin(), recorded.end(), needs_calibration)) return;
+    std::vector<Measurement>& baselines = settings_.baseline;
+    baselines = match_baselines(recorded, baselines);
+    if (settings_.magnitude_only)
+      std::for_each(recorded.begin(), recorded.end(), require_phases_to_calibrate);
+    const RigCalibration& calibration =
+        calibration_.emplace(with_known_as_calibrator(recorded, settings_), enclosure_of(box));
+    series_.replace(calibration.measurements());
+    for (Index set = 0; set < length(baselines); ++set)
+      baselines[set] = calibration.calibrated(baselines[set], set);
+    if (known_ != nullptr)
+      inspection_.emplace(*known_, series_.measurements(), settings_, deadline_,
+                          cause_after(calibration));
+  }
+
+  /// Errors of the antennas show most at the highest wave number. Against a baseline they cancel.
+  std::optional<Doubt> judge_antennas(const Grid& box) const {
+    if (calibration_) return judge_calibration(*calibration_);
+    if (!settings_.baseline.empty()) return std::nullopt;
+    return judge_reference(series_.measurements().back(), enclosure_of(box));
+  }
+
   Result screen_and_run(const Grid& grid) {
     require_fits(grid);
+    calibrate_antennas(box_for(grid));
+    if (settings_.magnitude_only) return finished(image_magnitudes(grid), grid);
     if (const auto whole = as_far_field(without_zeros(lowest()))) prepare_plan(*whole, grid);
     series_.screen_all(box_for(grid));
     return run(grid, std::nullopt);
@@ -115,6 +149,7 @@ private:
   /// Fits the unknown factors, and applies them to the samples and to the far field of the report.
   Factors calibrate(std::optional<CheckReport>& report, const Grid& grid) {
     if (!lacks_factors()) return {};
+    fitted_factors_ = true;
     Factors factors = fit_factors(series_.measurements(),
                                   report ? std::optional(report->far_field) : std::nullopt, grid,
                                   refine_settings(settings_), deadline_);
@@ -138,10 +173,29 @@ private:
     add(find_ignored(settings_));
     std::optional<CheckReport> report;
     if (reading) report = series_.examine(0, *reading, box);
-    series_.examine_rest(box);
-    Result result =
-        inspection_ ? image_change(*inspection_, report, grid) : image_object(report, grid);
+    series_.examine_rest(box, [&] { return judge_antennas(box); });
+    return finished(
+        inspection_ ? image_change(*inspection_, report, grid) : image_object(report, grid), grid);
+  }
 
+  Result image_magnitudes(const Grid& grid) {
+    add(find_ignored(settings_));
+    judge_setup(std::nullopt, grid);
+    if (const auto doubt = calibration_ ? judge_calibration(*calibration_) : std::nullopt)
+      add({*doubt});
+    Result result = refine_magnitudes(
+        {series_.measurements(), std::nullopt, grid, refine_settings(settings_), deadline_},
+        calibration_ ? cause_after(*calibration_) : AntennaCause::untried);
+    add(result.doubts);
+    if (!ran_out_of_time(result)) add(judge_support(result.support));
+    return result;
+  }
+
+  Result finished(Result result, const Grid& grid) {
+    if (calibration_) {
+      result.antennas = calibration_->rigs();
+      notes_.push_back(note_on(*calibration_));
+    }
     result.doubts = doubts_;
     result.warnings = texts_of(doubts_);
     result.grid = grid;
@@ -222,7 +276,11 @@ private:
     Result result = report && plan_ && !refined() ? linear_image(far_field_of(*report), *plan_)
                                                   : fit(report, grid);
     add(result.doubts);
-    if (result.refinement && !result.refinement->converged && !ran_out_of_time(result)) {
+    const bool cause_known = std::any_of(doubts_.begin(), doubts_.end(), [](const Doubt& doubt) {
+      return doubt.code == doubt_codes::antenna_errors;
+    });
+    if (result.refinement && !result.refinement->converged && !ran_out_of_time(result) &&
+        !cause_known) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
       if (report && shows_sign && !settings_.both_signs && result.conducting.size() == 0 &&
           result.absorption.size() == 0)
@@ -260,12 +318,18 @@ private:
     return image.result;
   }
 
-  Result fit(const std::optional<CheckReport>& report, const Grid& grid) const {
-    return result_of(refine_from(settings_.measurements.empty() ? series_.measurements()
-                                                                : settings_.measurements,
-                                 report ? std::optional(far_field_of(*report)) : std::nullopt, grid,
-                                 refine_settings(settings_), deadline_),
-                     settings_.q_min);
+  Result fit(const std::optional<CheckReport>& report, const Grid& grid) {
+    const bool given = !settings_.measurements.empty();
+    const ObjectTask task{given ? settings_.measurements : series_.measurements(),
+                          report ? std::optional(far_field_of(*report)) : std::nullopt, grid,
+                          refine_settings(settings_), deadline_};
+    const bool named = std::any_of(doubts_.begin(), doubts_.end(), names_a_fault);
+    // A factor that was fitted apart is not in the calibration's samples.
+    const Refinement refinement =
+        given || named ? refine_as_given(task, named ? AntennaCause::named : AntennaCause::untried)
+        : calibration_ && !fitted_factors_ ? refine_with_antennas(*calibration_, task)
+                                           : refine_and_test_antennas(task);
+    return result_of(refinement, settings_.q_min);
   }
 
   /// Every doubt passes through here.
@@ -284,6 +348,8 @@ private:
   std::vector<std::string> notes_;
   Series series_;
   std::optional<Inspection> inspection_;
+  std::optional<RigCalibration> calibration_;
+  bool fitted_factors_ = false;
 };
 
 } // namespace

@@ -4,6 +4,7 @@
 
 #include "inverse/support.hpp"
 #include "pipeline/fit_verdict.hpp"
+#include "pipeline/hypotheses.hpp"
 #include "pipeline/object_table.hpp"
 #include "pipeline/settings.hpp"
 #include "runtime/require.hpp"
@@ -49,7 +50,8 @@ Refinement empty_refinement(const std::vector<Measurement>& measurements, const 
 }
 
 Refinement refinement_of(const Report& report, const std::vector<Measurement>& measurements,
-                         const Grid& pixels, const RefineSettings& settings) {
+                         const Grid& pixels, const RefineSettings& settings,
+                         AntennaCause antennas) {
   Refinement result = empty_refinement(measurements, pixels);
   if (const Outcome* leader = report.leader()) {
     const Fit& fit = leader->last_fit();
@@ -66,9 +68,10 @@ Refinement refinement_of(const Report& report, const std::vector<Measurement>& m
   }
   result.candidates = candidates_of(report);
   const Measurement& lowest = measurements.front();
-  result.doubts = judge_fit(
-      report, settings,
-      {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels).center).has_value()});
+  result.doubts =
+      judge_fit(report, settings,
+                {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels).center).has_value(),
+                 !lowest.receivers.far, antennas});
   result.warnings = texts_of(result.doubts);
   result.converged = result.doubts.empty();
   return result;
@@ -93,26 +96,41 @@ bool ran_out_of_time(const Result& result) {
   });
 }
 
-Refinement refine_from(const std::vector<Measurement>& measurements,
-                       const std::optional<FarField>& far_field, const Grid& grid,
-                       const RefineSettings& settings, Deadline deadline) {
-  require_start(settings);
-  const std::vector<Measurement> series = by_wave_number(measurements, grid);
-  for (const Measurement& data : series)
+ObjectSearch::ObjectSearch(const ObjectTask& task, std::vector<Dataset> datasets)
+    : start_data(std::make_shared<StartData>(task.measurements.front(), task.far_field, task.grid)),
+      table(object_table(task.measurements, std::move(datasets), start_data, task.grid,
+                         task.settings)),
+      report(Search::run(table, task.deadline)) {}
+
+Refinement ObjectSearch::refinement(const ObjectTask& task, AntennaCause antennas,
+                                    const std::optional<Doubt>& cause) const {
+  Refinement result = refinement_of(report, task.measurements, task.grid, task.settings, antennas);
+  result.convex_image = start_data->convex_image;
+  if (cause) {
+    result.doubts.insert(result.doubts.begin(), *cause);
+    result.warnings = texts_of(result.doubts);
+  }
+  return result;
+}
+
+Refinement refine_as_given(ObjectTask task, AntennaCause antennas) {
+  require_start(task.settings);
+  task.measurements = by_wave_number(task.measurements, task.grid);
+  for (const Measurement& data : task.measurements) {
     require(data.factor_known,
             "samples of unknown factor must be given to reconstruct as its data");
-  if (far_field) require_signal(far_field->u_inf());
-  const auto start_data = std::make_shared<StartData>(series.front(), far_field, grid);
-  const Table table = object_table(series, start_data, grid, settings);
-  Refinement result = refinement_of(Search::run(table, deadline), series, grid, settings);
-  result.convex_image = start_data->convex_image;
-  return result;
+    require(data.calibration != Calibration::antennas,
+            "samples whose antennas are to be fitted must be given to reconstruct as its data");
+  }
+  if (task.far_field) require_signal(task.far_field->u_inf());
+  return ObjectSearch(task, datasets_of(task.measurements)).refinement(task, antennas);
 }
 
 Refinement refine(const std::vector<Measurement>& measurements, const FarField& far_field,
                   const Grid& grid, const RefineSettings& settings, const Progress& progress) {
   const ProgressScope scope(progress);
-  return refine_from(measurements, far_field, grid, settings, deadline_after(settings.time_limit));
+  return refine_as_given(
+      {measurements, far_field, grid, settings, deadline_after(settings.time_limit)});
 }
 
 } // namespace monoscat

@@ -1,8 +1,9 @@
 // From a search's report to the public result.
 #pragma once
 
-#include "inverse/search/report.hpp"
-#include "pipeline/verdict.hpp"
+#include "inverse/search/search.hpp"
+#include "inverse/starts/start_data.hpp"
+#include "pipeline/fit_verdict.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {
@@ -11,16 +12,39 @@ namespace monoscat {
 std::vector<Candidate> candidates_of(const Report& report);
 /// The leader's image with the verdict on it, or the empty image if time ran out before any fit.
 Refinement refinement_of(const Report& report, const std::vector<Measurement>& measurements,
-                         const Grid& pixels, const RefineSettings& settings);
+                         const Grid& pixels, const RefineSettings& settings, AntennaCause antennas);
 /// The empty image, with no doubt.
 Refinement empty_refinement(const std::vector<Measurement>& measurements, const Grid& pixels);
 Result result_of(const Refinement& refinement, double q_min);
 /// If so, the flaws of the image say nothing of the data or the settings.
 bool ran_out_of_time(const Result& result);
 
-/// The public `refine`, where the far field may be lacking and the time limit has begun.
-Refinement refine_from(const std::vector<Measurement>& measurements,
-                       const std::optional<FarField>& far_field, const Grid& grid,
-                       const RefineSettings& settings, Deadline deadline);
+/// The arguments of the public `refine`, where the far field may be lacking and the time limit has
+/// begun.
+struct ObjectTask {
+  /// From the lowest wave number up.
+  std::vector<Measurement> measurements;
+  std::optional<FarField> far_field;
+  Grid grid;
+  RefineSettings settings;
+  Deadline deadline;
+};
+
+/// One search for an object. The report points into the table.
+struct ObjectSearch {
+  /// There is a dataset for each of the task's measurements.
+  ObjectSearch(const ObjectTask& task, std::vector<Dataset> datasets);
+
+  /// A cause that was found by a further test comes before the verdict's doubts.
+  Refinement refinement(const ObjectTask& task, AntennaCause antennas,
+                        const std::optional<Doubt>& cause = std::nullopt) const;
+
+  SharedStartData start_data;
+  Table table;
+  Report report;
+};
+
+/// Fits the samples as they are, in any order. Refuses any that still need a calibration.
+Refinement refine_as_given(ObjectTask task, AntennaCause antennas = AntennaCause::untried);
 
 } // namespace monoscat

@@ -5,6 +5,7 @@
 #include "data/diagnosis.hpp"
 #include "data/missing.hpp"
 #include "data/samples.hpp"
+#include "pipeline/verdict.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 
@@ -40,7 +41,8 @@ void Series::apply_factors(const std::vector<Complex>& factors) {
   }
 }
 
-void Series::examine_rest(const Grid& grid) {
+void Series::examine_rest(const Grid& grid,
+                          const std::function<std::optional<Doubt>()>& find_cause) {
   for (Index set = 0; set < length(measurements_); ++set) {
     if (diagnosed_[set]) continue;
     if (as_far_field(measurements_[set])) {
@@ -48,6 +50,10 @@ void Series::examine_rest(const Grid& grid) {
     } else {
       examine_samples(set, grid);
     }
+  }
+  if (const std::optional<Doubt> cause = find_cause()) {
+    cause_known_ = true;
+    listener_(*cause);
   }
   tell();
 }
@@ -108,7 +114,7 @@ void Series::find(Index set, const Doubt& doubt) {
 
 void Series::tell() {
   for (Finding& finding : findings_) {
-    if (finding.told) continue;
+    if (finding.told || (cause_known_ && guesses_at_a_cause(finding.doubt))) continue;
     Index sets = 0;
     bool said = false;
     for (const Finding& other : findings_) {

@@ -17,7 +17,9 @@ public:
   /// From the lowest wave number up, with the errors that have been found so far.
   const std::vector<Measurement>& measurements() const { return measurements_; }
 
-  /// Leaves out the zeros and the bad samples of every set. It comes first.
+  /// The same samples, calibrated. It comes before all else.
+  void replace(std::vector<Measurement> measurements) { measurements_ = std::move(measurements); }
+  /// Leaves out the zeros and the bad samples of every set. It comes next.
   void screen_all(const std::optional<Grid>& grid);
   /// How many samples were exactly zero.
   Index zeros() const { return zeros_; }
@@ -25,7 +27,8 @@ public:
   CheckReport examine(Index set, const Reading& reading,
                       const std::optional<Grid>& region = std::nullopt);
   /// Finds the noise and the calibration of all the others, and completes none whose samples fit.
-  void examine_rest(const Grid& grid);
+  /// It then asks for a cause in the rig, which silences the findings that would only guess at it.
+  void examine_rest(const Grid& grid, const std::function<std::optional<Doubt>()>& find_cause);
   /// After a failed fit: completes those sets that were not, if it can, to name their faults.
   void diagnose_late(const std::vector<Index>& sets, const Grid& grid);
   /// Multiplies each set by its factor, after which none is unknown.
@@ -49,6 +52,7 @@ private:
   std::vector<bool> diagnosed_;
   std::vector<Finding> findings_;
   Index zeros_ = 0;
+  bool cause_known_ = false;
   double sign_;
   Listener listener_;
 };

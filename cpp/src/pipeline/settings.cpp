@@ -75,6 +75,11 @@ void require_settings(const Settings& settings) {
   require(settings.method == Method::refined || settings.absorbing != true,
           "absorption is only for the method 'refined': the method '", name_of(settings.method),
           "' rests on a real contrast");
+  require(settings.method == Method::refined || !settings.magnitude_only,
+          "magnitudes alone are only for the method 'refined': the method '",
+          name_of(settings.method), "' rests on the phases");
+  require(!settings.magnitude_only || (!settings.known && settings.measurements.empty()),
+          "magnitudes alone take no known object, and no measurements to fit as they are");
   require(settings.known || settings.baseline.empty(),
           "a baseline needs the known object that it was measured on: give that too");
   require(!settings.known || settings.method != Method::factorization,

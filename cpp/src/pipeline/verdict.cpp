@@ -36,6 +36,10 @@ constexpr double indicator_noise = 0.4;
 /// With fewer directions than this for each mode, a projection saves under a second.
 constexpr Index directions_a_mode = 2;
 
+bool is_among(const Doubt& doubt, std::initializer_list<const char*> codes) {
+  return std::find(codes.begin(), codes.end(), doubt.code) != codes.end();
+}
+
 bool lie_close(const Antennas& antennas, const Grid& grid) {
   if (antennas.far) return false;
   const Vector center = enclosure_of(grid).center;
@@ -53,6 +57,22 @@ bool may_be_te(const Measurement& data) {
 Doubts joined(Doubts first, const Doubts& second) {
   first.insert(first.end(), second.begin(), second.end());
   return first;
+}
+
+bool guesses_at_a_cause(const Doubt& doubt) {
+  return !is_among(doubt, {doubt_codes::bad_samples, doubt_codes::limited_aperture,
+                           doubt_codes::real_samples, doubt_codes::direct_wave});
+}
+
+Doubts with_cause(const Doubts& doubts, const Doubt& cause) {
+  Doubts kept{cause};
+  std::remove_copy_if(doubts.begin(), doubts.end(), std::back_inserter(kept), guesses_at_a_cause);
+  return kept;
+}
+
+bool names_a_fault(const Doubt& doubt) {
+  return is_among(doubt, {doubt_codes::wrong_convention, doubt_codes::real_samples,
+                          doubt_codes::direct_wave, doubt_codes::antenna_errors});
 }
 
 std::vector<std::string> texts_of(const Doubts& doubts) {

@@ -12,6 +12,12 @@ using Doubts = std::vector<Doubt>;
 inline constexpr double least_other_sign = 0.1;
 
 Doubts joined(Doubts first, const Doubts& second);
+/// Whether a doubt about the data could follow from errors of the rig.
+bool guesses_at_a_cause(const Doubt& doubt);
+/// The cause first, and without those.
+Doubts with_cause(const Doubts& doubts, const Doubt& cause);
+/// Whether a doubt says what is wrong with the samples, so that no fit of them can be good.
+bool names_a_fault(const Doubt& doubt);
 std::vector<std::string> texts_of(const Doubts& doubts);
 
 /// Whether 2D data were only assumed to be TM.

@@ -32,6 +32,11 @@ inline constexpr Option noise_level{"Measurement::noise_level", "--noise-level"}
 inline constexpr Option keep_bad_samples{"Measurement::keep_bad_samples = true",
                                          "--keep-bad-samples"};
 inline constexpr Option fitted_factor{"Measurement::factor_known = false", "--calibration fit"};
+inline constexpr Option fitted_antennas{"with_calibration and Calibration::antennas",
+                                        "--calibration antennas, or calibration = \"antennas\""};
+inline constexpr Option magnitude_only{"Settings::magnitude_only = true",
+                                       "--magnitude-only, or magnitude_only=True"};
+inline constexpr Option total{"by subtract_direct_wave", "with total = true under [samples]"};
 inline constexpr Option reference{"by subtract_reference",
                                   "as the [reference] of an experiment file"};
 inline constexpr Option positions{"in Antennas, with far = false", "in an experiment file"};

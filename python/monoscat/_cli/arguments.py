@@ -88,7 +88,8 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--calibration",
         choices=CALIBRATIONS,
-        help="fit: the samples lack one complex factor a frequency",
+        help="antennas: fit their gains, positions and patterns; reference: scale by the"
+        " empty rig; fit: the samples lack one complex factor a frequency",
     )
     for side in ("receivers", "sources"):
         add(f"--clockwise-{side}", action="store_true", help=f"the {side}' angles count clockwise")
@@ -164,6 +165,11 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="for refined: then return the best fit so far, with a doubt",
     )
+    add(
+        "--magnitude-only",
+        action="store_true",
+        help="for refined: only the magnitude of the total field counts",
+    )
     add("--candidates", action="store_true", help="for refined: print the fits that were tried")
     add(
         "--known",
@@ -184,6 +190,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--plot", metavar="FIGURE.png", help="also draw the result")
     add("--plot-fit", metavar="FIGURE.png", help="also draw the data, the model and the residual")
+    add("--plot-antennas", metavar="FIGURE.png", help="also draw the fitted antennas")
     add("--vtk", metavar="RESULT.vti", help="also export it for ParaView, as .vti or .vtk")
 
 

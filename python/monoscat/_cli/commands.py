@@ -81,7 +81,8 @@ def _simulate(arguments: Namespace) -> None:
     require_apart(scene_files(arguments.scene), arguments.output)
     _require_output(arguments.output, "npz")
     options: Any = {
-        name: getattr(file, name) for name in ("receivers", "sources", "polarization", "tolerance")
+        name: getattr(file, name)
+        for name in ("receivers", "sources", "polarization", "tolerance", "rig_errors")
     }
     data: Data = simulate(
         file.scene, file.k, file.directions, progress=not arguments.quiet, **options
@@ -148,7 +149,7 @@ def _summary(result: Result) -> str:
 
 
 def _reconstruct(arguments: Namespace) -> None:
-    pictures = arguments.plot, arguments.plot_fit
+    pictures = arguments.plot, arguments.plot_fit, arguments.plot_antennas
     outputs = arguments.output, *pictures, arguments.vtk
     paths = [arguments.data, *arguments.more]
     require_apart(paths, *outputs)
@@ -178,9 +179,12 @@ def _reconstruct(arguments: Namespace) -> None:
         "absorbing",
         "modes",
         "time_limit",
+        "magnitude_only",
     )
     options = {name: getattr(arguments, name) for name in names}
     series = _load(arguments, paths, *outputs)
+    if arguments.plot_antennas and not series[0]._standards.fits_antennas:
+        raise InputError("--plot-antennas needs the calibration 'antennas'")
     if arguments.start is not None:
         require_apart([arguments.start], *outputs)
         options["start"] = load_result(arguments.start)
@@ -207,6 +211,7 @@ def _reconstruct(arguments: Namespace) -> None:
             (arguments.vtk, result.save),
             (arguments.plot, result.plot),
             (arguments.plot_fit, result.plot_fit),
+            (arguments.plot_antennas, result.plot_antennas),
         ):
             if path:
                 write(stack.enter_context(replacing(path)))

@@ -13,7 +13,7 @@ import numpy as np
 from .._base.errors import InputError
 
 PathLike = str | os.PathLike[str]
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PICTURE_FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps", "tif", "tiff", "webp")
 TABLE_FORMATS = ("csv", "tsv", "txt")
 _FORMATS = (
@@ -72,9 +72,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_npz(path: PathLike, arrays: Mapping[str, Any], *, beyond_version_1: bool) -> None:
-    """Entries that are None are left out. The file gets the lowest version that can hold it."""
+def write_npz(path: PathLike, arrays: Mapping[str, Any], *, version: int) -> None:
+    """Entries that are None are left out. Give the lowest version that can hold them."""
     require_suffix(path, "npz")
     present: dict[str, Any] = {key: value for key, value in arrays.items() if value is not None}
     with replacing(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, format_version=2 if beyond_version_1 else 1, **present)
+        np.savez(file, format_version=version, **present)

@@ -18,6 +18,7 @@ from .._base.arguments import (
 from .._base.arrays import Floats
 from .._base.errors import InputError
 from .._scene.geometry import Grid
+from .._scene.rig_errors import RigErrors
 from .._scene.scene import Medium, Scatterer, Scene, as_scene, dimension_of
 from .._scene.shapes import SHAPES
 from .antennas import antennas_from_table
@@ -34,6 +35,7 @@ _EXPERIMENT_KEYS = (
     "polarization",
     "receivers",
     "sources",
+    "rig_errors",
 )
 _SIZES = ("radius", "semi_axes", "points")
 
@@ -54,6 +56,7 @@ class SceneFile:
     receivers: Floats | None = None
     sources: Floats | None = None
     relative_noise: float = 0
+    rig_errors: RigErrors | None = None
 
 
 def _scatterer(table: Any, lossy_host: bool) -> Scatterer:
@@ -116,6 +119,16 @@ def _antennas(table: Mapping[str, Any], dimension: int) -> tuple[Floats | None, 
     return found["receivers"], found.get("sources", transmitting)
 
 
+def _rig_errors(table: Mapping[str, Any]) -> RigErrors | None:
+    if "rig_errors" not in table:
+        return None
+    with naming("rig_errors"):
+        if "receivers" not in table:
+            raise InputError("it needs [receivers]")
+        keys = [field.name for field in fields(RigErrors)]
+        return RigErrors(**require_keys(table["rig_errors"], (), keys))
+
+
 def load_scene(path: PathLike) -> SceneFile:
     """Read a scene and its experiment from a TOML file."""
     with naming(path):
@@ -132,6 +145,7 @@ def load_scene(path: PathLike) -> SceneFile:
             native_polarization(table.get("polarization", "tm")).name,
             *_antennas(table, dimension_of(scene)),
             non_negative_number(table.get("relative_noise", 0), "relative_noise"),
+            _rig_errors(table),
         )
 
 

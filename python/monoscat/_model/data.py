@@ -1,6 +1,7 @@
 """Measured or simulated samples of the scattered field."""
 
 import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -24,7 +25,8 @@ from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
-from .._scene.scene import Scene, is_lossless_scene
+from .._scene.scene import Scatterer, Scene, as_scene, is_lossless_scene
+from .rig import Standards, native_calibration
 
 
 def _seed(seed: int) -> int:
@@ -45,6 +47,7 @@ class _Samples:
     """What it did that is no reason for doubt. So do they."""
     _files: tuple[Path, ...] = ()
     """Those that it read."""
+    _standards = Standards()
     factor_known = True
     """If false, the samples lack one complex factor, which `reconstruct` fits."""
     keep_bad_samples = False
@@ -98,6 +101,10 @@ class _Samples:
         native.polarization = native_polarization(self.polarization)
         native.polarization_known = self._polarization is not None
         native.factor_known, native.keep_bad_samples = self.factor_known, self.keep_bad_samples
+        native.calibration = native_calibration(self._standards.calibration)
+        if self._standards.reference is not None:
+            native.reference = self._standards.reference
+            native.reference_measured = self._standards.reference_measured
         return native
 
     def _with_samples(self, native: _core.Measurement) -> Self:
@@ -106,7 +113,27 @@ class _Samples:
         other._set_values(native.values)
         other._receivers = real_array(native.receivers.coordinates, "receivers")
         other._sources = real_array(native.sources.coordinates, "sources")
+        if not self._far_receivers:
+            other._standards = replace(
+                self._standards,
+                calibration=native.calibration.name,
+                reference=np.array(native.reference) if native.reference.size else None,
+                reference_measured=native.reference_measured,
+            )
         return other
+
+    def _less(self, reference: Complexes | None) -> Self:
+        """Takes these samples for total fields. Without a reference, the direct wave is ideal."""
+        total = self._measurement()
+        total.calibration = native_calibration("none")
+        if reference is None:
+            return self._with_samples(_core.subtract_direct_wave(total))
+        return self._with_samples(_core.subtract_reference(total, reference))
+
+    def _calibrated(self, calibration: str) -> Self:
+        return self._with_samples(
+            _core.with_calibration(self._measurement(), native_calibration(calibration))
+        )
 
     def with_relative_noise(self, share: float, seed: int = 0) -> Self:
         """Adds independent Gaussian errors whose norm is this share of the samples'.
@@ -127,15 +154,19 @@ class _Samples:
     def _arrays(self) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _fits_version_1(self) -> bool:
+    def _version(self) -> int:
+        """The lowest whose readers would not misread the file."""
+        if self._standards.fits_antennas or not self._standards.reference_measured:
+            return 3
         whole = self._far_receivers and not np.isnan(self._values).any()
-        return (
+        plain = (
             self.polarization == "tm"
             and self.k.imag == 0
             and self.factor_known
             and (self.dimension == 2 or whole)
             and is_lossless_scene(self.scene)
         )
+        return 1 if plain else 2
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load` reads."""
@@ -146,9 +177,8 @@ class _Samples:
             arrays["polarization_known"] = False
         if not self.factor_known:
             arrays["factor_known"] = False
-        write_npz(
-            path, arrays | scene_arrays(self.scene), beyond_version_1=not self._fits_version_1()
-        )
+        arrays |= scene_arrays(self.scene) | self._standards.arrays()
+        write_npz(path, arrays, version=self._version())
 
     def __repr__(self) -> str:
         rows, columns = self._values.shape
@@ -358,6 +388,72 @@ class NearField(_Samples):
         else:
             raise InputError("plane waves in 3D need incident_directions, not incident_angles")
         _core.require_measurement(self._measurement())
+
+    @classmethod
+    def from_total_fields(
+        cls,
+        total: ArrayLike,
+        k: complex,
+        receivers: ArrayLike,
+        *,
+        reference: ArrayLike | None = None,
+        calibration: str = "none",
+        calibrator: tuple[Scene | Scatterer, ArrayLike] | None = None,
+        **options: Any,
+    ) -> Self:
+        """From samples that hold the direct wave. The other arguments are those of the class.
+
+        Args:
+            total: Indexed by receiver and source.
+            k: The wave number.
+            receivers: Their stated positions.
+            reference: The samples without the object. By default the direct wave of the stated
+                antennas is subtracted.
+            calibration: As in `with_calibration`.
+            calibrator: For "antennas": a known object, and the total fields that were recorded
+                of it.
+        """
+        data = cls(total, k, receivers, **options)
+        empty = None if reference is None else sample_matrix(reference, "the reference")
+        data = data._less(empty).with_calibration(calibration)
+        if calibrator is None:
+            return data
+        if not isinstance(calibrator, tuple | list) or len(calibrator) != 2:
+            raise InputError("the calibrator must be a pair: a scene, and its samples")
+        return data._with_calibrator(as_scene(calibrator[0]), calibrator[1])
+
+    def _with_calibrator(self, scene: Scene, recorded: ArrayLike) -> Self:
+        """The samples still hold what was subtracted from these."""
+        standards, values = self._standards, sample_matrix(recorded, "the calibrator's samples")
+        if not standards.fits_antennas:
+            raise InputError("a calibrator is only for the calibration 'antennas'")
+        if values.shape != self._values.shape:
+            raise InputError(
+                f"the calibrator's samples have shape {values.shape}, and the object's"
+                f" {self._values.shape}"
+            )
+        if not scene:
+            raise InputError("the calibrator's scene is empty: give that as the reference")
+        values = np.where(values == 0, np.nan, values)
+        if standards.reference is not None:
+            values = values - standards.reference
+        other = copy.copy(self)
+        other._standards = replace(standards, calibrator=scene, calibrator_values=values)
+        return other
+
+    @property
+    def calibration(self) -> str:
+        """One of "none", "reference" and "antennas"."""
+        return self._standards.calibration
+
+    def with_calibration(self, calibration: str) -> Self:
+        """The same recording, calibrated in another way.
+
+        "none" takes the antennas to be as stated, with gains of 1. "reference" scales each sample
+        by the ideal direct wave over the recorded one. With "antennas", `check`, `complete` and
+        `reconstruct` fit each one's gain, position and pattern, and `u_scattered` is unscaled.
+        """
+        return self._calibrated(calibration)
 
     @property
     def u_scattered(self) -> Complexes:

@@ -13,11 +13,14 @@ from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays, scene_from_arrays, scene_keys
 from .._files.vtk import write_vtk
+from .._plot.antennas import plot_fitted
+from .._plot.figures import spread_over
 from .._plot.fits import plot_sample_fits
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
 from .._scene.scene import Medium, Scene, as_scene, change_at, is_lossless_scene
 from .candidates import CANDIDATE_KEYS, Candidate, candidate_arrays, candidates_from_arrays
+from .rig import RIG_KEYS, Rig, rig_arrays, rig_from_arrays
 from .scores import contrast_error, iou
 
 if TYPE_CHECKING:
@@ -102,6 +105,10 @@ class Result:
     candidates: tuple[Candidate, ...] | None = None
     """The fits that "refined" tried, the chosen one first. Printed, they make a table."""
     time_limit: float | None = None
+    antennas: Rig | None = None
+    """As they were fitted, with the calibration "antennas"."""
+    magnitude_only: bool | None = None
+    """If true, the data of `sample_fits` have the model's phases."""
 
     @property
     def _contrast(self) -> Numbers:
@@ -149,6 +156,13 @@ class Result:
             raise InputError("this result was saved without its samples: reconstruct it again")
         return plot_sample_fits(self, path)
 
+    def plot_antennas(self, path: PathLike | None = None) -> "Figure":
+        """Draw the fitted places, gains and patterns, in a row for each frequency."""
+        if self.antennas is None:
+            raise InputError("no antennas were fitted: that takes the calibration 'antennas'")
+        shown = spread_over(list(enumerate(np.ravel(self.k).tolist())))
+        return plot_fitted([(k, self.antennas._sides(number)) for number, k in shown], path)
+
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file."""
         if Path(path).suffix.lower() in (".vti", ".vtk"):
@@ -179,8 +193,8 @@ class Result:
             and is_lossless_scene(self.scene)
         )
         arrays |= scene_arrays(self.scene) | scene_arrays(self.known, "known")
-        arrays |= candidate_arrays(self.candidates)
-        write_npz(path, arrays, beyond_version_1=not plain)
+        arrays |= candidate_arrays(self.candidates) | rig_arrays(self.antennas)
+        write_npz(path, arrays, version=1 if plain else 2)
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"
@@ -189,7 +203,8 @@ class Result:
 _STORED = [
     entry.name
     for entry in fields(Result)
-    if entry.name not in ("grid", "scene", "known", "doubts", "sample_fits", "candidates")
+    if entry.name
+    not in ("grid", "scene", "known", "doubts", "sample_fits", "candidates", "antennas")
 ]
 
 
@@ -217,6 +232,7 @@ def load_result(path: PathLike) -> Result:
         *scene_keys(),
         *scene_keys("known"),
         *CANDIDATE_KEYS,
+        *RIG_KEYS,
         "region",
         "warning_codes",
     )
@@ -244,5 +260,6 @@ def load_result(path: PathLike) -> Result:
     doubts = tuple(map(Doubt, codes, texts))
     values["sample_fits"] = _read_sample_fits(path, arrays)
     values["candidates"] = candidates_from_arrays(path, arrays)
+    values["antennas"] = rig_from_arrays(path, arrays)
     values["known"] = scene_from_arrays(arrays, "known")
     return Result(grid=grid, doubts=doubts, scene=scene_from_arrays(arrays), **values)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.arrays import Booleans, Complexes, Floats
 from .._files.output import PathLike
+from .antennas import FittedSide, draw_fitted
 from .figures import new_figure, save_figure, spread_over
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class Sampling:
     region: tuple[float, ...]
     estimated: bool
     """Whether the region is."""
+    fitted: Sequence[FittedSide] = ()
 
 
 def _draw_antennas(axes: Any, sampling: Sampling) -> None:
@@ -112,13 +114,19 @@ def plot_samples(samplings: Sequence[Sampling], path: PathLike | None) -> "Figur
     from matplotlib.patches import Patch
 
     shown = spread_over(samplings)
-    figure = new_figure((12, 3.4 * len(shown) + 0.6), path is None)
-    for row, sampling in zip(figure.subplots(len(shown), 3, squeeze=False), shown, strict=True):
+    count = len(shown) + sum(bool(sampling.fitted) for sampling in shown)
+    figure = new_figure((12, 3.4 * count + 0.6), path is None)
+    rows, keyed = iter(figure.subplots(count, 3, squeeze=False)), []
+    for sampling in shown:
+        row = next(rows)
         _draw_antennas(row[0], sampling)
         _draw_samples(figure, row[1:], sampling)
+        keyed += list(row)
+        if sampling.fitted:
+            draw_fitted(next(rows), sampling.fitted)
     entries = {
         label: handle
-        for axes in figure.axes
+        for axes in keyed
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if any(np.isnan(sampling.values).any() for sampling in shown):

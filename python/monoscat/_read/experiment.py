@@ -14,13 +14,16 @@ from .._base.doubts import Doubt
 from .._base.errors import InputError
 from .._files.input import naming, read_start, read_toml, require_keys
 from .._files.output import PathLike
+from .._files.scene import load_object, scene_files
 from .._files.variable import MAX_RECORDING_BYTES, Variables, holding
 from .._model.data import Data
+from .._scene.scene import Scene
 from .columns import column_names, read_columns
 from .formats import Contents, open_file, read_data
+from .host import carries_sound
 from .layout import KEY_AXES
 from .long_table import numbered_variables
-from .options import LoadOptions, checked_options, finished
+from .options import Companions, LoadOptions, checked_options, finished
 from .placement import Side, geometry_arrays, read_side
 from .polarization import read_polarization
 from .recording import RECORDING_KEYS, Recording, read_recording
@@ -29,7 +32,7 @@ from .tones import Tone, chosen_tones, listed_tones
 from .traces import Traces
 from .variables import data_from_variables, known_variables
 
-_KEYS = ("frequency", "dimension", "reference", "host", "receivers", "sources")
+_KEYS = ("frequency", "dimension", "reference", "calibrator", "host", "receivers", "sources")
 _MOST_MATRICES = 2**16
 
 
@@ -48,6 +51,10 @@ class _Reading:
     conjugate: bool
     """Whether the files have the other time factor."""
     recording: Recording | None = None
+
+    def at(self, frame: int, tone: int) -> Data:
+        """A single frame serves all."""
+        return self.frames[frame % len(self.frames)][tone]
 
     def traces(self, frame: int) -> Traces | None:
         found = self.recording.frames[frame] if self.recording else None
@@ -89,6 +96,7 @@ class Experiment:
         self._table = require_keys(table, ["samples"], (*_KEYS, *LoadOptions.__annotations__))
         self._folder = Path(path).parent
         self._opened: dict[Path, Contents] = {}
+        self._scene_files: list[Path] = []
         self._arrays: dict[tuple[str, bool], tuple[Variables, list[Doubt]]] = {}
         self.is_film = False
         """Whether `load` has given all the frames of an axis."""
@@ -100,7 +108,16 @@ class Experiment:
                 truth_value(value, key)
         self._options = checked_options({**own, **given})
         with naming("[samples]"):
-            self._samples = dict(require_keys(table["samples"], ["file"], RECORDING_KEYS))
+            self._samples = dict(
+                require_keys(table["samples"], ["file"], (*RECORDING_KEYS, "total"))
+            )
+            self._total = truth_value(self._samples.pop("total", False), "total")
+        if "calibrator" in table and table.get("calibration", "antennas") != "antennas":
+            raise InputError('[calibrator] is only for calibration = "antennas"')
+        if "calibrator" in table:
+            self._options.setdefault("calibration", "antennas")
+        if carries_sound(table.get("host")):
+            self._options.setdefault("polarization", "tm")
         if "variable" in given or ("variable" in own and "variable" not in self._samples):
             self._samples["variable"] = self._options["variable"]
         if "frame" in given or ("frame" in own and "frame" not in self._samples):
@@ -112,7 +129,7 @@ class Experiment:
     @property
     def files(self) -> list[Path]:
         """Those that have been read."""
-        return list(self._opened)
+        return [*self._opened, *self._scene_files]
 
     @property
     def is_series(self) -> bool:
@@ -259,9 +276,10 @@ class Experiment:
         ]
         return _Reading(frames, conjugate, recording)
 
-    def _reference_table(self, sides: tuple[Side, Side] | None) -> dict[str, Any]:
+    def _table_like_samples(
+        self, own: Mapping[str, Any], sides: tuple[Side, Side] | None
+    ) -> dict[str, Any]:
         """It takes from [samples] the keys that it lacks, if they fit its own."""
-        own = require_keys(self._table["reference"], (), RECORDING_KEYS)
         unfit = {"times", "time_step"} if {"times", "time_step"} & set(own) else set()
         if isinstance(own.get("axes"), list):
             unfit |= {key for key, axis in KEY_AXES.items() if axis not in own["axes"]}
@@ -279,8 +297,12 @@ class Experiment:
                 raise InputError("it would take the samples' imaginary parts: name its own")
         return table
 
-    def _read_reference(self, samples: _Reading, sides: tuple[Side, Side] | None) -> _Reading:
-        reference = self._read(self._reference_table(sides), sides)
+    def _read_beside(
+        self, own: Any, samples: _Reading, sides: tuple[Side, Side] | None
+    ) -> _Reading:
+        """A reference, or the samples of a calibrator."""
+        table = self._table_like_samples(require_keys(own, (), RECORDING_KEYS), sides)
+        reference = self._read(table, sides)
         if reference.conjugate != samples.conjugate:
             raise InputError("only one of the two is a Touchstone file: set the key 'conjugate'")
         if len(reference.frames) not in (1, len(samples.frames)):
@@ -296,21 +318,41 @@ class Experiment:
             raise InputError("it has the very samples of the object: name another file or variable")
         return reference
 
+    def _read_calibrator(
+        self, samples: _Reading, sides: tuple[Side, Side] | None
+    ) -> tuple[Scene, _Reading]:
+        own = dict(require_keys(self._table["calibrator"], ["scene"], RECORDING_KEYS))
+        name = own.pop("scene")
+        if not isinstance(name, str):
+            raise InputError(f"scene must be a path in quotes, got {name!r}")
+        scene = load_object(self._folder / name, any(data.k.imag for data in samples.frames[0]))
+        self._scene_files = scene_files(self._folder / name)
+        return scene, self._read_beside(own, samples, sides)
+
     def load(self) -> list[list[Data]]:
         """By frame and frequency."""
-        sides, reference = self._sides(), None
+        sides, reference, calibrator = self._sides(), None, None
         with naming("[samples]"):
             samples = self._read(self._samples, sides)
         if "reference" in self._table:
             with naming("[reference]"):
-                reference = self._read_reference(samples, sides)
+                reference = self._read_beside(self._table["reference"], samples, sides)
+        if "calibrator" in self._table:
+            with naming("[calibrator]"):
+                calibrator = self._read_calibrator(samples, sides)
         options: LoadOptions = {**self._options, "conjugate": samples.conjugate}
         self.is_film = samples.recording is not None and samples.recording.is_film
-        frames = []
+        frames: list[list[Data]] = []
         for frame, series in enumerate(samples.frames):
             partner = frame % len(reference.frames) if reference else 0
-            empty = reference.frames[partner] if reference else [None] * len(series)
-            frames.append([finished(*pair, options) for pair in zip(series, empty, strict=True)])
+            frames.append([])
+            for tone, data in enumerate(series):
+                beside = Companions(
+                    reference.at(frame, tone) if reference else None,
+                    self._total,
+                    (calibrator[0], calibrator[1].at(frame, tone)) if calibrator else None,
+                )
+                frames[-1].append(finished(data, beside, options))
             if traces := samples.traces(frame):
                 frequencies = [tone.hertz for tone in self._tones if tone.hertz]
                 faults = traces.judge(frequencies, reference.traces(partner) if reference else None)

@@ -14,6 +14,7 @@ import numpy as np
 from .._base.arrays import Complexes, Floats
 from .._base.errors import InputError
 from .._model.data import NearField
+from .._model.rig import Standards
 from .._scene.geometry import even_angles, unit_vectors
 from .host import SPEED_OF_LIGHT
 from .polarization import settle_polarization
@@ -99,6 +100,7 @@ def _calibrated(
         sources=setup.source_radius * unit_vectors(even_angles(setup.sources)),
         polarization=polarization,
     )
+    data._standards = Standards(reference=incident / strength)
     data._notes = (_OFFSET_NOTE,) if offset else ()
     return data
 

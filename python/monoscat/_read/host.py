@@ -12,6 +12,12 @@ SPEED_OF_LIGHT = 299_792_458.0
 _VACUUM_PERMITTIVITY = 8.8541878188e-12
 
 
+def carries_sound(host: Any) -> bool:
+    """No light is as slow, whether the lengths are in metres or in millimetres."""
+    speed = host.get("speed") if isinstance(host, dict) else None
+    return isinstance(speed, int | float) and speed < SPEED_OF_LIGHT / 30
+
+
 def host_wave_number(host: Any, hertz: float) -> complex:
     """In radians a metre, from the [host] table of an experiment file."""
     omega = 2 * math.pi * hertz

@@ -15,7 +15,7 @@ from .._files.output import PathLike
 from .._model.data import Data
 from .experiment import Experiment, is_experiment
 from .formats import open_file, read_data
-from .options import LoadOptions, checked_options, finished
+from .options import Companions, LoadOptions, checked_options, finished
 
 
 def _judge_names(paths: Sequence[Path], data: Data) -> list[Doubt]:
@@ -74,8 +74,8 @@ def load(
         phase_unit (str): The same, for a column of phases.
         columns (list): The role of each column of a long table: observation, incidence, real,
             imag, magnitude, phase, value, k, frequency or ignore.
-        calibration (str): "none"; "reference", in an experiment file; or "fit", if the samples
-            lack one complex factor, which `reconstruct` then fits.
+        calibration (str): "none", "reference" or "antennas", as in `NearField.with_calibration`;
+            or "fit", if the samples lack one complex factor, which `reconstruct` then fits.
         clockwise_receivers (bool): The receivers' angles count clockwise.
         clockwise_sources (bool): The sources' do.
         receiver_offset_degrees (float): Turns the receivers anticlockwise about the origin. For
@@ -117,11 +117,13 @@ def _read(
             several = several or (frequency is None and experiment.is_series)
         else:
             series = read_data(open_file(path), frequencies, options)
-            frames, is_film = [[finished(data, None, options) for data in series]], False
+            frames, is_film = [[finished(data, Companions(), options) for data in series]], False
     every, files = [data for series in frames for data in series], tuple(paths)
     named = _judge_names(paths, every[0])
     for data in every:
         data._doubts, data._files = tuple(dict.fromkeys([*data._doubts, *named])), files
     for doubt in dict.fromkeys(doubt for data in every for doubt in data._doubts):
-        warn(doubt)
+        # Whether real samples are a fault depends on how they are reconstructed.
+        if doubt.code != "real_samples":
+            warn(doubt)
     return frames, is_film, several

@@ -1,6 +1,7 @@
 """The data options, and what they do to data that have been read."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TypedDict
 
 import numpy as np
@@ -18,11 +19,13 @@ from .._base.arguments import (
 from .._base.doubts import Doubt
 from .._base.errors import InputError
 from .._files.input import require_keys
-from .._model.data import Data
+from .._model import rig
+from .._model.data import Data, NearField
+from .._scene.scene import Scene
 from .columns import UNITS
 
 NORMALIZATIONS = tuple(_core.Normalization.__members__)
-CALIBRATIONS = ("none", "reference", "fit")
+CALIBRATIONS = (*rig.CALIBRATIONS, "fit")
 
 
 class LoadOptions(TypedDict, total=False):
@@ -91,6 +94,8 @@ def converted(data: Data, options: LoadOptions) -> Data:
     )
     if given == (False, "native", 1, False, False, False, False, 0):
         return data
+    if data._standards.calibrator is not None:
+        raise InputError("the file keeps a calibrator in our conventions, so it takes no others")
     conventions = _core.Conventions(given[0], _core.Normalization.__members__[name], *given[2:])
     result = data._with_samples(_core.convert(data._measurement(), conventions))
     _core.require_measurement(result._measurement())
@@ -98,37 +103,58 @@ def converted(data: Data, options: LoadOptions) -> Data:
 
 
 def _is_real(data: Data) -> bool:
-    return not np.nan_to_num(data._values.imag).any()
+    """All-zero samples are no sign of lost phases."""
+    values = np.nan_to_num(data._values)
+    return bool(values.any() and not values.imag.any())
 
 
-def finished(data: Data, reference: Data | None, options: LoadOptions) -> Data:
-    """Converted, calibrated, and with what the options say of them."""
+@dataclass(frozen=True)
+class Companions:
+    """What an experiment file says of some samples, as it stands in its files."""
+
+    reference: Data | None = None
+    total: bool = False
+    calibrator: tuple[Scene, Data] | None = None
+
+
+def _scattered(data: Data, beside: Companions, options: LoadOptions) -> Data:
+    """In our conventions, with the calibration that the options name."""
     calibration = options.get("calibration")
-    stored_real = any(_is_real(each) for each in (data, reference) if each is not None)
+    late_scale = 1 if beside.reference is None else options.get("scale", 1)
+    if beside.reference is not None:
+        # A factor on both would cancel in the calibration, so it comes last.
+        options = {**options, "scale": 1}
+    data = converted(data, options)
+    if beside.reference is not None:
+        data = data._less(converted(beside.reference, options)._values)
+        data._doubts = (*data._doubts, *beside.reference._doubts)
+    elif beside.total:
+        data = data._less(None)
+    if calibration:
+        data = data._calibrated("none" if calibration == "fit" else calibration)
+    data = converted(data, {"scale": late_scale})
+    if beside.calibrator and isinstance(data, NearField) and data.calibration == "antennas":
+        scene, recorded = beside.calibrator
+        values = complex_number(late_scale, "the scale") * converted(recorded, options)._values
+        data = data._with_calibrator(scene, values)
+        data._doubts = (*data._doubts, *recorded._doubts)
+    return data
+
+
+def finished(data: Data, beside: Companions, options: LoadOptions) -> Data:
+    """Converted, calibrated, and with what the options say of them."""
+    stored_real = any(_is_real(each) for each in (data, beside.reference) if each is not None)
     data.keep_bad_samples = bool(options.get("keep_bad_samples"))
-    if reference is None:
-        if calibration == "reference":
-            raise InputError(
-                "the calibration 'reference' needs an experiment file with a [reference] table"
-            )
-        data = converted(data, options)
-    else:
-        # A factor on both would cancel in the calibration.
-        total, empty = (converted(each, {**options, "scale": 1}) for each in (data, reference))
-        combine = (
-            _core.calibrate_by_reference if calibration == "reference" else _core.subtract_reference
-        )
-        scattered = total._with_samples(combine(total._measurement(), empty._values))
-        data = converted(scattered, {"scale": options.get("scale", 1)})
-        data._doubts = (*data._doubts, *reference._doubts)
+    data = _scattered(data, beside, options)
     if stored_real and not _is_real(data):
         # The library could no longer tell.
         text = (
-            "the file holds only real numbers, so the image will be wrong. They may be real parts"
-            " or magnitudes alone: save the complex field, or name its imaginary parts"
+            "the file holds only real numbers, so the image will be wrong. If they are the"
+            " magnitudes of total fields, use --magnitude-only, or magnitude_only=True. Otherwise"
+            " save the complex field, or name its imaginary parts"
         )
         data._doubts = (*data._doubts, Doubt("real_samples", text))
-    if calibration:
+    if calibration := options.get("calibration"):
         data.factor_known = calibration != "fit"
     if "noise_level" in options:
         data.noise_level = non_negative_number(options["noise_level"], "the noise level")

@@ -26,6 +26,7 @@ from .._files.variable import (
     with_members,
 )
 from .._model.data import Data, FarField, NearField
+from .._model.rig import Standards
 from .._scene.geometry import Directions
 from .angles import drop_full_turn, find_unused_angles, guess_repeated_end
 from .polarization import read_polarization
@@ -245,4 +246,8 @@ def data_from_variables(
     data._doubts = (*data._doubts, *doubts)
     if ours and "factor_known" in known:
         data.factor_known = truth_value(_single(known, "factor_known"), "factor_known")
+    if ours and isinstance(data, NearField):
+        kept = {key: variables[key].read() for key in Standards.KEYS if key in variables}
+        data._standards = Standards.from_arrays(kept)
+        _core.require_measurement(data._measurement())
     return data

@@ -14,8 +14,10 @@ from .._base.errors import InputError
 from .._base.progress import Progress, reporting
 from .._files.output import PathLike
 from .._model.data import Data, FarField, as_data
+from .._model.rig import Rig
 from .._plot.samples import Sampling, plot_samples
 from .._scene.geometry import Grid, native_grid
+from .known import with_calibrator
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,6 +61,9 @@ class CheckReport:
     """Those that were left out, by receiver and source. The figures are of the others."""
     _sampling: Sampling | None = field(repr=False, compare=False, default=None)
     _region: tuple[float, ...] = field(repr=False, default=())
+    antennas: Rig | None = field(repr=False, compare=False, default=None)
+    """As they were fitted, with the calibration "antennas". The figures are then of the
+    calibrated samples."""
 
     @property
     def region(self) -> tuple[float, ...]:
@@ -71,7 +76,7 @@ class CheckReport:
         return f"{(upper - lower)[0] / 2:.3g}" + f" about ({center})" * bool((lower + upper).any())
 
     def plot(self, path: PathLike | None = None) -> "Figure":
-        """Draw the antennas with the region, and the samples' magnitude and phase."""
+        """Draw the antennas with the region, and the samples, and any fit of the antennas."""
         return plot_reports([self], path)
 
     def _verdict(self) -> list[str]:
@@ -138,11 +143,12 @@ def check(
         return [check(as_data(item), grid, sign=sign, progress=progress) for item in data]
     with reporting(progress) as report:
         found = _core.check(
-            as_data(data)._measurement(), native_grid(grid), real_number(sign, "sign"), report
+            with_calibrator(as_data(data)), native_grid(grid), real_number(sign, "sign"), report
         )
     far_field = FarField._wrap(found.far_field, data)
     doubts = (*data._doubts, *as_doubts(found.doubts))
     bad = np.array(found.bad_samples)
+    rig = Rig._wrap([found.antennas], data._receivers, data._sources) if found.antennas else None
     sampling = Sampling(
         data.k,
         data._values,
@@ -151,6 +157,7 @@ def check(
         (data._sources, data._far_sources),
         grid.region if grid else tuple(found.region),
         grid is None,
+        rig._sides(0) if rig else (),
     )
     return CheckReport(
         k=data.k,
@@ -168,7 +175,8 @@ def check(
         warnings=tuple(doubt.text for doubt in doubts),
         far_field=far_field,
         doubts=doubts,
-        notes=data._notes,
+        notes=(*data._notes, *found.notes),
+        antennas=rig,
         bad_samples=bad,
         _sampling=sampling,
         _region=tuple(found.region),

@@ -6,6 +6,7 @@ from .._base import _core
 from .._base.progress import Progress, reporting
 from .._model.data import Data, FarField, as_data
 from .._scene.geometry import Directions, Grid, as_directions, native_grid
+from .known import with_calibrator
 
 
 @dataclass(frozen=True)
@@ -36,5 +37,5 @@ def complete(
         None if directions is None else as_directions(directions, as_data(data).dimension)._native()
     )
     with reporting(progress) as report:
-        found = _core.complete(as_data(data)._measurement(), native_grid(grid), rule, report)
+        found = _core.complete(with_calibrator(as_data(data)), native_grid(grid), rule, report)
     return Completion(FarField._wrap(found.far_field, data), found.misfit, found.sample_noise)

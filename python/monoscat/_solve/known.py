@@ -89,6 +89,8 @@ class Known:
             return []
         if not all(data.dimension == 3 and data.factor_known for data in series):
             return []
+        if any(data._standards.fits_antennas for data in series):
+            return []
         baseline = [
             data._with_noise_of(scattered_samples(self.scene, data, 1e-8, None, report), 0)
             for data in series
@@ -96,3 +98,12 @@ class Known:
         for data in baseline:
             data.keep_bad_samples = True
         return [data._measurement() for data in baseline]
+
+
+def with_calibrator(data: Data) -> _core.Measurement:
+    """The whole measurement, for the stages that fit antennas."""
+    native, standards = data._measurement(), data._standards
+    if standards.calibrator is not None and standards.calibrator_values is not None:
+        native.set_calibrator(Known(standards.calibrator).native)
+        native.calibrator_values = standards.calibrator_values
+    return native

@@ -14,11 +14,12 @@ from .._base.progress import Progress, Report, reporting
 from .._model.candidates import candidates_of
 from .._model.data import Data, FarField, as_data
 from .._model.result import Result, SampleFit
+from .._model.rig import Rig
 from .._scene.geometry import Grid, pixel_counts
 from .._scene.scene import image_at
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
-from .known import AnyScene, Known, Modes, native_modes
+from .known import AnyScene, Known, Modes, native_modes, with_calibrator
 from .stages import Plan, native_linearization
 
 METHODS = tuple(_core.Method.__members__)
@@ -78,8 +79,19 @@ def _start_from(settings: _core.Settings, result: Result, grid: Grid, of_change:
         raise InputError(f"the start lies outside the region: it covers {result.grid.region}")
 
 
-def _baseline_doubts(baseline: Sequence[Data]) -> list[Doubt]:
-    return [Doubt(d.code, f"in the baseline, {d.text}") for item in baseline for d in item._doubts]
+def _readers_doubts(
+    series: Sequence[Data], baseline: Sequence[Data], magnitudes: bool
+) -> list[Doubt]:
+    """All but that of real samples were raised when the data were loaded."""
+    found = [doubt for item in series for doubt in item._doubts]
+    found += [
+        Doubt(d.code, f"in the baseline, {d.text}") for item in baseline for d in item._doubts
+    ]
+    doubts = [d for d in dict.fromkeys(found) if d.code != "real_samples" or not magnitudes]
+    for doubt in doubts:
+        if doubt.code == "real_samples":
+            warn(doubt)
+    return doubts
 
 
 def convex_program(
@@ -116,7 +128,7 @@ def convex_program(
         _set_known(
             settings, plan._known, [] if baseline is None else [as_data(baseline)], [data], report
         )
-        native = _core.convex_program(data._measurement(), plan._native, settings, report)
+        native = _core.convex_program(with_calibrator(data), plan._native, settings, report)
     return ConvexProgram._wrap(plan, native)
 
 
@@ -193,6 +205,7 @@ def reconstruct(
     baseline: Data | Sequence[Data] | None = None,
     modes: Modes | None = None,
     time_limit: float | None = None,
+    magnitude_only: bool = False,
 ) -> Result:
     """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
 
@@ -232,6 +245,8 @@ def reconstruct(
             "auto" on as many as the region carries. Not for "refined".
         time_limit: For "refined", the seconds after which it returns its best fit so far, with
             the doubt `time_limit_reached`. The examination of the data is not cut short.
+        magnitude_only: For "refined" on near fields, with a grid: only the magnitude of the total
+            field counts. The direct wave is the data's reference, or else ideal.
     """
     if q_min is None:
         raise InputError("q_min is required: the contrast nearest to zero, with its sign")
@@ -247,6 +262,7 @@ def reconstruct(
     settings.absorbing = None if absorbing is None else truth_value(absorbing, "absorbing")
     settings.modes = native_modes(modes)
     settings.time_limit = optional_number(time_limit, "time_limit")
+    settings.magnitude_only = truth_value(magnitude_only, "magnitude_only")
     settings.on_doubt = warn
     if pixels is not None:
         settings.pixels = pixel_counts(pixels, series[0].dimension)
@@ -256,9 +272,7 @@ def reconstruct(
     if one_of(solver, "solver", SOLVERS) == "cvxpy" and method != "monotonicity":
         raise InputError(f"the solver 'cvxpy' is for the method 'monotonicity', not '{method}'")
 
-    # The readers' doubts were raised when the data were loaded.
-    doubts = [*dict.fromkeys(doubt for item in series for doubt in item._doubts)]
-    doubts += dict.fromkeys(_baseline_doubts(baselines))
+    doubts = _readers_doubts(series, baselines, settings.magnitude_only)
     if solver != "cvxpy":
         user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
         for doubt in unused_cvxpy_solver(cvxpy_solver, user):
@@ -274,7 +288,7 @@ def reconstruct(
             _start_from(settings, start, region, bool(flawless and flawless.scene))
         _set_known(settings, flawless, baselines, series, report)
         native = _core.reconstruct(
-            [item._measurement() for item in series],
+            [with_calibrator(item) for item in series],
             region._native() if region else None,
             plan._native if plan else None,
             settings,
@@ -301,6 +315,10 @@ def reconstruct(
         notes=tuple(notes) or None,
         known=(flawless.scene if flawless else None) or None,
         modes=native.modes,
+        antennas=Rig._wrap(native.antennas, series[0]._receivers, series[0]._sources)
+        if native.antennas
+        else None,
+        magnitude_only=settings.magnitude_only or None,
         time_limit=settings.time_limit if method == "refined" else None,
         polarization="te" if any(item.polarization == "te" for item in series) else None,
     )

@@ -27,6 +27,7 @@ from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
 from .._model.data import Data, FarField, NearField
 from .._scene.geometry import Directions, as_directions
+from .._scene.rig_errors import RigErrors
 from .._scene.scene import Medium, Scatterer, Scene, as_scene, dimension_of, outermost_first
 from .._scene.shapes import Ball
 
@@ -118,10 +119,16 @@ def _judge_subdivision(error: float, points_per_wavelength: float) -> None:
 
 
 def scattered_samples(
-    scene: Scene, blank: Data, tolerance: float, points: float | None, report: Report
+    scene: Scene,
+    blank: Data,
+    tolerance: float,
+    points: float | None,
+    report: Report,
+    rig: _core.Rig | None = None,
 ) -> Complexes:
-    rig = blank._measurement()
-    experiment = blank.k, rig.sources, rig.receivers
+    """Between the antennas of `blank`, unless a rig's take their place."""
+    antennas = rig or blank._measurement()
+    experiment = blank.k, antennas.sources, antennas.receivers
     if isinstance(scene, Medium):
         settings = _volume_settings(tolerance, blank.polarization, points)
         values, error, used = _core.solve_medium(scene._native(), *experiment, settings, report)
@@ -194,6 +201,7 @@ def simulate(
     tolerance: float = 1e-10,
     points_per_wavelength: float | None = None,
     progress: Progress = None,
+    rig_errors: RigErrors | None = None,
 ) -> NearField: ...
 def simulate(
     scene: Scene | Scatterer,
@@ -206,6 +214,7 @@ def simulate(
     tolerance: float = 1e-10,
     points_per_wavelength: float | None = None,
     progress: Progress = None,
+    rig_errors: RigErrors | None = None,
 ) -> Data:
     """The noise-free far field of scatterers or of a `Medium`, or the near field at `receivers`.
 
@@ -224,6 +233,8 @@ def simulate(
         points_per_wavelength: At least 4. A medium's pixels are cut until its shortest wavelength
             spans so many cells; by default until the estimated error is below 1%.
         progress: As in `reconstruct`.
+        rig_errors: For a near field, the flaws of the antennas. The result has the stated
+            positions, the empty rig as its reference, and the calibration "antennas".
     """
     scene = as_scene(scene)
     dimension = dimension_of(scene)
@@ -235,8 +246,15 @@ def simulate(
         blank = _blank_far_field(k, as_directions(directions, dimension), polarization)
     else:
         raise InputError("sources need receivers: pass the same points as both for transceivers")
+    rig = None
+    if rig_errors is not None:
+        errors = instance_of(rig_errors, RigErrors, "rig_errors")._native()
+        rig = _core.with_errors(blank._measurement(), errors)
     with reporting(progress) as report:
-        values = scattered_samples(scene, blank, tolerance, points_per_wavelength, report)
+        values = scattered_samples(scene, blank, tolerance, points_per_wavelength, report, rig)
+    if rig:
+        blank = blank._with_samples(_core.as_recorded(blank._measurement(), rig, values))
+        values = blank._values
     return _filled(blank, values, scene)
 
 

@@ -84,6 +84,8 @@ class Subject:
                 data.k,
                 data.noise_level,
             ]
+            if data._standards.fits_antennas:
+                arrays += data._standards.arrays().values()
         digest = hashlib.sha256()
         for array in arrays:
             digest.update(b"" if array is None else np.asarray(array).tobytes())

@@ -10,7 +10,10 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._files.input import naming, read_text
-from .._files.output import FORMAT_VERSION, PathLike, replacing
+from .._files.output import PathLike, replacing
+
+# The last format version that changed a table.
+_TABLE_VERSION = 2
 
 # What a spreadsheet could take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(
@@ -55,7 +58,7 @@ def write_table(path: PathLike, rows: Iterable[StudyRow]) -> None:
             f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.match(cell) else cell
             for cell in astuple(row)
         ]
-        writer.writerow([*cells, FORMAT_VERSION])
+        writer.writerow([*cells, _TABLE_VERSION])
     # Spreadsheets need the byte-order mark to see UTF-8, and scripts are happier without.
     content = text.getvalue()
     with replacing(path) as scratch:
@@ -65,7 +68,7 @@ def write_table(path: PathLike, rows: Iterable[StudyRow]) -> None:
 def _row(cells: dict[str, str]) -> StudyRow:
     if None in cells or None in cells.values():
         raise ValueError("it has too few or too many cells")
-    if int(cells["format_version"]) > FORMAT_VERSION:
+    if int(cells["format_version"]) > _TABLE_VERSION:
         raise ValueError("a newer monoscat wrote it")
     values: dict[str, Any] = {key: cells[key].removeprefix("'") for key in _TEXT}
     numbers = [key for key in _COLUMNS if key not in _TEXT and cells[key].strip()]

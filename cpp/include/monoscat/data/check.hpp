@@ -1,7 +1,7 @@
 // What the data say about themselves, before any image is made.
 #pragma once
 
-#include <monoscat/data/measurement.hpp>
+#include <monoscat/data/rig.hpp>
 #include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <vector>
@@ -39,6 +39,11 @@ struct CheckReport {
   MaskMatrix bad_samples = {};
   /// A square or cube that holds the scatterer, about the centre of the given region or of the rig.
   std::vector<double> region = {};
+  /// As they were fitted, for Calibration::antennas. The figures above are of the calibrated
+  /// samples.
+  std::optional<Rig> antennas = std::nullopt;
+  /// For people: findings that are no reason for doubt.
+  std::vector<std::string> notes = {};
 };
 
 /// Defects, noise, the scatterer's radius, and likely mistakes with their cures.

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <monoscat/data/far_field.hpp>
 
 namespace monoscat {
+
+class KnownObject;
 
 /// The sources or the receivers of an experiment.
 struct Antennas {
@@ -12,6 +15,18 @@ struct Antennas {
   Matrix coordinates;
   /// A sample's squared error counts with its two antennas' weights. Empty means all ones.
   Vector weights;
+  /// For near antennas in 2D, one row each: the Fourier coefficients, of orders -M to M, of the
+  /// factor on a line source's far field at each angle. Empty means line sources.
+  ComplexMatrix patterns = {};
+};
+
+enum class Calibration : std::uint8_t {
+  /// The antennas are as stated, with gains of 1.
+  none,
+  /// `calibrate_by_reference` has scaled each sample.
+  reference,
+  /// Each antenna's gain, position and pattern are to be fitted, as far as the data call for them.
+  antennas,
 };
 
 /// Scattered-field samples at one wave number, as they were taken.
@@ -46,6 +61,14 @@ struct Measurement {
   /// Unless this is set, `check` and `reconstruct` leave out exact zeros, spikes and faulty
   /// channels.
   bool keep_bad_samples = false;
+  /// What was subtracted from the total fields, as it was recorded. It may be empty.
+  ComplexMatrix reference = {};
+  /// If false, that is the direct wave of the stated antennas.
+  bool reference_measured = true;
+  Calibration calibration = Calibration::none;
+  /// For Calibration::antennas: a known object, and its samples less the same reference.
+  std::shared_ptr<const KnownObject> calibrator = nullptr;
+  ComplexMatrix calibrator_values = {};
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <monoscat/data/rig.hpp>
 #include <monoscat/inverse/convex.hpp>
 #include <monoscat/inverse/linearization.hpp>
 #include <monoscat/inverse/refine.hpp>
@@ -50,6 +51,9 @@ struct Settings {
   Vector start_absorption = {};
   Mask start_conducting = {};
   std::optional<double> time_limit = std::nullopt;
+  /// For refined: only the magnitude of the total field counts. The direct wave is the data's
+  /// reference, or else that of the stated antennas.
+  bool magnitude_only = false;
 };
 
 struct Result {
@@ -87,6 +91,8 @@ struct Result {
   std::optional<Index> modes = std::nullopt;
   /// For people: findings and advice that are no reason for doubt.
   std::vector<std::string> notes = {};
+  /// As they were fitted, from the lowest wave number up. Empty without Calibration::antennas.
+  std::vector<Rig> antennas = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only

@@ -10,6 +10,7 @@
 // resonances: A. Burton and G. Miller, Proc. R. Soc. Lond. A 323 (1971) 201.
 #include "forward/boundary/mueller.hpp"
 
+#include "data/patterns.hpp"
 #include "geometry/fourier.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"
@@ -211,8 +212,13 @@ ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
   Index rows = 0;
   for (const Boundary& boundary : boundaries) rows += 2 * boundary.size();
   const ComplexVector places = (antennas.far ? sense : 1) * plane_points(antennas.coordinates);
-  const auto wave_at = [&](Complex place, Complex point,
+  const auto wave_at = [&](Index antenna, Complex point,
                            Complex normal) -> std::pair<Complex, Complex> {
+    const Complex place = places(antenna);
+    if (has_patterns(antennas)) {
+      const ComplexVector orders = radiated(pattern_of(antennas, antenna), 1, k, point - place);
+      return {orders(1), slope_along(normal, k, orders)};
+    }
     if (antennas.far) {
       const Complex wave = wave_factor(k * dot(place, point));
       return {wave, wave * k * Complex(0, dot(place, normal))};
@@ -230,7 +236,7 @@ ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
         for (Index j = 0; j < boundary.size(); ++j, row += 2)
           if (boundary.parent < 0)
             std::tie(traces(row, d), traces(row + 1, d)) =
-                wave_at(places(d), boundary.points(j), boundary.speeds(j) * boundary.normals(j));
+                wave_at(d, boundary.points(j), boundary.speeds(j) * boundary.normals(j));
     }
   });
   return traces;

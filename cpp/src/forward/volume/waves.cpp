@@ -1,5 +1,6 @@
 #include "forward/volume/waves.hpp"
 
+#include "data/patterns.hpp"
 #include "linalg/skeleton.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
@@ -9,6 +10,10 @@ namespace {
 
 /// A shell of more cells than this for each wave, and the second number, is thinned.
 constexpr Index shell_cells_a_wave = 8, fewest_shell_cells = 2048;
+
+/// Inside the antenna itself, the series of its pattern grows without bound. It is cut off at this
+/// multiple of what it can reach far away, or a corner of the region would outweigh the rest.
+constexpr double inner_growth = 10;
 
 /// Two layers of cells fix a wave inside them. One would miss the standing waves.
 Cells shell_of(const Grid& grid, Index waves) {
@@ -69,9 +74,10 @@ std::vector<Index> Waves::add(const Antennas& antennas, double sense) {
   const double same = antennas.far ? 1e-13 : 1e-10 / std::abs(k_);
   std::vector<Index> indices;
   for (Index i = 0; i < antennas.coordinates.rows(); ++i) {
-    Wave wave{antennas.far, sense * antennas.coordinates.row(i), {}};
+    Wave wave{antennas.far, sense * antennas.coordinates.row(i), {}, pattern_of(antennas, i)};
     const auto found = std::find_if(waves_.begin(), waves_.end(), [&](const Wave& other) {
-      return other.plane == wave.plane && (other.coordinates - wave.coordinates).norm() < same;
+      return other.plane == wave.plane && (other.coordinates - wave.coordinates).norm() < same &&
+             other.pattern.size() == wave.pattern.size() && other.pattern == wave.pattern;
     });
     indices.push_back(found - waves_.begin());
     if (found != waves_.end()) continue;
@@ -89,12 +95,16 @@ Complex Waves::value(const Wave& wave, Index cell, const std::array<Index, 3>& p
     return wave.factors.size() == 2 ? in_plane : in_plane * wave.factors[2](position[2]);
   }
   if (!wave.factors.empty()) return wave.factors[0](cell);
-  double squared = 0;
+  Eigen::Vector3d offset = Eigen::Vector3d::Zero();
   for (int axis = 0; axis < grid_.dimension(); ++axis)
-    squared += square(centers_[axis](position[axis]) - wave.coordinates(axis));
+    offset(axis) = centers_[axis](position[axis]) - wave.coordinates(axis);
   // An antenna may stand in the empty layer around a medium.
-  return fundamental_solution(k_, std::max(std::sqrt(squared), 1e-3 * grid_.spacing(0)),
-                              grid_.dimension());
+  if (const double least = 1e-3 * grid_.spacing(0); offset.norm() < least) offset << least, 0, 0;
+  const Complex line = fundamental_solution(k_, offset.norm(), grid_.dimension());
+  if (wave.pattern.size() == 1) return wave.pattern(0) * line;
+  const Complex value = radiated(wave.pattern, 0, k_, {offset(0), offset(1)})(0);
+  const double excess = std::norm(value / line) / square(inner_growth * wave.pattern.lpNorm<1>());
+  return excess > 1 ? value / std::sqrt(excess) : value;
 }
 
 ComplexMatrix Waves::on(const Cells& cells) const {

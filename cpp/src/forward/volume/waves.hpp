@@ -30,6 +30,7 @@ private:
     Vector coordinates;
     /// A plane wave has one factor an axis. A point source may have a single table of all cells.
     std::vector<ComplexVector> factors;
+    ComplexVector pattern;
   };
 
   std::vector<Index> add(const Antennas& antennas, double sense);

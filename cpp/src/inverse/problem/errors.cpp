@@ -1,5 +1,6 @@
 #include "inverse/problem/errors.hpp"
 
+#include "data/samples.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
@@ -28,6 +29,11 @@ constexpr double significant_share = 0.3;
 constexpr double significant_misfit = 0.01;
 
 } // namespace
+
+SampleErrors errors_of(const Measurement& data, bool calibrated) {
+  return {data.sample_noise / typical_sample(data), data.systematic_error, calibrated,
+          measured_count(data)};
+}
 
 ErrorModel::ErrorModel(const std::vector<SampleErrors>& sets) {
   const double count = as_real(length(sets));

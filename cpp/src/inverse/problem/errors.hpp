@@ -2,7 +2,7 @@
 // of each set of samples, and is the root mean square over the sets.
 #pragma once
 
-#include <monoscat/types.hpp>
+#include <monoscat/data/measurement.hpp>
 #include <vector>
 
 namespace monoscat {
@@ -16,6 +16,8 @@ struct SampleErrors {
   bool calibrated;
   Index count;
 };
+
+SampleErrors errors_of(const Measurement& data, bool calibrated);
 
 /// A squared misfit, split into the errors that average out over the samples and those that do not.
 struct SplitMisfit {

@@ -15,12 +15,7 @@ constexpr double usual_gain_error = 0.25;
 } // namespace
 
 GaussianLikelihood::GaussianLikelihood(const Measurement& data, std::optional<GainPrior> gain)
-    : samples_(weighted_samples(data)), errors_{data.sample_noise / typical_sample(data),
-                                                data.systematic_error, !gain, measured_count(data)},
-      gain_(gain) {
-  const double norm = samples_.values.norm();
-  samples_.values /= norm;
-  samples_.source_scales /= norm;
+    : samples_(weighted_samples(data).normalized()), errors_(errors_of(data, !gain)), gain_(gain) {
   if (errors_.count < data.values.size())
     mask_ = std::make_shared<const SingleMatrix>(samples_.measured.cast<Single>());
 }

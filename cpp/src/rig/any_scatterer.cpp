@@ -1,0 +1,50 @@
+#include "rig/any_scatterer.hpp"
+
+#include "data/samples.hpp"
+#include "runtime/numbers.hpp"
+
+namespace monoscat {
+namespace {
+
+/// The cost of each complex degree of freedom. By chance it gains 1, and 2 where the errors of
+/// reciprocal samples are alike.
+constexpr double freedom_price = 2.5;
+/// An enclosure is narrowed by the first factor a step, until it scores worse by the second.
+constexpr double narrowing = 1.2, clearly_worse = 1.3;
+
+} // namespace
+
+AnyScatterer fit_any_scatterer(const Measurement& data, const Enclosure& enclosure,
+                               const std::optional<Leeway>& leeway, double noise) {
+  Measurement unweighted = data;
+  unweighted.sources.weights = unweighted.receivers.weights = {};
+  AnyScatterer found{{data, enclosure}, {}, {}, 0};
+  SymmetricProblem problem = found.waves.problem(unweighted);
+  std::optional<LeewayFit> slack;
+  if (leeway)
+    problem.rest_of = [&fit = slack.emplace(*leeway, problem.measured, noise)](
+                          const ComplexMatrix& residual) { return fit.rest_of(residual); };
+  found.fit = fit_iteratively(problem);
+  if (slack)
+    found.change =
+        slack->change_for(problem.samples - found.waves.samples(found.fit.coefficients,
+                                                                data.sources, data.receivers));
+  found.score =
+      square(found.fit.misfit) *
+      std::exp(freedom_price * (found.fit.used + found.fit.lent) / problem.measured.sum());
+  return found;
+}
+
+AnyScatterer fit_tightly(const Measurement& data, Enclosure enclosure,
+                         const std::optional<Leeway>& leeway, double noise) {
+  AnyScatterer best = fit_any_scatterer(data, enclosure, leeway, noise);
+  enclosure = best.waves.enclosure();
+  while (data.k * (enclosure.radius /= narrowing) >= 1) {
+    AnyScatterer tighter = fit_any_scatterer(data, enclosure, leeway, noise);
+    if (!(tighter.score < clearly_worse * best.score)) break;
+    if (tighter.score < best.score) best = std::move(tighter);
+  }
+  return best;
+}
+
+} // namespace monoscat

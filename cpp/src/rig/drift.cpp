@@ -1,0 +1,100 @@
+#include "rig/drift.hpp"
+
+#include "data/direct_wave.hpp"
+#include "data/expansion.hpp"
+#include "data/samples.hpp"
+#include "rig/any_scatterer.hpp"
+#include "runtime/numbers.hpp"
+
+namespace monoscat {
+namespace {
+
+/// Gains are looked into if alone they explain this many times their share by chance.
+constexpr double suspect_ratio = 2;
+/// They must lower the score by this factor.
+constexpr double clear_gain = 1.05;
+/// The first guess of the noise, as a share of the difference.
+constexpr double first_noise = 0.05;
+/// Each takes the spread of the gains and the noise from the last.
+constexpr int rounds = 3;
+/// Of receivers and sources together. The time grows as their cube.
+constexpr Index most_channels = 1024;
+
+/// The unknowns are the complex logarithms of the receivers' gains, and then of the sources'.
+Leeway gain_leeway(const ComplexMatrix& total, double spread) {
+  const Index count = 2 * (total.rows() + total.cols());
+  Leeway leeway{SampleDerivatives(count), Matrix::Identity(count, count) / square(spread)};
+  for (Index sample = 0; sample < total.size(); ++sample, leeway.derivatives.next_sample()) {
+    if (!std::isfinite(std::norm(total(sample)))) continue;
+    for (const Index channel : {sample % total.rows(), total.rows() + sample / total.rows()}) {
+      leeway.derivatives.add(2 * channel, total(sample));
+      leeway.derivatives.add(2 * channel + 1, imaginary_unit * total(sample));
+    }
+  }
+  return leeway;
+}
+
+double spread_of(const Vector& logarithms) {
+  return std::sqrt(2 * logarithms.squaredNorm() / as_real(logarithms.size()));
+}
+
+ComplexMatrix factors_of(const Vector& logarithms, Index rows) {
+  const ComplexVector gains =
+      Eigen::Map<const ComplexVector>(reinterpret_cast<const Complex*>(logarithms.data()),
+                                      logarithms.size() / 2)
+          .array()
+          .exp();
+  return gains.head(rows).lazyProduct(gains.tail(gains.size() - rows).transpose());
+}
+
+/// Where each has a reference of its own, the direct wave has left with its drift.
+ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline) {
+  const ComplexMatrix wave = incident_part(data);
+  const auto known = [](const ComplexMatrix& samples) -> ComplexMatrix {
+    return samples.array().isFinite().select(samples, 0);
+  };
+  const bool apart = has_measured_reference(data) && has_measured_reference(baseline) &&
+                     known(data.reference) != known(baseline.reference);
+  return (apart ? 0 : 1) * known(wave);
+}
+
+} // namespace
+
+std::optional<Drift> find_drift(const Measurement& data, const Measurement& baseline,
+                                const Enclosure& enclosure) {
+  Measurement difference = data;
+  difference.values -= baseline.values;
+  difference.sources.weights = difference.receivers.weights = {};
+  const Index channels = data.values.rows() + data.values.cols();
+  const double chance = as_real(channels) / as_real(measured_count(difference));
+  const ComplexMatrix values = weighted_values(difference);
+  if (channels > most_channels || !(suspect_ratio * chance < 1) || values.isZero(0) ||
+      !can_fit_roughly(data, OutgoingWaves(data, enclosure)))
+    return std::nullopt;
+
+  const ComplexMatrix wave = drifting_wave(data, baseline), total = baseline.values + wave;
+  double noise = first_noise * typical_sample(difference);
+  const LeewayFit alone(gain_leeway(total, 1), measured_mask(difference), noise);
+  if (alone.rest_of(values).squaredNorm() > (1 - suspect_ratio * chance) * values.squaredNorm())
+    return std::nullopt;
+  Leeway leeway = gain_leeway(total, spread_of(alone.change_for(values)));
+  AnyScatterer found = fit_tightly(difference, enclosure, leeway, noise);
+  if (!(clear_gain * found.score < fit_tightly(difference, enclosure, std::nullopt, noise).score))
+    return std::nullopt;
+
+  Vector logarithms = Vector::Zero(found.change.size());
+  for (int round = 1;; ++round) {
+    logarithms += found.change;
+    const ComplexMatrix corrected =
+        (data.values + wave).cwiseQuotient(factors_of(logarithms, wave.rows())) - wave;
+    leeway = gain_leeway(total, spread_of(logarithms));
+    if (round == rounds) return Drift{corrected, spread_of(logarithms), std::move(leeway)};
+    // With the drift so far put back to first order, so that the prior is about no drift at all.
+    difference.values = corrected - baseline.values +
+                        leeway.derivatives.apply(logarithms).reshaped(wave.rows(), wave.cols());
+    found = fit_any_scatterer(difference, found.waves.enclosure(), leeway, found.fit.noise);
+    logarithms.setZero();
+  }
+}
+
+} // namespace monoscat

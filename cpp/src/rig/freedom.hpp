@@ -1,0 +1,28 @@
+// A rig gets no more freedom than its recordings call for.
+#pragma once
+
+#include "rig/rig_fit.hpp"
+
+namespace monoscat {
+
+/// Gains from -pi to pi in phase, for points at their stated places. There is one witness for each
+/// wave number, and it holds the direct wave: alone, if the rig was `empty`.
+RigFit fit_first_gains(const RigLayout& layout, const std::vector<Witness>& witnesses, bool empty,
+                       Freedom::Gains most = Freedom::Gains::two_way);
+
+/// An empty rig's samples, with NaN for the pairs that exchange less than `edge` of what points
+/// would. Those lie outside each other's beams.
+ComplexMatrix within_beams(const Experiment& stated, const ComplexMatrix& samples, double edge);
+
+/// From 0 to 1: how nearly such samples are the direct wave times a gain for each antenna.
+double coherence(const Experiment& stated, const ComplexMatrix& samples);
+
+/// Fits from these unknowns, and then frees further ones for as long as they pay. No pattern gets
+/// an order that a witness's object has no slopes for.
+RigFit fit_freely(const RigLayout& layout, const std::vector<Witness>& witnesses,
+                  RigUnknowns start);
+
+/// The order of the slopes that let such a fit go on from this freedom.
+Index next_order(const RigLayout& layout, const Freedom& freedom);
+
+} // namespace monoscat

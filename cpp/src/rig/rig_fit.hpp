@@ -1,0 +1,42 @@
+// The antennas that best explain some recordings, for a given freedom.
+#pragma once
+
+#include "rig/layout.hpp"
+#include "rig/pair_errors.hpp"
+
+namespace monoscat {
+
+/// Samples whose cause is known, apart from the antennas.
+struct Witness {
+  Witness(const RigLayout& layout, Index of_set, ComplexMatrix recorded, bool with_direct_wave,
+          std::shared_ptr<const Response> response = nullptr);
+
+  /// The field between the rig's antennas, without their gains.
+  Slopes field(const RigLayout& layout, const Rig& rig) const;
+
+  /// The index of its wave number.
+  Index set;
+  /// NaN where there is none.
+  ComplexMatrix samples;
+  bool direct;
+  /// Null for the empty rig.
+  std::shared_ptr<const Response> object;
+  PairErrors errors;
+};
+
+struct RigFit {
+  RigUnknowns unknowns;
+  /// Minus the logarithm of the posterior density, up to a constant.
+  double cost;
+};
+
+/// By the damped steps of D. Marquardt, J. Soc. Indust. Appl. Math. 11 (1963) 431. It ends early
+/// where it will not get below the goal.
+RigFit fit_rig(const RigLayout& layout, const std::vector<Witness>& witnesses, RigUnknowns start,
+               double goal = infinity);
+
+/// For each wave number, how well the witnesses fix its free unknowns, as in a Leeway.
+std::vector<Matrix> precisions_of(const RigLayout& layout, const std::vector<Witness>& witnesses,
+                                  const RigUnknowns& unknowns);
+
+} // namespace monoscat

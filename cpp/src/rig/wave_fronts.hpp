@@ -1,0 +1,13 @@
+// Antennas in another host can pass for directive ones, and would then scale the image. The
+// curvature of the direct wave's fronts tells the two apart, whatever the gains are.
+#pragma once
+
+#include "data/experiment.hpp"
+
+namespace monoscat {
+
+/// That of a reference over that of the stated antennas' direct wave, between antennas that face
+/// each other. Unset if the antennas are far or too sparse, or the samples do not agree on it.
+std::optional<double> front_curvature(const Experiment& stated, const ComplexMatrix& reference);
+
+} // namespace monoscat
