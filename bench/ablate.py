@@ -65,11 +65,7 @@ RULES: dict[str, tuple[str, Patch]] = {
     ),
     "allowance for a rig's errors": (
         "rig_errors",
-        (
-            "inverse/problem/gaussian_likelihood.cpp",
-            "data.systematic_error",
-            "OFF ? 0 : data.systematic_error",
-        ),
+        ("inverse/problem/errors.cpp", "data.systematic_error", "OFF ? 0 : data.systematic_error"),
     ),
     "gap below q_min": (
         "long_waves band negative",

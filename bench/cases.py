@@ -17,6 +17,7 @@ import flaws
 import materials
 import monoscat as ms
 import objects
+import rigs
 import scenes
 from objects import DIRECTIONS, K
 
@@ -35,6 +36,8 @@ class Case:
     """Further arguments of `reconstruct`."""
     cause: str | None = None
     """The doubt that is due, where the settings do not suit the object."""
+    twin: list[Data] | None = None
+    """The samples of the same object, from ideal antennas."""
 
 
 def _noisy(data: Data, rng: np.random.Generator) -> Data:
@@ -141,6 +144,37 @@ def rig_errors(seed: int) -> Case:
     return _of_scene(scene, 1, _near_fields(scene, [4, 6, 9], rng, 0.1))
 
 
+def real_rig(seed: int, standard: str = "reference", directive: float = 2 / 3) -> Case:
+    """12 to 32 antennas in a lossy host, or one time in four a lossless one, with 1% noise.
+
+    The standard is the empty rig, a rod as a calibrator, or none. More antennas take shorter waves.
+    """
+    rng = np.random.default_rng(seed)
+    scene, q_min = materials.random_dielectrics(rng, 0.4)
+    count = int(rng.integers(12, 33))
+    k = np.interp(count, [12, 32], [3.5, 7]) * (1 + 1j * rng.uniform(0.03, 0.12) * (seed % 4 > 0))
+    ring = rigs.random_ring(rng, count, k.real, directive)
+    rod = [ms.Scatterer(ms.Disk((0.2, 0), 0.4), 1)]
+    recorded = partial(
+        ms.NearField.from_total_fields, k=k, receivers=ring.places, sources=ring.places
+    )
+    empty, total, of_rod = rigs.record(ring, [scene, rod], k, 0.01, seed)
+    data = recorded(
+        total,
+        calibration="antennas",
+        reference=empty if standard == "reference" else None,
+        calibrator=(rod, of_rod) if standard == "calibrator" else None,
+    )
+    empty, total = rigs.record(ring.ideal_twin(), [scene], k, 0.01, seed)
+    twin = recorded(total, reference=empty, calibration="reference")
+    return replace(_of_scene(scene, q_min, [data]), twin=[twin])
+
+
+def directive_alone(seed: int) -> Case:
+    """Total fields alone do not show patterns, and must say so."""
+    return replace(real_rig(seed, "none", 1), twin=None, cause="antenna_errors")
+
+
 def unknown_factor(seed: int) -> Case:
     """One in four is metal."""
     rng = np.random.default_rng(seed)
@@ -191,6 +225,10 @@ KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
     "metal_and_absorbing": (partial(smooth_bodies, materials.metal_and_absorbing), 4),
     "band": (band, 4),
     "rig_errors": (rig_errors, 6),
+    "real_rig": (real_rig, 40),
+    "real_rig_calibrator": (partial(real_rig, standard="calibrator"), 10),
+    "real_rig_alone": (partial(real_rig, standard="none", directive=0), 20),
+    "directive_alone": (directive_alone, 6),
     "unknown_factor": (unknown_factor, 8),
     "flaw": (flaw, 8),
     "ball": (ball, 2),

@@ -18,8 +18,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 import monoscat as ms
-from cases import KINDS, Case, make_case
+from cases import KINDS, Case, Data, make_case
 from measure import describe_machine, duration, header, row, timed
+
+NEAR_TWIN = 0.08
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Score:
     """Those of all the candidates."""
     deciding: list[str]
     """Those of the chosen fit, of any that it went on from, and of any objection to it."""
+    twin_error: float | None = None
+    """The error with ideal antennas."""
 
     @property
     def right(self) -> bool:
@@ -97,9 +101,11 @@ def deciding_starts(candidates: Sequence["ms.Candidate"]) -> list[str]:
 def score(kind: str, number: int, cache: Path | None = None) -> Score:
     """With default settings, on the pixels of the truth."""
     case = cached_case(kind, number, cache)
-    seconds, result = timed(
-        lambda: ms.reconstruct(case.data, case.grid, case.q_min, "refined", **case.options)
-    )
+
+    def image(data: Sequence[Data]) -> ms.Result:
+        return ms.reconstruct(data, case.grid, case.q_min, "refined", **case.options)
+
+    seconds, result = timed(partial(image, case.data))
     # Release 0.2.0, with which this compares later ones, lists no candidates.
     candidates = getattr(result, "candidates", None) or ()
     return Score(
@@ -112,6 +118,7 @@ def score(kind: str, number: int, cache: Path | None = None) -> Score:
         case.cause,
         sorted({each.start for each in candidates}),
         deciding_starts(candidates),
+        material_error(image(case.twin), case.truth) if case.twin else None,
     )
 
 
@@ -133,6 +140,17 @@ def summarise(scores: Sequence[Score]) -> None:
         row(kind, len(group), *counts(group), *quality, *map(duration, (median(times), sum(times))))
 
 
+def compare_with_twins(scores: Sequence[Score]) -> None:
+    excess: dict[str, list[float]] = {}
+    for each in scores:
+        if each.twin_error is not None:
+            excess.setdefault(each.kind, []).append(each.error - each.twin_error)
+    if excess:
+        header("Kind", "Count", f"Within {NEAR_TWIN} of the ideal twin's error", "Median excess")
+    for kind, values in excess.items():
+        row(kind, len(values), sum(value <= NEAR_TWIN for value in values), f"{median(values):.3f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
@@ -150,12 +168,14 @@ def main() -> None:
     threads = int(arguments.workers > 1)
     scores = []
     with ProcessPoolExecutor(arguments.workers, None, ms.set_thread_count, (threads,)) as pool:
-        header("Kind", "Object", "IoU", "Error", "Time", "Doubts")
+        header("Kind", "Object", "IoU", "Error", "Time", "Doubts", "Ideal twin's error")
         for each in pool.map(partial(score, cache=arguments.cache), *zip(*names, strict=True)):
             figures = f"{each.iou:.2f}", f"{each.error:.2f}", duration(each.seconds)
-            row(each.kind, each.number, *figures, " ".join(each.doubts))
+            twin = "" if each.twin_error is None else f"{each.twin_error:.2f}"
+            row(each.kind, each.number, *figures, " ".join(each.doubts), twin)
             scores.append(each)
     summarise(scores)
+    compare_with_twins(scores)
     if arguments.save:
         arguments.save.write_text(json.dumps([asdict(each) for each in scores]))
 

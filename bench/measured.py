@@ -28,7 +28,12 @@ def codes(result: ms.Result) -> str:
     return " ".join(doubt.code for doubt in result.doubts) or "none"
 
 
-def metal(folder: Path, picture: Path | None) -> None:
+def read(path: Path, gigahertz: list[int], calibration: str) -> list[ms.NearField]:
+    series = ms.load(path, frequency=[1e9 * f for f in gigahertz])
+    return [data.with_calibration(calibration) for data in series if isinstance(data, ms.NearField)]
+
+
+def metal(folder: Path, picture: Path | None, calibration: str) -> None:
     header("File", "GHz", "IoU of `conducting`", "Misfit", "Time", "Doubts")
     grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 80), []
     for name, boxes in METAL.items():
@@ -38,7 +43,7 @@ def metal(folder: Path, picture: Path | None) -> None:
         )
         truth = first & ~np.any(others, axis=0)
         for gigahertz in ([2, 4, 6, 8], [4, 8, 12, 16], list(range(2, 17, 2))):
-            series = ms.load(folder / name, frequency=[1e9 * f for f in gigahertz])
+            series = read(folder / name, gigahertz, calibration)
             series[0].scene = ms.Medium(grid, 1.0 * truth)
             seconds, result = timed(partial(ms.reconstruct, series, grid, 1, "refined"))
             iou = 0 if result.conducting is None else ms.iou(result.conducting, truth)
@@ -49,7 +54,7 @@ def metal(folder: Path, picture: Path | None) -> None:
         ms.plot_results(shown, picture, title="Institut Fresnel's metal targets, 2 to 8 GHz")
 
 
-def main(folder: Path, picture: Path | None) -> None:
+def dielectrics(folder: Path, picture: Path | None, calibration: str, magnitudes: bool) -> None:
     header("File", "GHz", "IoU", "Permittivity of the plastic", "Misfit", "Time", "Doubts")
     grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 32), []
     for name, (single, q_min, disks) in TARGETS.items():
@@ -57,10 +62,13 @@ def main(folder: Path, picture: Path | None) -> None:
         plastic = ms.contrast_image(scene, grid) == 2
         last = 5 if "TE" in name else 8
         runs = {str(single): [single], f"2 to {last}": list(range(2, last + 1))}
+        if magnitudes and "4f" not in name:
+            runs = {"2, 3, 4, 6": [2, 3, 4, 6]}
         for label, gigahertz in list(runs.items())[: 1 if "4f" in name else 2]:
-            series = ms.load(folder / name, frequency=[1e9 * f for f in gigahertz])
+            series = read(folder / name, gigahertz, calibration)
             series[0].scene = scene
-            seconds, result = timed(partial(ms.reconstruct, series, grid, q_min, "refined"))
+            image = partial(ms.reconstruct, series, grid, q_min, "refined")
+            seconds, result = timed(partial(image, magnitude_only=magnitudes))
             figures = result.iou(), 1 + np.median(result.image[plastic]), result.misfit
             texts = (f"{value:.2f}" for value in figures)
             row(name, label, *texts, duration(seconds), codes(result))
@@ -74,7 +82,10 @@ if __name__ == "__main__":
     parser.add_argument("folder", type=Path)
     parser.add_argument("--plot", type=Path, metavar="FIGURE.png")
     parser.add_argument("--plot-metal", type=Path, metavar="FIGURE.png")
+    parser.add_argument("--calibration", choices=["none", "antennas"], default="none")
+    parser.add_argument("--magnitude-only", action="store_true", help="and only the dielectrics")
     arguments = parser.parse_args()
     describe_machine()
-    main(arguments.folder, arguments.plot)
-    metal(arguments.folder, arguments.plot_metal)
+    dielectrics(arguments.folder, arguments.plot, arguments.calibration, arguments.magnitude_only)
+    if not arguments.magnitude_only:
+        metal(arguments.folder, arguments.plot_metal, arguments.calibration)

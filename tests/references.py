@@ -150,3 +150,14 @@ def identity_defects(data):
         np.linalg.norm(scattering.conj().T @ scattering - np.eye(len(root)), 2),
         error(data.u_inf[np.ix_(opposite, opposite)].T, data.u_inf),
     )
+
+
+def direct_wave(k, receivers, sources):
+    """Between line sources; NaN where two coincide."""
+    distances = np.linalg.norm(receivers[:, None] - sources, axis=2)
+    return 0.25j * sp.hankel1(0, k * np.where(distances > 0, distances, np.nan))
+
+
+def complex_noise(seed, *shape):
+    """With a root mean square of 1."""
+    return np.random.default_rng(seed).normal(size=(*shape, 2)) @ [1, 1j] / np.sqrt(2)

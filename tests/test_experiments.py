@@ -197,7 +197,7 @@ def test_time_traces_give_an_image_whatever_the_pulse(load, tmp_path, clock):
         ("calibration", "callibration", "did you mean 'calibration'"),
         ("count = 14", "count = 12", "14 receivers, but 12 are placed"),
         ("0.7e9", "0.8e9", "no frequency 800e6 Hz: the samples have 700e6, 1.2e9"),
-        ('reference.file = "empty.s14p"', "", r"needs an experiment file with a \[reference\]"),
+        ('reference.file = "empty.s14p"', "", r"the \[reference\] of an experiment file"),
         ("empty.s14p", "rod.s14p", "the very samples of the object"),
         ("empty.s14p", "absent.s14p", r"\[reference\].*absent.s14p: cannot read it"),
         ("permittivity = 15", "speed = 15", "either the speed, or"),

@@ -196,7 +196,7 @@ def test_huge_and_newer_files_are_refused(tmp_path):
         archive.writestr("u_inf.npy", header.getvalue())
     with pytest.raises(ms.InputError, match="limit"):
         ms.load(tmp_path / "huge.npz")
-    np.savez(tmp_path / "new.npz", u_inf=U, k=1, format_version=3)
+    np.savez(tmp_path / "new.npz", u_inf=U, k=1, format_version=4)
     with pytest.raises(ms.InputError, match="upgrade"):
         ms.load(tmp_path / "new.npz")
 

@@ -294,3 +294,38 @@ TEST_CASE("advice to a C++ caller names settings, and no flags") {
   CHECK(result.warnings[0].find("Conventions::conjugate = true") != std::string::npos);
   for (const std::string& warning : result.warnings) CHECK(warning.find("--") == std::string::npos);
 }
+
+TEST_CASE("the antennas of a flawed rig are named as a cause, and fitted") {
+  Measurement stated;
+  stated.k = 2;
+  stated.sources = stated.receivers = {false, 3 * Directions::circle(12).vectors(), {}};
+  stated.values = ComplexMatrix::Ones(12, 12);
+  const Rig rig = with_errors(stated, {0.3, 0.1, 0, 1});
+  const Measurement data =
+      as_recorded(stated, rig, simulate(disk(), stated.k, rig.sources, rig.receivers).values);
+  const CheckReport fitted = check(data, {small_grid()});
+  CHECK(fitted.doubts.empty());
+  REQUIRE(fitted.antennas);
+  const auto span = [](const Rig& of) {
+    return (of.receivers.coordinates.row(0) - of.receivers.coordinates.row(5)).norm();
+  };
+  CHECK(span(*fitted.antennas) == doctest::Approx(span(rig)).epsilon(1e-5));
+  const CheckReport scaled = check(with_calibration(data, Calibration::reference), {small_grid()});
+  REQUIRE_FALSE(scaled.doubts.empty());
+  CHECK(scaled.doubts[0].code == doubt_codes::antenna_errors);
+}
+
+TEST_CASE("magnitudes of total fields give an image") {
+  Measurement data;
+  data.k = 2;
+  data.sources = {true, Directions::circle(8).vectors(), {}};
+  data.receivers = {false, 3 * Directions::circle(24).vectors(), {}};
+  const Matrix phases = data.k * data.receivers.coordinates * data.sources.coordinates.transpose();
+  const ComplexMatrix direct = (Complex(0, 1) * phases).array().exp();
+  data.values = (direct + simulate(disk(), data.k, data.sources, data.receivers).values)
+                    .cwiseAbs()
+                    .cast<Complex>();
+  Settings settings = settings_for(Method::refined);
+  settings.magnitude_only = true;
+  CHECK(iou(reconstruct({data}, small_grid(), settings).support, inside_disk(small_grid())) > 0.8);
+}
