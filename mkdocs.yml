@@ -38,6 +38,7 @@ nav:
   - Tasks:
       - Image your own data: data.md
       - Read an instrument's files: experiments.md
+      - Calibrate real antennas: antennas.md
       - Image a strong object: refinement.md
       - Image loss, metal or TE waves: materials.md
       - Find flaws in a known object: flaws.md
