@@ -46,6 +46,25 @@ def disk_far_field(k, layers, center, observed, incident, polarization="tm"):
     return -4j * (turns @ disk_coefficients(k, layers, polarization)) * np.exp(-1j * shift)
 
 
+def fluid_disk_far_field(k, layers, angles):
+    """Of sound. The layers are (radius, contrast, density), innermost first, about the origin.
+
+    The pressure and its normal derivative over the density are continuous.
+    """
+    n, second = ORDERS, 0
+    for (radius, *inside), (_, *outside) in zip(layers, [*layers[1:], (0, 0, 1)], strict=True):
+        (x, impedance), (y, next_impedance) = (
+            (k * radius * np.sqrt(1 + q), density / np.sqrt(1 + q))
+            for q, density in (inside, outside)
+        )
+        value = (sp.jv(n, x) + second * sp.hankel1(n, x)) / next_impedance
+        flux = (sp.jvp(n, x) + second * sp.h1vp(n, x)) / impedance
+        second = (flux * sp.jv(n, y) - value * sp.jvp(n, y)) / (
+            value * sp.h1vp(n, y) - flux * sp.hankel1(n, y)
+        )
+    return -4j * (np.exp(1j * np.subtract.outer(angles, angles)[..., None] * n) @ second)
+
+
 def _polar(points, center):
     offsets = (np.asarray(points) - center) @ [1, 1j]
     return np.abs(offsets)[:, None], np.exp(1j * ORDERS * np.angle(offsets)[:, None])

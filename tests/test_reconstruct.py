@@ -84,7 +84,7 @@ def test_doubts_are_raised_and_kept(grid, scene, k, directions, q_min, cause):
     [
         ({"q_min": 0}, "q_min must not be 0"),
         ({"q_min": -1}, "greater than -1"),
-        ({"q_min": None}, "q_min is required"),
+        ({"q_min": None, "method": "monotonicity"}, "q_min is required"),
         ({"method": "magic"}, "unknown method"),
         ({"alpha": -1}, "alpha"),
         ({"q_max": 2}, "only to the method 'refined'"),

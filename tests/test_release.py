@@ -14,7 +14,9 @@ from release.record import interface
 
 RELEASES = Path(__file__).parent / "release"
 # The old value, when passed, means what it did. docs/simulation.md says how the default differs.
-NEW_DEFAULTS = {("points_per_wavelength", "20"): "None"}
+# With a q_min, which every release required, the default method is still the same.
+NEW_DEFAULTS = {("points_per_wavelength", "20"): "None", ("method", "'monotonicity'"): "None"}
+NEW_FLAG_DEFAULTS = {"reconstruct --method": "None"}
 
 
 def recorded(pattern):
@@ -47,7 +49,8 @@ def test_names_arguments_flags_and_headers_remain(path):
         assert all(default is not None or "VAR_" in kind for _, kind, default in added), name
     for flag, old in then["commands"].items():
         new = now["commands"][flag]
-        assert (new["values"], new["default"]) == (old["values"], old["default"]), flag
+        default = NEW_FLAG_DEFAULTS.get(flag, old["default"])
+        assert (new["values"], new["default"]) == (old["values"], default), flag
         assert set(old["choices"]) <= set(new["choices"]), flag
     commands = {flag.split()[0] for flag in then["commands"]}
     for flag, new in now["commands"].items():

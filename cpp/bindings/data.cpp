@@ -26,6 +26,16 @@ void bind_samples(py::module_& module) {
       .value("none", Calibration::none)
       .value("reference", Calibration::reference)
       .value("antennas", Calibration::antennas);
+  py::enum_<WaveKind>(module, "WaveKind")
+      .value("unspecified", WaveKind::unspecified)
+      .value("electromagnetic", WaveKind::electromagnetic)
+      .value("sound", WaveKind::sound);
+  py::class_<Dielectric>(module, "Dielectric")
+      .def(py::init<Complex, double, double, double>())
+      .def("wave_number", &Dielectric::wave_number);
+  py::class_<Fluid>(module, "Fluid")
+      .def(py::init<double, double>())
+      .def("wave_number", &Fluid::wave_number);
   py::class_<Measurement>(module, "Measurement")
       .def(py::init<double, Antennas, Antennas, ComplexMatrix>())
       .def_readonly("sources", &Measurement::sources)
@@ -42,6 +52,8 @@ void bind_samples(py::module_& module) {
       .def_readwrite("reference_measured", &Measurement::reference_measured)
       .def_readwrite("calibration", &Measurement::calibration)
       .def_readwrite("calibrator_values", &Measurement::calibrator_values)
+      .def_readwrite("wave_kind", &Measurement::wave_kind)
+      .def_readwrite("frequency", &Measurement::frequency)
       .def("set_calibrator", [](Measurement& data, const KnownObject& object) {
         data.calibrator = std::make_shared<const KnownObject>(object);
       });
@@ -98,6 +110,7 @@ void bind_examination(py::module_& module) {
       .def_readonly("bad_samples", &CheckReport::bad_samples)
       .def_readonly("antennas", &CheckReport::antennas)
       .def_readonly("notes", &CheckReport::notes)
+      .def_readonly("relative_noise", &CheckReport::relative_noise)
       .def_readonly("doubts", &CheckReport::doubts);
   module.def("check", [](const Measurement& data, const std::optional<Grid>& grid, double sign,
                          const py::object& report) {

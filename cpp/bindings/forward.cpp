@@ -80,7 +80,7 @@ void bind_forward(py::module_& module) {
     return std::pair(values.order0, values.order1);
   });
 
-  py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double, double, bool>());
+  py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double, double, bool, double>());
   py::class_<NystromSettings>(module, "NystromSettings")
       .def(py::init<double, Index, Polarization>());
   py::class_<NystromSolution>(module, "NystromSolution")
@@ -108,7 +108,7 @@ void bind_forward(py::module_& module) {
                });
              });
 
-  py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector, Vector>());
+  py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector, Vector, Vector>());
   module.def("solve_medium",
              [](const Medium& medium, Complex k, const Antennas& sources, const Antennas& receivers,
                 const VolumeSettings& settings, const py::object& report) {

@@ -11,7 +11,8 @@ namespace {
 void bind_stages(py::module_& module) {
   py::class_<KnownObject>(module, "KnownObject")
       .def(py::init<std::vector<Scatterer>>())
-      .def(py::init<const Medium&>());
+      .def(py::init<const Medium&>())
+      .def_static("across_band", &KnownObject::across_band);
   module.attr("AUTOMATIC_MODES") = automatic_modes;
   py::class_<Plan>(module, "Plan")
       .def(py::init([](double k, const Directions& directions, const Grid& grid,
@@ -150,6 +151,10 @@ void bind_inverse(py::module_& module) {
       .def_readonly("convex_image", &Refinement::convex_image)
       .def_readonly("misfit_history", &Refinement::misfit_history)
       .def_readonly("expected_misfit", &Refinement::expected_misfit)
+      .def_readonly("q_min", &Refinement::q_min)
+      .def_readonly("both_signs", &Refinement::both_signs)
+      .def_readonly("band_contrast", &Refinement::band_contrast)
+      .def_readonly("density", &Refinement::density)
       .def_readonly("converged", &Refinement::converged)
       .def_readonly("starts", &Refinement::starts);
   py::class_<Result>(module, "Result")
@@ -158,6 +163,11 @@ void bind_inverse(py::module_& module) {
       .def_readonly("modes", &Result::modes)
       .def_readonly("notes", &Result::notes)
       .def_readonly("antennas", &Result::antennas)
+      .def_readonly("relative_noise", &Result::relative_noise)
+      .def_readonly("permittivity", &Result::permittivity)
+      .def_readonly("conductivity", &Result::conductivity)
+      .def_readonly("speed", &Result::speed)
+      .def_readonly("attenuation", &Result::attenuation)
       .def_readonly("factors", &Result::factors)
       .def_readonly("conducting", &Result::conducting)
       .def_readonly("support", &Result::support)

@@ -14,6 +14,7 @@ from ._core import (
     thread_count,
 )
 from ._files.scene import SceneFile, load_scene
+from ._model.band import save_band
 from ._model.candidates import Candidate
 from ._model.data import FarField, NearField
 from ._model.result import Result, SampleFit, load_result
@@ -22,9 +23,11 @@ from ._model.scores import iou, relative_error
 from ._plot.results import plot_results
 from ._read.load import load
 from ._scene.geometry import Directions, Grid
+from ._scene.materials import Dielectric, Fluid
 from ._scene.rig_errors import RigErrors
 from ._scene.scene import Medium, Scatterer, contrast_image
 from ._scene.shapes import Ball, Curve, Disk, Ellipse, Kite, Star
+from ._solve.band import simulate_band
 from ._solve.check import CheckReport, check
 from ._solve.completion import Completion, complete
 from ._solve.convex import ConvexProgram
@@ -60,11 +63,13 @@ __all__ = [
     "ConvexSolution",
     "Curve",
     "CvxpyModel",
+    "Dielectric",
     "Directions",
     "Disk",
     "Doubt",
     "Ellipse",
     "FarField",
+    "Fluid",
     "Grid",
     "InputError",
     "Kite",
@@ -106,9 +111,11 @@ __all__ = [
     "plot_study",
     "reconstruct",
     "relative_error",
+    "save_band",
     "set_instruction_set",
     "set_thread_count",
     "simulate",
+    "simulate_band",
     "solve_nystrom",
     "study",
     "thread_count",

@@ -112,7 +112,20 @@ class Calibration:
     __members__: ClassVar[dict[str, Calibration]]
     name: str
 
+class WaveKind:
+    __members__: ClassVar[dict[str, WaveKind]]
+
+class Dielectric:
+    def __init__(self, permittivity: complex, *others: float) -> None: ...
+    def wave_number(self, frequency: float, /) -> complex: ...
+
+class Fluid:
+    def __init__(self, speed: float, attenuation: float, /) -> None: ...
+    def wave_number(self, frequency: float, /) -> complex: ...
+
 class Measurement:
+    wave_kind: WaveKind
+    frequency: float
     sources: Antennas
     receivers: Antennas
     values: _Complexes
@@ -180,6 +193,7 @@ def complete(
 ) -> Completion: ...
 
 class CheckReport:
+    relative_noise: float
     antennas: Rig | None
     notes: list[str]
     far_field: FarField
@@ -199,7 +213,7 @@ def check(data: Measurement, grid: Grid | None, sign: float, report: _Report, /)
 
 class Scatterer:
     def __init__(
-        self, shape: Curve, contrast: float, absorption: float, conductor: bool, /
+        self, shape: Curve, contrast: float, absorption: float, conductor: bool, density: float, /
     ) -> None: ...
 
 class NystromSettings:
@@ -238,7 +252,9 @@ def simulate_samples(
 ) -> _Complexes: ...
 
 class Medium:
-    def __init__(self, grid: Grid, contrast: _Floats, absorption: _Floats, /) -> None: ...
+    def __init__(
+        self, grid: Grid, contrast: _Floats, absorption: _Floats, density: _Floats, /
+    ) -> None: ...
 
 class VolumeSettings:
     default_error: float
@@ -296,6 +312,10 @@ AUTOMATIC_MODES: int
 
 class KnownObject:
     def __init__(self, scene: Sequence[Scatterer] | Medium, /) -> None: ...
+    @staticmethod
+    def across_band(
+        wave_numbers: Sequence[float], objects: Sequence[KnownObject], /
+    ) -> KnownObject: ...
 
 class Plan:
     k: float
@@ -417,6 +437,10 @@ class Candidate:
     status: str
 
 class Refinement:
+    q_min: float
+    both_signs: bool
+    band_contrast: _Complexes
+    density: _Floats
     candidates: list[Candidate]
     convex_image: _Floats
     misfit_history: _Floats
@@ -431,6 +455,11 @@ class SampleFit:
     model: _Complexes
 
 class Result:
+    relative_noise: float
+    permittivity: _Floats
+    conductivity: _Floats
+    speed: _Floats
+    attenuation: _Floats
     antennas: list[Rig]
     image: _Floats
     absorption: _Floats

@@ -70,7 +70,9 @@ TEST_CASE("with all samples the rough Hessian is the true one, and its leading m
   CHECK(hessian.rough_rows(some).isApprox(expected(some, all), 1e-5));
 
   const Vector ridge = 1e-2 * expected.diagonal(), wanted = random_matrix(entries, 1).real();
-  const LeadingModes::Inverse inverse({hessian, ridge}, ridge, nonzero_cells(ridge));
+  const Prior unrestricted(LinearLaw(1, {Ingredient::dielectric}), {1, std::nullopt}, false);
+  const Movable every_entry(unrestricted, ridge, ridge, nonzero_cells(ridge), true);
+  const LeadingModes::Inverse inverse({hessian, ridge}, ridge, every_entry);
   CHECK(
       (inverse * (product(expected, wanted) + ridge.cwiseProduct(wanted))).isApprox(wanted, 0.05));
 }

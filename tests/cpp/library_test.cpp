@@ -329,3 +329,28 @@ TEST_CASE("magnitudes of total fields give an image") {
   settings.magnitude_only = true;
   CHECK(iou(reconstruct({data}, small_grid(), settings).support, inside_disk(small_grid())) > 0.8);
 }
+
+TEST_CASE("a band gives the permittivity and the conductivity of a rod, without a q_min") {
+  const Dielectric host{10, 0.05}, rod{18, 0.3};
+  const Antennas ring{false, 0.12 * Directions::circle(12).vectors(), {}};
+  std::vector<Measurement> band;
+  for (const double frequency : {0.6e9, 1.2e9}) {
+    const Complex k = host.wave_number(frequency),
+                  q = std::pow(rod.wave_number(frequency) / k, 2) - 1.0;
+    Measurement& data = band.emplace_back(with_relative_noise(
+        simulate({{Curve::disk({0, 0}, 0.03), q.real(), q.imag()}}, k, ring, ring), 0.01));
+    data.wave_kind = WaveKind::electromagnetic;
+    data.frequency = frequency;
+  }
+  Settings settings;
+  settings.method = Method::refined;
+  const Result result = reconstruct(band, Grid({-0.06, 0.06, -0.06, 0.06}, 5), settings);
+  CHECK(result.doubts.empty());
+  const Index center = 12;
+  for (const Index set : {0, 1}) {
+    CHECK(result.permittivity(center, set) == doctest::Approx(18).epsilon(0.03));
+    CHECK(result.conductivity(center, set) == doctest::Approx(0.3).epsilon(0.03));
+  }
+  settings.method = Method::monotonicity;
+  CHECK_THROWS_AS(reconstruct({band[0]}, settings), InputError);
+}

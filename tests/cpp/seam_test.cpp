@@ -209,9 +209,8 @@ TEST_CASE("the fit recovers a disk from Born's data through Born's model") {
   // So strong a disk is far from Born's model: the volume solver could not fit these data.
   const Grid grid({-2, 2, -2, 2}, 20);
   Table table;
-  add_law(table, "dielectric",
-          std::make_shared<FixedContrast>(2, std::vector{Ingredient::dielectric}), 2,
-          {Dataset::of(born_disk(2, 3))}, grid);
+  add_law(table, "dielectric", std::make_shared<LinearLaw>(2, std::vector{Ingredient::dielectric}),
+          2, {Dataset::of(born_disk(2, 3))}, grid);
   const Report report = Search::run(table);
   CHECK(report.leader()->last_fit().misfit() < 0.01);
   CHECK(relative_error(report.leader()->final().image.contrast, disk_image(grid, 3)) < 0.05);
@@ -225,10 +224,10 @@ TEST_CASE("a new material law and a new likelihood are a row of the same search"
   }
   const Grid grid({-2, 2, -2, 2}, 20);
   Table table;
-  add_law(table, "absorbing",
-          std::make_shared<FixedContrast>(
-              1, std::vector{Ingredient::dielectric, Ingredient::absorption}),
-          1, data, grid);
+  add_law(
+      table, "absorbing",
+      std::make_shared<LinearLaw>(1, std::vector{Ingredient::dielectric, Ingredient::absorption}),
+      1, data, grid);
   add_law(table, "ohmic", std::make_shared<OhmicLaw>(), 1, data, grid);
   const Report report = Search::run(table);
   CHECK_FALSE(report.outcomes[0].explains);

@@ -180,6 +180,23 @@ TEST_CASE("a few waves stand for many antennas, near and far") {
   CHECK(distance(complex_product(basis, few.receiver_mix()), exact.rightCols(91)) < 1e-4);
 }
 
+TEST_CASE("with a density, the model's rates are the derivatives by the contrast and by that") {
+  const Grid grid({-1, 1, -1, 0.5}, {6, 5});
+  const Antennas ring{false, 2 * Directions::circle(5).vectors(), {}};
+  const Vector change = scrambled(4 * grid.size(), 1).real();
+  const auto model = volume_model()(grid, {{2, 0.2}, ring, ring, Polarization::tm, true});
+  const auto solution = [&](double step) {
+    Filling moved{0.4 * scrambled(grid.size(), 1).array() + Complex(1, 0.5),
+                  {},
+                  0.3 * scrambled(grid.size(), 1).imag() + step * change.tail(grid.size())};
+    moved.contrast.real() += step * change.head(grid.size());
+    moved.contrast.imag() += step * change.segment(grid.size(), grid.size());
+    return model->solve(moved);
+  };
+  CHECK(distance(solution(0)->sensitivity(all_cells(grid)).apply(change),
+                 (solution(1e-2)->samples() - solution(-1e-2)->samples()) / 2e-2) < 5e-3);
+}
+
 TEST_CASE("the model's rates are the derivatives by each ingredient, for both polarisations") {
   const Grid grid({-1, 1, -1, 0.5}, {6, 5});
   const Antennas ring{false, 2 * Directions::circle(5).vectors(), {}};

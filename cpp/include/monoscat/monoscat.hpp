@@ -6,6 +6,7 @@
 #include <monoscat/data/conventions.hpp>
 #include <monoscat/data/far_field.hpp>
 #include <monoscat/data/identities.hpp>
+#include <monoscat/data/materials.hpp>
 #include <monoscat/data/measurement.hpp>
 #include <monoscat/data/reference.hpp>
 #include <monoscat/data/rig.hpp>

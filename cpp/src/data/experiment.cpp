@@ -56,6 +56,14 @@ void require_polarization(Polarization polarization, int dimension) {
           "the polarization 'te' is for cylinders, and so only for 2D: in 3D the waves are scalar");
 }
 
+void require_density(double density, const Experiment& experiment) {
+  require_positive(density, "the density");
+  require(density == 1 || experiment.polarization == Polarization::tm,
+          "a density is for sound, but the polarization 'te' is for electromagnetic waves");
+  require(density == 1 || experiment.dimension() == 2,
+          "a density is only for 2D: in 3D it is taken to be that of the host");
+}
+
 void require_experiment(const Experiment& experiment, Index rows, Index columns) {
   require_host(experiment.k);
   require(experiment.k.imag() == 0 || !experiment.receivers.far,

@@ -11,7 +11,11 @@ struct Experiment {
   Complex k;
   Antennas sources, receivers;
   Polarization polarization = Polarization::tm;
+  /// Whether a model of it must allow for a density, which only sound in 2D has.
+  bool with_density = false;
 
+  /// Whether a material acts on the field's gradient. See forward/volume/elements.hpp.
+  bool needs_elements() const { return polarization == Polarization::te || with_density; }
   int dimension() const { return static_cast<int>(receivers.coordinates.cols()); }
   Index source_count() const { return sources.coordinates.rows(); }
   Index receiver_count() const { return receivers.coordinates.rows(); }
@@ -24,6 +28,8 @@ Experiment far_experiment(double k, const Directions& directions, Polarization p
 Measurement simulated_measurement(const Experiment& experiment, ComplexMatrix samples);
 
 void require_polarization(Polarization polarization, int dimension);
+/// Refuses a density other than the host's where the waves have none.
+void require_density(double density, const Experiment& experiment);
 /// Refuses an inconsistent experiment, or one whose samples would not have this shape.
 void require_experiment(const Experiment& experiment, Index rows, Index columns);
 void require_experiment(const Experiment& experiment);

@@ -106,6 +106,13 @@ std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid&
   return shows_noise(fit, distinct) ? std::optional(unexplained_by(fit, data)) : std::nullopt;
 }
 
+double relative_noise(const std::vector<Measurement>& series) {
+  double squares = 0;
+  for (const Measurement& data : series)
+    if (data.sample_noise > 0) squares += square(data.sample_noise / typical_sample(data));
+  return std::sqrt(squares / as_real(length(series)));
+}
+
 double equivalent_noise_level(const Measurement& data, const Grid& grid) {
   const double far_noise = data.sample_noise / mean_scale(data) *
                            far_field_factor(data.sources, wave_number(data), grid) *

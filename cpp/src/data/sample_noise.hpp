@@ -19,6 +19,9 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading);
 /// region could give nearly any.
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid);
 
+/// Of examined samples: the root mean square of each set's noise over its norm.
+double relative_noise(const std::vector<Measurement>& series);
+
 /// The noise level of the far field that the samples would give if they lay evenly around the
 /// region.
 double equivalent_noise_level(const Measurement& data, const Grid& grid);

@@ -38,6 +38,9 @@ void require_measurement(const Measurement& data) {
   require(measured_count(data) > 0, "the samples are all NaN: nothing was measured");
   require(largest <= largest_sample, "the samples have values above ", largest_sample,
           ", which no scattered field has");
+  if (data.wave_kind != WaveKind::unspecified) require_positive(data.frequency, "the frequency");
+  require(data.wave_kind != WaveKind::sound || data.polarization == Polarization::tm,
+          "the polarization 'te' is for electromagnetic waves, but these are sound");
   require_like_values(data.reference, data, "reference");
   require_like_values(data.calibrator_values, data, "calibrator");
   require((data.calibrator != nullptr) == (data.calibrator_values.size() > 0),

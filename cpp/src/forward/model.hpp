@@ -16,15 +16,20 @@ struct Filling {
   ComplexVector contrast;
   /// From 0 to 1, for a cell that is all metal. Empty if there is none.
   Vector metal = {};
+  /// The density over the host's, less 1. Empty if there is none; else the experiment must allow
+  /// it.
+  Vector excess_density = {};
+  /// What the contrast has more at each wave number of a band, one a column. Empty if it does not
+  /// vary. No model reads it: it carries a fit from one material law to another.
+  ComplexMatrix dispersion = {};
 };
 
-/// The real numbers that describe a cell: Re q, Im q, and the share of metal.
-enum class Ingredient : std::uint8_t { dielectric, absorption, metal };
+/// The real numbers that describe a cell: Re q, Im q, the share of metal, and the excess density.
+/// A material law may add numbers that say how q varies with the frequency.
+enum class Ingredient : std::uint8_t { dielectric, absorption, metal, density, dispersion };
 
 /// See forward/volume/elements.hpp.
-inline Index sites_for(Polarization polarization) {
-  return polarization == Polarization::te ? 4 : 1;
-}
+inline Index sites_for(const Experiment& experiment) { return experiment.needs_elements() ? 4 : 1; }
 
 /// Each cell has a few sites, in consecutive rows. By reciprocity, the strength of a site changes a
 /// sample at the rate source_fields(site, source) times receiver_fields(site, receiver), where the
@@ -33,7 +38,7 @@ inline Index sites_for(Polarization polarization) {
 struct Sensitivity {
   /// By site and wave; and by wave and antenna.
   ComplexMatrix fields, source_mix, receiver_mix;
-  /// Of each site's strength. A model gives a column for each Ingredient.
+  /// Of each site's strength. A model gives a column for each Ingredient that it allows.
   ComplexMatrix rates;
   Index sites_a_cell = 1;
 

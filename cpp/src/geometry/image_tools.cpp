@@ -12,15 +12,21 @@ Index neighbour(const Grid& grid, Index cell, int axis, Index sense) {
   return position[axis] < 0 || position[axis] >= grid.pixels(axis) ? -1 : grid.index(position);
 }
 
-Vector dilate(const Grid& grid, Vector values) {
+Cells highest_neighbours(const Grid& grid, const Vector& values) {
+  Cells highest = all_cells(grid);
   for (int axis = 0; axis < grid.dimension(); ++axis) {
-    const Vector before = values;
+    const Cells before = highest;
     for (Index cell = 0; cell < grid.size(); ++cell)
       for (const Index sense : {-1, 1})
-        if (const Index other = neighbour(grid, cell, axis, sense); other >= 0)
-          values(cell) = std::max(values(cell), before(other));
+        if (const Index other = neighbour(grid, cell, axis, sense);
+            other >= 0 && values(before[other]) > values(highest[cell]))
+          highest[cell] = before[other];
   }
-  return values;
+  return highest;
+}
+
+Vector dilate(const Grid& grid, const Vector& values) {
+  return values(highest_neighbours(grid, values));
 }
 
 Vector erode(const Grid& grid, const Vector& values) { return -dilate(grid, -values); }
@@ -111,17 +117,24 @@ Vector resample(const Grid& from, const Vector& values, const Grid& to) {
   return result;
 }
 
-Vector sample_sharply(const Grid& from, const Vector& values, const Grid& to) {
+Matrix sample_sharply(const Grid& from, const Vector& key, const Matrix& layers, const Grid& to) {
   // A cell is on an outline if a neighbour has less than this share of the largest one, or the
   // other sign.
   constexpr double empty_share = 0.1;
-  const Vector smooth = resample(from, values, to);
-  const Vector peak = resample(from, dilate(from, values), to),
-               floor = resample(from, erode(from, values), to);
-  return (floor.array() < empty_share * peak.array() && peak.array() > empty_share * floor.array())
-      .select(
-          (2 * smooth.array() > peak.array().max(0.0) + floor.array().min(0.0)).select(peak, floor),
-          smooth);
+  const Cells highest = highest_neighbours(from, key), lowest = highest_neighbours(from, -key);
+  const Vector peak = resample(from, key(highest), to), floor = resample(from, key(lowest), to);
+  const Mask on_outline = floor.array() < empty_share * peak.array() &&
+                          peak.array() > empty_share * floor.array(),
+             filled = 2 * resample(from, key, to).array() >
+                      peak.array().max(0.0) + floor.array().min(0.0);
+  Matrix sharp(to.size(), layers.cols());
+  for (Index layer = 0; layer < layers.cols(); ++layer) {
+    const Vector values = layers.col(layer);
+    sharp.col(layer) = on_outline.select(
+        filled.select(resample(from, values(highest), to), resample(from, values(lowest), to)),
+        resample(from, values, to));
+  }
+  return sharp;
 }
 
 } // namespace monoscat

@@ -8,8 +8,11 @@ namespace monoscat {
 /// The next cell along an axis, in the sense +1 or -1; -1 past the edge.
 Index neighbour(const Grid& grid, Index cell, int axis, Index sense);
 
-/// The largest value among each cell and those that touch it, corners included.
-Vector dilate(const Grid& grid, Vector values);
+/// Where the value is largest among each cell and those that touch it, corners included.
+Cells highest_neighbours(const Grid& grid, const Vector& values);
+
+/// That value.
+Vector dilate(const Grid& grid, const Vector& values);
 
 /// The least such value.
 Vector erode(const Grid& grid, const Vector& values);
@@ -36,7 +39,8 @@ std::vector<Cells> components(const Grid& grid, Mask marked);
 Vector resample(const Grid& from, const Vector& values, const Grid& to);
 
 /// Like resample, but a cell on an outline is taken to be partly filled at its neighbours' value.
-/// A centre gets that value if it lies in the filled part, and zero if not.
-Vector sample_sharply(const Grid& from, const Vector& values, const Grid& to);
+/// A centre gets that value if it lies in the filled part, and zero if not. The columns of `layers`
+/// share the outlines of `key`.
+Matrix sample_sharply(const Grid& from, const Vector& key, const Matrix& layers, const Grid& to);
 
 } // namespace monoscat

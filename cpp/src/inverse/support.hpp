@@ -9,11 +9,12 @@ inline Mask contrast_support(const Vector& image, double q_min) {
   return image.array().abs() > std::abs(q_min) / 2;
 }
 
-/// The same for any material. The absorption and the metal may be empty.
+/// The same for any material. All but the image may be empty.
 inline Mask material_support(const Vector& image, const Vector& absorption, const Mask& conducting,
-                             double q_min) {
+                             const Vector& density, double q_min) {
   Vector squares = image.cwiseAbs2();
   if (absorption.size() > 0) squares += absorption.cwiseAbs2();
+  if (density.size() > 0) squares.array() += (density.array() - 1).square();
   const Mask support = contrast_support(squares.cwiseSqrt(), q_min);
   return conducting.size() > 0 ? Mask(support.array() || conducting.array()) : support;
 }

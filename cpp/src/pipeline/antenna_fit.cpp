@@ -41,7 +41,7 @@ std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
 
 void fit_antennas(RigCalibration& calibration, const Problem& problem, const Fit& fit) {
   const Scatter object = [&](const Experiment& experiment) {
-    const auto model = problem.make_model(fit.grid, experiment);
+    const auto model = problem.make_model(fit.grid, problem.modelled(experiment));
     return ComplexMatrix(model->solve(problem.law->filling(fit.x, experiment.k))->samples());
   };
   calibration.fit_with(std::vector(problem.data.size(), object));
@@ -132,8 +132,8 @@ std::vector<Measurement> with_known_as_calibrator(std::vector<Measurement> recor
 Refinement refine_with_antennas(RigCalibration& calibration, const ObjectTask& task) {
   const ObjectSearch first(task, datasets_of(task.measurements, calibration.leeways()));
   const auto stands = [&] { return first.refinement(task, cause_after(calibration)); };
-  if (!can_go_on(first.report)) return stands();
-  const Outcome& leader = *first.report.leader();
+  if (!can_go_on(first.report())) return stands();
+  const Outcome& leader = *first.report().leader();
   const ErrorModel errors = leader.problem().errors();
   if (!calibration.rests_on_the_object() && leader.explains &&
       errors.gain(square(errors.noise()), leader.final().squared_misfit) < 1)
@@ -150,7 +150,7 @@ Refinement refine_with_antennas(RigCalibration& calibration, const ObjectTask& t
   ObjectTask again = task;
   again.measurements = recalibrated(task.measurements, refitted);
   const ObjectSearch second(again, datasets_of(again.measurements, refitted.leeways()));
-  const Outcome* rival = second.report.leader();
+  const Outcome* rival = second.report().leader();
   if (rival == nullptr || rival->score.total() > leader.score.total() + 1) return stands();
   calibration = std::move(refitted);
   return second.refinement(again, cause_after(calibration));
@@ -159,7 +159,7 @@ Refinement refine_with_antennas(RigCalibration& calibration, const ObjectTask& t
 Refinement refine_and_test_antennas(const ObjectTask& task) {
   const ObjectSearch search(task, datasets_of(task.measurements));
   const Measurement& lowest = task.measurements.front();
-  const Report& report = search.report;
+  const Report& report = search.report();
   if (!can_go_on(report) || report.leader()->explains || report.objection() != nullptr ||
       lowest.receivers.far || has_patterns(lowest.receivers) || has_patterns(lowest.sources) ||
       lowest.values.rows() + lowest.values.cols() > most_tested_channels)

@@ -6,14 +6,16 @@
 #include "pipeline/conditions.hpp"
 #include "pipeline/hypotheses.hpp"
 #include "pipeline/object_table.hpp"
+#include "pipeline/physical_values.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/settings.hpp"
 
 namespace monoscat {
 namespace {
 
-Table change_table(const Survey& survey, const SharedStartData& start_data,
+Table change_table(const Scale& scale, const SharedStartData& start_data,
                    const RefineSettings& settings) {
+  const Survey& survey = scale.survey;
   Table table;
   for (const bool absorbing : {false, true}) {
     if (settings.absorbing == !absorbing) continue;
@@ -23,8 +25,11 @@ Table change_table(const Survey& survey, const SharedStartData& start_data,
     table.trials.push_back(
         settings.start ? Trial{change, "given", from_image(given_start(settings, survey.pixels))}
                        : Trial{change, "zero", from_zero});
-    table.trials.push_back({table.add(below_q_min(*change)), "blurred best fit",
-                            from_blurred_leader, both(while_leading(change), shows_a_level), true});
+    if (absorbing) add_other_laws(table, survey);
+    const Hypothesis lower = below_q_min(*change);
+    table.trials.push_back({table.add(survey.range.guessed ? permitted(lower) : lower),
+                            "blurred best fit", from_blurred_leader,
+                            both(while_leading(change), shows_a_level), true});
     if (first && !settings.start)
       table.trials.push_back({change, "convex program", from_convex_program(start_data)});
   }
@@ -43,12 +48,15 @@ Refinement fit_change(const std::vector<Measurement>& differences, const Leeways
       std::make_shared<StartData>(differences.front(), relative, pixels, settings.known,
                                   plan && plan->settings().known ? plan : std::nullopt);
   const RefineSettings wishes = refine_settings(settings);
-  const Table table =
-      change_table({datasets_of(differences, leeways), change_model(known), pixels,
-                    range_of(settings), known.absorbs || differences.front().attenuation > 0},
-                   start_data, wishes);
-  Refinement result =
-      refinement_of(Search::run(table, deadline), differences, pixels, wishes, antennas);
+  const bool less_loss = known.absorbs || differences.front().attenuation > 0;
+  const ScaledSearch search(
+      Survey{datasets_of(differences, leeways), change_model(known), pixels, range_of(settings),
+             less_loss, true}
+          .with_physical_law(),
+      wishes, [&](const Scale& scale) { return change_table(scale, start_data, wishes); },
+      deadline);
+  Refinement result = refinement_of(search, differences, pixels, wishes, antennas);
+  keep_possible(result, differences, pixels, &known);
   result.convex_image = start_data->convex_image;
   return result;
 }

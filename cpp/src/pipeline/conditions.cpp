@@ -43,6 +43,17 @@ Condition while_leading(const Hypothesis* hypothesis) {
   };
 }
 
+Condition while_made_like(const Hypothesis* hypothesis) {
+  return [hypothesis](const Search& search) {
+    const Outcome* leader = search.report().leader();
+    const auto layers = {Ingredient::absorption, Ingredient::metal, Ingredient::density};
+    return leader != nullptr && search.report().objection() == nullptr &&
+           std::all_of(layers.begin(), layers.end(), [&](Ingredient layer) {
+             return leader->has(layer) == hypothesis->problem.law->has(layer);
+           });
+  };
+}
+
 Condition while_far(const Hypothesis* hypothesis) {
   return [hypothesis](const Search& search) {
     const Outcome* best = search.report().best_of(*hypothesis);
@@ -65,6 +76,30 @@ bool leaves_misfit(const Search& search) {
   const Outcome& leader = *search.report().leader();
   return !search.settled() ||
          leader.coarse().squared_misfit > leader.problem().errors().rig_floor();
+}
+
+bool can_go_on_from_leader(const Search& search) {
+  const Outcome* leader = search.report().leader();
+  return leader != nullptr && !leader->has(Ingredient::metal) &&
+         leader->coarse().misfit() < hopeless_misfit(leader->problem());
+}
+
+bool is_worth_enriching(const Search& search) {
+  return can_go_on_from_leader(search) && leaves_misfit(search);
+}
+
+Condition may_follow_another_law(const Hypothesis* law) {
+  return [law](const Search& search) {
+    const Outcome* leader = search.report().leader();
+    if (leader == nullptr || (leader->explains && !leader->has(Ingredient::absorption)))
+      return false;
+    // A fit that went on from another is in the same valley.
+    bool tried = false;
+    for (const Outcome& outcome : search.report().outcomes)
+      tried = outcome.hypothesis == law ||
+              (tried && (&outcome != leader || outcome.start == "best fit"));
+    return !tried;
+  };
 }
 
 bool shows_a_level(const Search& search) {

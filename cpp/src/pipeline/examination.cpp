@@ -4,6 +4,7 @@
 #include "data/bad_samples.hpp"
 #include "data/diagnosis.hpp"
 #include "data/missing.hpp"
+#include "data/sample_noise.hpp"
 #include "data/samples.hpp"
 #include "pipeline/verdict.hpp"
 #include "rig/rig_verdict.hpp"
@@ -26,6 +27,8 @@ CheckReport check_samples(const Measurement& data, const CheckSettings& settings
                          report.far_field.noise_level());
   report.missing = data.values.size() - measured_count(without_zeros(data));
   report.bad_samples = screened.bad;
+  report.relative_noise =
+      unexplained_in(screened.data, reading).sample_noise / typical_sample(screened.data);
   if (screened.doubt) report.doubts.insert(report.doubts.begin(), *screened.doubt);
   return report;
 }

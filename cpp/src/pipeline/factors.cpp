@@ -2,7 +2,6 @@
 
 #include "data/reading.hpp"
 #include "data/samples.hpp"
-#include "forward/volume/volume_model.hpp"
 #include "inverse/problem/gaussian_likelihood.hpp"
 #include "inverse/problem/ghosts.hpp"
 #include "inverse/starts/factor_starts.hpp"
@@ -88,17 +87,17 @@ FactorTable factor_table(const std::vector<Measurement>& measurements, const Sur
   return {std::move(table), own, least, rival};
 }
 
-Factors factors_of(const Outcome& outcome, const char* cause = nullptr) {
+Factors factors_of(const Outcome& outcome, const std::string& cause = "") {
   Factors factors;
   for (const Complex gain : outcome.coarse().gains) factors.values.push_back(1.0 / gain);
-  if (cause != nullptr)
+  if (!cause.empty())
     factors.doubt = {doubt_codes::factor_undetermined,
                      message(cause, ". Calibrate with a reference, or with a known object")};
   return factors;
 }
 
 /// Of a leader that explains the samples. Where they allow a range of contrasts, q_min chooses.
-Factors read_factors(const Report& report, const FactorTable& table) {
+Factors read_factors(const Report& report, const FactorTable& table, bool q_min_given) {
   const Outcome &found = *report.leader(), *own = report.best_of(*table.own),
                 *least = report.best_of(*table.least), *rival = report.best_of(*table.rival);
   if (own == nullptr || least == nullptr || rival == nullptr) return factors_of(found);
@@ -110,8 +109,10 @@ Factors read_factors(const Report& report, const FactorTable& table) {
   if (level <= rival_level && beats(least, rival)) return factors_of(level < 1 ? *least : found);
   return factors_of(
       *least,
-      "the samples hardly tell their unknown factor from the contrast, as with a weak or an "
-      "absorbing scatterer. The image shows the shape, with values that come from q_min");
+      message(
+          "the samples hardly tell their unknown factor from the contrast, as with a weak or an "
+          "absorbing scatterer. The image shows the shape, with values that ",
+          q_min_given ? "come from q_min" : "are arbitrary without a q_min"));
 }
 
 } // namespace
@@ -120,8 +121,7 @@ Factors fit_factors(const std::vector<Measurement>& measurements,
                     const std::optional<FarField>& far_field, const Grid& pixels,
                     const RefineSettings& settings, Deadline deadline) {
   const bool lossy_host = measurements.front().attenuation > 0;
-  Survey survey{datasets_of(measurements), volume_model(), pixels,
-                ContrastRange(settings.q_min, settings.q_max, settings.both_signs), lossy_host};
+  Survey survey = object_survey(datasets_of(measurements), pixels, settings);
   for (Index set = 0; set < length(measurements); ++set)
     if (!measurements[set].factor_known)
       survey.data[set].likelihood =
@@ -137,7 +137,7 @@ Factors fit_factors(const std::vector<Measurement>& measurements,
   const Outcome* leader = report.leader();
   Factors factors;
   if (leader != nullptr && leader->explains) {
-    factors = read_factors(report, table);
+    factors = read_factors(report, table, settings.q_min != 0);
   } else if (far_field && !lossy_host && balancing_factor(*far_field)) {
     factors.values = balancing_factors(measurements, pixels);
   }

@@ -59,8 +59,10 @@ std::string open_causes(const Report& report, const RefineSettings& settings,
   const auto add = [](std::vector<std::string>& list, bool holds, const std::string& item) {
     if (holds) list.push_back(item);
   };
-  for (const auto& named :
-       {std::pair(Ingredient::absorption, "absorption"), {Ingredient::metal, "metal"}})
+  for (const auto& named : {std::pair(Ingredient::absorption, "absorption"),
+                            {Ingredient::metal, "metal"},
+                            {Ingredient::density, "density"},
+                            {Ingredient::dispersion, "dispersion"}})
     add(tried, any_fit([&](const Problem& other) { return other.law->has(named.first); }),
         named.second);
   add(tried, te_tried, "TE waves");
@@ -69,12 +71,16 @@ std::string open_causes(const Report& report, const RefineSettings& settings,
       "other gains and places of the antennas");
 
   add(open, true, "the object is too strong for the search (add data at a lower frequency)");
-  add(open, true, "it reaches past the region, or q_min is wrong");
+  add(open, true,
+      settings.q_min != 0 ? "it reaches past the region, or q_min is wrong"
+                          : "it reaches past the region");
   add(open, settings.absorbing == false, message("it absorbs (", options::absorbing, ")"));
-  add(open, !settings.both_signs,
+  add(open, !settings.both_signs && (settings.q_min != 0 || settings.q_max),
       message("it has contrast of both signs (", options::both_signs, ")"));
   add(open, problem.highest_k() > problem.lowest_k(),
-      "its contrast varies with the frequency (fit one at a time)");
+      circumstances.wave_kind == WaveKind::unspecified
+          ? message("its contrast varies with the frequency (state the host ", options::host, ")")
+          : "its contrast varies with the frequency by no law that was tried (fit one at a time)");
   add(open, circumstances.te_possible && !te_tried,
       message("the waves are TE (", options::te, ")"));
   add(open, circumstances.near_receivers && circumstances.antennas == AntennaCause::untried,
@@ -162,7 +168,7 @@ Doubts judge_fit(const Report& report, const RefineSettings& settings,
   const Outcome& leader = *report.leader();
   const Outcome* objection = report.objection();
   std::optional<Doubt> cause = objection != nullptr ? objection->doubt : std::nullopt;
-  if (!cause && leader.holds() && !leader.has(Ingredient::metal))
+  if (!cause && settings.q_min != 0 && leader.holds() && !leader.has(Ingredient::metal))
     cause = doubt_of_level_below(unseen_level, leader);
   // From one side the data do not show a body's width, so a faint blur may match a sharp body.
   if (cause && cause->code == doubt_codes::contrast_below_q_min && leader.explains &&
@@ -173,17 +179,19 @@ Doubts judge_fit(const Report& report, const RefineSettings& settings,
 
   Doubts doubts;
   const Image& image = leader.final().image;
-  if (!material_support(image.contrast, image.absorption, image.conducting,
-                        leader.problem().prior.q_min)
+  if (!material_support(image.contrast, image.absorption, image.conducting, image.density,
+                        settings.q_min)
            .any())
-    doubts.push_back(
-        {doubt_codes::collapsed_fit, "the refinement collapsed: no pixel reaches half of q_min"});
+    doubts.push_back({doubt_codes::collapsed_fit,
+                      settings.q_min != 0
+                          ? "the refinement collapsed: no pixel reaches half of q_min"
+                          : "the refinement collapsed to an empty image"});
   if (cause) doubts.push_back(*cause);
   // Ripples and misfit follow from a contrast that is held too high.
   if (cause && cause->code == doubt_codes::contrast_below_q_min) return doubts;
   if (!leader.explains || leader.problem().errors().drowns_the_signal())
     return joined(doubts, {doubt_of_misfit(report, settings, circumstances)});
-  return joined(doubts, judge_image(report, leader, settings.both_signs));
+  return joined(doubts, judge_image(report, leader, settings.both_signs || settings.q_min == 0));
 }
 
 std::optional<Doubt> doubt_of_low_level(const Outcome& outcome) {

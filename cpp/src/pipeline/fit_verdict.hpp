@@ -24,6 +24,7 @@ struct Circumstances {
   bool limited_aperture = false;
   bool near_receivers = false;
   AntennaCause antennas = AntennaCause::untried;
+  WaveKind wave_kind = WaveKind::unspecified;
 };
 
 Doubts judge_fit(const Report& report, const RefineSettings& settings,

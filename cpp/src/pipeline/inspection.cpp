@@ -7,6 +7,7 @@
 #include "linalg/hermitian.hpp"
 #include "pipeline/change_fit.hpp"
 #include "pipeline/refine.hpp"
+#include "pipeline/settings.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
@@ -26,9 +27,12 @@ std::string inexact_note(double share) {
       ", as an inexact description of it would make them. A measured baseline shows smaller flaws");
 }
 
-bool is_linear(const Measurement& data) {
-  return data.polarization == Polarization::tm && data.attenuation == 0;
+bool is_linear(const Measurement& data, const KnownModel& known) {
+  return data.polarization == Polarization::tm && data.attenuation == 0 && !known.has_density;
 }
+
+/// Whether `refined` may choose either sign.
+bool takes_any_sign(const Settings& settings) { return settings.both_signs || settings.q_min == 0; }
 
 } // namespace
 
@@ -38,8 +42,11 @@ Inspection::Inspection(const KnownModel& known, const std::vector<Measurement>& 
       baselines_(match_baselines(data, settings.baseline)) {
   for (const Measurement& each : data) {
     known.require_dimension(dimension_of(each));
-    require(settings.method == Method::refined || is_linear(each), "with a known object, ",
-            each.attenuation > 0 ? "a lossy host needs" : "TE waves need", " the method 'refined'");
+    require(settings.method == Method::refined || is_linear(each, known), "with a known object, ",
+            known.has_density      ? "a density needs"
+            : each.attenuation > 0 ? "a lossy host needs"
+                                   : "TE waves need",
+            " the method 'refined'");
     fitted_factors_ = fitted_factors_ || !each.factor_known;
   }
 }
@@ -60,7 +67,7 @@ Doubts Inspection::compare(const std::vector<Measurement>& data, const Grid& gri
     }
     const Change& change = changes_.emplace_back(
         find_change(known_, data[set], baseline, box,
-                    set == 0 && is_linear(data[0]) ? directions : std::nullopt));
+                    set == 0 && is_linear(data[0], known_) ? directions : std::nullopt));
     for (const Doubt& doubt : judge_baseline(change.mismatch.value_or(0)))
       doubts.push_back({doubt.code, place + doubt.text});
   }
@@ -111,12 +118,11 @@ Result Inspection::draw(const Settings& settings, const Grid& grid, const std::o
       leeways.push_back(change.drift ? std::optional(change.drift->leeway) : std::nullopt);
     }
     const auto relative = evidence ? std::optional(evidence->data) : std::nullopt;
-    Result result = result_of(blank ? empty_refinement(differences, grid)
+    Result result = result_of(blank ? empty_refinement(differences, grid, refine_settings(settings))
                                     : fit_change(differences, leeways, relative, grid, plan,
-                                                 settings, deadline_, antennas_),
-                              settings.q_min);
-    if (!result.doubts.empty() && !ran_out_of_time(result) && !settings.both_signs && evidence &&
-        evidence->has_other_sign())
+                                                 settings, deadline_, antennas_));
+    if (!result.doubts.empty() && !ran_out_of_time(result) && !takes_any_sign(settings) &&
+        evidence && evidence->has_other_sign())
       result.doubts.push_back(other_sign_doubt(settings.q_min, baselines_.empty()));
     result.noise_level =
         evidence ? evidence->noise : equivalent_noise_level(differences.front(), grid);
@@ -146,7 +152,7 @@ Result Inspection::judged_image(const Evidence& evidence, const Plan& plan,
 }
 
 bool Inspection::finds_other_sign(const Grid& grid, const std::optional<Plan>& plan) const {
-  if (settings_.both_signs) return false;
+  if (takes_any_sign(settings_)) return false;
   Settings other = settings_;
   other.q_min = std::max(-settings_.q_min, lowest_contrast - known_.highest_contrast);
   other.q_max.reset();
@@ -170,6 +176,13 @@ Result Inspection::image(const Grid& grid, const std::optional<Plan>& plan) cons
       result = draw(settings_, grid, plan, true);
     }
   }
+  if (const std::optional<double> share = slight_share();
+      share && settings_.q_min == 0 && result.support.any())
+    result.doubts.push_back(
+        {doubt_codes::baseline_mismatch,
+         message("the data differ from the known object's by only ", percent(*share, 1),
+                 ", as an inexact description of it would make them, so the flaw may be false. "
+                 "Give q_min, or a measured baseline")});
   if (note) {
     result.notes.push_back(*note);
   } else if (result.doubts.empty()) {
@@ -190,7 +203,8 @@ Result Inspection::image(const Grid& grid, const std::optional<Plan>& plan) cons
 ConvexProgram Inspection::program(const Plan& plan) const {
   const std::optional<Evidence> evidence = weigh(settings_, plan);
   if (!evidence)
-    throw InputError("with a known object, the convex program needs TM waves in a lossless host");
+    throw InputError("with a known object, the convex program needs TM waves in a lossless host, "
+                     "and no density");
   ConvexProgram program = program_of(evidence->data, plan, settings_);
   if (unchanged(evidence)) program.linearized.setZero();
   return program;

@@ -3,7 +3,6 @@
 
 #include "data/aperture.hpp"
 #include "data/diagnosis.hpp"
-#include "forward/volume/volume_model.hpp"
 #include "inverse/optimiser/stages.hpp"
 #include "inverse/problem/magnitude_likelihood.hpp"
 #include "pipeline/hypotheses.hpp"
@@ -16,7 +15,8 @@ std::vector<Dataset> datasets_of(const std::vector<Magnitudes>& series) {
   std::vector<Dataset> data;
   data.reserve(series.size());
   for (const Magnitudes& each : series)
-    data.push_back({experiment_of(each.signal), std::make_shared<MagnitudeLikelihood>(each)});
+    data.push_back({experiment_of(each.signal), std::make_shared<MagnitudeLikelihood>(each),
+                    host_of(each.signal)});
   return data;
 }
 
@@ -24,12 +24,11 @@ std::vector<Dataset> datasets_of(const std::vector<Magnitudes>& series) {
 std::vector<ComplexMatrix> first_samples(const std::vector<Magnitudes>& series,
                                          const ObjectTask& task) {
   const RefineSettings& settings = task.settings;
-  const bool lossy_host = series.front().signal.attenuation > 0;
-  const Survey survey{datasets_of(series), volume_model(), task.grid,
-                      ContrastRange(settings.q_min, settings.q_max, settings.both_signs),
-                      lossy_host};
+  Survey survey = object_survey(datasets_of(series), task.grid, settings);
+  if (settings.q_min == 0) survey = with_guessed_range(survey, settings, task.deadline);
   const Problem problem =
-      (settings.absorbing.value_or(lossy_host) ? survey.absorbing() : survey.lossless()).problem;
+      (settings.absorbing.value_or(survey.less_loss) ? survey.absorbing() : survey.lossless())
+          .problem;
   const DeadlineScope scope(task.deadline);
   try {
     return locate(problem, {ComplexVector::Zero(first_grid(problem).size())}, true).samples;
@@ -65,12 +64,13 @@ Result refine_magnitudes(ObjectTask task, AntennaCause antennas) {
     SampleFit& fit = refinement.sample_fits[set];
     fit.data = series[set].retrieved(fit.model).values;
   }
-  Result result = result_of(refinement, task.settings.q_min);
+  Result result = result_of(refinement);
   const Measurement& lowest = series.front().signal;
   for (const auto& doubt :
        {judge_wave_fit(worst), judge_aperture(lowest, enclosure_of(task.grid).center)})
     if (doubt) result.doubts.insert(result.doubts.begin(), *doubt);
   result.noise_level = equivalent_noise_level(lowest, task.grid);
+  result.relative_noise = refinement.expected_misfit;
   return result;
 }
 

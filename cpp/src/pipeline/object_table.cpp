@@ -1,7 +1,6 @@
 #include "pipeline/object_table.hpp"
 
 #include "data/defects.hpp"
-#include "forward/volume/volume_model.hpp"
 #include "inverse/optimiser/stages.hpp"
 #include "inverse/starts/convex_start.hpp"
 #include "inverse/starts/metal_starts.hpp"
@@ -30,20 +29,12 @@ constexpr std::size_t objection_starts = 3;
 
 enum class Loss : std::uint8_t { unlikely, possible, certain };
 
-bool has_lossy_host(const std::vector<Measurement>& measurements) {
-  return std::any_of(measurements.begin(), measurements.end(),
-                     [](const Measurement& data) { return data.attenuation > 0; });
-}
-
 class TableMaker {
 public:
-  TableMaker(const std::vector<Measurement>& measurements, std::vector<Dataset> datasets,
-             SharedStartData start_data, const Grid& pixels, const RefineSettings& settings)
-      : lowest_(measurements.front()), data_(std::move(start_data)), settings_(settings),
-        survey_{std::move(datasets), volume_model(), pixels,
-                ContrastRange(settings.q_min, settings.q_max, settings.both_signs),
-                has_lossy_host(measurements)},
-        loss_(energy_loss()) {
+  TableMaker(const Scale& scale, const Measurement& lowest, SharedStartData start_data,
+             const RefineSettings& settings)
+      : lowest_(lowest), data_(std::move(start_data)), settings_(settings), scale_(scale),
+        survey_(scale.survey), loss_(energy_loss()) {
     if (settings.absorbing != true) lossless_ = table_.add(survey_.lossless());
     if (settings.absorbing == false) return;
     Hypothesis absorbing = survey_.absorbing();
@@ -54,12 +45,16 @@ public:
   Table make() && {
     if (settings_.start) {
       add_given_start();
-      add_low_levels();
+      add_followers();
       add_other_dielectric();
     } else {
       add_own_starts();
     }
-    if (!settings_.both_signs) add_both_signs();
+    if (!survey_.range.limits.both_signs()) {
+      if (settings_.q_min != 0 || !settings_.q_max) add_both_signs();
+    } else if (!settings_.both_signs) {
+      add_positive_sign();
+    }
     if (may_be_te(lowest_)) add_te_waves();
     return std::move(table_);
   }
@@ -119,8 +114,14 @@ private:
 
   void add_own_starts() {
     const std::vector<Trial> trials = dielectric_trials(likeliest());
-    table_.trials.push_back(trials.front());
-    add_low_levels();
+    if (scale_.earlier != nullptr) {
+      add_earlier_fit(*scale_.earlier);
+      add_followers();
+      table_.trials.push_back(trials.front());
+    } else {
+      table_.trials.push_back(trials.front());
+      add_followers();
+    }
 
     // Metal is soon ruled out, and a strong dielectric is not.
     const Hypothesis* metal = table_.add(survey_.made_of({Ingredient::metal}));
@@ -128,13 +129,13 @@ private:
     if (loss_ == Loss::possible) add(absorbing_, "zero", from_zero);
     for (auto trial = trials.begin() + 1; trial != trials.end(); ++trial)
       add(trial->hypothesis, trial->name.c_str(), trial->start, both(unsettled, while_far(metal)));
+    for (const Hypothesis* dense : dense_)
+      add(dense, "zero", from_zero, both(unsettled, while_far(metal)));
     add_other_dielectric();
 
     for (const Hypothesis* body : dielectrics()) {
       if (body == absorbing_ && loss_ == Loss::unlikely) continue;
-      std::vector<Ingredient> layers = body->problem.law->layers();
-      layers.push_back(Ingredient::metal);
-      add_mixed(table_.add(survey_.made_of(layers)), metal);
+      add_mixed(table_.add(survey_.enriched(*body, Ingredient::metal)), metal);
     }
   }
 
@@ -156,23 +157,63 @@ private:
     add(hypothesis, "given", from_image(start));
   }
 
+  /// A fit at another scale. The pilot's absorption is no evidence, since it has no price.
+  void add_earlier_fit(const Outcome& earlier) {
+    const Hypothesis* hypothesis = likeliest();
+    if (earlier.hypothesis->finishes && earlier.has(Ingredient::absorption) &&
+        absorbing_ != nullptr)
+      hypothesis = absorbing_;
+    for (const Ingredient layer : {Ingredient::metal, Ingredient::density})
+      if (earlier.has(layer)) hypothesis = table_.add(survey_.enriched(*hypothesis, layer));
+    add(hypothesis, "earlier fit", from_fit(earlier.coarse()));
+  }
+
   /// Whichever of the two dielectrics leads, the other goes on from its fit.
   void add_other_dielectric() {
     if (absorbing_ == nullptr) return;
     if (!settings_.start)
       add(absorbing_, "even filling", from_even_fillings, while_leading(absorbing_));
     if (lossless_ == nullptr) return;
-    add(lossless_, "best fit", from_leader, while_leading(absorbing_));
-    if (loss_ != Loss::certain)
-      add(absorbing_, "best fit", from_leader_if_promising,
-          both(while_leading(lossless_), leaves_misfit));
+    add_exchange(lossless_, absorbing_);
+    if (!dense_.empty()) add_exchange(dense_.front(), dense_.back());
   }
 
-  void add_low_levels() {
+  void add_exchange(const Hypothesis* lossless, const Hypothesis* absorbing) {
+    add(lossless, "best fit", from_leader, while_made_like(absorbing));
+    if (loss_ != Loss::certain)
+      add(absorbing, "best fit", from_leader_if_promising,
+          both(while_leading(lossless), leaves_misfit));
+  }
+
+  /// Against a guess, an objection is one more candidate.
+  const Hypothesis* add_objection(Hypothesis objection) {
+    return table_.add(survey_.range.guessed ? permitted(std::move(objection))
+                                            : std::move(objection));
+  }
+
+  /// The rows that come up for each new leader.
+  void add_followers() {
+    if (absorbing_ != nullptr) add_other_laws(table_, survey_);
+    if (lowest_.wave_kind == WaveKind::sound && dimension_of(lowest_) == 2) add_densities();
     for (const Hypothesis* dielectric : dielectrics())
-      table_.trials.push_back({table_.add(below_q_min(*dielectric)), "blurred best fit",
+      table_.trials.push_back({add_objection(below_q_min(*dielectric)), "blurred best fit",
                                from_blurred_leader, both(while_leading(dielectric), shows_a_level),
                                true});
+  }
+
+  /// A density can outweigh the speed, so a fit without it need not be near the data.
+  void add_densities() {
+    for (const Hypothesis* dielectric : dielectrics()) {
+      const Hypothesis* dense =
+          dense_.emplace_back(table_.add(survey_.enriched(*dielectric, Ingredient::density)));
+      const Condition lacks_density = [](const Search& search) {
+        const Outcome* leader = search.report().leader();
+        return leader != nullptr && !leader->has(Ingredient::metal) &&
+               !leader->has(Ingredient::density) && leaves_misfit(search);
+      };
+      table_.trials.push_back({dense, "best fit", from_leader_if_promising,
+                               both(lacks_density, while_like(dielectric)), true});
+    }
   }
 
   /// While the leader absorbs if and only if this dielectric does.
@@ -185,7 +226,9 @@ private:
 
   void add_both_signs() {
     for (const Hypothesis* dielectric : dielectrics()) {
-      const Hypothesis* objection = table_.add(survey_.with_both_signs(*dielectric));
+      const Hypothesis* objection = add_objection(survey_.with_both_signs(*dielectric));
+      // In a vacuum no contrast is negative.
+      if (!objection->problem.prior.limits[0].both_signs()) continue;
       const Condition unanswered = [objection](const Search& search) {
         const Outcome* best = search.report().best_of(*objection);
         return best == nullptr || !best->holds();
@@ -194,9 +237,23 @@ private:
       trials.resize(objection_starts);
       for (Trial& trial : trials) {
         trial.when = both(both(may_hide_void, while_like(dielectric)), unanswered);
+        // A guess of the sign is checked even where it explains the data.
+        if (survey_.range.guessed && &trial == &trials.front())
+          trial.when = both(
+              [](const Search& search) {
+                return may_hide_void(search) || is_worth_enriching(search);
+              },
+              while_like(dielectric));
         table_.trials.push_back(std::move(trial));
       }
     }
+  }
+
+  /// At low frequency, a positive body without a gap below it rings to the other sign.
+  void add_positive_sign() {
+    for (const Hypothesis* dielectric : dielectrics())
+      add(table_.add(with_positive_sign(*dielectric)), "best fit", from_leader_unless_worse,
+          both(can_go_on_from_leader, while_like(dielectric)));
   }
 
   void add_te_waves() {
@@ -215,19 +272,34 @@ private:
   const Measurement& lowest_;
   SharedStartData data_;
   const RefineSettings& settings_;
-  Survey survey_;
+  const Scale& scale_;
+  const Survey& survey_;
   Loss loss_;
   Table table_;
   /// Each is null if the settings rule it out.
   const Hypothesis *lossless_ = nullptr, *absorbing_ = nullptr;
+  /// Those of the two with a density, for sound in 2D.
+  std::vector<const Hypothesis*> dense_;
 };
 
 } // namespace
 
-Table object_table(const std::vector<Measurement>& measurements, std::vector<Dataset> datasets,
-                   const SharedStartData& start_data, const Grid& pixels,
+Table object_table(const Scale& scale, const Measurement& lowest, const SharedStartData& start_data,
                    const RefineSettings& settings) {
-  return TableMaker(measurements, std::move(datasets), start_data, pixels, settings).make();
+  return TableMaker(scale, lowest, start_data, settings).make();
+}
+
+void add_other_laws(Table& table, const Survey& survey) {
+  for (Hypothesis& other : survey.under_other_laws()) {
+    other.standing = Hypothesis::Standing::needs_proof;
+    const Hypothesis* law = table.add(std::move(other));
+    // A simpler law need gain nothing.
+    const bool simpler = law->price < survey.absorbing().price;
+    table.trials.push_back(
+        {law, "best fit", simpler ? from_leader_unless_worse : from_leader_if_promising,
+         both(may_follow_another_law(law), simpler ? can_go_on_from_leader : is_worth_enriching),
+         true});
+  }
 }
 
 Filling given_start(const RefineSettings& settings, const Grid& pixels) {

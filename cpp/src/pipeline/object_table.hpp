@@ -3,15 +3,17 @@
 
 #include "inverse/search/search.hpp"
 #include "inverse/starts/start_data.hpp"
+#include "pipeline/scaled_search.hpp"
 
 #include <monoscat/inverse/refine.hpp>
 
 namespace monoscat {
 
-/// The measurements run from the lowest wave number up, and each has a dataset.
-Table object_table(const std::vector<Measurement>& measurements, std::vector<Dataset> datasets,
-                   const SharedStartData& start_data, const Grid& pixels,
+Table object_table(const Scale& scale, const Measurement& lowest, const SharedStartData& start_data,
                    const RefineSettings& settings);
+
+/// Rows that go on from a leader near the data, with each other law of an absorbing dielectric.
+void add_other_laws(Table& table, const Survey& survey);
 
 /// The settings' start, which they must have. Refuses one that does not suit the pixels.
 Filling given_start(const RefineSettings& settings, const Grid& pixels);

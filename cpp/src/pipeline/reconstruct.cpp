@@ -13,6 +13,7 @@
 #include "pipeline/inspection.hpp"
 #include "pipeline/linear_methods.hpp"
 #include "pipeline/magnitude_fit.hpp"
+#include "pipeline/physical_values.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/series.hpp"
 #include "pipeline/settings.hpp"
@@ -80,10 +81,11 @@ private:
   bool models_absorption() const {
     return (refined() && settings_.absorbing != false) || (known_ != nullptr && known_->absorbs);
   }
+  bool has_sign() const { return !settings_.both_signs && settings_.q_min != 0; }
   /// The sign of the whole scatterer's contrast.
   double sign() const {
     if (known_ != nullptr && known_->box) return known_->sign;
-    return settings_.both_signs ? 1 : settings_.q_min;
+    return has_sign() ? settings_.q_min : 1;
   }
   /// What holds the whole scatterer.
   Grid box_for(const Grid& grid) const { return known_ != nullptr ? known_->box_with(grid) : grid; }
@@ -191,6 +193,13 @@ private:
     return result;
   }
 
+  /// In the terms of the samples that were imaged.
+  void describe(Result& result, const std::vector<Measurement>& imaged, const Grid& grid) const {
+    if (settings_.method != Method::bounds && settings_.method != Method::factorization)
+      add_physical_values(result, imaged, grid, known_);
+    if (!settings_.magnitude_only) result.relative_noise = relative_noise(imaged);
+  }
+
   Result finished(Result result, const Grid& grid) {
     if (calibration_) {
       result.antennas = calibration_->rigs();
@@ -199,6 +208,11 @@ private:
     result.doubts = doubts_;
     result.warnings = texts_of(doubts_);
     result.grid = grid;
+    if (refined() && !settings_.measurements.empty()) {
+      describe(result, by_wave_number(settings_.measurements, grid), grid);
+    } else {
+      describe(result, series_.measurements(), grid);
+    }
     if (series_.zeros() > 0)
       notes_.push_back(
           message(series_.zeros(), " samples are exactly zero, and count as not measured"));
@@ -282,7 +296,7 @@ private:
     if (result.refinement && !result.refinement->converged && !ran_out_of_time(result) &&
         !cause_known) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
-      if (report && shows_sign && !settings_.both_signs && result.conducting.size() == 0 &&
+      if (report && shows_sign && has_sign() && result.conducting.size() == 0 &&
           result.absorption.size() == 0)
         add(judge_sign(report->far_field, settings_.q_min));
       std::vector<Index> missed;
@@ -329,7 +343,7 @@ private:
         given || named ? refine_as_given(task, named ? AntennaCause::named : AntennaCause::untried)
         : calibration_ && !fitted_factors_ ? refine_with_antennas(*calibration_, task)
                                            : refine_and_test_antennas(task);
-    return result_of(refinement, settings_.q_min);
+    return result_of(refinement);
   }
 
   /// Every doubt passes through here.

@@ -1,11 +1,12 @@
 #include "pipeline/refine.hpp"
+
 #include "data/aperture.hpp"
 #include "data/outgoing_waves.hpp"
-
 #include "inverse/support.hpp"
 #include "pipeline/fit_verdict.hpp"
 #include "pipeline/hypotheses.hpp"
 #include "pipeline/object_table.hpp"
+#include "pipeline/physical_values.hpp"
 #include "pipeline/settings.hpp"
 #include "runtime/require.hpp"
 
@@ -35,8 +36,11 @@ std::vector<Candidate> candidates_of(const Report& report) {
   return candidates;
 }
 
-Refinement empty_refinement(const std::vector<Measurement>& measurements, const Grid& pixels) {
+Refinement empty_refinement(const std::vector<Measurement>& measurements, const Grid& pixels,
+                            const RefineSettings& settings) {
   Refinement result;
+  result.q_min = settings.q_min != 0 ? settings.q_min : 1;
+  result.both_signs = settings.both_signs;
   result.image = Vector::Zero(pixels.size());
   result.converged = true;
   for (const Measurement& data : measurements) {
@@ -49,15 +53,20 @@ Refinement empty_refinement(const std::vector<Measurement>& measurements, const 
   return result;
 }
 
-Refinement refinement_of(const Report& report, const std::vector<Measurement>& measurements,
+Refinement refinement_of(const ScaledSearch& search, const std::vector<Measurement>& measurements,
                          const Grid& pixels, const RefineSettings& settings,
                          AntennaCause antennas) {
-  Refinement result = empty_refinement(measurements, pixels);
+  const Report& report = search.report();
+  Refinement result = empty_refinement(measurements, pixels, settings);
+  result.q_min = search.q_min();
+  result.both_signs = search.both_signs();
   if (const Outcome* leader = report.leader()) {
     const Fit& fit = leader->last_fit();
     const Image& image = leader->final().image;
     result.image = image.contrast;
     result.absorption = image.absorption;
+    result.band_contrast = image.band_contrast;
+    result.density = image.density;
     if (image.conducting.any()) result.conducting = image.conducting;
     result.starts = report.fit_count(*leader->hypothesis);
     result.misfit = fit.misfit();
@@ -67,22 +76,29 @@ Refinement refinement_of(const Report& report, const std::vector<Measurement>& m
       result.sample_fits[set].model = fit.samples[set];
   }
   result.candidates = candidates_of(report);
+  for (const Report* other : search.other_reports())
+    for (Candidate& candidate : candidates_of(*other)) {
+      if (candidate.status == "chosen" || candidate.status == "fitted")
+        candidate.status = "ruled out";
+      result.candidates.push_back(std::move(candidate));
+    }
   const Measurement& lowest = measurements.front();
   result.doubts =
       judge_fit(report, settings,
                 {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels).center).has_value(),
-                 !lowest.receivers.far, antennas});
+                 !lowest.receivers.far, antennas, lowest.wave_kind});
   result.warnings = texts_of(result.doubts);
   result.converged = result.doubts.empty();
   return result;
 }
 
-Result result_of(const Refinement& refinement, double q_min) {
+Result result_of(const Refinement& refinement) {
   Result result;
   result.image = refinement.image;
   result.absorption = refinement.absorption;
   result.conducting = refinement.conducting;
-  result.support = material_support(result.image, result.absorption, result.conducting, q_min);
+  result.support = material_support(result.image, result.absorption, result.conducting,
+                                    refinement.density, refinement.q_min);
   result.misfit = refinement.misfit;
   result.doubts = refinement.doubts;
   result.sample_fits = refinement.sample_fits;
@@ -98,13 +114,17 @@ bool ran_out_of_time(const Result& result) {
 
 ObjectSearch::ObjectSearch(const ObjectTask& task, std::vector<Dataset> datasets)
     : start_data(std::make_shared<StartData>(task.measurements.front(), task.far_field, task.grid)),
-      table(object_table(task.measurements, std::move(datasets), start_data, task.grid,
-                         task.settings)),
-      report(Search::run(table, task.deadline)) {}
+      search(
+          object_survey(std::move(datasets), task.grid, task.settings), task.settings,
+          [&](const Scale& scale) {
+            return object_table(scale, task.measurements.front(), start_data, task.settings);
+          },
+          task.deadline) {}
 
 Refinement ObjectSearch::refinement(const ObjectTask& task, AntennaCause antennas,
                                     const std::optional<Doubt>& cause) const {
-  Refinement result = refinement_of(report, task.measurements, task.grid, task.settings, antennas);
+  Refinement result = refinement_of(search, task.measurements, task.grid, task.settings, antennas);
+  keep_possible(result, task.measurements, task.grid, nullptr);
   result.convex_image = start_data->convex_image;
   if (cause) {
     result.doubts.insert(result.doubts.begin(), *cause);

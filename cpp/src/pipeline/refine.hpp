@@ -4,6 +4,7 @@
 #include "inverse/search/search.hpp"
 #include "inverse/starts/start_data.hpp"
 #include "pipeline/fit_verdict.hpp"
+#include "pipeline/scaled_search.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {
@@ -11,11 +12,12 @@ namespace monoscat {
 /// The leader, then the others by their scores.
 std::vector<Candidate> candidates_of(const Report& report);
 /// The leader's image with the verdict on it, or the empty image if time ran out before any fit.
-Refinement refinement_of(const Report& report, const std::vector<Measurement>& measurements,
+Refinement refinement_of(const ScaledSearch& search, const std::vector<Measurement>& measurements,
                          const Grid& pixels, const RefineSettings& settings, AntennaCause antennas);
 /// The empty image, with no doubt.
-Refinement empty_refinement(const std::vector<Measurement>& measurements, const Grid& pixels);
-Result result_of(const Refinement& refinement, double q_min);
+Refinement empty_refinement(const std::vector<Measurement>& measurements, const Grid& pixels,
+                            const RefineSettings& settings);
+Result result_of(const Refinement& refinement);
 /// If so, the flaws of the image say nothing of the data or the settings.
 bool ran_out_of_time(const Result& result);
 
@@ -30,18 +32,18 @@ struct ObjectTask {
   Deadline deadline;
 };
 
-/// One search for an object. The report points into the table.
+/// One search for an object.
 struct ObjectSearch {
   /// There is a dataset for each of the task's measurements.
   ObjectSearch(const ObjectTask& task, std::vector<Dataset> datasets);
 
+  const Report& report() const { return search.report(); }
   /// A cause that was found by a further test comes before the verdict's doubts.
   Refinement refinement(const ObjectTask& task, AntennaCause antennas,
                         const std::optional<Doubt>& cause = std::nullopt) const;
 
   SharedStartData start_data;
-  Table table;
-  Report report;
+  ScaledSearch search;
 };
 
 /// Fits the samples as they are, in any order. Refuses any that still need a calibration.

@@ -5,6 +5,9 @@
 namespace monoscat {
 namespace {
 
+/// A contrast that is usual, and too low to force much on an object.
+constexpr double stand_in_q_min = 0.3;
+
 bool uses_alpha(Method method) {
   return method == Method::monotonicity || method == Method::tikhonov;
 }
@@ -16,9 +19,18 @@ const char* name_of(Method method) {
   return names.at(static_cast<std::size_t>(method));
 }
 
+ContrastRange range_of(const RefineSettings& settings, double present) {
+  const double farthest = settings.q_max.value_or(stand_in_q_min),
+               stand_in = std::copysign(std::min(std::abs(farthest), stand_in_q_min), farthest);
+  require(farthest != 0 || settings.q_min != 0, "q_max must not be 0");
+  require_finite(farthest, "q_max");
+  return {settings.q_min != 0 ? settings.q_min : stand_in, settings.q_max, settings.both_signs,
+          present};
+}
+
 ContrastRange range_of(const Settings& settings) {
-  return {settings.q_min, settings.q_max, settings.both_signs,
-          settings.known ? KnownModel::of(*settings.known).highest_contrast : 0};
+  return range_of(refine_settings(settings),
+                  settings.known ? KnownModel::of(*settings.known).highest_contrast : 0);
 }
 
 RefineSettings refine_settings(const Settings& settings) {
@@ -67,6 +79,10 @@ void require_start(const RefineSettings& settings) {
 }
 
 void require_settings(const Settings& settings) {
+  require(settings.method == Method::refined || settings.q_min != 0, "the method '",
+          name_of(settings.method),
+          "' needs a q_min other than 0: give the contrast nearest to zero, with its sign, or use "
+          "the method 'refined', which finds it");
   require(settings.method == Method::refined || !(settings.q_max || settings.start),
           "q_max and start apply only to the method 'refined'");
   require(settings.method == Method::refined || !settings.both_signs,

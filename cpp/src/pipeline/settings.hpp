@@ -10,7 +10,9 @@ namespace monoscat {
 
 const char* name_of(Method method);
 
-/// What q_min, q_max and the signs allow.
+/// What q_min, q_max and the signs allow. `present` is as in ContrastRange. Without a q_min it has
+/// a stand-in, for work that cannot wait for the data to show one.
+ContrastRange range_of(const RefineSettings& settings, double present = 0);
 ContrastRange range_of(const Settings& settings);
 RefineSettings refine_settings(const Settings& settings);
 

@@ -51,7 +51,7 @@ bool lie_close(const Antennas& antennas, const Grid& grid) {
 
 bool may_be_te(const Measurement& data) {
   return dimension_of(data) == 2 && data.polarization == Polarization::tm &&
-         !data.polarization_known;
+         !data.polarization_known && data.wave_kind != WaveKind::sound;
 }
 
 Doubts joined(Doubts first, const Doubts& second) {

@@ -39,6 +39,8 @@ inline constexpr Option magnitude_only{"Settings::magnitude_only = true",
 inline constexpr Option total{"by subtract_direct_wave", "with total = true under [samples]"};
 inline constexpr Option reference{"by subtract_reference",
                                   "as the [reference] of an experiment file"};
+inline constexpr Option host{"in Measurement::wave_kind and frequency",
+                             "as the [host] of an experiment file"};
 inline constexpr Option positions{"in Antennas, with far = false", "in an experiment file"};
 
 inline constexpr Option conjugate{"Conventions::conjugate = true", "--conjugate"};

@@ -53,7 +53,7 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         nargs="+",
         metavar="HZ",
-        help="which to take from a Fresnel or an experiment file",
+        help="which to take from a Fresnel file, an experiment file or a band",
     )
     add(
         "--noise-level",
@@ -123,9 +123,9 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--q-min",
         type=float,
-        required=True,
         metavar="Q",
-        help="the contrast nearest to zero, with its sign; with --known, its change",
+        help="the contrast nearest to zero, with its sign; with --known, its change (default:"
+        " refined finds it)",
     )
     _add_region(parser)
     add(
@@ -135,7 +135,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="along each axis, or NX NY [NZ] (default: 32 in 2D, 16 in 3D)",
     )
-    add("--method", choices=METHODS, default="monotonicity", help="default: monotonicity")
+    add("--method", choices=METHODS, help="default: monotonicity, or without --q-min refined")
     add("--solver", choices=SOLVERS, default="native", help="default: native")
     add("--cvxpy-solver", default="CLARABEL", metavar="NAME", help="default: CLARABEL")
     add(

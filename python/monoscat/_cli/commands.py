@@ -10,24 +10,29 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._base import _core
 from .._base.arguments import one_of, whole_number
 from .._base.doubts import MonoscatWarning
 from .._base.errors import InputError, SolverError, UnplacedError
 from .._files.output import replacing, require_apart, require_suffix
 from .._files.scene import load_object, load_scene, scene_files
+from .._model.band import save_band
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, load_result, require_model
 from .._model.scores import has_contrast
 from .._plot.figures import figure_format
+from .._plot.quantities import frequency_text, noise_share, quantities_of
 from .._read.experiment import is_experiment
 from .._read.guide import experiment_guide
 from .._read.load import load_series
 from .._read.options import LoadOptions
 from .._read.variables import BARE_NOTE
 from .._scene.geometry import Grid
+from .._solve.band import simulate_band
 from .._solve.check import check, plot_reports
-from .._solve.reconstruct import reconstruct
+from .._solve.reconstruct import method_for, reconstruct
 from .._solve.simulate import simulate
 from .._study.demo import demo
 from .._study.run import default_plot, study
@@ -84,17 +89,26 @@ def _simulate(arguments: Namespace) -> None:
         name: getattr(file, name)
         for name in ("receivers", "sources", "polarization", "tolerance", "rig_errors")
     }
-    data: Data = simulate(
-        file.scene, file.k, file.directions, progress=not arguments.quiet, **options
-    )
+    options |= {"directions": file.directions, "progress": not arguments.quiet}
+    if file.frequency:
+        series = simulate_band(file.scene, file.frequency, file.host, **options)
+    else:
+        series = [simulate(file.scene, file.k, **options)]
+    for number, data in enumerate(series):
+        seed = (file.seed + number) % 2**64
+        far = data.with_noise(file.noise_level, seed) if isinstance(data, FarField) else data
+        series[number] = far.with_relative_noise(file.relative_noise, seed)
+    if len(series) > 1:
+        save_band(series, arguments.output)
+    else:
+        series[0].save(arguments.output)
     size, noise = f"{len(data._receivers)} receivers x {len(data._sources)} sources", ""
     if isinstance(data, FarField):
-        data = data.with_noise(file.noise_level, file.seed)
         size, noise = f"{len(data.u_inf)} directions", f", noise level {file.noise_level:g}"
     if file.relative_noise or not noise:
         noise += f", relative noise {file.relative_noise:g}"
-    data.with_relative_noise(file.relative_noise, file.seed).save(arguments.output)
-    print(f"wrote {arguments.output}: {size} at k = {file.k:g}{noise}")
+    tones = ", ".join(map(frequency_text, file.frequency)) or f"k = {file.k:g}"
+    print(f"wrote {arguments.output}: {size} at {tones}{noise}")
 
 
 def _check(arguments: Namespace) -> None:
@@ -116,7 +130,11 @@ def _summary(result: Result) -> str:
     rows: dict[str, object] = {
         "method": result.method,
         "region": " ".join(f"{edge:.4g}" for edge in result.grid.region),
-        "noise level": f"{result.noise_level:.3g}" + " (estimated)" * result.noise_estimated,
+        "noise": noise_share(result.relative_noise),
+        "noise level": None
+        if result.method == "refined"
+        else f"{result.noise_level:.3g}" + " (estimated)" * result.noise_estimated,
+        "material": result.candidates[0].material if result.candidates else None,
         "modes": result.modes,
         "far-field fit misfit": result.completion_misfit,
         "solver": result.solver
@@ -126,9 +144,16 @@ def _summary(result: Result) -> str:
         "misfit": result.misfit,
         "misfit of the noise": result.expected_misfit,
         "support": f"{result.support.sum()} of {result.support.size} pixels",
+        "threshold of |q|": result.support_threshold if result.q_min_estimated else None,
         "polarization": result.polarization,
     }
-    if result.absorption is not None:
+    for each in quantities_of(result):
+        if (inside := each.values[result.support & np.isfinite(each.values)]).size:
+            place = f"at {frequency_text(each.frequency)}" if each.frequency else ""
+            ends = dict.fromkeys(f"{value:.4g}" for value in (inside.min(), inside.max()))
+            span = f"{' to '.join(ends)} {each.unit} {place}"
+            rows[each.name] = " ".join(span.split())
+    if result.absorption is not None and not result.frequency:
         rows["absorption"] = (
             f"Im q from {result.absorption.min():.3g} to {result.absorption.max():.3g}"
         )
@@ -149,6 +174,7 @@ def _summary(result: Result) -> str:
 
 
 def _reconstruct(arguments: Namespace) -> None:
+    arguments.method = method_for(arguments.method, arguments.q_min)
     pictures = arguments.plot, arguments.plot_fit, arguments.plot_antennas
     outputs = arguments.output, *pictures, arguments.vtk
     paths = [arguments.data, *arguments.more]

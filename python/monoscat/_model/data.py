@@ -12,6 +12,7 @@ from .._base import _core
 from .._base.arguments import (
     instance_of,
     native_polarization,
+    one_of,
     optional_number,
     real_array,
     real_number,
@@ -25,7 +26,7 @@ from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
-from .._scene.scene import Scatterer, Scene, as_scene, is_lossless_scene
+from .._scene.scene import Scatterer, Scene, as_scene, has_density, is_lossless_scene, scene_in_host
 from .rig import Standards, native_calibration
 
 
@@ -52,6 +53,11 @@ class _Samples:
     """If false, the samples lack one complex factor, which `reconstruct` fits."""
     keep_bad_samples = False
     """Unless this is set, `check` and `reconstruct` leave out spikes and faulty channels."""
+    wave_kind: str | None = None
+    """Is "electromagnetic" or "sound" where k, in radians a metre, gives the host's permittivity or
+    speed. `refined` then tries physical laws, and a result has physical values."""
+    frequency: float | None = None
+    """In Hz. It is needed with a `wave_kind`."""
 
     def __init__(
         self,
@@ -101,11 +107,18 @@ class _Samples:
         native.polarization = native_polarization(self.polarization)
         native.polarization_known = self._polarization is not None
         native.factor_known, native.keep_bad_samples = self.factor_known, self.keep_bad_samples
+        if self.wave_kind is not None:
+            kind = one_of(self.wave_kind, "wave_kind", ("electromagnetic", "sound"))
+            native.wave_kind = _core.WaveKind.__members__[kind]
+            native.frequency = real_number(self.frequency, "the frequency of data with a wave_kind")
         native.calibration = native_calibration(self._standards.calibration)
         if self._standards.reference is not None:
             native.reference = self._standards.reference
             native.reference_measured = self._standards.reference_measured
         return native
+
+    def _in_host(self, scene: Scene) -> Scene:
+        return scene_in_host(scene, self.k, self.frequency, self.wave_kind)
 
     def _with_samples(self, native: _core.Measurement) -> Self:
         """A copy with other values, whose antennas may have moved."""
@@ -156,7 +169,11 @@ class _Samples:
 
     def _version(self) -> int:
         """The lowest whose readers would not misread the file."""
-        if self._standards.fits_antennas or not self._standards.reference_measured:
+        if (
+            self._standards.fits_antennas
+            or not self._standards.reference_measured
+            or has_density(self.scene)
+        ):
             return 3
         whole = self._far_receivers and not np.isnan(self._values).any()
         plain = (
@@ -170,6 +187,9 @@ class _Samples:
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load` reads."""
+        write_npz(path, self._stored(), version=self._version())
+
+    def _stored(self) -> dict[str, Any]:
         arrays = {**self._arrays(), "k": self.k, "noise_level": self.noise_level}
         if self.polarization != "tm":
             arrays["polarization"] = self.polarization
@@ -177,8 +197,9 @@ class _Samples:
             arrays["polarization_known"] = False
         if not self.factor_known:
             arrays["factor_known"] = False
-        arrays |= scene_arrays(self.scene) | self._standards.arrays()
-        write_npz(path, arrays, version=self._version())
+        if self.wave_kind is not None:
+            arrays |= {"wave_kind": self.wave_kind, "frequency": self._measurement().frequency}
+        return arrays | scene_arrays(self.scene) | self._standards.arrays()
 
     def __repr__(self) -> str:
         rows, columns = self._values.shape
@@ -245,6 +266,8 @@ class FarField(_Samples):
         )
         data.scene, data._doubts, data._notes = origin.scene, origin._doubts, origin._notes
         data.factor_known = origin.factor_known
+        if not origin.k.imag:
+            data.wave_kind, data.frequency = origin.wave_kind, origin.frequency
         return data
 
     def _use_angles(self, observed: Floats, incident: Floats) -> None:
@@ -438,7 +461,9 @@ class NearField(_Samples):
         if standards.reference is not None:
             values = values - standards.reference
         other = copy.copy(self)
-        other._standards = replace(standards, calibrator=scene, calibrator_values=values)
+        other._standards = replace(
+            standards, calibrator=self._in_host(scene), calibrator_values=values
+        )
         return other
 
     @property

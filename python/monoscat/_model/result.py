@@ -16,9 +16,19 @@ from .._files.vtk import write_vtk
 from .._plot.antennas import plot_fitted
 from .._plot.figures import spread_over
 from .._plot.fits import plot_sample_fits
+from .._plot.quantities import exported_quantities
 from .._plot.results import plot_results
 from .._scene.geometry import Grid
-from .._scene.scene import Medium, Scene, as_scene, change_at, is_lossless_scene
+from .._scene.scene import (
+    Medium,
+    Scatterer,
+    Scene,
+    as_scene,
+    change_at,
+    has_density,
+    is_lossless_scene,
+    scene_in_host,
+)
 from .candidates import CANDIDATE_KEYS, Candidate, candidate_arrays, candidates_from_arrays
 from .rig import RIG_KEYS, Rig, rig_arrays, rig_from_arrays
 from .scores import contrast_error, iou
@@ -48,11 +58,12 @@ class Result:
 
     grid: Grid
     image: Floats
-    """Re q, and 0 in metal; for "bounds" beta* cut to finite values; for "factorization" its
-    indicator."""
+    """Re q at the lowest frequency, and 0 in metal; for "bounds" beta* cut to finite values; for
+    "factorization" its indicator."""
     support: Booleans
     method: str
     q_min: float
+    """The given one, or else the least contrast in the image."""
     k: complex | tuple[complex, ...]
     """Floats, unless the host is lossy."""
     noise_level: float
@@ -109,6 +120,27 @@ class Result:
     """As they were fitted, with the calibration "antennas"."""
     magnitude_only: bool | None = None
     """If true, the data of `sample_fits` have the model's phases."""
+    relative_noise: float | None = None
+    """The estimated noise, as a share of the samples' norm."""
+    q_min_estimated: bool | None = None
+    """If true, the data decided `q_min` and `both_signs`."""
+    support_threshold: float | None = None
+    """The |q| above which a pixel is in `support`."""
+    frequency: tuple[float, ...] | None = None
+    """In Hz, if the data have a `wave_kind`. The physical values below need that. With a known
+    object they are those of the flawed one. They are NaN in `conducting`."""
+    permittivity: Floats | None = None
+    """Relative, and indexed [frequency, iy, ix]."""
+    conductivity: Floats | None = None
+    """In S/m, and indexed alike. It holds every loss, and is infinite in `conducting`."""
+    speed: Floats | None = None
+    """In m/s."""
+    attenuation: Floats | None = None
+    """In dB/cm/MHz."""
+    density: Floats | None = None
+    """Relative to the host. None unless the data called for it."""
+    band_contrast: Complexes | None = None
+    """q[frequency, iy, ix]. None if one contrast serves all."""
 
     @property
     def _contrast(self) -> Numbers:
@@ -118,20 +150,31 @@ class Result:
         if self.method in INDICATOR_METHODS:
             raise InputError(f"the method '{self.method}' does not estimate the contrast{use}")
 
-    def _as_known(self) -> Medium:
+    def _as_known(self) -> list[tuple[float, Medium]]:
+        """With the real part of each wave number, where they differ."""
         use = "so its result cannot be a known object"
         self._require_contrast(f", {use}")
         if self.conducting is not None:
             raise InputError(f"the fit found metal, which no image of a contrast holds, {use}")
         if self.known is not None:
             raise InputError(f"the fit shows only the change of another object, {use}")
-        return Medium(self.grid, self._contrast, lossy_host=True)
+        contrasts = [self._contrast] if self.band_contrast is None else self.band_contrast
+        return [
+            (k.real, Medium(self.grid, contrast, lossy_host=True, density=self.density))
+            for k, contrast in zip(np.ravel(self.k).tolist(), contrasts, strict=False)
+        ]
+
+    def _in_host(self, scene: Scene | Scatterer) -> Scene:
+        """At the lowest frequency."""
+        kind = "sound" if self.speed is not None else "electromagnetic"
+        frequency = self.frequency[0] if self.frequency else None
+        return scene_in_host(as_scene(scene), np.ravel(self.k)[0].item(), frequency, kind)
 
     def _truth(self, scene: Scene | None) -> Numbers:
         truth = self.scene if scene is None else scene
         if truth is None:
             raise InputError("the true scene is not known: pass it")
-        return change_at(as_scene(truth), self.known, self.q_min, self.grid.points)
+        return change_at(self._in_host(truth), self.known, self.q_min, self.grid.points)
 
     def iou(self, scene: Scene | None = None) -> float:
         """Of the support, against a scene; by default the one that the data came from.
@@ -170,7 +213,7 @@ class Result:
             images = {
                 name: getattr(self, name) for name in names if getattr(self, name) is not None
             }
-            write_vtk(path, self.grid, images)
+            write_vtk(path, self.grid, images | exported_quantities(self))
             return
         arrays = {name: getattr(self, name) for name in _STORED}
         arrays |= dict(zip("xyz", self.grid.axes, strict=False))
@@ -194,7 +237,9 @@ class Result:
         )
         arrays |= scene_arrays(self.scene) | scene_arrays(self.known, "known")
         arrays |= candidate_arrays(self.candidates) | rig_arrays(self.antennas)
-        write_npz(path, arrays, version=1 if plain else 2)
+        richer = self.band_contrast is not None or self.density is not None
+        richer = richer or has_density(self.scene) or has_density(self.known)
+        write_npz(path, arrays, version=3 if richer else 1 if plain else 2)
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"
@@ -246,12 +291,18 @@ def load_result(path: PathLike) -> Result:
         for key, array in arrays.items()
         if key in _STORED
     }
-    for key in ("k", "warnings", "factors", "notes"):
+    for key in ("k", "warnings", "factors", "notes", "frequency"):
         if isinstance(values.get(key), np.ndarray):
             values[key] = tuple(values[key].tolist())
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])
-    for key in ("support", "absorption", "conducting"):
-        if key in arrays and arrays[key].shape != grid.shape:
+    shapes = dict.fromkeys(
+        ("support", "absorption", "conducting", "speed", "attenuation", "density"), grid.shape
+    )
+    shapes |= dict.fromkeys(
+        ("permittivity", "conductivity", "band_contrast"), (arrays["k"].size, *grid.shape)
+    )
+    for key, shape in shapes.items():
+        if key in arrays and arrays[key].shape != shape:
             raise InputError(f"{path} is damaged: its image and {key} have different shapes")
     texts = values.get("warnings", ())
     codes = np.ravel(arrays.get("warning_codes", [])).tolist()

@@ -41,6 +41,7 @@ def _draw_places(axes: Any, sides: Sequence[FittedSide]) -> None:
         if longest:
             arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.006}
             axes.quiver(*places.T, *moves.T, color=f"C{number}", **arrows)
+            axes.update_datalim(places + moves)
     title = (
         f"shifts from the stated places \N{MULTIPLICATION SIGN} {zoom:g}"
         if longest

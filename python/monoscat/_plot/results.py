@@ -9,10 +9,11 @@ from .._base.arrays import Booleans, Floats
 from .._base.errors import InputError
 from .._files.output import PathLike
 from .._scene.geometry import Grid
-from .._scene.scene import Scene, as_scene
+from .._scene.scene import Scene
 from .doubts import LINE_HEIGHT, NOTE_STYLE, Doubted, doubt_note
 from .figures import new_figure, save_figure
 from .outlines import KNOWN, SUPPORT, TRUTH, draw_known, draw_support, draw_truth
+from .quantities import Physical, Quantity, frequency_text, noise_share, quantities_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ View = tuple[Floats, str, dict[str, Any]]
 """Values to show, their label, and a scale on which the scatterer is bright."""
 
 
-class Drawable(Doubted, Protocol):
+class Drawable(Doubted, Physical, Protocol):
     """A Result, which builds on this module."""
 
     @property
@@ -51,9 +52,12 @@ class Drawable(Doubted, Protocol):
     @property
     def noise_level(self) -> float: ...
     @property
+    def relative_noise(self) -> float | None: ...
+    @property
     def scene(self) -> Scene | None: ...
     @property
     def known(self) -> Scene | None: ...
+    def _in_host(self, scene: Scene) -> Scene: ...
 
 
 def _signed_colours() -> "Colormap":
@@ -73,7 +77,21 @@ def _label(result: Drawable, quantity: str) -> str:
     return quantity if result.known is None else f"change of {quantity}"
 
 
+def _physical_view(result: Drawable, quantity: Quantity) -> View:
+    finite = quantity.values[np.isfinite(quantity.values)]
+    low, high = (finite.min(), finite.max()) if finite.size else (0, 0)
+    label = quantity.label
+    if quantity.frequency and len(result.frequency or ()) > 1:
+        label += f" at {frequency_text(quantity.frequency)}"
+    colours = "viridis" if quantity.name in ("permittivity", "speed") else "cividis"
+    return quantity.values, label, {"vmin": low, "vmax": max(high, 1.001 * low), "cmap": colours}
+
+
 def _views(result: Drawable) -> list[View]:
+    """A flaw shows best as the change of the contrast, whatever else is known."""
+    if result.known is None and (quantities := quantities_of(result)):
+        fitted = quantities[:1] + quantities[1:2] * (result.absorption is not None) + quantities[2:]
+        return [_physical_view(result, quantity) for quantity in fitted]
     views = [_main_view(result)]
     if (values := result.absorption) is not None:
         least = abs(result.q_min) / 10
@@ -148,25 +166,39 @@ def _draw(
             transform=axes.transAxes,
             **NOTE_STYLE,
         )
+    unit = " (m)" if result.frequency else ""
     axes.set(
         xlim=extent[:2],
         ylim=extent[2:],
-        xlabel="xyz"[shown[0]],
-        ylabel="xyz"[shown[1]],
+        xlabel="xyz"[shown[0]] + unit,
+        ylabel="xyz"[shown[1]] + unit,
     )
     # Stated positions spare matplotlib its slow search for them.
     axes.set_title(title, y=1, pad=6 + 72 * LINE_HEIGHT * len(note))
     axes.xaxis.set_label_coords(0.5, -0.12)
     axes.yaxis.set_label_coords(-0.2, 0.5)
-    axes.locator_params(nbins=5)
+    axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
     return picture
 
 
 def _shorten_ticks(bar: "Colorbar") -> None:
     """Long numbers would push the label out of the fixed margin, so they share a power of ten."""
     bar.ax.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
-    bar.ax.ticklabel_format(axis="y", scilimits=(-2, 3))
+    bar.ax.ticklabel_format(axis="y", scilimits=(-2, 4), useOffset=False)
     bar.ax.yaxis.set_offset_position("right")
+
+
+def _title(result: Drawable) -> str:
+    if result.frequency:
+        band = " to ".join(
+            map(frequency_text, sorted({min(result.frequency), max(result.frequency)}))
+        )
+    else:
+        ends = sorted({np.min(result.k), np.max(result.k)}, key=abs)
+        band = "k = " + " to ".join(f"{k:.4g}" for k in ends)
+    if result.relative_noise is None:
+        return f"{band}; noise level {result.noise_level:.3g}"
+    return f"{band}; noise {noise_share(result.relative_noise)}"
 
 
 def plot_results(
@@ -178,9 +210,9 @@ def plot_results(
 ) -> "Figure":
     """Results side by side, each with its support, its doubts, and any known or true outline.
 
-    Absorption gets a panel of its own, and metal is grey. A 3D image takes a row of three
-    orthogonal slices. With a path the figure is saved; without
-    one it is a pyplot figure, for `matplotlib.pyplot.show`.
+    Physical values take the place of the contrast. Loss and density get panels of their own, and
+    metal is grey. A 3D image takes a row of three orthogonal slices. With a path the figure is
+    saved; without one it is a pyplot figure, for `matplotlib.pyplot.show`.
     """
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
@@ -203,7 +235,7 @@ def plot_results(
     panels = iter(figure.subplots(rows, columns, squeeze=False, gridspec_kw=margins).ravel())
     legend: dict[str, Any] = {"support": Line2D([], [], **SUPPORT)}
     for result, view in views:
-        truth = result.scene if scene is None else as_scene(scene)
+        truth = result.scene if scene is None else result._in_host(scene)
         for plane in _slices(result):
             axes = next(panels)
             picture = _draw(axes, result, view, plane, truth)
@@ -216,12 +248,7 @@ def plot_results(
         if truth is not None:
             legend["true outline"] = Line2D([], [], **TRUTH)
     figure.legend(legend.values(), legend, loc="lower center", ncols=3, facecolor="0.65")
-    if title is None:
-        numbers = " to ".join(
-            f"{k:.4g}" for k in sorted({np.min(results[0].k), np.max(results[0].k)}, key=abs)
-        )
-        title = f"k = {numbers}; noise level {results[0].noise_level:.3g}"
-    figure.suptitle(title, parse_math=False)
+    figure.suptitle(_title(results[0]) if title is None else title, parse_math=False)
     if path is not None:
         save_figure(figure, path)
     return figure

@@ -20,7 +20,6 @@ from .._model.data import Data
 from .._scene.scene import Scene
 from .columns import column_names, read_columns
 from .formats import Contents, open_file, read_data
-from .host import carries_sound
 from .layout import KEY_AXES
 from .long_table import numbered_variables
 from .options import Companions, LoadOptions, checked_options, finished
@@ -84,6 +83,12 @@ def _require_count(values: Complexes, axis: int, side: Side) -> Complexes:
     return values
 
 
+def _state_host(data: Data, tone: Tone) -> None:
+    """The contrast of TE waves in sound is no speed, so such data get no physical values."""
+    if tone.wave_kind and (tone.wave_kind, data.polarization) != ("sound", "te"):
+        data.wave_kind, data.frequency = tone.wave_kind, tone.hertz
+
+
 class Experiment:
     def __init__(self, path: PathLike, frequencies: list[float] | None, given: LoadOptions) -> None:
         """The caller's frequencies and options replace the file's."""
@@ -116,8 +121,6 @@ class Experiment:
             raise InputError('[calibrator] is only for calibration = "antennas"')
         if "calibrator" in table:
             self._options.setdefault("calibration", "antennas")
-        if carries_sound(table.get("host")):
-            self._options.setdefault("polarization", "tm")
         if "variable" in given or ("variable" in own and "variable" not in self._samples):
             self._samples["variable"] = self._options["variable"]
         if "frame" in given or ("frame" in own and "frame" not in self._samples):
@@ -125,6 +128,8 @@ class Experiment:
         self._options.pop("frame", None)
         self._listed = listed_tones(table)
         self._tones = chosen_tones(table, self._listed, frequencies, given.get("k"))
+        if any(tone.wave_kind == "sound" for tone in (*self._listed, *self._tones)):
+            self._options.setdefault("polarization", "tm")
 
     @property
     def files(self) -> list[Path]:
@@ -347,6 +352,8 @@ class Experiment:
             partner = frame % len(reference.frames) if reference else 0
             frames.append([])
             for tone, data in enumerate(series):
+                if self._tones:
+                    _state_host(data, self._tones[tone])
                 beside = Companions(
                     reference.at(frame, tone) if reference else None,
                     self._total,

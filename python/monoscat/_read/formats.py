@@ -15,6 +15,7 @@ from .._files.octave import is_octave_text, open_octave_text
 from .._files.output import PathLike
 from .._files.touchstone import is_touchstone, open_touchstone
 from .._files.variable import Variable, Variables, holding
+from .._model.band import is_band, split_band
 from .._model.data import Data
 from .columns import column_names, plain_names, read_columns
 from .fresnel import is_fresnel, read_fresnel
@@ -101,6 +102,14 @@ def _matrix_of(table: Table) -> Variables:
     return holding({WHOLE: values})
 
 
+def _at(band: Sequence[Data], hertz: float) -> Data:
+    for data in band:
+        if data.frequency and np.isclose(data.frequency, hertz, 1e-9, 0):
+            return data
+    present = ", ".join(f"{data.frequency:g}" for data in band[:40] if data.frequency)
+    raise InputError(f"there is no frequency {hertz:g} Hz: it states {present or 'none'}")
+
+
 def read_data(
     contents: Contents, frequencies: list[float] | None, options: LoadOptions
 ) -> Sequence[Data]:
@@ -138,13 +147,18 @@ def read_data(
         angle_unit = "radians"
     if WHOLE in variables or table is not None:
         variable = WHOLE if WHOLE in variables else None
+    conjugate = bool(options.get("conjugate"))
+    if is_band(variables):
+        series = [
+            data_from_variables(each, variable, k, angle_unit, polarization, conjugate)
+            for each in split_band(variables)
+        ]
+        return series if frequencies is None else [_at(series, hertz) for hertz in frequencies]
     if frequencies is not None:
         raise UnplacedError(
-            "--frequency is for Institut Fresnel files and experiment files; give other files' wave"
-            " number with --k"
+            "--frequency is for Institut Fresnel files, experiment files and bands; give other"
+            " files' wave number with --k"
         )
-    data = data_from_variables(
-        variables, variable, k, angle_unit, polarization, bool(options.get("conjugate"))
-    )
+    data = data_from_variables(variables, variable, k, angle_unit, polarization, conjugate)
     data._doubts = (*doubts, *data._doubts)
     return [data]

@@ -16,7 +16,7 @@ from .._base.errors import InputError
 from .._model.data import NearField
 from .._model.rig import Standards
 from .._scene.geometry import even_angles, unit_vectors
-from .host import SPEED_OF_LIGHT
+from .._scene.materials import Dielectric
 from .polarization import settle_polarization
 from .table import Table
 
@@ -83,7 +83,7 @@ def _calibrated(
         field[receiver, source] = rows[:, column] - 1j * rows[:, column + 1]
         return field
 
-    k = 2e9 * np.pi * gigahertz / SPEED_OF_LIGHT
+    k = Dielectric().wave_number(1e9 * gigahertz)
     total, incident, each = placed(3), placed(5), np.arange(setup.sources)
     opposite = (each * setup.receivers // setup.sources + setup.receivers // 2) % setup.receivers
     line_source = 0.25j * hankel1(0, k * (setup.source_radius + setup.receiver_radius))
@@ -100,6 +100,7 @@ def _calibrated(
         sources=setup.source_radius * unit_vectors(even_angles(setup.sources)),
         polarization=polarization,
     )
+    data.wave_kind, data.frequency = "electromagnetic", 1e9 * float(gigahertz)
     data._standards = Standards(reference=incident / strength)
     data._notes = (_OFFSET_NOTE,) if offset else ()
     return data

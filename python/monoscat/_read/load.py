@@ -12,6 +12,7 @@ from .._base.doubts import Doubt, warn
 from .._base.errors import InputError
 from .._files.input import naming
 from .._files.output import PathLike
+from .._model.band import is_band
 from .._model.data import Data
 from .experiment import Experiment, is_experiment
 from .formats import open_file, read_data
@@ -55,7 +56,8 @@ def load(
 
     Args:
         path: The file. Its kind is told from its content.
-        frequency: In Hz, for a Fresnel or an experiment file. A list, here or there, gives a list.
+        frequency: In Hz, for a Fresnel file, an experiment file or a band. A list, here or there,
+            gives a list.
 
     Keyword Args:
         k (complex): The wave number in radians a unit of length, if the file lacks it. It is
@@ -116,7 +118,9 @@ def _read(
             paths += experiment.files
             several = several or (frequency is None and experiment.is_series)
         else:
-            series = read_data(open_file(path), frequencies, options)
+            contents = open_file(path)
+            series = read_data(contents, frequencies, options)
+            several = several or (frequency is None and is_band(contents.variables))
             frames, is_film = [[finished(data, Companions(), options) for data in series]], False
     every, files = [data for series in frames for data in series], tuple(paths)
     named = _judge_names(paths, every[0])

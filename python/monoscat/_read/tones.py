@@ -8,11 +8,13 @@ import numpy as np
 
 from .._base.arguments import any_number, positive_number
 from .._base.errors import InputError
-from .._files.input import naming
-from .host import host_wave_number
+from .._files.host import host_at
+from .._scene.materials import Fluid
 from .stored import as_list
 
 _MOST_TONES = 1024
+# In m/s. No light is as slow, whether the lengths are in metres or in millimetres.
+_FASTEST_SOUND = 1e7
 
 
 @dataclass(frozen=True)
@@ -23,18 +25,21 @@ class Tone:
     k: complex | None
     place: int | None
     """In the experiment file's own list, if it is there."""
+    wave_kind: str | None = None
+    """Known where the host is given in physical units."""
 
 
-def _host_wave_number(table: Mapping[str, Any], hertz: float) -> complex:
-    with naming("[host]"):
-        return host_wave_number(table.get("host", {}), hertz)
+def _tone_in_host(table: Mapping[str, Any], hertz: float, place: int | None, count: int) -> Tone:
+    host = host_at(table.get("host", {}), place, count)
+    is_light = isinstance(host, Fluid) and host.speed >= _FASTEST_SOUND
+    return Tone(hertz, host.wave_number(hertz), place, None if is_light else host._wave_kind)
 
 
 def listed_tones(table: Mapping[str, Any]) -> list[Tone]:
     listed = as_list(table["frequency"], "frequency", _MOST_TONES) if "frequency" in table else []
     hertz = [positive_number(f, "frequency") for f in listed]
     if "k" not in table:
-        return [Tone(f, _host_wave_number(table, f), place) for place, f in enumerate(hertz)]
+        return [_tone_in_host(table, f, place, len(hertz)) for place, f in enumerate(hertz)]
     if "host" in table:
         raise InputError("give either k or [host], not both")
     ks = [any_number(k, "k") for k in as_list(table["k"], "k", _MOST_TONES)]
@@ -49,7 +54,7 @@ def _tone_at(table: Mapping[str, Any], listed: list[Tone], hertz: float) -> Tone
             return tone
     if "k" in table:
         raise InputError(f"it gives no wave number for the frequency {hertz:g} Hz")
-    return Tone(hertz, _host_wave_number(table, positive_number(hertz, "frequency")), None)
+    return _tone_in_host(table, positive_number(hertz, "frequency"), None, len(listed))
 
 
 def chosen_tones(

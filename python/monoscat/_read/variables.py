@@ -246,6 +246,12 @@ def data_from_variables(
     data._doubts = (*data._doubts, *doubts)
     if ours and "factor_known" in known:
         data.factor_known = truth_value(_single(known, "factor_known"), "factor_known")
+    if ours and "wave_kind" in variables:
+        stated: Arrays = {
+            key: variables[key].read() for key in ("wave_kind", "frequency") if key in variables
+        }
+        data.wave_kind, data.frequency = _single(stated, "wave_kind"), _single(stated, "frequency")
+        _core.require_measurement(data._measurement())
     if ours and isinstance(data, NearField):
         kept = {key: variables[key].read() for key in Standards.KEYS if key in variables}
         data._standards = Standards.from_arrays(kept)

@@ -1,7 +1,7 @@
 """What scatters: homogeneous bodies, or a medium on a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,12 +13,15 @@ from .._base.arguments import (
     instance_of,
     number_array,
     points_array,
+    positive_number,
+    real_array,
     truth_value,
     whole_number,
 )
 from .._base.arrays import Floats, Numbers
 from .._base.errors import InputError
 from .geometry import Grid
+from .materials import Material
 from .shapes import SHAPES, Ball, Shape, encloses
 
 CONDUCTOR: Literal["conductor"] = "conductor"
@@ -40,16 +43,22 @@ class Scatterer:
     """A homogeneous body. Its squared refractive index, relative to the host, is 1 + contrast.
 
     Im contrast > 0 absorbs; `lossy_host` allows Im contrast < 0 too. The contrast "conductor" is a
-    perfect one: metal, or a soft body in sound.
+    perfect one: metal, or a soft body in sound. A Dielectric or a Fluid in its place gives the
+    contrast at each frequency. The `density` is for sound in 2D, and relative to the host.
     """
 
     shape: Shape
-    contrast: complex | Literal["conductor"]
+    contrast: complex | Literal["conductor"] | Material
     lossy_host: bool = field(default=False, kw_only=True, repr=False, compare=False)
+    density: float = field(default=1, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.shape, Shape):
             raise InputError(f"a scatterer needs a shape such as Disk or Kite, got {self.shape!r}")
+        if positive_number(self.density, "the density") != 1 and isinstance(self.shape, Ball):
+            raise InputError("a density is only for 2D: in 3D it is taken to be that of the host")
+        if isinstance(self.contrast, Material):
+            return
         if isinstance(self.contrast, str) and self.contrast.strip().lower() == CONDUCTOR:
             object.__setattr__(self, "contrast", CONDUCTOR)
             return
@@ -66,6 +75,11 @@ class Scatterer:
     @property
     def _value(self) -> complex:
         """As a float or a complex number, which is infinite for a conductor."""
+        if isinstance(self.contrast, Material):
+            raise InputError(
+                "a body of a Dielectric or a Fluid has a contrast only at a frequency and in a"
+                " host: use simulate_band, whose data keep the scene at each frequency"
+            )
         return (
             np.inf if isinstance(self.contrast, str) else any_number(self.contrast, "the contrast")
         )
@@ -76,17 +90,41 @@ class Scatterer:
         table = {key: np.asarray(getattr(self.shape, key)).tolist() for key in keys}
         name = next(name for name, kind in SHAPES.items() if isinstance(self.shape, kind))
         contrast = self._value if is_lossless(self._value) else str(self.contrast).strip("()")
-        return {"shape": name, **table, "contrast": contrast}
+        density = {} if self.density == 1 else {"density": float(self.density)}
+        return {"shape": name, **table, "contrast": contrast, **density}
+
+    def _in_host(self, k: complex, frequency: float | None, wave_kind: str | None) -> "Scatterer":
+        material = self.contrast
+        if not isinstance(material, Material):
+            return self
+        if frequency is None or wave_kind is None:
+            raise InputError("a material in physical units needs a frequency and a [host]")
+        if material._wave_kind != wave_kind:
+            raise InputError(
+                f"a {type(material).__name__} is for {material._wave_kind} waves, but the host"
+                f" carries {wave_kind} waves"
+            )
+        contrast = (material.wave_number(frequency) / k) ** 2 - 1
+        return replace(self, contrast=contrast, lossy_host=True)
 
 
 class Medium:
     """A contrast, constant on each pixel of a grid and zero outside it.
 
     At a jump, pixel averages are more exact than values at the centres: see `contrast_image`.
-    Complex values are as in Scatterer.
+    Complex values and the density are as in Scatterer.
     """
 
-    def __init__(self, grid: Grid, contrast: ArrayLike, *, lossy_host: bool = False) -> None:
+    density: Floats | None = None
+
+    def __init__(
+        self,
+        grid: Grid,
+        contrast: ArrayLike,
+        *,
+        lossy_host: bool = False,
+        density: ArrayLike | None = None,
+    ) -> None:
         self.grid = instance_of(grid, Grid, "the first argument of a Medium")
         if isinstance(contrast, np.ndarray) and np.any(contrast == np.inf):
             raise InputError(
@@ -95,11 +133,15 @@ class Medium:
             )
         self.contrast = number_array(contrast, "the contrast", grid.shape)
         _require_material(self.contrast, lossy_host)
+        if density is not None:
+            self.density = real_array(density, "the density", grid.shape)
+            positive_number(self.density.min(), "the density")
 
     def _native(self) -> _core.Medium:
         values = self.contrast.ravel()
         absorption = values.imag if np.iscomplexobj(values) else np.empty(0)
-        return _core.Medium(self.grid._native(), values.real, absorption)
+        density = np.empty(0) if self.density is None else self.density.ravel()
+        return _core.Medium(self.grid._native(), values.real, absorption, density)
 
 
 def image_at(grid: Grid, image: NDArray[Any], points: Floats) -> NDArray[Any]:
@@ -125,6 +167,25 @@ def as_scene(scene: Scene | Scatterer) -> Scene:
     if len({isinstance(body.shape, Ball) for body in bodies}) > 1:
         raise InputError("a scene cannot mix balls with 2D shapes")
     return tuple(bodies)
+
+
+def has_materials(scene: Scene) -> bool:
+    return not isinstance(scene, Medium) and any(isinstance(b.contrast, Material) for b in scene)
+
+
+def scene_in_host(
+    scene: Scene, k: complex, frequency: float | None, wave_kind: str | None
+) -> Scene:
+    """With the contrast that each material has in a host of that wave number."""
+    if isinstance(scene, Medium):
+        return scene
+    return tuple(body._in_host(k, frequency, wave_kind) for body in scene)
+
+
+def has_density(scene: Scene | None) -> bool:
+    if isinstance(scene, Medium):
+        return scene.density is not None
+    return any(body.density != 1 for body in scene or ())
 
 
 def dimension_of(scene: Scene) -> int:

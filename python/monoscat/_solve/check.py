@@ -15,6 +15,7 @@ from .._base.progress import Progress, reporting
 from .._files.output import PathLike
 from .._model.data import Data, FarField, as_data
 from .._model.rig import Rig
+from .._plot.quantities import noise_share
 from .._plot.samples import Sampling, plot_samples
 from .._scene.geometry import Grid, native_grid
 from .known import with_calibrator
@@ -64,6 +65,8 @@ class CheckReport:
     antennas: Rig | None = field(repr=False, compare=False, default=None)
     """As they were fitted, with the calibration "antennas". The figures are then of the
     calibrated samples."""
+    relative_noise: float | None = None
+    """The estimated noise, as a share of the samples' norm."""
 
     @property
     def region(self) -> tuple[float, ...]:
@@ -104,6 +107,7 @@ class CheckReport:
             "unitarity defect": share(
                 self.unitarity_defect if self.far_field.factor_known and not self.k.imag else None
             ),
+            "estimated noise": noise_share(self.relative_noise),
             "estimated noise level": f"{self.estimated_noise_level:.3g}",
             "noise level used": f"{self.noise_level:.3g}",
             "scatterer radius": self._extent(),
@@ -177,6 +181,7 @@ def check(
         doubts=doubts,
         notes=(*data._notes, *found.notes),
         antennas=rig,
+        relative_noise=found.relative_noise,
         bad_samples=bad,
         _sampling=sampling,
         _region=tuple(found.region),

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -21,12 +22,24 @@ from .._scene.scene import (
     as_scene,
     contrast_image,
     dimension_of,
+    has_materials,
     outermost_first,
 )
 from .._scene.shapes import Ball
 from .simulate import native_curves, scattered_samples
 
-AnyScene = Scene | Scatterer | SceneFile | Result
+
+@dataclass(frozen=True)
+class SceneBand:
+    """An object by the real part of the wave number. The nearest serves any other."""
+
+    scenes: dict[float, Scene]
+
+    def at(self, k: complex) -> Scene:
+        return self.scenes[min(self.scenes, key=lambda own: abs(own - k.real))]
+
+
+AnyScene = Scene | Scatterer | SceneFile | Result | SceneBand
 Modes = int | Literal["auto"]
 
 # Balls are drawn with this many pixels to the least radius.
@@ -57,42 +70,64 @@ def _drawn(scene: Sequence[Scatterer]) -> Medium:
     return Medium(grid, contrast_image(scene, grid, samples=4), lossy_host=True)
 
 
-def _scene_of(known: AnyScene) -> Scene:
+def as_band(known: AnyScene, series: Sequence[Data] = ()) -> SceneBand:
+    """Materials in physical units get their contrasts from the hosts of `series`."""
+    if isinstance(known, SceneBand):
+        return known
     if isinstance(known, Result):
-        return known._as_known()
-    return outermost_first(as_scene(known.scene if isinstance(known, SceneFile) else known))
+        return SceneBand(dict(known._as_known()))
+    scene = outermost_first(as_scene(known.scene if isinstance(known, SceneFile) else known))
+    if series and has_materials(scene):
+        return SceneBand({data.k.real: data._in_host(scene) for data in series})
+    return SceneBand({0: scene})
+
+
+def _native(scene: Scene) -> _core.KnownObject:
+    if isinstance(scene, Medium):
+        return _core.KnownObject(scene._native())
+    if dimension_of(scene) == 3:
+        return _core.KnownObject(_drawn(scene)._native())
+    return _core.KnownObject(native_curves(scene))
+
+
+def _same(one: Scene, other: Scene) -> bool:
+    if isinstance(one, Medium) and isinstance(other, Medium):
+        same_density = np.array_equal(np.asarray(one.density), np.asarray(other.density))
+        return (
+            one.grid == other.grid and np.array_equal(one.contrast, other.contrast) and same_density
+        )
+    if isinstance(one, Medium) or isinstance(other, Medium):
+        return False
+    return [body._table() for body in one] == [body._table() for body in other]
 
 
 class Known:
     """It keeps a copy of the scene, which the caller may go on to change."""
 
     def __init__(self, known: AnyScene) -> None:
-        self.scene = copy.deepcopy(_scene_of(known))
-        if isinstance(self.scene, Medium):
-            self.native = _core.KnownObject(self.scene._native())
-        elif dimension_of(self.scene) == 3:
-            self.native = _core.KnownObject(_drawn(self.scene)._native())
-        else:
-            self.native = _core.KnownObject(native_curves(self.scene))
+        self.band = copy.deepcopy(as_band(known))
+        objects = [_native(scene) for scene in self.band.scenes.values()]
+        self.native = objects[0]
+        if len(objects) > 1:
+            self.native = _core.KnownObject.across_band([*self.band.scenes], objects)
 
     def describes(self, known: AnyScene) -> bool:
-        mine, other = self.scene, _scene_of(known)
-        if isinstance(mine, Medium) and isinstance(other, Medium):
-            return mine.grid == other.grid and np.array_equal(mine.contrast, other.contrast)
-        if isinstance(mine, Medium) or isinstance(other, Medium):
-            return False
-        return [body._table() for body in mine] == [body._table() for body in other]
+        mine, other = self.band.scenes, as_band(known).scenes
+        return len(mine) == len(other) and all(map(_same, mine.values(), other.values()))
 
     def exact_baseline(self, series: Sequence[Data], report: Report) -> list[_core.Measurement]:
         """That of balls, by their series. For all else it is empty, and the core simulates it."""
-        if isinstance(self.scene, Medium) or dimension_of(self.scene) != 3:
+        scene = self.band.at(0)
+        if isinstance(scene, Medium) or dimension_of(scene) != 3:
             return []
         if not all(data.dimension == 3 and data.factor_known for data in series):
             return []
         if any(data._standards.fits_antennas for data in series):
             return []
         baseline = [
-            data._with_noise_of(scattered_samples(self.scene, data, 1e-8, None, report), 0)
+            data._with_noise_of(
+                scattered_samples(self.band.at(data.k), data, 1e-8, None, report), 0
+            )
             for data in series
         ]
         for data in baseline:

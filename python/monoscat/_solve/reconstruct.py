@@ -8,30 +8,48 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base import _core
 from .._base.arguments import one_of, optional_number, real_array, real_number, truth_value
+from .._base.arrays import Numbers
 from .._base.doubts import Doubt, as_doubts, silenced, warn
 from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
 from .._model.candidates import candidates_of
 from .._model.data import Data, FarField, as_data
-from .._model.result import Result, SampleFit
+from .._model.result import INDICATOR_METHODS, Result, SampleFit
 from .._model.rig import Rig
 from .._scene.geometry import Grid, pixel_counts
 from .._scene.scene import image_at
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
-from .known import AnyScene, Known, Modes, native_modes, with_calibrator
+from .known import AnyScene, Known, Modes, as_band, native_modes, with_calibrator
 from .stages import Plan, native_linearization
 
 METHODS = tuple(_core.Method.__members__)
+
+
+def method_for(method: str | None, q_min: float | None) -> str:
+    """The default depends on whether the least contrast is known."""
+    if method is None:
+        return "refined" if q_min is None else "monotonicity"
+    if one_of(method, "method", METHODS) != "refined" and q_min is None:
+        raise InputError(
+            f"q_min is required by the method '{method}': the contrast nearest to zero, with its"
+            " sign. Only the method 'refined' finds it"
+        )
+    return method
 
 
 def uses_linearization(method: str) -> bool:
     return _core.uses_linearization(_core.Method.__members__[method])
 
 
-def _settings(q_min: float, linearization: str, alpha: float | None) -> _core.Settings:
+def _settings(q_min: float | None, linearization: str, alpha: float | None) -> _core.Settings:
     settings = _core.Settings()
-    settings.q_min = real_number(q_min, "q_min")
+    if q_min is not None:
+        settings.q_min = real_number(q_min, "q_min")
+        if settings.q_min == 0:
+            raise InputError(
+                "q_min must not be 0: give the contrast nearest to zero, with its sign"
+            )
     settings.linearization = native_linearization(linearization)
     settings.alpha = optional_number(alpha, "alpha")
     return settings
@@ -110,8 +128,9 @@ def convex_program(
 
     The arguments are those of `reconstruct`, but the data are not examined.
     """
-    region, settings = _grid_of(grid), _settings(q_min, linearization, alpha)
+    region, settings = _grid_of(grid), _settings(real_number(q_min, "q_min"), linearization, alpha)
     data = as_data(data)
+    known = None if known is None else as_band(known, [data])
     with reporting(progress) as report:
         if isinstance(grid, Plan):
             plan = grid._with(known, modes, report)
@@ -151,9 +170,15 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
     grid, convex, refinement = Grid._wrap(native.grid), native.convex, native.refinement
     images = {"image": native.image, "support": native.support, "beta": native.beta}
     images |= {"absorption": native.absorption, "conducting": native.conducting}
+    images |= {"speed": native.speed, "attenuation": native.attenuation}
+    bands: dict[str, Numbers] = {
+        "permittivity": native.permittivity,
+        "conductivity": native.conductivity,
+    }
     fields: dict[str, Any] = {
         "grid": grid,
         "noise_level": native.noise_level,
+        "relative_noise": native.relative_noise,
         "alpha": native.alpha,
         "misfit": native.misfit,
         "completion_misfit": native.completion_misfit,
@@ -173,14 +198,20 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
             "iterations": convex.iterations,
         }
     if refinement:
-        images["convex_image"] = refinement.convex_image
+        images |= {"convex_image": refinement.convex_image, "density": refinement.density}
+        bands["band_contrast"] = refinement.band_contrast
         fields |= {
+            "q_min": refinement.q_min,
+            "both_signs": refinement.both_signs,
             "misfit_history": np.array(refinement.misfit_history),
             "expected_misfit": refinement.expected_misfit,
             "converged": refinement.converged,
             "starts": refinement.starts,
             "candidates": candidates_of(refinement.candidates),
         }
+    for name, band in bands.items():
+        if band.size:
+            fields[name] = np.array(band.T).reshape(-1, *grid.shape)
     return fields | {name: grid._image(image) for name, image in images.items() if image.size}
 
 
@@ -188,7 +219,7 @@ def reconstruct(
     data: Data | Sequence[Data],
     grid: Grid | Plan | None = None,
     q_min: float | None = None,
-    method: str = "monotonicity",
+    method: str | None = None,
     solver: str = "native",
     *,
     pixels: int | Sequence[int] | None = None,
@@ -217,9 +248,11 @@ def reconstruct(
             None is estimated.
         grid: A Grid, in the unit of 1 / k; a Plan, for a series of measurements; or None for the
             estimated region, or the box around a known object.
-        q_min: The contrast nearest to zero, with its sign. Required. It is a pure number above
-            -1; with `known` it is the change, and may be lower.
+        q_min: The contrast nearest to zero, with its sign. It is a pure number above -1; with
+            `known` it is the change, and may be lower. Only "refined" can do without, and then
+            finds the signs and the scale from the data.
         method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization" or "refined".
+            The default is "monotonicity", or without q_min "refined".
         solver: "native" or "cvxpy", for "monotonicity". cvxpy takes at most 64 directions or
             modes, or 52 with Clarabel.
         pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D.
@@ -248,14 +281,13 @@ def reconstruct(
         magnitude_only: For "refined" on near fields, with a grid: only the magnitude of the total
             field counts. The direct wave is the data's reference, or else ideal.
     """
-    if q_min is None:
-        raise InputError("q_min is required: the contrast nearest to zero, with its sign")
+    method = method_for(method, q_min)
     series, baselines = _series_of(data), [] if baseline is None else _series_of(baseline)
     if grid is None and isinstance(start, Result):
         grid, pixels = start.grid if pixels is None else Grid(start.grid.region, pixels), None
     region = None if grid is None else _grid_of(grid)
     settings = _settings(q_min, linearization, alpha)
-    settings.method = _core.Method.__members__[one_of(method, "method", METHODS)]
+    settings.method = _core.Method.__members__[method]
     settings.convex = convex_settings(tolerance)
     settings.q_max = optional_number(q_max, "q_max")
     settings.both_signs = truth_value(both_signs, "both_signs")
@@ -282,10 +314,12 @@ def reconstruct(
         cvxpy = _CvxpySolver(cvxpy_solver, report)
         if solver == "cvxpy":
             settings.solver = cvxpy
+        known = None if known is None else as_band(known, series)
         plan = grid._with(known, modes, report) if isinstance(grid, Plan) else None
         flawless = plan._known if plan else None if known is None else Known(known)
+        unchanged = (flawless.band.at(series[0].k) if flawless else None) or None
         if isinstance(start, Result) and region:
-            _start_from(settings, start, region, bool(flawless and flawless.scene))
+            _start_from(settings, start, region, unchanged is not None)
         _set_known(settings, flawless, baselines, series, report)
         native = _core.reconstruct(
             [with_calibrator(item) for item in series],
@@ -296,24 +330,27 @@ def reconstruct(
         )
     doubts += as_doubts(native.doubts)
     notes = [*dict.fromkeys(note for item in series for note in item._notes), *native.notes]
+    found: dict[str, Any] = {"q_min": settings.q_min} | _fields_of(native)
+    stated = [item.frequency for item in series if item.wave_kind and item.frequency]
     return Result(
-        **_fields_of(native),
+        **found,
         method=method,
-        q_min=settings.q_min,
+        q_min_estimated=q_min is None or None,
+        support_threshold=None if method in INDICATOR_METHODS else abs(found["q_min"]) / 2,
+        frequency=tuple(stated) if len(stated) == len(series) else None,
         k=tuple(item.k for item in series) if len(series) > 1 else series[0].k,
         noise_estimated=any(item.noise_level is None for item in (series[0], *baselines[:1])),
         warnings=tuple(doubt.text for doubt in doubts),
         doubts=tuple(doubts),
         linearization=linearization if uses_linearization(method) else None,
         q_max=settings.q_max,
-        both_signs=settings.both_signs if method == "refined" else None,
         solver=solver if native.convex else None,
         tolerance=tolerance if native.convex and solver == "native" else None,
         status=cvxpy.status if native.convex else None,
         scene=series[0].scene,
         factors=tuple(native.factors) or None,
         notes=tuple(notes) or None,
-        known=(flawless.scene if flawless else None) or None,
+        known=unchanged,
         modes=native.modes,
         antennas=Rig._wrap(native.antennas, series[0]._receivers, series[0]._sources)
         if native.antennas

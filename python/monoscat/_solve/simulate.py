@@ -83,7 +83,9 @@ def native_curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
         conductor = body._value == np.inf
         q = 0 if conductor else body._value
         if not isinstance(body.shape, Ball):
-            curves.append(_core.Scatterer(body.shape._native(), q.real, q.imag, conductor))
+            curves.append(
+                _core.Scatterer(body.shape._native(), q.real, q.imag, conductor, body.density)
+            )
     return curves
 
 

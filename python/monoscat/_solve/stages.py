@@ -23,7 +23,7 @@ from .._base.progress import Progress, reporting
 from .._model.data import FarField, as_data
 from .._scene.geometry import Directions, Grid, as_directions
 from .._scene.scene import Scene
-from .known import AnyScene, Known, Modes, native_modes
+from .known import AnyScene, Known, Modes, SceneBand, native_modes
 
 LINEARIZATIONS = tuple(_core.Linearization.__members__)
 
@@ -88,7 +88,7 @@ class Plan:
         return plan
 
     def __reduce__(self) -> tuple[Callable[..., "Plan"], tuple[float, Directions, Grid]]:
-        made = partial(Plan, known=self.known, modes=self._modes)
+        made = partial(Plan, known=self._band, modes=self._modes)
         return made, (self._k, self._directions, self._grid)
 
     def _has(self, known: AnyScene | None, modes: Modes | None) -> bool:
@@ -102,7 +102,7 @@ class Plan:
             raise InputError("the plan was made for another known object: leave `known` out")
         if modes is not None and self._modes not in (None, modes):
             raise InputError(f"the plan was made with modes={self._modes!r}: leave `modes` out")
-        known = self.known if known is None else known
+        known = self._band if known is None else known
         modes = self._modes if modes is None else modes
         for plan in (self, self._variant):
             if plan is not None and plan._has(known, modes):
@@ -113,8 +113,12 @@ class Plan:
         return plan
 
     @property
+    def _band(self) -> SceneBand | None:
+        return self._known.band if self._known else None
+
+    @property
     def known(self) -> Scene | None:
-        return self._known.scene if self._known else None
+        return self._band.at(self._k) if self._band else None
 
     @property
     def densities(self) -> Complexes | None:

@@ -167,9 +167,9 @@ def _subject(
         )
     elif inline is None:
         stored = load_scene(folder / str(entry["file"]))
-        if stored.receivers is not None or stored.relative_noise:
+        if stored.receivers is not None or stored.relative_noise or stored.frequency:
             raise InputError(
-                "a scene with receivers or relative_noise must be simulated first:"
+                "a scene with receivers, relative_noise or a frequency must be simulated first:"
                 " list its data under [[data]]"
             )
         scene, files = stored.scene, scene_files(folder / str(entry["file"]))

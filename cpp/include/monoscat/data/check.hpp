@@ -44,6 +44,8 @@ struct CheckReport {
   std::optional<Rig> antennas = std::nullopt;
   /// For people: findings that are no reason for doubt.
   std::vector<std::string> notes = {};
+  /// The estimated noise, as a share of the samples' norm.
+  double relative_noise = 0;
 };
 
 /// Defects, noise, the scatterer's radius, and likely mistakes with their cures.

@@ -29,6 +29,8 @@ enum class Calibration : std::uint8_t {
   antennas,
 };
 
+enum class WaveKind : std::uint8_t { unspecified, electromagnetic, sound };
+
 /// Scattered-field samples at one wave number, as they were taken.
 struct Measurement {
   double k = 0;
@@ -69,6 +71,10 @@ struct Measurement {
   /// For Calibration::antennas: a known object, and its samples less the same reference.
   std::shared_ptr<const KnownObject> calibrator = nullptr;
   ComplexMatrix calibrator_values = {};
+  /// With these two, and lengths in metres, k gives the host's permittivity or speed. `refined`
+  /// then tries physical laws, and a result has physical values. The frequency is in Hz.
+  WaveKind wave_kind = WaveKind::unspecified;
+  double frequency = 0;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

@@ -13,6 +13,10 @@ public:
   /// As for `simulate`. An empty scene is free space.
   KnownObject(std::vector<Scatterer> scene);
   KnownObject(const Medium& medium);
+  /// One whose contrast varies with the frequency. An experiment sees the object of the nearest of
+  /// these wave numbers, which are real parts.
+  static KnownObject across_band(std::vector<double> wave_numbers,
+                                 std::vector<KnownObject> objects);
 
 private:
   friend class KnownModel;

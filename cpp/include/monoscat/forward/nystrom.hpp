@@ -15,6 +15,8 @@ struct Scatterer {
   double absorption = 0;
   /// A perfect conductor, whose contrast is not used: u = 0 on it, or du/dn = 0 for TE waves.
   bool conductor = false;
+  /// For sound, relative to the host. 1 + q is still the square of the host's speed over its own.
+  double density = 1;
 };
 
 struct NystromSettings {

@@ -14,6 +14,8 @@ struct Medium {
   Vector contrast;
   /// Im q, as in Scatterer. Empty means none.
   Vector absorption = {};
+  /// As in Scatterer, and only in 2D. Empty means that of the host.
+  Vector density = {};
 };
 
 struct VolumeSettings {

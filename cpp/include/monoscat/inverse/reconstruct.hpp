@@ -12,7 +12,8 @@ namespace monoscat {
 enum class Method : std::uint8_t { monotonicity, bounds, tikhonov, factorization, refined };
 
 struct Settings {
-  /// The contrast nearest to zero, with its sign. Required.
+  /// The contrast nearest to zero, with its sign. Only `refined` can do without: with 0, the data
+  /// decide it and the signs.
   double q_min = 0;
   Method method = Method::monotonicity;
   /// For monotonicity, bounds and tikhonov.
@@ -93,6 +94,14 @@ struct Result {
   std::vector<std::string> notes = {};
   /// As they were fitted, from the lowest wave number up. Empty without Calibration::antennas.
   std::vector<Rig> antennas = {};
+  /// The estimated noise as a share of the signal: the root mean square over the measurements.
+  double relative_noise = 0;
+  /// The next four need a method that estimates the contrast, and data with a WaveKind. With a
+  /// known object they are those of the flawed one. In metal the conductivity is infinite, and the
+  /// others are NaN. These two are relative and in S/m, with a column for each measurement.
+  Matrix permittivity = {}, conductivity = {};
+  /// In m/s and in dB/cm/MHz.
+  Vector speed = {}, attenuation = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only

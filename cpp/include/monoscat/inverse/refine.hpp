@@ -12,7 +12,7 @@
 namespace monoscat {
 
 struct RefineSettings {
-  /// The contrast nearest to zero, with its sign.
+  /// The contrast nearest to zero, with its sign. With 0, the data decide it and the signs.
   double q_min = 0;
   /// The contrast farthest from zero, with the same sign.
   std::optional<double> q_max;
@@ -56,7 +56,7 @@ struct SampleFit {
 };
 
 struct Refinement {
-  /// Re q; 0 in metal.
+  /// Re q at the lowest wave number; 0 in metal.
   Vector image;
   /// The solution of the convex program on the phase matrix; empty if there was no such stage.
   Vector convex_image;
@@ -81,6 +81,13 @@ struct Refinement {
   Mask conducting = {};
   /// The chosen one, then the others by their scores. Any fits of an unknown factor come last.
   std::vector<Candidate> candidates = {};
+  /// Those of the settings, or else as the data showed them.
+  double q_min = 0;
+  bool both_signs = false;
+  /// The complex contrast, with a column for each measurement. Empty if it is the same for all.
+  ComplexMatrix band_contrast = {};
+  /// Relative to the host. Empty unless it was fitted.
+  Vector density = {};
 };
 
 /// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest

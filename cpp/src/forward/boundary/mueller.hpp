@@ -11,7 +11,7 @@ namespace monoscat {
 /// A homogeneous part of the plane.
 struct Region {
   Complex k;
-  /// nu: the flux du/dn / nu is continuous. It is 1 + q for TE waves, and 1 for TM waves.
+  /// nu: the flux du/dn / nu is continuous. It is 1 + q for TE waves, and else the density.
   Complex weight;
 
   bool operator==(const Region& other) const { return k == other.k && weight == other.weight; }

@@ -42,6 +42,7 @@ void require_scene(const std::vector<Scatterer>& scene, const Experiment& experi
     if (body.conductor) continue;
     require_contrast(body.contrast, "a scatterer's contrast");
     require_passive({body.contrast, body.absorption}, experiment.k, "a scatterer's contrast");
+    require_density(body.density, experiment);
   }
 }
 
@@ -60,7 +61,8 @@ struct Layout {
             const Complex squared(1 + scene[i].contrast, scene[i].absorption),
                 inner_k = k * std::sqrt(squared);
             const Region inside{{inner_k.real(), std::max(inner_k.imag(), 0.0)},
-                                experiment.polarization == Polarization::te ? squared : 1};
+                                experiment.polarization == Polarization::te ? squared
+                                                                            : scene[i].density};
             const bool metal = scene[i].conductor, seen = metal || !(inside == outside);
             if (seen) {
               interfaces.push_back(

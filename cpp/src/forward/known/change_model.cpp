@@ -4,6 +4,7 @@
 #include "forward/known/change_model.hpp"
 
 #include "data/experiment.hpp"
+#include "data/host.hpp"
 #include "forward/volume/equation.hpp"
 #include "forward/volume/volume_model.hpp"
 #include "geometry/image_tools.hpp"
@@ -68,12 +69,15 @@ public:
     return parts;
   }
 
-  Filling added(Filling total, const Filling& change) const {
+  /// A change cannot make the object amplify waves of the wave number k.
+  Filling added(Filling total, const Filling& change, Complex k) const {
     const Cells changed = nonzero_cells(change.contrast.cwiseAbs()), parts = parts_of(changed);
     for (Index i = 0; i < length(parts); ++i)
       total.contrast(parts[i]) += share() * change.contrast(changed[i / parts_a_cell()]);
-    for (const Index part : parts)
-      total.contrast(part).real(std::max(total.contrast(part).real(), lowest_contrast));
+    for (const Index part : parts) {
+      Complex& q = total.contrast(part);
+      q = moved_into(Host{k}.passive(), {std::max(q.real(), lowest_contrast), q.imag()});
+    }
     return total;
   }
 
@@ -85,12 +89,12 @@ private:
 
 class ChangeModel final : public ForwardModel {
 public:
-  ChangeModel(const KnownModel& known, const Grid& grid, const Experiment& experiment)
-      : embedding_(known, grid, std::abs(experiment.k)),
-        known_(known.filling(embedding_.lattice(), experiment.polarization)) {
+  ChangeModel(const KnownModel& known, const Grid& grid, Experiment experiment)
+      : k_(experiment.k), embedding_(known, grid, std::abs(k_)),
+        known_(known.filling(embedding_.lattice(), experiment)) {
+    experiment.with_density = known.has_density;
     const Grid& lattice = embedding_.lattice();
-    const auto sites =
-        (known_.contrast.array() != 0.0).count() * sites_for(experiment.polarization);
+    const auto sites = (known_.contrast.array() != 0.0).count() * sites_for(experiment);
     require_memory(least_volume_bytes(as_real(lattice.size()),
                                       {lattice.pixels(0), lattice.pixels(1), lattice.pixels(2)},
                                       as_real(sites),
@@ -109,7 +113,7 @@ private:
   public:
     Changed(const ChangeModel& model, const Solution& similar, const Filling& change)
         : model_(model),
-          whole_(similar.solve_similar(model.embedding_.added(model.known_, change))),
+          whole_(similar.solve_similar(model.embedding_.added(model.known_, change, model.k_))),
           samples_(whole_->samples() - model.unchanged_->samples()) {}
 
     const ComplexMatrix& samples() const override { return samples_; }
@@ -132,6 +136,7 @@ private:
     ComplexMatrix samples_;
   };
 
+  Complex k_;
   Embedding embedding_;
   Filling known_;
   std::unique_ptr<const ForwardModel> whole_;

@@ -16,6 +16,8 @@ Complex contrast_of(const Scatterer& body) {
   return body.conductor ? 0 : Complex(body.contrast, body.absorption);
 }
 
+double excess_density_of(const Scatterer& body) { return body.conductor ? 0 : body.density - 1; }
+
 class KnownCurves final : public KnownModel {
 public:
   explicit KnownCurves(std::vector<Scatterer> scene) : scene_(std::move(scene)) {
@@ -25,13 +27,15 @@ public:
       if (!body.conductor) {
         require_contrast(body.contrast, "the known object's contrast");
         require_finite(body.absorption, "the known object's absorption");
-        if (contrast_of(body) == 0.0) continue;
+        require_positive(body.density, "the known object's density");
+        if (contrast_of(body) == 0.0 && body.density == 1) continue;
       }
       const Index count = outline_size(body.shape);
       outlines.conservativeResize(outlines.size() + count);
       outlines.tail(count) = body.shape.sample(count);
       highest_contrast = std::max(highest_contrast, contrast_of(body).real());
       absorbs = absorbs || contrast_of(body).imag() != 0;
+      has_density = has_density || excess_density_of(body) != 0;
       // Metal scatters as the limit of a negative contrast.
       mass += square(body.shape.radius()) * (body.conductor ? -1 : body.contrast);
     }
@@ -42,12 +46,13 @@ public:
     box = box_around(points);
   }
 
-  Filling filling(const Grid& cells, Polarization polarization) const override {
+  Filling filling(const Grid& cells, const Experiment& experiment) const override {
     std::vector<const Curve*> curves;
     curves.reserve(scene_.size());
     for (const Scatterer& body : scene_) curves.push_back(&body.shape);
     const std::vector<Index> parents = find_parents(curves);
-    Filling result{ComplexVector::Zero(cells.size())};
+    Filling result{
+        ComplexVector::Zero(cells.size()), {}, Vector::Zero(has_density ? cells.size() : 0)};
     for (Index i = 0; i < length(scene_); ++i) {
       bool hidden = false;
       for (Index outer = parents[i]; outer >= 0; outer = parents[outer])
@@ -56,10 +61,16 @@ public:
       const Vector shares = coverage(scene_[i].shape, cells, 0);
       const Complex around = parents[i] < 0 ? 0 : contrast_of(scene_[parents[i]]);
       result.contrast += (contrast_of(scene_[i]) - around) * shares;
+      if (has_density)
+        result.excess_density += (excess_density_of(scene_[i]) -
+                                  (parents[i] < 0 ? 0 : excess_density_of(scene_[parents[i]]))) *
+                                 shares;
       if (!scene_[i].conductor) continue;
+      require(!has_density, "a known object cannot have both a conductor and a density");
       // TM waves meet the wall of full cells at their centres, and not at their edges.
-      const Vector metal =
-          polarization == Polarization::te ? shares : coverage(scene_[i].shape, cells, 0.5);
+      const Vector metal = experiment.polarization == Polarization::te
+                               ? shares
+                               : coverage(scene_[i].shape, cells, 0.5);
       result.metal = result.metal.size() > 0 ? Vector(result.metal.cwiseMax(metal)) : metal;
     }
     return result;

@@ -46,8 +46,14 @@ public:
     require_contrast(medium.contrast.minCoeff(), "the known object's contrast");
     if (medium.absorption.size() > 0)
       require_image(medium.absorption, grid_.size(), "the known object's absorption");
+    if (medium.density.size() > 0) {
+      require_image(medium.density, grid_.size(), "the known object's density");
+      require_positive(medium.density.minCoeff(), "the known object's density");
+    }
     contrast_ = contrast_of(medium);
-    const Cells filled = nonzero_cells(contrast_.cwiseAbs());
+    excess_density_ = excess_density_of(medium);
+    has_density = excess_density_.size() > 0;
+    const Cells filled = filled_pixels(medium);
     if (filled.empty()) return;
     highest_contrast = std::max(medium.contrast.maxCoeff(), 0.0);
     sign = std::copysign(1.0, medium.contrast.sum());
@@ -55,8 +61,10 @@ public:
     box = block(Box::around(grid_, filled));
   }
 
-  Filling filling(const Grid& cells, Polarization /*polarization*/) const override {
-    return {means_on(cells, grid_, contrast_)};
+  Filling filling(const Grid& cells, const Experiment& /*experiment*/) const override {
+    return {means_on(cells, grid_, contrast_),
+            {},
+            has_density ? Vector(means_on(cells, grid_, excess_density_).real()) : Vector()};
   }
 
 private:
@@ -89,13 +97,15 @@ private:
     require(!holds_antenna(own, experiment),
             "an antenna stands inside the box around it, which only a scene of curves allows");
     const Grid pixels = points.size() > 0 ? covering(box_with(box_around(points))) : own;
-    const ComplexVector contrast = means_on(pixels, grid_, contrast_);
-    return illuminate({pixels, contrast.real(), contrast.imag()}, experiment,
-                      target_error(grid_.dimension()), points);
+    const Filling means = filling(pixels, experiment);
+    return illuminate(
+        {pixels, means.contrast.real(), means.contrast.imag(), means.excess_density.array() + 1},
+        experiment, target_error(grid_.dimension()), points);
   }
 
   Grid grid_;
   ComplexVector contrast_;
+  Vector excess_density_;
 };
 
 } // namespace

@@ -40,6 +40,8 @@ Illumination KnownModel::simulate(const Experiment& experiment, const Matrix& po
     for (const auto& [earlier, simulated] : remembered_)
       if (same_experiment(earlier, experiment, 1e-12)) return simulated;
   }
+  require(points.size() == 0 || !has_density,
+          "a known object with a density needs the method 'refined'");
   Illumination result;
   try {
     result = solve(experiment, points);
@@ -54,5 +56,12 @@ Illumination KnownModel::simulate(const Experiment& experiment, const Matrix& po
 
 KnownObject::KnownObject(std::vector<Scatterer> scene) : model_(known_curves(std::move(scene))) {}
 KnownObject::KnownObject(const Medium& medium) : model_(known_medium(medium)) {}
+
+KnownObject KnownObject::across_band(std::vector<double> wave_numbers,
+                                     std::vector<KnownObject> objects) {
+  KnownObject band(std::vector<Scatterer>{});
+  band.model_ = known_band(std::move(wave_numbers), std::move(objects));
+  return band;
+}
 
 } // namespace monoscat

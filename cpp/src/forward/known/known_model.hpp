@@ -22,6 +22,7 @@ public:
   /// That of most of its contrast.
   double sign = 1;
   bool absorbs = false;
+  bool has_density = false;
 
   /// That of the data.
   void require_dimension(int dimension) const;
@@ -30,7 +31,14 @@ public:
   /// Its samples in an experiment, which are remembered, and the total fields at any points.
   Illumination simulate(const Experiment& experiment, const Matrix& points = {}) const;
   /// Its mean on each cell.
-  virtual Filling filling(const Grid& cells, Polarization polarization) const = 0;
+  virtual Filling filling(const Grid& cells, const Experiment& experiment) const = 0;
+
+protected:
+  /// Another model's solve(), which may be that of free space.
+  static Illumination solve_with(const KnownModel& other, const Experiment& experiment,
+                                 const Matrix& points) {
+    return other.box ? other.solve(experiment, points) : other.simulate(experiment, points);
+  }
 
 private:
   virtual Illumination solve(const Experiment& experiment, const Matrix& points) const = 0;
@@ -45,5 +53,7 @@ Grid box_around(const Matrix& points);
 
 std::shared_ptr<const KnownModel> known_curves(std::vector<Scatterer> scene);
 std::shared_ptr<const KnownModel> known_medium(const Medium& medium);
+std::shared_ptr<const KnownModel> known_band(std::vector<double> wave_numbers,
+                                             std::vector<KnownObject> objects);
 
 } // namespace monoscat

@@ -1,4 +1,4 @@
-// Green's function of the finite elements of the TE equation. Their strengths cancel most of the
+// Green's function of the finite elements. Their strengths cancel most of the
 // host's stiffness, so G must invert that stiffness exactly, also from one corner to the next.
 #pragma once
 

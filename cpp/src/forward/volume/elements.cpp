@@ -70,9 +70,11 @@ template ComplexMatrix Link::to_points(ComplexMatrix) const;
 template Bundle<float> Link::to_points(Bundle<float>) const;
 template Bundle<double> Link::to_points(Bundle<double>) const;
 
-Elements::Elements(Grid cells, Complex k, Polarization polarization)
-    : cells_(std::move(cells)), polarization_(polarization) {
-  if (polarization == Polarization::tm) {
+Elements::Elements(Grid cells, const Experiment& experiment)
+    : cells_(std::move(cells)), sites_a_cell_(sites_for(experiment)),
+      with_density_(experiment.with_density) {
+  const Complex k = experiment.k;
+  if (sites_a_cell_ == 1) {
     stiffness_[0] = 1.0 / (k * k * std::pow(cells_.pixel_volume(), 2.0 / cells_.dimension()));
     return;
   }
@@ -82,7 +84,7 @@ Elements::Elements(Grid cells, Complex k, Polarization polarization)
 }
 
 Grid Elements::lattice() const {
-  if (polarization_ == Polarization::tm) return cells_;
+  if (sites_a_cell_ == 1) return cells_;
   const double x = cells_.spacing(0) / 2, y = cells_.spacing(1) / 2;
   return {{cells_.lower(0) - x, cells_.upper(0) + x, cells_.lower(1) - y, cells_.upper(1) + y},
           {cells_.pixels(0) + 1, cells_.pixels(1) + 1}};
@@ -98,7 +100,7 @@ Cells Elements::sites_of(const Cells& cells) const {
 }
 
 Link Elements::link(const Cells& sites) const {
-  if (polarization_ == Polarization::tm) return Link(sites);
+  if (sites_a_cell_ == 1) return Link(sites);
   const Index row = cells_.pixels(0) + 1;
   std::vector<int> places(row * (cells_.pixels(1) + 1), -1);
   Link link;
@@ -120,9 +122,16 @@ Link Elements::link(const Cells& sites) const {
 Elements::Response Elements::response(const Filling& filling, Index cell, Index part) const {
   const Complex q = filling.contrast(cell), stiffness = stiffness_[part];
   const double metal = filling.metal.size() > 0 ? filling.metal(cell) : 0;
-  if (polarization_ == Polarization::tm) {
+  if (sites_a_cell_ == 1) {
     const double softness = 1 / (1 - (1 - wall_compliance) * metal);
     return {q - metal * softness * stiffness, 1, -square(softness) * stiffness};
+  }
+  if (with_density_) {
+    // div(grad u / rho) + k^2 (1 + q) u / rho = 0.
+    const double excess = filling.excess_density.size() > 0 ? filling.excess_density(cell) : 0,
+                 buoyancy = 1 / (1 + excess), mass = site_masses[part];
+    return {buoyancy * (excess * stiffness + (q - excess) * mass), buoyancy * mass, 0,
+            square(buoyancy) * (stiffness - (1.0 + q) * mass)};
   }
   const double lost = (1 - metal_stiffness) * metal;
   const Complex inverse = 1.0 / (1.0 + q);
@@ -140,12 +149,14 @@ ComplexVector Elements::strengths(const Filling& filling) const {
 }
 
 ComplexMatrix Elements::rates(const Filling& filling, const Cells& cells) const {
-  ComplexMatrix values(length(cells) * sites_a_cell(), 3);
+  ComplexMatrix values(length(cells) * sites_a_cell(), with_density_ ? 4 : 3);
   Index site = 0;
   for (const Index cell : cells) {
     for (Index part = 0; part < sites_a_cell(); ++part) {
       const Response here = response(filling, cell, part);
-      values.row(site++) << here.by_contrast, imaginary_unit * here.by_contrast, here.by_metal;
+      values.row(site++) = Eigen::RowVector4cd(here.by_contrast, imaginary_unit * here.by_contrast,
+                                               here.by_metal, here.by_density)
+                               .head(values.cols());
     }
   }
   return values;

@@ -2,10 +2,10 @@
 // of which samples the field with some weights, and sends a current back with the same weights.
 //
 // For TM waves the lattice is that of the cells' centres, and a cell is one site of strength q. For
-// TE waves it is that of their corners. A cell is then a bilinear finite element, whose four sites
-// are the mean, the two differences and the twist of its corners. Its quadrature is that of M.
-// Guddati and B. Yue, Comput. Methods Appl. Mech. Eng. 193 (2004) 275, which has no dispersion of
-// second order.
+// TE waves, and for sound with a density, it is that of their corners. A cell is then a bilinear
+// finite element, whose four sites are the mean, the two differences and the twist of its corners.
+// Its quadrature is that of M. Guddati and B. Yue, Comput. Methods Appl. Mech. Eng. 193 (2004) 275,
+// which has no dispersion of second order.
 #pragma once
 
 #include "forward/model.hpp"
@@ -38,9 +38,9 @@ struct Link {
 
 class Elements {
 public:
-  Elements(Grid cells, Complex k, Polarization polarization);
+  Elements(Grid cells, const Experiment& experiment);
 
-  Index sites_a_cell() const { return sites_for(polarization_); }
+  Index sites_a_cell() const { return sites_a_cell_; }
   const Grid& cells() const { return cells_; }
   Grid lattice() const;
 
@@ -53,13 +53,14 @@ public:
 
 private:
   struct Response {
-    /// The strength, and its derivatives by the contrast and by the metal.
-    Complex strength, by_contrast, by_metal;
+    /// The strength, and its derivatives by the contrast, the metal and the density.
+    Complex strength, by_contrast, by_metal, by_density = 0;
   };
   Response response(const Filling& filling, Index cell, Index part) const;
 
   Grid cells_;
-  Polarization polarization_;
+  Index sites_a_cell_;
+  bool with_density_;
   /// Of each of a cell's sites, over k^2.
   std::array<Complex, 4> stiffness_{};
 };

@@ -50,9 +50,8 @@ Complex singular_weight(const Grid& grid, Complex k) {
   return integral / grid.pixel_volume() + smooth_part(k, width, grid.dimension()) - sum;
 }
 
-ComplexMatrix corrections_for(const Grid& grid, Complex k, Polarization polarization) {
-  if (polarization == Polarization::tm)
-    return ComplexMatrix::Constant(1, 1, singular_weight(grid, k));
+ComplexMatrix corrections_for(const Grid& grid, Complex k, bool of_elements) {
+  if (!of_elements) return ComplexMatrix::Constant(1, 1, singular_weight(grid, k));
   ComplexMatrix corrections = corner_corrections(grid).cast<Complex>();
   corrections(0, 0) += smooth_part(k, 1, 2);
   return corrections;
@@ -60,11 +59,10 @@ ComplexMatrix corrections_for(const Grid& grid, Complex k, Polarization polariza
 
 } // namespace
 
-Green::Green(Grid grid, Complex k, Polarization polarization)
+Green::Green(Grid grid, Complex k, bool of_elements)
     : grid_(std::move(grid)), k_(k),
-      strength_(k * k * grid_.pixel_volume() *
-                (polarization == Polarization::te ? corner_gain(grid_, k) : 1)),
-      corrections_(corrections_for(grid_, k, polarization)),
+      strength_(k * k * grid_.pixel_volume() * (of_elements ? corner_gain(grid_, k) : 1)),
+      corrections_(corrections_for(grid_, k, of_elements)),
       stencil_(grid_, k, [this](const Steps& steps) { return entry(steps); }),
       table_(grid_.size()) {
   parallel_blocks(grid_.size(), 4096, [&](Index first, Index count) {

@@ -9,10 +9,11 @@ namespace monoscat {
 
 /// G: k^2 times the cell volume times the fundamental solution between cell centres. The diagonal
 /// makes this trapezoidal rule of fourth order for smooth densities. As Im G is exact, the
-/// discrete far field is unitary and reciprocal. For TE waves it is that of corner_kernel.hpp.
+/// discrete far field is unitary and reciprocal. For finite elements it is that of
+/// corner_kernel.hpp.
 class Green {
 public:
-  Green(Grid grid, Complex k, Polarization polarization = Polarization::tm);
+  Green(Grid grid, Complex k, bool of_elements = false);
 
   const Grid& grid() const { return grid_; }
   Complex k() const { return k_; }

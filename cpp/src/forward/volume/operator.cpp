@@ -35,9 +35,8 @@ Subdivision checked_cells(const Grid& grid, const std::vector<Experiment>& exper
           " subdivisions, the operator needs more cells than the limit of ", Grid::max_size);
   double kept = 0, working = 0;
   for (const Experiment& experiment : experiments) {
-    const Index waves = wave_count(experiment);
-    kept += kept_bytes * cells.count() * as_real(waves * sites_for(experiment.polarization));
-    working = std::max(working, cells.bytes(waves, experiment.polarization));
+    kept += kept_bytes * cells.count() * as_real(wave_count(experiment) * sites_for(experiment));
+    working = std::max(working, cells.bytes(experiment));
   }
   require_memory(kept + working, "the operator",
                  "use fewer pixels, subdivisions, antennas or frequencies");

@@ -1,6 +1,7 @@
 #include "forward/volume/subdivision.hpp"
 
 #include "forward/volume/equation.hpp"
+#include "forward/volume/waves.hpp"
 
 namespace monoscat {
 
@@ -8,6 +9,16 @@ ComplexVector contrast_of(const Medium& medium) {
   ComplexVector contrast = medium.contrast;
   if (medium.absorption.size() > 0) contrast.imag() = medium.absorption;
   return contrast;
+}
+
+Vector excess_density_of(const Medium& medium) {
+  return (medium.density.array() == 1).all() ? Vector() : Vector(medium.density.array() - 1);
+}
+
+Cells filled_pixels(const Medium& medium) {
+  Vector sizes = contrast_of(medium).cwiseAbs();
+  if (medium.density.size() > 0) sizes.array() += (medium.density.array() - 1).abs();
+  return nonzero_cells(sizes);
 }
 
 double shortest_wavelength(double k, const ComplexVector& contrast) {
@@ -39,13 +50,12 @@ Subdivision::Subdivision(Grid pixels, Index cuts)
 
 Subdivision::Subdivision(const Medium& medium, Complex k, double points_per_wavelength)
     : pixels_(medium.grid) {
-  const ComplexVector contrast = contrast_of(medium);
-  const double wavelength = shortest_wavelength(std::abs(k), contrast);
+  const double wavelength = shortest_wavelength(std::abs(k), contrast_of(medium));
   cut(1, wavelength / points_per_wavelength);
   points_per_wavelength_ = wavelength / widest_cell();
   std::fill_n(margin_.begin(), pixels_.dimension(), 1);
   if (count() > Grid::max_size) margin_ = {};
-  const Cells filled = nonzero_cells(contrast.cwiseAbs());
+  const Cells filled = filled_pixels(medium);
   filled_ = length(filled);
   if (filled_ > 0) filled_box_ = Box::around(pixels_, filled).size;
 }
@@ -57,10 +67,11 @@ double Subdivision::count() const {
   return cells;
 }
 
-double Subdivision::bytes(Index waves, Polarization polarization) const {
+double Subdivision::bytes(const Experiment& experiment) const {
   const Steps box{cuts_[0] * filled_box_[0], cuts_[1] * filled_box_[1], cuts_[2] * filled_box_[2]};
   return least_volume_bytes(count(), box,
-                            as_real(filled_ * count_of(cuts_) * sites_for(polarization)), waves);
+                            as_real(filled_ * count_of(cuts_) * sites_for(experiment)),
+                            wave_count(experiment));
 }
 
 Grid Subdivision::grid() const {

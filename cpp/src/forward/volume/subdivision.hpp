@@ -1,5 +1,6 @@
 #pragma once
 
+#include "data/experiment.hpp"
 #include "geometry/cells.hpp"
 #include "linalg/lattice.hpp"
 
@@ -11,6 +12,10 @@ namespace monoscat {
 inline constexpr double least_points_per_wavelength = 4;
 
 ComplexVector contrast_of(const Medium& medium);
+/// Empty if all of it is that of the host.
+Vector excess_density_of(const Medium& medium);
+/// Those that differ from the host.
+Cells filled_pixels(const Medium& medium);
 /// In the host or in any of these contrasts, for a host of wave number |k|.
 double shortest_wavelength(double k, const ComplexVector& contrast);
 
@@ -26,9 +31,9 @@ public:
   double widest_cell() const;
   /// That of a medium.
   double points_per_wavelength() const { return points_per_wavelength_; }
-  /// The number of cells, and the memory to solve on them for so many waves.
+  /// The number of cells, and the memory to solve on them for an experiment.
   double count() const;
-  double bytes(Index waves, Polarization polarization) const;
+  double bytes(const Experiment& experiment) const;
 
   /// These need a count within the limit of a grid.
   Grid grid() const;

@@ -18,8 +18,8 @@ constexpr double first_resolution = 5, last_resolution = 60;
 /// The error falls at least as the square of the cells' width. This aims below the target, but
 /// takes no long stride on a rough estimate.
 constexpr double stride_margin = 1.1, longest_stride = 3;
-/// For TE waves it falls more slowly, since the field is singular at the corners of pixels.
-constexpr double te_order = 1.5;
+/// For finite elements it falls more slowly, since the field is singular at the corners of pixels.
+constexpr double element_order = 1.5;
 /// With so many cells a wavelength, cubics between them miss a field by under 1%.
 constexpr double interpolating_resolution = 9;
 
@@ -36,6 +36,11 @@ void require_medium(const Medium& medium, const Experiment& experiment,
     require_image(medium.absorption, grid.size(), "the absorption");
     for (const Complex q : contrast_of(medium)) require_passive(q, experiment.k, "the contrast");
   }
+  if (medium.density.size() > 0) {
+    require_image(medium.density, grid.size(), "the density");
+    for (const double density : {medium.density.minCoeff(), medium.density.maxCoeff()})
+      require_density(density, experiment);
+  }
   require_tolerance(settings.tolerance);
   const double points = settings.points_per_wavelength;
   require(points == 0 || (std::isfinite(points) && points >= least_points_per_wavelength),
@@ -43,14 +48,14 @@ void require_medium(const Medium& medium, const Experiment& experiment,
 }
 
 bool fits_limits(const Subdivision& cells, const Experiment& experiment) {
-  return cells.count() <= Grid::max_size &&
-         cells.bytes(wave_count(experiment), experiment.polarization) <= memory_limit;
+  return cells.count() <= Grid::max_size && cells.bytes(experiment) <= memory_limit;
 }
 
 Filling filling_of(const Medium& medium, const Subdivision& cells) {
   ComplexVector contrast = cells.to_cells(medium.contrast);
   if (medium.absorption.size() > 0) contrast.imag() = cells.to_cells(medium.absorption);
-  return {contrast};
+  const Vector excess = excess_density_of(medium);
+  return {contrast, {}, excess.size() > 0 ? cells.to_cells(excess) : Vector()};
 }
 
 /// A medium, solved on one subdivision.
@@ -62,8 +67,8 @@ struct Solved {
 
   /// To the real part of the contrast.
   Sensitivity sensitivity(const Cells& chosen) const {
-    require_memory(48 * as_real(length(chosen) * sites_for(experiment.polarization) *
-                                scattering.currents.cols()),
+    require_memory(48 *
+                       as_real(length(chosen) * sites_for(experiment) * scattering.currents.cols()),
                    "the derivative", "use fewer pixels or directions");
     report_progress("volume derivative", 0);
     Sensitivity result = solver.sensitivity(scattering, chosen);
@@ -90,17 +95,18 @@ struct Solved {
     const double present = cells.points_per_wavelength();
     Subdivision other(medium, experiment.k, 0.45 * present);
     if (other.points_per_wavelength() > 0.8 * present) other = {medium, experiment.k, 2 * present};
-    require(fits_limits(other, experiment),
-            "the error estimate for TE waves needs cells half as wide, which are past the "
-            "size limits: set points_per_wavelength, and do without it");
+    require(
+        fits_limits(other, experiment),
+        "the error estimate for TE waves or a density needs cells half as wide, which are past the "
+        "size limits: set points_per_wavelength, and do without it");
     return (Solved(medium, experiment, other, tolerance).scattering.samples - scattering.samples) /
-           (std::pow(present / other.points_per_wavelength(), te_order) - 1);
+           (std::pow(present / other.points_per_wavelength(), element_order) - 1);
   }
 
   double estimate_error() const {
     if (scattering.support.points.empty()) return 0;
-    const bool te = experiment.polarization == Polarization::te;
-    return (te ? error_by_comparison() : error_by_derivative()).stableNorm() /
+    return (experiment.needs_elements() ? error_by_comparison() : error_by_derivative())
+               .stableNorm() /
            scattering.samples.stableNorm();
   }
 
@@ -114,17 +120,18 @@ struct Solved {
   std::optional<double> error;
 };
 
-std::unique_ptr<const Solved> solve_finely(const Medium& medium, const Experiment& experiment,
+std::unique_ptr<const Solved> solve_finely(const Medium& medium, Experiment experiment,
                                            const VolumeSettings& settings,
                                            double target = VolumeSettings::default_error,
                                            double least_resolution = first_resolution) {
   require_medium(medium, experiment, settings);
+  experiment.with_density = excess_density_of(medium).size() > 0;
   const bool automatic = settings.points_per_wavelength == 0;
   const double asked = automatic ? least_resolution : settings.points_per_wavelength;
   Subdivision cells(medium, experiment.k, asked);
   require(cells.count() <= Grid::max_size, "at ", asked,
           " points a wavelength, the medium needs more cells than the limit of ", Grid::max_size);
-  require_memory(cells.bytes(wave_count(experiment), experiment.polarization), "the volume solver",
+  require_memory(cells.bytes(experiment), "the volume solver",
                  "use fewer pixels, directions or points a wavelength");
   for (;;) {
     report_progress("volume equation", 0);

@@ -13,8 +13,8 @@ constexpr double wave_accuracy = 0.03;
 } // namespace
 
 VolumeSolver::VolumeSolver(const Grid& grid, const Experiment& experiment, double tolerance)
-    : elements_(grid, experiment.k, experiment.polarization),
-      green_(elements_.lattice(), experiment.k, experiment.polarization),
+    : elements_(grid, experiment),
+      green_(elements_.lattice(), experiment.k, experiment.needs_elements()),
       waves_(green_.grid(), green_.k(), experiment.sources, experiment.receivers,
              wave_accuracy * tolerance),
       tolerance_(tolerance) {}

@@ -27,56 +27,99 @@ std::vector<Cells> find_blobs(const Grid& grid, const Vector& x) {
   return best;
 }
 
+bool absorbs(const Prior& prior) {
+  return prior.layers.size() > 1 && prior.layers[1] == Ingredient::absorption;
+}
+
+/// The size of each row's contrast at the lowest frequency, with the sign of its real part.
+Vector signed_sizes(const Prior& prior, const Matrix& values) {
+  const Vector sizes = values.leftCols(absorbs(prior) ? 2 : 1).rowwise().norm();
+  return (values.col(0).array() < 0).select(-sizes, sizes);
+}
+
+Vector mixture_for(const Prior& prior, const Matrix& values) {
+  Vector mixture = values.rightCols(values.cols() - 1).transpose() / signed_sizes(prior, values)(0);
+  if (absorbs(prior)) mixture(0) = std::atan2(values(1), std::abs(values(0)));
+  return mixture;
+}
+
 } // namespace
 
 std::optional<Arrangement> Arrangement::find(const Grid& grid, const Prior& prior,
                                              const Vector& x) {
   const auto layers = layers_of(x, grid.size());
-  const Vector size = magnitudes(grid, x),
-               signed_size = (layers.col(0).array() < 0).select(-size, size);
+  const Vector signed_size = signed_sizes(prior, layers);
   const std::vector<Cells> blobs = find_blobs(grid, signed_size);
   if (blobs.empty() || length(blobs) > max_bodies) return std::nullopt;
   std::vector<Body> bodies;
   bodies.reserve(blobs.size());
-  for (const Cells& blob : blobs) bodies.emplace_back(grid, signed_size, blob);
-  Vector angles(layers.cols() > 1 ? length(blobs) : 0);
-  for (Index b = 0; b < angles.size(); ++b)
-    angles(b) = std::atan2(layers(blobs[b], 1).sum(), std::abs(layers(blobs[b], 0).sum()));
-  const Arrangement found(grid, prior, std::move(bodies), angles);
+  std::vector<Index> parents(blobs.size(), -1);
+  for (Index b = 0; b < length(blobs); ++b) {
+    // The holes that hold other blobs are filled with this one's material.
+    Vector own = Vector::Zero(grid.size()), whole = signed_size;
+    own(blobs[b]).setOnes();
+    const Mask walls = own.array() > 0;
+    for (const Cells& hole : components(grid, fill_holes(grid, walls).array() && !walls.array())) {
+      for (Index other = 0; other < length(blobs); ++other) {
+        if (std::find(hole.begin(), hole.end(), blobs[other][0]) == hole.end()) continue;
+        if (parents[other] < 0 || blobs[b].size() < blobs[parents[other]].size())
+          parents[other] = b;
+        own(hole).setOnes();
+        whole(hole).setConstant(signed_size(blobs[b]).mean());
+      }
+    }
+    bodies.emplace_back(grid, whole, nonzero_cells(own));
+  }
+  Matrix mixtures(layers.cols() - 1, length(blobs));
+  for (Index b = 0; b < mixtures.cols(); ++b)
+    mixtures.col(b) = mixture_for(prior, layers(blobs[b], all).colwise().sum());
+  const Arrangement found(grid, prior, std::move(bodies), std::move(parents), mixtures);
   return found.moved(Vector::Zero(found.parameters.size()));
 }
 
-Arrangement::Arrangement(Grid grid, Prior prior, std::vector<Body> bodies, const Vector& angles)
-    : grid_(std::move(grid)), prior_(std::move(prior)), bodies_(std::move(bodies)) {
-  parameters.resize(each() * length(bodies_) + angles.size());
+Arrangement::Arrangement(Grid grid, Prior prior, std::vector<Body> bodies,
+                         std::vector<Index> parents, const Matrix& mixtures)
+    : grid_(std::move(grid)), prior_(std::move(prior)), bodies_(std::move(bodies)),
+      parents_(std::move(parents)) {
+  parameters.resize(each() * length(bodies_) + mixtures.size());
   for (Index b = 0; b < length(bodies_); ++b)
     parameters.segment(b * each(), each()) = bodies_[b].parameters;
-  parameters.tail(angles.size()) = angles;
+  parameters.tail(mixtures.size()) = mixtures.reshaped();
 }
 
 Arrangement Arrangement::moved(const Vector& step) const {
-  const Vector values = (parameters + step).cwiseMax(lowest()).cwiseMin(highest());
-  std::vector<Body> bodies = bodies_;
-  for (Index b = 0; b < length(bodies); ++b)
-    bodies[b].parameters = values.segment(b * each(), each());
-  Arrangement result(grid_, prior_, std::move(bodies), values.tail(angle_count()));
+  Arrangement result = *this;
+  result.parameters = (parameters + step).cwiseMax(lowest()).cwiseMin(highest());
+  for (Index b = 0; b < length(bodies_); ++b) {
+    Body& body = result.bodies_[b];
+    body.parameters = result.parameters.segment(b * each(), each());
+    const Vector wanted = body.contrast() * result.shares(b), allowed = prior_.clamp(wanted);
+    if (allowed == wanted || allowed(0) == 0) continue;
+    result.parameters(b * each()) = body.parameters(0) =
+        std::log(std::abs(signed_sizes(prior_, allowed.transpose())(0)));
+    result.parameters.segment(mixture_of(b), mixture_size()) =
+        mixture_for(prior_, allowed.transpose());
+  }
   result.render();
   return result;
 }
 
 Vector Arrangement::lowest() const {
   Vector values = Vector::Constant(parameters.size(), -infinity);
-  for (Index b = 0; b < length(bodies_); ++b) values(b * each()) = 0;
-  values.tail(angle_count()).setConstant(prior_.limits.back().both_signs() ? -pi / 2 : 0);
+  for (Index b = 0; b < length(bodies_); ++b) {
+    values(b * each()) = 0;
+    if (absorbs(prior_)) values(mixture_of(b)) = prior_.limits[1].both_signs() ? -pi / 2 : 0;
+  }
   return values;
 }
 
 Vector Arrangement::highest() const {
   Vector values = Vector::Constant(parameters.size(), infinity);
-  for (Index b = 0; b < length(bodies_); ++b)
+  for (Index b = 0; b < length(bodies_); ++b) {
     values(b * each()) =
         std::log(prior_.limits[0].reach(bodies_[b].contrast()) / std::abs(shares(b)(0)));
-  values.tail(angle_count()).setConstant(pi / 2);
+    if (absorbs(prior_)) values(mixture_of(b)) = pi / 2;
+  }
   return values;
 }
 
@@ -86,19 +129,54 @@ Vector Arrangement::precisions() const {
   return values;
 }
 
-Vector Arrangement::shares(Index body, double turn) const {
-  if (angle_count() == 0) return Vector::Ones(1);
-  const double angle = parameters.tail(angle_count())(body) + turn;
-  Vector values(2);
-  values << std::cos(angle), std::copysign(1.0, bodies_[body].contrast()) * std::sin(angle);
+Vector Arrangement::shares(Index body) const {
+  Vector values = Vector::Ones(1 + mixture_size());
+  values.tail(mixture_size()) = parameters.segment(mixture_of(body), mixture_size());
+  if (absorbs(prior_)) {
+    const double angle = values(1);
+    values.head(2) << std::cos(angle),
+        std::copysign(1.0, bodies_[body].contrast()) * std::sin(angle);
+  }
   return values;
+}
+
+Vector Arrangement::jump(Index body) const {
+  const auto material = [&](Index b) -> Vector { return bodies_[b].contrast() * shares(b); };
+  return parents_[body] < 0 ? material(body) : Vector(material(body) - material(parents_[body]));
+}
+
+Matrix Arrangement::material_rates(Index body) const {
+  const double contrast = bodies_[body].contrast();
+  Matrix rates = Matrix::Zero(1 + mixture_size(), parameters.size());
+  rates.col(body * each()) = shares(body);
+  auto by_mixture = rates.middleCols(mixture_of(body), mixture_size());
+  by_mixture.bottomRows(mixture_size()).setIdentity();
+  if (absorbs(prior_)) {
+    const double angle = parameters(mixture_of(body));
+    by_mixture.col(0).head(2) << -std::sin(angle), std::copysign(1.0, contrast) * std::cos(angle);
+  }
+  return contrast * rates;
 }
 
 Vector Arrangement::sample(const Grid& pixels) const {
   Matrix image = Matrix::Zero(pixels.size(), length(prior_.limits));
   for (Index b = 0; b < length(bodies_); ++b)
-    image += bodies_[b].sample(pixels).lazyProduct(shares(b).transpose());
+    image += bodies_[b].sample(pixels).lazyProduct(jump(b).transpose()) / bodies_[b].contrast();
   return prior_.clamp(image.reshaped());
+}
+
+bool Arrangement::has_inner_bodies() const {
+  return std::any_of(parents_.begin(), parents_.end(), [](Index parent) { return parent >= 0; });
+}
+
+bool Arrangement::keeps_nesting() const {
+  for (Index b = 0; b < length(bodies_); ++b) {
+    if (parents_[b] < 0) continue;
+    const Mask inner = bodies_[b].sample(grid_).array() != 0,
+               outer = bodies_[parents_[b]].sample(grid_).array() != 0;
+    if ((inner.array() && !outer.array()).any()) return false;
+  }
+  return true;
 }
 
 void Arrangement::render() {
@@ -112,15 +190,20 @@ void Arrangement::render() {
   derivatives.setZero(length(cells) * layers, parameters.size());
   for (Index b = 0; b < length(bodies_); ++b) {
     const Body::Rendering& rendering = renderings[b];
-    const Vector share = shares(b), turning = shares(b, pi / 2);
+    // A rendering is in proportion to the body's contrast.
+    const Vector step = jump(b) / bodies_[b].contrast();
+    Matrix rates = material_rates(b);
+    if (parents_[b] >= 0) rates -= material_rates(parents_[b]);
+    rates /= bodies_[b].contrast();
     for (Index i = 0; i < length(rendering.cells); ++i) {
       const Index cell = rendering.cells[i],
                   place = std::lower_bound(cells.begin(), cells.end(), cell) - cells.begin();
       for (Index layer = 0; layer < layers; ++layer) {
-        x(layer * grid_.size() + cell) += share(layer) * rendering.values(i);
+        x(layer * grid_.size() + cell) += step(layer) * rendering.values(i);
         auto row = derivatives.row(layer * length(cells) + place);
-        row.segment(b * each(), each()) = share(layer) * rendering.derivatives.row(i);
-        if (angle_count() > 0) row.tail(angle_count())(b) = turning(layer) * rendering.values(i);
+        row += rates.row(layer) * rendering.values(i);
+        row.segment(b * each() + 1, each() - 1) +=
+            step(layer) * rendering.derivatives.row(i).tail(each() - 1);
       }
     }
   }

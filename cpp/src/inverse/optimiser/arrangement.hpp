@@ -7,8 +7,10 @@
 
 namespace monoscat {
 
-/// The parameters are those of each body. If there is a second layer, for absorption, the angle of
-/// each one's contrast to the real axis follows.
+/// The parameters are those of each body, and then each one's mixture, which has a number for every
+/// layer but the first. For absorption that is the angle of the contrast to the real axis. For any
+/// other layer it is the ratio of its value to the contrast. A body may lie in one of the other
+/// sign, whose material it then replaces.
 class Arrangement {
 public:
   /// The blobs of an image as bodies. Unset if there are none, or too many.
@@ -21,6 +23,9 @@ public:
   /// See Body.
   Vector precisions() const;
   Vector sample(const Grid& pixels) const;
+  bool has_inner_bodies() const;
+  /// Whether each inner body still lies in the one around it.
+  bool keeps_nesting() const;
 
   Vector parameters, x;
   /// Those that the bodies touch.
@@ -29,17 +34,26 @@ public:
   Matrix derivatives;
 
 private:
-  Arrangement(Grid grid, Prior prior, std::vector<Body> bodies, const Vector& angles);
+  Arrangement(Grid grid, Prior prior, std::vector<Body> bodies, std::vector<Index> parents,
+              const Matrix& mixtures);
 
   Index each() const { return bodies_[0].parameters.size(); }
-  Index angle_count() const { return parameters.size() - each() * length(bodies_); }
-  /// A body's share in each layer, or with a further quarter turn the derivative of that.
-  Vector shares(Index body, double turn = 0) const;
+  Index mixture_size() const { return length(prior_.limits) - 1; }
+  /// Where a body's mixture starts in the parameters.
+  Index mixture_of(Index body) const { return each() * length(bodies_) + body * mixture_size(); }
+  /// A body's value in each layer, over its contrast.
+  Vector shares(Index body) const;
+  /// What the body holds, less what it replaces.
+  Vector jump(Index body) const;
+  /// The derivatives of what it holds, by layer and by every parameter.
+  Matrix material_rates(Index body) const;
   void render();
 
   Grid grid_;
   Prior prior_;
   std::vector<Body> bodies_;
+  /// The body around each, or -1.
+  std::vector<Index> parents_;
 };
 
 } // namespace monoscat

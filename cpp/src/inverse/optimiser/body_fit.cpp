@@ -67,10 +67,7 @@ Vector bounded_solve(Matrix hessian, Vector gradient, const Arrangement& from) {
 
 std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
   const Problem& problem = data.problem();
-  const std::vector<Ingredient> layers = problem.law->layers();
-  if (layers != std::vector{Ingredient::dielectric} &&
-      layers != std::vector{Ingredient::dielectric, Ingredient::absorption})
-    return std::nullopt;
+  if (problem.law->has(Ingredient::metal)) return std::nullopt;
   std::optional<Arrangement> found = Arrangement::find(data.grid(), problem.prior, fit.x);
   if (!found) return std::nullopt;
   Arrangement present = std::move(*found);
@@ -136,8 +133,15 @@ std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
         state.squared_misfit - acceptable(allowed_variances) > hopeless_steps * (before - after);
     if (hopeless || !(before - after > stalled_gain * budget)) break;
   }
-  const bool same_picture = (present.x - fit.x).norm() <= sharpening_change * fit.x.norm();
-  if (!(state.squared_misfit <= acceptable(same_picture ? allowed_variances : tied_variances)))
+  // An inner body is too small a part of the image for that to show what became of it. It also pays
+  // its prior, or a jagged outline would stand in for a third material.
+  const bool nested = present.has_inner_bodies(),
+             same_picture =
+                 !nested && (present.x - fit.x).norm() <= sharpening_change * fit.x.norm();
+  const double cost = state.squared_misfit +
+                      (nested ? variance / 2 * precisions.dot(present.parameters.cwiseAbs2()) : 0);
+  if (!present.keeps_nesting() ||
+      !(cost <= acceptable(same_picture ? allowed_variances : tied_variances)))
     return std::nullopt;
 
   fit.history.insert(fit.history.end(), history.begin(), history.end());

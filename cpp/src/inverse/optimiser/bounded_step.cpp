@@ -23,6 +23,9 @@ constexpr int max_iterations = 30;
 constexpr double unclaimed_share = 0.01;
 /// Of the image's mass. Clipping less than this leaves the step as good as it was.
 constexpr double negligible_clipping = 1e-4;
+/// Where a cell's other layers have this norm, zero is no corner of the penalty, and a layer may
+/// pass.
+constexpr double body_level = 0.5;
 
 /// The penalty's quadratic and the damping, on the entries of the window.
 class Penalty {
@@ -67,16 +70,16 @@ private:
   Vector slopes_;
 };
 
-/// The step of the free cells against this gradient of theirs.
+/// The step of the window against its gradient.
 Vector newton_step(const StepProblem& problem, const Penalty& penalty, const LeadingModes& modes,
-                   const Cells& free, const Vector& gradient) {
-  const LeadingModes::Inverse inverse(modes, penalty.diagonal(), free);
-  Vector step = Vector::Zero(gradient.size()), residual = -gradient, direction = inverse * residual,
-         change = Vector::Zero(problem.damping.size());
+                   const Movable& movable, const Vector& gradient) {
+  const LeadingModes::Inverse inverse(modes, penalty.diagonal(), movable);
+  Vector residual = -movable.gather(gradient), step = Vector::Zero(residual.size()),
+         direction = inverse * residual;
   double left = residual.dot(direction), gained = 0;
   for (int iteration = 0; iteration < max_iterations && left > 0; ++iteration) {
-    change(free) = direction;
-    const Vector response = (problem.model.hessian * change + penalty * change)(free);
+    const Vector change = movable.spread(direction),
+                 response = movable.gather(problem.model.hessian * change + penalty * change);
     const double curvature = direction.dot(response);
     if (!(curvature > 0)) break;
     step += left / curvature * direction;
@@ -87,18 +90,20 @@ Vector newton_step(const StepProblem& problem, const Penalty& penalty, const Lea
     if (left < std::max(unclaimed_share * gained, problem.negligible_gain)) break;
     direction = next + left / before * direction;
   }
-  return step;
+  return movable.spread(step);
 }
 
 } // namespace
 
 Vector bounded_step(const StepProblem& problem, const Vector& start) {
-  const std::vector<Limits>& layers = problem.prior.limits;
-  const Cells window = entries_of(problem.window, start.size() / length(layers), length(layers));
-  const auto limits_at = [&](Index place) {
-    return problem.feasible(window[place]) ? layers[place / length(problem.window)] : Limits{0, 0};
-  };
+  const Prior& prior = problem.prior;
+  const Index layers = length(prior.limits), cells = start.size() / layers;
+  const Cells window = entries_of(problem.window, cells, layers);
   Vector x = start;
+  const auto limits_at = [&](Index place) {
+    return problem.feasible(window[place]) ? prior.limits[place / length(problem.window)]
+                                           : Limits{0, 0};
+  };
   std::optional<Penalty> penalty(std::in_place, problem, window, x);
   const LeadingModes modes(problem.model.hessian, penalty->diagonal());
   Cells free;
@@ -115,24 +120,32 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
     free.clear();
     for (Index i = 0; i < gradient.size(); ++i) {
       const double value = x(window[i]), size = std::abs(value);
-      signs(i) = value < 0 || (value == 0 && limits_at(i).both_signs() && gradient(i) > 0) ? -1 : 1;
+      const Limits limits = limits_at(i);
+      signs(i) = value < 0 || (value == 0 && limits.both_signs() && gradient(i) > 0) ? -1 : 1;
       gradient(i) += signs(i) * penalty->slope(i);
-      const bool inside = size > 0 && size < limits_at(i).reach(signs(i)),
+      const bool inside = size > 0 && size < limits.reach(signs(i)),
                  descends_inwards = (size == 0 ? -signs(i) : signs(i)) * gradient(i) > 0;
       if (inside || (exchanging && !was_free[i] && descends_inwards &&
                      (size > 0 || problem.feasible(window[i]))))
         free.push_back(i);
     }
-    if (free.empty()) break;
+    const Movable movable(prior, x(window), gradient, free, exchanging);
+    if (movable.free.empty()) break;
 
-    const Vector step = newton_step(problem, *penalty, modes, free, gradient(free));
-    double clipped = 0;
-    for (Index j = 0; j < length(free); ++j) {
-      double& value = x(window[free[j]]);
-      const double sign = signs(free[j]), wanted = value + step(j);
-      value = sign * std::clamp(sign * wanted, 0.0, limits_at(free[j]).reach(sign));
-      clipped += std::abs(wanted - value);
+    Vector wanted = x;
+    wanted(window) += newton_step(problem, *penalty, modes, movable, gradient);
+    Cells stopped;
+    const Vector squares = layers_of(x, cells).rowwise().squaredNorm();
+    for (const Index i : free) {
+      const Index entry = window[i];
+      const bool in_a_body = squares(entry % cells) - square(x(entry)) > square(body_level);
+      if ((signs(i) * wanted(entry) < 0 && !in_a_body) || !problem.feasible(entry))
+        stopped.push_back(entry);
     }
+    x = wanted;
+    x(stopped).setZero();
+    x = prior.clamp(std::move(x));
+    const double clipped = (wanted - x).lpNorm<1>();
     if (round + 1 >= rounds && clipped <= negligible_clipping * x.lpNorm<1>()) break;
   }
   return x;

@@ -21,16 +21,31 @@ Mask conducting_in(const Problem& problem, const Fit& fit) {
   return conducting_pixels(fit.grid, fit.filling.metal, problem.pixels, problem.polarization());
 }
 
+/// The layers share the outlines of the contrast, along the complex direction that prevails.
+Vector sharp_pixels(const Problem& problem, const Fit& fit) {
+  const ComplexVector& contrast = fit.filling.contrast;
+  const Complex direction = cis(std::arg(contrast.array().square().sum()) / 2);
+  return sample_sharply(fit.grid, (contrast / direction).real(), layers_of(fit.x, fit.grid.size()),
+                        problem.pixels)
+      .reshaped();
+}
+
 /// With the contrast of these unknowns on the pixels, and the metal of the fit.
 Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels) {
-  ComplexVector contrast = problem.filling(on_pixels).contrast;
-  Mask metal;
+  const Index layers = problem.layer_count();
+  Vector x = problem.prior.clamp(on_pixels);
+  Image image;
   if (problem.law->has(Ingredient::metal)) {
-    metal = conducting_in(problem, fit);
-    contrast = metal.select(0, contrast);
+    image.conducting = conducting_in(problem, fit);
+    x = image.conducting.replicate(layers, 1).select(0, x);
   }
-  return {contrast.real(),
-          problem.law->has(Ingredient::absorption) ? Vector(contrast.imag()) : Vector(), metal};
+  const Filling filling = problem.filling(x);
+  image.contrast = filling.contrast.real();
+  if (problem.law->has(Ingredient::absorption)) image.absorption = filling.contrast.imag();
+  if (filling.dispersion.size() > 0)
+    image.band_contrast = filling.dispersion.colwise() + filling.contrast;
+  image.density = filling.excess_density.array() + 1;
+  return image;
 }
 
 } // namespace
@@ -50,11 +65,7 @@ FinishedFit finish(const Problem& problem, const Fit& coarse) {
 
   const Fit cells = fit;
   const std::optional<Vector> bodies = fit_bodies(misfit, fit);
-  const auto sample = [&](const Vector& layer) {
-    return sample_sharply(fit.grid, layer, problem.pixels);
-  };
-  FinishedFit result{fit,
-                     image_of(problem, fit, bodies ? *bodies : by_layer(fit.grid, fit.x, sample)),
+  FinishedFit result{fit, image_of(problem, fit, bodies ? *bodies : sharp_pixels(problem, fit)),
                      cells.squared_misfit, bodies.has_value()};
   // Bodies that fit as well as the cells did clear them of ripples. A true ghost can be a body too.
   if (bodies && ghost_share(coarse.grid, coarse.x) <= curable_ghosts) return result;

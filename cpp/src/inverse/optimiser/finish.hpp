@@ -11,6 +11,9 @@ struct Image {
   /// These two are empty if the law has no such layer.
   Vector absorption = {};
   Mask conducting = {};
+  /// These two are as in a Refinement.
+  ComplexMatrix band_contrast = {};
+  Vector density = {};
 };
 
 struct FinishedFit {

@@ -5,6 +5,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "inverse/optimiser/bounded_step.hpp"
+#include "inverse/problem/ghosts.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/progress.hpp"
 
@@ -33,6 +34,8 @@ constexpr double budget_share_of_model_error = 0.06;
 constexpr double least_mass = 16;
 /// And this share of the grid for each unit of squared misfit, so that it spares a poor one.
 constexpr double mass_share_unexplained = 0.2;
+/// In units of q_min. Where that is a guess, higher bodies cost no more than those of this level.
+constexpr double usual_level = 1.5;
 /// The weight against values between 0 and q_min, times the bodies' width in cells. More gives
 /// sharper edges, but holds them where they are.
 constexpr double gap_strength = 20;
@@ -118,7 +121,10 @@ void descend(const Misfit& data, const Stage& stage, Misfit::State& state,
     const double width = std::pow(mass, 1.0 / dimension),
                  budget =
                      penalty_budget(data, state.squared_misfit) / std::pow(relaxation, relaxations);
-    const double weight = budget / (4 * dimension * mass / width);
+    const double height =
+        prior.guessed ? std::max(typical_level(magnitudes(data.grid(), state.x)) / usual_level, 1.0)
+                      : 1;
+    const double weight = budget / (4 * dimension * height * mass / width);
     if (prior.keeps_gap)
       variation.gap_weight =
           gap_strength / width * std::min(1.0, gap_fades_above / state.squared_misfit);

@@ -70,13 +70,20 @@ LeadingModes::LeadingModes(const Hessian& hessian, const Vector& diagonal)
 
 // By M. Woodbury's identity.
 LeadingModes::Inverse::Inverse(const LeadingModes& modes, const Vector& diagonal,
-                               const Cells& places)
-    : scales_((diagonal(places) + modes.rest_(places)).cwiseSqrt().cwiseInverse()),
-      scaled_(modes.factor_.rows(), length(places)) {
+                               const Movable& movable)
+    : scaled_(modes.factor_.rows(), length(movable.free)) {
+  const Cells& places = movable.free;
+  const Vector whole = diagonal + modes.rest_;
+  Vector own = whole(places);
+  for (const Movable::Tie& tie : movable.ties)
+    own(tie.leader) += square(tie.rate) * whole(tie.place);
+  scales_ = own.cwiseSqrt().cwiseInverse();
   parallel_blocks(length(places), 1024, [&](Index first, Index count) {
     for (Index i = first; i < first + count; ++i)
       scaled_.col(i) = scales_(i) * modes.factor_.col(places[i]);
   });
+  for (const Movable::Tie& tie : movable.ties)
+    scaled_.col(tie.leader) += scales_(tie.leader) * tie.rate * modes.factor_.col(tie.place);
   Matrix core = Matrix::Identity(scaled_.rows(), scaled_.rows());
   add_gram(core, scaled_, Form::transpose_right);
   core_ = Cholesky(std::move(core));

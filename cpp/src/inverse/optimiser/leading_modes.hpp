@@ -3,6 +3,7 @@
 // M. Udell, SIAM J. Matrix Anal. Appl. 44 (2023) 718.
 #pragma once
 
+#include "inverse/optimiser/movable.hpp"
 #include "inverse/problem/hessian.hpp"
 
 namespace monoscat {
@@ -12,10 +13,10 @@ public:
   /// Takes modes until the rest of the Hessian is small beside the penalty's `diagonal`.
   LeadingModes(const Hessian& hessian, const Vector& diagonal);
 
-  /// Near the inverse of the Hessian plus a diagonal, on some of its cells.
+  /// Near the inverse of the Hessian plus a diagonal, on the free entries.
   class Inverse {
   public:
-    Inverse(const LeadingModes& modes, const Vector& diagonal, const Cells& places);
+    Inverse(const LeadingModes& modes, const Vector& diagonal, const Movable& movable);
     Vector operator*(const Vector& values) const;
 
   private:

@@ -53,8 +53,8 @@ void require_fit_fits(const std::vector<Experiment>& experiments, const Grid& pi
                       double q_min) {
   double fields = 0, highest = 0;
   for (const Experiment& experiment : experiments) {
-    fields += as_real((experiment.source_count() + experiment.receiver_count()) *
-                      sites_for(experiment.polarization));
+    fields +=
+        as_real((experiment.source_count() + experiment.receiver_count()) * sites_for(experiment));
     highest = std::max(highest, experiment.k.real());
   }
   require_memory((bytes_a_cell + bytes_a_field * fields) *
@@ -94,6 +94,15 @@ Fit locate(const Problem& problem, const Filling& start, bool patient) {
   // A fit that ends early still needs its misfit to all the data.
   const DeadlineScope unhurried(std::nullopt);
   fit_round(problem, {0, 1, name}, fit);
+  return fit;
+}
+
+Fit resume_fit(const Problem& problem, Fit fit) {
+  fit.x = problem.unknowns(fit.filling);
+  if (fit.samples.size() < problem.data.size())
+    return locate(problem, problem.filling(resample_layers(fit.grid, fit.x, first_grid(problem))),
+                  true);
+  fit_round(problem, {locating_steps, 1, "continuing a fit"}, fit);
   return fit;
 }
 

@@ -23,6 +23,10 @@ double hopeless_misfit(const Problem& problem);
 /// noise.
 Fit locate(const Problem& problem, const Filling& start, bool patient);
 
+/// Goes on from the fit of another problem, on this one's grid. If that fit lacks some of the data,
+/// it is only a start.
+Fit resume_fit(const Problem& problem, Fit fit);
+
 /// Takes up to this many steps from a fit's filling, on its grid and with all the data. The fit may
 /// be that of another problem.
 Fit continue_fit(const Problem& problem, Fit fit, int steps, bool patient = true);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "forward/model.hpp"
+#include "inverse/problem/spectra.hpp"
 
 namespace monoscat {
 
@@ -17,27 +18,36 @@ public:
   virtual Filling filling(const Vector& x, Complex k) const = 0;
   /// The derivative of each cell's filling by its own value in one layer.
   virtual Filling slope(const Vector& x, Index layer, Complex k) const = 0;
-  /// The unknowns that come nearest to a filling, which is how a fit starts from another's.
+  /// The filling at the lowest wave number k, with its dispersion.
+  virtual Filling across_band(const Vector& x, Complex k) const { return filling(x, k); }
+  /// The unknowns that come nearest to such a filling, which is how a fit starts from another's.
   virtual Vector unknowns(const Filling& filling, Complex k) const = 0;
 
   bool has(Ingredient ingredient) const;
 };
 
-/// One contrast for all frequencies. The layers are Re q / q_min, Im q / |q_min| and the share of
-/// metal, or some of those.
-class FixedContrast final : public MaterialLaw {
+/// The layers are Re q / q_min and Im q / |q_min| at the lowest frequency, the share of metal, and
+/// the excess density over |q_min|, or some of those. Without spectra, one contrast serves all
+/// frequencies. With them, a layer of dispersion follows for each further column.
+class LinearLaw final : public MaterialLaw {
 public:
-  FixedContrast(double q_min, std::vector<Ingredient> layers)
-      : q_min_(q_min), layers_(std::move(layers)) {}
+  LinearLaw(double q_min, std::vector<Ingredient> layers,
+            std::optional<Spectra> spectra = std::nullopt);
 
   std::vector<Ingredient> layers() const override { return layers_; }
   Filling filling(const Vector& x, Complex k) const override;
   Filling slope(const Vector& x, Index layer, Complex k) const override;
+  Filling across_band(const Vector& x, Complex k) const override;
   Vector unknowns(const Filling& filling, Complex k) const override;
 
 private:
+  Filling filling_at(const Vector& x, Index frequency) const;
+
   double q_min_;
   std::vector<Ingredient> layers_;
+  std::optional<Spectra> spectra_;
+  /// The contrast of a value of 1, by frequency and layer.
+  ComplexMatrix contrasts_;
 };
 
 } // namespace monoscat

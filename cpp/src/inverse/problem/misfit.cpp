@@ -17,6 +17,8 @@ ComplexVector rates_along(const Filling& slope, const Sensitivity& model, const 
     rates(site) = slope.contrast(cell).real() * by(Ingredient::dielectric) +
                   slope.contrast(cell).imag() * by(Ingredient::absorption);
     if (slope.metal.size() > 0) rates(site) += slope.metal(cell) * by(Ingredient::metal);
+    if (slope.excess_density.size() > 0)
+      rates(site) += slope.excess_density(cell) * by(Ingredient::density);
   }
   return rates;
 }

@@ -8,12 +8,19 @@ namespace {
 
 /// The share of metal in a cell from which more may grow.
 constexpr double least_wall = 0.3;
+/// Of the host's. Lighter cells would be as hard to solve for as metal.
+constexpr double least_density = 0.1;
+/// A smaller rate, or a smaller breach of a restriction, is rounding.
+constexpr double rounding = 1e-10;
+/// Projections on one restriction after another. Those at a right angle need only one sweep.
+constexpr int most_sweeps = 200;
 
 } // namespace
 
 ContrastRange::ContrastRange(double nearest, std::optional<double> q_max, bool both_signs,
-                             double present)
-    : q_min(both_signs ? std::abs(nearest) : nearest), limits{0, infinity} {
+                             double highest_present)
+    : q_min(both_signs ? std::abs(nearest) : nearest), limits{0, infinity},
+      present(highest_present) {
   require_contrast(q_min, "q_min", present);
   require(q_min != 0, "q_min must not be 0: give the contrast nearest to zero, with its sign");
   const double lowest = lowest_contrast - present;
@@ -32,8 +39,8 @@ ContrastRange::ContrastRange(double nearest, std::optional<double> q_max, bool b
 }
 
 Prior::Prior(const MaterialLaw& law, const ContrastRange& range, bool less_loss)
-    : q_min(range.q_min) {
-  for (const Ingredient ingredient : law.layers()) {
+    : q_min(range.q_min), layers(law.layers()), guessed(range.guessed) {
+  for (const Ingredient ingredient : layers) {
     switch (ingredient) {
     case Ingredient::dielectric:
       limits.push_back(range.limits);
@@ -45,7 +52,31 @@ Prior::Prior(const MaterialLaw& law, const ContrastRange& range, bool less_loss)
       if (law.has(Ingredient::dielectric)) walled_layer = length(limits);
       limits.push_back({0, 1});
       break;
+    case Ingredient::density:
+      limits.push_back({(least_density - 1) / std::abs(q_min), infinity});
+      break;
+    case Ingredient::dispersion:
+      limits.push_back({-infinity, infinity});
+      break;
     }
+  }
+}
+
+void Prior::confine(const MaterialLaw& law, Complex k, const Host::HalfPlane& half) {
+  Vector rates(length(limits));
+  for (Index layer = 0; layer < rates.size(); ++layer)
+    rates(layer) =
+        (half.normal * law.slope(Vector::Zero(rates.size()), layer, k).contrast(0)).real();
+  rates = (rates.array().abs() > rounding * std::abs(q_min)).select(rates, 0);
+  const double least = std::min(half.least - half.normal.real(), 0.0);
+  Index layer = 0;
+  if (rates.cwiseAbs().maxCoeff(&layer) == 0) return;
+  if ((rates.array() != 0).count() > 1) {
+    restrictions.push_back({rates.normalized(), least / rates.norm()});
+  } else if (const double bound = least / rates(layer); rates(layer) > 0) {
+    limits[layer].lower = std::max(limits[layer].lower, bound);
+  } else {
+    limits[layer].upper = std::min(limits[layer].upper, bound);
   }
 }
 
@@ -58,9 +89,26 @@ Prior Prior::capped(double contrast) const {
 
 Vector Prior::clamp(Vector x) const {
   const Index cells = x.size() / length(limits);
-  for (Index layer = 0; layer < length(limits); ++layer) {
-    auto values = x.segment(layer * cells, cells);
-    values = values.cwiseMax(limits[layer].lower).cwiseMin(limits[layer].upper);
+  const auto keep_within_limits = [this](auto values) {
+    for (Index layer = 0; layer < values.cols(); ++layer)
+      values.col(layer) =
+          values.col(layer).cwiseMax(limits[layer].lower).cwiseMin(limits[layer].upper);
+  };
+  Eigen::Map<Matrix> image(x.data(), cells, length(limits));
+  keep_within_limits(image);
+  for (Index cell = 0; cell < cells && !restrictions.empty(); ++cell) {
+    auto values = image.row(cell);
+    bool breached = !values.isZero(0);
+    for (int sweep = 0; sweep < most_sweeps && breached; ++sweep) {
+      breached = false;
+      for (const Restriction& each : restrictions) {
+        const double lack = each.least - values.dot(each.rates);
+        if (lack <= rounding) continue;
+        values += lack * each.rates.transpose();
+        breached = true;
+      }
+      keep_within_limits(values);
+    }
   }
   return x;
 }

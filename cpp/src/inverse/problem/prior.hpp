@@ -19,19 +19,31 @@ struct Limits {
 /// The values that Re q may take.
 struct ContrastRange {
   /// Throws InputError unless q_max lies beyond q_min. If the contrast is added to an object,
-  /// `present` is the highest contrast of that.
+  /// `highest_present` is the highest contrast of that.
   ContrastRange(double q_min, std::optional<double> q_max, bool both_signs = false,
-                double present = 0);
+                double highest_present = 0);
 
   /// Positive where both signs are allowed.
   double q_min;
   /// In units of q_min.
   Limits limits;
+  double present;
+  /// Whether these are our own guess, and no knowledge.
+  bool guessed = false;
+};
+
+/// The values x of a cell's layers must have rates.x >= least. The rates have the norm 1.
+struct Restriction {
+  Vector rates;
+  double least;
 };
 
 struct Prior {
   /// With `less_loss`, a body may absorb less than the host or the object that it replaces.
   Prior(const MaterialLaw& law, const ContrastRange& range, bool less_loss);
+
+  /// Keeps the contrast of a linear law in this half-plane, at the wave number k.
+  void confine(const MaterialLaw& law, Complex k, const Host::HalfPlane& half);
 
   /// With no layer above this contrast, unless q_min is.
   Prior capped(double contrast) const;
@@ -43,8 +55,13 @@ struct Prior {
 
   /// The contrast that a value of 1 stands for. It also sizes the model's cells.
   double q_min;
-  /// One for each layer.
+  /// Those of the law, and the limits of each.
+  std::vector<Ingredient> layers;
   std::vector<Limits> limits;
+  /// Those that join several layers.
+  std::vector<Restriction> restrictions;
+  /// Whether the bodies may be many times stronger than q_min, which is only a guess.
+  bool guessed;
   /// Whether values between 0 and q_min are penalised.
   bool keeps_gap = true;
   /// The layer of metal, if it may grow only from its walls. Faint metal anywhere in a dielectric

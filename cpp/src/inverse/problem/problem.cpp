@@ -6,13 +6,18 @@ namespace monoscat {
 
 Dataset Dataset::of(const Measurement& data) {
   const auto gain = data.calibrated ? std::nullopt : std::optional(GainPrior());
-  return {experiment_of(data), std::make_shared<GaussianLikelihood>(data, gain)};
+  return {experiment_of(data), std::make_shared<GaussianLikelihood>(data, gain), host_of(data)};
+}
+
+Experiment Problem::modelled(Experiment experiment) const {
+  experiment.with_density = law->has(Ingredient::density);
+  return experiment;
 }
 
 std::vector<Experiment> Problem::experiments() const {
   std::vector<Experiment> all;
   all.reserve(data.size());
-  for (const Dataset& set : data) all.push_back(set.experiment);
+  for (const Dataset& set : data) all.push_back(modelled(set.experiment));
   return all;
 }
 

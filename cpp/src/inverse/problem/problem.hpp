@@ -10,6 +10,7 @@ namespace monoscat {
 struct Dataset {
   Experiment experiment;
   std::shared_ptr<const Likelihood> likelihood;
+  Host host = {};
 
   /// With Gaussian errors, and a gain near 1 unless the samples are calibrated.
   static Dataset of(const Measurement& data);
@@ -24,6 +25,9 @@ struct Problem {
   /// Those of the final image. The fit has grids of its own on their region.
   Grid pixels;
 
+  /// With what the law needs of a model.
+  Experiment modelled(Experiment experiment) const;
+  /// Those of the data, as they are modelled.
   std::vector<Experiment> experiments() const;
   ErrorModel errors() const;
   double lowest_k() const { return data.front().experiment.k.real(); }
@@ -33,7 +37,7 @@ struct Problem {
   Polarization polarization() const;
 
   /// The law and its inverse at the lowest wave number, where starts are made and images shown.
-  Filling filling(const Vector& x) const { return law->filling(x, data.front().experiment.k); }
+  Filling filling(const Vector& x) const { return law->across_band(x, data.front().experiment.k); }
   Vector unknowns(const Filling& cells) const {
     return law->unknowns(cells, data.front().experiment.k);
   }

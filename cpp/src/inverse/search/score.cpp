@@ -10,12 +10,14 @@ namespace {
 /// In units of q_min times the region's width. It keeps the logarithm of an empty image finite.
 constexpr double least_variation = 0.01;
 
-/// Re q, Im q and metal as three layers of contrast, which fits of any law can be compared by.
+/// Re q, Im q, metal and density as four layers of contrast, which fits of any law can be compared
+/// by.
 Vector as_contrast(const Filling& filling) {
-  Matrix layers = Matrix::Zero(filling.contrast.size(), 3);
+  Matrix layers = Matrix::Zero(filling.contrast.size(), 4);
   layers.col(0) = filling.contrast.real();
   layers.col(1) = filling.contrast.imag();
   if (filling.metal.size() > 0) layers.col(2) = metallic_contrast * filling.metal;
+  if (filling.excess_density.size() > 0) layers.col(3) = filling.excess_density;
   return layers.reshaped();
 }
 

@@ -54,6 +54,7 @@ Report Search::run(const Table& table, Deadline deadline) {
   for (const Trial& trial : table.trials) {
     if (trial.follows_leader) {
       followers.push_back(&trial);
+      if (followed != nullptr && report.leader() == followed) search.attempt(trial);
     } else {
       search.attempt(trial);
     }

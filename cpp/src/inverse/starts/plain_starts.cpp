@@ -11,6 +11,8 @@ namespace {
 constexpr int continuing_steps = 12;
 /// The first of them gains at least this share of all that there is to gain.
 constexpr double first_step_share = 0.25;
+/// A law that suits a fitted image is back near the data within this many.
+constexpr int probing_steps = 2;
 /// Each round of blurring widens an image by about a cell.
 constexpr int blur_rounds = 4;
 /// The most steps from a blurred fit, whose outline is already right.
@@ -34,6 +36,12 @@ Start from_image(Filling image) {
   };
 }
 
+Start from_fit(Fit earlier) {
+  return [earlier = std::move(earlier)](Search& search) {
+    search.submit(resume_fit(search.problem(), earlier));
+  };
+}
+
 void from_leader(Search& search) {
   search.submit(
       continue_fit(search.problem(), search.report().leader()->coarse(), continuing_steps));
@@ -48,6 +56,16 @@ void from_leader_if_promising(Search& search) {
     from_leader(search);
   } else {
     search.give_up(probe.misfit());
+  }
+}
+
+void from_leader_unless_worse(Search& search) {
+  const Fit& fit = search.report().leader()->coarse();
+  const Fit probe = continue_fit(search.problem(), fit, probing_steps);
+  if (search.problem().errors().gain(fit.squared_misfit, probe.squared_misfit) > 1) {
+    search.give_up(probe.misfit());
+  } else {
+    search.submit(continue_fit(search.problem(), probe, continuing_steps));
   }
 }
 

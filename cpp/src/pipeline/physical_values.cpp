@@ -1,0 +1,90 @@
+#include "pipeline/physical_values.hpp"
+
+#include "data/host.hpp"
+#include "runtime/numbers.hpp"
+
+namespace monoscat {
+namespace {
+
+/// A permittivity that is less than this below 1 stands at that limit.
+constexpr double rounding = 1e-6;
+
+Filling known_on(const Grid& pixels, const KnownModel* known, const Measurement& data) {
+  if (known == nullptr) return {ComplexVector::Zero(pixels.size())};
+  return known->filling(pixels, experiment_of(data));
+}
+
+/// Of a Result or a Refinement, at the lowest wave number.
+template <class Image> ComplexVector contrast_of(const Image& found) {
+  ComplexVector contrast = found.image;
+  if (found.absorption.size() > 0) contrast.imag() = found.absorption;
+  return contrast;
+}
+
+} // namespace
+
+void add_physical_values(Result& result, const std::vector<Measurement>& measurements,
+                         const Grid& pixels, const KnownModel* known) {
+  const WaveKind kind = measurements.front().wave_kind;
+  if (kind == WaveKind::unspecified ||
+      std::any_of(measurements.begin(), measurements.end(),
+                  [&](const Measurement& data) { return data.wave_kind != kind; }))
+    return;
+  const bool sound = kind == WaveKind::sound,
+             varies = result.refinement && result.refinement->band_contrast.size() > 0;
+  Matrix real(pixels.size(), sound ? 1 : length(measurements)), loss = real;
+  for (Index set = 0; set < real.cols(); ++set) {
+    const Host host = host_of(measurements[set]);
+    const Filling before = known_on(pixels, known, measurements[set]);
+    const ComplexVector contrast =
+        before.contrast +
+        (varies ? result.refinement->band_contrast.col(set) : contrast_of(result));
+    for (Index pixel = 0; pixel < pixels.size(); ++pixel) {
+      const Complex q(std::max(contrast(pixel).real(), lowest_contrast), contrast(pixel).imag());
+      const double permittivity = host.permittivity(q).real();
+      real(pixel, set) = sound                         ? host.speed(q)
+                         : permittivity > 1 - rounding ? std::max(permittivity, 1.0)
+                                                       : permittivity;
+      loss(pixel, set) = std::max(sound ? host.attenuation(q) : host.conductivity(q), 0.0);
+      if ((result.conducting.size() > 0 && result.conducting(pixel)) ||
+          (before.metal.size() > 0 && before.metal(pixel) > 0.5)) {
+        real(pixel, set) = std::nan("");
+        loss(pixel, set) = sound ? std::nan("") : infinity;
+      }
+    }
+  }
+  if (sound) {
+    result.speed = real;
+    result.attenuation = loss;
+  } else {
+    result.permittivity = real;
+    result.conductivity = loss;
+  }
+}
+
+void keep_possible(Refinement& refinement, const std::vector<Measurement>& measurements,
+                   const Grid& pixels, const KnownModel* known) {
+  ComplexMatrix& band = refinement.band_contrast;
+  ComplexVector contrast = contrast_of(refinement);
+  const bool absorbs = refinement.absorption.size() > 0;
+  for (Index set = length(measurements) - 1; set >= 0; --set) {
+    const Host host = host_of(measurements[set]);
+    // An object's own fit has heeded that limit, and a q_min far beyond it overrules it.
+    std::optional<Host::HalfPlane> floor = known != nullptr ? host.above_vacuum() : std::nullopt;
+    if (floor && host.permittivity(known->highest_contrast + refinement.q_min / 2).real() < 1)
+      floor.reset();
+    const ComplexVector before = known_on(pixels, known, measurements[set]).contrast;
+    if (band.size() > 0) contrast = band.col(set);
+    for (const Index pixel : nonzero_cells(contrast.cwiseAbs())) {
+      const Complex whole = before(pixel) + contrast(pixel),
+                    raised = floor ? moved_into(*floor, whole) : whole,
+                    possible = absorbs ? moved_into(host.passive(), raised) : raised;
+      contrast(pixel) += possible - whole;
+    }
+    if (band.size() > 0) band.col(set) = contrast;
+  }
+  refinement.image = contrast.real();
+  if (absorbs) refinement.absorption = contrast.imag();
+}
+
+} // namespace monoscat

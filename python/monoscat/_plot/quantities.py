@@ -1,0 +1,70 @@
+"""The physical values of a result, with the names and units under which people see them."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from .._base.arrays import Floats
+
+
+class Physical(Protocol):
+    """A Result, which builds on this module."""
+
+    @property
+    def frequency(self) -> tuple[float, ...] | None: ...
+    @property
+    def permittivity(self) -> Floats | None: ...
+    @property
+    def conductivity(self) -> Floats | None: ...
+    @property
+    def speed(self) -> Floats | None: ...
+    @property
+    def attenuation(self) -> Floats | None: ...
+    @property
+    def density(self) -> Floats | None: ...
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    unit: str
+    """Empty for a relative one."""
+    values: Floats
+    frequency: float | None = None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else f"relative {self.name}"
+
+
+def frequency_text(hertz: float, digits: int = 4) -> str:
+    units = (1e12, "THz"), (1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")
+    size, unit = next((each for each in units if hertz >= each[0]), (1, "Hz"))
+    return f"{hertz / size:.{digits}g} {unit}"
+
+
+def noise_share(share: float | None) -> str:
+    return "not available" if share is None else f"{float(f'{100 * share:.2g}'):g}% of the signal"
+
+
+def quantities_of(result: Physical, frequencies: slice = slice(1)) -> list[Quantity]:
+    """By default at the lowest frequency."""
+    found = []
+    if result.permittivity is not None and result.conductivity is not None:
+        bands = zip(result.frequency or (), result.permittivity, result.conductivity, strict=False)
+        for hertz, permittivity, conductivity in list(bands)[frequencies]:
+            found.append(Quantity("permittivity", "", permittivity, hertz))
+            found.append(Quantity("conductivity", "S/m", conductivity, hertz))
+    for name, unit in {"speed": "m/s", "attenuation": "dB/cm/MHz", "density": ""}.items():
+        if (values := getattr(result, name)) is not None:
+            found.append(Quantity(name, unit, values))
+    return found
+
+
+def exported_quantities(result: Physical) -> dict[str, Floats]:
+    """Under names without spaces, such as conductivity_S_per_m_at_1.2_GHz."""
+    images = {}
+    for each in quantities_of(result, slice(None)):
+        place = f"at {frequency_text(each.frequency, 10)}" if each.frequency else ""
+        words = f"{each.name} {each.unit.replace('/', ' per ')} {place}"
+        images["_".join(words.split())] = each.values
+    return images
