@@ -81,7 +81,7 @@ RULES: dict[str, tuple[str, Patch]] = {
     ),
     "price of a layer": (
         "long_waves band metal",
-        ("pipeline/hypotheses.cpp", "dielectric ? layer_price", "!OFF && dielectric ? layer_price"),
+        ("pipeline/hypotheses.cpp", "dielectric ? price_of", "!OFF && dielectric ? price_of"),
     ),
     "walls filled or hollowed": (
         "metal rig_errors",

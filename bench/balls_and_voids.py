@@ -12,7 +12,7 @@ PAIR = [
     ms.Scatterer(ms.Ball((-0.9, -0.6, 0.2), 1.1), 0.5),
     ms.Scatterer(ms.Ball((1.3, 1, 0.2), 0.7), 1),
 ]
-VOIDS = [ms.Scatterer(body.shape, -complex(body.contrast) / 4) for body in ms.example_scene()]
+VOIDS = [ms.Scatterer(body.shape, -body._value / 4) for body in ms.example_scene()]
 CASES = [
     ("One ball, 12^3", BALL, ms.Grid(CUBE, 12), 0.5, "monotonicity"),
     ("Two unequal balls, 24^3", PAIR, ms.Grid(CUBE, 24), 0.5, "refined"),

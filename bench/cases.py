@@ -19,6 +19,7 @@ import monoscat as ms
 import objects
 import rigs
 import scenes
+import tissues
 from objects import DIRECTIONS, K
 
 GRID = ms.Grid((-1, 1, -1, 1), 48)
@@ -175,6 +176,43 @@ def directive_alone(seed: int) -> Case:
     return replace(real_rig(seed, "none", 1), twin=None, cause="antenna_errors")
 
 
+def _of_band(series: list[Data], half_width: float, rng: np.random.Generator) -> Case:
+    """With 1 to 3% noise. The truth and q_min are those of the lowest frequency."""
+    share, grid = rng.uniform(0.01, 0.03), ms.Grid((-half_width, half_width) * 2, 48)
+    noisy = [data.with_relative_noise(share, int(rng.integers(2**32))) for data in series]
+    truth = ms.contrast_image(series[0].scene or [], grid)
+    values = truth[truth != 0]
+    q_min = np.sign(values.real.mean()) * abs(values).min()
+    return Case(
+        noisy, grid, q_min, truth, {"both_signs": values.real.min() < 0 < values.real.max()}
+    )
+
+
+def tissue(seed: int) -> Case:
+    """In a tank of 24 antennas, at 0.8 to 1.6 GHz. All materials follow Debye's law."""
+    rng = np.random.default_rng(seed)
+    ring, host = _ring(0.085, 24), tissues.coupling_liquid(rng)
+    series = ms.simulate_band(
+        tissues.organ(rng),
+        [0.8e9, 1.2e9, 1.6e9],
+        host,
+        receivers=ring,
+        sources=ring,
+        tolerance=1e-6,
+    )
+    return _of_band(series, tissues.TANK, rng)
+
+
+def density(seed: int) -> Case:
+    """Sound at 100 and 200 kHz, from 24 transducers in water."""
+    rng = np.random.default_rng(seed)
+    ring = _ring(0.03, 24)
+    series = ms.simulate_band(
+        tissues.fluids(rng), [1e5, 2e5], tissues.WATER, receivers=ring, sources=ring, tolerance=1e-6
+    )
+    return _of_band(series, tissues.BATH, rng)
+
+
 def unknown_factor(seed: int) -> Case:
     """One in four is metal."""
     rng = np.random.default_rng(seed)
@@ -224,6 +262,8 @@ KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
     "metal_and_dielectric": (partial(smooth_bodies, materials.metal_and_dielectric), 8),
     "metal_and_absorbing": (partial(smooth_bodies, materials.metal_and_absorbing), 4),
     "band": (band, 4),
+    "tissue": (tissue, 8),
+    "density": (density, 8),
     "rig_errors": (rig_errors, 6),
     "real_rig": (real_rig, 40),
     "real_rig_calibrator": (partial(real_rig, standard="calibrator"), 10),

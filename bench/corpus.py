@@ -22,6 +22,7 @@ from cases import KINDS, Case, Data, make_case
 from measure import describe_machine, duration, header, row, timed
 
 NEAR_TWIN = 0.08
+CAUSES_IN_Q_MIN = "both_signs_needed", "contrast_below_q_min"
 
 
 @dataclass(frozen=True)
@@ -98,27 +99,32 @@ def deciding_starts(candidates: Sequence["ms.Candidate"]) -> list[str]:
     return sorted(starts)
 
 
-def score(kind: str, number: int, cache: Path | None = None) -> Score:
+def score(kind: str, number: int, cache: Path | None = None, with_q_min: bool = True) -> Score:
     """With default settings, on the pixels of the truth."""
     case = cached_case(kind, number, cache)
 
     def image(data: Sequence[Data]) -> ms.Result:
-        return ms.reconstruct(data, case.grid, case.q_min, "refined", **case.options)
+        if with_q_min:
+            return ms.reconstruct(data, case.grid, case.q_min, "refined", **case.options)
+        options = {key: value for key, value in case.options.items() if key != "both_signs"}
+        return ms.reconstruct(data, case.grid, **options)
 
     seconds, result = timed(partial(image, case.data))
     # Release 0.2.0, with which this compares later ones, lists no candidates.
     candidates = getattr(result, "candidates", None) or ()
+    # A q_min that is wrong on purpose does not outline the truth.
+    least = 0 if case.cause == "contrast_below_q_min" else abs(case.q_min) / 2
     return Score(
         kind,
         number,
-        ms.iou(result.support, abs(case.truth) > abs(case.q_min) / 2),
+        ms.iou(result.support, abs(case.truth) > least),
         material_error(result, case.truth),
         seconds,
         [doubt.code for doubt in result.doubts],
-        case.cause,
+        case.cause if with_q_min or case.cause not in CAUSES_IN_Q_MIN else None,
         sorted({each.start for each in candidates}),
         deciding_starts(candidates),
-        material_error(image(case.twin), case.truth) if case.twin else None,
+        material_error(image(case.twin), case.truth) if case.twin and with_q_min else None,
     )
 
 
@@ -158,6 +164,7 @@ def main() -> None:
     add("--kinds", nargs="+", choices=KINDS, default=KINDS, metavar="KIND")
     add("--only", nargs="+", metavar="KIND:NUMBER", help="score these objects instead")
     add("--workers", type=int, default=1, help="processes; with several, each has one thread")
+    add("--no-q-min", action="store_true", help="let the data decide q_min and the signs")
     add("--cache", type=Path, metavar="FOLDER", help="keep the generated data here")
     add("--save", type=Path, metavar="SCORES.json")
     arguments = parser.parse_args()
@@ -169,7 +176,8 @@ def main() -> None:
     scores = []
     with ProcessPoolExecutor(arguments.workers, None, ms.set_thread_count, (threads,)) as pool:
         header("Kind", "Object", "IoU", "Error", "Time", "Doubts", "Ideal twin's error")
-        for each in pool.map(partial(score, cache=arguments.cache), *zip(*names, strict=True)):
+        run = partial(score, cache=arguments.cache, with_q_min=not arguments.no_q_min)
+        for each in pool.map(run, *zip(*names, strict=True)):
             figures = f"{each.iou:.2f}", f"{each.error:.2f}", duration(each.seconds)
             twin = "" if each.twin_error is None else f"{each.twin_error:.2f}"
             row(each.kind, each.number, *figures, " ".join(each.doubts), twin)

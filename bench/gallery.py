@@ -30,6 +30,11 @@ SOUND = [
     ms.Scatterer(ms.Ellipse((0, 0), (0.85, 0.65), 0.3), 1),
     ms.Scatterer(ms.Disk((-0.3, 0), 0.25), 2),
 ]
+LIQUID = ms.Dielectric(8, 0.1, 18, 5e-11)
+LIMB = [
+    ms.Scatterer(ms.Ellipse((0, 0), (0.038, 0.03), 0.4), ms.Dielectric(8, 0.7, 45, 1e-11)),
+    ms.Scatterer(ms.Disk((0.008, 0.003), 0.011), ms.Dielectric(5, 0.1, 7, 1.3e-11)),
+]
 FLAW = ms.Scatterer(ms.Ellipse((0.35, 0.15), (0.2, 0.1), 1), 0.5)
 
 
@@ -71,6 +76,11 @@ def main(folder: Path) -> None:
     }
     for name, fit in fits.items():
         draw(folder / f"{name}.png", [fit])
+
+    ring = 0.09 * ms.Directions.circle(24).vectors
+    band = ms.simulate_band(LIMB, [6e8, 1e9, 1.5e9], LIQUID, receivers=ring, sources=ring)
+    noisy = [data.with_relative_noise(0.01, seed) for seed, data in enumerate(band)]
+    draw(folder / "tissue.png", [ms.reconstruct(noisy, ms.Grid((-0.05, 0.05) * 2, 48))])
 
     options: dict[str, Any] = {"known": SOUND, "baseline": measure(SOUND, 0.005, 1)}
     flaws = [

@@ -54,7 +54,9 @@ def metal(folder: Path, picture: Path | None, calibration: str) -> None:
         ms.plot_results(shown, picture, title="Institut Fresnel's metal targets, 2 to 8 GHz")
 
 
-def dielectrics(folder: Path, picture: Path | None, calibration: str, magnitudes: bool) -> None:
+def dielectrics(
+    folder: Path, picture: Path | None, calibration: str, magnitudes: bool, with_q_min: bool
+) -> None:
     header("File", "GHz", "IoU", "Permittivity of the plastic", "Misfit", "Time", "Doubts")
     grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 32), []
     for name, (single, q_min, disks) in TARGETS.items():
@@ -67,9 +69,10 @@ def dielectrics(folder: Path, picture: Path | None, calibration: str, magnitudes
         for label, gigahertz in list(runs.items())[: 1 if "4f" in name else 2]:
             series = read(folder / name, gigahertz, calibration)
             series[0].scene = scene
-            image = partial(ms.reconstruct, series, grid, q_min, "refined")
+            image = partial(ms.reconstruct, series, grid, q_min if with_q_min else None, "refined")
             seconds, result = timed(partial(image, magnitude_only=magnitudes))
-            figures = result.iou(), 1 + np.median(result.image[plastic]), result.misfit
+            assert result.permittivity is not None
+            figures = result.iou(), np.median(result.permittivity[0][plastic]), result.misfit
             texts = (f"{value:.2f}" for value in figures)
             row(name, label, *texts, duration(seconds), codes(result))
             shown += [result] * (len(series) > 1 and last == 8)
@@ -84,8 +87,15 @@ if __name__ == "__main__":
     parser.add_argument("--plot-metal", type=Path, metavar="FIGURE.png")
     parser.add_argument("--calibration", choices=["none", "antennas"], default="none")
     parser.add_argument("--magnitude-only", action="store_true", help="and only the dielectrics")
+    parser.add_argument("--no-q-min", action="store_true", help="and only the dielectrics")
     arguments = parser.parse_args()
     describe_machine()
-    dielectrics(arguments.folder, arguments.plot, arguments.calibration, arguments.magnitude_only)
-    if not arguments.magnitude_only:
+    dielectrics(
+        arguments.folder,
+        arguments.plot,
+        arguments.calibration,
+        arguments.magnitude_only,
+        not arguments.no_q_min,
+    )
+    if not (arguments.magnitude_only or arguments.no_q_min):
         metal(arguments.folder, arguments.plot_metal, arguments.calibration)
