@@ -309,7 +309,7 @@ TEST_CASE("the antennas of a flawed rig are named as a cause, and fitted") {
   const auto span = [](const Rig& of) {
     return (of.receivers.coordinates.row(0) - of.receivers.coordinates.row(5)).norm();
   };
-  CHECK(span(*fitted.antennas) == doctest::Approx(span(rig)).epsilon(1e-5));
+  CHECK(span(fitted.antennas.value_or(Rig{})) == doctest::Approx(span(rig)).epsilon(1e-5));
   const CheckReport scaled = check(with_calibration(data, Calibration::reference), {small_grid()});
   REQUIRE_FALSE(scaled.doubts.empty());
   CHECK(scaled.doubts[0].code == doubt_codes::antenna_errors);

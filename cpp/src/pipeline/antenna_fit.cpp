@@ -169,7 +169,7 @@ Refinement refine_and_test_antennas(const ObjectTask& task) {
   if (!*tested)
     return search.refinement(task, dimension_of(lowest) == 2 ? AntennaCause::tried
                                                              : AntennaCause::tried_as_points);
-  return search.refinement(task, AntennaCause::named, **tested);
+  return search.refinement(task, AntennaCause::named, *tested);
 }
 
 } // namespace monoscat

@@ -300,12 +300,11 @@ Leeways RigCalibration::leeways_of(const std::vector<Witness>& objects) const {
   std::vector<Matrix> precisions = precisions_of(layout_, standards_, unknowns_);
   for (const Witness& object : objects) {
     const Slopes field = object.field(layout_, layout_.rig(unknowns_, object.set));
-    leeways.emplace_back(
-        Leeway{layout_.derivatives(freedom(), field,
-                                   ComplexMatrix::Ones(field.samples.rows(), field.samples.cols())),
-               std::move(precisions[object.set])});
+    const ComplexMatrix ones = ComplexMatrix::Ones(field.samples.rows(), field.samples.cols());
+    Leeway leeway{layout_.derivatives(freedom(), field, ones), std::move(precisions[object.set])};
     if (!has_direct_wave_or_calibrator())
-      hold_common_factor(*leeways.back(), field.samples, measured_mask(recorded_[object.set]));
+      hold_common_factor(leeway, field.samples, measured_mask(recorded_[object.set]));
+    leeways.emplace_back(std::move(leeway));
   }
   return leeways;
 }

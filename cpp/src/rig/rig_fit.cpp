@@ -62,6 +62,7 @@ public:
     Vector precisions = layout_->precisions();
     precisions.head(layout_->shift_count()) /= as_real(layout_->set_count());
     std::vector<Quadratic> sets;
+    sets.reserve(layout_->set_count());
     for (Index set = 0; set < layout_->set_count(); ++set)
       sets.push_back({precisions.cwiseProduct(unknowns.values.col(set))(free),
                       Vector(precisions(free)).asDiagonal()});
@@ -151,7 +152,7 @@ RigUnknowns stepped(const RigLayout& layout, RigUnknowns unknowns,
 
 } // namespace
 
-Witness::Witness(const RigLayout& layout, Index of_set, ComplexMatrix recorded,
+Witness::Witness(const RigLayout& layout, Index of_set, const ComplexMatrix& recorded,
                  bool with_direct_wave, std::shared_ptr<const Response> response)
     : set(of_set), samples(where_counted(recorded, layout.stated(set), with_direct_wave)),
       direct(with_direct_wave), object(std::move(response)), errors(layout.stated(set), samples) {}

@@ -8,8 +8,8 @@ namespace monoscat {
 
 /// Samples whose cause is known, apart from the antennas.
 struct Witness {
-  Witness(const RigLayout& layout, Index of_set, ComplexMatrix recorded, bool with_direct_wave,
-          std::shared_ptr<const Response> response = nullptr);
+  Witness(const RigLayout& layout, Index of_set, const ComplexMatrix& recorded,
+          bool with_direct_wave, std::shared_ptr<const Response> response = nullptr);
 
   /// The field between the rig's antennas, without their gains.
   Slopes field(const RigLayout& layout, const Rig& rig) const;
