@@ -98,7 +98,7 @@ def test_a_table_past_the_limit_is_refused_before_it_is_cut_up(tmp_path, monkeyp
         ms.load(tmp_path / "a.csv")
 
 
-@pytest.mark.parametrize("q_min", [0.001, -0.0125, 0.03, 1, -1234])
+@pytest.mark.parametrize("q_min", [0.001, -0.0125, 0.03, 1, 1234, -1234])
 def test_the_label_of_the_colour_bar_is_whole(small, tmp_path, q_min):
     result = ms.reconstruct(*small, 1)
     figure = replace(result, image=q_min * result.image, q_min=q_min).plot(tmp_path / "a.png")

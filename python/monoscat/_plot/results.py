@@ -184,7 +184,8 @@ def _draw(
 def _shorten_ticks(bar: "Colorbar") -> None:
     """Long numbers would push the label out of the fixed margin, so they share a power of ten."""
     bar.ax.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
-    bar.ax.ticklabel_format(axis="y", scilimits=(-2, 4), useOffset=False)
+    digits = 3 if min(bar.ax.get_ylim()) < 0 else 4
+    bar.ax.ticklabel_format(axis="y", scilimits=(-2, digits), useOffset=False)
     bar.ax.yaxis.set_offset_position("right")
 
 
