@@ -12,17 +12,13 @@ namespace {
 /// (1972) 237.
 constexpr int phase_rounds = 3;
 
-ComplexMatrix or_zero(const ComplexMatrix& samples) {
-  return samples.array().isFinite().select(samples, 0);
-}
+bool is_real(const ComplexMatrix& samples) { return or_zero(samples).imag().isZero(0); }
+
+} // namespace
 
 ComplexMatrix phases_of(const ComplexMatrix& samples) {
   return samples.unaryExpr([](Complex z) { return z == 0.0 ? Complex(1) : z / std::abs(z); });
 }
-
-bool is_real(const ComplexMatrix& samples) { return or_zero(samples).imag().isZero(0); }
-
-} // namespace
 
 void require_phases_to_calibrate(const Measurement& data) {
   require(has_measured_reference(data) && !is_real(data.reference),

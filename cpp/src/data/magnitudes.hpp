@@ -5,6 +5,9 @@
 
 namespace monoscat {
 
+/// Each over its magnitude, and 1 for a zero.
+ComplexMatrix phases_of(const ComplexMatrix& samples);
+
 /// Of each change, the part that alters the magnitude of a field with these phases.
 template <class Samples> Samples part_along(const Samples& phases, const Samples& changes) {
   return phases.cwiseProduct(phases.conjugate().cwiseProduct(changes).real());

@@ -13,6 +13,10 @@ struct Transceiver {
 };
 std::vector<Transceiver> transceivers_of(const Experiment& experiment);
 
+inline ComplexMatrix or_zero(const ComplexMatrix& samples) {
+  return samples.array().isFinite().select(samples, 0);
+}
+
 /// With NaN for the exact zeros, unless all samples are zero or the caller keeps every one.
 Measurement without_zeros(Measurement data);
 

@@ -21,8 +21,6 @@ constexpr int most_turns = 6, steps_a_turn = 6;
 constexpr double worthwhile_turn = 0.5;
 /// In points. Antennas are named as a cause only if they gain this much.
 constexpr double telling_gain = 2;
-/// The test must stay brief, and a step's time grows as their cube.
-constexpr Index most_tested_channels = 600;
 
 /// With the errors that were found in the examined samples, and without their bad ones.
 std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
@@ -119,8 +117,7 @@ std::vector<Measurement> with_known_as_calibrator(std::vector<Measurement> recor
                                                   const Settings& settings) {
   for (Index set = 0; settings.known && set < length(recorded); ++set) {
     Measurement& data = recorded[set];
-    if (data.calibration != Calibration::antennas || data.calibrator ||
-        data.reference.size() == 0 || has_measured_reference(data))
+    if (data.calibration != Calibration::antennas || data.calibrator || !holds_direct_wave(data))
       continue;
     data.calibrator = std::make_shared<const KnownObject>(*settings.known);
     data.calibrator_values =

@@ -41,10 +41,6 @@ constexpr double usual_noise = 0.01;
 /// are only subtracted; and for some more, their enclosure is chosen anew.
 constexpr int most_wave_rounds = 12, subtracting_rounds = 2, tightening_rounds = 4;
 
-bool holds_direct_wave(const Measurement& data) {
-  return data.reference.size() > 0 && !data.reference_measured;
-}
-
 /// The samples as the receivers saw them, less a measured reference.
 ComplexMatrix as_heard(const ComplexMatrix& values, const Measurement& data) {
   return holds_direct_wave(data) ? values + data.reference : values;
@@ -99,6 +95,10 @@ double relative_change(const std::vector<Measurement>& before,
 }
 
 } // namespace
+
+bool holds_direct_wave(const Measurement& data) {
+  return data.reference.size() > 0 && !data.reference_measured;
+}
 
 bool needs_calibration(const Measurement& data) {
   return data.calibration == Calibration::antennas ||

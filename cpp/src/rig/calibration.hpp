@@ -6,6 +6,8 @@
 
 namespace monoscat {
 
+/// Whether they were total fields, from which only the stated antennas' direct wave was taken.
+bool holds_direct_wave(const Measurement& data);
 /// Whether the samples ask for fitted antennas, or for a factor that only the direct wave can give.
 bool needs_calibration(const Measurement& data);
 

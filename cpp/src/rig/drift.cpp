@@ -2,6 +2,7 @@
 
 #include "data/direct_wave.hpp"
 #include "data/expansion.hpp"
+#include "data/missing.hpp"
 #include "data/samples.hpp"
 #include "rig/any_scatterer.hpp"
 #include "runtime/numbers.hpp"
@@ -50,12 +51,9 @@ ComplexMatrix factors_of(const Vector& logarithms, Index rows) {
 /// Where each has a reference of its own, the direct wave has left with its drift.
 ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline) {
   const ComplexMatrix wave = incident_part(data);
-  const auto known = [](const ComplexMatrix& samples) -> ComplexMatrix {
-    return samples.array().isFinite().select(samples, 0);
-  };
   const bool apart = has_measured_reference(data) && has_measured_reference(baseline) &&
-                     known(data.reference) != known(baseline.reference);
-  return (apart ? 0 : 1) * known(wave);
+                     or_zero(data.reference) != or_zero(baseline.reference);
+  return (apart ? 0 : 1) * or_zero(wave);
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 #include "rig/freedom.hpp"
 
 #include "data/direct_wave.hpp"
+#include "data/magnitudes.hpp"
 #include "runtime/progress.hpp"
 
 namespace monoscat {
@@ -59,8 +60,7 @@ RankOne leading_gains(const Experiment& stated, const ComplexMatrix& samples, do
     heed.col(j) =
         (heed.col(j).array() > 0).select((distances / distances.maxCoeff()).pow(power), 0);
   }
-  const auto phase = [](Complex z) { return z == 0.0 ? Complex(1) : z / std::abs(z); };
-  const ComplexMatrix phases = ratios.unaryExpr(phase).cwiseProduct(heed);
+  const ComplexMatrix phases = phases_of(ratios).cwiseProduct(heed);
   Index best = 0;
   heed.colwise().sum().maxCoeff(&best);
   RankOne found{{}, ComplexVector::Unit(heed.cols(), best), 0};
@@ -68,8 +68,8 @@ RankOne leading_gains(const Experiment& stated, const ComplexMatrix& samples, do
     found.receivers = phases * found.sources.conjugate();
     found.sources = (phases.transpose() * found.receivers.conjugate()).normalized();
   }
-  found.receivers = found.receivers.unaryExpr(phase);
-  found.sources = found.sources.unaryExpr(phase);
+  found.receivers = phases_of(found.receivers);
+  found.sources = phases_of(found.sources);
   found.coherence = found.receivers.dot(phases * found.sources.conjugate()).real() / heed.sum();
 
   const Matrix logarithms = (heed.array() > 0).select(ratios.array().abs().log() * heed.array(), 0);

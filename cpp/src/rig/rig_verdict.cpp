@@ -24,8 +24,6 @@ constexpr double convincing_share = 0.5;
 /// So many weak points stand in for the object, within this share of the enclosure's radius.
 constexpr Index probe_count = 64;
 constexpr double probe_reach = 0.6;
-/// The test must stay brief, and a step's time grows as their cube.
-constexpr Index most_tested_channels = 600;
 
 /// The samples of some weak points that lie at random.
 ComplexMatrix probe_samples(const Experiment& experiment, const Enclosure& enclosure) {

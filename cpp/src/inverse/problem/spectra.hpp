@@ -17,7 +17,6 @@ struct Spectra {
   Vector wave_numbers;
   ComplexMatrix columns;
 
-  Index further_count() const { return columns.cols() - 2; }
   /// The row of the nearest wave number.
   Index row_for(Complex k) const;
 };
