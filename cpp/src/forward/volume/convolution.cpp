@@ -16,42 +16,10 @@ template <class Real> const LineKernels<Real>& line_kernels() {
   }
 }
 
-/// The first number from this one up whose factors the kernels have, and those factors.
-Index fast_length(Index least, std::vector<int>& radices) {
-  for (Index n = least;; ++n) {
-    Index rest = n;
-    radices.clear();
-    for (const int radix : {5, 3, 4, 2})
-      for (; rest % radix == 0; rest /= radix) radices.push_back(radix);
-    if (rest == 1) return n;
-  }
-}
-
 /// Rows that are a large power of two apart would share one set of the cache.
 Index row_length(Index points) { return points | 1; }
 
 } // namespace
-
-Convolution::Axis::Axis(Index points) : size(points) {
-  half = fast_length(points, radices);
-  for (Index place = 0; place < 2 * half; ++place) {
-    Index frequency = place / half, weight = 2, block = half;
-    for (const int radix : radices) {
-      frequency += weight * (place % block / (block / radix));
-      weight *= radix;
-      block /= radix;
-    }
-    frequencies.push_back(static_cast<int>(std::min(frequency, 2 * half - frequency)));
-    const Complex root = cis(-pi * as_real(place) / as_real(half));
-    std::get<0>(roots).emplace_back(root);
-    std::get<1>(roots).push_back(root);
-  }
-  radices.push_back(0);
-}
-
-template <class Real> Line<Real> Convolution::Axis::line() const {
-  return {size, half, radices.data(), std::get<Values<Real>>(roots).data(), frequencies.data()};
-}
 
 double Convolution::cost(const Steps& size) {
   constexpr double operations_a_butterfly = 160;
@@ -66,7 +34,7 @@ double Convolution::working_bytes(const Steps& size) {
   return 4.0 * sizeof(Lanes<float>) * as_real(count_of(size));
 }
 
-Convolution::Values<double> Convolution::transform_even(const Axis& axis,
+Convolution::Values<double> Convolution::transform_even(const LineTables& axis,
                                                         const Values<double>& values, Index inner) {
   const Index lines = length(values) / axis.size, period = 2 * axis.half;
   Values<double> spectrum(lines * (axis.half + 1));
@@ -103,7 +71,7 @@ Convolution::Convolution(const Grid& grid, const ComplexVector& table, const Cel
   symbol.reserve(count_of(box.size));
   for_each_place({}, box.size, [&](const Steps& at) { symbol.push_back(table(grid.index(at))); });
   for (int axis = 0; axis < grid.dimension(); ++axis) {
-    const Axis& tables = axes_.emplace_back(box.size[axis]);
+    const LineTables& tables = axes_.emplace_back(box.size[axis]);
     symbol = transform_even(tables, symbol, symbol_strides_[axis]);
     if (axis + 1 < grid.dimension()) box.size[axis] = row_length(box.size[axis]);
     strides_[axis + 1] = strides_[axis] * box.size[axis];

@@ -2,6 +2,7 @@
 
 #include "forward/volume/box.hpp"
 #include "linalg/bundle.hpp"
+#include "linalg/line_tables.hpp"
 
 #include <tuple>
 
@@ -26,23 +27,14 @@ private:
   template <class Real> using Values = std::vector<std::complex<Real>>;
   using BothPrecisions = std::tuple<Values<float>, Values<double>>;
 
-  /// The tables of a Line.
-  struct Axis {
-    explicit Axis(Index points);
-    template <class Real> Line<Real> line() const;
-
-    Index size, half;
-    std::vector<int> radices, frequencies;
-    BothPrecisions roots;
-  };
-
   /// From the values at 0, 1, 2, ... steps along an axis to the spectrum of their even extension.
-  static Values<double> transform_even(const Axis& axis, const Values<double>& values, Index inner);
+  static Values<double> transform_even(const LineTables& axis, const Values<double>& values,
+                                       Index inner);
   template <class Real>
   void convolve(int axis, Lanes<Real>* values, const std::complex<Real>* symbol,
                 Lanes<Real>* work) const;
 
-  std::vector<Axis> axes_;
+  std::vector<LineTables> axes_;
   /// The entries below each axis, in the box and in the symbol; and then all of them.
   std::array<Index, 4> strides_{1}, symbol_strides_{1};
   Cells to_, from_;
