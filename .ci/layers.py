@@ -24,7 +24,7 @@ LAYERS = [
     ["inverse/problem"],
     ["inverse/optimiser"],
     ["inverse/search"],
-    ["inverse/starts"],
+    ["inverse/starts", "inverse/wide"],
     ["pipeline"],
 ]
 # The public headers whose paths, fixed by a release, are not those of their layers.

@@ -2,6 +2,7 @@
 
 #include "data/defects.hpp"
 #include "data/samples.hpp"
+#include "pipeline/default_region.hpp"
 
 namespace monoscat::bindings {
 namespace {
@@ -47,6 +48,7 @@ void bind_samples(py::module_& module) {
       .def_readwrite("polarization", &Measurement::polarization)
       .def_readwrite("polarization_known", &Measurement::polarization_known)
       .def_readwrite("factor_known", &Measurement::factor_known)
+      .def_readwrite("focus_known", &Measurement::focus_known)
       .def_readwrite("keep_bad_samples", &Measurement::keep_bad_samples)
       .def_readwrite("reference", &Measurement::reference)
       .def_readwrite("reference_measured", &Measurement::reference_measured)
@@ -62,6 +64,8 @@ void bind_samples(py::module_& module) {
   module.def("subtract_reference", &subtract_reference);
   module.def("with_relative_noise", &with_relative_noise, ReleaseGil());
   module.def("require_measurement", &require_measurement);
+  module.def("enclosed_region", &enclosed_region);
+  module.def("default_pixels_for", &default_pixels_for);
   module.def("on_common_rule", &on_common_rule);
   module.def("reciprocity_defect", &reciprocity_defect, ReleaseGil());
 
@@ -72,6 +76,12 @@ void bind_samples(py::module_& module) {
   py::class_<Conventions>(module, "Conventions")
       .def(py::init<bool, Normalization, Complex, bool, bool, bool, bool, double>());
   module.def("convert", &convert);
+
+  py::class_<Sinogram>(module, "Sinogram")
+      .def(py::init<double, Vector, double, double, ComplexMatrix>())
+      .def_readonly("values", &Sinogram::values);
+  module.def("far_field_samples", &far_field_samples, ReleaseGil());
+  module.def("sinogram_of", &sinogram_of, ReleaseGil());
 }
 
 void bind_rig(py::module_& module) {

@@ -130,6 +130,7 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("known", &Settings::known)
       .def_readwrite("baseline", &Settings::baseline)
       .def_readwrite("modes", &Settings::modes)
+      .def_readwrite("on_misfit", &Settings::on_misfit)
       .def_readwrite("on_doubt", &Settings::on_doubt);
   module.def("uses_linearization", &uses_linearization);
   module.def("ignored_settings", &ignored_settings);

@@ -14,6 +14,9 @@ PYBIND11_MODULE(_core, module) {
   module.def("thread_count", &thread_count);
   module.def("set_thread_count", &set_thread_count, py::arg("count"),
              "Threads a call; 0 for the default.");
+  module.def("memory_limit", &memory_limit, "In GB, for one stage of a call.");
+  module.def("set_memory_limit", &set_memory_limit, py::arg("gigabytes"),
+             "0 for the default, which is half of what the machine or its container has.");
   module.def("available_instruction_sets", &available_instruction_sets);
   module.def("instruction_set", &instruction_set);
   module.def("set_instruction_set", &set_instruction_set, py::arg("name"));

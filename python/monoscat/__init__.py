@@ -9,7 +9,9 @@ from ._base.errors import InputError, SolverError
 from ._core import (
     available_instruction_sets,
     instruction_set,
+    memory_limit,
     set_instruction_set,
+    set_memory_limit,
     set_thread_count,
     thread_count,
 )
@@ -20,6 +22,7 @@ from ._model.data import FarField, NearField
 from ._model.result import Result, SampleFit, load_result
 from ._model.rig import Rig
 from ._model.scores import iou, relative_error
+from ._model.sinogram import Sinogram
 from ._plot.results import plot_results
 from ._read.load import load
 from ._scene.geometry import Directions, Grid
@@ -36,6 +39,7 @@ from ._solve.cvxpy_model import CvxpyModel
 from ._solve.operator import LinearizedOperator, Operator
 from ._solve.reconstruct import convex_program, reconstruct
 from ._solve.simulate import NystromSolution, VolumeSolution, simulate, solve_nystrom, total_field
+from ._solve.sinogram import simulate_sinogram
 from ._solve.stages import (
     BoundDiagnostics,
     Plan,
@@ -86,6 +90,7 @@ __all__ = [
     "SampleFit",
     "Scatterer",
     "SceneFile",
+    "Sinogram",
     "SolverError",
     "Star",
     "StudyRow",
@@ -107,15 +112,18 @@ __all__ = [
     "load",
     "load_result",
     "load_scene",
+    "memory_limit",
     "plot_results",
     "plot_study",
     "reconstruct",
     "relative_error",
     "save_band",
     "set_instruction_set",
+    "set_memory_limit",
     "set_thread_count",
     "simulate",
     "simulate_band",
+    "simulate_sinogram",
     "solve_nystrom",
     "study",
     "thread_count",

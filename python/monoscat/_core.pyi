@@ -19,6 +19,12 @@ class SolverError(RuntimeError):
     """A solver could not reach its tolerance. A RuntimeError."""
 
 def version() -> str: ...
+def memory_limit() -> float:
+    """In GB, for one stage of a call. Work that would need more is cut into batches, or refused."""
+
+def set_memory_limit(gigabytes: float) -> None:
+    """In GB. 0 restores the default, which is half of what the machine or its container has."""
+
 def thread_count() -> int:
     """How many threads a call uses: OMP_NUM_THREADS, or else one a processor."""
 
@@ -135,6 +141,7 @@ class Measurement:
     polarization: Polarization
     polarization_known: bool
     factor_known: bool
+    focus_known: bool
     keep_bad_samples: bool
     reference: _Complexes
     reference_measured: bool
@@ -182,6 +189,18 @@ class Conventions:
     ) -> None: ...
 
 def convert(data: Measurement, conventions: Conventions, /) -> Measurement: ...
+def enclosed_region(data: Measurement, /) -> list[float] | None: ...
+def default_pixels_for(data: Measurement, region: Grid, /) -> int: ...
+
+class Sinogram:
+    def __init__(
+        self, k: float, angles: _Floats, pixel: float, distance: float, values: _Complexes, /
+    ) -> None: ...
+    @property
+    def values(self) -> _Complexes: ...
+
+def far_field_samples(sinogram: Sinogram, /) -> Measurement: ...
+def sinogram_of(far_field: FarField, layout: Sinogram, pixels: int, /) -> Sinogram: ...
 
 class Completion:
     far_field: FarField
@@ -422,6 +441,7 @@ class Settings:
     baseline: Sequence[Measurement]
     modes: int | None
     on_doubt: Callable[[Doubt], None] | None
+    on_misfit: Callable[[float], None] | None
     def __init__(self) -> None: ...
 
 def uses_linearization(method: Method, /) -> bool: ...

@@ -10,6 +10,7 @@
 #include <monoscat/data/measurement.hpp>
 #include <monoscat/data/reference.hpp>
 #include <monoscat/data/rig.hpp>
+#include <monoscat/data/sinogram.hpp>
 #include <monoscat/doubt.hpp>
 #include <monoscat/forward/known.hpp>
 #include <monoscat/forward/nystrom.hpp>

@@ -14,6 +14,12 @@ MONOSCAT_API int thread_count();
 /// Takes 1 to 1024, or 0 for the default. Results do not depend on the count.
 MONOSCAT_API void set_thread_count(int count);
 
+/// In GB, for one stage of a call. Work that would need more is cut into batches, or else refused.
+/// The default is half of what the machine or its container has.
+MONOSCAT_API double memory_limit();
+/// Takes GB, or 0 for the default.
+MONOSCAT_API void set_memory_limit(double gigabytes);
+
 /// Those of "plain", "avx2" and "avx512" that this build and this processor can run, best last.
 MONOSCAT_API std::vector<std::string> available_instruction_sets();
 /// The one in use. The default is the variable MONOSCAT_INSTRUCTION_SET, or else the best.

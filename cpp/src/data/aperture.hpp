@@ -1,13 +1,14 @@
 // Whether the antennas surround the scatterer.
 #pragma once
 
-#include <monoscat/data/measurement.hpp>
+#include "data/outgoing_waves.hpp"
+
 #include <monoscat/doubt.hpp>
 
 namespace monoscat {
 
 /// A doubt if the sources, the receivers or the angles between them leave a wide gap, as seen from
-/// this point.
-std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center);
+/// the centre of this enclosure. A scatterer that is many wavelengths wide needs no echoes.
+std::optional<Doubt> judge_aperture(const Measurement& data, const Enclosure& enclosure);
 
 } // namespace monoscat

@@ -13,19 +13,9 @@ constexpr double longest_mean_bearing = 0.7, least_clearance = 0.3;
 /// Of the rig's size. A centre this close to the origin is the origin, but for rounding.
 constexpr double rounding = 1e-6;
 
-Matrix near_places(const Measurement& data) {
-  Matrix places(0, dimension_of(data));
-  for (const Antennas* side : {&data.sources, &data.receivers}) {
-    if (side->far) continue;
-    places.conservativeResize(places.rows() + side->coordinates.rows(), Eigen::NoChange);
-    places.bottomRows(side->coordinates.rows()) = side->coordinates;
-  }
-  return places;
-}
-
 /// The least-squares fit of |x|^2 = 2 x.c + a constant for each side, which is linear: I. Kasa,
 /// IEEE Trans. Instrum. Meas. 25 (1976) 8. What that leaves open is taken from `middle`.
-Vector sphere_center(const Measurement& data, const Vector& middle, double size) {
+Vector sphere_center(const Experiment& data, const Vector& middle, double size) {
   Matrix normal = rounding * Matrix::Identity(middle.size(), middle.size());
   Vector load = Vector::Zero(middle.size());
   for (const Antennas* side : {&data.sources, &data.receivers}) {
@@ -60,19 +50,23 @@ FarField centered_on(const FarField& data, const Vector& center) {
 }
 
 Vector rig_center(const Measurement& data) {
-  Vector origin = Vector::Zero(dimension_of(data));
-  const Matrix places = near_places(data);
-  if (places.rows() == 0) return origin;
+  return surrounded_point(experiment_of(data)).value_or(Vector::Zero(dimension_of(data)));
+}
+
+std::optional<Vector> surrounded_point(const Experiment& experiment) {
+  const Matrix places = near_places(experiment);
+  if (places.rows() == 0) return std::nullopt;
   const Vector middle = places.colwise().mean();
   const double size = (places.rowwise() - middle.transpose()).cwiseAbs().maxCoeff();
-  if (!std::isnormal(size)) return origin;
-  const Vector center = sphere_center(data, middle, size);
+  if (!std::isnormal(size)) return std::nullopt;
+  const Vector center = sphere_center(experiment, middle, size);
   const Matrix offsets = places.rowwise() - center.transpose();
   const Vector distances = offsets.rowwise().norm();
   const bool surrounded =
       distances.minCoeff() > least_clearance * distances.mean() &&
       offsets.rowwise().normalized().colwise().mean().norm() <= longest_mean_bearing;
-  return surrounded && center.norm() > rounding * size ? center : origin;
+  if (!surrounded) return std::nullopt;
+  return center.norm() > rounding * size ? center : Vector::Zero(center.size());
 }
 
 } // namespace monoscat

@@ -223,7 +223,7 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   report.radius = reading.center.norm() + radius;
   report.region = region_around(reading.center, radius);
   report.required_directions = required_directions(data.k, radius, dimension_of(data));
-  const std::optional<Doubt> aperture = judge_aperture(data, reading.center);
+  const std::optional<Doubt> aperture = judge_aperture(data, {reading.center, radius});
   report.enough_directions = antennas >= report.required_directions && !aperture;
 
   // Under a wrong convention the other figures are wrong too, and would name false causes.

@@ -82,17 +82,22 @@ void require_experiment(const Experiment& experiment) {
   require_experiment(experiment, experiment.receiver_count(), experiment.source_count());
 }
 
-bool holds_antenna(const Grid& grid, const Experiment& experiment) {
+Matrix near_places(const Experiment& experiment) {
+  Matrix places(0, experiment.dimension());
   for (const Antennas* side : {&experiment.sources, &experiment.receivers}) {
-    const Matrix& places = side->coordinates;
-    for (Index i = 0; i < places.rows() && !side->far; ++i) {
-      bool inside = true;
-      for (int axis = 0; axis < grid.dimension(); ++axis)
-        inside =
-            inside && places(i, axis) >= grid.lower(axis) && places(i, axis) <= grid.upper(axis);
-      if (inside) return true;
-    }
+    if (side->far) continue;
+    places.conservativeResize(places.rows() + side->coordinates.rows(), Eigen::NoChange);
+    places.bottomRows(side->coordinates.rows()) = side->coordinates;
   }
+  return places;
+}
+
+bool holds_antenna(const Grid& grid, const Experiment& experiment) {
+  const Matrix places = near_places(experiment);
+  const Eigen::Map<const Matrix> edges(grid.region().data(), 2, grid.dimension());
+  for (const auto place : places.rowwise())
+    if ((place.array() >= edges.row(0).array() && place.array() <= edges.row(1).array()).all())
+      return true;
   return false;
 }
 

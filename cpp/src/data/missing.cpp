@@ -48,6 +48,16 @@ Measurement without_copies(Measurement data) {
   return data;
 }
 
+std::vector<Complex> reciprocal_differences(const Measurement& data) {
+  const ComplexMatrix weighted =
+      scales_of(data.receivers).asDiagonal() * data.values * scales_of(data.sources).asDiagonal();
+  std::vector<Complex> differences;
+  for_each_pair(data, weighted, [&](Complex one, Complex other) {
+    if (std::norm(one - other) > 0) differences.push_back(one - other);
+  });
+  return differences;
+}
+
 Matrix measured_either_way(const Measurement& data) {
   Matrix measured = measured_mask(data);
   for_each_pair(data, measured,

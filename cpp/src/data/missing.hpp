@@ -24,6 +24,9 @@ Measurement without_zeros(Measurement data);
 /// was measured one way and copied, so its agreement says nothing of the noise.
 Measurement without_copies(Measurement data);
 
+/// The differences between the weighted samples that were measured both ways, apart from copies.
+std::vector<Complex> reciprocal_differences(const Measurement& data);
+
 /// 1 where a sample or its reciprocal was measured, else 0.
 Matrix measured_either_way(const Measurement& data);
 

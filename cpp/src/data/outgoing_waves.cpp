@@ -1,6 +1,7 @@
 #include "data/outgoing_waves.hpp"
 
 #include "data/centering.hpp"
+#include "data/interior.hpp"
 #include "data/patterns.hpp"
 #include "data/samples.hpp"
 #include "geometry/angles.hpp"
@@ -13,10 +14,11 @@
 namespace monoscat {
 namespace {
 
-/// Of the distance to the nearest antenna. The series converges ever more slowly towards it.
-constexpr double clearance = 0.9;
 /// Past the turning point k R and its width. Each one more gains under a digit, at the sixth power.
 constexpr Index spare_orders = 4;
+
+/// k R for a square of 12 wavelengths.
+constexpr double wide_size = 53;
 
 Index order_for(double size) {
   return ceil_index(std::floor(size + std::cbrt(size))) + spare_orders;
@@ -44,13 +46,19 @@ Vector center_of(const Measurement& data, const std::optional<Enclosure>& enclos
   return enclosure ? enclosure->center : rig_center(data);
 }
 
+bool is_wide(const Measurement& data, const Enclosure& enclosure) {
+  return dimension_of(data) == 2 && data.polarization == Polarization::tm &&
+         data.k * OutgoingWaves(data, enclosure).enclosure().radius >= wide_size;
+}
+
 OutgoingWaves::OutgoingWaves(const Measurement& data, Enclosure wanted)
     : k_(wave_number(data)), polarization_(data.polarization), enclosure_(std::move(wanted)) {
   for (const Antennas* side : {&data.sources, &data.receivers}) {
     const Matrix& places = side->coordinates;
     for (Index i = 0; i < places.rows() && !side->far; ++i)
-      enclosure_.radius = std::min(
-          enclosure_.radius, clearance * (places.row(i).transpose() - enclosure_.center).norm());
+      enclosure_.radius =
+          std::min(enclosure_.radius,
+                   antenna_clearance * (places.row(i).transpose() - enclosure_.center).norm());
   }
   require(enclosure_.radius > 0, "an antenna stands at the origin, so the region must be given");
   highest_ = order_for(std::abs(k_) * enclosure_.radius);

@@ -2,6 +2,7 @@
 
 #include "data/centering.hpp"
 #include "data/missing.hpp"
+#include "data/outliers.hpp"
 #include "data/samples.hpp"
 #include "runtime/numbers.hpp"
 #include "special/bessel.hpp"
@@ -23,6 +24,9 @@ constexpr double largest_systematic_error = 0.15;
 /// A stated level stands if it gives this share of the noise that shows. One is a spectral norm and
 /// the other a mean, so they agree only roughly.
 constexpr double least_stated_share = 0.8;
+
+/// So many reciprocal pairs give the noise to about 4%.
+constexpr Index fewest_pairs = 300;
 
 bool comes_from_the_rig(const ComplexMatrix& errors, const Antennas& receivers) {
   double overlap = 0;
@@ -104,6 +108,15 @@ std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid&
   if (const auto tight = shows_noise(fit, distinct) ? std::nullopt : narrowed(distinct, waves))
     fit = fit_iteratively(tight->problem(distinct));
   return shows_noise(fit, distinct) ? std::optional(unexplained_by(fit, data)) : std::nullopt;
+}
+
+// The square of a complex Gaussian number has a median of log(2) times its mean.
+std::optional<double> reciprocal_noise(const Measurement& data) {
+  std::vector<double> squares;
+  for (const Complex difference : reciprocal_differences(data))
+    squares.push_back(std::norm(difference));
+  if (length(squares) < fewest_pairs) return std::nullopt;
+  return std::sqrt(median(std::move(squares)) / (2 * std::log(2.0)));
 }
 
 double relative_noise(const std::vector<Measurement>& series) {

@@ -19,6 +19,10 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading);
 /// region could give nearly any.
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid);
 
+/// The same from reciprocity alone, which takes no fit at any size. Spikes do not count. Unset
+/// where few samples were measured both ways.
+std::optional<double> reciprocal_noise(const Measurement& data);
+
 /// Of examined samples: the root mean square of each set's noise over its norm.
 double relative_noise(const std::vector<Measurement>& series);
 

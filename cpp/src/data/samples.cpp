@@ -1,5 +1,6 @@
 #include "data/samples.hpp"
 
+#include "data/interior.hpp"
 #include "geometry/angles.hpp"
 #include "runtime/require.hpp"
 
@@ -59,7 +60,7 @@ void require_signal(const ComplexMatrix& values) {
 void require_data(const Measurement& data, const std::optional<Grid>& grid) {
   require_measurement(data);
   require_signal(data.values);
-  if (grid) require_region(experiment_of(data), *grid);
+  if (grid) require_imaged_part(experiment_of(data), *grid);
 }
 
 std::vector<Measurement> by_wave_number(std::vector<Measurement> series,

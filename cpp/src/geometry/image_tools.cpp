@@ -12,6 +12,16 @@ Index neighbour(const Grid& grid, Index cell, int axis, Index sense) {
   return position[axis] < 0 || position[axis] >= grid.pixels(axis) ? -1 : grid.index(position);
 }
 
+Index cell_at(const Grid& grid, const std::array<double, 3>& point) {
+  std::array<Index, 3> position{};
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    const double place = (point.at(axis) - grid.lower(axis)) / grid.spacing(axis);
+    if (!(place >= 0 && place < as_real(grid.pixels(axis)))) return -1;
+    position.at(axis) = static_cast<Index>(place);
+  }
+  return grid.index(position);
+}
+
 Cells highest_neighbours(const Grid& grid, const Vector& values) {
   Cells highest = all_cells(grid);
   for (int axis = 0; axis < grid.dimension(); ++axis) {

@@ -8,6 +8,9 @@ namespace monoscat {
 /// The next cell along an axis, in the sense +1 or -1; -1 past the edge.
 Index neighbour(const Grid& grid, Index cell, int axis, Index sense);
 
+/// The cell that holds a point; -1 outside.
+Index cell_at(const Grid& grid, const std::array<double, 3>& point);
+
 /// Where the value is largest among each cell and those that touch it, corners included.
 Cells highest_neighbours(const Grid& grid, const Vector& values);
 

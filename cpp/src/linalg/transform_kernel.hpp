@@ -40,6 +40,23 @@ public:
     collect(line, scratch, values, 1);
   }
 
+  static void whole(const Line<Real>& line, bool backward, Value* period) {
+    const Index count = 2 * line.half;
+    const auto swap_parts = [&] {
+      for (Index j = 0; j < count; ++j)
+        each_part([&](int p) { Part::load(period[j], p).swapped().store(period[j], p); });
+    };
+    if (backward) {
+      swap_parts();
+      run_stages<true>(line, line.radices, line.half, period);
+      run_stage<2, true>(line, count, period);
+      swap_parts();
+    } else {
+      run_stage<2, false>(line, count, period);
+      run_stages<false>(line, line.radices, line.half, period);
+    }
+  }
+
 private:
   template <class Work> [[gnu::always_inline]] static void each_part(const Work& work) {
     for (int first = 0; first < lane_count; first += Part::width) work(first);
@@ -147,7 +164,7 @@ private:
 
 template <class Real>
 constexpr LineKernels<Real> line_kernels{Transform<Real>::forward, Transform<Real>::backward,
-                                         Transform<Real>::convolve};
+                                         Transform<Real>::convolve, Transform<Real>::whole};
 
 } // namespace
 } // namespace monoscat

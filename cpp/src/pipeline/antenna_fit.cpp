@@ -22,21 +22,6 @@ constexpr double worthwhile_turn = 0.5;
 /// In points. Antennas are named as a cause only if they gain this much.
 constexpr double telling_gain = 2;
 
-/// With the errors that were found in the examined samples, and without their bad ones.
-std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
-                                      const RigCalibration& calibration) {
-  const std::vector<Measurement> fresh = calibration.measurements();
-  for (Index set = 0; set < length(examined); ++set) {
-    Measurement &data = examined[set], old = std::exchange(data, fresh[set]);
-    data.values = old.values.array().isNaN().select(old.values, data.values);
-    data.sample_noise = old.sample_noise;
-    data.systematic_error = old.systematic_error;
-    data.calibrated = old.calibrated;
-    data.factor_known = old.factor_known;
-  }
-  return examined;
-}
-
 void fit_antennas(RigCalibration& calibration, const Problem& problem, const Fit& fit) {
   const Scatter object = [&](const Experiment& experiment) {
     const auto model = problem.make_model(fit.grid, problem.modelled(experiment));
@@ -106,6 +91,20 @@ template <class Work> auto attempt(const ObjectTask& task, const Work& work) {
 }
 
 } // namespace
+
+std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
+                                      const RigCalibration& calibration) {
+  const std::vector<Measurement> fresh = calibration.measurements();
+  for (Index set = 0; set < length(examined); ++set) {
+    Measurement &data = examined[set], old = std::exchange(data, fresh[set]);
+    data.values = old.values.array().isNaN().select(old.values, data.values);
+    data.sample_noise = old.sample_noise;
+    data.systematic_error = old.systematic_error;
+    data.calibrated = old.calibrated;
+    data.factor_known = old.factor_known;
+  }
+  return examined;
+}
 
 AntennaCause cause_after(const RigCalibration& calibration) {
   if (calibration.recorded().front().calibration != Calibration::antennas)

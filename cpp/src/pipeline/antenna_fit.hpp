@@ -6,6 +6,11 @@
 
 namespace monoscat {
 
+/// The calibration's samples, with the errors that were found in the examined ones, and without
+/// their bad ones.
+std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
+                                      const RigCalibration& calibration);
+
 /// What a verdict may say of the antennas once they are fitted.
 AntennaCause cause_after(const RigCalibration& calibration);
 

@@ -1,6 +1,11 @@
 #include "pipeline/default_region.hpp"
 
+#include "data/centering.hpp"
+#include "data/diagnosis.hpp"
+#include "data/interior.hpp"
+#include "data/outgoing_waves.hpp"
 #include "geometry/cells.hpp"
+#include "runtime/numbers.hpp"
 
 namespace monoscat {
 namespace {
@@ -9,6 +14,9 @@ namespace {
 constexpr double known_margin = 0.05;
 /// The share of the way to the nearest antenna that a shrunk region takes.
 constexpr double clearance = 0.95;
+/// Of a wide region.
+constexpr double pixels_a_wavelength = 4;
+constexpr Index most_default_pixels = 1024;
 
 } // namespace
 
@@ -41,6 +49,33 @@ std::vector<double> clear_of_antennas(std::vector<double> region,
   if (nearest > 0 && nearest <= 1)
     edges << center - clearance * nearest * half, center + clearance * nearest * half;
   return region;
+}
+
+std::optional<std::vector<double>> enclosed_region(const Measurement& data) {
+  const Experiment experiment = experiment_of(data);
+  const std::optional<Vector> center = surrounded_point(experiment);
+  if (!center) return std::nullopt;
+  return region_around(
+      *center,
+      antenna_clearance *
+          (near_places(experiment).rowwise() - center->transpose()).rowwise().norm().maxCoeff());
+}
+
+std::vector<double> within_antennas(std::vector<double> region,
+                                    const std::vector<Measurement>& measurements) {
+  const auto enclosed = enclosed_region(measurements.front());
+  if (!enclosed) return clear_of_antennas(region, measurements);
+  if (!holds_antenna(Grid(region, 1), experiment_of(measurements.front()))) return region;
+  for (std::size_t edge = 0; edge < region.size(); ++edge)
+    region[edge] =
+        std::clamp(region[edge], (*enclosed)[edge / 2 * 2], (*enclosed)[edge / 2 * 2 + 1]);
+  return region;
+}
+
+Index default_pixels_for(const Measurement& highest, const Grid& region) {
+  if (!is_wide(highest, enclosure_of(region))) return default_pixels(region.dimension());
+  return std::min(ceil_index(pixels_a_wavelength * highest.k * region.extent(0) / (2 * pi)),
+                  most_default_pixels);
 }
 
 } // namespace monoscat

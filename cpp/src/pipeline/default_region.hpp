@@ -14,4 +14,13 @@ std::vector<double> region_over(const Grid& box);
 std::vector<double> clear_of_antennas(std::vector<double> region,
                                       const std::vector<Measurement>& measurements);
 
+/// The square or cube around what the antennas enclose. Unset if they surround no point.
+std::optional<std::vector<double>> enclosed_region(const Measurement& data);
+/// A region that holds an antenna is cut to that, or else shrunk.
+std::vector<double> within_antennas(std::vector<double> region,
+                                    const std::vector<Measurement>& measurements);
+
+/// Along each axis of a square or cube. Those of a wide one resolve the waves.
+Index default_pixels_for(const Measurement& highest, const Grid& region);
+
 } // namespace monoscat

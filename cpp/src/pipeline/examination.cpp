@@ -4,6 +4,7 @@
 #include "data/bad_samples.hpp"
 #include "data/diagnosis.hpp"
 #include "data/missing.hpp"
+#include "data/rays.hpp"
 #include "data/sample_noise.hpp"
 #include "data/samples.hpp"
 #include "pipeline/verdict.hpp"
@@ -14,7 +15,10 @@ namespace monoscat {
 namespace {
 
 CheckReport check_samples(const Measurement& data, const CheckSettings& settings) {
-  const std::optional<Enclosure> enclosure = enclosure_of(settings.grid);
+  std::optional<Enclosure> enclosure = enclosure_of(settings.grid);
+  if (const auto shadow = enclosure ? std::nullopt : wide_shadow(data);
+      shadow && can_fit_roughly(data, OutgoingWaves(data, *shadow)))
+    enclosure = shadow;
   const Screening screened = screen(data, enclosure);
   const Accuracy accuracy =
       settings.grid && can_expand(data, *settings.grid) ? Accuracy::full : Accuracy::rough;

@@ -65,6 +65,10 @@ Hypothesis Survey::made_of(std::vector<Ingredient> layers) const {
   const auto law =
       std::make_shared<LinearLaw>(own.q_min, layers, disperses ? spectra : std::nullopt);
   Prior prior(*law, own, less_loss && dielectric);
+  std::vector<Experiment> experiments;
+  experiments.reserve(data.size());
+  for (const Dataset& set : data) experiments.push_back(set.experiment);
+  prior.interior = imaged_part(experiments, pixels);
   for (const Dataset& set : data) {
     if (of_change || !dielectric) break;
     prior.confine(*law, set.host.k, set.host.passive());

@@ -1,6 +1,7 @@
 // The one way from measurements to a result: examination, start, fit, verdict.
 #include "data/diagnosis.hpp"
 #include "data/missing.hpp"
+#include "data/rays.hpp"
 #include "data/sample_noise.hpp"
 #include "data/samples.hpp"
 #include "data/thinning.hpp"
@@ -10,6 +11,7 @@
 #include "pipeline/default_region.hpp"
 #include "pipeline/factors.hpp"
 #include "pipeline/hypotheses.hpp"
+#include "pipeline/imaged_pixels.hpp"
 #include "pipeline/inspection.hpp"
 #include "pipeline/linear_methods.hpp"
 #include "pipeline/magnitude_fit.hpp"
@@ -18,6 +20,7 @@
 #include "pipeline/series.hpp"
 #include "pipeline/settings.hpp"
 #include "pipeline/verdict.hpp"
+#include "pipeline/wide_search.hpp"
 #include "rig/rig_verdict.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
@@ -38,7 +41,7 @@ class Reconstruction {
 public:
   Reconstruction(const std::vector<Measurement>& data, const Settings& settings,
                  std::optional<Plan> plan = std::nullopt)
-      : settings_(plan ? with_plan(settings, *plan) : settings),
+      : settings_(plan ? with_plan(settings, *plan) : settings), misfits_(settings.on_misfit),
         deadline_(refined() ? deadline_after(settings.time_limit) : std::nullopt),
         plan_(std::move(plan)), known_(known_in(settings_)),
         series_(data, sign(), [this](const Doubt& doubt) {
@@ -65,12 +68,19 @@ public:
     if (known_ != nullptr && known_->box)
       return screen_and_run(own_grid(region_over(*known_->box)));
     calibrate_antennas(std::nullopt);
+    if (const auto shadow = wide_shadow(lowest())) {
+      const Grid square = own_grid(region_around(shadow->center, shadow->radius));
+      if (!settings_.pixels.empty()) return screen_and_run(square);
+      return screen_and_run(
+          {square.region(), default_pixels_for(series_.measurements().back(), square)});
+    }
     series_.screen_all(std::nullopt);
     const Reading first = read(std::nullopt, Accuracy::rough);
     const double radius = scatterer_radius(first);
     settings_.radius = settings_.radius.value_or(radius);
     const Grid grid = own_grid(region_around(first.center, radius));
     require_fits(grid);
+    if (is_wide_task(grid)) wide_.emplace(task_on(grid, std::nullopt), antennas());
     // The disk of that search is often too tight to give a good image, so samples are completed
     // anew.
     return run(grid, first.expansion ? std::nullopt : std::optional(first));
@@ -93,7 +103,9 @@ private:
 
   /// Where the caller gave no region.
   Grid own_grid(const std::vector<double>& wanted) {
-    const std::vector<double> region = clear_of_antennas(wanted, series_.measurements());
+    const std::vector<double> region = known_ != nullptr
+                                           ? clear_of_antennas(wanted, series_.measurements())
+                                           : within_antennas(wanted, series_.measurements());
     if (region != wanted)
       notes_.emplace_back("the region was shrunk to keep clear of the antennas: nothing outside "
                           "it is imaged");
@@ -106,12 +118,29 @@ private:
                        [](const Measurement& data) { return !data.factor_known; });
   }
 
+  bool is_wide_task(const Grid& grid) const {
+    return refined() && !inspection_ && !settings_.magnitude_only &&
+           settings_.measurements.empty() &&
+           suits_wide_search(series_.measurements(), grid, refine_settings(settings_));
+  }
+
   void require_fits(const Grid& grid) const {
-    std::vector<Experiment> experiments;
-    for (const Measurement& data : series_.measurements())
-      require_region(experiments.emplace_back(experiment_of(data)), grid);
-    if (refined() || (lacks_factors() && !inspection_))
+    const std::vector<Experiment> experiments = experiments_of(series_.measurements());
+    for (const Experiment& experiment : experiments)
+      (known_ != nullptr ? require_region : require_imaged_part)(experiment, grid);
+    if (is_wide_task(grid)) {
+      require_wide_fit_fits(experiments, grid);
+    } else if (refined() || (lacks_factors() && !inspection_)) {
       require_fit_fits(experiments, grid, settings_.q_min);
+    }
+  }
+
+  RigCalibration* antennas() { return calibration_ ? &*calibration_ : nullptr; }
+
+  ObjectTask task_on(const Grid& grid, const std::optional<CheckReport>& report) const {
+    return {settings_.measurements.empty() ? series_.measurements() : settings_.measurements,
+            report ? std::optional(far_field_of(*report)) : std::nullopt, grid,
+            refine_settings(settings_), deadline_};
   }
 
   /// A baseline gets the same antennas.
@@ -144,7 +173,16 @@ private:
     calibrate_antennas(box_for(grid));
     if (settings_.magnitude_only) return finished(image_magnitudes(grid), grid);
     if (const auto whole = as_far_field(without_zeros(lowest()))) prepare_plan(*whole, grid);
-    series_.screen_all(box_for(grid));
+    if (is_wide_task(grid)) {
+      WideSearch& search = wide_.emplace(task_on(grid, std::nullopt), antennas());
+      // A complete far field is soon examined, and may fit well under a wrong convention.
+      if (!as_far_field(lowest()) && search.settles_by_reciprocity()) {
+        series_.accept(search.measurements(), grid);
+        return run(grid, std::nullopt, true);
+      }
+      if (calibration_) series_.replace(calibration_->measurements());
+    }
+    series_.screen_all(wide_ ? wide_->filled_region() : box_for(grid));
     return run(grid, std::nullopt);
   }
 
@@ -165,17 +203,18 @@ private:
     return factors;
   }
 
-  Result run(const Grid& grid, std::optional<Reading> reading) {
+  Result run(const Grid& grid, std::optional<Reading> reading, bool examined = false) {
     const Grid box = box_for(grid);
     // Only the refinement can do without a far field.
-    if (!reading && (!refined() || as_far_field(lowest()) || can_expand(lowest(), box)))
+    if (!reading && !examined &&
+        (!refined() || as_far_field(lowest()) || can_expand(lowest(), box)))
       reading = read(enclosure_of(box), Accuracy::full);
     if (reading) prepare_plan(as_far_field(lowest()).value_or(reading->far_field), grid);
 
     add(find_ignored(settings_));
     std::optional<CheckReport> report;
     if (reading) report = series_.examine(0, *reading, box);
-    series_.examine_rest(box, [&] { return judge_antennas(box); });
+    series_.examine_rest(wide_ ? wide_->filled_region() : box, [&] { return judge_antennas(box); });
     return finished(
         inspection_ ? image_change(*inspection_, report, grid) : image_object(report, grid), grid);
   }
@@ -208,6 +247,8 @@ private:
     result.doubts = doubts_;
     result.warnings = texts_of(doubts_);
     result.grid = grid;
+    if (auto note = keep_to_imaged_pixels(result, series_.measurements(), grid))
+      notes_.push_back(*note);
     if (refined() && !settings_.measurements.empty()) {
       describe(result, by_wave_number(settings_.measurements, grid), grid);
     } else {
@@ -260,7 +301,9 @@ private:
   }
 
   void judge_setup(const std::optional<CheckReport>& report, const Grid& grid) {
-    if (report) add(judge_directions(far_field_of(*report), box_for(grid), settings_));
+    if (report)
+      add(judge_directions(far_field_of(*report),
+                           imaged_radius(series_.measurements(), box_for(grid)), settings_));
     add(judge_resolution(series_.measurements().back(), grid, settings_.method));
     if (plan_ && !refined()) add(judge_modes(*plan_));
   }
@@ -333,17 +376,25 @@ private:
   }
 
   Result fit(const std::optional<CheckReport>& report, const Grid& grid) {
-    const bool given = !settings_.measurements.empty();
-    const ObjectTask task{given ? settings_.measurements : series_.measurements(),
-                          report ? std::optional(far_field_of(*report)) : std::nullopt, grid,
-                          refine_settings(settings_), deadline_};
     const bool named = std::any_of(doubts_.begin(), doubts_.end(), names_a_fault);
+    if (!wide_) return result_of(search(task_on(grid, report), named));
+    wide_->go_on(series_.measurements());
+    series_.replace(wide_->measurements());
+    if (auto note = wide_->note_on_focus()) notes_.push_back(*note);
+    const AntennaCause cause = named          ? AntennaCause::named
+                               : calibration_ ? cause_after(*calibration_)
+                                              : AntennaCause::untried;
+    return result_of(
+        wide_->refinement_or(cause, [&] { return search(task_on(grid, report), named); }));
+  }
+
+  /// For an object of any strength. With `named`, a fault of the data has been found.
+  Refinement search(const ObjectTask& task, bool named) {
+    if (named || !settings_.measurements.empty())
+      return refine_as_given(task, named ? AntennaCause::named : AntennaCause::untried);
     // A factor that was fitted apart is not in the calibration's samples.
-    const Refinement refinement =
-        given || named ? refine_as_given(task, named ? AntennaCause::named : AntennaCause::untried)
-        : calibration_ && !fitted_factors_ ? refine_with_antennas(*calibration_, task)
-                                           : refine_and_test_antennas(task);
-    return result_of(refinement);
+    return calibration_ && !fitted_factors_ ? refine_with_antennas(*calibration_, task)
+                                            : refine_and_test_antennas(task);
   }
 
   /// Every doubt passes through here.
@@ -355,6 +406,7 @@ private:
   }
 
   Settings settings_;
+  MisfitScope misfits_;
   Deadline deadline_;
   std::optional<Plan> plan_;
   const KnownModel* known_;
@@ -363,6 +415,7 @@ private:
   Series series_;
   std::optional<Inspection> inspection_;
   std::optional<RigCalibration> calibration_;
+  std::optional<WideSearch> wide_;
   bool fitted_factors_ = false;
 };
 

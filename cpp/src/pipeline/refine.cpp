@@ -53,13 +53,10 @@ Refinement empty_refinement(const std::vector<Measurement>& measurements, const 
   return result;
 }
 
-Refinement refinement_of(const ScaledSearch& search, const std::vector<Measurement>& measurements,
+Refinement refinement_of(const Report& report, const std::vector<Measurement>& measurements,
                          const Grid& pixels, const RefineSettings& settings,
                          AntennaCause antennas) {
-  const Report& report = search.report();
   Refinement result = empty_refinement(measurements, pixels, settings);
-  result.q_min = search.q_min();
-  result.both_signs = search.both_signs();
   if (const Outcome* leader = report.leader()) {
     const Fit& fit = leader->last_fit();
     const Image& image = leader->final().image;
@@ -76,19 +73,31 @@ Refinement refinement_of(const ScaledSearch& search, const std::vector<Measureme
       result.sample_fits[set].model = fit.samples[set];
   }
   result.candidates = candidates_of(report);
-  for (const Report* other : search.other_reports())
-    for (Candidate& candidate : candidates_of(*other)) {
-      if (candidate.status == "chosen" || candidate.status == "fitted")
-        candidate.status = "ruled out";
-      result.candidates.push_back(std::move(candidate));
-    }
   const Measurement& lowest = measurements.front();
   result.doubts =
       judge_fit(report, settings,
-                {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels).center).has_value(),
+                {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels)).has_value(),
                  !lowest.receivers.far, antennas, lowest.wave_kind});
   result.warnings = texts_of(result.doubts);
   result.converged = result.doubts.empty();
+  return result;
+}
+
+void add_ruled_out(Refinement& refinement, std::vector<Candidate> candidates) {
+  for (Candidate& candidate : candidates) {
+    if (candidate.status == "chosen" || candidate.status == "fitted")
+      candidate.status = "ruled out";
+    refinement.candidates.push_back(std::move(candidate));
+  }
+}
+
+Refinement refinement_of(const ScaledSearch& search, const std::vector<Measurement>& measurements,
+                         const Grid& pixels, const RefineSettings& settings,
+                         AntennaCause antennas) {
+  Refinement result = refinement_of(search.report(), measurements, pixels, settings, antennas);
+  result.q_min = search.q_min();
+  result.both_signs = search.both_signs();
+  for (const Report* other : search.other_reports()) add_ruled_out(result, candidates_of(*other));
   return result;
 }
 

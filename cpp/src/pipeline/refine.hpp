@@ -12,6 +12,11 @@ namespace monoscat {
 /// The leader, then the others by their scores.
 std::vector<Candidate> candidates_of(const Report& report);
 /// The leader's image with the verdict on it, or the empty image if time ran out before any fit.
+Refinement refinement_of(const Report& report, const std::vector<Measurement>& measurements,
+                         const Grid& pixels, const RefineSettings& settings, AntennaCause antennas);
+/// Adds the candidates of a search that did not give the result.
+void add_ruled_out(Refinement& refinement, std::vector<Candidate> candidates);
+/// That of the chosen report, with the search's scale and all its candidates.
 Refinement refinement_of(const ScaledSearch& search, const std::vector<Measurement>& measurements,
                          const Grid& pixels, const RefineSettings& settings, AntennaCause antennas);
 /// The empty image, with no doubt.

@@ -21,6 +21,9 @@ public:
   void replace(std::vector<Measurement> measurements) { measurements_ = std::move(measurements); }
   /// Leaves out the zeros and the bad samples of every set. It comes next.
   void screen_all(const std::optional<Grid>& grid);
+  /// In place of that and of the examination: the same samples without their zeros, and with their
+  /// noise, if a fit has already explained them.
+  void accept(std::vector<Measurement> fitted, const Grid& grid);
   /// How many samples were exactly zero.
   Index zeros() const { return zeros_; }
   /// Diagnoses one set that has been read as a far field, and takes its noise from that.

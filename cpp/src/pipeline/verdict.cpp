@@ -82,9 +82,9 @@ std::vector<std::string> texts_of(const Doubts& doubts) {
   return texts;
 }
 
-Doubts judge_directions(const FarField& data, const Grid& grid, const Settings& settings) {
-  const Index needed =
-      required_directions(data.k(), settings.radius.value_or(grid.radius()), grid.dimension());
+Doubts judge_directions(const FarField& data, double radius, const Settings& settings) {
+  const Index needed = required_directions(data.k(), settings.radius.value_or(radius),
+                                           data.directions().dimension());
   if (data.directions().size() >= needed) return {};
   return {Doubt{
       doubt_codes::region_undersampled,

@@ -24,7 +24,7 @@ std::vector<std::string> texts_of(const Doubts& doubts);
 bool may_be_te(const Measurement& data);
 
 /// Whether the far field has the directions that the region needs.
-Doubts judge_directions(const FarField& data, const Grid& grid, const Settings& settings);
+Doubts judge_directions(const FarField& data, double radius, const Settings& settings);
 /// Whether the plan has the modes that its region needs.
 Doubts judge_modes(const Plan& plan);
 /// A note, where modes would save most of the time.

@@ -5,6 +5,7 @@
 #include "data/expansion.hpp"
 #include "data/missing.hpp"
 #include "data/outliers.hpp"
+#include "data/rays.hpp"
 #include "data/samples.hpp"
 #include "forward/known/known_model.hpp"
 #include "rig/any_scatterer.hpp"
@@ -40,6 +41,10 @@ constexpr double usual_noise = 0.01;
 /// Total fields alone take more rounds. In the first ones the antennas are far off, so the waves
 /// are only subtracted; and for some more, their enclosure is chosen anew.
 constexpr int most_wave_rounds = 12, subtracting_rounds = 2, tightening_rounds = 4;
+
+/// Where an object leaves less than this share of the direct wave, a pair tells little of its
+/// antennas.
+constexpr double deep_shadow = 0.5;
 
 /// The samples as the receivers saw them, less a measured reference.
 ComplexMatrix as_heard(const ComplexMatrix& values, const Measurement& data) {
@@ -112,7 +117,14 @@ RigCalibration::RigCalibration(std::vector<Measurement> recorded,
   if (has_measured_reference(recorded_[0])) fit_references();
   if (holds_direct_wave(recorded_[0])) fit_direct_waves();
   add_calibrators();
-  if (has_only_total_fields()) fit_with_any_scatterer(enclosure);
+  if (!has_only_total_fields()) return;
+  const Enclosure widest = enclosure.value_or(Enclosure{rig_center(recorded_[0]), infinity});
+  if (enclosure ? is_wide(recorded_.back(), *enclosure)
+                : wide_shadow(measurements().front()).has_value()) {
+    fit_through({});
+  } else {
+    fit_with_any_scatterer(widest);
+  }
 }
 
 void RigCalibration::fit_references() {
@@ -121,8 +133,9 @@ void RigCalibration::fit_references() {
     std::vector<Witness> references;
     Index count = 0;
     for (Index set = 0; set < length(recorded_); ++set) {
+      const ComplexMatrix& empty = recorded_[set].reference;
       references.emplace_back(
-          layout_, set, within_beams(layout_.stated(set), recorded_[set].reference, edge), true);
+          layout_, set, edge > 0 ? within_beams(layout_.stated(set), empty, edge) : empty, true);
       count += references.back().samples.array().isFinite().count();
     }
     if (std::exchange(kept, count) == count) continue;
@@ -194,8 +207,7 @@ void RigCalibration::add_calibrators() {
 }
 
 // Waves alone could take up a misplacement before it had shown, so the positions are free at once.
-void RigCalibration::fit_with_any_scatterer(const std::optional<Enclosure>& enclosure) {
-  const Enclosure widest = enclosure.value_or(Enclosure{rig_center(recorded_[0]), infinity});
+void RigCalibration::fit_with_any_scatterer(const Enclosure& widest) {
   unknowns_.freedom.positions = whole_;
   const RigUnknowns first = unknowns_;
   std::vector<double> noise(recorded_.size(), 0);
@@ -234,6 +246,25 @@ void RigCalibration::fit_with_any_scatterer(const std::optional<Enclosure>& encl
   unknowns_ = first;
   unknowns_.freedom.positions = false;
   objects_.clear();
+}
+
+// A wide object scatters mostly forward, and so multiplies the direct wave by a factor that hardly
+// depends on where the antennas are.
+void RigCalibration::fit_through(const std::vector<ComplexMatrix>& scattered) {
+  objects_.clear();
+  for (Index set = 0; set < length(recorded_); ++set) {
+    Eigen::ArrayXXcd heard = as_heard(recorded_[set].values, recorded_[set]);
+    if (set < length(scattered)) {
+      const Eigen::ArrayXXcd factors =
+          1 + scattered[set].array() /
+                  direct_wave(experiment_with(layout_.rig(unknowns_, set), layout_.stated(set)))
+                      .array();
+      heard = (factors.abs2() > square(deep_shadow)).select(heard / factors, Complex(std::nan("")));
+    }
+    objects_.emplace_back(layout_, set, heard, true);
+  }
+  unknowns_.freedom.positions = whole_;
+  unknowns_ = fit_rig(layout_, objects_, unknowns_).unknowns;
 }
 
 void RigCalibration::fit_without(const std::vector<Scatter>& objects) {

@@ -14,11 +14,15 @@ bool needs_calibration(const Measurement& data);
 class RigCalibration {
 public:
   /// Fits the antennas to the references and the calibrators. Total fields with neither are fitted
-  /// by outgoing waves from the enclosure. The measurements run from the lowest wave number up.
+  /// by outgoing waves from the enclosure, or if that is wide, by the pairs that miss the object.
+  /// The measurements run from the lowest wave number up.
   RigCalibration(std::vector<Measurement> recorded, const std::optional<Enclosure>& enclosure);
 
   /// Fits them again, also to the samples themselves. There is an object for each wave number.
   void fit_with(const std::vector<Scatter>& objects);
+  /// The same for total fields alone, around a wide object. These are its samples between the
+  /// present antennas, for the lowest few wave numbers.
+  void fit_through(const std::vector<ComplexMatrix>& scattered);
 
   /// With the fitted antennas, and gains of 1.
   std::vector<Measurement> measurements() const;
@@ -42,14 +46,15 @@ public:
   /// False if total fields alone could not tell the antennas from the object.
   bool settled() const { return settled_; }
 
-private:
   bool has_only_total_fields() const;
+
+private:
   Witness witness_of(Index set, const ComplexMatrix& values, const Scatter* object) const;
   void fit_references();
   /// The first gains, from total fields.
   void fit_direct_waves();
   void add_calibrators();
-  void fit_with_any_scatterer(const std::optional<Enclosure>& enclosure);
+  void fit_with_any_scatterer(const Enclosure& widest);
   /// To the direct wave that is left when the objects' samples are subtracted.
   void fit_without(const std::vector<Scatter>& objects);
   Leeways leeways_of(const std::vector<Witness>& objects) const;

@@ -2,6 +2,7 @@
 
 #include "data/direct_wave.hpp"
 #include "data/noise.hpp"
+#include "data/patterns.hpp"
 #include "data/samples.hpp"
 #include "rig/freedom.hpp"
 #include "rig/wave_fronts.hpp"
@@ -137,7 +138,8 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
 }
 
 std::optional<Doubt> judge_reference(const Measurement& data, const Enclosure& enclosure) {
-  if (data.receivers.far || !has_measured_reference(data) ||
+  if (data.receivers.far || !has_measured_reference(data) || has_patterns(data.sources) ||
+      has_patterns(data.receivers) ||
       data.values.rows() + data.values.cols() > most_tested_channels ||
       !(data.reference.array().imag().abs() > 0).any())
     return std::nullopt;

@@ -22,6 +22,7 @@ inline constexpr Option both_signs{"Settings::both_signs = true",
                                    "--both-signs, or both_signs=True"};
 inline constexpr Option absorbing{"Settings::absorbing = true", "--absorbing"};
 inline constexpr Option not_absorbing{"Settings::absorbing = false", "--no-absorbing"};
+inline constexpr Option memory{"set_memory_limit", "--memory, or set_memory_limit"};
 inline constexpr Option modes{"Settings::modes", "--modes"};
 inline constexpr Option automatic_modes{"Settings::modes = automatic_modes",
                                         "--modes auto, or modes=\"auto\""};

@@ -8,6 +8,7 @@ namespace monoscat {
 namespace {
 thread_local ProgressScope* current_scope = nullptr;
 thread_local const DeadlineScope* current_deadline = nullptr;
+thread_local const MisfitScope* current_listener = nullptr;
 /// About thirty years. More seconds could overflow the clock.
 constexpr double longest_limit = 1e9;
 } // namespace
@@ -30,6 +31,22 @@ void DeadlineScope::check() {
   if (scope == nullptr || !scope->deadline_ || Clock::now() < *scope->deadline_) return;
   scope->expired_ = true;
   throw OutOfTime();
+}
+
+MisfitScope::MisfitScope(std::function<void(double)> listener)
+    : listener_(std::move(listener)), outer_(current_listener) {
+  current_listener = this;
+}
+
+MisfitScope::~MisfitScope() { current_listener = outer_; }
+
+void MisfitScope::report(double misfit) {
+  const MisfitScope* scope = current_listener;
+  if (scope == nullptr || !scope->listener_) return;
+  // The listener may itself call the library.
+  const DeadlineScope unhurried(std::nullopt);
+  const MisfitScope silent(nullptr);
+  scope->listener_(misfit);
 }
 
 ProgressScope::ProgressScope(const Progress& callback)

@@ -27,6 +27,22 @@ private:
   std::chrono::steady_clock::time_point last_call_ = std::chrono::steady_clock::now();
 };
 
+/// Installs a listener on this thread for its lifetime, which is told the misfit of each step.
+class MisfitScope {
+public:
+  explicit MisfitScope(std::function<void(double)> listener);
+  ~MisfitScope();
+  MisfitScope(const MisfitScope&) = delete;
+  MisfitScope& operator=(const MisfitScope&) = delete;
+
+  /// Does nothing on a worker thread.
+  static void report(double misfit);
+
+private:
+  std::function<void(double)> listener_;
+  const MisfitScope* outer_;
+};
+
 using Clock = std::chrono::steady_clock;
 /// Unset means none.
 using Deadline = std::optional<Clock::time_point>;

@@ -3,11 +3,15 @@
 
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
+#include "runtime/options.hpp"
+
+#include <monoscat/runtime.hpp>
 
 namespace monoscat {
 
-/// In bytes, for one stage.
-inline constexpr double memory_limit = 4e9;
+inline constexpr double gigabyte = 1e9;
+/// For one stage.
+inline double allowed_bytes() { return gigabyte * memory_limit(); }
 
 template <class... Parts> void require(bool condition, const Parts&... parts) {
   if (!condition) throw InputError(message(parts...));
@@ -91,8 +95,9 @@ inline void require_hermitian(const ComplexMatrix& matrix, Index size, const cha
 }
 
 inline void require_memory(double bytes, const char* what, std::string_view cure) {
-  require(bytes <= memory_limit, what, " would need about ", bytes / 1e9, " GB, past the limit of ",
-          memory_limit / 1e9, " GB: ", cure);
+  require(bytes <= allowed_bytes(), what, " would need about ", significant(bytes / gigabyte, 3),
+          " GB, past the limit of ", significant(memory_limit(), 3), " GB: ", cure,
+          "; or raise that limit with ", options::memory);
 }
 
 } // namespace monoscat

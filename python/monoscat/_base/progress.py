@@ -18,12 +18,17 @@ class _Display:
         self._start = time.monotonic()
         self._due = self._start + 1.5
         self._width = 0
+        self._misfit = ""
+
+    def show_misfit(self, misfit: float) -> None:
+        self._misfit = f", misfit {misfit:.3g}"
 
     def __call__(self, stage: str, fraction: float) -> None:
         now = time.monotonic()
         if now < self._due:
             return
-        line = f"{stage}{f': {fraction:.0%}' if fraction else ''} ({now - self._start:.0f} s)"
+        share = f": {fraction:.0%}" if fraction else ""
+        line = f"{stage}{share}{self._misfit} ({now - self._start:.0f} s)"
         if self._terminal:
             self._width = max(self._width, len(line))
             print(line.ljust(self._width), end="\r", file=sys.stderr, flush=True)
@@ -48,6 +53,11 @@ def reporting(progress: Progress) -> Iterator[Report]:
             display.clear()
     else:
         yield lambda stage, fraction: None
+
+
+def misfit_listener(report: Report) -> Callable[[float], None] | None:
+    """Only our own display takes a misfit."""
+    return report.show_misfit if isinstance(report, _Display) else None
 
 
 def run_interruptibly(work: Callable[[], object], stage: str, report: Report) -> None:

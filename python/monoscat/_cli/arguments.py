@@ -117,6 +117,17 @@ def _add_region(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_pixels(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pixels",
+        type=int,
+        nargs="+",
+        metavar="N",
+        help="along each axis, or NX NY [NZ] (default: 32 in 2D, 16 in 3D, and more for a wide"
+        " object without --region)",
+    )
+
+
 def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", required=True, metavar="RESULT.npz", help="or .vti or .vtk for ParaView")
@@ -128,13 +139,7 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         " refined finds it)",
     )
     _add_region(parser)
-    add(
-        "--pixels",
-        type=int,
-        nargs="+",
-        metavar="N",
-        help="along each axis, or NX NY [NZ] (default: 32 in 2D, 16 in 3D)",
-    )
+    _add_pixels(parser)
     add("--method", choices=METHODS, help="default: monotonicity, or without --q-min refined")
     add("--solver", choices=SOLVERS, default="native", help="default: native")
     add("--cvxpy-solver", default="CLARABEL", metavar="NAME", help="default: CLARABEL")
@@ -206,6 +211,12 @@ def build_parser() -> argparse.ArgumentParser:
         added.add_argument(
             "--threads", type=int, metavar="N", help="default: OMP_NUM_THREADS, or all processors"
         )
+        added.add_argument(
+            "--memory",
+            type=float,
+            metavar="GB",
+            help="for one stage (default: half of what the machine or its container has)",
+        )
         added.add_argument("--quiet", action="store_true", help="show no progress")
         return added
 
@@ -237,7 +248,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_data_options(reconstruct)
 
     study = command("study", "run many reconstructions, and tabulate their scores")
-    study.add_argument("study", metavar="STUDY.toml")
+    study.add_argument("study", metavar="STUDY.toml", help="or the experiment file of a scan")
     study.add_argument(
         "-o", "--output", required=True, metavar="TABLE.csv", help="resumed if it exists"
     )
@@ -246,4 +257,17 @@ def build_parser() -> argparse.ArgumentParser:
         "--workers", type=int, metavar="N", help="local processes (default: one a thread)"
     )
     study.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    _add_region(study)
+    _add_pixels(study)
+    study.add_argument(
+        "--results",
+        metavar="DIR",
+        help="save each result there (default: only for a scan, beside the table)",
+    )
+    study.add_argument(
+        "--volume", metavar="SCAN.vti", help="also save a scan's slices as one volume for ParaView"
+    )
+    study.add_argument(
+        "--slice-spacing", type=float, metavar="DZ", help="in the volume (default: a pixel's width)"
+    )
     return parser

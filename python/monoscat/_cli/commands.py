@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from .._base import _core
-from .._base.arguments import one_of, whole_number
+from .._base.arguments import one_of, positive_number, whole_number
 from .._base.doubts import MonoscatWarning
 from .._base.errors import InputError, SolverError, UnplacedError
 from .._files.output import replacing, require_apart, require_suffix
 from .._files.scene import load_object, load_scene, scene_files
+from .._files.vtk import VTK_SUFFIXES
 from .._model.band import save_band
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, load_result, require_model
@@ -35,6 +36,7 @@ from .._solve.check import check, plot_reports
 from .._solve.reconstruct import method_for, reconstruct
 from .._solve.simulate import simulate
 from .._study.demo import demo
+from .._study.results import default_results
 from .._study.run import default_plot, study
 from .arguments import build_parser
 
@@ -173,6 +175,10 @@ def _summary(result: Result) -> str:
     return "\n".join(lines + [f"note: {text}" for text in result.notes or ()])
 
 
+def _pixels(arguments: Namespace) -> Any:
+    return arguments.pixels[0] if len(arguments.pixels or ()) == 1 else arguments.pixels
+
+
 def _reconstruct(arguments: Namespace) -> None:
     arguments.method = method_for(arguments.method, arguments.q_min)
     pictures = arguments.plot, arguments.plot_fit, arguments.plot_antennas
@@ -186,10 +192,8 @@ def _reconstruct(arguments: Namespace) -> None:
     if arguments.candidates and arguments.method != "refined":
         raise InputError(f"only the method 'refined' has candidates, not '{arguments.method}'")
     if arguments.vtk:
-        one_of(Path(arguments.vtk).suffix.lower(), "VTK suffix", (".vti", ".vtk"))
-    pixels, grid = arguments.pixels, None
-    if pixels and len(pixels) == 1:
-        pixels = pixels[0]
+        one_of(Path(arguments.vtk).suffix.lower(), "VTK suffix", VTK_SUFFIXES)
+    pixels, grid = _pixels(arguments), None
     if arguments.region:
         grid, pixels = Grid(arguments.region, pixels), None
     names = (
@@ -248,13 +252,18 @@ def _reconstruct(arguments: Namespace) -> None:
 
 def _study(arguments: Namespace) -> None:
     require_apart([arguments.study], arguments.output, arguments.plot)
-    options = {name: getattr(arguments, name) for name in ("plot", "scheduler", "workers")}
+    names = "plot", "scheduler", "workers", "region", "results", "volume", "slice_spacing"
+    options = {name: getattr(arguments, name) for name in names} | {"pixels": _pixels(arguments)}
     rows = study(arguments.study, arguments.output, progress=not arguments.quiet, **options)
     finished = sum(row.status == "ok" for row in rows)
     print(f"wrote {arguments.output}: {finished} of {len(rows)} cases finished")
     print(f"wrote {arguments.plot or default_plot(arguments.output)}")
     if not finished:
         raise SolverError("every case failed")
+    if (folder := Path(arguments.results or default_results(arguments.output))).is_dir():
+        print(f"the results are in {folder}")
+    if arguments.volume:
+        print(f"wrote {arguments.volume}")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -275,6 +284,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             _core.instruction_set()
             if arguments.threads is not None:
                 _core.set_thread_count(whole_number(arguments.threads, "--threads"))
+            if arguments.memory is not None:
+                _core.set_memory_limit(positive_number(arguments.memory, "--memory"))
             commands[arguments.command](arguments)
         except (InputError, OSError, SolverError, MemoryError) as error:
             print(f"monoscat: error: {str(error) or 'out of memory'}", file=sys.stderr)

@@ -1,7 +1,7 @@
 """Images on a grid as VTK cell data, for ParaView."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 import numpy as np
 from numpy.typing import NDArray
 
-from .._scene.geometry import Grid
 from .output import PathLike, replacing
 
+VTK_SUFFIXES = (".vti", ".vtk")
 Images = Mapping[str, NDArray[Any]]
 
 
@@ -52,12 +52,14 @@ def _legacy(cells: list[int], origin: str, spacing: str, images: Images) -> byte
     )
 
 
-def write_vtk(path: PathLike, grid: Grid, images: Images) -> None:
+def write_vtk(
+    path: PathLike, region: Sequence[float], pixels: Sequence[int], images: Images
+) -> None:
     """XML image data for the suffix .vti, and the legacy format for .vtk."""
-    lower, upper = np.reshape(grid.region, (-1, 2)).T
-    flat = 3 - grid.dimension
+    lower, upper = np.reshape(region, (-1, 2)).T
+    flat = 3 - len(pixels)
     origin = _words(lower.tolist() + [0.0] * flat)
-    spacing = _words(((upper - lower) / grid.pixels).tolist() + [1.0] * flat)
+    spacing = _words(((upper - lower) / pixels).tolist() + [1.0] * flat)
     encode = _xml if Path(path).suffix.lower() == ".vti" else _legacy
     with replacing(path) as scratch:
-        scratch.write_bytes(encode([*grid.pixels] + [0] * flat, origin, spacing, images))
+        scratch.write_bytes(encode([*pixels] + [0] * flat, origin, spacing, images))

@@ -1,6 +1,7 @@
 """Measured or simulated samples of the scattered field."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -116,6 +117,10 @@ class _Samples:
             native.reference = self._standards.reference
             native.reference_measured = self._standards.reference_measured
         return native
+
+    def _field_of_view(self) -> Sequence[float] | None:
+        """The region that the rig can show, if it has a size."""
+        return None if self._far_receivers else _core.enclosed_region(self._measurement())
 
     def _in_host(self, scene: Scene) -> Scene:
         return scene_in_host(scene, self.k, self.frequency, self.wave_kind)

@@ -12,7 +12,7 @@ from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays, scene_from_arrays, scene_keys
-from .._files.vtk import write_vtk
+from .._files.vtk import VTK_SUFFIXES, Images, write_vtk
 from .._plot.antennas import plot_fitted
 from .._plot.figures import spread_over
 from .._plot.fits import plot_sample_fits
@@ -206,14 +206,15 @@ class Result:
         shown = spread_over(list(enumerate(np.ravel(self.k).tolist())))
         return plot_fitted([(k, self.antennas._sides(number)) for number, k in shown], path)
 
+    def _exported(self) -> Images:
+        names = ("image", "support", "beta", "convex_image", "absorption", "conducting")
+        images = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return images | exported_quantities(self)
+
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file."""
-        if Path(path).suffix.lower() in (".vti", ".vtk"):
-            names = ("image", "support", "beta", "convex_image", "absorption", "conducting")
-            images = {
-                name: getattr(self, name) for name in names if getattr(self, name) is not None
-            }
-            write_vtk(path, self.grid, images | exported_quantities(self))
+        if Path(path).suffix.lower() in VTK_SUFFIXES:
+            write_vtk(path, self.grid.region, self.grid.pixels, self._exported())
             return
         arrays = {name: getattr(self, name) for name in _STORED}
         arrays |= dict(zip("xyz", self.grid.axes, strict=False))

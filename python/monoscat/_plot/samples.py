@@ -10,6 +10,7 @@ from .._base.arrays import Booleans, Complexes, Floats
 from .._files.output import PathLike
 from .antennas import FittedSide, draw_fitted
 from .figures import new_figure, save_figure, spread_over
+from .sinograms import Views, draw_layout, draw_views
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,15 +32,25 @@ class Sampling:
     estimated: bool
     """Whether the region is."""
     fitted: Sequence[FittedSide] = ()
+    views: Views | None = None
+    """A sinogram is drawn in place of its far field."""
+
+    @property
+    def shown_values(self) -> Complexes:
+        return self.views.values if self.views else self.values
 
 
-def _draw_antennas(axes: Any, sampling: Sampling) -> None:
-    """In 3D, as seen along the z axis."""
+def _draw_region(axes: Any, sampling: Sampling) -> None:
     from matplotlib.patches import Rectangle
 
     left, right, bottom, top = sampling.region[:4]
     name = "estimated region" if sampling.estimated else "region"
     axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color="0.85", label=name))
+
+
+def _draw_antennas(axes: Any, sampling: Sampling) -> None:
+    """In 3D, as seen along the z axis."""
+    left, right, bottom, top = sampling.region[:4]
     reach = np.hypot(max(-left, right), max(-bottom, top))
     sides = (
         (
@@ -119,8 +130,13 @@ def plot_samples(samplings: Sequence[Sampling], path: PathLike | None) -> "Figur
     rows, keyed = iter(figure.subplots(count, 3, squeeze=False)), []
     for sampling in shown:
         row = next(rows)
-        _draw_antennas(row[0], sampling)
-        _draw_samples(figure, row[1:], sampling)
+        _draw_region(row[0], sampling)
+        if sampling.views:
+            draw_layout(row[0], sampling.views)
+            draw_views(figure, row[1:], sampling.views, sampling.k)
+        else:
+            _draw_antennas(row[0], sampling)
+            _draw_samples(figure, row[1:], sampling)
         keyed += list(row)
         if sampling.fitted:
             draw_fitted(next(rows), sampling.fitted)
@@ -129,7 +145,7 @@ def plot_samples(samplings: Sequence[Sampling], path: PathLike | None) -> "Figur
         for axes in keyed
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    if any(np.isnan(sampling.values).any() for sampling in shown):
+    if any(np.isnan(sampling.shown_values).any() for sampling in shown):
         entries["not measured"] = Patch(color="0.55")
     figure.legend(
         entries.values(), entries, loc="outside lower center", ncols=len(entries), frameon=False

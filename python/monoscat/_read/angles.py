@@ -7,6 +7,7 @@ import numpy as np
 from .._base import _core
 from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt, warn
+from .._base.errors import InputError
 from .._files.variable import Variables
 from .._model.data import FarField
 from .._scene.geometry import even_angles
@@ -17,6 +18,16 @@ _REPEAT_SHARE = 0.02
 # A symmetric scatterer can have such rows too. Its data are then so many times nearer to reciprocal
 # when they are kept whole.
 _RECIPROCITY_FACTOR = 3
+
+RADIANS = {"degrees": np.pi / 180, "radians": 1}
+
+
+def in_radians(angles: Floats, name: str, unit: str | None) -> Floats:
+    if unit is None and np.abs(angles).max(initial=0) > 4 * np.pi:
+        raise InputError(
+            f"{name} go far past a full turn in radians: say their unit with --angle-unit"
+        )
+    return np.deg2rad(angles) if unit == "degrees" else angles
 
 
 def _ends_repeat(matrix: Complexes) -> bool:

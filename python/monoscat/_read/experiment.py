@@ -19,6 +19,7 @@ from .._files.variable import MAX_RECORDING_BYTES, Variables, holding
 from .._model.data import Data
 from .._scene.scene import Scene
 from .columns import column_names, read_columns
+from .detector import read_detector
 from .formats import Contents, open_file, read_data
 from .layout import KEY_AXES
 from .long_table import numbered_variables
@@ -29,9 +30,18 @@ from .recording import RECORDING_KEYS, Recording, read_recording
 from .stored import Stored, as_list
 from .tones import Tone, chosen_tones, listed_tones
 from .traces import Traces
-from .variables import data_from_variables, known_variables
+from .variables import agreed_wave_number, data_from_variables, known_variables
 
-_KEYS = ("frequency", "dimension", "reference", "calibrator", "host", "receivers", "sources")
+_KEYS = (
+    "frequency",
+    "dimension",
+    "reference",
+    "calibrator",
+    "host",
+    "receivers",
+    "sources",
+    "sinogram",
+)
 _MOST_MATRICES = 2**16
 
 
@@ -151,6 +161,10 @@ class Experiment:
 
     def _sides(self) -> tuple[Side, Side] | None:
         table = self._table
+        if "sinogram" in table and (extra := {"receivers", "sources", "calibrator"} & set(table)):
+            raise InputError(
+                f"[sinogram] takes the place of the antennas: leave out [{min(extra)}]"
+            )
         if "receivers" not in table:
             if "sources" in table:
                 raise InputError("[sources] needs [receivers]")
@@ -224,7 +238,15 @@ class Experiment:
     def _read(self, table: Mapping[str, Any], sides: tuple[Side, Side] | None) -> _Reading:
         names = as_list(table["file"], "file")
         first, stored = self._open(names[0]), self._stored(table, sides)
-        if sides is None and len(names) == 1 and first.table is not None:
+        detector = None
+        if "sinogram" in self._table:
+            detector = read_detector(
+                self._table["sinogram"],
+                self._samples["file"],
+                lambda name: self._open(name).arrays(),
+                self._options.get("angle_unit"),
+            )
+        elif sides is None and len(names) == 1 and first.table is not None:
             return _Reading([self._read_text(first)], bool(self._options.get("conjugate")))
         if first.touchstone and sides is None:
             raise InputError("a Touchstone file needs [receivers]")
@@ -269,9 +291,19 @@ class Experiment:
                 raise InputError("the key 'frequency' or 'k' is missing")
             # A variable named k may be anything, so the experiment's own comes first.
             used = {key: entry for key, entry in known.items() if key != "k" or tone.k is None}
-            data = data_from_variables(
-                used | holding({name: values}), name, tone.k, angle_unit, polarization, conjugate
-            )
+            data: Data
+            if detector:
+                k = agreed_wave_number(used["k"].read() if "k" in used else None, tone.k, conjugate)
+                data = detector.recorded(values, k if k.imag else k.real, polarization)
+            else:
+                data = data_from_variables(
+                    used | holding({name: values}),
+                    name,
+                    tone.k,
+                    angle_unit,
+                    polarization,
+                    conjugate,
+                )
             data._doubts, data._notes = (*doubts, *data._doubts), (*notes, *data._notes)
             return data
 

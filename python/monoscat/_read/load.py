@@ -92,11 +92,18 @@ def load(
     return [series[0] for series in frames] if is_film else frames[0][0]
 
 
+def load_frames(
+    path: PathLike, frequency: Any = None, **options: Unpack[LoadOptions]
+) -> list[list[Data]]:
+    """By frame and frequency."""
+    return _read(path, frequency, checked_options(options))[0]
+
+
 def load_series(
     path: PathLike, frequency: Any = None, **options: Unpack[LoadOptions]
 ) -> list[Data]:
     """One measurement at each of its frequencies."""
-    frames = _read(path, frequency, checked_options(options))[0]
+    frames = load_frames(path, frequency, **options)
     if len(frames) > 1:
         raise InputError(
             f"{path}: it has {len(frames)} frames: choose one with the key 'frame', or --frame"

@@ -21,8 +21,10 @@ from .._base.errors import InputError
 from .._files.input import require_keys
 from .._model import rig
 from .._model.data import Data, NearField
+from .._model.sinogram import Sinogram
 from .._scene.scene import Scene
 from .columns import UNITS
+from .sinograms import converted_sinogram, divided, judge_background
 
 NORMALIZATIONS = tuple(_core.Normalization.__members__)
 CALIBRATIONS = (*rig.CALIBRATIONS, "fit")
@@ -94,6 +96,13 @@ def converted(data: Data, options: LoadOptions) -> Data:
     )
     if given == (False, "native", 1, False, False, False, False, 0):
         return data
+    if isinstance(data, Sinogram):
+        if (name, *given[3:5], given[7]) != ("native", False, False, 0):
+            raise InputError(
+                "of the conventions, a sinogram takes only conjugate, scale, clockwise_sources, and"
+                " clockwise_receivers for a detector that runs the other way"
+            )
+        return converted_sinogram(data, given[0], given[2], given[5], given[6])
     if data._standards.calibrator is not None:
         raise InputError("the file keeps a calibrator in our conventions, so it takes no others")
     conventions = _core.Conventions(given[0], _core.Normalization.__members__[name], *given[2:])
@@ -104,7 +113,7 @@ def converted(data: Data, options: LoadOptions) -> Data:
 
 def _is_real(data: Data) -> bool:
     """All-zero samples are no sign of lost phases."""
-    values = np.nan_to_num(data._values)
+    values = np.nan_to_num(data.values if isinstance(data, Sinogram) else data._values)
     return bool(values.any() and not values.imag.any())
 
 
@@ -120,6 +129,12 @@ class Companions:
 def _scattered(data: Data, beside: Companions, options: LoadOptions) -> Data:
     """In our conventions, with the calibration that the options name."""
     calibration = options.get("calibration")
+    if isinstance(data, Sinogram):
+        if calibration not in (None, "none"):
+            raise InputError("a sinogram takes no calibration: a [reference] divides it")
+        if isinstance(beside.reference, Sinogram):
+            data = divided(data, beside.reference)
+        return converted(data, options)
     late_scale = 1 if beside.reference is None else options.get("scale", 1)
     if beside.reference is not None:
         # A factor on both would cancel in the calibration, so it comes last.
@@ -146,7 +161,9 @@ def finished(data: Data, beside: Companions, options: LoadOptions) -> Data:
     stored_real = any(_is_real(each) for each in (data, beside.reference) if each is not None)
     data.keep_bad_samples = bool(options.get("keep_bad_samples"))
     data = _scattered(data, beside, options)
-    if stored_real and not _is_real(data):
+    if isinstance(data, Sinogram):
+        data._doubts = (*data._doubts, *judge_background(data))
+    if stored_real and (isinstance(data, Sinogram) or not _is_real(data)):
         # The library could no longer tell.
         text = (
             "the file holds only real numbers, so the image will be wrong. If they are the"

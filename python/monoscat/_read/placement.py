@@ -15,10 +15,10 @@ from .._files.antennas import STEP_KEYS, antennas_from_table, stepped_angles
 from .._files.input import naming, require_keys
 from .._files.variable import Variables, find_variable, list_names
 from .._scene.geometry import Directions, angles_of, unit_vectors
+from .angles import RADIANS
 from .formats import WHOLE
 
 _METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3}
-_RADIANS = {"degrees": np.pi / 180, "radians": 1}
 _FAR_KEYS = {"receivers": "directions", "sources": "plane_waves"}
 _KEYS = ("points", "radius", "count", *STEP_KEYS, "degrees", "file", "variable", "unit", "ports")
 
@@ -89,17 +89,17 @@ def _side(table: Mapping[str, Any], far_key: str, dimension: int | None, opener:
         return Side(
             True, unit_vectors(stepped_angles(require_keys(table, [far_key], STEP_KEYS), far_key))
         )
-    unit = one_of(table.get("unit", "m"), "unit", [*_METRES, *_RADIANS])
+    unit = one_of(table.get("unit", "m"), "unit", [*_METRES, *RADIANS])
     table = {key: value for key, value in table.items() if key != "unit"}
     if "degrees" in table:
         angles = np.deg2rad(
             real_array(require_keys(table, ["degrees"], ["radius"])["degrees"], "degrees", (None,))
         )
-    elif unit in _RADIANS:
+    elif unit in RADIANS:
         stored = _stored(
             require_keys(table, (), ["file", "variable", "radius"]), opener(table.get("file"))
         )
-        angles = _RADIANS[unit] * real_array(np.atleast_1d(stored.squeeze()), "the angles", (None,))
+        angles = RADIANS[unit] * real_array(np.atleast_1d(stored.squeeze()), "the angles", (None,))
     elif "file" in table or "variable" in table:
         stored = _stored(require_keys(table, (), ["file", "variable"]), opener(table.get("file")))
         return Side(False, _METRES[unit] * _as_points(stored, dimension))

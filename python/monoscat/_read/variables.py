@@ -27,8 +27,9 @@ from .._files.variable import (
 )
 from .._model.data import Data, FarField, NearField
 from .._model.rig import Standards
+from .._model.sinogram import Sinogram
 from .._scene.geometry import Directions
-from .angles import drop_full_turn, find_unused_angles, guess_repeated_end
+from .angles import drop_full_turn, find_unused_angles, guess_repeated_end, in_radians
 from .polarization import read_polarization
 
 _SAMPLES = ("u_inf", "u_scattered")
@@ -119,7 +120,7 @@ def _stray_wave_number(variables: Variables) -> tuple[Any, list[str]]:
     )
 
 
-def _wave_number(stored: Any, given: complex | None, conjugate: bool) -> complex:
+def agreed_wave_number(stored: Any, given: complex | None, conjugate: bool) -> complex:
     """In the other time convention, a lossy host has the conjugate one."""
     values = [any_number(k, "k") for k in (stored, given) if k is not None]
     if not values:
@@ -139,11 +140,7 @@ def _angles(known: Arrays, key: str, unit: str | None) -> Floats | None:
     if key not in known:
         return None
     angles = real_array(np.atleast_1d(np.squeeze(known[key])), key, (None,))
-    if unit is None and np.abs(angles).max(initial=0) > 4 * np.pi:
-        raise InputError(
-            f"{key} go far past a full turn in radians: say their unit with --angle-unit"
-        )
-    return np.deg2rad(angles) if unit == "degrees" else angles
+    return in_radians(angles, key, unit)
 
 
 def _matrix(chosen: Variable) -> Complexes:
@@ -193,7 +190,7 @@ def data_from_variables(
     stored = _single(known, "k")
     if stored is None and k is None:
         stored, notes = _stray_wave_number(variables)
-    k = _wave_number(stored, k, conjugate)
+    k = agreed_wave_number(stored, k, conjugate)
     polarization, doubts, remarks = read_polarization(variables, chosen.name, polarization)
     notes += remarks
     # Our files name only TE, and say if it is not known.
@@ -228,6 +225,10 @@ def data_from_variables(
             f"k = {k:g} is complex, but no wave reaches the far field of a lossy host:"
             " a near field needs the key 'receivers'"
         )
+    elif ours and set(Sinogram.KEYS) <= set(variables):
+        own = {key: variables[key].read() for key in Sinogram.KEYS}
+        lengths = _single(own, "pixel"), _single(own, "distance")
+        data = Sinogram(own["sinogram"], k.real, own["angles"], *lengths, **options)
     elif "directions" in known and known["directions"].size > 1:
         if "weights" not in known:
             raise InputError("'directions' needs the key 'weights' beside it")

@@ -15,8 +15,10 @@ from .._base.progress import Progress, reporting
 from .._files.output import PathLike
 from .._model.data import Data, FarField, as_data
 from .._model.rig import Rig
+from .._model.sinogram import Sinogram
 from .._plot.quantities import noise_share
 from .._plot.samples import Sampling, plot_samples
+from .._plot.sinograms import Views
 from .._scene.geometry import Grid, native_grid
 from .known import with_calibrator
 
@@ -162,6 +164,9 @@ def check(
         grid.region if grid else tuple(found.region),
         grid is None,
         rig._sides(0) if rig else (),
+        Views(data.values, data.angles, data.pixel, data.distance)
+        if isinstance(data, Sinogram)
+        else None,
     )
     return CheckReport(
         k=data.k,

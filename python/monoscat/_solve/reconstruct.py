@@ -11,7 +11,7 @@ from .._base.arguments import one_of, optional_number, real_array, real_number, 
 from .._base.arrays import Numbers
 from .._base.doubts import Doubt, as_doubts, silenced, warn
 from .._base.errors import InputError
-from .._base.progress import Progress, Report, reporting
+from .._base.progress import Progress, Report, misfit_listener, reporting
 from .._model.candidates import candidates_of
 from .._model.data import Data, FarField, as_data
 from .._model.result import INDICATOR_METHODS, Result, SampleFit
@@ -255,7 +255,8 @@ def reconstruct(
             The default is "monotonicity", or without q_min "refined".
         solver: "native" or "cvxpy", for "monotonicity". cvxpy takes at most 64 directions or
             modes, or 52 with Clarabel.
-        pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D.
+        pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D; for an
+            object many wavelengths wide, four a wavelength.
         linearization: "born" or "phase", for the first three methods; see `linearize`.
         alpha: The weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
             scaled so that it does not depend on the unit of length.
@@ -311,6 +312,7 @@ def reconstruct(
             doubts.append(doubt)
             warn(doubt)
     with reporting(progress) as report:
+        settings.on_misfit = misfit_listener(report)
         cvxpy = _CvxpySolver(cvxpy_solver, report)
         if solver == "cvxpy":
             settings.solver = cvxpy

@@ -3,13 +3,14 @@
 import hashlib
 import itertools
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._base import _core
 from .._base.arguments import (
     native_polarization,
     non_negative_number,
@@ -27,12 +28,13 @@ from .._files.input import naming, read_toml, require_keys
 from .._files.output import PathLike
 from .._files.scene import load_scene, medium_files, scene_arrays, scene_files, scene_from_table
 from .._model.data import Data, FarField
-from .._read.load import load_series
+from .._read.load import load_frames
 from .._read.options import LoadOptions
 from .._scene.geometry import Grid
 from .._scene.scene import Scene, contrast_image, outermost_first
-from .._solve.reconstruct import METHODS
+from .._solve.reconstruct import method_for
 from .._solve.stages import LINEARIZATIONS
+from .table import FRAME_MARK
 
 MAX_CASES = 20_000
 _SHARED = (
@@ -63,7 +65,7 @@ class Subject:
     truth: Numbers | None
     directions: int
     grid: Grid
-    q_min: float
+    q_min: float | None
     q_max: float | None
     linearization: str
     distance: bool
@@ -72,6 +74,8 @@ class Subject:
     polarization: str
     files: tuple[Path, ...]
     """Those that it was read from."""
+    is_slice: bool = False
+    """Whether it is one frame of a scan."""
 
     def fingerprint(self) -> str:
         arrays = [*scene_arrays(self.scene).values(), None if self.scene else self.truth]
@@ -120,6 +124,7 @@ class Case:
     noise_level: float
     seed: int
     method: str
+    keeps_result: bool = False
 
 
 def _listed(table: Mapping[str, Any], key: str, default: list[Any] | None) -> list[Any]:
@@ -140,26 +145,36 @@ def _stored_truth(path: Path, grid: Grid) -> Numbers | None:
     )
 
 
-def _subject(
-    kind: str, entry: Mapping[str, Any], table: dict[str, Any], folder: Path, name: str
-) -> Subject:
-    """Fills `table` with what a scene's own file says and the study does not."""
-    require_keys(
-        {key: table[key] for key in ("region", "q_min") if key in table}, ["region", "q_min"]
+def _grid(table: Mapping[str, Any], series: Sequence[Data]) -> Grid:
+    """By default what the rig can show, so that all slices of a scan have the same."""
+    if "region" in table:
+        return Grid(table["region"], table.get("pixels"))
+    if not series or (region := series[0]._field_of_view()) is None:
+        raise InputError("the key 'region' is missing")
+    highest = max(series, key=lambda data: data.k.real)._measurement()
+    return Grid(
+        region, table.get("pixels", _core.default_pixels_for(highest, Grid(region)._native()))
     )
-    grid = Grid(table["region"], table.get("pixels"))
+
+
+def _subjects(
+    kind: str, entry: Mapping[str, Any], table: dict[str, Any], folder: Path, name: str
+) -> list[Subject]:
+    """One for each frame. Fills `table` with what only a scene's own file says."""
     inline = (
         scene_from_table(entry, folder, lossy_host=kind == "data")
         if "scatterer" in entry or "medium" in entry
         else None
     )
     scene, data, files = inline, [], medium_files(entry, folder)
+    frames: list[list[Data]] = []
     if kind == "data":
         path = folder / str(require_keys(entry, ["file"], entry)["file"])
         options: Any = {
             key: table[key] for key in (*LoadOptions.__annotations__, "frequency") if key in table
         }
-        scene, data = None, load_series(path, **options)
+        frames = load_frames(path, **options)
+        scene, data = None, frames[0]
         files += data[0]._files
     elif ("file" in entry) == (inline is not None):
         raise InputError(
@@ -182,14 +197,15 @@ def _subject(
         }
         table |= own | table
     known = scene or inline or data[0].scene
-    return Subject(
+    grid = _grid(table, data)
+    subject = Subject(
         name,
         scene,
         data,
         contrast_image(outermost_first(known), grid) if known else _stored_truth(path, grid),
         whole_number(table.get("directions", 32 if grid.dimension == 2 else 86), "directions"),
         grid,
-        real_number(table["q_min"], "q_min"),
+        real_number(table["q_min"], "q_min") if "q_min" in table else None,
         real_number(table["q_max"], "q_max") if "q_max" in table else None,
         one_of(table.get("linearization", "born"), "linearization", LINEARIZATIONS),
         truth_value(table.get("distance", False), "distance"),
@@ -198,6 +214,13 @@ def _subject(
         data[0].polarization if data else native_polarization(table.get("polarization", "tm")).name,
         tuple(files),
     )
+    if len(frames) <= 1:
+        return [subject]
+    digits = len(str(len(frames)))
+    return [
+        replace(subject, name=f"{name}{FRAME_MARK}{number:0{digits}}", data=series, is_slice=True)
+        for number, series in enumerate(frames, 1)
+    ]
 
 
 def _cases(subject: Subject, table: Mapping[str, Any]) -> Iterator[Case]:
@@ -211,9 +234,7 @@ def _cases(subject: Subject, table: Mapping[str, Any]) -> Iterator[Case]:
         non_negative_number(level, "a noise level") for level in _listed(table, "noise_levels", [0])
     ]
     seeds = [whole_number(seed, "a seed", 0, 2**64 - 1) for seed in _listed(table, "seeds", [0])]
-    methods = [
-        one_of(method, "method", METHODS) for method in _listed(table, "methods", ["monotonicity"])
-    ]
+    methods = [method_for(method, subject.q_min) for method in _listed(table, "methods", [None])]
     if not all(isinstance(data, FarField) and data.is_complete for data in subject.data):
         # The paper's noise is defined only for a complete far field.
         levels, seeds = [0.0], seeds[:1]
@@ -224,10 +245,15 @@ def _cases(subject: Subject, table: Mapping[str, Any]) -> Iterator[Case]:
         yield Case(f"id{digest[:16]}", subject, *choice)
 
 
-def read_cases(path: PathLike) -> list[Case]:
+def read_cases(path: PathLike, **defaults: Any) -> list[Case]:
+    """The arguments that are not None replace those keys at the top of the file."""
     cases: list[Case] = []
     with naming(path):
-        study = require_keys(read_toml(path), (), (*_SHARED, "scene", "data"))
+        given = read_toml(path)
+        if "samples" in given:
+            given = {"data": [{"file": Path(path).name}]}
+        study = dict(require_keys(given, (), (*_SHARED, "scene", "data")))
+        study |= {key: value for key, value in defaults.items() if value is not None}
         names: set[str] = set()
         for kind in ("scene", "data"):
             if not isinstance(study.get(kind, []), list):
@@ -245,8 +271,9 @@ def read_cases(path: PathLike) -> list[Case]:
                         raise InputError(f"the name '{name}' is used twice")
                     names.add(name)
                     table = {**study, **entry}
-                    subject = _subject(kind, entry, table, Path(path).parent, name)
-                    cases += itertools.islice(_cases(subject, table), MAX_CASES + 1)
+                    subjects = _subjects(kind, entry, table, Path(path).parent, name)
+                    found = (case for subject in subjects for case in _cases(subject, table))
+                    cases += itertools.islice(found, MAX_CASES + 1)
                     if len(cases) > MAX_CASES:
                         raise InputError(f"the study has more cases than the limit of {MAX_CASES}")
         if not cases:

@@ -10,7 +10,7 @@ from .._base.errors import InputError
 from .._files.output import PathLike
 from .._plot.figures import new_figure, save_figure
 from .._solve.reconstruct import METHODS
-from .table import StudyRow
+from .table import FRAME_MARK, StudyRow
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,18 +54,43 @@ def _draw(axes: "Axes", rows: Sequence[StudyRow], score: str) -> None:
     axes.grid(alpha=0.3)
 
 
+def _frame_of(row: StudyRow) -> int | None:
+    _, mark, number = row.name.rpartition(FRAME_MARK)
+    return int(number) if mark and number.isdecimal() else None
+
+
+def _draw_scan(axes: "Axes", rows: Sequence[StudyRow], score: str) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    kinds = (False, "no warning", "C0", "o"), (True, "with a warning", "C3", "x")
+    for warned, label, colour, marker in kinds:
+        points = [
+            (_frame_of(row), getattr(row, score))
+            for row in rows
+            if getattr(row, score) is not None and bool(row.message) == warned
+        ]
+        if points:
+            axes.plot(*zip(*points, strict=True), marker, color=colour, label=label)
+    axes.set(xlabel="frame", ylabel=_LABELS[score], ylim=(0, 1.1 * max(axes.get_ylim()[1], 1e-12)))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.grid(alpha=0.3)
+
+
 def plot_study(rows: Sequence[StudyRow], path: PathLike | None = None) -> "Figure":
     """Each score against the noise: the mean over the seeds, in a band from least to greatest.
 
-    There is a row of panels for each name and wave number. Past 12, the names are pooled.
+    There is a row of panels for each name and wave number. Past 12, the names are pooled. The
+    scores of scans are drawn against the frame instead.
     """
     if not isinstance(rows, Collection) or not all(isinstance(row, StudyRow) for row in rows):
         raise InputError("plot_study takes the list of rows that `study` returns")
     groups = defaultdict(list)
-    many = len({(row.name, row.k) for row in rows}) > MAX_PLOT_ROWS
+    scans = all(_frame_of(row) is not None for row in rows)
+    names = [row.name.rpartition(FRAME_MARK)[0] if scans else row.name for row in rows]
+    many = len({(name, row.k) for name, row in zip(names, rows, strict=True)}) > MAX_PLOT_ROWS
     by_k = len({row.k for row in rows}) <= MAX_PLOT_ROWS
-    for row in rows:
-        groups[f"{'all' if many else row.name}{f', k = {row.k:.4g}' if by_k else ''}"].append(row)
+    for name, row in zip(names, rows, strict=True):
+        groups[f"{'all' if many else name}{f', k = {row.k:.4g}' if by_k else ''}"].append(row)
     scores = [score for score in _LABELS if any(getattr(row, score) is not None for row in rows)][
         :3
     ] or ["iou"]
@@ -76,7 +101,7 @@ def plot_study(rows: Sequence[StudyRow], path: PathLike | None = None) -> "Figur
         figure.subplots(height, len(scores), squeeze=False), groups.items(), strict=False
     ):
         for axes, score in zip(panels, scores, strict=True):
-            _draw(axes, members, score)
+            (_draw_scan if scans else _draw)(axes, members, score)
             axes.set_title(title, parse_math=False)
             legend |= {line.get_label(): line for line in axes.get_lines()}
     if legend:

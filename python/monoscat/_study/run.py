@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -34,10 +34,15 @@ from .._solve.reconstruct import reconstruct, uses_linearization
 from .._solve.simulate import simulate
 from .cases import Case, read_cases
 from .plot import SIGNATURE, plot_study
+from .results import ResultFolder, Volume, default_results
 from .start_probe import require_workers_start
 from .table import StudyRow, read_table, write_table
 
-Outcomes = Generator[list[tuple[Case, StudyRow | BaseException]], None, None]
+# In GB. Local workers share the memory limit, but each may take this much of it.
+_LEAST_WORKER_MEMORY = 4
+
+Scored = tuple[StudyRow, Result | None]
+Outcomes = Generator[list[tuple[Case, Scored | BaseException]], None, None]
 
 
 def _row(case: Case, status: str, **scores: Any) -> StudyRow:
@@ -57,7 +62,7 @@ def _failure(case: Case, error: BaseException) -> StudyRow:
     return _row(case, "failed", message=f"{type(error).__name__}: {error}")
 
 
-def _score(case: Case) -> StudyRow:
+def _score(case: Case) -> tuple[StudyRow, Result]:
     subject = case.subject
 
     def image(series: list[Data]) -> Result:
@@ -106,20 +111,23 @@ def _score(case: Case) -> StudyRow:
             row = replace(row, relative_error=contrast_error(result._contrast, subject.truth))
     if subject.distance:
         row = replace(row, distance=relative_error(result._contrast, image(clean)._contrast))
-    return row
+    return row, result
 
 
-def run_case(case: Case) -> StudyRow:
+def run_case(case: Case) -> Scored:
+    """The caller saves the result, since a worker need not see its files."""
     try:
         with silenced():
-            return _score(case)
+            row, result = _score(case)
     except Exception as error:
-        return _failure(case, error)
+        return _failure(case, error), None
+    return row, result if case.keeps_result else None
 
 
-def _start_worker(threads: int) -> None:
+def _start_worker(threads: int, memory: float) -> None:
     """A worker leaves Ctrl-C to its parent, and ends when the parent does, however that died."""
     _core.set_thread_count(threads)
+    _core.set_memory_limit(memory)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def follow_parent() -> None:
@@ -135,7 +143,9 @@ def _start_worker(threads: int) -> None:
 def _local_pool(workers: int) -> Iterator[Executor]:
     others = set(multiprocessing.active_children())
     threads = max(1, _core.thread_count() // workers)
-    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(threads,)) as pool:
+    limit = _core.memory_limit()
+    shares = threads, max(limit / workers, min(limit, _LEAST_WORKER_MEMORY))
+    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=shares) as pool:
         try:
             yield pool
         except BaseException:
@@ -162,7 +172,7 @@ def _dask_executor(address: str) -> Iterator[Executor]:
 
 def _outcomes(executor: Executor, cases: list[Case]) -> Outcomes:
     """What has ended since the last time, a few times a second."""
-    pending: dict[Future[StudyRow], Case] = {}
+    pending: dict[Future[Scored], Case] = {}
     try:
         for case in cases:
             try:
@@ -219,6 +229,11 @@ def study(
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Progress = None,
+    region: Sequence[float] | None = None,
+    pixels: int | Sequence[int] | None = None,
+    results: PathLike | None = None,
+    volume: PathLike | None = None,
+    slice_spacing: float | None = None,
 ) -> list[StudyRow]:
     """Run every case of a study file, and write the CSV table `output` and a plot.
 
@@ -227,6 +242,11 @@ def study(
     `executor`, on the Dask cluster at the address `scheduler`, or on `workers` local processes
     (by default one a thread). The plot is by default `output` with the suffix .png, or with
     -2.png and so on if another picture has that name.
+
+    `path` may also be an experiment file, each of whose frames is then a case. `region` and
+    `pixels` replace those at the top of a study file. Each result is saved in the folder `results`;
+    by default only those of a scan are, in one named as the table with "-results". `volume` is a
+    .vti or .vtk file for the slices, which lie `slice_spacing` apart, by default a pixel's width.
     """
     if sum(choice is not None for choice in (executor, scheduler, workers)) > 1:
         raise InputError("give only one of executor, scheduler and workers")
@@ -235,12 +255,21 @@ def study(
     )
     if scheduler is None and (executor is None or isinstance(executor, ProcessPoolExecutor)):
         require_workers_start(getattr(executor, "_mp_context", multiprocessing))
-    cases = read_cases(path)
+    cases = read_cases(path, region=region, pixels=pixels)
+    if slice_spacing is not None and volume is None:
+        raise InputError("the slice spacing is only for a volume")
+    stack_of_slices = None if volume is None else Volume(volume, cases, slice_spacing)
+    folder = None
+    if results is not None or stack_of_slices or any(case.subject.is_slice for case in cases):
+        folder = ResultFolder(default_results(output) if results is None else results)
+        cases = [replace(case, keeps_result=True) for case in cases]
     picture = default_plot(output) if plot is None else plot
     figure_format(picture)
     if require_writable(picture) == require_writable(output):
         raise InputError(f"the table and the plot would both be {output}")
-    require_apart({path, *(file for case in cases for file in case.subject.files)}, output, picture)
+    require_apart(
+        {path, *(file for case in cases for file in case.subject.files)}, output, picture, volume
+    )
     require_suffix(output, *TABLE_FORMATS)
     rows = {row.case: row for row in read_table(output) if row.status == "ok"}
     if stale := len(rows.keys() - {case.identifier for case in cases}):
@@ -252,7 +281,11 @@ def study(
     def ordered() -> list[StudyRow]:
         return [rows[case.identifier] for case in cases if case.identifier in rows]
 
-    waiting = [case for case in cases if case.identifier not in rows]
+    waiting = [
+        case
+        for case in cases
+        if case.identifier not in rows or (folder and not folder.path_of(case).exists())
+    ]
     with reporting(progress) as report, ExitStack() as stack:
         if scheduler is not None:
             executor = stack.enter_context(_dask_executor(scheduler))
@@ -261,13 +294,18 @@ def study(
         )
         for batch in stack.enter_context(closing(outcomes)):
             for case, outcome in batch:
-                rows[case.identifier] = (
-                    outcome if isinstance(outcome, StudyRow) else _failure(case, outcome)
+                row, result = (
+                    outcome if isinstance(outcome, tuple) else (_failure(case, outcome), None)
                 )
+                if folder and result:
+                    folder.save(case, result)
+                rows[case.identifier] = row
             if batch:
                 write_table(output, ordered())
             report(f"study, {len(rows)} of {len(cases)} cases", len(rows) / len(cases))
     plot_study(ordered(), picture)
+    if stack_of_slices and folder:
+        stack_of_slices.write(folder)
     if failed := [row for row in ordered() if row.status != "ok"]:
         text = f"{len(failed)} of {len(cases)} cases failed; the first with {failed[0].message}"
         warn(Doubt("cases_failed", text))

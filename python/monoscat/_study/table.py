@@ -15,6 +15,9 @@ from .._files.output import PathLike, replacing
 # The last format version that changed a table.
 _TABLE_VERSION = 2
 
+# In the name of a slice, it stands between that of its scan and its number.
+FRAME_MARK = ", frame "
+
 # What a spreadsheet could take for a formula, a number, a date or a truth value.
 _NOT_TEXT = re.compile(
     r"[\W\d_]|(true|false)\s*$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d",

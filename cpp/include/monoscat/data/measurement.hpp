@@ -75,6 +75,9 @@ struct Measurement {
   /// then tries physical laws, and a result has physical values. The frequency is in Hz.
   WaveKind wave_kind = WaveKind::unspecified;
   double frequency = 0;
+  /// If false, the samples come from a detector whose distance may be a little off. `refined` fits
+  /// that in a wide region.
+  bool focus_known = true;
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

@@ -55,6 +55,8 @@ struct Settings {
   /// For refined: only the magnitude of the total field counts. The direct wave is the data's
   /// reference, or else that of the stated antennas.
   bool magnitude_only = false;
+  /// For refined: told the misfit at each step of a fit, on the caller's thread.
+  std::function<void(double)> on_misfit = nullptr;
 };
 
 struct Result {

@@ -27,11 +27,6 @@ constexpr double trapping_contrast = 2;
 /// It is given up when it has cost so many times the next best way.
 constexpr double patience = 1.5;
 
-double factor_bytes(const Dissection::Cost& cost, int dimension, const Steps& lattice) {
-  const double stencils = std::pow(3, dimension) * as_real(count_of(lattice));
-  return sizeof(Single) * (cost.kept + 2 * cost.open + stencils) + 200 * as_real(count_of(lattice));
-}
-
 /// The vectors that one bundle of waves may keep.
 Index basis_length(double cells) {
   return std::clamp(static_cast<Index>(basis_bytes / (sizeof(Lanes<float>) * cells)),
@@ -63,9 +58,9 @@ public:
     const double product = Convolution::cost(box_.size);
     const double dense =
         n > max_dense_cells ? infinity : n * n * (8 * (n / 3 + waves) * 2 + block_entry_cost);
-    const double room = memory_limit - least_volume_bytes(as_real(green_.grid().size()), box_.size,
-                                                          n, incident_.cols());
-    const double sparse = factor_bytes(factors, dimension, lattice) > room
+    const double room = allowed_bytes() - least_volume_bytes(as_real(green_.grid().size()),
+                                                             box_.size, n, incident_.cols());
+    const double sparse = Sparsifier::bytes(dimension, lattice) > room
                               ? infinity
                               : factor_product_cost * factors.products +
                                     factor_move_cost * factors.moved +

@@ -80,6 +80,11 @@ ComplexVector source_for(const Stencil& stencil, const Link& link) {
          ComplexVector::Unit(stencil.source.size(), stencil.source.size() / 2);
 }
 
+Box padded(Box box, int dimension, Index cells) {
+  for (int axis = 0; axis < dimension; ++axis) box.size[axis] += cells;
+  return box;
+}
+
 /// The rows of Q - C q.
 SingleMatrix assemble(const Grid& grid, const Stencil& stencil, const Steps& size,
                       const Cells& places, const Link& link, const ComplexVector& strengths) {
@@ -189,10 +194,17 @@ Box Sparsifier::lattice_around(int dimension, const Box& box) {
   return box.grown(dimension, length(absorbers(dimension)));
 }
 
+double Sparsifier::bytes(int dimension, const Steps& lattice) {
+  const Dissection::Cost cost = Dissection::cost(lattice);
+  const double stencils = std::pow(3, dimension) * as_real(count_of(lattice));
+  return sizeof(Single) * (cost.kept + 2 * cost.open + stencils) + 200 * as_real(count_of(lattice));
+}
+
 Sparsifier::Sparsifier(const Grid& grid, const Stencil& stencil, const Link& link,
-                       const ComplexVector& strengths)
+                       const ComplexVector& strengths, Index padding)
     : dimension_(grid.dimension()),
-      lattice_(lattice_around(dimension_, Box::around(grid, link.points))),
+      lattice_(
+          lattice_around(dimension_, padded(Box::around(grid, link.points), dimension_, padding))),
       places_(lattice_.places_of(grid, link.points)),
       source_rows_(stencil.source.size() / 3, Lanes<float>{}),
       factors_(dimension_, lattice_.size,

@@ -27,11 +27,14 @@ struct Stencil {
 
 class Sparsifier {
 public:
+  /// The lattice may have further empty cells past the box, along each axis. They move its cuts.
   Sparsifier(const Grid& grid, const Stencil& stencil, const Link& link,
-             const ComplexVector& strengths);
+             const ComplexVector& strengths, Index padding = 0);
 
   /// The cells' box with its absorbing layers.
   static Box lattice_around(int dimension, const Box& box);
+  /// The memory that it takes on a lattice of this size.
+  static double bytes(int dimension, const Steps& lattice);
 
   /// Nearly the field in the medium of these currents, both on the points of the link.
   Bundle<float> radiate(const Bundle<float>& currents) const;

@@ -3,6 +3,7 @@
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
 #include "forward/volume/volume_solver.hpp"
+#include "geometry/image_tools.hpp"
 #include "geometry/interpolation.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
@@ -23,13 +24,28 @@ constexpr double element_order = 1.5;
 /// With so many cells a wavelength, cubics between them miss a field by under 1%.
 constexpr double interpolating_resolution = 9;
 
+/// The grid may hold antennas, but only in empty pixels with empty neighbours.
+void require_clear_of_antennas(const Medium& medium, const Experiment& experiment) {
+  const Grid& grid = medium.grid;
+  if (!holds_antenna(grid, experiment)) return;
+  Vector filled = contrast_of(medium).cwiseAbs();
+  if (const Vector excess = excess_density_of(medium); excess.size() > 0)
+    filled += excess.cwiseAbs();
+  filled = dilate(grid, filled);
+  const Matrix places = near_places(experiment);
+  for (const auto place : places.rowwise()) {
+    const Index cell = cell_at(grid, {place(0), place(1), grid.dimension() == 3 ? place(2) : 0});
+    require(cell < 0 || filled(cell) == 0, "an antenna stands inside the region of the medium, in "
+                                           "a pixel that is not empty or beside one");
+  }
+}
+
 void require_medium(const Medium& medium, const Experiment& experiment,
                     const VolumeSettings& settings) {
   require_experiment(experiment);
   const Grid& grid = medium.grid;
   require(grid.dimension() == experiment.dimension(), "the medium is ", grid.dimension(),
           "D, but the directions or antennas are ", experiment.dimension(), "D");
-  require_region(experiment, grid);
   require_image(medium.contrast, grid.size(), "the contrast");
   require_contrast(medium.contrast.minCoeff(), "the contrast");
   if (medium.absorption.size() > 0) {
@@ -41,6 +57,7 @@ void require_medium(const Medium& medium, const Experiment& experiment,
     for (const double density : {medium.density.minCoeff(), medium.density.maxCoeff()})
       require_density(density, experiment);
   }
+  require_clear_of_antennas(medium, experiment);
   require_tolerance(settings.tolerance);
   const double points = settings.points_per_wavelength;
   require(points == 0 || (std::isfinite(points) && points >= least_points_per_wavelength),
@@ -48,7 +65,7 @@ void require_medium(const Medium& medium, const Experiment& experiment,
 }
 
 bool fits_limits(const Subdivision& cells, const Experiment& experiment) {
-  return cells.count() <= Grid::max_size && cells.bytes(experiment) <= memory_limit;
+  return cells.count() <= Grid::max_size && cells.bytes(experiment) <= allowed_bytes();
 }
 
 Filling filling_of(const Medium& medium, const Subdivision& cells) {

@@ -1,6 +1,7 @@
 #include "forward/volume/waves.hpp"
 
 #include "data/patterns.hpp"
+#include "geometry/image_tools.hpp"
 #include "linalg/skeleton.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
@@ -16,14 +17,16 @@ constexpr Index shell_cells_a_wave = 8, fewest_shell_cells = 2048;
 constexpr double inner_growth = 10;
 
 /// Two layers of cells fix a wave inside them. One would miss the standing waves.
-Cells shell_of(const Grid& grid, Index waves) {
+Cells shell_of(const Grid& grid, const Mask& cells, Index waves) {
+  const Vector deep =
+      cells.all() ? Vector::Ones(grid.size()) : erode(grid, erode(grid, cells.cast<double>()));
   Cells shell, thinned;
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const auto at = grid.position(cell);
-    bool outer = false;
+    bool outer = deep(cell) == 0;
     for (int axis = 0; axis < grid.dimension(); ++axis)
       outer = outer || at[axis] < 2 || at[axis] + 2 >= grid.pixels(axis);
-    if (outer) shell.push_back(cell);
+    if (outer && cells(cell)) shell.push_back(cell);
   }
   const double share =
       as_real(fewest_shell_cells + shell_cells_a_wave * waves) / as_real(length(shell));
@@ -46,26 +49,34 @@ Index wave_count(const Experiment& experiment) {
   return count;
 }
 
-Waves::Waves(Grid grid, Complex k, const Antennas& sources, const Antennas& receivers,
+// No shell fixes the wave of an antenna that stands inside it.
+Waves::Waves(const Grid& grid, Complex k, const Antennas& sources, const Antennas& receivers,
              double accuracy)
-    : grid_(std::move(grid)), k_(k) {
-  for (int axis = 0; axis < grid_.dimension(); ++axis) centers_.push_back(grid_.centers(axis));
-  // A far receiver sends the plane wave that comes from it.
-  const std::vector<Index> source_waves = add(sources, 1),
-                           receiver_waves = add(receivers, receivers.far ? -1 : 1);
-  const Skeleton skeleton = skeleton_of(
-      on(accuracy < finest_skeleton ? Cells() : shell_of(grid_, length(waves_))), accuracy);
-  source_mix_ = skeleton.mix(all, source_waves);
-  receiver_mix_ = skeleton.mix(all, receiver_waves);
-  std::vector<Wave> kept(count());
+    : Waves(grid, Mask::Constant(grid.size(), true), k, sources, receivers,
+            holds_antenna(grid, {k, sources, receivers}) ? 0 : accuracy) {
   parallel_for(count(), [&](Index w) {
-    Wave& wave = kept[w] = std::move(waves_[skeleton.columns[w]]);
+    Wave& wave = waves_[w];
     if (wave.plane) return;
     ComplexVector table(grid_.size());
     for (Index cell = 0; cell < grid_.size(); ++cell)
       table(cell) = value(wave, cell, grid_.position(cell));
     wave.factors.push_back(std::move(table));
   });
+}
+
+Waves::Waves(Grid grid, const Mask& cells, Complex k, const Antennas& sources,
+             const Antennas& receivers, double accuracy)
+    : grid_(std::move(grid)), k_(k) {
+  for (int axis = 0; axis < grid_.dimension(); ++axis) centers_.push_back(grid_.centers(axis));
+  // A far receiver sends the plane wave that comes from it.
+  const std::vector<Index> source_waves = add(sources, 1),
+                           receiver_waves = add(receivers, receivers.far ? -1 : 1);
+  const Skeleton skeleton = skeleton_of(
+      on(accuracy < finest_skeleton ? Cells() : shell_of(grid_, cells, length(waves_))), accuracy);
+  source_mix_ = skeleton.mix(all, source_waves);
+  receiver_mix_ = skeleton.mix(all, receiver_waves);
+  std::vector<Wave> kept(count());
+  for (Index w = 0; w < count(); ++w) kept[w] = std::move(waves_[skeleton.columns[w]]);
   waves_ = std::move(kept);
 }
 
@@ -107,14 +118,14 @@ Complex Waves::value(const Wave& wave, Index cell, const std::array<Index, 3>& p
   return excess > 1 ? value / std::sqrt(excess) : value;
 }
 
-ComplexMatrix Waves::on(const Cells& cells) const {
-  ComplexMatrix fields(length(cells), length(waves_));
+ComplexMatrix Waves::on(const Cells& cells, Index first_wave, Index wave_count) const {
+  ComplexMatrix fields(length(cells), wave_count);
   parallel_blocks(length(cells), 256, [&](Index first, Index count) {
     std::vector<std::array<Index, 3>> positions(count);
     for (Index i = 0; i < count; ++i) positions[i] = grid_.position(cells[first + i]);
-    for (Index w = 0; w < length(waves_); ++w)
+    for (Index w = 0; w < wave_count; ++w)
       for (Index i = 0; i < count; ++i)
-        fields(first + i, w) = value(waves_[w], cells[first + i], positions[i]);
+        fields(first + i, w) = value(waves_[first_wave + w], cells[first + i], positions[i]);
   });
   return fields;
 }

@@ -3,6 +3,7 @@
 
 #include "data/experiment.hpp"
 #include "geometry/cells.hpp"
+#include "runtime/numbers.hpp"
 
 namespace monoscat {
 
@@ -14,11 +15,16 @@ Index wave_count(const Experiment& experiment);
 class Waves {
 public:
   /// The mixtures are good to this relative accuracy.
-  Waves(Grid grid, Complex k, const Antennas& sources, const Antennas& receivers, double accuracy);
+  Waves(const Grid& grid, Complex k, const Antennas& sources, const Antennas& receivers,
+        double accuracy);
+  /// They are needed only on these cells, which hold no antenna, and are not tabulated.
+  Waves(Grid grid, const Mask& cells, Complex k, const Antennas& sources, const Antennas& receivers,
+        double accuracy);
 
   Index count() const { return source_mix_.rows(); }
   /// A column for each wave.
-  ComplexMatrix on(const Cells& cells) const;
+  ComplexMatrix on(const Cells& cells) const { return on(cells, 0, length(waves_)); }
+  ComplexMatrix on(const Cells& cells, Index first_wave, Index wave_count) const;
   /// A column for each antenna, with the weights of the waves in it.
   const ComplexMatrix& source_mix() const { return source_mix_; }
   const ComplexMatrix& receiver_mix() const { return receiver_mix_; }

@@ -30,7 +30,8 @@ Vector sharp_pixels(const Problem& problem, const Fit& fit) {
       .reshaped();
 }
 
-/// With the contrast of these unknowns on the pixels, and the metal of the fit.
+} // namespace
+
 Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels) {
   const Index layers = problem.layer_count();
   Vector x = problem.prior.clamp(on_pixels);
@@ -47,8 +48,6 @@ Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels) 
   image.density = filling.excess_density.array() + 1;
   return image;
 }
-
-} // namespace
 
 FinishedFit leave_unfinished(const Problem& problem, const Fit& coarse) {
   return {coarse, image_of(problem, coarse, resample_layers(coarse.grid, coarse.x, problem.pixels)),

@@ -32,6 +32,9 @@ struct FinishedFit {
 /// Up to this share, what look like ghosts may be ripples that a finer grid or bodies remove.
 inline constexpr double curable_ghosts = 0.25;
 
+/// With the contrast of these unknowns on the pixels, and the metal of the fit.
+Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels);
+
 /// A fit that is far from the data is left as it is.
 FinishedFit finish(const Problem& problem, const Fit& coarse);
 /// The image of the coarse fit itself, which takes no solve.

@@ -110,6 +110,7 @@ void descend(const Misfit& data, const Stage& stage, Misfit::State& state,
   int relaxations = 0;
   for (int step = 0; step < stage.max_steps && !is_too_slow(history, step, stage.give_up_above);
        ++step) {
+    MisfitScope::report(state.misfit());
     report_progress(stage.name, as_real(step) / stage.max_steps);
 
     // The weight is the budget over the variation of a few round bodies. Dividing by the present

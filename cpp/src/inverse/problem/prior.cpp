@@ -114,10 +114,11 @@ Vector Prior::clamp(Vector x) const {
 }
 
 Mask Prior::feasible(const Grid& grid, const Vector& x) const {
-  Mask entries = Mask::Constant(x.size(), true);
+  Mask entries = interior.cells_of(grid).replicate(length(limits), 1);
   if (walled_layer) {
     const Index first = *walled_layer * grid.size();
     entries.segment(first, grid.size()) =
+        entries.segment(first, grid.size()).array() &&
         dilate(grid, dilate(grid, x.segment(first, grid.size()))).array() > least_wall;
   }
   return entries;

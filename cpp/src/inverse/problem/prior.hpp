@@ -2,6 +2,7 @@
 // contrast of at least q_min. The penalty that favours simple images is in variation.hpp.
 #pragma once
 
+#include "data/interior.hpp"
 #include "inverse/problem/layers.hpp"
 #include "inverse/problem/material_law.hpp"
 
@@ -67,6 +68,8 @@ struct Prior {
   /// The layer of metal, if it may grow only from its walls. Faint metal anywhere in a dielectric
   /// would pass for a negative contrast.
   std::optional<Index> walled_layer;
+  /// Outside it, the image is zero.
+  Interior interior = {};
 };
 
 } // namespace monoscat
