@@ -81,7 +81,8 @@ def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 5e-5) -> An
     distances = np.linalg.norm(places[:, None] - places, axis=2) + np.eye(256)
     direct, grid = 0.25j * hankel1(0, k * distances), ms.Grid(RING.region, 160)
     operator = ms.Operator(grid, ms.NearField(total, k, places, sources=places), tolerance=1e-2)
-    energy, seen = np.linalg.norm(apart * direct) ** 2, []
+    energy = np.linalg.norm(apart * direct) ** 2
+    seen: list[tuple[Any, Any]] = []
 
     def objective(flat: Any) -> tuple[float, Any]:
         if len(seen) == evaluations:
@@ -98,7 +99,7 @@ def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 5e-5) -> An
 
     with suppress(StopIteration):
         minimize(objective, np.zeros(160**2), jac=True, method="L-BFGS-B", options={"gtol": 0})
-    return _sampled(min(seen, key=lambda each: each[0])[1], *grid.axes, RING)
+    return _sampled(min(seen, key=lambda each: each[0])[1], grid.axes[0], grid.axes[1], RING)
 
 
 def _in_ring(rng: np.random.Generator, share: float) -> tuple[float, Any, ms.Grid]:

@@ -17,8 +17,8 @@ namespace {
 /// Past the turning point k R and its width. Each one more gains under a digit, at the sixth power.
 constexpr Index spare_orders = 4;
 
-/// k R for a square of 12 wavelengths.
-constexpr double wide_size = 53;
+/// k R for a square of just over 10 wavelengths.
+constexpr double wide_size = 45;
 
 Index order_for(double size) {
   return ceil_index(std::floor(size + std::cbrt(size))) + spare_orders;

@@ -13,18 +13,22 @@
 #include "pipeline/physical_values.hpp"
 #include "runtime/message.hpp"
 
+#include <utility>
+
 namespace monoscat {
 namespace {
 
 /// The cells of a wide fit are too few for a higher contrast.
-constexpr double highest_weak_contrast = 0.5;
+constexpr double highest_weak_contrast = 0.3;
 /// Each round reaches this much higher, or to the next frequency.
 constexpr double frequency_stride = 1.6;
 /// A round ends when a step promises less than this share of the cost: one that only leads to the
 /// next, and the last.
 constexpr double rough_gain = 0.2, fine_gain = 0.07;
-/// A fit whose round leaves this cost is lost, and goes no further.
-constexpr double hopeless_cost = 0.3;
+/// A fit is lost, and goes no further, if a round leaves this cost beyond that of the noise.
+constexpr double lost_cost = 0.05;
+/// Its travel times may then lack so many cycles. Each is tried in turn.
+constexpr std::array lost_cycles{0, 1, -1, 2, -2};
 /// The antennas and the image take turns so many times at most, while a turn gains the second
 /// share.
 constexpr int most_turns = 4;
@@ -37,6 +41,13 @@ constexpr double widest_general_search = 200;
 constexpr double faintest_part = 0.05;
 /// Samples that are less reciprocal than this may have a fault, and are examined.
 constexpr double most_plain_noise = 0.1;
+
+/// Where they have no other estimate, and have reciprocal pairs.
+std::vector<Measurement> with_reciprocal_noise(std::vector<Measurement> measurements) {
+  for (Measurement& data : measurements)
+    if (data.sample_noise == 0) data.sample_noise = reciprocal_noise(data).value_or(0);
+  return measurements;
+}
 
 bool can_search_generally(const ObjectTask& task) {
   try {
@@ -69,36 +80,45 @@ WideSearch::WideSearch(ObjectTask task, RigCalibration* calibration)
 }
 
 void WideSearch::attempt_first(bool objection) {
-  if (task_.settings.start)
-    return attempt({"given", objection},
-                   [&] { return StartImage(task_.grid, given_start(task_.settings, task_.grid)); });
-  attempt({"travel times", objection}, [&] {
-    const DelayImage image = image_from_travel_times(measurements().front(), task_.grid);
-    return StartImage(image.grid, {image.contrast});
-  });
+  if (task_.settings.start) {
+    attempt({"given", objection},
+            [&] { return StartImage(task_.grid, given_start(task_.settings, task_.grid)); });
+    return;
+  }
+  std::optional<TravelTimes> times;
+  for (const int cycles : lost_cycles) {
+    const auto start = [&] {
+      if (!times) times.emplace(measurements().front(), task_.grid);
+      return StartImage(times->grid(), {times->contrast(cycles)});
+    };
+    const std::string name =
+        cycles == 0 ? "travel times" : message("travel times, ", std::showpos, cycles, " cycles");
+    if (attempt({name, objection}, start) || out_of_time_ || (times && !times->has_shadow()))
+      return;
+  }
 }
 
 bool WideSearch::settles_by_reciprocity() {
-  const std::vector<Measurement> unexamined = measurements();
-  bool plain = !fits_.empty();
-  for (Measurement& data : task_.measurements) {
-    if (data.sample_noise == 0) data.sample_noise = reciprocal_noise(data).value_or(0);
-    plain = plain && data.sample_noise < most_plain_noise * typical_sample(data);
-  }
-  if (plain && settled()) return true;
+  const std::vector<Measurement> unexamined =
+      std::exchange(task_.measurements, with_reciprocal_noise(measurements()));
+  if (!fits_.empty() && relative_noise(measurements()) < most_plain_noise && settled()) return true;
   task_.measurements = unexamined;
   return false;
 }
 
 void WideSearch::go_on(std::vector<Measurement> examined) {
-  bool same = true;
+  // Fits that seemed lost may only have met much noise.
+  const double unforeseen = square(relative_noise(examined)) -
+                            square(relative_noise(with_reciprocal_noise(measurements())));
+  bool same = unforeseen < lost_cost / 2 || (!fits_.empty() && !fits_.back().lost);
   for (Index set = 0; set < length(examined); ++set)
     same = same && or_zero(examined[set].values) == or_zero(measurements()[set].values);
   task_.measurements = std::move(examined);
   if (out_of_time_) return;
   if (!same) {
-    fits_.clear();
+    std::vector<Attempt> earlier = std::exchange(fits_, {});
     attempt_first(false);
+    if (fits_.empty()) fits_ = std::move(earlier);
   }
   const RefineSettings& settings = task_.settings;
   if (!settled() && !is_near() && !settings.start)
@@ -117,7 +137,7 @@ Hypothesis WideSearch::hypothesis_of(const Attempt& attempt) const {
   return hypothesis;
 }
 
-void WideSearch::attempt(Attempt attempt, const std::function<StartImage()>& start) {
+bool WideSearch::attempt(Attempt attempt, const std::function<StartImage()>& start) {
   const Clock::time_point begun = Clock::now();
   attempt.layers = {Ingredient::dielectric};
   if (task_.settings.absorbing != false) attempt.layers.push_back(Ingredient::absorption);
@@ -125,23 +145,24 @@ void WideSearch::attempt(Attempt attempt, const std::function<StartImage()>& sta
   try {
     const DeadlineScope scope(task_.deadline);
     const auto [grid, filling] = start();
-    run(fit.emplace(hypothesis_of(attempt).problem, measurements(), grid, filling), attempt);
+    attempt.lost =
+        !run(fit.emplace(hypothesis_of(attempt).problem, measurements(), grid, filling), attempt);
   } catch (const OutOfTime&) {
     out_of_time_ = true;
   } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): any earlier round stands.
   }
-  if (!fit || !fit->has_begun()) return;
+  if (!fit || !fit->has_begun()) return false;
   try {
     const Fit found = fit->result();
     attempt.finished = {found, image_of(fit->problem(), found, fit->on_pixels(found)),
                         found.squared_misfit};
   } catch (const SolverError&) {
-    return;
+    return false;
   }
   attempt.sharp = fit->is_sharp();
   attempt.defocus = fit->defocus();
   attempt.seconds = std::chrono::duration<double>(Clock::now() - begun).count();
-  fits_.push_back(std::move(attempt));
+  return !fits_.emplace_back(std::move(attempt)).lost;
 }
 
 void WideSearch::fit_antennas(WideFit& fit, Index sets) {
@@ -156,7 +177,7 @@ void WideSearch::fit_antennas(WideFit& fit, Index sets) {
   }
 }
 
-void WideSearch::run(WideFit& fit, Attempt& attempt) {
+bool WideSearch::run(WideFit& fit, Attempt& attempt) {
   std::vector<Ingredient>& layers = attempt.layers;
   const auto allow_density = [&] {
     if (measurements().front().wave_kind != WaveKind::sound || layers.back() == Ingredient::density)
@@ -165,12 +186,13 @@ void WideSearch::run(WideFit& fit, Attempt& attempt) {
     fit.adopt(hypothesis_of(attempt).problem);
   };
   const Index all_sets = length(measurements());
+  const double noise = relative_noise(with_reciprocal_noise(measurements()));
   for (Index sets = 1;;) {
     // At one frequency, only sharp edges tell a density from a speed.
     if (sets > 1) allow_density();
     fit.descend(sets, rough_gain);
-    if (fit.cost() > hopeless_cost) return;
     fit_antennas(fit, sets);
+    if (fit.cost() > lost_cost + square(noise)) return false;
     // A sharp image predicts the next round's samples far better, so the choice is made in each.
     if (const bool sharp = fit.shows_sharp_edges(); sharp != fit.is_sharp()) {
       fit.set_sharp(sharp);
@@ -187,6 +209,7 @@ void WideSearch::run(WideFit& fit, Attempt& attempt) {
         (layer == Ingredient::density || task_.settings.absorbing != true))
       layers.erase(std::remove(layers.begin(), layers.end(), layer), layers.end());
   fit.adopt(hypothesis_of(attempt).problem);
+  return true;
 }
 
 // No ghost is counted: a weak contrast cannot resonate, and skin would look like one.
@@ -273,7 +296,13 @@ Refinement WideSearch::refinement_or(AntennaCause antennas,
   Refinement chosen = other_search();
   if (ranking().report.leader() == nullptr) return chosen;
   Refinement other = refinement(antennas);
-  if (!chosen.converged && other.misfit < chosen.misfit) std::swap(chosen, other);
+  if (!chosen.converged && other.misfit < chosen.misfit) {
+    std::swap(chosen, other);
+    if (ran_out_of_time(result_of(other))) {
+      chosen.doubts = {doubt_of_time_limit(true)};
+      chosen.warnings = texts_of(chosen.doubts);
+    }
+  }
   add_ruled_out(chosen, other.candidates);
   return chosen;
 }

@@ -15,8 +15,8 @@ bool suits_wide_search(const std::vector<Measurement>& measurements, const Grid&
 
 class WideSearch {
 public:
-  /// Fits from the first start. If total fields alone fix the antennas of the calibration, which
-  /// may be null, those are fitted too.
+  /// Fits from travel times, or the given start. If total fields alone fix the antennas of the
+  /// calibration, which may be null, those are fitted too.
   WideSearch(ObjectTask task, RigCalibration* calibration);
 
   /// As they were fitted: without their zeros, and with the last calibration.
@@ -45,7 +45,7 @@ private:
     /// Whether it has both signs against the settings.
     bool objection;
     std::vector<Ingredient> layers = {};
-    bool sharp = false;
+    bool sharp = false, lost = true;
     std::optional<FinishedFit> finished = std::nullopt;
     double seconds = 0, defocus = 0;
   };
@@ -56,8 +56,9 @@ private:
   };
 
   void attempt_first(bool objection);
-  void attempt(Attempt attempt, const std::function<StartImage()>& start);
-  void run(WideFit& fit, Attempt& attempt);
+  /// These two return whether the fit went to its end.
+  bool attempt(Attempt attempt, const std::function<StartImage()>& start);
+  bool run(WideFit& fit, Attempt& attempt);
   void fit_antennas(WideFit& fit, Index sets);
   Hypothesis hypothesis_of(const Attempt& attempt) const;
   Ranking ranking() const;

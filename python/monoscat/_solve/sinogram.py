@@ -9,6 +9,7 @@ from .._base.errors import InputError
 from .._base.progress import Progress
 from .._model.sinogram import Sinogram
 from .._scene.scene import Medium, Scatterer, Scene, as_scene, dimension_of
+from .._scene.shapes import Ball
 from .simulate import simulate
 
 # Orders past k R, over its cube root, at which a far field has fallen by eight digits.
@@ -19,7 +20,8 @@ def _reach(scene: Scene) -> float:
     """From the origin."""
     if isinstance(scene, Medium):
         return float(np.hypot(*np.abs(scene.grid.region).reshape(2, 2).max(axis=1)))
-    return max((float(np.hypot(*each.shape.outline().T).max()) for each in scene), default=0)
+    outlines = [each.shape.outline() for each in scene if not isinstance(each.shape, Ball)]
+    return max((float(np.hypot(*outline.T).max()) for outline in outlines), default=0)
 
 
 def simulate_sinogram(

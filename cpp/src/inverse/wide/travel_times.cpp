@@ -2,6 +2,7 @@
 #include "inverse/wide/travel_times.hpp"
 
 #include "data/interior.hpp"
+#include "data/outliers.hpp"
 #include "data/rays.hpp"
 #include "geometry/image_tools.hpp"
 #include "inverse/optimiser/model_grids.hpp"
@@ -16,6 +17,8 @@ namespace {
 /// About so many cells, and rays from each source. More only take longer.
 constexpr double image_cells = 48 * 48;
 constexpr Index most_rays = 72;
+/// Of the incident field. A ray that is changed by more has crossed the object.
+constexpr double deep_change = 0.7;
 /// The weight of the image's differences, as a length in cells.
 constexpr double smoothing = 1.5;
 /// The unwrapping may slip by a cycle, so each round moves each delay to the cycle of the last
@@ -52,34 +55,70 @@ Sparse equations_for(const std::vector<Ray>& rays, const Grid& grid, const Mask&
   return equations;
 }
 
+/// 1 from the first ray that is much changed to the last.
+Vector shadow_of(const Fan& fan) {
+  const auto is_changed = [](const Ray& ray) { return std::abs(ray.ratio - 1.0) > deep_change; };
+  const Index first = std::find_if(fan.begin(), fan.end(), is_changed) - fan.begin(),
+              end = fan.rend() - std::find_if(fan.rbegin(), fan.rend(), is_changed);
+  Vector shadow = Vector::Zero(length(fan));
+  if (first < end) shadow.segment(first, end - first).setOnes();
+  return shadow;
+}
+
+/// The delays of every fan sum to about the same, so one that differs has lost other cycles.
+void match_cycles(std::vector<Fan>& fans) {
+  std::vector<double> sums;
+  sums.reserve(fans.size());
+  for (const Fan& fan : fans)
+    sums.push_back(std::accumulate(fan.begin(), fan.end(), 0.0,
+                                   [](double sum, const Ray& ray) { return sum + ray.delay; }));
+  const double usual = median(sums);
+  for (Index i = 0; i < length(fans); ++i) {
+    const Vector shadow = shadow_of(fans[i]);
+    const double cycles = std::round((usual - sums[i]) / (2 * pi * std::max(shadow.sum(), 1.0)));
+    for (Index ray = 0; ray < shadow.size(); ++ray)
+      fans[i][ray].delay += 2 * pi * cycles * shadow(ray);
+  }
+}
+
 } // namespace
 
-DelayImage image_from_travel_times(const Measurement& data, const Grid& region) {
+TravelTimes::TravelTimes(const Measurement& data, const Grid& region)
+    : k_(data.k), grid_(grid_of_about(image_cells, region)) {
   report_progress("travel times", 0);
+  std::vector<Fan> fans = fans_of(data, enclosure_of(region));
+  match_cycles(fans);
   std::vector<Ray> rays;
-  for (const Fan& fan : fans_of(data, enclosure_of(region)))
-    for (Index i = 0; i < length(fan); i += (length(fan) + most_rays - 1) / most_rays)
+  std::vector<double> shaded;
+  for (const Fan& fan : fans) {
+    const Vector shadow = shadow_of(fan);
+    for (Index i = 0; i < length(fan); i += (length(fan) + most_rays - 1) / most_rays) {
       rays.push_back(fan[i]);
+      shaded.push_back(shadow(i));
+    }
+  }
+  equations_ = equations_for(rays, grid_, Interior({experiment_of(data)}, region).cells_of(grid_));
+  delays_ = Vector::NullaryExpr(length(rays), [&](Index i) { return rays[i].delay; });
+  shaded_ = Eigen::Map<const Vector>(shaded.data(), length(shaded));
+}
 
-  const Grid grid = grid_of_about(image_cells, region);
-  const Sparse equations =
-      equations_for(rays, grid, Interior({experiment_of(data)}, region).cells_of(grid));
-  Vector delays = Vector::Zero(equations.rows()), heed = Vector::Ones(equations.rows()),
-         delay_a_cell = Vector::Zero(grid.size());
-  for (Index i = 0; i < length(rays); ++i) delays(i) = rays[i].delay;
+Vector TravelTimes::contrast(int cycles) const {
+  Vector delays = Vector::Zero(equations_.rows()), heed = Vector::Ones(equations_.rows()),
+         delay_a_cell = Vector::Zero(grid_.size());
+  delays.head(delays_.size()) = delays_ + 2 * pi * cycles * shaded_;
   for (int round = 0; round < rounds; ++round) {
-    const Sparse weighted = heed.asDiagonal() * equations;
+    const Sparse weighted = heed.asDiagonal() * equations_;
     Eigen::LeastSquaresConjugateGradient<Sparse, Eigen::IdentityPreconditioner> solver(weighted);
     delay_a_cell = Vector(solver.setMaxIterations(iterations)
                               .solveWithGuess(heed.cwiseProduct(delays), delay_a_cell));
-    const Vector modelled = equations * delay_a_cell;
-    for (Index i = 0; i < length(rays); ++i) {
+    const Vector modelled = equations_ * delay_a_cell;
+    for (Index i = 0; i < delays_.size(); ++i) {
       const double error = std::remainder(delays(i) - modelled(i), 2 * pi);
       delays(i) = modelled(i) + error;
       heed(i) = 1 / std::hypot(1, error / outlying_phase);
     }
   }
-  return {grid, (1 + delay_a_cell.array() / (data.k * grid.spacing(0))).max(0.0).square() - 1};
+  return (1 + delay_a_cell.array() / (k_ * grid_.spacing(0))).max(0.0).square() - 1;
 }
 
 } // namespace monoscat

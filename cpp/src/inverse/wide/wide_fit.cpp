@@ -10,8 +10,8 @@
 namespace monoscat {
 namespace {
 
-/// Across the region. Past it, a sharp image would have more cells than a grid may.
-constexpr double most_wavelengths = 250;
+/// Across the region. Past it, a sharp image would have more cells than a Grid may.
+constexpr double most_wavelengths = 220;
 /// Along each axis, a sharp image has so many cells for one that the waves resolve.
 constexpr double sharpening = 2;
 /// All images, gradients and remembered steps, in up to four layers.
@@ -19,6 +19,7 @@ constexpr double bytes_a_canvas_cell = 900;
 /// All copies of a sample, with its weights and the products between the waves.
 constexpr double bytes_a_sample = 300;
 
+constexpr const char* stage_name = "fitting a wide region";
 constexpr int most_steps = 30;
 /// A step is expected to gain at least what the last one did, over this.
 constexpr double surprise = 10;
@@ -177,7 +178,6 @@ EdgePenalty WideFit::penalty(bool sharp) const {
   return {static_cast<float>((sharp ? sharp_weight : graded_weight) * ripple *
                              std::sqrt(variance * curvatures.mean())),
           static_cast<float>(level * resolved * (sharp ? flat_slope : graded_slope)),
-
           static_cast<float>(level * usual_slope), stiffness};
 }
 
@@ -185,12 +185,12 @@ void WideFit::descend(Index sets, double least_gain) {
   prepared_ = prepared_ && sets == sets_;
   sets_ = sets;
   const bool fresh = !prepared_;
-  report_progress("fitting a wide region", as_real(sets - 1) / as_real(length(data_)));
+  report_progress(stage_name, as_real(sets - 1) / as_real(length(data_)));
   prepare();
   const PlaneTransform& transform = canvas_.transform();
   for (int step = 0, failures = 0; step < most_steps && failures < most_failures; ++step) {
     MisfitScope::report(history_.back());
-    report_progress("fitting a wide region",
+    report_progress(stage_name,
                     (as_real(sets) - 1 / (1 + as_real(step) / 4)) / as_real(length(data_)));
     const EdgePenalty edges = penalty(sharp_);
     Planes x =
