@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
-from scipy.io import loadmat
 from scipy.optimize import minimize
 from scipy.special import hankel1
 
@@ -39,9 +39,14 @@ def _sampled(image: Any, x: Any, y: Any, grid: ms.Grid) -> Any:
     return interpolate(tuple(np.meshgrid(*grid.axes))[::-1])
 
 
+def _of_ring(folder: Path, name: str) -> Any:
+    """Transposed, as MATLAB stores it."""
+    with h5py.File(folder / "measured/RecordedData.mat") as file:
+        return np.array(file[name]).squeeze()
+
+
 def ring(folder: Path) -> Problem:
-    stored = loadmat(folder / "measured/RecordedData.mat")
-    speed = _sampled(stored["C"], stored["x"].ravel(), stored["y"].ravel(), RING)
+    speed = _sampled(_of_ring(folder, "C").T, _of_ring(folder, "x"), _of_ring(folder, "y"), RING)
     return Problem(ms.load(folder / "measured/ring.toml"), RING, (1500 / speed) ** 2 - 1)
 
 
@@ -72,12 +77,15 @@ FILES: dict[str, Callable[[Path], Problem]] = {
 }
 
 
-def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 5e-5) -> Any:
+def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 3e-7) -> Any:
     """On the ring, at the true positions, with each source's gain eliminated and a weak penalty."""
     turns = np.pi * (np.arange(256) / 128 - 1)
     places = 3e-4 * np.round(366 * np.column_stack([np.cos(turns), np.sin(turns)]))
     k, apart = 2 * np.pi * 350e3 / 1500, 1 - np.eye(256)
-    total = apart * loadmat(folder / "measured/RecordedData.mat")["REC_DATA"].T.conj()
+    total = (
+        apart
+        * _of_ring(folder, "REC_DATA").astype([("real", "f8"), ("imag", "f8")]).view(complex).conj()
+    )
     distances = np.linalg.norm(places[:, None] - places, axis=2) + np.eye(256)
     direct, grid = 0.25j * hankel1(0, k * distances), ms.Grid(RING.region, 160)
     operator = ms.Operator(grid, ms.NearField(total, k, places, sources=places), tolerance=1e-2)
@@ -87,7 +95,8 @@ def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 5e-5) -> An
     def objective(flat: Any) -> tuple[float, Any]:
         if len(seen) == evaluations:
             raise StopIteration
-        q = flat.reshape(grid.shape)
+        # SciPy's first step has the length 1, and the image a norm of about 4.
+        q = 4 * flat.reshape(grid.shape)
         at = operator.linearize(q)
         model = apart * (direct + at.samples)
         residual = model - total * (total.conj() * model).sum(0) / (abs(total) ** 2).sum(0)
@@ -95,7 +104,7 @@ def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 5e-5) -> An
         slopes = np.sqrt(steps[0] ** 2 + steps[1] ** 2 + 1e-5)
         flow = sum(np.roll(steps[a] / slopes, 1, a) - steps[a] / slopes for a in (0, 1))
         seen.append((np.linalg.norm(residual) ** 2 / energy + weight * slopes.sum(), q.copy()))
-        return seen[-1][0], (2 * at.adjoint(residual).real / energy + weight * flow).ravel()
+        return seen[-1][0], 4 * (2 * at.adjoint(residual).real / energy + weight * flow).ravel()
 
     with suppress(StopIteration):
         minimize(objective, np.zeros(160**2), jac=True, method="L-BFGS-B", options={"gtol": 0})

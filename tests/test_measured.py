@@ -58,9 +58,9 @@ def test_noise_gain_error_and_conjugation_in_a_near_field():
     assert "--conjugate" in ms.check(mirrored, GRID).warnings[0]
 
 
-def test_antennas_inside_the_region_are_refused():
-    with pytest.raises(ms.InputError, match="inside the region"):
-        ms.reconstruct(incomplete("line"), ms.Grid((-6, 6, -6, 6)), 1)
+def test_a_region_that_the_antennas_do_not_enclose_is_refused():
+    with pytest.raises(ms.InputError, match="enclose none"):
+        ms.reconstruct(incomplete("line"), ms.Grid((-600, 600, -600, 600), 4), 1)
 
 
 def write_fresnel(path, year, header="", newline="\n", keep=None):

@@ -196,7 +196,7 @@ def test_cells_too_wide_for_the_waves_draw_one_warning():
         (lambda grid, like: ms.Operator(grid, []), "at least one"),
         (lambda grid, like: ms.Operator(grid, like, subdivisions=0), "subdivisions"),
         (lambda grid, like: ms.Operator(grid, like, subdivisions=400), "limit of 4194304"),
-        (lambda grid, like: ms.Operator(grid, like, subdivisions=200), "past the limit of 4 GB"),
+        (lambda grid, like: ms.Operator(grid, like, subdivisions=200), "GB, past the limit"),
         (lambda grid, like: ms.Operator(grid, like, tolerance=0), "tolerance"),
         (lambda grid, like: ms.Operator(ms.Grid((-3, 3, -3, 3)), like), "antenna stands inside"),
         (lambda grid, like: ms.Operator(ms.Grid((-1, 1) * 3), like), "region is 3D"),

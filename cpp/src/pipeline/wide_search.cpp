@@ -39,6 +39,9 @@ constexpr double least_worth = 0.1;
 constexpr double widest_general_search = 200;
 /// Of an image's peak. Fainter cells do not count for its size.
 constexpr double faintest_part = 0.05;
+/// Of the 2 k R sources and receivers that would show all of an object. With fewer, the error of
+/// generated objects passes a quarter.
+constexpr double least_sampling = 1.0 / 6;
 /// Samples that are less reciprocal than this may have a fault, and are examined.
 constexpr double most_plain_noise = 0.1;
 
@@ -47,6 +50,21 @@ std::vector<Measurement> with_reciprocal_noise(std::vector<Measurement> measurem
   for (Measurement& data : measurements)
     if (data.sample_noise == 0) data.sample_noise = reciprocal_noise(data).value_or(0);
   return measurements;
+}
+
+/// Many images fit so few samples, so the misfit cannot show a wrong one.
+std::optional<Doubt> judge_sampling(const std::vector<Measurement>& measurements,
+                                    const Grid& object) {
+  Index count = 0;
+  for (const Measurement& data : measurements) count += measured_count(data);
+  const Index needed =
+      ceil_index(square(least_sampling * 2 * measurements.front().k * object.radius()));
+  if (count >= needed) return std::nullopt;
+  return Doubt{doubt_codes::scatterer_undersampled,
+               message("too few samples for an object this wide: ", count, " where at least ",
+                       needed,
+                       " are needed, so the image may be blurred or streaked. Measure more, or use "
+                       "a lower frequency")};
 }
 
 bool can_search_generally(const ObjectTask& task) {
@@ -280,6 +298,12 @@ Refinement WideSearch::refinement(AntennaCause antennas) const {
     throw SolverError("no start led to a fit: the object is too strong for a region this wide");
   Refinement result =
       refinement_of(ranked.report, measurements(), task_.grid, task_.settings, antennas);
+  if (const auto doubt =
+          is_near() ? judge_sampling(measurements(), filled_region()) : std::nullopt) {
+    result.doubts.insert(result.doubts.begin(), *doubt);
+    result.warnings = texts_of(result.doubts);
+    result.converged = false;
+  }
   keep_possible(result, measurements(), task_.grid, nullptr);
   if (const auto level = leader != nullptr && task_.settings.q_min == 0
                              ? level_of(leader->last_fit())

@@ -1,7 +1,7 @@
 """What the data say about themselves, before any image is made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -42,8 +42,8 @@ class CheckReport:
     """Relative to |F|_2. For completed data, the misfit of the reciprocal fit. None if the
     directions lack their opposites."""
     unitarity_defect: float
-    """Relative to |F|_2. It is 0 in a lossy host, where there is no such identity, and for samples
-    whose factor is unknown."""
+    """Relative to |F|_2. It is 0 in a lossy host, where there is no such identity, for samples
+    whose factor is unknown, and for a sinogram."""
     completion_misfit: float | None
     """None for a complete far field."""
     estimated_noise_level: float
@@ -98,6 +98,8 @@ class CheckReport:
         def share(value: float | None) -> str:
             return "not available" if value is None else f"{value:.2g}"
 
+        is_sinogram = self._sampling is not None and self._sampling.views is not None
+        balanced = self.far_field.factor_known and not self.k.imag and not is_sinogram
         verdict = "enough" if self.enough_directions else "too few"
         if any(doubt.code == "limited_aperture" for doubt in self.doubts):
             verdict = "not all around"
@@ -106,9 +108,7 @@ class CheckReport:
             f" {self.missing} missing",
             "wave number k": f"{self.k:.6g}",
             "reciprocity defect": share(self.reciprocity_defect),
-            "unitarity defect": share(
-                self.unitarity_defect if self.far_field.factor_known and not self.k.imag else None
-            ),
+            "unitarity defect": share(self.unitarity_defect if balanced else None),
             "estimated noise": noise_share(self.relative_noise),
             "estimated noise level": f"{self.estimated_noise_level:.3g}",
             "noise level used": f"{self.noise_level:.3g}",
@@ -168,7 +168,7 @@ def check(
         if isinstance(data, Sinogram)
         else None,
     )
-    return CheckReport(
+    report_of_samples = CheckReport(
         k=data.k,
         dimension=data.dimension,
         shape=data._values.shape,
@@ -190,4 +190,14 @@ def check(
         bad_samples=bad,
         _sampling=sampling,
         _region=tuple(found.region),
+    )
+    if not isinstance(data, Sinogram):
+        return report_of_samples
+    note = "the other figures are of the far field that the detector catches"
+    return replace(
+        report_of_samples,
+        shape=data.values.shape,
+        missing=int(np.isnan(data.values).sum()),
+        unitarity_defect=0,
+        notes=(*report_of_samples.notes, note),
     )
