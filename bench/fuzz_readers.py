@@ -65,6 +65,11 @@ TEXT_SEEDS = (
     ),
     (
         ".toml",
+        'k = 9\n[samples]\nfile = "a.npz"\nvariable = "p"\naxes = ["frame", "receiver", "source"]\n'
+        "[sinogram]\nangles = [0, 2, 4]\npixel = 0.2\ndistance = 1\n",
+    ),
+    (
+        ".toml",
         'frequency = 0.2\ncalibration = "fit"\n[samples]\nfile = "a.npz"\nvariable = "p"\n'
         'axes = ["receiver", "time", "source"]\ntimes = "t"\n[host]\nspeed = 1\n'
         '[receivers]\nvariable = "xy"\nunit = "mm"\n[sources]\nplane_waves = 3\n',

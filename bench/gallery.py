@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 
 import monoscat as ms
 from balls_and_voids import CUBE, PAIR
@@ -35,6 +36,18 @@ LIMB = [
     ms.Scatterer(ms.Ellipse((0, 0), (0.038, 0.03), 0.4), ms.Dielectric(8, 0.7, 45, 1e-11)),
     ms.Scatterer(ms.Disk((0.008, 0.003), 0.011), ms.Dielectric(5, 0.1, 7, 1.3e-11)),
 ]
+BREAST = [
+    ms.Scatterer(ms.Ellipse((0, 0), (0.036, 0.031), 0.3), ms.Fluid(1600, 1.2), density=1.08),
+    ms.Scatterer(ms.Ellipse((0, 0), (0.034, 0.029), 0.3), ms.Fluid(1450, 0.5), density=0.93),
+    ms.Scatterer(ms.Kite((-0.009, 0.002), 0.009, 0.4), ms.Fluid(1530, 0.8), density=1.02),
+    ms.Scatterer(ms.Disk((0.016, -0.006), 0.004), ms.Fluid(1570, 1.5), density=1.05),
+]
+CELL = [
+    ms.Scatterer(ms.Ellipse((0, 0), (10, 8), 0.5), 0.05),
+    ms.Scatterer(ms.Ellipse((3, 1.5), (4, 3), -0.4), 0.035),
+    ms.Scatterer(ms.Disk((3.5, 2), 1), 0.09),
+    ms.Scatterer(ms.Ellipse((-4.5, -2), (1.6, 0.7), 1), 0.08),
+]
 FLAW = ms.Scatterer(ms.Ellipse((0.35, 0.15), (0.2, 0.1), 1), 0.5)
 
 
@@ -54,6 +67,20 @@ def draw(path: Path, results: list[ms.Result], titles: list[str] | None = None) 
                 axes.set_title(title, y=1, pad=10)
                 axes.set(xlabel="", ylabel="")
             figure.savefig(path, dpi=100, bbox_inches="tight")
+
+
+def draw_wide(folder: Path) -> None:
+    ring = 0.05 * ms.Directions.circle(192).vectors
+    rig: dict[str, Any] = {"receivers": ring, "sources": ring, "rig_errors": ms.RigErrors(gain=0.2)}
+    band = ms.simulate_band(BREAST, [5e5, 7e5], ms.Fluid(1500), tolerance=1e-3, **rig)
+    noisy = [data.with_relative_noise(0.02, seed) for seed, data in enumerate(band)]
+    draw(folder / "ring.png", [ms.reconstruct(noisy)])
+
+    angles = np.linspace(0, 2 * np.pi, 90, endpoint=False)
+    exact = ms.simulate_sinogram(CELL, 2 * np.pi, angles, 0.15, 0, 200, tolerance=1e-3)
+    sinogram = exact.with_relative_noise(0.02)
+    ms.check(sinogram).plot(folder / "sinogram.png")
+    draw(folder / "cell.png", [ms.reconstruct(sinogram)])
 
 
 def main(folder: Path) -> None:
@@ -81,6 +108,8 @@ def main(folder: Path) -> None:
     band = ms.simulate_band(LIMB, [6e8, 1e9, 1.5e9], LIQUID, receivers=ring, sources=ring)
     noisy = [data.with_relative_noise(0.01, seed) for seed, data in enumerate(band)]
     draw(folder / "tissue.png", [ms.reconstruct(noisy, ms.Grid((-0.05, 0.05) * 2, 48))])
+
+    draw_wide(folder)
 
     options: dict[str, Any] = {"known": SOUND, "baseline": measure(SOUND, 0.005, 1)}
     flaws = [

@@ -19,6 +19,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def same_memory_everywhere():
+    """What is refused must not depend on the machine that runs the tests."""
+    ms.set_memory_limit(4)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The reference data that may not be redistributed, in a folder beside the checkout."""

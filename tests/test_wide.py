@@ -1,5 +1,7 @@
 """Objects many wavelengths wide. The boundary solver makes the data, apart from the graded ones."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -41,12 +43,6 @@ def data():
 @pytest.fixture(scope="module")
 def result(data):
     return ms.reconstruct(data, GRID)
-
-
-@pytest.fixture
-def memory_limit():
-    yield ms.set_memory_limit
-    ms.set_memory_limit(0)
 
 
 def test_bodies_get_sharp_edges(result):
@@ -117,29 +113,28 @@ def test_the_shadow_gives_the_region_and_the_pixels(data):
     assert found.relative_error() < 0.1
 
 
-def test_batches_and_threads_do_not_change_the_image(data, result, memory_limit):
+def test_batches_and_threads_do_not_change_the_image(data, result):
     ms.set_thread_count(1)
     try:
         np.testing.assert_array_equal(ms.reconstruct(data, GRID).image, result.image)
         # The least limit that is not refused leaves room for only some of the waves.
-        memory_limit(1e-3)
+        ms.set_memory_limit(1e-3)
         with pytest.raises(ms.InputError, match="set_memory_limit") as refusal:
             ms.reconstruct(data, GRID)
-        memory_limit(1.005 * float(str(refusal.value).split("about ")[1].split()[0]))
+        ms.set_memory_limit(1.005 * float(str(refusal.value).split("about ")[1].split()[0]))
         batched = ms.reconstruct(data, GRID)
     finally:
         ms.set_thread_count(0)
     assert 0 < ms.relative_error(batched.image, result.image) < 0.01
 
 
-def test_the_memory_limit_is_a_setting(memory_limit, cli, data):
-    usual = ms.memory_limit()
-    memory_limit(3)
+def test_the_memory_limit_is_a_setting(cli, data):
+    ms.set_memory_limit(3)
     assert ms.memory_limit() == 3
-    memory_limit(0)
-    assert ms.memory_limit() == usual > 0
+    ms.set_memory_limit(0)
+    assert 0 < ms.memory_limit() <= os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2e9
     with pytest.raises(ms.InputError, match="memory limit"):
-        memory_limit(float("nan"))
+        ms.set_memory_limit(float("nan"))
     data.save("data.npz")
     status, _, error = cli("reconstruct data.npz --region -7 7 -7 7 -o r.npz --memory 0.001")
     assert status == 2

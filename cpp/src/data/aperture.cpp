@@ -1,6 +1,7 @@
 #include "data/aperture.hpp"
 
 #include "data/missing.hpp"
+#include "data/rays.hpp"
 #include "geometry/cells.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/message.hpp"
@@ -15,8 +16,8 @@ namespace {
 /// In degrees. Four antennas around the scatterer pass, and three do not. The second lets receivers
 /// keep a quarter turn from their source.
 constexpr double widest_gap = 115, widest_scattering_gap = 95;
-/// Deflected waves alone are enough if they show ripples of so many periods across the scatterer.
-constexpr double resolved_periods = 10;
+/// Deflected waves alone are enough if they show ripples of so many periods across the object.
+constexpr double resolved_periods = 8;
 /// These find a gap to a degree on the circle, and to a few on the sphere.
 constexpr Index probe_count = 1000;
 
@@ -44,16 +45,11 @@ double gap_among(const Matrix& vectors) {
                  product(probes, vectors, Form::transpose_right).rowwise().maxCoeff().minCoeff());
 }
 
-/// The widest range, out of 180 degrees, without the angle of a measured pair. `size` is k times
-/// the radius of the scatterer.
-double scattering_gap(const Matrix& cosines, const Matrix& measured, double size) {
+/// The widest range, out of 180 degrees, without the angle of a measured pair.
+double scattering_gap(const Matrix& cosines, const Matrix& measured) {
   std::array<bool, 181> seen{};
   for (Index i = 0; i < cosines.size(); ++i)
     if (measured(i) > 0) seen.at(std::lround(degrees_of(cosines(i)))) = true;
-  // Between a source and a receiver that face each other the angle is 180 degrees.
-  const auto widest_deflection = seen.end() - std::find(seen.begin(), seen.end(), true) - 1;
-  if (2 * size * std::sin(as_real(widest_deflection) * pi / 360) >= pi * resolved_periods)
-    std::fill(seen.begin(), seen.end() - widest_deflection, true);
   Index run = 0, longest = 0;
   for (const bool present : seen) {
     run = present ? 0 : run + 1;
@@ -62,10 +58,22 @@ double scattering_gap(const Matrix& cosines, const Matrix& measured, double size
   return as_real(longest);
 }
 
+/// Whether the waves that go on, from the straight ones up to some deflection, resolve the object.
+bool resolves_without_echoes(const Measurement& data, const Matrix& cosines,
+                             const Matrix& measured) {
+  // A source and a receiver that face each other have the cosine -1.
+  const double widest = (measured.array() > 0).select(cosines, -1).maxCoeff();
+  if (scattering_gap(cosines, (cosines.array() > widest).select(1, measured)) >
+      widest_scattering_gap)
+    return false;
+  const std::optional<Enclosure> object = wide_shadow(data);
+  return object && data.k * object->radius * std::sqrt(2 + 2 * widest) >= pi * resolved_periods;
+}
+
 } // namespace
 
-std::optional<Doubt> judge_aperture(const Measurement& data, const Enclosure& enclosure) {
-  const Vector& center = enclosure.center;
+std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
+                                    bool needs_echoes) {
   const Matrix measured = measured_either_way(data), sources = bearings(data.sources, center, -1),
                receivers = bearings(data.receivers, center, 1);
   const auto doubt = [](const char* what, double gap, int whole) {
@@ -83,9 +91,10 @@ std::optional<Doubt> judge_aperture(const Measurement& data, const Enclosure& en
   if (const double gap = gap_among(receivers(nonzero_cells(measured.rowwise().sum()), all));
       gap > widest_gap)
     return doubt("the receivers", gap, 360);
-  if (const double gap = scattering_gap(product(receivers, sources, Form::transpose_right),
-                                        measured, data.k * enclosure.radius);
-      gap > widest_scattering_gap)
+  const Matrix cosines = product(receivers, sources, Form::transpose_right);
+  if (const double gap = scattering_gap(cosines, measured);
+      gap > widest_scattering_gap &&
+      (needs_echoes || !resolves_without_echoes(data, cosines, measured)))
     return doubt("the angles from source to receiver", gap, 180);
   return std::nullopt;
 }

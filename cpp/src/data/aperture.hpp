@@ -1,14 +1,14 @@
 // Whether the antennas surround the scatterer.
 #pragma once
 
-#include "data/outgoing_waves.hpp"
-
+#include <monoscat/data/measurement.hpp>
 #include <monoscat/doubt.hpp>
 
 namespace monoscat {
 
 /// A doubt if the sources, the receivers or the angles between them leave a wide gap, as seen from
-/// the centre of this enclosure. A scatterer that is many wavelengths wide needs no echoes.
-std::optional<Doubt> judge_aperture(const Measurement& data, const Enclosure& enclosure);
+/// this point. An object with a wide shadow needs no echoes, unless they are asked for.
+std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
+                                    bool needs_echoes = false);
 
 } // namespace monoscat

@@ -223,22 +223,23 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   report.radius = reading.center.norm() + radius;
   report.region = region_around(reading.center, radius);
   report.required_directions = required_directions(data.k, radius, dimension_of(data));
-  const std::optional<Doubt> aperture = judge_aperture(data, {reading.center, radius});
+  const std::optional<Doubt> aperture = judge_aperture(data, reading.center);
+  const bool all_around = !aperture && !judge_aperture(data, reading.center, true);
   report.enough_directions = antennas >= report.required_directions && !aperture;
 
   // Under a wrong convention the other figures are wrong too, and would name false causes.
-  const Mistake mistake = judge_conventions(data, reading, noise, sign, !aperture);
+  const Mistake mistake = judge_conventions(data, reading, noise, sign, all_around);
   if (mistake.doubt) {
     report.doubts = {*mistake.doubt};
     if (aperture) report.doubts.push_back(*aperture);
     return report;
   }
-  std::optional<Doubt> physics = judge_physics(reading, noise, !aperture);
+  std::optional<Doubt> physics = judge_physics(reading, noise, all_around);
   if (physics) physics->text += mistake.alternative;
   for (const auto& doubt :
        {physics, judge_noise_level(level, noise, defects.size), aperture,
-        physics || aperture ? std::nullopt : judge_time_convention(data, reading),
-        region ? judge_region(reading, radius, *region, !aperture) : std::nullopt})
+        physics || !all_around ? std::nullopt : judge_time_convention(data, reading),
+        region ? judge_region(reading, radius, *region, all_around) : std::nullopt})
     if (doubt) report.doubts.push_back(*doubt);
   if (antennas < report.required_directions)
     report.doubts.push_back({doubt_codes::scatterer_undersampled,

@@ -134,17 +134,15 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
   const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
   const Fit& fit = leader.last_fit();
   Doubts doubts;
-  if (leader.ghosts > tolerated_ghosts)
-    doubts.push_back(
-        {doubt_codes::extreme_values,
-         message(
-             "the image has isolated extreme values, up to ",
-             significant(leader.problem().prior.q_min * magnitudes(fit.grid, fit.x).maxCoeff(), 2),
-             ". They may be ghosts that resonate in place of a cavity",
-             both_signs ? " or of metal. "
-                        : message(", of metal, or of contrast of the other sign (",
-                                  options::both_signs, "). "),
-             advice)});
+  const double peak = leader.problem().prior.q_min * magnitudes(fit.grid, fit.x).maxCoeff();
+  if (leader.ghosts > tolerated_ghosts && std::abs(peak) > highest_weak_contrast)
+    doubts.push_back({doubt_codes::extreme_values,
+                      message("the image has isolated extreme values, up to ", significant(peak, 2),
+                              ". They may be ghosts that resonate in place of a cavity",
+                              both_signs ? " or of metal. "
+                                         : message(", of metal, or of contrast of the other sign (",
+                                                   options::both_signs, "). "),
+                              advice)});
   if (const Outcome* rival = find_rival(report, leader))
     doubts.push_back(
         {doubt_codes::rival_fit,

@@ -6,6 +6,9 @@
 
 namespace monoscat {
 
+/// Up to this, a contrast cannot resonate, and the few cells of a wide fit can model it.
+inline constexpr double highest_weak_contrast = 0.3;
+
 /// Whether errors of the antennas may be why a fit is poor.
 enum class AntennaCause : std::uint8_t {
   untried,

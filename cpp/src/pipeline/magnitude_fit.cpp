@@ -66,7 +66,8 @@ Result refine_magnitudes(ObjectTask task, AntennaCause antennas) {
   }
   Result result = result_of(refinement);
   const Measurement& lowest = series.front().signal;
-  for (const auto& doubt : {judge_wave_fit(worst), judge_aperture(lowest, enclosure_of(task.grid))})
+  for (const auto& doubt :
+       {judge_wave_fit(worst), judge_aperture(lowest, enclosure_of(task.grid).center)})
     if (doubt) result.doubts.insert(result.doubts.begin(), *doubt);
   result.noise_level = equivalent_noise_level(lowest, task.grid);
   result.relative_noise = refinement.expected_misfit;

@@ -76,7 +76,7 @@ Refinement refinement_of(const Report& report, const std::vector<Measurement>& m
   const Measurement& lowest = measurements.front();
   result.doubts =
       judge_fit(report, settings,
-                {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels)).has_value(),
+                {may_be_te(lowest), judge_aperture(lowest, enclosure_of(pixels).center).has_value(),
                  !lowest.receivers.far, antennas, lowest.wave_kind});
   result.warnings = texts_of(result.doubts);
   result.converged = result.doubts.empty();

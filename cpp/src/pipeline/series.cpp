@@ -35,7 +35,8 @@ void Series::screen_all(const std::optional<Grid>& grid) {
 void Series::accept(std::vector<Measurement> fitted, const Grid& grid) {
   for (Index set = 0; set < length(measurements_); ++set) {
     zeros_ += measured_count(measurements_[set]) - measured_count(fitted[set]);
-    if (const auto aperture = judge_aperture(fitted[set], enclosure_of(grid))) find(set, *aperture);
+    if (const auto aperture = judge_aperture(fitted[set], enclosure_of(grid).center))
+      find(set, *aperture);
   }
   measurements_ = std::move(fitted);
   diagnosed_.assign(measurements_.size(), true);
@@ -85,7 +86,7 @@ CheckReport Series::examine(Index set, const Reading& reading, const std::option
 
 void Series::examine_samples(Index set, const Grid& grid) {
   const Measurement& data = measurements_[set];
-  if (const auto aperture = judge_aperture(data, enclosure_of(grid))) find(set, *aperture);
+  if (const auto aperture = judge_aperture(data, enclosure_of(grid).center)) find(set, *aperture);
   const std::optional<Unexplained> left = find_unexplained(data, grid);
   if (!left) {
     if (const std::optional<double> noise = reciprocal_noise(data))

@@ -18,8 +18,6 @@
 namespace monoscat {
 namespace {
 
-/// The cells of a wide fit are too few for a higher contrast.
-constexpr double highest_weak_contrast = 0.3;
 /// Each round reaches this much higher, or to the next frequency.
 constexpr double frequency_stride = 1.6;
 /// A round ends when a step promises less than this share of the cost: one that only leads to the
