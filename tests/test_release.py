@@ -15,6 +15,7 @@ from release.record import interface
 RELEASES = Path(__file__).parent / "release"
 # The old value, when passed, means what it did. docs/simulation.md says how the default differs.
 # With a q_min, which every release required, the default method is still the same.
+# Without a region, a wide object now gets more than 32 pixels by default; pixels=32 still works.
 NEW_DEFAULTS = {("points_per_wavelength", "20"): "None", ("method", "'monotonicity'"): "None"}
 NEW_FLAG_DEFAULTS = {"reconstruct --method": "None"}
 

@@ -22,7 +22,7 @@ Enclosure enclosure_of(const Grid& grid);
 Vector center_of(const Measurement& data, const std::optional<Enclosure>& enclosure);
 
 /// Whether these are TM waves or sound in 2D, and the part of the enclosure that is clear of the
-/// antennas is that of a square of 12 wavelengths or more.
+/// antennas is that of a square of over 10 wavelengths.
 bool is_wide(const Measurement& data, const Enclosure& enclosure);
 
 /// The waves that an enclosure can send out, each weighted by its norm on it.

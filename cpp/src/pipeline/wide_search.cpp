@@ -18,8 +18,6 @@
 namespace monoscat {
 namespace {
 
-/// Each round reaches this much higher, or to the next frequency.
-constexpr double frequency_stride = 1.6;
 /// A round ends when a step promises less than this share of the cost: one that only leads to the
 /// next, and the last.
 constexpr double rough_gain = 0.2, fine_gain = 0.07;

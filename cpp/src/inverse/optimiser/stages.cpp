@@ -7,9 +7,6 @@
 namespace monoscat {
 namespace {
 
-/// Low frequencies have fewer local minima, so they lead. Each round reaches this much higher: a
-/// longer stride saves rounds, and risks the next valley.
-constexpr double frequency_stride = 1.6;
 /// The most Gauss-Newton steps of one round.
 constexpr int locating_steps = 25;
 /// Above the allowed misfit. See unpromising_misfit.

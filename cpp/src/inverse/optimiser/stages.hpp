@@ -5,6 +5,10 @@
 
 namespace monoscat {
 
+/// Low frequencies have fewer local minima, so they lead. Each round reaches this much higher: a
+/// longer stride saves rounds, and risks the next valley.
+inline constexpr double frequency_stride = 1.6;
+
 /// Throws InputError if a fit of these experiments would pass a size limit.
 void require_fit_fits(const std::vector<Experiment>& experiments, const Grid& pixels, double q_min);
 
