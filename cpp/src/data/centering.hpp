@@ -1,7 +1,7 @@
 // The origin is arbitrary, so data are examined about the centre of their region or of their rig.
 #pragma once
 
-#include "data/experiment.hpp"
+#include <monoscat/data/measurement.hpp>
 
 namespace monoscat {
 
@@ -12,7 +12,5 @@ FarField centered_on(const FarField& data, const Vector& center);
 /// The centre of the ring or sphere of the near antennas. It is the origin if they surround no
 /// point, as far ones and a straight array do not.
 Vector rig_center(const Measurement& data);
-/// The same, but unset if they surround no point.
-std::optional<Vector> surrounded_point(const Experiment& experiment);
 
 } // namespace monoscat

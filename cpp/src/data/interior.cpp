@@ -1,6 +1,6 @@
 #include "data/interior.hpp"
 
-#include "data/centering.hpp"
+#include "data/surroundings.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {

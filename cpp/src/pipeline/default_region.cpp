@@ -1,9 +1,9 @@
 #include "pipeline/default_region.hpp"
 
-#include "data/centering.hpp"
 #include "data/diagnosis.hpp"
 #include "data/interior.hpp"
 #include "data/outgoing_waves.hpp"
+#include "data/surroundings.hpp"
 #include "geometry/cells.hpp"
 #include "runtime/numbers.hpp"
 

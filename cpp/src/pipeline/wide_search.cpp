@@ -115,9 +115,17 @@ void WideSearch::attempt_first(bool objection) {
 bool WideSearch::settles_by_reciprocity() {
   const std::vector<Measurement> unexamined =
       std::exchange(task_.measurements, with_reciprocal_noise(measurements()));
-  if (!fits_.empty() && relative_noise(measurements()) < most_plain_noise && settled()) return true;
-  task_.measurements = unexamined;
-  return false;
+  if (fits_.empty() || relative_noise(measurements()) >= most_plain_noise || !settled()) {
+    task_.measurements = unexamined;
+    return false;
+  }
+  // Without reciprocal pairs, the noise is at most what the fit has left.
+  const Ranking ranked = ranking();
+  if (const Outcome* leader = ranked.report.leader(); leader != nullptr && leader->explains)
+    for (Measurement& data : task_.measurements)
+      if (data.sample_noise == 0)
+        data.sample_noise = leader->coarse().misfit() * typical_sample(data);
+  return true;
 }
 
 void WideSearch::go_on(std::vector<Measurement> examined) {

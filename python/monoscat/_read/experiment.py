@@ -19,7 +19,7 @@ from .._files.variable import MAX_RECORDING_BYTES, Variables, holding
 from .._model.data import Data
 from .._scene.scene import Scene
 from .columns import column_names, read_columns
-from .detector import read_detector
+from .detector import Detector, read_detector
 from .formats import Contents, open_file, read_data
 from .layout import KEY_AXES
 from .long_table import numbered_variables
@@ -113,6 +113,7 @@ class Experiment:
         self._opened: dict[Path, Contents] = {}
         self._scene_files: list[Path] = []
         self._arrays: dict[tuple[str, bool], tuple[Variables, list[Doubt]]] = {}
+        self._detector: Detector | None = None
         self.is_film = False
         """Whether `load` has given all the frames of an axis."""
         own = {
@@ -238,15 +239,8 @@ class Experiment:
     def _read(self, table: Mapping[str, Any], sides: tuple[Side, Side] | None) -> _Reading:
         names = as_list(table["file"], "file")
         first, stored = self._open(names[0]), self._stored(table, sides)
-        detector = None
-        if "sinogram" in self._table:
-            detector = read_detector(
-                self._table["sinogram"],
-                self._samples["file"],
-                lambda name: self._open(name).arrays(),
-                self._options.get("angle_unit"),
-            )
-        elif sides is None and len(names) == 1 and first.table is not None:
+        detector = self._detector
+        if detector is None and sides is None and len(names) == 1 and first.table is not None:
             return _Reading([self._read_text(first)], bool(self._options.get("conjugate")))
         if first.touchstone and sides is None:
             raise InputError("a Touchstone file needs [receivers]")
@@ -369,6 +363,13 @@ class Experiment:
     def load(self) -> list[list[Data]]:
         """By frame and frequency."""
         sides, reference, calibrator = self._sides(), None, None
+        if "sinogram" in self._table:
+            self._detector = read_detector(
+                self._table["sinogram"],
+                self._samples["file"],
+                lambda name: self._open(name).arrays(),
+                self._options.get("angle_unit"),
+            )
         with naming("[samples]"):
             samples = self._read(self._samples, sides)
         if "reference" in self._table:

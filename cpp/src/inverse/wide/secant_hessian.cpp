@@ -42,7 +42,7 @@ Matrix inverse_of(const Matrix& small) {
 } // namespace
 
 // The damping is that of M. Powell, Math. Program. 14 (1978) 224.
-void SecantHessian::learn(Planes step, Planes change) {
+void SecantHessian::learn(const Planes& step, Planes change) {
   const Planes expected = symbol_ * step;
   const double energy = inner(step, expected), ratio = inner(step, change) / energy;
   if (!std::isnormal(ratio)) return;

@@ -16,7 +16,7 @@ public:
   /// Without the correction.
   const Symbol& symbol() const { return symbol_; }
   /// From a step, and the change of the gradient along it.
-  void learn(Planes step, Planes change);
+  void learn(const Planes& step, Planes change);
   /// Doubles the curvature along what it has not learnt.
   void stiffen() { scale_ *= 2; }
 

@@ -197,7 +197,7 @@ void WideFit::descend(Index sets, double least_gain) {
         step_.take(canvas_, state_.x, state_.gradient, hessian_, edges, problem_.prior.limits,
                    fresh && step == 0 && sharp_ ? first_iterations : step_iterations);
     last_step_ = {};
-    Planes moved = transform.forward(x - state_.x);
+    const Planes moved = transform.forward(x - state_.x);
     const double saved = edges.value(canvas_, state_.x) - edges.value(canvas_, x),
                  promised =
                      saved - inner(state_.gradient, x - state_.x) - hessian_.curvature(moved) / 2;
@@ -210,7 +210,7 @@ void WideFit::descend(Index sets, double least_gain) {
     std::optional<State> next;
     try {
       next = evaluate(std::move(x), sets, true);
-      hessian_.learn(std::move(moved), transform.forward(next->gradient - state_.gradient));
+      hessian_.learn(moved, transform.forward(next->gradient - state_.gradient));
     } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the step was too bold.
     }
     // A step towards the limits may promise a loss.
