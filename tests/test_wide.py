@@ -113,6 +113,12 @@ def test_the_shadow_gives_the_region_and_the_pixels(data):
     assert found.relative_error() < 0.1
 
 
+def test_a_small_object_in_a_wide_sparse_ring_gets_a_small_region():
+    found = ms.reconstruct(measured([ms.Scatterer(ms.Disk((0.3, 0), 0.5), 0.3)], ring(72, 40)))
+    assert found.grid.region[1] < 2
+    assert found.iou() > 0.8
+
+
 def test_batches_and_threads_do_not_change_the_image(data, result):
     ms.set_thread_count(1)
     try:

@@ -122,27 +122,32 @@ std::vector<Fan> fans_of(const Measurement& data, const Enclosure& enclosure) {
 }
 
 std::optional<Enclosure> wide_shadow(const Measurement& data) {
-  // Evenly spaced far receivers see only so far from the centre.
-  const double wavelength = 2 * pi / data.k,
-               reach = data.receivers.far ? as_real(data.values.rows()) / (2 * data.k) : infinity;
-  Enclosure disk{rig_center(data), std::min(reach, farthest_shadow * wavelength)};
+  // Farther from the centre, the gaps between the receivers repeat the shadow of a small object.
+  const double wavelength = 2 * pi / data.k, unaliased = as_real(data.values.rows()) / (2 * data.k);
+  Enclosure disk{rig_center(data),
+                 std::min(data.receivers.far ? unaliased : infinity, farthest_shadow * wavelength)};
   if (!is_wide(data, disk) || as_far_field(data)) return std::nullopt;
   disk = OutgoingWaves(data, disk).enclosure();
   const Complex center(disk.center(0), disk.center(1));
   std::vector<double> widths{0};
-  double radius = 0;
+  double radius = 0, unaliased_radius = 0;
   for (const Fan& fan : fans_of(data, disk)) {
     double deepest = 0, width = 0;
     for (const Ray& ray : fan) deepest = std::max(deepest, std::abs(ray.ratio - 1.0));
     for (const Ray& ray : fan) {
       if (!(std::abs(ray.ratio - 1.0) > faintest_shadow * deepest)) continue;
+      const double offset = std::abs(ray.middle - center);
+      radius = std::max(radius, offset);
+      if (offset > unaliased) continue;
       width += unwrapping_step;
-      radius = std::max(radius, std::abs(ray.middle - center));
+      unaliased_radius = std::max(unaliased_radius, offset);
     }
     widths.push_back(width);
   }
   if (median(widths) < wide_shadow_width) return std::nullopt;
-  disk.radius = std::min(disk.radius, radius + shadow_margin * wavelength);
+  const double margin = shadow_margin * wavelength;
+  disk.radius = std::min(
+      disk.radius, (unaliased_radius + margin < unaliased ? unaliased_radius : radius) + margin);
   return disk;
 }
 

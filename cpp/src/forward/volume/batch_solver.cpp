@@ -14,8 +14,8 @@ constexpr int most_corrections = 8;
 /// The factors are those of a medium that absorbs this share of a wave across the grid, which keeps
 /// most pieces of the dissection from resonating.
 constexpr double damping = 0.005;
-/// Now and then one still does, and spoils the factors. They are then made
-/// again with its cuts moved, so many times at most, by so many more cells each time.
+/// Now and then one still does, and spoils the factors. They are then made again with the cuts
+/// moved, so many times at most, by so many more cells each time.
 constexpr Index most_retries = 3, retry_padding = 3;
 /// The damping of the last try. It always needs corrections, but nothing resonates with it.
 constexpr double last_damping = 0.2;
@@ -25,6 +25,8 @@ constexpr double alike = 1.2;
 constexpr double wave_accuracy = 1e-3;
 /// The bundles that one wave's solve holds, beside those of the convolution.
 constexpr double working_bundles = 8;
+/// Memory is set aside for so many, so that the batches do not depend on the true count.
+constexpr double usual_threads = 4;
 /// Products take so many cells at a time, which stay in the cache.
 constexpr Index block_cells = 768;
 /// A sum over the cells has this many parts, whatever the number of threads.
@@ -166,7 +168,7 @@ double BatchSolver::working_bytes(const Grid& grid) {
   const Steps size{grid.pixels(0), grid.pixels(1), 1};
   return Sparsifier::bytes(2, Sparsifier::lattice_around(2, {{}, size}).size) +
          Convolution::kept_bytes(size) +
-         std::min(thread_count() * bundle_bytes(grid),
+         std::min(usual_threads * bundle_bytes(grid),
                   std::max(bundle_bytes(grid), side_by_side_bytes));
 }
 
