@@ -31,7 +31,7 @@ constexpr int most_turns = 4;
 constexpr double worthwhile_turn = 0.3;
 /// A layer is kept if the cost would rise by this share without it.
 constexpr double least_worth = 0.1;
-/// k R for a square of 45 wavelengths. Wider, the search for a strong object would take hours.
+/// k R for a square of 45 wavelengths. The search for a strong object stops at this width.
 constexpr double widest_general_search = 200;
 /// Of an image's peak. Fainter cells do not count for its size.
 constexpr double faintest_part = 0.05;

@@ -6,7 +6,7 @@
 namespace monoscat {
 namespace {
 
-/// J. Eckstein and D. Bertsekas, Math. Program. 55 (1992) 293. It saves a third of the iterations.
+/// J. Eckstein and D. Bertsekas, Math. Program. 55 (1992) 293.
 constexpr float relaxation = 1.7F;
 /// How firmly the values are tied to their limits, beside the differences to their slopes. Firmer
 /// ties hold back the sharpening of edges.
