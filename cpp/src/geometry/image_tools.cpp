@@ -106,45 +106,4 @@ std::vector<Cells> components(const Grid& grid, Mask marked) {
   return found;
 }
 
-Vector resample(const Grid& from, const Vector& values, const Grid& to) {
-  Vector result = Vector::Zero(to.size());
-  for (Index pixel = 0; pixel < to.size(); ++pixel) {
-    const auto position = to.position(pixel);
-    for (unsigned corner = 0; corner < 1U << from.dimension(); ++corner) {
-      std::array<Index, 3> cell{};
-      double weight = 1;
-      for (int axis = 0; axis < from.dimension(); ++axis) {
-        const double at = (as_real(position[axis]) + 0.5) * as_real(from.pixels(axis)) /
-                              as_real(to.pixels(axis)) -
-                          0.5;
-        const double node = std::floor(at) + ((corner >> axis) & 1U);
-        weight *= 1 - std::abs(at - node);
-        cell[axis] = std::clamp<Index>(static_cast<Index>(node), 0, from.pixels(axis) - 1);
-      }
-      result(pixel) += weight * values(from.index(cell));
-    }
-  }
-  return result;
-}
-
-Matrix sample_sharply(const Grid& from, const Vector& key, const Matrix& layers, const Grid& to) {
-  // A cell is on an outline if a neighbour has less than this share of the largest one, or the
-  // other sign.
-  constexpr double empty_share = 0.1;
-  const Cells highest = highest_neighbours(from, key), lowest = highest_neighbours(from, -key);
-  const Vector peak = resample(from, key(highest), to), floor = resample(from, key(lowest), to);
-  const Mask on_outline = floor.array() < empty_share * peak.array() &&
-                          peak.array() > empty_share * floor.array(),
-             filled = 2 * resample(from, key, to).array() >
-                      peak.array().max(0.0) + floor.array().min(0.0);
-  Matrix sharp(to.size(), layers.cols());
-  for (Index layer = 0; layer < layers.cols(); ++layer) {
-    const Vector values = layers.col(layer);
-    sharp.col(layer) = on_outline.select(
-        filled.select(resample(from, values(highest), to), resample(from, values(lowest), to)),
-        resample(from, values, to));
-  }
-  return sharp;
-}
-
 } // namespace monoscat

@@ -38,12 +38,4 @@ Mask hull(const Grid& grid, const Cells& cells);
 /// The sets of marked cells that are joined through faces.
 std::vector<Cells> components(const Grid& grid, Mask marked);
 
-/// Multilinear interpolation at the centres of another grid on the same region.
-Vector resample(const Grid& from, const Vector& values, const Grid& to);
-
-/// Like resample, but a cell on an outline is taken to be partly filled at its neighbours' value.
-/// A centre gets that value if it lies in the filled part, and zero if not. The columns of `layers`
-/// share the outlines of `key`.
-Matrix sample_sharply(const Grid& from, const Vector& key, const Matrix& layers, const Grid& to);
-
 } // namespace monoscat

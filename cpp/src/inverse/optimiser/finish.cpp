@@ -1,6 +1,5 @@
 #include "inverse/optimiser/finish.hpp"
 
-#include "geometry/image_tools.hpp"
 #include "inverse/optimiser/body_fit.hpp"
 #include "inverse/optimiser/metal.hpp"
 #include "inverse/optimiser/model_grids.hpp"
@@ -21,32 +20,33 @@ Mask conducting_in(const Problem& problem, const Fit& fit) {
   return conducting_pixels(fit.grid, fit.filling.metal, problem.pixels, problem.polarization());
 }
 
-/// The layers share the outlines of the contrast, along the complex direction that prevails.
 Vector sharp_pixels(const Problem& problem, const Fit& fit) {
-  const ComplexVector& contrast = fit.filling.contrast;
-  const Complex direction = cis(std::arg(contrast.array().square().sum()) / 2);
-  return sample_sharply(fit.grid, (contrast / direction).real(), layers_of(fit.x, fit.grid.size()),
-                        problem.pixels)
-      .reshaped();
+  return sharpened(fit).at(places_on(fit.grid, problem.pixels)).reshaped();
 }
 
 } // namespace
 
-Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels) {
-  const Index layers = problem.layer_count();
-  Vector x = problem.prior.clamp(on_pixels);
-  Image image;
-  if (problem.law->has(Ingredient::metal)) {
-    image.conducting = conducting_in(problem, fit);
-    x = image.conducting.replicate(layers, 1).select(0, x);
-  }
+SharpImage sharpened(const Fit& fit) {
+  const ComplexVector& contrast = fit.filling.contrast;
+  const Complex direction = cis(std::arg(contrast.array().square().sum()) / 2);
+  return {fit.grid, (contrast / direction).real(), layers_of(fit.x, fit.grid.size())};
+}
+
+Image image_of(const Problem& problem, const Vector& unknowns, Mask conducting) {
+  Vector x = problem.prior.clamp(unknowns);
+  if (conducting.size() > 0) x = conducting.replicate(problem.layer_count(), 1).select(0, x);
   const Filling filling = problem.filling(x);
-  image.contrast = filling.contrast.real();
+  Image image{filling.contrast.real(), {}, std::move(conducting)};
   if (problem.law->has(Ingredient::absorption)) image.absorption = filling.contrast.imag();
   if (filling.dispersion.size() > 0)
     image.band_contrast = filling.dispersion.colwise() + filling.contrast;
   image.density = filling.excess_density.array() + 1;
   return image;
+}
+
+Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels) {
+  return image_of(problem, on_pixels,
+                  problem.law->has(Ingredient::metal) ? conducting_in(problem, fit) : Mask());
 }
 
 FinishedFit leave_unfinished(const Problem& problem, const Fit& coarse) {

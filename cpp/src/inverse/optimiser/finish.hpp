@@ -1,6 +1,7 @@
 // From a fit on a coarse grid to an image: outlines on a fine grid, then homogeneous bodies.
 #pragma once
 
+#include "geometry/sampling.hpp"
 #include "inverse/problem/problem.hpp"
 
 namespace monoscat {
@@ -32,6 +33,11 @@ struct FinishedFit {
 /// Up to this share, what look like ghosts may be ripples that a finer grid or bodies remove.
 inline constexpr double curable_ghosts = 0.25;
 
+/// Its layers share the outlines of the contrast, along the complex direction that prevails.
+SharpImage sharpened(const Fit& fit);
+
+/// `conducting` is empty if the law has no metal.
+Image image_of(const Problem& problem, const Vector& unknowns, Mask conducting);
 /// With the contrast of these unknowns on the pixels, and the metal of the fit.
 Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels);
 

@@ -1,6 +1,7 @@
 #include "inverse/optimiser/metal.hpp"
 
 #include "geometry/image_tools.hpp"
+#include "geometry/sampling.hpp"
 #include "inverse/problem/ghosts.hpp"
 
 namespace monoscat {

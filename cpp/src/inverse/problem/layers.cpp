@@ -1,6 +1,6 @@
 #include "inverse/problem/layers.hpp"
 
-#include "geometry/image_tools.hpp"
+#include "geometry/sampling.hpp"
 
 namespace monoscat {
 

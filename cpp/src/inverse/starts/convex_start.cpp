@@ -1,6 +1,7 @@
 #include "inverse/starts/convex_start.hpp"
 
 #include "geometry/image_tools.hpp"
+#include "geometry/sampling.hpp"
 #include "inverse/monotonicity.hpp"
 #include "inverse/optimiser/stages.hpp"
 

@@ -1,6 +1,7 @@
 #include "inverse/wide/sampling.hpp"
 
 #include "geometry/image_tools.hpp"
+#include "geometry/sampling.hpp"
 #include "inverse/problem/layers.hpp"
 #include "inverse/wide/canvas.hpp"
 
