@@ -1,7 +1,8 @@
 """The corpus: seeded objects of every kind that `refined` handles, with their data and truth.
 
 No data come from the model that `refined` fits. They come from a method of moments, the boundary
-solver or the series for balls. The noise is 1 to 10% of the samples, and its level is not given.
+solver or the series for balls. The noise is 1 to 10% of the samples, or up to 20% in three kinds.
+Its level is not given.
 """
 
 import zlib
@@ -78,6 +79,14 @@ def smooth_bodies(make: Callable[[np.random.Generator], materials.Made], seed: i
     scene, q_min, experiment = make(rng)
     data = ms.simulate(scene, experiment.pop("k", K), DIRECTIONS, tolerance=1e-6, **experiment)
     return _of_scene(scene, q_min, [_noisy(data, rng)])
+
+
+def cavity_in_metal(seed: int) -> Case:
+    """In TM waves for an even seed, else in TE. With 302 and 333 the fit misplaces a cavity."""
+    rng = np.random.default_rng(seed)
+    scene, q_min, experiment = (materials.te_metal if seed % 2 else materials.metal)(rng)
+    exact = ms.simulate(scene, K, DIRECTIONS, tolerance=1e-6, **experiment)
+    return _of_scene(scene, q_min, [exact.with_relative_noise(10 ** rng.uniform(-2, -1), seed)])
 
 
 def te_untold(seed: int) -> Case:
@@ -243,6 +252,44 @@ def ball(seed: int) -> Case:
     return _of_scene(scene, 0.8 * q, [data], ms.Grid((-1, 1) * 3, 16))
 
 
+def _sparing(seed: int, k: float, least_noise: float = 0.01) -> tuple[Case, float]:
+    """Smooth bodies and those of `strong` in turn, with contrasts up to 2.5, and exact samples.
+
+    Also a share of noise for them, of up to 20%.
+    """
+    rng = np.random.default_rng(seed)
+    noise = float(np.exp(rng.uniform(np.log(least_noise), np.log(0.2))))
+    if seed % 2:
+        scene, q_min = materials.random_dielectrics(rng, 0)
+        return _of_scene(scene, q_min, [ms.simulate(scene, k, DIRECTIONS, tolerance=1e-6)]), noise
+    contrast, q_min = objects.KINDS[seed // 2 % 5](rng, rng.uniform(0.5, 2.5))
+    exact = ms.FarField(objects.far_field(contrast, k=k), k, polarization="tm")
+    return Case([exact], GRID, q_min, contrast(objects.centers(48))), noise
+
+
+def high_noise(seed: int) -> Case:
+    case, noise = _sparing(seed, K, 0.1)
+    return replace(case, data=[case.data[0].with_relative_noise(noise, seed)])
+
+
+def low_frequency(seed: int) -> Case:
+    """The region is a third of a wavelength to 1.3 wavelengths wide."""
+    case, noise = _sparing(seed, 4 ** np.random.default_rng([seed, 1]).random())
+    return replace(case, data=[case.data[0].with_relative_noise(noise, seed)])
+
+
+def limited_aperture(seed: int) -> Case:
+    """The antennas cover 90 to 240 degrees. The receivers face the sources, or stand with them."""
+    rng = np.random.default_rng([seed, 1])
+    case, noise = _sparing(seed, rng.uniform(3, K))
+    whole = case.data[0]
+    lit = np.roll(np.arange(DIRECTIONS) <= rng.integers(8, 22), rng.integers(DIRECTIONS))
+    heard = np.roll(lit, rng.choice([0, DIRECTIONS // 2]))
+    values = np.where(heard[:, None] & lit, whole._values, np.nan)
+    part = ms.FarField(values, whole.k.real, polarization="tm")
+    return replace(case, data=[part.with_relative_noise(noise, seed)])
+
+
 def pure_noise(seed: int) -> Case:
     values = np.random.default_rng(seed).normal(size=(DIRECTIONS, DIRECTIONS, 2)) @ [1, 1j]
     return Case([ms.FarField(values, K)], GRID, 1, np.zeros(GRID.shape), cause="poor_fit")
@@ -272,6 +319,9 @@ KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
     "unknown_factor": (unknown_factor, 8),
     "flaw": (flaw, 8),
     "ball": (ball, 2),
+    "high_noise": (high_noise, 20),
+    "low_frequency": (low_frequency, 30),
+    "limited_aperture": (limited_aperture, 30),
     "both_signs_untold": (both_signs_untold, 5),
     "te_untold": (te_untold, 4),
     "q_min_too_high": (q_min_too_high, 4),

@@ -128,21 +128,21 @@ def with_noise(exact: Complexes, norm: float, rng: np.random.Generator) -> Compl
     return np.asarray(exact + norm / np.linalg.norm(errors) * errors)
 
 
-def far_field(contrast: Contrast, cells: int | None = None) -> Complexes:
+def far_field(contrast: Contrast, cells: int | None = None, k: float = K) -> Complexes:
     """By default on at least 96^2 cells, and 2500 in the object. A cell has its mean contrast."""
     cells = cells or max(96, int(np.sqrt(2500 / np.mean(contrast(centers(96)) != 0))))
     means = cell_means(contrast, cells)
     rows, columns = np.nonzero(means)
     q, points, step = means[rows, columns], centers(cells)[rows, columns], 2 / cells
-    ka = K * step / np.sqrt(np.pi)  # Of the disk with a cell's area.
+    ka = k * step / np.sqrt(np.pi)  # Of the disk with a cell's area.
     distances = step * np.hypot(*np.indices((cells, cells)))
     distances[0, 0] = 1
-    table = 0.5j * np.pi * ka * j1(ka) * hankel1(0, K * distances)
+    table = 0.5j * np.pi * ka * j1(ka) * hankel1(0, k * distances)
     table[0, 0] = 0.5j * np.pi * ka * hankel1(1, ka) - 1
     system = -table[abs(rows[:, None] - rows), abs(columns[:, None] - columns)] * q
     system[np.diag_indices_from(system)] += 1
     directions = np.exp(2j * np.pi * np.arange(DIRECTIONS) / DIRECTIONS)
-    waves = np.exp(1j * K * (points[:, None] * directions.conj()).real)
+    waves = np.exp(1j * k * (points[:, None] * directions.conj()).real)
     currents = q[:, None] * solve(system, waves, overwrite_a=True, assume_a="gen")
     return np.asarray(2 * np.pi * ka * j1(ka) * waves.conj().T @ currents)
 
