@@ -23,7 +23,7 @@ LAYERS = [
     ["inverse"],
     ["inverse/problem"],
     ["inverse/optimiser"],
-    ["inverse/search"],
+    ["inverse/search", "inverse/uncertainty"],
     ["inverse/starts", "inverse/wide"],
     ["pipeline"],
 ]

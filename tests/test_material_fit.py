@@ -100,7 +100,9 @@ def test_metal_is_marked_with_its_inside_and_has_no_permittivity(polarization):
 
 def test_metal_far_smaller_than_the_wavelength():
     scene = ms.Scatterer(ms.Ellipse((0.1, 0), (0.5, 0.3), 0.4), "conductor")
-    result = ms.reconstruct(ms.simulate(scene, 1.5).with_relative_noise(0.02), GRID, 1, "refined")
+    data = ms.simulate(scene, 1.5).with_relative_noise(0.02)
+    with pytest.warns(ms.MonoscatWarning, match="do not decide"):
+        result = ms.reconstruct(data, GRID, 1, "refined")
     assert ms.iou(result.conducting, ms.contrast_image(scene, GRID)) >= 0.8
 
 

@@ -80,7 +80,7 @@ def test_pairs_measured_one_way_show_their_noise(noise, copied):
     assert 0.7 < completed.noise_level / error < 4
 
 
-def test_a_monostatic_rig_draws_one_doubt_and_no_convention():
+def test_a_monostatic_rig_draws_no_convention_and_one_doubt_if_the_fit_is_open():
     ring = ref.on_circle(3, ref.circle(36))
     series = [
         ms.NearField(
@@ -88,9 +88,10 @@ def test_a_monostatic_rig_draws_one_doubt_and_no_convention():
         )
         for k in range(2, 8)
     ]
+    assert ms.reconstruct(series, GRID, 0.6, "refined").iou(ROD) > 0.9
     with silenced():
-        result = ms.reconstruct(series, GRID, 0.6, "refined")
-    assert codes(result) == ["limited_aperture"]
+        result = ms.reconstruct(series, GRID, 0.6, "refined", time_limit=1e-6)
+    assert codes(result) == ["limited_aperture", "time_limit_reached"]
     assert "as at every frequency" in result.warnings[0]
 
 

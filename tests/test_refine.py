@@ -15,6 +15,7 @@ def test_recovers_shape_and_contrast_where_linearisation_fails(grid):
     assert 0 <= result.convex_image.min() < result.convex_image.max() <= 1 + 1e-12
 
 
+@pytest.mark.filterwarnings("ignore:the data do not decide")
 def test_reference_scenes(shared, grid):
     scores = []
     for path in sorted(shared.glob("shapes/scene_*.npz")):
@@ -46,6 +47,7 @@ def test_the_model_does_not_depend_on_the_pixels(small):
     np.testing.assert_allclose(few.image, many.image[4::9, 4::9], atol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:the data do not decide")
 def test_q_max_bounds_the_image(small):
     assert ms.reconstruct(*small, 0.5, "refined").image.max() > 0.85
     assert ms.reconstruct(*small, 0.5, "refined", q_max=0.8).image.max() <= 0.8 + 1e-12

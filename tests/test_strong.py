@@ -120,7 +120,9 @@ def test_a_q_min_above_the_contrast_is_not_blamed_on_the_polarization():
 
 
 def test_a_body_too_small_to_show_its_contrast_does_not_contradict_q_min():
-    assert ms.reconstruct(far_field(1, [(0.2, 1)], 0.1), GRID, 1, "refined").doubts == ()
+    with pytest.warns(ms.MonoscatWarning):
+        result = ms.reconstruct(far_field(1, [(0.2, 1)], 0.1), GRID, 1, "refined")
+    assert [doubt.code for doubt in result.doubts] == ["image_undetermined"]
 
 
 def test_errors_of_the_rig_are_not_taken_for_a_poor_fit():

@@ -423,6 +423,8 @@ class Method:
 
 class Settings:
     magnitude_only: bool
+    uncertainty: bool
+    seed: int
     q_min: float
     method: Method
     linearization: Linearization
@@ -456,7 +458,18 @@ class Candidate:
     seconds: float
     status: str
 
+class Uncertainty:
+    image_std: _Floats
+    support_probability: _Floats
+    error_bound: float
+    permittivity_std: _Floats
+    conductivity_std: _Floats
+    speed_std: _Floats
+    attenuation_std: _Floats
+    density_std: _Floats
+
 class Refinement:
+    uncertainty: Uncertainty | None
     q_min: float
     both_signs: bool
     band_contrast: _Complexes

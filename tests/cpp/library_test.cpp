@@ -87,6 +87,20 @@ TEST_CASE("every method finds a disk") {
   }
 }
 
+TEST_CASE("error bars cover a disk, and are only for the refinement") {
+  Settings settings = settings_for(Method::refined);
+  settings.uncertainty = true;
+  const Result result = reconstruct(noisy_disk(), small_grid(), settings);
+  const Uncertainty bars =
+      result.refinement.value_or(Refinement()).uncertainty.value_or(Uncertainty());
+  const Mask inside = inside_disk(small_grid());
+  CHECK(relative_error(result.image, settings.q_min * inside.cast<double>()) < bars.error_bound);
+  CHECK(bars.error_bound < 0.7);
+  CHECK(iou(bars.support_probability.array() > 0.5, inside) > 0.8);
+  settings.method = Method::tikhonov;
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings), InputError);
+}
+
 TEST_CASE("the refinement takes missing and uncalibrated samples") {
   Settings settings = settings_for(Method::refined);
   Measurement& samples = settings.measurements.emplace_back(to_measurement(noisy_disk()));

@@ -48,6 +48,7 @@ inline constexpr const char* poor_fit = "poor_fit";
 inline constexpr const char* extreme_values = "extreme_values";
 inline constexpr const char* rival_fit = "rival_fit";
 inline constexpr const char* unstable_fit = "unstable_fit";
+inline constexpr const char* image_undetermined = "image_undetermined";
 inline constexpr const char* contrast_below_q_min = "contrast_below_q_min";
 inline constexpr const char* both_signs_needed = "both_signs_needed";
 inline constexpr const char* collapsed_fit = "collapsed_fit";

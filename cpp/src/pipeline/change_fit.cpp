@@ -9,6 +9,7 @@
 #include "pipeline/physical_values.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/settings.hpp"
+#include "pipeline/uncertainty.hpp"
 
 namespace monoscat {
 namespace {
@@ -57,6 +58,7 @@ Refinement fit_change(const std::vector<Measurement>& differences, const Leeways
       deadline);
   Refinement result = refinement_of(search, differences, pixels, wishes, antennas);
   keep_possible(result, differences, pixels, &known);
+  add_uncertainty(result, search.report(), {differences, pixels, wishes, &known});
   result.convex_image = start_data->convex_image;
   return result;
 }

@@ -36,14 +36,6 @@ std::optional<Doubt> doubt_of_level_below(double share, const Outcome& outcome) 
                        "contrast is the square of the refractive index, less 1")};
 }
 
-std::string listing(const std::vector<std::string>& items, const char* separator,
-                    const char* last) {
-  std::string text;
-  for (Index i = 0; i < length(items); ++i)
-    text += (i == 0 ? "" : i + 1 < length(items) ? separator : last) + items[i];
-  return text;
-}
-
 /// The richer models that were tried in vain, and the causes that these data leave possible.
 std::string open_causes(const Report& report, const RefineSettings& settings,
                         const Circumstances& circumstances) {
@@ -112,23 +104,6 @@ Doubt doubt_of_misfit(const Report& report, const RefineSettings& settings,
                       : open_causes(report, settings, circumstances))};
 }
 
-/// The farthest from the leader of the fits that hold and are about as simple. Null if none is far.
-const Outcome* find_rival(const Report& report, const Outcome& leader) {
-  const auto complexity = [](const Outcome& each) { return each.score.prior + each.score.price; };
-  const Outcome* rival = nullptr;
-  double farthest = rival_distance;
-  for (const Outcome& other : report.outcomes) {
-    if (!other.may_lead() || !other.holds() ||
-        complexity(other) > complexity(leader) + rival_points)
-      continue;
-    if (const double apart = distance(leader.coarse(), other.coarse()); apart > farthest) {
-      farthest = apart;
-      rival = &other;
-    }
-  }
-  return rival;
-}
-
 /// Those of an image that explains its data.
 Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs) {
   const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
@@ -143,7 +118,7 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
                                          : message(", of metal, or of contrast of the other sign (",
                                                    options::both_signs, "). "),
                               advice)});
-  if (const Outcome* rival = find_rival(report, leader))
+  if (const Outcome* rival = find_rival(report))
     doubts.push_back(
         {doubt_codes::rival_fit,
          message("another image (", rival->hypothesis->material, ") that differs by ",
@@ -158,6 +133,23 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
 }
 
 } // namespace
+
+const Outcome* find_rival(const Report& report) {
+  const Outcome& leader = *report.leader();
+  const auto complexity = [](const Outcome& each) { return each.score.prior + each.score.price; };
+  const Outcome* rival = nullptr;
+  double farthest = rival_distance;
+  for (const Outcome& other : report.outcomes) {
+    if (!other.may_lead() || !other.holds() ||
+        complexity(other) > complexity(leader) + rival_points)
+      continue;
+    if (const double apart = distance(leader.coarse(), other.coarse()); apart > farthest) {
+      farthest = apart;
+      rival = &other;
+    }
+  }
+  return rival;
+}
 
 Doubts judge_fit(const Report& report, const RefineSettings& settings,
                  const Circumstances& circumstances) {

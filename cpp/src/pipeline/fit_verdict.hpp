@@ -30,6 +30,9 @@ struct Circumstances {
   WaveKind wave_kind = WaveKind::unspecified;
 };
 
+/// The farthest from the leader of the fits that hold and are about as simple. Null if none is far.
+const Outcome* find_rival(const Report& report);
+
 Doubts judge_fit(const Report& report, const RefineSettings& settings,
                  const Circumstances& circumstances);
 

@@ -121,8 +121,8 @@ Result Inspection::draw(const Settings& settings, const Grid& grid, const std::o
     Result result = result_of(blank ? empty_refinement(differences, grid, refine_settings(settings))
                                     : fit_change(differences, leeways, relative, grid, plan,
                                                  settings, deadline_, antennas_));
-    if (!result.doubts.empty() && !ran_out_of_time(result) && !takes_any_sign(settings) &&
-        evidence && evidence->has_other_sign())
+    if (may_have_failed(result) && !takes_any_sign(settings) && evidence &&
+        evidence->has_other_sign())
       result.doubts.push_back(other_sign_doubt(settings.q_min, baselines_.empty()));
     result.noise_level =
         evidence ? evidence->noise : equivalent_noise_level(differences.front(), grid);
@@ -160,6 +160,7 @@ bool Inspection::finds_other_sign(const Grid& grid, const std::optional<Plan>& p
   other.start_absorption = Vector();
   other.start_conducting = Mask();
   other.solver = nullptr;
+  other.uncertainty = false;
   return draw(other, grid, plan, false).support.any();
 }
 

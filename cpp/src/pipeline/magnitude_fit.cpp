@@ -1,7 +1,6 @@
 // The estimate of the noise and most starts need phases. They take those of a first fit from zero.
 #include "pipeline/magnitude_fit.hpp"
 
-#include "data/aperture.hpp"
 #include "data/diagnosis.hpp"
 #include "inverse/optimiser/stages.hpp"
 #include "inverse/problem/magnitude_likelihood.hpp"
@@ -65,11 +64,8 @@ Result refine_magnitudes(ObjectTask task, AntennaCause antennas) {
     fit.data = series[set].retrieved(fit.model).values;
   }
   Result result = result_of(refinement);
-  const Measurement& lowest = series.front().signal;
-  for (const auto& doubt :
-       {judge_wave_fit(worst), judge_aperture(lowest, enclosure_of(task.grid).center)})
-    if (doubt) result.doubts.insert(result.doubts.begin(), *doubt);
-  result.noise_level = equivalent_noise_level(lowest, task.grid);
+  if (const auto doubt = judge_wave_fit(worst)) result.doubts.insert(result.doubts.begin(), *doubt);
+  result.noise_level = equivalent_noise_level(series.front().signal, task.grid);
   result.relative_noise = refinement.expected_misfit;
   return result;
 }

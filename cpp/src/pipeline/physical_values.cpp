@@ -1,6 +1,5 @@
 #include "pipeline/physical_values.hpp"
 
-#include "data/host.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
@@ -23,40 +22,50 @@ template <class Image> ComplexVector contrast_of(const Image& found) {
 
 } // namespace
 
-void add_physical_values(Result& result, const std::vector<Measurement>& measurements,
-                         const Grid& pixels, const KnownModel* known) {
-  const WaveKind kind = measurements.front().wave_kind;
-  if (kind == WaveKind::unspecified ||
-      std::any_of(measurements.begin(), measurements.end(),
-                  [&](const Measurement& data) { return data.wave_kind != kind; }))
-    return;
-  const bool sound = kind == WaveKind::sound,
-             varies = result.refinement && result.refinement->band_contrast.size() > 0;
-  Matrix real(pixels.size(), sound ? 1 : length(measurements)), loss = real;
+PhysicalScale::PhysicalScale(const std::vector<Measurement>& measurements, const Grid& pixels,
+                             const KnownModel* known)
+    : kind_(measurements.front().wave_kind) {
+  for (const Measurement& data : measurements)
+    if (data.wave_kind != kind_) kind_ = WaveKind::unspecified;
+  if (kind_ == WaveKind::unspecified) return;
+  for (Index set = 0; set < (kind_ == WaveKind::sound ? 1 : length(measurements)); ++set)
+    media_.emplace_back(host_of(measurements[set]), known_on(pixels, known, measurements[set]));
+}
+
+PhysicalScale::Values PhysicalScale::values_of(const ComplexVector& contrast,
+                                               const ComplexMatrix& band_contrast,
+                                               const Mask& conducting) const {
+  const bool sound = kind_ == WaveKind::sound;
+  Matrix real(contrast.size(), length(media_)), loss(real.rows(), real.cols());
   for (Index set = 0; set < real.cols(); ++set) {
-    const Host host = host_of(measurements[set]);
-    const Filling before = known_on(pixels, known, measurements[set]);
-    const ComplexVector contrast =
-        before.contrast +
-        (varies ? result.refinement->band_contrast.col(set) : contrast_of(result));
-    for (Index pixel = 0; pixel < pixels.size(); ++pixel) {
-      const Complex q(std::max(contrast(pixel).real(), lowest_contrast), contrast(pixel).imag());
-      const double permittivity = host.permittivity(q).real();
-      real(pixel, set) = sound                         ? host.speed(q)
-                         : permittivity > 1 - rounding ? std::max(permittivity, 1.0)
-                                                       : permittivity;
+    const auto& [host, before] = media_[set];
+    const ComplexVector whole =
+        before.contrast + (band_contrast.size() > 0 ? band_contrast.col(set) : contrast);
+    for (Index pixel = 0; pixel < whole.size(); ++pixel) {
+      const Complex q(std::max(whole(pixel).real(), lowest_contrast), whole(pixel).imag());
+      const double value = sound ? host.speed(q) : host.permittivity(q).real();
+      real(pixel, set) = !sound && value > 1 - rounding ? std::max(value, 1.0) : value;
       loss(pixel, set) = std::max(sound ? host.attenuation(q) : host.conductivity(q), 0.0);
-      if ((result.conducting.size() > 0 && result.conducting(pixel)) ||
+      if ((conducting.size() > 0 && conducting(pixel)) ||
           (before.metal.size() > 0 && before.metal(pixel) > 0.5)) {
         real(pixel, set) = std::nan("");
         loss(pixel, set) = sound ? std::nan("") : infinity;
       }
     }
   }
-  if (sound) {
+  return {real, loss};
+}
+
+void add_physical_values(Result& result, const std::vector<Measurement>& measurements,
+                         const Grid& pixels, const KnownModel* known) {
+  const PhysicalScale scale(measurements, pixels, known);
+  const auto [real, loss] = scale.values_of(
+      contrast_of(result), result.refinement ? result.refinement->band_contrast : ComplexMatrix(),
+      result.conducting);
+  if (scale.kind() == WaveKind::sound) {
     result.speed = real;
     result.attenuation = loss;
-  } else {
+  } else if (scale.kind() != WaveKind::unspecified) {
     result.permittivity = real;
     result.conductivity = loss;
   }

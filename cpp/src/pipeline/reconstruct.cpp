@@ -1,4 +1,5 @@
 // The one way from measurements to a result: examination, start, fit, verdict.
+#include "data/aperture.hpp"
 #include "data/diagnosis.hpp"
 #include "data/missing.hpp"
 #include "data/rays.hpp"
@@ -44,9 +45,7 @@ public:
       : settings_(plan ? with_plan(settings, *plan) : settings), misfits_(settings.on_misfit),
         deadline_(refined() ? deadline_after(settings.time_limit) : std::nullopt),
         plan_(std::move(plan)), known_(known_in(settings_)),
-        series_(data, sign(), [this](const Doubt& doubt) {
-          if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) add({doubt});
-        }) {
+        series_(data, sign(), [this](const Doubt& doubt) { add_of_data(doubt); }) {
     require_settings(settings_);
     require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
             "' works at one frequency, but ", data.size(),
@@ -224,10 +223,11 @@ private:
     judge_setup(std::nullopt, grid);
     if (const auto doubt = calibration_ ? judge_calibration(*calibration_) : std::nullopt)
       add({*doubt});
+    if (const auto doubt = judge_aperture(lowest(), enclosure_of(grid).center)) add_of_data(*doubt);
     Result result = refine_magnitudes(
         {series_.measurements(), std::nullopt, grid, refine_settings(settings_), deadline_},
         calibration_ ? cause_after(*calibration_) : AntennaCause::untried);
-    add(result.doubts);
+    add_verdict(result);
     if (!ran_out_of_time(result)) add(judge_support(result.support));
     return result;
   }
@@ -315,7 +315,7 @@ private:
                            report ? std::optional(far_field_of(*report).directions())
                                   : std::nullopt));
     Result result = inspection.image(grid, plan_);
-    add(result.doubts);
+    add_verdict(result);
     return result;
   }
 
@@ -332,12 +332,11 @@ private:
 
     Result result = report && plan_ && !refined() ? linear_image(far_field_of(*report), *plan_)
                                                   : fit(report, grid);
-    add(result.doubts);
+    add_verdict(result);
     const bool cause_known = std::any_of(doubts_.begin(), doubts_.end(), [](const Doubt& doubt) {
       return doubt.code == doubt_codes::antenna_errors;
     });
-    if (result.refinement && !result.refinement->converged && !ran_out_of_time(result) &&
-        !cause_known) {
+    if (may_have_failed(result) && !cause_known) {
       // A fit that holds proves the sign better than the weak modes of a strong scatterer can.
       if (report && shows_sign && has_sign() && result.conducting.size() == 0 &&
           result.absorption.size() == 0)
@@ -397,6 +396,29 @@ private:
                                             : refine_and_test_antennas(task);
   }
 
+  /// The posterior of a fit shows better than a rule whether the aperture is enough, so that doubt
+  /// waits for it. The rough posterior of a wide fit does not.
+  void add_of_data(const Doubt& doubt) {
+    if (doubt.code == doubt_codes::limited_aperture && refined() && !wide_) {
+      aperture_doubts_.push_back(doubt);
+    } else if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) {
+      add({doubt});
+    }
+  }
+
+  /// Those of a result. A posterior needs an image, and an estimate of the noise.
+  void add_verdict(const Result& result) {
+    const bool decided = result.doubts.empty() && result.support.any() && result.refinement &&
+                         result.refinement->expected_misfit > 0;
+    if (!decided) {
+      add(aperture_doubts_);
+    } else if (!aperture_doubts_.empty()) {
+      notes_.emplace_back("the aperture is limited, but the data decide this picture");
+    }
+    aperture_doubts_.clear();
+    add(result.doubts);
+  }
+
   /// Every doubt passes through here.
   void add(const Doubts& doubts) {
     for (const Doubt& doubt : doubts) {
@@ -410,7 +432,7 @@ private:
   Deadline deadline_;
   std::optional<Plan> plan_;
   const KnownModel* known_;
-  Doubts doubts_;
+  Doubts doubts_, aperture_doubts_;
   std::vector<std::string> notes_;
   Series series_;
   std::optional<Inspection> inspection_;

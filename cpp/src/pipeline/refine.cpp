@@ -8,6 +8,7 @@
 #include "pipeline/object_table.hpp"
 #include "pipeline/physical_values.hpp"
 #include "pipeline/settings.hpp"
+#include "pipeline/uncertainty.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
@@ -43,6 +44,7 @@ Refinement empty_refinement(const std::vector<Measurement>& measurements, const 
   result.both_signs = settings.both_signs;
   result.image = Vector::Zero(pixels.size());
   result.converged = true;
+  if (settings.uncertainty) result.uncertainty = Uncertainty{result.image, result.image};
   for (const Measurement& data : measurements) {
     if (!weighted_values(data).isZero(0)) result.misfit = result.expected_misfit = 1;
     result.sample_fits.push_back({data.k, data.values,
@@ -121,6 +123,13 @@ bool ran_out_of_time(const Result& result) {
   });
 }
 
+bool may_have_failed(const Result& result) {
+  return result.refinement && !ran_out_of_time(result) &&
+         std::any_of(
+             result.refinement->doubts.begin(), result.refinement->doubts.end(),
+             [](const Doubt& doubt) { return doubt.code != doubt_codes::image_undetermined; });
+}
+
 ObjectSearch::ObjectSearch(const ObjectTask& task, std::vector<Dataset> datasets)
     : start_data(std::make_shared<StartData>(task.measurements.front(), task.far_field, task.grid)),
       search(
@@ -134,6 +143,7 @@ Refinement ObjectSearch::refinement(const ObjectTask& task, AntennaCause antenna
                                     const std::optional<Doubt>& cause) const {
   Refinement result = refinement_of(search, task.measurements, task.grid, task.settings, antennas);
   keep_possible(result, task.measurements, task.grid, nullptr);
+  add_uncertainty(result, report(), {task.measurements, task.grid, task.settings});
   result.convex_image = start_data->convex_image;
   if (cause) {
     result.doubts.insert(result.doubts.begin(), *cause);

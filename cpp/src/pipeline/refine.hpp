@@ -25,6 +25,8 @@ Refinement empty_refinement(const std::vector<Measurement>& measurements, const 
 Result result_of(const Refinement& refinement);
 /// If so, the flaws of the image say nothing of the data or the settings.
 bool ran_out_of_time(const Result& result);
+/// Whether a fit has a doubt that wrong data or settings could cause, and is worth their diagnosis.
+bool may_have_failed(const Result& result);
 
 /// The arguments of the public `refine`, where the far field may be lacking and the time limit has
 /// begun.

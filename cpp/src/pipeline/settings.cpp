@@ -41,7 +41,9 @@ RefineSettings refine_settings(const Settings& settings) {
           settings.absorbing,
           settings.start_absorption,
           settings.start_conducting,
-          settings.time_limit};
+          settings.time_limit,
+          settings.uncertainty,
+          settings.seed};
 }
 
 const KnownModel* known_in(const Settings& settings) {
@@ -94,6 +96,8 @@ void require_settings(const Settings& settings) {
   require(settings.method == Method::refined || !settings.magnitude_only,
           "magnitudes alone are only for the method 'refined': the method '",
           name_of(settings.method), "' rests on the phases");
+  require(settings.method == Method::refined || !settings.uncertainty,
+          "error bars are only for the method 'refined', not '", name_of(settings.method), "'");
   require(!settings.magnitude_only || (!settings.known && settings.measurements.empty()),
           "magnitudes alone take no known object, and no measurements to fit as they are");
   require(settings.known || settings.baseline.empty(),
@@ -146,6 +150,8 @@ std::vector<Doubt> find_ignored(const Settings& settings) {
   note("modes", settings.modes.has_value(), method != Method::refined);
   note("time_limit", settings.time_limit.has_value(), method == Method::refined);
   note("measurements", !settings.measurements.empty(), method == Method::refined);
+  if (settings.seed != 0 && !settings.uncertainty)
+    doubts.push_back(ignored_argument("seed", "a fit without error bars"));
   return doubts;
 }
 

@@ -11,6 +11,7 @@
 #include "pipeline/contrast_level.hpp"
 #include "pipeline/object_table.hpp"
 #include "pipeline/physical_values.hpp"
+#include "pipeline/uncertainty.hpp"
 #include "runtime/message.hpp"
 
 #include <utility>
@@ -178,6 +179,7 @@ bool WideSearch::attempt(Attempt attempt, const std::function<StartImage()>& sta
     const Fit found = fit->result();
     attempt.finished = {found, image_of(fit->problem(), found, fit->on_pixels(found)),
                         found.squared_misfit};
+    attempt.posterior = fit->posterior(found);
   } catch (const SolverError&) {
     return false;
   }
@@ -285,14 +287,19 @@ Grid WideSearch::filled_region() const {
                                       : task_.grid;
 }
 
+const WideSearch::Attempt* WideSearch::leading_attempt(const Report& report) const {
+  for (Index i = 0; i < length(fits_); ++i)
+    if (&report.outcomes[i] == report.leader()) return &fits_[i];
+  return nullptr;
+}
+
 std::optional<std::string> WideSearch::note_on_focus() const {
-  const Ranking ranked = ranking();
-  for (Index i = 0; i < length(fits_) && !measurements().back().focus_known; ++i)
-    if (&ranked.report.outcomes[i] == ranked.report.leader())
-      return message("the detector's distance was fitted: it is ",
-                     significant(std::abs(fits_[i].defocus), 2),
-                     fits_[i].defocus < 0 ? " less" : " more", " than stated");
-  return std::nullopt;
+  const Attempt* chosen =
+      measurements().back().focus_known ? nullptr : leading_attempt(ranking().report);
+  if (chosen == nullptr) return std::nullopt;
+  return message("the detector's distance was fitted: it is ",
+                 significant(std::abs(chosen->defocus), 2), chosen->defocus < 0 ? " less" : " more",
+                 " than stated");
 }
 
 Refinement WideSearch::refinement(AntennaCause antennas) const {
@@ -315,6 +322,9 @@ Refinement WideSearch::refinement(AntennaCause antennas) const {
     result.both_signs = result.both_signs || level->both_signs;
     result.q_min = result.both_signs ? std::abs(level->q_min) : level->q_min;
   }
+  const Attempt* chosen = leading_attempt(ranked.report);
+  add_uncertainty(result, ranked.report, {measurements(), task_.grid, task_.settings},
+                  chosen != nullptr ? chosen->posterior : nullptr);
   return result;
 }
 
@@ -324,7 +334,8 @@ Refinement WideSearch::refinement_or(AntennaCause antennas,
   Refinement chosen = other_search();
   if (ranking().report.leader() == nullptr) return chosen;
   Refinement other = refinement(antennas);
-  if (!chosen.converged && other.misfit < chosen.misfit) {
+  if ((may_have_failed(result_of(chosen)) || ran_out_of_time(result_of(chosen))) &&
+      other.misfit < chosen.misfit) {
     std::swap(chosen, other);
     if (ran_out_of_time(result_of(other))) {
       chosen.doubts = {doubt_of_time_limit(true)};

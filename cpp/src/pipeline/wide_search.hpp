@@ -47,6 +47,7 @@ private:
     std::vector<Ingredient> layers = {};
     bool sharp = false, lost = true;
     std::optional<FinishedFit> finished = std::nullopt;
+    std::shared_ptr<Posterior> posterior = nullptr;
     double seconds = 0, defocus = 0;
   };
   /// The report points into the hypotheses.
@@ -62,6 +63,8 @@ private:
   void fit_antennas(WideFit& fit, Index sets);
   Hypothesis hypothesis_of(const Attempt& attempt) const;
   Ranking ranking() const;
+  /// Null if that has no leader.
+  const Attempt* leading_attempt(const Report& report) const;
   /// Whether a fit explains the samples, or an objection says why none does; or time has run out.
   bool settled() const;
   /// Whether a weak object comes so close that only the model can be at fault, and not the start.

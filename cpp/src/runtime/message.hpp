@@ -4,6 +4,7 @@
 #include <iomanip>
 #include <sstream>
 #include <string>
+#include <vector>
 
 namespace monoscat {
 
@@ -20,6 +21,15 @@ inline std::string significant(double value, int digits) {
 
 inline std::string percent(double share, int decimals = 0) {
   return message(std::fixed, std::setprecision(decimals), 100 * share, '%');
+}
+
+/// The items, with `last` before the last one and `separator` between the others.
+inline std::string listing(const std::vector<std::string>& items, const char* separator,
+                           const char* last) {
+  std::string text;
+  for (std::size_t i = 0; i < items.size(); ++i)
+    text += (i == 0 ? "" : i + 1 < items.size() ? separator : last) + items[i];
+  return text;
 }
 
 } // namespace monoscat

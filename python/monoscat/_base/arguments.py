@@ -178,3 +178,7 @@ POLARIZATIONS = tuple(_core.Polarization.__members__)
 def native_polarization(name: Any) -> _core.Polarization:
     lower = name.strip().lower() if isinstance(name, str) else name
     return _core.Polarization.__members__[one_of(lower, "polarization", POLARIZATIONS)]
+
+
+def random_seed(value: int) -> int:
+    return whole_number(value, "the seed", 0, 2**64 - 1)

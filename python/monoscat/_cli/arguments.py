@@ -175,6 +175,12 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="for refined: only the magnitude of the total field counts",
     )
+    add(
+        "--uncertainty",
+        action="store_true",
+        help="for refined: add error bars to the result and its plot",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="of the error bars' draws (default: 0)")
     add("--candidates", action="store_true", help="for refined: print the fits that were tried")
     add(
         "--known",

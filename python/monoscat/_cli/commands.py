@@ -24,6 +24,7 @@ from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, load_result, require_model
 from .._model.scores import has_contrast
 from .._plot.figures import figure_format
+from .._plot.outlines import sure_and_possible
 from .._plot.quantities import frequency_text, noise_share, quantities_of
 from .._read.experiment import is_experiment
 from .._read.guide import experiment_guide
@@ -149,12 +150,19 @@ def _summary(result: Result) -> str:
         "threshold of |q|": result.support_threshold if result.q_min_estimated else None,
         "polarization": result.polarization,
     }
+    if (probability := result.support_probability) is not None:
+        sure, possible = (mask.sum() for mask in sure_and_possible(probability))
+        rows["support"] = f"{rows['support']}; {sure} are sure, and {possible} possible"
+        rows["error bound"] = f"{result.error_bound:.2g}, which holds nine times in ten"
     for each in quantities_of(result):
         if (inside := each.values[result.support & np.isfinite(each.values)]).size:
             place = f"at {frequency_text(each.frequency)}" if each.frequency else ""
             ends = dict.fromkeys(f"{value:.4g}" for value in (inside.min(), inside.max()))
             span = f"{' to '.join(ends)} {each.unit} {place}"
             rows[each.name] = " ".join(span.split())
+            if each.std is not None:
+                typical = np.median(each.std[result.support & np.isfinite(each.values)])
+                rows[f"{each.name} std"] = f"{typical:.2g} {each.unit}".strip() + " (median)"
     if result.absorption is not None and not result.frequency:
         rows["absorption"] = (
             f"Im q from {result.absorption.min():.3g} to {result.absorption.max():.3g}"
@@ -210,6 +218,8 @@ def _reconstruct(arguments: Namespace) -> None:
         "modes",
         "time_limit",
         "magnitude_only",
+        "uncertainty",
+        "seed",
     )
     options = {name: getattr(arguments, name) for name in names}
     series = _load(arguments, paths, *outputs)

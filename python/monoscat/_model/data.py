@@ -15,11 +15,11 @@ from .._base.arguments import (
     native_polarization,
     one_of,
     optional_number,
+    random_seed,
     real_array,
     real_number,
     sample_matrix,
     wave_number,
-    whole_number,
 )
 from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt
@@ -29,10 +29,6 @@ from .._files.scene import scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
 from .._scene.scene import Scatterer, Scene, as_scene, has_density, is_lossless_scene, scene_in_host
 from .rig import Standards, native_calibration
-
-
-def _seed(seed: int) -> int:
-    return whole_number(seed, "the seed", 0, 2**64 - 1)
 
 
 class _Samples:
@@ -159,7 +155,7 @@ class _Samples:
         The noise level of the result is unknown, as that of a measurement is.
         """
         native = _core.with_relative_noise(
-            self._measurement(), real_number(share, "the relative noise"), _seed(seed)
+            self._measurement(), real_number(share, "the relative noise"), random_seed(seed)
         )
         return self._with_noise_of(native.values, native.noise_level)
 
@@ -346,7 +342,7 @@ class FarField(_Samples):
 
         The level adds to the one that the data have; an unknown level stays unknown.
         """
-        native = self._native().with_noise(real_number(level, "the noise level"), _seed(seed))
+        native = self._native().with_noise(real_number(level, "the noise level"), random_seed(seed))
         return self._with_noise_of(native.u_inf, native.noise_level)
 
     def _arrays(self) -> dict[str, Any]:

@@ -141,10 +141,30 @@ class Result:
     """Relative to the host. None unless the data called for it."""
     band_contrast: Complexes | None = None
     """q[frequency, iy, ix]. None if one contrast serves all."""
+    image_std: Floats | None = None
+    """The root mean square distance of the true complex contrast from the image's. This and all
+    below need `uncertainty=True`, and do not cover a wrong model."""
+    support_probability: Floats | None = None
+    """That each pixel belongs to the object."""
+    error_bound: float | None = None
+    """The relative L2 error of the contrast that nine results in ten stay below. With metal it also
+    bounds 1 - IoU of `conducting`. It is 1 for an empty image."""
+    permittivity_std: Floats | None = None
+    """This and the next four have the shapes and the units of their values."""
+    conductivity_std: Floats | None = None
+    speed_std: Floats | None = None
+    attenuation_std: Floats | None = None
+    density_std: Floats | None = None
+    seed: int | None = None
+    """That of the draws behind the error bars."""
 
     @property
     def _contrast(self) -> Numbers:
         return self.image if self.absorption is None else self.image + 1j * self.absorption
+
+    def _std_of(self, name: str) -> Floats | None:
+        std: Floats | None = getattr(self, f"{name}_std")
+        return std
 
     def _require_contrast(self, use: str = "") -> None:
         if self.method in INDICATOR_METHODS:
@@ -189,7 +209,10 @@ class Result:
         return contrast_error(self._contrast, self._truth(scene))
 
     def plot(self, path: PathLike | None = None, *, scene: Scene | None = None) -> "Figure":
-        """Draw the image, in 3D as three slices. Without a path it is a pyplot figure to show."""
+        """Draw the image and any error bars, in 3D as three slices.
+
+        Without a path it is a pyplot figure to show.
+        """
         return plot_results([self], path, scene=scene)
 
     def plot_fit(self, path: PathLike | None = None) -> "Figure":
@@ -207,7 +230,8 @@ class Result:
         return plot_fitted([(k, self.antennas._sides(number)) for number, k in shown], path)
 
     def _exported(self) -> Images:
-        names = ("image", "support", "beta", "convex_image", "absorption", "conducting")
+        names = ["image", "support", "beta", "convex_image", "absorption", "conducting"]
+        names += ["image_std", "support_probability"]
         images = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         return images | exported_quantities(self)
 
@@ -296,12 +320,11 @@ def load_result(path: PathLike) -> Result:
         if isinstance(values.get(key), np.ndarray):
             values[key] = tuple(values[key].tolist())
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])
-    shapes = dict.fromkeys(
-        ("support", "absorption", "conducting", "speed", "attenuation", "density"), grid.shape
-    )
-    shapes |= dict.fromkeys(
-        ("permittivity", "conductivity", "band_contrast"), (arrays["k"].size, *grid.shape)
-    )
+    maps, bands = ("speed", "attenuation", "density"), ("permittivity", "conductivity")
+    shapes = dict.fromkeys(("support", "absorption", "conducting", *maps), grid.shape)
+    shapes |= dict.fromkeys((*bands, "band_contrast"), (arrays["k"].size, *grid.shape))
+    shapes |= {f"{name}_std": shapes[name] for name in (*maps, *bands)}
+    shapes |= dict.fromkeys(("image_std", "support_probability"), grid.shape)
     for key, shape in shapes.items():
         if key in arrays and arrays[key].shape != shape:
             raise InputError(f"{path} is damaged: its image and {key} have different shapes")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._base.arrays import Floats
+from .._base.arrays import Booleans, Floats
 from .._scene.geometry import Grid
 from .._scene.scene import Medium, Scatterer, Scene, change_at, contrast_at
 from .._scene.shapes import Ball
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 TRUTH: dict[str, Any] = {"color": "#ff3b3b", "linestyle": "--", "linewidth": 1.3}
 SUPPORT: dict[str, Any] = {"color": "white", "linestyle": "-", "linewidth": 0.9}
 KNOWN: dict[str, Any] = {"color": "#7fd4ff", "linestyle": "-", "linewidth": 1.1}
+SURE: dict[str, Any] = {"color": "#3dff8a", "linestyle": "-", "linewidth": 1.2}
+POSSIBLE: dict[str, Any] = {"color": "#4dc3ff", "linestyle": "-", "linewidth": 1.2}
 
 Cut = tuple[int, float] | None
 """In 3D, the axis across the picture's plane, and the place on it."""
@@ -25,7 +27,12 @@ Cut = tuple[int, float] | None
 _LAYER_SHARE = 0.04
 
 
-def draw_support(axes: "Axes", mask: Any, extent: Sequence[float]) -> None:
+def sure_and_possible(probability: Floats) -> tuple[Booleans, Booleans]:
+    """The pixels that belong to the object 19 times in 20, and those that do more than once."""
+    return probability >= 0.95, probability > 0.05
+
+
+def draw_mask(axes: "Axes", mask: Any, extent: Sequence[float], style: dict[str, Any]) -> None:
     """Along the edges of the pixels."""
     from matplotlib.collections import LineCollection
 
@@ -37,7 +44,7 @@ def draw_support(axes: "Axes", mask: Any, extent: Sequence[float]) -> None:
     level = np.argwhere(np.diff(mask, axis=0, prepend=False, append=False))
     edges = [[(xs[j], ys[i]), (xs[j], ys[i + 1])] for i, j in upright]
     edges += [[(xs[j], ys[i]), (xs[j + 1], ys[i])] for i, j in level]
-    axes.add_collection(LineCollection(edges, **SUPPORT))
+    axes.add_collection(LineCollection(edges, **style))
 
 
 def _draw_curves(axes: "Axes", bodies: Sequence[Scatterer], style: dict[str, Any]) -> None:

@@ -21,6 +21,7 @@ class Physical(Protocol):
     def attenuation(self) -> Floats | None: ...
     @property
     def density(self) -> Floats | None: ...
+    def _std_of(self, name: str) -> Floats | None: ...
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Quantity:
     unit: str
     """Empty for a relative one."""
     values: Floats
+    std: Floats | None
     frequency: float | None = None
 
     @property
@@ -49,14 +51,15 @@ def noise_share(share: float | None) -> str:
 def quantities_of(result: Physical, frequencies: slice = slice(1)) -> list[Quantity]:
     """By default at the lowest frequency."""
     found = []
-    if result.permittivity is not None and result.conductivity is not None:
-        bands = zip(result.frequency or (), result.permittivity, result.conductivity, strict=False)
-        for hertz, permittivity, conductivity in list(bands)[frequencies]:
-            found.append(Quantity("permittivity", "", permittivity, hertz))
-            found.append(Quantity("conductivity", "S/m", conductivity, hertz))
+    for number, hertz in list(enumerate(result.frequency or ()))[frequencies]:
+        for name, unit in {"permittivity": "", "conductivity": "S/m"}.items():
+            if (band := getattr(result, name)) is not None:
+                std = result._std_of(name)
+                own = None if std is None else std[number]
+                found.append(Quantity(name, unit, band[number], own, hertz))
     for name, unit in {"speed": "m/s", "attenuation": "dB/cm/MHz", "density": ""}.items():
         if (values := getattr(result, name)) is not None:
-            found.append(Quantity(name, unit, values))
+            found.append(Quantity(name, unit, values, result._std_of(name)))
     return found
 
 
@@ -65,6 +68,8 @@ def exported_quantities(result: Physical) -> dict[str, Floats]:
     images = {}
     for each in quantities_of(result, slice(None)):
         place = f"at {frequency_text(each.frequency, 10)}" if each.frequency else ""
-        words = f"{each.name} {each.unit.replace('/', ' per ')} {place}"
-        images["_".join(words.split())] = each.values
+        for name, values in {each.name: each.values, f"{each.name} std": each.std}.items():
+            if values is not None:
+                words = f"{name} {each.unit.replace('/', ' per ')} {place}"
+                images["_".join(words.split())] = values
     return images

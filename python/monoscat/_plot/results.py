@@ -1,7 +1,7 @@
 """Pictures of results."""
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,7 +12,17 @@ from .._scene.geometry import Grid
 from .._scene.scene import Scene
 from .doubts import LINE_HEIGHT, NOTE_STYLE, Doubted, doubt_note
 from .figures import new_figure, save_figure
-from .outlines import KNOWN, SUPPORT, TRUTH, draw_known, draw_support, draw_truth
+from .outlines import (
+    KNOWN,
+    POSSIBLE,
+    SUPPORT,
+    SURE,
+    TRUTH,
+    draw_known,
+    draw_mask,
+    draw_truth,
+    sure_and_possible,
+)
 from .quantities import Physical, Quantity, frequency_text, noise_share, quantities_of
 
 if TYPE_CHECKING:
@@ -24,8 +34,14 @@ if TYPE_CHECKING:
 _METAL = "#d9d9d9"
 _NOTE_WIDTH = 44
 
-View = tuple[Floats, str, dict[str, Any]]
-"""Values to show, their label, and a scale on which the scatterer is bright."""
+
+class View(NamedTuple):
+    values: Floats
+    label: str
+    scale: dict[str, Any]
+    """One on which the scatterer is bright."""
+    probability: Floats | None = None
+    """Given, it is outlined in place of the support."""
 
 
 class Drawable(Doubted, Physical, Protocol):
@@ -57,6 +73,12 @@ class Drawable(Doubted, Physical, Protocol):
     def scene(self) -> Scene | None: ...
     @property
     def known(self) -> Scene | None: ...
+    @property
+    def image_std(self) -> Floats | None: ...
+    @property
+    def support_probability(self) -> Floats | None: ...
+    @property
+    def error_bound(self) -> float | None: ...
     def _in_host(self, scene: Scene) -> Scene: ...
 
 
@@ -84,7 +106,20 @@ def _physical_view(result: Drawable, quantity: Quantity) -> View:
     if quantity.frequency and len(result.frequency or ()) > 1:
         label += f" at {frequency_text(quantity.frequency)}"
     colours = "viridis" if quantity.name in ("permittivity", "speed") else "cividis"
-    return quantity.values, label, {"vmin": low, "vmax": max(high, 1.001 * low), "cmap": colours}
+    scale = {"vmin": low, "vmax": max(high, 1.001 * low), "cmap": colours}
+    return View(quantity.values, label, scale)
+
+
+def _error_views(result: Drawable) -> list[View]:
+    """Of the quantity that the first picture shows."""
+    std, label = result.image_std, _label(result, "contrast")
+    if result.known is None and (quantities := quantities_of(result)):
+        std, label = quantities[0].std, quantities[0].label
+    if result.image_std is None:
+        return []
+    values = result.image_std if std is None else std
+    scale = {"vmin": 0, "vmax": values[np.isfinite(values)].max(initial=0) or 1, "cmap": "magma"}
+    return [View(values, f"std of {label}", scale, result.support_probability)]
 
 
 def _views(result: Drawable) -> list[View]:
@@ -98,25 +133,25 @@ def _views(result: Drawable) -> list[View]:
         scale = {"vmin": 0, "vmax": max(values.max(), least), "cmap": "cividis"}
         if values.min() < -least:
             scale = _signed_scale(values, least)
-        views.append((values, _label(result, r"absorption Im $q$"), scale))
+        views.append(View(values, _label(result, r"absorption Im $q$"), scale))
     return views
 
 
 def _main_view(result: Drawable) -> View:
     if result.method == "bounds":
-        return np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {}
+        return View(np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {})
     if result.method == "factorization":
-        return result.image, "log of 1 / Picard sum", {}
+        return View(result.image, "log of 1 / Picard sum", {})
     label = _label(result, "contrast $q$" if result.absorption is None else "contrast Re $q$")
     if result.both_signs:
-        return result.image, label, _signed_scale(result.image, abs(result.q_min))
+        return View(result.image, label, _signed_scale(result.image, abs(result.q_min)))
     ends = [result.image.min(), result.image.max(), 0, result.q_min]
     scale = {
         "vmin": min(ends),
         "vmax": max(ends),
         "cmap": "viridis" if result.q_min > 0 else "viridis_r",
     }
-    return result.image, label, scale
+    return View(result.image, label, scale)
 
 
 def _slices(result: Drawable) -> list[tuple[int, int] | None]:
@@ -137,22 +172,27 @@ def _draw(
 ) -> Any:
     from matplotlib import colormaps
 
-    values, _, scale = view
+    values, _, scale, probability = view
     scale = {"vmin": values.min(), "vmax": values.max()} | scale
     if result.conducting is not None:
         values = np.where(result.conducting, np.nan, values)
         scale["cmap"] = colormaps.get_cmap(scale["cmap"]).with_extremes(bad=_METAL)
-    support, shown, cut, title = result.support, [0, 1], None, result.method
+    masks, styles, title = [result.support], [SUPPORT], result.method
+    if probability is not None:
+        masks, styles = [*sure_and_possible(probability)], [SURE, POSSIBLE]
+        title = f"error bound {result.error_bound:.2g}"
+    shown, cut = [0, 1], None
     if plane is not None:
         axis, index = plane
-        values, support = (np.moveaxis(image, 2 - axis, 0)[index] for image in (values, support))
+        values, *masks = (np.moveaxis(image, 2 - axis, 0)[index] for image in (values, *masks))
         shown, cut = [a for a in range(3) if a != axis], (axis, result.grid.axes[axis][index])
         title += f", {'xyz'[axis]} = {cut[1]:.3g}"
     extent = tuple(np.reshape(result.grid.region, (-1, 2))[shown].ravel())
     picture = axes.imshow(values, origin="lower", extent=extent, interpolation="nearest", **scale)
     if result.known is not None:
         draw_known(axes, result.known, extent, cut)
-    draw_support(axes, support, extent)
+    for mask, style in reversed(list(zip(masks, styles, strict=True))):
+        draw_mask(axes, mask, extent, style)
     if scene is not None:
         draw_truth(axes, scene, result.known, result.q_min, extent, cut)
     note = doubt_note(result, _NOTE_WIDTH)
@@ -212,8 +252,9 @@ def plot_results(
     """Results side by side, each with its support, its doubts, and any known or true outline.
 
     Physical values take the place of the contrast. Loss and density get panels of their own, and
-    metal is grey. A 3D image takes a row of three orthogonal slices. With a path the figure is
-    saved; without one it is a pyplot figure, for `matplotlib.pyplot.show`.
+    metal is grey. Error bars add a panel with the standard deviation, and the sure and the possible
+    outline. A 3D image takes a row of three orthogonal slices. With a path the figure is saved;
+    without one it is a pyplot figure, for `matplotlib.pyplot.show`.
     """
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
@@ -223,7 +264,7 @@ def plot_results(
     if len({result.grid.dimension for result in results}) != 1:
         raise InputError("plot_results needs at least one result, and all of one dimension")
     in_plane = results[0].grid.dimension == 2
-    views = [(result, view) for result in results for view in _views(result)]
+    views = [(result, view) for result in results for view in _views(result) + _error_views(result)]
     rows, columns = (1, len(views)) if in_plane else (len(views), 3)
     # In inches. A fixed layout draws several times faster than matplotlib's automatic ones.
     side, left, right, below, above = 2.6, 0.75, 0.95, 0.6, 0.4
@@ -240,15 +281,23 @@ def plot_results(
         for plane in _slices(result):
             axes = next(panels)
             picture = _draw(axes, result, view, plane, truth)
-        bar = figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=view[1])
+        bar = figure.colorbar(picture, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=view.label)
         _shorten_ticks(bar)
+        if view.probability is not None:
+            legend |= {"sure": Line2D([], [], **SURE), "possible": Line2D([], [], **POSSIBLE)}
         if result.conducting is not None:
             legend["metal"] = Patch(color=_METAL)
         if result.known is not None:
             legend["known object"] = Line2D([], [], **KNOWN)
         if truth is not None:
             legend["true outline"] = Line2D([], [], **TRUTH)
-    figure.legend(legend.values(), legend, loc="lower center", ncols=3, facecolor="0.65")
+    figure.legend(
+        legend.values(),
+        legend,
+        loc="lower center",
+        ncols=3 if columns == 1 else 6,
+        facecolor="0.65",
+    )
     figure.suptitle(_title(results[0]) if title is None else title, parse_math=False)
     if path is not None:
         save_figure(figure, path)

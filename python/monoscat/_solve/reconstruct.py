@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import _core
-from .._base.arguments import one_of, optional_number, real_array, real_number, truth_value
+from .._base.arguments import (
+    one_of,
+    optional_number,
+    random_seed,
+    real_array,
+    real_number,
+    truth_value,
+)
 from .._base.arrays import Numbers
 from .._base.doubts import Doubt, as_doubts, silenced, warn
 from .._base.errors import InputError
@@ -209,6 +216,13 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
             "starts": refinement.starts,
             "candidates": candidates_of(refinement.candidates),
         }
+    if bars := refinement and refinement.uncertainty:
+        images |= {"image_std": bars.image_std, "support_probability": bars.support_probability}
+        images |= {"speed_std": bars.speed_std, "attenuation_std": bars.attenuation_std}
+        images["density_std"] = bars.density_std
+        bands["permittivity_std"] = bars.permittivity_std
+        bands["conductivity_std"] = bars.conductivity_std
+        fields["error_bound"] = bars.error_bound
     for name, band in bands.items():
         if band.size:
             fields[name] = np.array(band.T).reshape(-1, *grid.shape)
@@ -237,6 +251,8 @@ def reconstruct(
     modes: Modes | None = None,
     time_limit: float | None = None,
     magnitude_only: bool = False,
+    uncertainty: bool = False,
+    seed: int = 0,
 ) -> Result:
     """An image of the scatterer, and its support. Doubts are kept in it, and raised as warnings.
 
@@ -281,6 +297,9 @@ def reconstruct(
             the doubt `time_limit_reached`. The examination of the data is not cut short.
         magnitude_only: For "refined" on near fields, with a grid: only the magnitude of the total
             field counts. The direct wave is the data's reference, or else ideal.
+        uncertainty: For "refined", adds `image_std`, `support_probability`, `error_bound`, and the
+            deviations of any physical values. The image and its doubts stay the same.
+        seed: Fixes the random draws of those.
     """
     method = method_for(method, q_min)
     series, baselines = _series_of(data), [] if baseline is None else _series_of(baseline)
@@ -296,6 +315,8 @@ def reconstruct(
     settings.modes = native_modes(modes)
     settings.time_limit = optional_number(time_limit, "time_limit")
     settings.magnitude_only = truth_value(magnitude_only, "magnitude_only")
+    settings.uncertainty = truth_value(uncertainty, "uncertainty")
+    settings.seed = random_seed(seed)
     settings.on_doubt = warn
     if pixels is not None:
         settings.pixels = pixel_counts(pixels, series[0].dimension)
@@ -357,6 +378,7 @@ def reconstruct(
         antennas=Rig._wrap(native.antennas, series[0]._receivers, series[0]._sources)
         if native.antennas
         else None,
+        seed=settings.seed if "error_bound" in found else None,
         magnitude_only=settings.magnitude_only or None,
         time_limit=settings.time_limit if method == "refined" else None,
         polarization="te" if any(item.polarization == "te" for item in series) else None,

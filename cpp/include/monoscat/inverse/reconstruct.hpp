@@ -57,6 +57,9 @@ struct Settings {
   bool magnitude_only = false;
   /// For refined: told the misfit at each step of a fit, on the caller's thread.
   std::function<void(double)> on_misfit = nullptr;
+  /// For refined: see RefineSettings. The error bars are in the result's refinement.
+  bool uncertainty = false;
+  std::uint64_t seed = 0;
 };
 
 struct Result {

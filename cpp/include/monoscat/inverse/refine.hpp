@@ -2,6 +2,7 @@
 // solves forward problems and can stop in a local minimum.
 #pragma once
 
+#include <cstdint>
 #include <monoscat/data/measurement.hpp>
 #include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
@@ -27,6 +28,9 @@ struct RefineSettings {
   Mask start_conducting = {};
   /// In seconds. The search then ends with its best fit so far, and the doubt `time_limit_reached`.
   std::optional<double> time_limit = std::nullopt;
+  /// Adds error bars, whose random draws the seed fixes. Neither changes the image or its doubts.
+  bool uncertainty = false;
+  std::uint64_t seed = 0;
 };
 
 /// A fit that was tried. The wording of its names may change.
@@ -53,6 +57,21 @@ struct SampleFit {
   ComplexMatrix model;
   /// Im k.
   double attenuation = 0;
+};
+
+/// How far an image may be from the object, if the model is right. See docs/uncertainty.md. Each
+/// deviation is the root mean square distance from the image's own value.
+struct Uncertainty {
+  /// Of each pixel's complex contrast, at the lowest wave number.
+  Vector image_std;
+  /// That each pixel belongs to the object.
+  Vector support_probability;
+  /// The relative L2 error of the contrast that nine results in ten stay below. With metal it also
+  /// bounds 1 - IoU of that. It is 1 for an empty image.
+  double error_bound = 1;
+  /// Each is shaped like its value, and is empty where that is. They are NaN in metal.
+  Matrix permittivity_std = {}, conductivity_std = {};
+  Vector speed_std = {}, attenuation_std = {}, density_std = {};
 };
 
 struct Refinement {
@@ -88,6 +107,8 @@ struct Refinement {
   ComplexMatrix band_contrast = {};
   /// Relative to the host. Empty unless it was fitted.
   Vector density = {};
+  /// Set if the settings ask for it, unless time ran out.
+  std::optional<Uncertainty> uncertainty = std::nullopt;
 };
 
 /// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest

@@ -29,4 +29,12 @@ Mask conducting_pixels(const Grid& grid, const Vector& shares, const Grid& pixel
   return fill_holes(pixels, walls);
 }
 
+Vector metal_depth(const Grid& grid, const Vector& shares, Polarization polarization) {
+  const Eigen::ArrayXd depth =
+      (shares - wall_share(polarization) * dilate(grid, shares).cwiseMax(least_solid_share))
+          .array()
+          .abs();
+  return conducting_pixels(grid, shares, grid, polarization).select(depth, -depth);
+}
+
 } // namespace monoscat

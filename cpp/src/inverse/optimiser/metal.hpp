@@ -17,4 +17,7 @@ bool is_solid(const Vector& shares);
 Mask conducting_pixels(const Grid& grid, const Vector& shares, const Grid& pixels,
                        Polarization polarization);
 
+/// The same as one value a cell, which is positive in the metal. It can be interpolated.
+Vector metal_depth(const Grid& grid, const Vector& shares, Polarization polarization);
+
 } // namespace monoscat

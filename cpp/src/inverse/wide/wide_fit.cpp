@@ -2,6 +2,7 @@
 
 #include "geometry/image_tools.hpp"
 #include "inverse/wide/sampling.hpp"
+#include "inverse/wide/spectral_posterior.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
@@ -27,6 +28,10 @@ constexpr double surprise = 10;
 constexpr int most_failures = 3;
 /// Of the proximal solver: for a step, for one on a new canvas, and for the test of edges.
 constexpr int step_iterations = 25, first_iterations = 60, test_iterations = 100;
+
+/// For a step, the Hessian is taken to be at least this share of its mean, wherever the waves'
+/// cells resolve. Scattered waves, and the edge of the region, see more than the direct ones.
+constexpr float least_coverage = 0.2F;
 
 /// The penalty's weight, over that which just holds the noise flat. More loses faint bodies.
 constexpr double graded_weight = 3, sharp_weight = 2;
@@ -127,6 +132,20 @@ void WideFit::take_last_step() {
   evaluated_ = false;
 }
 
+Symbol WideFit::symbol(double least_share) const {
+  Symbol sum(canvas_.transform().mode_count(), problem_.layer_count());
+  for (Index set = 0; set < sets_; ++set)
+    samples_[set].add_hessian(canvas_, *problem_.law, 1 / static_cast<float>(sets_), least_share,
+                              sum);
+  return sum;
+}
+
+double WideFit::sample_variance() const {
+  double count = 0;
+  for (Index set = 0; set < sets_; ++set) count += samples_[set].count();
+  return (state_.cost + square(model_error)) / count;
+}
+
 void WideFit::prepare() {
   if (!prepared_ || !evaluated_) take_last_step();
   if (!prepared_) {
@@ -146,10 +165,7 @@ void WideFit::prepare() {
     last_gain_ = infinity;
   }
   if (prepared_) return;
-  Symbol symbol(canvas_.transform().mode_count(), problem_.layer_count());
-  for (Index set = 0; set < sets_; ++set)
-    samples_[set].add_hessian(canvas_, *problem_.law, 1 / static_cast<float>(sets_), symbol);
-  hessian_ = SecantHessian(std::move(symbol));
+  hessian_ = SecantHessian(symbol(least_coverage));
   step_ = ProximalStep(canvas_, state_.x);
   prepared_ = true;
 }
@@ -158,10 +174,8 @@ void WideFit::prepare() {
 // flat if its weight is the gradient's size, summed over the cells of one ripple.
 EdgePenalty WideFit::penalty(bool sharp) const {
   const Grid& grid = canvas_.grid();
-  double count = 0;
-  for (Index set = 0; set < sets_; ++set) count += samples_[set].count();
   const Eigen::ArrayXd curvatures = hessian_.symbol().entry(0, 0).cast<double>();
-  const double variance = (state_.cost + square(model_error)) / count,
+  const double variance = sample_variance(),
                ripple = std::sqrt(curvatures.sum() /
                                   (curvatures *
                                    canvas_.frequencies().cast<double>().square().rowwise().sum())
@@ -287,6 +301,12 @@ Fit WideFit::result() {
   fit.gains.assign(data_.size(), 1);
   fit.filling = problem_.filling(fit.x);
   return fit;
+}
+
+std::shared_ptr<Posterior> WideFit::posterior(const Fit& fit) const {
+  if (fit.x.isZero(0)) return nullptr;
+  return std::make_shared<SpectralPosterior>(
+      problem_, canvas_, SpectralPosterior::Evidence{fit.x, symbol(0), sample_variance(), sharp_});
 }
 
 Vector WideFit::on_pixels(const Fit& fit) const {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "inverse/problem/problem.hpp"
+#include "inverse/uncertainty/posterior.hpp"
 #include "inverse/wide/proximal_step.hpp"
 #include "inverse/wide/wide_samples.hpp"
 
@@ -46,6 +47,8 @@ public:
   Fit result();
   /// The unknowns of such a result, at the centres of the problem's pixels.
   Vector on_pixels(const Fit& fit) const;
+  /// About such a result. Null if that is empty.
+  std::shared_ptr<Posterior> posterior(const Fit& fit) const;
 
 private:
   struct State {
@@ -59,6 +62,10 @@ private:
   void take_last_step();
   /// Makes the canvas, the state and the Hessian those of the present data, law and penalty.
   void prepare();
+  /// The Hessian of the cost, with each coverage raised to this share of its mean.
+  Symbol symbol(double least_share) const;
+  /// The cost of the errors of one sample.
+  double sample_variance() const;
   EdgePenalty penalty(bool sharp) const;
 
   Problem problem_;

@@ -30,9 +30,6 @@ constexpr double echo_weight = 0.2;
 constexpr Index probe_count = 5;
 /// Those lie at this share of the enclosure's radius.
 constexpr double probe_reach = 0.4;
-/// The Hessian is taken to be at least this share of its mean, wherever the waves' cells resolve.
-/// Scattered waves, and the edge of the region, see more than the direct ones.
-constexpr float least_coverage = 0.2F;
 
 /// In radians. Antennas that move less keep their waves.
 constexpr double slight_shift = 0.1;
@@ -209,8 +206,8 @@ Eigen::ArrayXf WideSamples::coverage(const Canvas& canvas, double least_share) c
 }
 
 void WideSamples::add_hessian(const Canvas& canvas, const MaterialLaw& law, float factor,
-                              Symbol& hessian) const {
-  const Eigen::ArrayXf weights = factor * coverage(canvas, least_coverage);
+                              double least_share, Symbol& hessian) const {
+  const Eigen::ArrayXf weights = factor * coverage(canvas, least_share);
   const Eigen::ArrayXd squares = canvas.frequencies().cast<double>().square().rowwise().sum();
   Eigen::ArrayXXcf rates(squares.size(), hessian.layers());
   for (Index layer = 0; layer < rates.cols(); ++layer) {

@@ -36,7 +36,7 @@ public:
   /// that of a real contrast: one value a mode. It is raised to a share of its mean.
   Eigen::ArrayXf coverage(const Canvas& canvas, double least_share = 0) const;
   /// Adds the same for the layers of a law, times a factor.
-  void add_hessian(const Canvas& canvas, const MaterialLaw& law, float factor,
+  void add_hessian(const Canvas& canvas, const MaterialLaw& law, float factor, double least_share,
                    Symbol& hessian) const;
 
   double count() const { return count_; }
