@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+import error_bars
 import monoscat as ms
 from cases import KINDS, Case, Data, make_case
 from measure import describe_machine, duration, header, row, timed
@@ -41,6 +42,8 @@ class Score:
     """Those of the chosen fit, of any that it went on from, and of any objection to it."""
     twin_error: float | None = None
     """The error with ideal antennas."""
+    bars: error_bars.Outcome | None = None
+    """Only where the settings suit the object."""
 
     @property
     def right(self) -> bool:
@@ -99,14 +102,21 @@ def deciding_starts(candidates: Sequence["ms.Candidate"]) -> list[str]:
     return sorted(starts)
 
 
-def score(kind: str, number: int, cache: Path | None = None, with_q_min: bool = True) -> Score:
+def score(
+    kind: str,
+    number: int,
+    cache: Path | None = None,
+    with_q_min: bool = True,
+    with_bars: bool = False,
+) -> Score:
     """With default settings, on the pixels of the truth."""
     case = cached_case(kind, number, cache)
 
-    def image(data: Sequence[Data]) -> ms.Result:
+    def image(data: Sequence[Data], **more: Any) -> ms.Result:
+        options = case.options | more
         if with_q_min:
-            return ms.reconstruct(data, case.grid, case.q_min, "refined", **case.options)
-        options = {key: value for key, value in case.options.items() if key != "both_signs"}
+            return ms.reconstruct(data, case.grid, case.q_min, "refined", **options)
+        options.pop("both_signs", None)
         return ms.reconstruct(data, case.grid, **options)
 
     seconds, result = timed(partial(image, case.data))
@@ -114,17 +124,22 @@ def score(kind: str, number: int, cache: Path | None = None, with_q_min: bool = 
     candidates = getattr(result, "candidates", None) or ()
     # A q_min that is wrong on purpose does not outline the truth.
     least = 0 if case.cause == "contrast_below_q_min" else abs(case.q_min) / 2
+    inside, error, bars = abs(case.truth) > least, material_error(result, case.truth), None
+    if with_bars and not case.cause:
+        longer, barred = timed(partial(image, case.data, uncertainty=True))
+        bars = error_bars.outcome_of(barred, inside, error, longer / seconds)
     return Score(
         kind,
         number,
-        ms.iou(result.support, abs(case.truth) > least),
-        material_error(result, case.truth),
+        ms.iou(result.support, inside),
+        error,
         seconds,
         [doubt.code for doubt in result.doubts],
         case.cause if with_q_min or case.cause not in CAUSES_IN_Q_MIN else None,
         sorted({each.start for each in candidates}),
         deciding_starts(candidates),
         material_error(image(case.twin), case.truth) if case.twin and with_q_min else None,
+        bars,
     )
 
 
@@ -165,6 +180,8 @@ def main() -> None:
     add("--only", nargs="+", metavar="KIND:NUMBER", help="score these objects instead")
     add("--workers", type=int, default=1, help="processes; with several, each has one thread")
     add("--no-q-min", action="store_true", help="let the data decide q_min and the signs")
+    add("--uncertainty", action="store_true", help="run each again with error bars, and score them")
+    add("--plot", type=Path, metavar="FIGURE.png", help="the reliability diagram of those")
     add("--cache", type=Path, metavar="FOLDER", help="keep the generated data here")
     add("--save", type=Path, metavar="SCORES.json")
     arguments = parser.parse_args()
@@ -176,7 +193,12 @@ def main() -> None:
     scores = []
     with ProcessPoolExecutor(arguments.workers, None, ms.set_thread_count, (threads,)) as pool:
         header("Kind", "Object", "IoU", "Error", "Time", "Doubts", "Ideal twin's error")
-        run = partial(score, cache=arguments.cache, with_q_min=not arguments.no_q_min)
+        run = partial(
+            score,
+            cache=arguments.cache,
+            with_q_min=not arguments.no_q_min,
+            with_bars=arguments.uncertainty,
+        )
         for each in pool.map(run, *zip(*names, strict=True)):
             figures = f"{each.iou:.2f}", f"{each.error:.2f}", duration(each.seconds)
             twin = "" if each.twin_error is None else f"{each.twin_error:.2f}"
@@ -184,6 +206,10 @@ def main() -> None:
             scores.append(each)
     summarise(scores)
     compare_with_twins(scores)
+    if barred := [(each.kind, each.bars) for each in scores if each.bars]:
+        error_bars.summarise(barred)
+        if arguments.plot:
+            error_bars.plot([bars for _, bars in barred], arguments.plot)
     if arguments.save:
         arguments.save.write_text(json.dumps([asdict(each) for each in scores]))
 

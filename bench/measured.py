@@ -33,6 +33,18 @@ def read(path: Path, gigahertz: list[int], calibration: str) -> list[ms.NearFiel
     return [data.with_calibration(calibration) for data in series if isinstance(data, ms.NearField)]
 
 
+def scene_of(name: str) -> list[ms.Scatterer]:
+    disks = TARGETS[name][2]
+    return [ms.Scatterer(ms.Disk((x / 1e3, y / 1e3), r / 1e3), q) for x, y, r, q in disks]
+
+
+def runs_of(name: str) -> dict[str, list[int]]:
+    """One frequency, and the band if the file has it. In GHz."""
+    single, last = TARGETS[name][0], 5 if "TE" in name else 8
+    band = {} if "4f" in name else {f"2 to {last}": list(range(2, last + 1))}
+    return {str(single): [single]} | band
+
+
 def metal(folder: Path, picture: Path | None, calibration: str) -> None:
     header("File", "GHz", "IoU of `conducting`", "Misfit", "Time", "Doubts")
     grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 80), []
@@ -59,14 +71,12 @@ def dielectrics(
 ) -> None:
     header("File", "GHz", "IoU", "Permittivity of the plastic", "Misfit", "Time", "Doubts")
     grid, shown = ms.Grid((-0.08, 0.08, -0.08, 0.08), 32), []
-    for name, (single, q_min, disks) in TARGETS.items():
-        scene = [ms.Scatterer(ms.Disk((x / 1e3, y / 1e3), r / 1e3), q) for x, y, r, q in disks]
+    for name, (_, q_min, _) in TARGETS.items():
+        scene, runs = scene_of(name), runs_of(name)
         plastic = ms.contrast_image(scene, grid) == 2
-        last = 5 if "TE" in name else 8
-        runs = {str(single): [single], f"2 to {last}": list(range(2, last + 1))}
-        if magnitudes and "4f" not in name:
+        if magnitudes and len(runs) > 1:
             runs = {"2, 3, 4, 6": [2, 3, 4, 6]}
-        for label, gigahertz in list(runs.items())[: 1 if "4f" in name else 2]:
+        for label, gigahertz in runs.items():
             series = read(folder / name, gigahertz, calibration)
             series[0].scene = scene
             image = partial(ms.reconstruct, series, grid, q_min if with_q_min else None, "refined")
@@ -75,9 +85,24 @@ def dielectrics(
             figures = result.iou(), np.median(result.permittivity[0][plastic]), result.misfit
             texts = (f"{value:.2f}" for value in figures)
             row(name, label, *texts, duration(seconds), codes(result))
-            shown += [result] * (len(series) > 1 and last == 8)
+            shown += [result] * (len(series) > 1 and "TE" not in name)
     if picture:
         ms.plot_results(shown, picture, title="Institut Fresnel measurements, 2 to 8 GHz together")
+
+
+def bounds(folder: Path) -> None:
+    header("File", "GHz", "Error", "Bound", "Permittivity of the plastic", "Its deviation")
+    grid = ms.Grid((-0.08, 0.08, -0.08, 0.08), 64)
+    for name, (_, q_min, _) in TARGETS.items():
+        scene = scene_of(name)
+        plastic = ms.contrast_image(scene, grid) == 2
+        for label, gigahertz in runs_of(name).items():
+            series = read(folder / name, gigahertz, "none")
+            result = ms.reconstruct(series, grid, q_min, "refined", uncertainty=True)
+            maps = result.permittivity, result.permittivity_std
+            values = [np.median(each[0][plastic]) for each in maps if each is not None]
+            figures = result.relative_error(scene), result.error_bound, *values
+            row(name, label, *(f"{value:.2f}" for value in figures))
 
 
 if __name__ == "__main__":
@@ -88,8 +113,12 @@ if __name__ == "__main__":
     parser.add_argument("--calibration", choices=["none", "antennas"], default="none")
     parser.add_argument("--magnitude-only", action="store_true", help="and only the dielectrics")
     parser.add_argument("--no-q-min", action="store_true", help="and only the dielectrics")
+    parser.add_argument("--uncertainty", action="store_true", help="only score the error bound")
     arguments = parser.parse_args()
     describe_machine()
+    if arguments.uncertainty:
+        bounds(arguments.folder)
+        parser.exit()
     dielectrics(
         arguments.folder,
         arguments.plot,

@@ -157,26 +157,32 @@ def random_cell(rng: np.random.Generator) -> Problem:
     return Problem(noisy, grid, ms.contrast_image(scene, grid))
 
 
-def run(problem: Problem) -> tuple[float, float, str, int]:
-    seconds, result = timed(
-        lambda: ms.reconstruct(problem.data, problem.grid, method="refined", **problem.options)
-    )
+def run(problem: Problem, bars: bool) -> tuple[float, float, str, int, float | None]:
+    options: dict[str, Any] = problem.options | {"method": "refined", "uncertainty": bars}
+    seconds, result = timed(lambda: ms.reconstruct(problem.data, problem.grid, **options))
     image: Any = (
         result.image if result.absorption is None else result.image + 1j * result.absorption
     )
     if problem.host_speed and result.speed is not None:
         image = result.speed - problem.host_speed
     material = result.candidates[0].material if result.candidates else ""
-    return seconds, problem.error_of(image), material, len(result.warnings)
+    return seconds, problem.error_of(image), material, len(result.warnings), result.error_bound
 
 
-def score_files(folder: Path, names: list[str]) -> None:
-    header("Data", "Error", "Time", "Peak memory", "Chosen image", "Warnings")
+def score_files(folder: Path, names: list[str], bars: bool) -> None:
+    header("Data", "Error", "Time", "Peak memory", "Chosen image", "Warnings", "Bound")
     for name in names:
         problem = FILES[name](folder)
-        (seconds, error, *rest), memory = in_new_process(run, problem)
-        row(name, f"{error:.3f}", duration(seconds), f"{memory:.0f} MB", *rest)
-        if name == "ring":
+        (seconds, error, *rest, bound), memory = in_new_process(run, problem, bars)
+        row(
+            name,
+            f"{error:.3f}",
+            duration(seconds),
+            f"{memory:.0f} MB",
+            *rest,
+            f"{bound:.3f}" if bound else "",
+        )
+        if name == "ring" and not bars:
             (seconds, image), memory = in_new_process(timed, partial(plain_lbfgs, folder))
             error = problem.error_of(image)
             row(
@@ -184,19 +190,21 @@ def score_files(folder: Path, names: list[str]) -> None:
                 f"{error:.3f}",
                 duration(seconds),
                 f"{memory:.0f} MB",
-                "",
-                "",
+                *[""] * 3,
             )
 
 
-def score_random(seeds: range) -> None:
-    header("Kind", "Objects", "Mean error", "Largest", "Mean time", "Read as graded", "Doubted")
+def score_random(seeds: range, bars: bool) -> None:
+    names = "Kind", "Objects", "Mean error", "Largest", "Mean time", "Read as graded", "Doubted"
+    header(*names, *["Bound holds", "Median bound / error"] * bars)
     for make in (random_breast, random_graded, random_cell):
-        runs = [run(make(np.random.default_rng(seed))) for seed in seeds]
-        seconds, errors, materials, warnings = zip(*runs, strict=True)
+        runs = [run(make(np.random.default_rng(seed)), bars) for seed in seeds]
+        seconds, errors, materials, warnings, bounds = zip(*runs, strict=True)
         figures = f"{np.mean(errors):.3f}", f"{max(errors):.3f}", duration(float(np.mean(seconds)))
         counts = sum("graded" in each for each in materials), np.count_nonzero(warnings)
-        row(make.__name__.removeprefix("random_"), len(runs), *figures, *counts)
+        ratios = np.divide(bounds, errors) if bars else np.ones(1)
+        coverage = [np.count_nonzero(ratios >= 1), f"{np.median(ratios):.2f}"] * bars
+        row(make.__name__.removeprefix("random_"), len(runs), *figures, *counts, *coverage)
 
 
 if __name__ == "__main__":
@@ -205,9 +213,12 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", choices=FILES, default=list(FILES))
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=8, help="random objects of each kind")
+    parser.add_argument("--uncertainty", action="store_true", help="also score the error bound")
     arguments = parser.parse_args()
     describe_machine()
     if arguments.folder:
-        score_files(arguments.folder, arguments.only)
+        score_files(arguments.folder, arguments.only, arguments.uncertainty)
     else:
-        score_random(range(arguments.first, arguments.first + arguments.count))
+        score_random(
+            range(arguments.first, arguments.first + arguments.count), arguments.uncertainty
+        )
