@@ -95,8 +95,8 @@ RULES: dict[str, tuple[str, Patch]] = {
         "metal rig_errors",
         (
             "pipeline/conditions.cpp",
-            "return best == nullptr ||",
-            "return OFF || best == nullptr ||",
+            "best == nullptr || best->coarse()",
+            "OFF || best == nullptr || best->coarse()",
         ),
     ),
     "slow fits given up": (

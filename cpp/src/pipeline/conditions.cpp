@@ -61,6 +61,13 @@ Condition while_far(const Hypothesis* hypothesis) {
   };
 }
 
+Condition while_unproved(const Hypothesis* hypothesis) {
+  return [hypothesis](const Search& search) {
+    const Outcome* best = search.report().best_of(*hypothesis);
+    return best == nullptr || !best->holds();
+  };
+}
+
 Condition both(Condition first, Condition second) {
   return [first = std::move(first), second = std::move(second)](const Search& search) {
     return first(search) && second(search);

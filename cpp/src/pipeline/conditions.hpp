@@ -13,6 +13,8 @@ Condition while_leading(const Hypothesis* hypothesis);
 Condition while_made_like(const Hypothesis* hypothesis);
 /// While no fit of this hypothesis is near the data.
 Condition while_far(const Hypothesis* hypothesis);
+/// While none holds.
+Condition while_unproved(const Hypothesis* hypothesis);
 /// Both, in this order.
 Condition both(Condition first, Condition second);
 

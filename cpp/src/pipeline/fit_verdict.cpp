@@ -202,8 +202,8 @@ std::optional<Doubt> doubt_of_both_signs(const Outcome& outcome) {
 Doubt doubt_of_polarization() {
   return {
       doubt_codes::polarization_assumed,
-      message("the data state no polarisation and were taken to be TM, but as TE waves a simpler "
-              "image explains them. Say which with ",
+      message("the data state no polarisation and were taken to be TM, but as TE waves an image "
+              "that is about as simple, or simpler, explains them. Say which with ",
               options::polarization)};
 }
 

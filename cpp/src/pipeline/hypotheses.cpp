@@ -24,8 +24,8 @@ constexpr double below_q_min_price = 0.3;
 constexpr double both_signs_price = 0.75;
 /// In its place where one sign was only our guess.
 constexpr double guessed_signs_price = 0.25;
-/// This one must save a quarter.
-constexpr double te_price = 0.4;
+/// This one need save nothing. Nobody has ruled it out, so a fit that is nearly as simple counts.
+constexpr double te_price = -0.4;
 
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
 constexpr double contrast_like_metal = 1;

@@ -229,14 +229,10 @@ private:
       const Hypothesis* objection = add_objection(survey_.with_both_signs(*dielectric));
       // In a vacuum no contrast is negative.
       if (!objection->problem.prior.limits[0].both_signs()) continue;
-      const Condition unanswered = [objection](const Search& search) {
-        const Outcome* best = search.report().best_of(*objection);
-        return best == nullptr || !best->holds();
-      };
       std::vector<Trial> trials = dielectric_trials(objection);
       trials.resize(objection_starts);
       for (Trial& trial : trials) {
-        trial.when = both(both(may_hide_void, while_like(dielectric)), unanswered);
+        trial.when = both(both(may_hide_void, while_like(dielectric)), while_unproved(objection));
         // A guess of the sign is checked even where it explains the data.
         if (survey_.range.guessed && &trial == &trials.front())
           trial.when = both(
@@ -257,9 +253,12 @@ private:
   }
 
   void add_te_waves() {
-    for (const Hypothesis* dielectric : dielectrics())
-      add(table_.add(with_te_waves(*dielectric)), "zero", from_zero,
-          both(may_hide_te_waves, while_like(dielectric)));
+    for (const Hypothesis* dielectric : dielectrics()) {
+      const Hypothesis* objection = table_.add(with_te_waves(*dielectric));
+      const Condition when = both(may_hide_te_waves, while_like(dielectric));
+      add(objection, "zero", from_zero, when);
+      add(objection, "even filling", from_filled_leader, both(when, while_unproved(objection)));
+    }
     const Hypothesis metal = survey_.made_of({Ingredient::metal});
     add(table_.add(with_te_waves(metal)), "shadow",
         from_shadow(with_te_waves(survey_.shadow_of(metal))),

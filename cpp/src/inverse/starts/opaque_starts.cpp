@@ -19,14 +19,26 @@ constexpr std::array filling_levels{1.0, 1.6};
 /// The most steps from each.
 constexpr int filling_steps = 20;
 
+Mask walls_of(const Fit& fit) {
+  return blur(fit.grid, magnitudes(fit.grid, fit.x)).array() > outline_level;
+}
+
 } // namespace
+
+void from_filled_leader(Search& search) {
+  const Fit& first = search.report().leader()->coarse();
+  const Vector inside = erode(first.grid, fill_holes(first.grid, walls_of(first)).cast<double>());
+  if (inside.isZero(0)) return;
+  Fit start{first.grid, {}};
+  start.filling = {first.filling.contrast.sum() / inside.sum() * inside};
+  search.submit(continue_fit(search.problem(), std::move(start), filling_steps, false));
+}
 
 void from_even_fillings(Search& search) {
   const Problem& problem = search.problem();
   const Fit& first = search.report().leader()->coarse();
   const Grid& grid = first.grid;
-  const Mask walls = blur(grid, magnitudes(grid, first.x)).array() > outline_level,
-             whole = fill_holes(grid, walls);
+  const Mask walls = walls_of(first), whole = fill_holes(grid, walls);
   if (!whole.any()) return;
   const double width =
       std::pow(as_real(whole.count()) * grid.pixel_volume(), 1.0 / grid.dimension());

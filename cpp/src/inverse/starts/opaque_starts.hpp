@@ -1,12 +1,15 @@
-// Starts for bodies that absorb a wave before it has crossed them. The data then show little but
-// the skin, and the first image that explains them is seldom the simplest.
+// Starts for bodies whose inside the first image gets wrong. Each fills its outline evenly.
 #pragma once
 
 #include "inverse/search/search.hpp"
 
 namespace monoscat {
 
-/// If the leader is of such bodies, fits from its outline, filled evenly.
+/// If the leader absorbs a wave before that has crossed it. The data then show little but the skin,
+/// and the first image that explains them is seldom the simplest.
 void from_even_fillings(Search& search);
+
+/// With the leader's mass. It undoes the rings that a fit in TM waves makes of TE data.
+void from_filled_leader(Search& search);
 
 } // namespace monoscat
