@@ -83,6 +83,13 @@ def draw_wide(folder: Path) -> None:
     draw(folder / "cell.png", [ms.reconstruct(sinogram)])
 
 
+def draw_error_bars(folder: Path) -> None:
+    star = [ms.Scatterer(ms.Star((0.1, 0), 0.45, 4, 0.3), 1)]
+    series = [ms.simulate(star, k, tolerance=1e-6).with_relative_noise(0.1) for k in (2, K)]
+    results = [ms.reconstruct(data, SQUARE, uncertainty=True) for data in series]
+    draw(folder / "uncertainty.png", results)
+
+
 def main(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     example = ms.simulate(ms.example_scene(), 0.5).with_noise(0.01)
@@ -110,6 +117,7 @@ def main(folder: Path) -> None:
     draw(folder / "tissue.png", [ms.reconstruct(noisy, ms.Grid((-0.05, 0.05) * 2, 48))])
 
     draw_wide(folder)
+    draw_error_bars(folder)
 
     options: dict[str, Any] = {"known": SOUND, "baseline": measure(SOUND, 0.005, 1)}
     flaws = [

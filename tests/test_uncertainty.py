@@ -1,4 +1,4 @@
-"""Error bars, and the doubt that the data do not decide. bench/corpus.py measures their coverage."""
+"""Error bars, and the doubt that the data do not decide. bench/corpus.py scores them."""
 
 import importlib
 import warnings

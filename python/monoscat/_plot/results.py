@@ -112,13 +112,17 @@ def _physical_view(result: Drawable, quantity: Quantity) -> View:
 
 def _error_views(result: Drawable) -> list[View]:
     """Of the quantity that the first picture shows."""
+    from matplotlib.colors import LinearSegmentedColormap
+
     std, label = result.image_std, _label(result, "contrast")
     if result.known is None and (quantities := quantities_of(result)):
         std, label = quantities[0].std, quantities[0].label
     if result.image_std is None:
         return []
     values = result.image_std if std is None else std
-    scale = {"vmin": 0, "vmax": values[np.isfinite(values)].max(initial=0) or 1, "cmap": "magma"}
+    # The outlines show on grey, but not on white, and the metal is lighter still.
+    greys = LinearSegmentedColormap.from_list("deviation", ["black", "#a8a8a8"])
+    scale = {"vmin": 0, "vmax": values[np.isfinite(values)].max(initial=0) or 1, "cmap": greys}
     return [View(values, f"std of {label}", scale, result.support_probability)]
 
 
