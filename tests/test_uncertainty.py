@@ -127,6 +127,12 @@ def test_a_misplaced_cavity_in_metal_is_doubted(cases, seed):
     assert ms.iou(result.support, case.truth) >= 0.85 or "a further frequency" in result.warnings[0]
 
 
+def test_small_bodies_far_apart_are_no_surer_than_one_alone():
+    pins = [ms.Scatterer(ms.Disk((x, x), 0.06), 1) for x in (-0.8, 0.8)]
+    data = ms.simulate(pins, 6).with_relative_noise(0.1)
+    assert "image_undetermined" in codes(fit(data, ms.Grid(GRID.region, 100)))
+
+
 def test_the_bars_of_a_flaw_are_those_of_the_change():
     known = [ms.Scatterer(ms.Ellipse((0, 0), (0.8, 0.6)), 0.6)]
     flawed = [*known, ms.Scatterer(ms.Ellipse((0.3, 0.1), (0.25, 0.15), 1), 1)]

@@ -12,7 +12,7 @@ namespace monoscat {
 class UniformNumbers {
 public:
   explicit UniformNumbers(std::uint64_t seed) : engine_(seed) {}
-  double operator()() { return std::ldexp(static_cast<double>(engine_() >> 11U), -52) - 1; }
+  double operator()() { return static_cast<double>(engine_() >> 11U) * 0x1p-52 - 1; }
 
 private:
   std::mt19937_64 engine_;

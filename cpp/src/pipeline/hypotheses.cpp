@@ -25,7 +25,7 @@ constexpr double both_signs_price = 0.75;
 /// In its place where one sign was only our guess.
 constexpr double guessed_signs_price = 0.25;
 /// This one need save nothing. Nobody has ruled it out, so a fit that is nearly as simple counts.
-constexpr double te_price = -0.4;
+constexpr double te_price = -0.6;
 
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
 constexpr double contrast_like_metal = 1;

@@ -240,6 +240,7 @@ private:
   }
 
   Result finished(Result result, const Grid& grid) {
+    add(aperture_doubts_);
     if (calibration_) {
       result.antennas = calibration_->rigs();
       notes_.push_back(note_on(*calibration_));

@@ -31,8 +31,12 @@ constexpr double mixture_share = 0.3;
 constexpr double reach = 0.5;
 /// In radii. The fields repeat after the width of the bodies plus this.
 constexpr double period_margin = 1.5;
-/// In a field. More would show only ripples that are too fine to count.
-constexpr double most_modes = 2500;
+/// In a field, in 2D and in 3D. More would show only ripples that are too fine to count.
+constexpr std::array usual_modes{1000.0, 2200.0};
+/// In radii. Small bodies that lie far apart need more, for half a wave of the finest to be no
+/// wider than this. They get up to the second number.
+constexpr double widest_ripple = 0.45;
+constexpr double most_modes = 12'000;
 /// The linear model of a larger logarithm of the factor would not hold.
 constexpr double largest_logarithm = 1;
 /// Of the image's peak. Fainter cells are left out of the window.
@@ -88,8 +92,12 @@ FieldModes modes_on(const Grid& box, double radius) {
     region.insert(region.end(), {box.lower(axis), box.upper(axis) + period_margin * radius});
     volume *= box.extent(axis) + period_margin * radius;
   }
+  const auto cell_for = [&](double modes) {
+    return std::pow(volume / modes, 1.0 / box.dimension());
+  };
   const double cell =
-      std::max(box.spacing(0), std::pow(volume / most_modes, 1.0 / box.dimension()));
+      std::max({std::min(cell_for(usual_modes.at(box.dimension() - 2)), widest_ripple * radius),
+                cell_for(most_modes), box.spacing(0)});
   counts.reserve(box.dimension());
   // An odd count gives each cosine its sine.
   for (int axis = 0; axis < box.dimension(); ++axis)

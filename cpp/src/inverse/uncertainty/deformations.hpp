@@ -18,7 +18,7 @@ public:
   /// What each parameter is multiplied by, as a share of the most in its field.
   Vector weights() const;
   Index size() const { return deviations_.size(); }
-  /// With a margin.
+  double radius() const { return radius_; }
   const Grid& box() const { return box_; }
 
   /// The cells that a small deformation changes.

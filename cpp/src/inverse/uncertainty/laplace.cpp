@@ -16,14 +16,14 @@ namespace {
 /// Errors that do not average out over the samples count as this many independent ones.
 constexpr double systematic_samples = 100;
 constexpr Index probes_a_block = 24;
-/// Each keeps two images of the window, and one deformation.
-constexpr Index most_probes = 600;
+/// Each keeps two images of the window, so these take no more memory than a step's leading modes.
+constexpr Index most_probes = 408;
 /// Probing ends once a block has shown less than so many parameters' worth.
 constexpr double least_news = 2;
 /// Of a probe's curvature. What is left below this is the rounding of single precision.
 constexpr double rounding = 1e-5;
-/// So many points show the support's area to about a percent.
-constexpr double trial_point_count = 1600;
+/// So many lie in a square or cube around the bodies' ball, and at most the second number in all.
+constexpr double points_in_bodies = 400, most_trial_points = 20'000;
 /// In widths of the fit's box, on each side.
 constexpr double trial_margin = 0.1;
 
@@ -104,7 +104,9 @@ Grid LaplacePosterior::trial_points() const {
   for (int axis = 0; axis < box.dimension(); ++axis)
     region.insert(region.end(), {box.lower(axis) - trial_margin * box.extent(axis),
                                  box.upper(axis) + trial_margin * box.extent(axis)});
-  return grid_of_about(trial_point_count, {region, 1});
+  const Grid whole(region, 1);
+  const double balls = whole.pixel_volume() / std::pow(2 * prior_.radius(), box.dimension());
+  return grid_of_about(std::min(points_in_bodies * balls, most_trial_points), whole);
 }
 
 Posterior::Draws LaplacePosterior::draws(const Grid& points, const Sampling& sampling) const {
