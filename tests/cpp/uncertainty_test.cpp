@@ -42,8 +42,8 @@ TEST_CASE("a small deformation changes an image as its derivative says") {
   fit.filling = problem.filling(fit.x);
   const Deformations prior(problem, fit, true);
 
-  const Vector parameters = 1e-3 * Sampling{1}.normal(prior.size(), 0),
-               change = prior.change(parameters), values = Sampling{1}.normal(change.size(), 1);
+  const Vector parameters = 1e-3 * DrawSettings{1}.normal(prior.size(), 0),
+               change = prior.change(parameters), values = DrawSettings{1}.normal(change.size(), 1);
   CHECK(change.dot(values) == doctest::Approx(parameters.dot(prior.adjoint(values))).scale(0));
   const auto image = prior.images_on(grid);
   const ComplexVector difference = contrast_of(image(parameters)) - contrast_of(image(-parameters));

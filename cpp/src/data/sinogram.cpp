@@ -1,7 +1,6 @@
 // By the angular spectrum of E. Wolf, Opt. Commun. 1 (1969) 153. With a the angle from the wave
 // towards the detector's negative axis, the scattered over the incident field at x is i / (4 pi)
 // times the integral of u_inf(a) exp(ik (distance (cos a - 1) - x sin a)) over |a| < pi / 2.
-#include "data/outliers.hpp"
 #include "data/samples.hpp"
 #include "geometry/angles.hpp"
 #include "geometry/cells.hpp"

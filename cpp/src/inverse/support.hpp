@@ -4,6 +4,13 @@
 
 namespace monoscat {
 
+/// The absorption may be empty.
+inline ComplexVector complex_contrast(const Vector& image, const Vector& absorption) {
+  ComplexVector contrast = image;
+  if (absorption.size() > 0) contrast.imag() = absorption;
+  return contrast;
+}
+
 /// The support of an image of the contrast. For that of an indicator, see indicator_support.
 inline Mask contrast_support(const Vector& image, double q_min) {
   return image.array().abs() > std::abs(q_min) / 2;

@@ -10,6 +10,7 @@ namespace {
 constexpr Index draw_count = 200;
 /// Of the draws' errors, so many lie below the bound.
 constexpr Index bounded_draws = 180;
+constexpr Index draws_a_report = 8;
 /// A rival takes the place of one draw in so many.
 constexpr Index draws_a_rival = 3;
 /// Of an image's change from the coarse grid to the fine one, this share may still be to come.
@@ -72,7 +73,7 @@ Uncertainty error_bars(const Posterior& posterior, const Report& report, double 
   Vector squares = Vector::Zero(contrast.size()), inside = squares;
   std::vector<double> errors;
   for_each_draw(draws, draw_count, [&](const Image& drawn) {
-    if (errors.size() % 8 == 0)
+    if (length(errors) % draws_a_report == 0)
       report_progress("drawing the error bars", as_real(length(errors)) / draw_count);
     errors.push_back(error_of(center, drawn));
     squares += (contrast_of(drawn) - contrast).cwiseAbs2();

@@ -1,5 +1,6 @@
 #include "pipeline/physical_values.hpp"
 
+#include "inverse/support.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {
@@ -11,13 +12,6 @@ constexpr double rounding = 1e-6;
 Filling known_on(const Grid& pixels, const KnownModel* known, const Measurement& data) {
   if (known == nullptr) return {ComplexVector::Zero(pixels.size())};
   return known->filling(pixels, experiment_of(data));
-}
-
-/// Of a Result or a Refinement, at the lowest wave number.
-template <class Image> ComplexVector contrast_of(const Image& found) {
-  ComplexVector contrast = found.image;
-  if (found.absorption.size() > 0) contrast.imag() = found.absorption;
-  return contrast;
 }
 
 } // namespace
@@ -60,8 +54,8 @@ void add_physical_values(Result& result, const std::vector<Measurement>& measure
                          const Grid& pixels, const KnownModel* known) {
   const PhysicalScale scale(measurements, pixels, known);
   const auto [real, loss] = scale.values_of(
-      contrast_of(result), result.refinement ? result.refinement->band_contrast : ComplexMatrix(),
-      result.conducting);
+      complex_contrast(result.image, result.absorption),
+      result.refinement ? result.refinement->band_contrast : ComplexMatrix(), result.conducting);
   if (scale.kind() == WaveKind::sound) {
     result.speed = real;
     result.attenuation = loss;
@@ -74,7 +68,7 @@ void add_physical_values(Result& result, const std::vector<Measurement>& measure
 void keep_possible(Refinement& refinement, const std::vector<Measurement>& measurements,
                    const Grid& pixels, const KnownModel* known) {
   ComplexMatrix& band = refinement.band_contrast;
-  ComplexVector contrast = contrast_of(refinement);
+  ComplexVector contrast = complex_contrast(refinement.image, refinement.absorption);
   const bool absorbs = refinement.absorption.size() > 0;
   for (Index set = length(measurements) - 1; set >= 0; --set) {
     const Host host = host_of(measurements[set]);

@@ -33,15 +33,15 @@ constexpr double lower_noise = 1.0 / 3;
 
 /// The mean of 1 - IoU over the draws, with what a finer grid may still change.
 double expected_miss(const Posterior& posterior, const Outcome& leader, double q_min,
-                     const Sampling& sampling) {
-  const Posterior::Draws draws = posterior.draws(posterior.trial_points(), sampling);
+                     const DrawSettings& settings) {
+  const Posterior::Draws draws = posterior.draws(posterior.trial_points(), settings);
   const Mask support = support_of(draws.center, q_min);
   double sum = 0;
-  for_each_draw(draws, sampling.count,
+  for_each_draw(draws, settings.count,
                 [&](const Image& drawn) { sum += 1 - iou(support, support_of(drawn, q_min)); });
   // A squared error of the contrast is about the share of the support that is wrong.
   const double grid = grid_error(leader);
-  return std::hypot(sum / as_real(sampling.count),
+  return std::hypot(sum / as_real(settings.count),
                     leader.has(Ingredient::dielectric) ? square(grid) : grid);
 }
 
@@ -103,7 +103,8 @@ void add_uncertainty(Refinement& refinement, const Report& report, const Imaging
     refinement.converged = false;
   }
   if (!settings.uncertainty) return;
-  while (posterior->learn_more()) continue;
+  while (posterior->learn_more()) {
+  }
   const double miss = expected_miss(*posterior, leader, refinement.q_min, {careful_draws});
   refinement.uncertainty =
       error_bars(*posterior, report, refinement.q_min,

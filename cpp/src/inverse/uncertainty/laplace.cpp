@@ -109,19 +109,19 @@ Grid LaplacePosterior::trial_points() const {
   return grid_of_about(std::min(points_in_bodies * balls, most_trial_points), whole);
 }
 
-Posterior::Draws LaplacePosterior::draws(const Grid& points, const Sampling& sampling) const {
-  const double variance = square(sampling.noise_factor) * data_variance_ + model_variance_;
+Posterior::Draws LaplacePosterior::draws(const Grid& points, const DrawSettings& settings) const {
+  const double variance = square(settings.noise_factor) * data_variance_ + model_variance_;
   const Index heard = observed_.cols();
   Matrix system = overlaps_.selfadjointView<Eigen::Lower>();
   system.diagonal().array() += variance;
   const auto image = prior_.images_on(points);
   return {image(Vector::Zero(prior_.size())),
-          [this, image, sampling, variance, heard, factor = Cholesky(system)](Index number) {
-            const Vector normal = sampling.normal(prior_.size() + heard, number);
+          [this, image, settings, variance, heard, factor = Cholesky(system)](Index number) {
+            const Vector normal = settings.normal(prior_.size() + heard, number);
             const auto unheard = normal.head(prior_.size());
             const Vector miss = observed_.transpose() * unheard +
                                 std::sqrt(variance) * normal.tail(heard) +
-                                sampling.noise_factor * residuals_;
+                                settings.noise_factor * residuals_;
             return image(unheard - observed_ * factor.solve(miss));
           }};
 }

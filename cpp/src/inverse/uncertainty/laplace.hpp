@@ -15,7 +15,7 @@ public:
 
   bool learn_more() override;
   Grid trial_points() const override;
-  Draws draws(const Grid& points, const Sampling& sampling) const override;
+  Draws draws(const Grid& points, const DrawSettings& settings) const override;
 
 private:
   LaplacePosterior(const Misfit& misfit, const FinishedFit& finished);

@@ -23,7 +23,7 @@ Mask metal_of(const Image& image) {
 
 } // namespace
 
-Vector Sampling::normal(Index size, Index draw) const {
+Vector DrawSettings::normal(Index size, Index draw) const {
   const ComplexMatrix pairs = gaussian_matrix((size + 1) / 2, 1, seed + seed_stride * (draw + 1));
   return std::sqrt(2.0) * widening * interleaved(pairs).col(0).head(size);
 }
@@ -38,9 +38,7 @@ void for_each_draw(const Posterior::Draws& draws, Index count,
 }
 
 ComplexVector contrast_of(const Image& image) {
-  ComplexVector contrast = image.contrast;
-  if (image.absorption.size() > 0) contrast.imag() = image.absorption;
-  return contrast;
+  return complex_contrast(image.contrast, image.absorption);
 }
 
 Mask support_of(const Image& image, double q_min) {

@@ -7,7 +7,7 @@
 
 namespace monoscat {
 
-struct Sampling {
+struct DrawSettings {
   Index count;
   std::uint64_t seed = 0;
   /// Below 1, the draws are those that the same experiment would allow with less noise.
@@ -36,7 +36,7 @@ public:
   virtual bool learn_more() = 0;
   /// A small grid on which to judge the draws. It does not depend on the pixels of the image.
   virtual Grid trial_points() const = 0;
-  virtual Draws draws(const Grid& points, const Sampling& sampling) const = 0;
+  virtual Draws draws(const Grid& points, const DrawSettings& settings) const = 0;
 };
 
 /// Makes so many draws on all threads, and shows them in their order on this one.

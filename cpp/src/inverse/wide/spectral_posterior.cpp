@@ -81,17 +81,17 @@ Vector SpectralPosterior::variances(double noise_factor) const {
 
 Grid SpectralPosterior::trial_points() const { return grid_of_about(trial_point_count, grid_); }
 
-Posterior::Draws SpectralPosterior::draws(const Grid& points, const Sampling& sampling) const {
+Posterior::Draws SpectralPosterior::draws(const Grid& points, const DrawSettings& settings) const {
   const Mask inside = problem_.prior.interior.cells_of(points).replicate(problem_.layer_count(), 1);
   const Vector center =
                    inside.select((sharp_ ? sample_steps : sample_smoothly)(grid_, x_, points), 0),
                deviations = inside.select((resample(grid_, envelope_, points) *
-                                           variances(sampling.noise_factor).transpose())
+                                           variances(settings.noise_factor).transpose())
                                               .reshaped()
                                               .cwiseSqrt(),
                                           0);
-  return {image_of(problem_, center, {}), [this, center, deviations, sampling](Index number) {
-            const Vector normal = sampling.normal(center.size() + 1, number);
+  return {image_of(problem_, center, {}), [this, center, deviations, settings](Index number) {
+            const Vector normal = settings.normal(center.size() + 1, number);
             return image_of(problem_,
                             center + std::exp(error_spread * normal(center.size())) *
                                          deviations.cwiseProduct(normal.head(center.size())),

@@ -25,7 +25,7 @@ public:
 
   bool learn_more() override { return false; }
   Grid trial_points() const override;
-  Draws draws(const Grid& points, const Sampling& sampling) const override;
+  Draws draws(const Grid& points, const DrawSettings& settings) const override;
 
 private:
   /// The mean squared error of each layer over the cells.

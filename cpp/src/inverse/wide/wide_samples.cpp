@@ -1,8 +1,8 @@
 // A sample shows the contrast's Fourier transform at k times the change of the wave's direction.
 //
-// Sound in a density exp(m) obeys the equation of one without, with the further contrast
-// Laplacian(m) / (2 k^2): P. Bergmann, J. Acoust. Soc. Am. 17 (1946) 329. The term in the square of
-// m's gradient is left out.
+// Sound in a density 1 + m obeys the equation of one without, with the further contrast
+// Laplacian(m) / (2 k^2): P. Bergmann, J. Acoust. Soc. Am. 17 (1946) 329. Terms of second order in
+// m are left out.
 #include "inverse/wide/wide_samples.hpp"
 
 #include "data/direct_wave.hpp"
