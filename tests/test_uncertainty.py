@@ -107,10 +107,10 @@ def test_long_waves_draw_the_doubt_and_shorter_ones_cure_it(sharp, vague):
 
 
 def test_an_aperture_is_doubted_only_if_it_leaves_the_picture_open():
-    def seen_from(count, k):
+    def seen_from(count, k, q_min=1):
         whole, lit = star(k, 0.05), np.arange(32) < count
         echoes = np.roll(lit, 16)[:, None] & lit
-        return fit(ms.FarField(np.where(echoes, whole.u_inf, np.nan), k))
+        return fit(ms.FarField(np.where(echoes, whole.u_inf, np.nan), k), q_min=q_min)
 
     narrow, wide = seen_from(7, 3), seen_from(18, 8)
     assert codes(narrow) == ["limited_aperture", "image_undetermined"]
@@ -118,6 +118,7 @@ def test_an_aperture_is_doubted_only_if_it_leaves_the_picture_open():
     assert codes(wide) == []
     assert "the aperture is limited" in wide.notes[0]
     assert wide.iou(STAR) > 0.85
+    assert codes(seen_from(18, 8, None)) == ["limited_aperture"]
 
 
 @pytest.mark.parametrize("seed", [302, 333])

@@ -398,9 +398,11 @@ private:
   }
 
   /// The posterior of a fit shows better than a rule whether the aperture is enough, so that doubt
-  /// waits for it. The rough posterior of a wide fit does not.
+  /// waits for it. The rough posterior of a wide fit does not, nor one without a q_min, about an
+  /// image that may be all haze.
   void add_of_data(const Doubt& doubt) {
-    if (doubt.code == doubt_codes::limited_aperture && refined() && !wide_) {
+    if (doubt.code == doubt_codes::limited_aperture && refined() && !wide_ &&
+        settings_.q_min != 0) {
       aperture_doubts_.push_back(doubt);
     } else if (doubt.code != doubt_codes::absorbing_scatterer || !models_absorption()) {
       add({doubt});

@@ -23,7 +23,8 @@ constexpr double factor_smoothness = 1.5;
 /// Added to both for homogeneous bodies.
 constexpr double smoothness_of_bodies = 0.6;
 /// A body above q_min may stand for a wider and fainter one, or for layers. So the deviation of its
-/// contrast is multiplied by its level, up to this.
+/// contrast is multiplied by its level, up to this. Where q_min is only a guess, an image of cells
+/// may be the blur of far stronger bodies, and gets it all.
 constexpr double highest_level = 3;
 /// Of the change of one layer against the others, over factor_deviation.
 constexpr double mixture_share = 0.3;
@@ -134,9 +135,10 @@ Deformations::Deformations(Problem problem, const Fit& fit, bool of_bodies)
   const int dimension = grid_.dimension();
   const Index valued = length(valued_), count = dimension + (valued > 1 ? 1 + valued : valued);
   const Vector sizes = magnitudes(grid_, fit.x);
+  const double own_level = std::clamp(sizes.squaredNorm() / sizes.sum(), 1.0, highest_level),
+               level_of_cells = problem_.prior.guessed ? highest_level : 1;
   const double smoother = of_bodies ? smoothness_of_bodies : 0,
-               level = of_bodies ? std::clamp(sizes.squaredNorm() / sizes.sum(), 1.0, highest_level)
-                                 : 1,
+               level = of_bodies ? own_level : level_of_cells,
                shift =
                    2 * radius_ / dimension * (valued > 0 ? shift_deviation : metal_shift_deviation);
   deviations_ =
