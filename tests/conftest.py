@@ -1,3 +1,5 @@
+import importlib
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -49,6 +51,14 @@ def small():
     """A small problem without symmetry: data and a rectangular grid."""
     scene = [ms.Scatterer(ms.Kite((0.4, -0.2), 0.6, 0.7), 1)]
     return ms.simulate(scene, 0.8, 12).with_noise(0.01, 1), ms.Grid((-2, 2.5, -2, 1.5), (9, 7))
+
+
+@pytest.fixture
+def bench(monkeypatch):
+    """Imports a script of bench/."""
+    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[1] / "bench")
+    with warnings.catch_warnings():
+        yield importlib.import_module
 
 
 @pytest.fixture

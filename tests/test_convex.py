@@ -93,6 +93,30 @@ def test_data_that_the_model_fits_exactly_leave_nothing(small):
     assert solution.objective < 1e-11 * np.linalg.norm(linearized)
 
 
+@pytest.mark.parametrize("alpha", [1e-3, 10, 100])
+def test_the_data_of_a_binary_image_are_fitted_to_rounding(alpha):
+    plan = ms.Plan(1, 24, ms.Grid((-2, 2, -2, 2), 20))
+    linearized = plan.apply(np.linalg.norm(plan.grid.points - (0.3, -0.2), axis=-1) < 1.1)
+    program = ms.ConvexProgram(plan, linearized, np.ones((20, 20)), alpha)
+    assert objective(program, program.solve().image) < 1.5e-12 * np.linalg.norm(linearized)
+
+
+@pytest.mark.parametrize("seed", [*range(12), 22, 26, 46, 92, 156, 160])
+def test_degenerate_programs_reach_the_gap(bench, seed):
+    assert bench("degenerate").degenerate_program(seed).solve().gap <= 1e-6
+
+
+def test_alpha_and_the_noise_level_are_refused_only_past_their_range(small):
+    data, grid = small
+    for alpha in 1e-150, 1e150:
+        assert ms.convex_program(data, grid, 1, alpha=alpha).solve().gap <= 1e-6
+    for value in 1e-200, 1e200:
+        for arguments in {"alpha": value}, {}:
+            given = data if arguments else ms.FarField(data.u_inf, data.k, noise_level=value)
+            with pytest.raises(ms.InputError, match=r"between 1e-150 and 1e\+150"):
+                ms.convex_program(given, grid, 1, **arguments)
+
+
 @pytest.mark.filterwarnings("ignore::monoscat.MonoscatWarning")
 @pytest.mark.parametrize("directions", [2, 3, 4])
 def test_few_directions_with_many_optimal_images_reach_the_gap(directions):

@@ -1,17 +1,6 @@
 """A small part of the corpus of bench/corpus.py, judged by its own rules."""
 
-import importlib
-import warnings
-from pathlib import Path
-
 import pytest
-
-
-@pytest.fixture
-def bench(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[1] / "bench")
-    with warnings.catch_warnings():
-        yield importlib.import_module
 
 
 @pytest.mark.filterwarnings("ignore::monoscat.MonoscatWarning")

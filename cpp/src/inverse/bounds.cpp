@@ -26,6 +26,7 @@ public:
       : grid_(plan.grid()) {
     require_hermitian(linearized, plan.order(), "the linearized data");
     require_non_negative(noise_level, "the noise level");
+    if (noise_level > 1) require_squarable(noise_level, "the noise level");
     Spectrum data;
     parallel_for(2, [&](Index task) {
       if (task == 0) {

@@ -31,6 +31,14 @@ inline void require_non_negative(double value, const char* name) {
   require(value >= 0, name, " must not be negative, got ", value);
 }
 
+/// Of a number that may be zero, and whose square must neither overflow nor underflow.
+inline void require_squarable(double value, const char* name) {
+  constexpr double least = 1e-150, most = 1e150;
+  require_non_negative(value, name);
+  require(value == 0 || (value >= least && value <= most), name, " must be 0 or between ", least,
+          " and ", most, ", which is the range that rounding allows, got ", value);
+}
+
 inline void require_wave_number(double k) { require_positive(k, "the wave number k"); }
 
 /// In any material whose permittivity has a positive real part, Im k is below Re k.

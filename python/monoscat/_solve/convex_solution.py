@@ -18,7 +18,7 @@ class ConvexSolution:
     lower_bound: float
     """Proved to be at most the optimum over the box."""
     gap: float
-    """(objective - lower_bound) / max(objective, 1e-6 |V|_F)."""
+    """(objective - lower_bound) / max(objective, 1e-6 |V|_F max(1, alpha / 100))."""
     iterations: int
     status: str
     """Either "optimal", or "optimal_inaccurate" if cvxpy's solver fell short."""

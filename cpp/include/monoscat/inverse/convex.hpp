@@ -12,6 +12,7 @@ struct ConvexProgram {
   /// The Hermitian V.
   ComplexMatrix linearized;
   Vector upper;
+  /// 0, or from 1e-150 to 1e150.
   double alpha = 0;
 };
 
@@ -26,7 +27,7 @@ struct ConvexSolution {
   double objective = 0;
   /// Proved to be at most the optimum.
   double lower_bound = 0;
-  /// (objective - lower_bound) / max(objective, 1e-6 |V|_F).
+  /// (objective - lower_bound) / max(objective, 1e-6 |V|_F max(1, alpha / 100)).
   double gap = 0;
   int iterations = 0;
   /// Floating-point operations in the matrix products and factorisations of the main loop.

@@ -19,6 +19,9 @@ constexpr double loosest_cut = 1e-3, cut_per_gap = 3e-3;
 /// A solve that takes more steps than this lowers the cut by the factor.
 constexpr int slow_solve = 3;
 constexpr double cut_reduction = 10;
+/// A solve this long on the whole basis needs the digits that the basis lacks. Only data that some
+/// image nearly fits come to that.
+constexpr int stuck_solve = 12;
 /// After a solve with no more steps, the next predictor takes none.
 constexpr int quick_solve = 2;
 /// The share of the gap that an inexact Newton step may add.
@@ -30,7 +33,8 @@ constexpr double least_reach = 0.9, reach_bonus = 0.09;
 } // namespace
 
 InteriorPoint::InteriorPoint(const MappedProgram& program)
-    : map_(program.map), widths_(program.upper.cwiseMax(least_width * program.upper.maxCoeff())),
+    : map_(program.map), basis_(&map_.basis()),
+      widths_(program.upper.cwiseMax(least_width * program.upper.maxCoeff())),
       data_norm_(program.linearized.norm()),
       cone_weight_(
           std::max(1.0, 2 * as_real(widths_.size()) / as_real(program.linearized.rows()))) {
@@ -130,8 +134,8 @@ InteriorPoint::Step InteriorPoint::find_step(const RightSides& sides, const Curv
 
 void InteriorPoint::iterate() {
   const Curvature curvature(semidefinite_, norm_);
-  NewtonSystem system(map_, curvature, box_[0].curvature() + box_[1].curvature(),
-                      preconditioner_cut());
+  const double cut = preconditioner_cut();
+  NewtonSystem system(map_, *basis_, curvature, box_[0].curvature() + box_[1].curvature(), cut);
 
   RightSides sides{{semidefinite_[0].predictor(), semidefinite_[1].predictor()},
                    norm_.predictor(),
@@ -168,6 +172,8 @@ void InteriorPoint::iterate() {
                    norm_.dual() + dual_length * step.norm.dual);
   well_preconditioned_ = system.longest_solve() <= quick_solve;
   if (system.longest_solve() > slow_solve) cut_scale_ /= cut_reduction;
+  if (system.longest_solve() > stuck_solve && cut < basis_->errors.minCoeff())
+    basis_ = &map_.complete_basis();
   operations_ += system.operations();
 }
 

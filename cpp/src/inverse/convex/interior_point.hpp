@@ -47,6 +47,7 @@ private:
   double preconditioner_cut() const;
 
   const PixelMap& map_;
+  const PixelBasis* basis_;
   Vector widths_;
   double data_norm_;
   /// Without it the many box constraints would crowd out the matrix cones, and steps would be

@@ -19,12 +19,9 @@ namespace {
 /// A pixel is free if the data hold it this many times more stiffly than the box does. Woodbury's
 /// formula would lose as many digits on it.
 constexpr double least_freedom = 1e10;
-/// Of a pixel's stiffness, added to D on all but the free pixels. It damps moves that the data do
-/// not see, whose rounding errors would swamp the multipliers. More slows the last steps.
-constexpr double damping = 3e-12;
 /// A solve that is unfinished after so many steps is taken as it is, and the next gets a longer
-/// basis. Data that the model nearly fits need over a hundred at the end, with the whole basis.
-constexpr int max_gradient_steps = 400;
+/// basis.
+constexpr int max_gradient_steps = 100;
 
 /// A direction of the range that is weak in all pixels together may be strong in a few.
 constexpr double range_margin = 0.1;
@@ -111,10 +108,11 @@ Matrix NewtonSystem::compressed_curvature() {
 }
 
 // With A = coordinates times the root of the curvature, the preconditioner is D + A A^T. Woodbury's
-// formula cancels badly on the free pixels, where D is tiny, so those are eliminated densely.
-NewtonSystem::NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal,
-                           double cut)
-    : map_(map), curvature_(curvature), basis_(map.basis()), diagonal_(std::move(diagonal)),
+// formula cancels badly on the free pixels, where D is tiny, so those are eliminated by
+// reflections. Where an image fits the data exactly, every pixel is free.
+NewtonSystem::NewtonSystem(const PixelMap& map, const PixelBasis& basis, const Curvature& curvature,
+                           Vector diagonal, double cut)
+    : map_(map), curvature_(curvature), basis_(basis), diagonal_(std::move(diagonal)),
       rank_((basis_.errors.array() > cut).count()),
       order_((basis_.range_shares.array() > range_margin * cut).count()) {
   const Index pixels = diagonal_.size();
@@ -128,13 +126,6 @@ NewtonSystem::NewtonSystem(const PixelMap& map, const Curvature& curvature, Vect
   const Vector freedom = stiffness.cwiseQuotient(diagonal_);
   for (Index m = 0; m < pixels; ++m)
     if (freedom(m) > least_freedom) free_.push_back(m);
-  if (length(free_) > 2 * rank_) {
-    std::nth_element(free_.begin(), free_.begin() + 2 * rank_, free_.end(),
-                     [&](Index a, Index b) { return freedom(a) > freedom(b); });
-    free_.resize(2 * rank_);
-  }
-  stiffness(free_).setZero();
-  diagonal_ += damping * stiffness;
   flexibility_ = diagonal_.cwiseInverse();
   flexibility_(free_).setZero();
 
@@ -149,13 +140,12 @@ NewtonSystem::NewtonSystem(const PixelMap& map, const Curvature& curvature, Vect
   add_product(capacitance, root, product(spread, root), Form::adjoint_left);
   capacitance_ = Cholesky(std::move(capacitance));
 
+  free_scale_ = diagonal_(free_).cwiseSqrt().cwiseInverse();
   free_factor_ = product(coordinates(free_, all), root);
   divide_by_transpose(free_factor_, capacitance_.lower());
-  Matrix free_system = diagonal_(free_).asDiagonal();
-  add_gram(free_system, free_factor_, Form::transpose_right);
-  if (!free_.empty()) free_system_ = Cholesky(std::move(free_system));
+  if (!free_.empty()) free_system_ = RidgeSystem(free_scale_.asDiagonal() * free_factor_);
   const double r = as_real(rank_), f = as_real(length(free_));
-  operations_ += r * r * (as_real(pixels) + 14 * r / 3 + 3 * f) + f * f * (r + f / 3);
+  operations_ += r * r * (as_real(pixels) + 14 * r / 3 + 3 * f) + 4 * f * r * std::min(f, r);
 }
 
 Vector NewtonSystem::precondition(const Vector& b) const {
@@ -164,7 +154,8 @@ Vector NewtonSystem::precondition(const Vector& b) const {
   const Vector flexed = flexibility_.cwiseProduct(b);
   const Vector load =
       capacitance_.solve_lower(root.transpose() * (coordinates.transpose() * flexed));
-  const Vector on_free = free_system_.solve(b(free_) - free_factor_ * load);
+  const Vector on_free = free_scale_.cwiseProduct(
+      free_system_.solve(free_scale_.cwiseProduct(b(free_) - free_factor_ * load)));
   const Vector response =
       root * capacitance_.solve_upper(load + free_factor_.transpose() * on_free);
   Vector x = flexibility_.cwiseProduct(b - coordinates * response);

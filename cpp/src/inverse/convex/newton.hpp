@@ -4,6 +4,7 @@
 #include "inverse/convex/cones.hpp"
 #include "inverse/map/pixel_map.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/ridge.hpp"
 
 namespace monoscat {
 
@@ -37,7 +38,8 @@ public:
   };
 
   /// Leaves out the parts of the basis below the squared error `cut`.
-  NewtonSystem(const PixelMap& map, const Curvature& curvature, Vector diagonal, double cut);
+  NewtonSystem(const PixelMap& map, const PixelBasis& basis, const Curvature& curvature,
+               Vector diagonal, double cut);
 
   /// Stops when the sum of |residual| times `widths` is below `tolerance`.
   Solution solve(const Vector& b, const Vector& widths, double tolerance);
@@ -60,8 +62,11 @@ private:
   /// 1 / D, but zero on the free pixels.
   Vector flexibility_;
   std::vector<Index> free_;
-  Cholesky curvature_root_, capacitance_, free_system_;
+  Cholesky curvature_root_, capacitance_;
+  /// D^(-1/2) on the free pixels.
+  Vector free_scale_;
   Matrix free_factor_;
+  RidgeSystem free_system_;
   int longest_solve_ = 0;
   double operations_ = 0;
 };

@@ -13,6 +13,8 @@ namespace {
 
 /// Eigenvalues carry rounding errors in proportion to V, so a gap cannot be relative to less.
 constexpr double least_gap_scale = 1e-6;
+/// The objective has those errors times alpha. Past this one they would pass the gap of that scale.
+constexpr double plain_alpha = 100;
 /// A certificate costs as much as a step, so it waits until the gap is within this many tolerances.
 constexpr double certify_within = 4;
 /// An iteration stalls if it keeps this share of the best gap. So many of them end the solve.
@@ -23,7 +25,7 @@ void require_program(const MappedProgram& program) {
   require_hermitian(program.linearized, program.map.order(), "the linearized data");
   require_image(program.upper, program.map.pixels(), "the upper bound");
   require_non_negative(program.upper.minCoeff(), "the upper bound");
-  require_non_negative(program.alpha, "alpha");
+  require_squarable(program.alpha, "alpha, which by default is the noise level,");
 }
 
 double objective_from(const Vector& residual_eigenvalues, double alpha) {
@@ -32,7 +34,9 @@ double objective_from(const Vector& residual_eigenvalues, double alpha) {
 
 double gap_scale(const MappedProgram& program, double objective) {
   return std::max(
-      {objective, least_gap_scale * program.linearized.norm(), std::numeric_limits<double>::min()});
+      {objective,
+       least_gap_scale * std::max(1.0, program.alpha / plain_alpha) * program.linearized.norm(),
+       std::numeric_limits<double>::min()});
 }
 
 /// Judges an image against the subgradient of the objective there.
@@ -41,22 +45,6 @@ ConvexSolution certify_by_subgradient(const MappedProgram& program, const Vector
   const Spectrum eigen = spectrum(residual);
   return certify(program, image, eigen.with_values((eigen.values.array() > 0).cast<double>()),
                  program.alpha * residual.normalized());
-}
-
-/// Where some image fits the data exactly, the optimum is the apex of all cones, and the iteration
-/// cannot reach it to the last digits. The least move that removes the residual does.
-ConvexSolution fit_exactly(const MappedProgram& program, Vector image) {
-  const Vector room = image.cwiseMin(program.upper - image).cwiseMax(0);
-  const Matrix scaled = room.asDiagonal() * program.map.basis().coordinates;
-  Matrix products = gram(scaled, Form::adjoint_left);
-  products.diagonal().array() += 1e-12 * products.trace() + std::numeric_limits<double>::min();
-  const Cholesky normal(std::move(products));
-  for (int round = 0; round < 3; ++round) {
-    const Vector pull =
-        room.cwiseProduct(program.map.adjoint(program.linearized - program.map.apply(image)));
-    image += room.cwiseProduct(scaled * normal.solve(normal.solve(scaled.transpose() * pull)));
-  }
-  return certify_by_subgradient(program, image.allFinite() ? image : room);
 }
 
 } // namespace
@@ -103,23 +91,20 @@ ConvexSolution solve(const MappedProgram& program, const ConvexSettings& setting
   if (program.linearized.isZero(0))
     return certify_by_subgradient(program, Vector::Zero(program.upper.size()));
 
-  program.map.basis();
   InteriorPoint method(program);
   const double first_gap = method.complementarity();
+  const double root_order = std::sqrt(as_real(program.map.order()));
   double best_gap = infinity;
   std::string reason = message("in ", settings.max_iterations, " iterations");
   for (int iteration = 1, stalled = 0; iteration <= settings.max_iterations; ++iteration) {
     try {
       method.iterate();
-      if (method.residual().norm() < least_gap_scale * program.linearized.norm()) {
-        ConvexSolution exact = fit_exactly(program, method.image());
-        exact.iterations = iteration;
-        if (exact.gap <= settings.tolerance) return exact;
-      }
     } catch (const SolverError&) {
       stalled = max_stalls;
     }
-    const double gap = method.complementarity();
+    // The optimum is never negative, so a small residual is a small gap too.
+    const double gap =
+        std::min(method.complementarity(), (root_order + program.alpha) * method.residual().norm());
     const double dual_objective =
         inner(method.eigenvalue_multiplier() + method.norm_multiplier(), method.residual());
     const double wanted = settings.tolerance * gap_scale(program, dual_objective);

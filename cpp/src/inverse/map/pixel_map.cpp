@@ -2,6 +2,8 @@
 // (H. Harbrecht, M. Peters and R. Schneider, Appl. Numer. Math. 62 (2012) 428). The rows of C are
 // the coordinates, and the pivots' matrices, made orthonormal, are the basis.
 #include "inverse/map/pixel_map.hpp"
+
+#include "data/noise.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/options.hpp"
@@ -14,10 +16,17 @@ namespace {
 
 /// On squared norms, so a little above rounding.
 constexpr double cut = 1e-13;
+/// The same on the norms themselves, for the complete basis.
+constexpr double complete_cut = 4e-15;
 /// A Newton step costs the cube of the rank.
 constexpr double max_rank = 4000;
 /// Of the largest column. Directions below it carry less of any S_m than the cut leaves out.
 constexpr double range_tolerance = 1e-9;
+
+/// With those of the solver that works in it.
+double basis_bytes(double rank, Index pixels, Index order) {
+  return 8 * (rank + 40) * (as_real(pixels) + 3 * square(as_real(order)) + 6 * rank);
+}
 
 /// Fills in the coordinates and errors, and returns the pixels whose matrices span the map.
 std::vector<Index> choose_pixels(const PixelMap& map, PixelBasis& basis) {
@@ -70,6 +79,17 @@ void find_range(const PixelMap& map, const std::vector<Index>& chosen, PixelBasi
   basis.range_shares = eigen.values.reverse().cwiseMax(0) / eigen.values.maxCoeff();
 }
 
+/// From one packed matrix a column.
+void set_matrices(PixelBasis& basis, const Matrix& packed) {
+  const Index rank = packed.cols(), n = basis.range.cols();
+  basis.overlaps = gram(packed, Form::adjoint_left);
+  basis.matrices.resize(n, n * rank);
+  parallel_blocks(rank, 16, [&](Index first, Index count) {
+    for (Index j = first; j < first + count; ++j)
+      basis.matrices.middleCols(j * n, n) = unpack(Eigen::Map<const Matrix>(&packed(0, j), n, n));
+  });
+}
+
 PixelBasis build_pixel_basis(const PixelMap& map) {
   require_basis_fits(map);
   PixelBasis basis;
@@ -85,11 +105,43 @@ PixelBasis build_pixel_basis(const PixelMap& map) {
     }
   });
   divide_by_transpose(packed, basis.coordinates(chosen, all));
-  basis.overlaps = gram(packed, Form::adjoint_left);
-  basis.matrices.resize(n, n * rank);
-  parallel_blocks(rank, 16, [&](Index first, Index count) {
-    for (Index j = first; j < first + count; ++j)
-      basis.matrices.middleCols(j * n, n) = unpack(Eigen::Map<const Matrix>(&packed(0, j), n, n));
+  set_matrices(basis, packed);
+  return basis;
+}
+
+/// The Gram matrix squares the map, and so loses all below the root of the rounding error. This
+/// makes the matrices of random images orthonormal instead (N. Halko, P.-G. Martinsson and
+/// J. Tropp, SIAM Rev. 53 (2011) 217).
+PixelBasis build_complete_basis(const PixelMap& map) {
+  const Index n = map.order(), pixels = map.pixels(), most = std::min(pixels, n * n);
+  UniformNumbers uniform(0);
+  Matrix packed(n * n, 0);
+  std::vector<double> left;
+  for (Index j = 0; j < most; ++j) {
+    if (j == packed.cols()) {
+      const Index room = std::min(most, std::max(map.basis().rank(), j + j / 4 + 1));
+      if (j > 0 &&
+          (as_real(room) > max_rank || basis_bytes(as_real(room), pixels, n) > allowed_bytes()))
+        break;
+      report_progress("compressing the pixel map", as_real(j) / as_real(most));
+      packed.conservativeResize(n * n, room);
+    }
+    Vector column = pack(map.apply(Vector::NullaryExpr(pixels, std::ref(uniform)))).reshaped();
+    for (int pass = 0; pass < 2; ++pass)
+      column -= packed.leftCols(j) * (packed.leftCols(j).transpose() * column);
+    if (j > 0 && column.norm() < complete_cut * left.front()) break;
+    left.push_back(column.norm());
+    packed.col(j) = column / left.back();
+  }
+  const Index rank = length(left);
+  PixelBasis basis;
+  basis.errors = (Eigen::Map<const Vector>(left.data(), rank) / left.front()).cwiseAbs2();
+  basis.range = ComplexMatrix::Identity(n, n);
+  basis.range_shares = Vector::Ones(n);
+  set_matrices(basis, packed.leftCols(rank));
+  basis.coordinates.resize(pixels, rank);
+  parallel_for(rank, [&](Index j) {
+    basis.coordinates.col(j) = map.adjoint(basis.matrices.middleCols(j * n, n));
   });
   return basis;
 }
@@ -105,8 +157,7 @@ void require_basis_fits(double rank, Index pixels, Index order) {
       message("use a smaller region or fewer pixels, or fewer directions with ", options::modes);
   require(rank <= max_rank, "the pixel map would have a rank near ", ceil_index(rank),
           ", past the limit of ", max_rank, ": ", cure);
-  require_memory(8 * (rank + 40) * (as_real(pixels) + 3 * square(as_real(order)) + 6 * rank),
-                 "the compressed pixel map", cure);
+  require_memory(basis_bytes(rank, pixels, order), "the compressed pixel map", cure);
 }
 
 double PixelMap::estimated_rank() const {
@@ -119,16 +170,22 @@ PixelMap::Gram PixelMap::gram() const {
   return {diagonal, [this](Index pixel) { return adjoint(pixel_matrix(pixel)); }};
 }
 
-const PixelBasis& PixelMap::basis() const {
+const PixelBasis& PixelMap::basis() const { return kept(basis_, build_pixel_basis); }
+
+const PixelBasis& PixelMap::complete_basis() const {
+  return kept(complete_basis_, build_complete_basis);
+}
+
+const PixelBasis& PixelMap::kept(KeptBasis& basis, PixelBasis (*build)(const PixelMap&)) const {
   {
     const std::scoped_lock lock(basis_mutex_);
-    if (basis_) return *basis_;
+    if (basis) return *basis;
   }
   // Built outside the lock: it calls back, and a waiting thread could not be cancelled.
-  auto built = std::make_unique<const PixelBasis>(build_pixel_basis(*this));
+  auto built = std::make_unique<const PixelBasis>(build(*this));
   const std::scoped_lock lock(basis_mutex_);
-  if (!basis_) basis_ = std::move(built);
-  return *basis_;
+  if (!basis) basis = std::move(built);
+  return *basis;
 }
 
 } // namespace monoscat

@@ -49,12 +49,17 @@ public:
   /// The default costs one adjoint() a column.
   virtual Gram gram() const;
 
-  /// Built on first use.
+  /// Built on first use. It holds half of the digits of the map.
   const PixelBasis& basis() const;
+  /// Slower to build, with all of the digits, or as many as the size limits allow.
+  const PixelBasis& complete_basis() const;
 
 private:
+  using KeptBasis = std::unique_ptr<const PixelBasis>;
+  const PixelBasis& kept(KeptBasis& basis, PixelBasis (*build)(const PixelMap&)) const;
+
   mutable std::mutex basis_mutex_;
-  mutable std::unique_ptr<const PixelBasis> basis_;
+  mutable KeptBasis basis_, complete_basis_;
 };
 
 /// Throws InputError if the basis, or the solver that works in it, would be too large.
