@@ -96,7 +96,9 @@ def test_data_that_the_model_fits_exactly_leave_nothing(small):
 @pytest.mark.parametrize("alpha", [1e-3, 10, 100])
 def test_the_data_of_a_binary_image_are_fitted_to_rounding(alpha):
     plan = ms.Plan(1, 24, ms.Grid((-2, 2, -2, 2), 20))
-    linearized = plan.apply(np.linalg.norm(plan.grid.points - (0.3, -0.2), axis=-1) < 1.1)
+    linearized = plan.apply(
+        ms.contrast_image(ms.Scatterer(ms.Disk((0.3, -0.2), 1.1), 1), plan.grid)
+    )
     program = ms.ConvexProgram(plan, linearized, np.ones((20, 20)), alpha)
     assert objective(program, program.solve().image) < 1.5e-12 * np.linalg.norm(linearized)
 

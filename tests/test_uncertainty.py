@@ -1,9 +1,5 @@
 """Error bars, and the doubt that the data do not decide. bench/corpus.py scores them."""
 
-import importlib
-import warnings
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -44,10 +40,8 @@ def vague():
 
 
 @pytest.fixture
-def cases(monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[1] / "bench")
-    with warnings.catch_warnings():
-        yield importlib.import_module("cases")
+def cases(bench):
+    return bench("cases")
 
 
 def test_the_bars_cover_the_truth_and_follow_what_the_data_show(sharp, vague):
