@@ -32,6 +32,7 @@ PUBLIC = {
     "types.hpp": "runtime",
     "runtime.hpp": "runtime",
     "doubt.hpp": "runtime",
+    "forward/balls.hpp": "forward",
     "forward/known.hpp": "forward/known",
     "forward/nystrom.hpp": "forward/boundary",
     "forward/operator.hpp": "forward/volume",

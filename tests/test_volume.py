@@ -167,6 +167,25 @@ def test_ball_matches_partial_waves(contrast):
     )
 
 
+@pytest.mark.parametrize("loss", [1e3, 1e7, 1e11])
+def test_a_very_lossy_ball_differs_from_a_conductor_by_its_skin_depth(loss):
+    lossy = ms.simulate(ms.Scatterer(ms.Ball(), 1j * loss), 2, 14).u_inf
+    # To first order the field vanishes a complex skin depth below the surface.
+    depth, step = 1j / (2 * np.sqrt(1j * loss)), 1e-4
+    outer, inner = (
+        ms.simulate(ms.Scatterer(ms.Ball(radius=radius), "conductor"), 2, 14).u_inf
+        for radius in (1 + step, 1 - step)
+    )
+    metal = ms.simulate(ms.Scatterer(ms.Ball(), "conductor"), 2, 14).u_inf
+    change = -depth * (outer - inner) / (2 * step)
+    assert np.abs(lossy - metal - change).max() < 0.05 * np.abs(change).max()
+
+
+def test_a_loss_past_the_series_is_named():
+    with pytest.raises(ms.InputError, match=r"loss.*conductor"):
+        ms.simulate(ms.Scatterer(ms.Ball(), 1e20j), 2, 14)
+
+
 def test_two_balls_are_unitary_and_match_the_volume_solver():
     scene = [
         ms.Scatterer(ms.Ball((-0.7, 0, 0.1), 0.6), 2),

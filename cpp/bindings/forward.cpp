@@ -1,6 +1,5 @@
 #include "bindings.hpp"
 
-#include "forward/volume/subdivision.hpp"
 #include "geometry/cells.hpp"
 #include "special/bessel.hpp"
 
@@ -31,15 +30,16 @@ void bind_geometry(py::module_& module) {
       .def("sample", [](const Curve& curve, Index count) { return curve.sample(count); })
       .def_property_readonly("center", &Curve::center)
       .def_property_readonly("radius", &Curve::radius)
-      .def_property_readonly("deviation", &Curve::deviation);
+      .def_property_readonly("deviation", &Curve::deviation)
+      .def_property_readonly("doubts", &Curve::doubts);
 }
 
 void bind_operator(py::module_& module) {
-  module.attr("LEAST_POINTS_PER_WAVELENGTH") = least_points_per_wavelength;
   py::class_<LinearizedOperator>(module, "LinearizedOperator")
       .def_property_readonly("samples",
                              [](const LinearizedOperator& self) { return self.samples(); })
       .def_property_readonly("points_per_wavelength", &LinearizedOperator::points_per_wavelength)
+      .def_property_readonly("doubts", &LinearizedOperator::doubts)
       .def("apply",
            [](const LinearizedOperator& self, const ComplexVector& change,
               const py::object& report) {
@@ -108,6 +108,16 @@ void bind_forward(py::module_& module) {
                });
              });
 
+  py::class_<Ball>(module, "Ball")
+      .def(py::init<std::array<double, 3>, double, double, double, bool>());
+  module.def("simulate_balls",
+             [](const std::vector<Ball>& scene, Complex k, const Antennas& sources,
+                const Antennas& receivers, double tolerance, const py::object& report) {
+               return run(report, [&](const Progress& progress) {
+                 return simulate_balls(scene, k, sources, receivers, {tolerance}, progress).values;
+               });
+             });
+
   py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector, Vector, Vector>());
   module.def("solve_medium",
              [](const Medium& medium, Complex k, const Antennas& sources, const Antennas& receivers,
@@ -115,12 +125,10 @@ void bind_forward(py::module_& module) {
                const VolumeSamples solved = run(report, [&](const Progress& progress) {
                  return solve_medium(medium, k, sources, receivers, settings, progress);
                });
-               return std::tuple(solved.measurement.values, solved.error_estimate,
-                                 solved.points_per_wavelength);
+               return std::pair(solved.measurement.values, solved.doubts);
              });
   py::class_<VolumeSettings>(module, "VolumeSettings")
-      .def(py::init<double, double, Polarization>())
-      .def_readonly_static("default_error", &VolumeSettings::default_error);
+      .def(py::init<double, double, Polarization>());
   py::class_<VolumeSolution>(module, "VolumeSolution")
       .def(py::init([](const Medium& medium, double k, const Directions& directions,
                        const VolumeSettings& settings, const py::object& report) {
@@ -130,6 +138,7 @@ void bind_forward(py::module_& module) {
       }))
       .def_property_readonly("far_field", &VolumeSolution::far_field)
       .def_property_readonly("points_per_wavelength", &VolumeSolution::points_per_wavelength)
+      .def_property_readonly("doubts", &VolumeSolution::doubts)
       .def("error_estimate",
            [](const VolumeSolution& self, const py::object& report) {
              return run(report,

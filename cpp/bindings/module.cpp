@@ -24,9 +24,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("require_positive", &require_positive);
   module.def("require_non_negative", &require_non_negative);
   module.def("require_contrast", [](double q, const char* name) { require_contrast(q, name); });
-  module.def("require_tolerance", &require_tolerance);
   module.def("require_host", &require_host);
-  module.def("require_passive", &require_passive);
 
   bindings::bind_forward(module);
   bindings::bind_data(module);

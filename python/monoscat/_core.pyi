@@ -43,9 +43,7 @@ def set_instruction_set(name: str) -> None:
 def require_positive(value: float, name: str, /) -> None: ...
 def require_non_negative(value: float, name: str, /) -> None: ...
 def require_contrast(value: float, name: str, /) -> None: ...
-def require_tolerance(value: float, /) -> None: ...
 def require_host(k: complex, /) -> None: ...
-def require_passive(q: complex, k: complex, name: str, /) -> None: ...
 def hankel(z: complex, /) -> tuple[complex, complex]: ...
 def default_pixels(dimension: int, /) -> int: ...
 
@@ -71,6 +69,7 @@ class Curve:
     center: complex
     radius: float
     deviation: float
+    doubts: list[Doubt]
     @staticmethod
     def disk(center: complex, radius: float, /) -> Curve: ...
     @staticmethod
@@ -270,13 +269,33 @@ def simulate_samples(
     /,
 ) -> _Complexes: ...
 
+class Ball:
+    def __init__(
+        self,
+        center: Sequence[float],
+        radius: float,
+        contrast: float,
+        absorption: float,
+        conductor: bool,
+        /,
+    ) -> None: ...
+
+def simulate_balls(
+    scene: Sequence[Ball],
+    k: complex,
+    sources: Antennas,
+    receivers: Antennas,
+    tolerance: float,
+    report: _Report,
+    /,
+) -> _Complexes: ...
+
 class Medium:
     def __init__(
         self, grid: Grid, contrast: _Floats, absorption: _Floats, density: _Floats, /
     ) -> None: ...
 
 class VolumeSettings:
-    default_error: float
     def __init__(
         self, tolerance: float, points_per_wavelength: float, polarization: Polarization, /
     ) -> None: ...
@@ -289,11 +308,12 @@ def solve_medium(
     settings: VolumeSettings,
     report: _Report,
     /,
-) -> tuple[_Complexes, float | None, float]: ...
+) -> tuple[_Complexes, list[Doubt]]: ...
 
 class VolumeSolution:
     far_field: FarField
     points_per_wavelength: float
+    doubts: list[Doubt]
     def __init__(
         self,
         medium: Medium,
@@ -307,11 +327,10 @@ class VolumeSolution:
     def derivative(self, change: _Floats, report: _Report, /) -> _Complexes: ...
     def adjoint(self, samples: _Complexes, report: _Report, /) -> _Floats: ...
 
-LEAST_POINTS_PER_WAVELENGTH: float
-
 class LinearizedOperator:
     samples: list[_Complexes]
     points_per_wavelength: float
+    doubts: list[Doubt]
     def apply(self, change: _Complexes, report: _Report, /) -> list[_Complexes]: ...
     def adjoint(self, samples: Sequence[_Complexes], report: _Report, /) -> _Complexes: ...
 

@@ -56,17 +56,19 @@ inline constexpr const char* empty_support = "empty_support";
 inline constexpr const char* factor_undetermined = "factor_undetermined";
 inline constexpr const char* time_limit_reached = "time_limit_reached";
 
-// Of files, scenes and studies, which only the Python package handles.
-inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
-inline constexpr const char* angles_assumed = "angles_assumed";
+// Of scenes and simulations.
 inline constexpr const char* curve_smoothed = "curve_smoothed";
 inline constexpr const char* curve_open = "curve_open";
+inline constexpr const char* inaccurate_simulation = "inaccurate_simulation";
+
+// Of files and studies, which only the Python package handles.
+inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
+inline constexpr const char* angles_assumed = "angles_assumed";
 inline constexpr const char* unfinished_line = "unfinished_line";
 inline constexpr const char* traces_wrapped = "traces_wrapped";
 inline constexpr const char* traces_clipped = "traces_clipped";
 inline constexpr const char* traces_cut = "traces_cut";
 inline constexpr const char* no_signal = "no_signal";
-inline constexpr const char* inaccurate_simulation = "inaccurate_simulation";
 inline constexpr const char* cases_failed = "cases_failed";
 inline constexpr const char* unrecorded = "unrecorded";
 

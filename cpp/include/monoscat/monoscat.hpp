@@ -12,6 +12,7 @@
 #include <monoscat/data/rig.hpp>
 #include <monoscat/data/sinogram.hpp>
 #include <monoscat/doubt.hpp>
+#include <monoscat/forward/balls.hpp>
 #include <monoscat/forward/known.hpp>
 #include <monoscat/forward/nystrom.hpp>
 #include <monoscat/forward/operator.hpp>

@@ -152,7 +152,7 @@ FarField OutgoingWaves::far_field(const ComplexMatrix& coefficients, const Direc
 Directions OutgoingWaves::directions(double radius) const {
   const Index order = order_for(k_.real() * radius);
   if (dimension() == 2) return Directions::circle(std::min(2 * order + 2, Directions::max_size));
-  return sphere_rule(
+  return Directions::gauss_sphere(
       std::min(order, static_cast<Index>(std::sqrt(as_real(Directions::max_size) / 2)) - 1));
 }
 

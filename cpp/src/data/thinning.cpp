@@ -19,7 +19,7 @@ constexpr double largest_share = 0.7;
 constexpr double noise_margin = 1.5, negligible_energy = 1e-10;
 
 Directions rule_for(int dimension, Index order) {
-  return dimension == 2 ? Directions::circle(2 * order + 2) : sphere_rule(order);
+  return dimension == 2 ? Directions::circle(2 * order + 2) : Directions::gauss_sphere(order);
 }
 
 /// With the roots of the weights, so that they are orthonormal where the rule is exact.

@@ -1,7 +1,6 @@
 #include "geometry/angles.hpp"
 
 #include "runtime/numbers.hpp"
-#include "special/gauss.hpp"
 
 #include <numeric>
 
@@ -50,23 +49,6 @@ bool evenly_spaced(const Matrix& vectors) {
 
 bool covers_sphere(const Vector& weights, int dimension) {
   return std::abs(weights.sum() / (2 * (dimension - 1) * pi) - 1) < 1e-4;
-}
-
-Directions sphere_rule(Index degree) {
-  const Index rings = degree + 1, turns = 2 * rings;
-  Matrix vectors(rings * turns, 3);
-  Vector weights(rings * turns);
-  const GaussRule gauss(rings);
-  for (Index ring = 0; ring < rings; ++ring) {
-    const double height = gauss.nodes(ring);
-    for (Index turn = 0; turn < turns; ++turn) {
-      const Complex across =
-          std::sqrt(1 - square(height)) * cis(pi * as_real(turn) / as_real(rings));
-      vectors.row(ring * turns + turn) << across.real(), across.imag(), height;
-      weights(ring * turns + turn) = pi / as_real(rings) * gauss.weights(ring);
-    }
-  }
-  return {vectors, weights};
 }
 
 } // namespace monoscat

@@ -23,8 +23,4 @@ bool evenly_spaced(const Matrix& vectors);
 /// Whether the weights sum to 2 pi in 2D, or 4 pi in 3D.
 bool covers_sphere(const Vector& weights, int dimension);
 
-/// Gauss's rule in the height times even angles around it, which integrates the products of
-/// harmonics up to this degree. Each direction has its opposite.
-Directions sphere_rule(Index degree);
-
 } // namespace monoscat

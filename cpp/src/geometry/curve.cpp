@@ -8,6 +8,33 @@
 namespace monoscat {
 namespace {
 
+/// Of the radius. A fit that misses its points by more has changed the shape.
+constexpr double notable_deviation = 3e-4;
+/// A step between points is a gap at so many times the steps around it, and this share of the
+/// radius.
+constexpr double gap_ratio = 4, gap_share = 0.25;
+
+std::vector<Doubt> judge_points(const ComplexVector& path, const Curve& curve) {
+  const Index count = path.size();
+  const auto step = [&](Index j) {
+    return std::abs(path((j + 1 + count) % count) - path((j + count) % count));
+  };
+  std::vector<Doubt> doubts;
+  for (Index j = 0; j < count && doubts.empty(); ++j) {
+    const double around = std::max({step(j - 2), step(j - 1), step(j + 1), step(j + 2)});
+    if (step(j) > std::max(gap_ratio * around, gap_share * curve.radius()))
+      doubts.push_back({doubt_codes::curve_open,
+                        message("the curve is open: its points ", j + 1, " and ",
+                                (j + 1) % count + 1, " are ", significant(step(j), 3),
+                                " apart, and an invented arc joins them. Give points all around")});
+  }
+  if (curve.deviation() > notable_deviation * curve.radius())
+    doubts.push_back({doubt_codes::curve_smoothed,
+                      message("the curve was smoothed: it misses its points by up to ",
+                              significant(curve.deviation(), 2))});
+  return doubts;
+}
+
 ComplexVector placed(ComplexVector coefficients, Complex center, double scale, double angle) {
   require(std::isfinite(std::abs(center)), "a shape's center must be finite");
   require(std::isfinite(angle), "a shape's angle must be finite, got ", angle);
@@ -76,6 +103,7 @@ Curve Curve::from_points(const Matrix& points) {
   const CurveFit fit = fit_curve(path);
   Curve curve(fit.coefficients, fit.deviation);
   require_simple_polygon(curve.sample(outline_size(curve)));
+  curve.doubts_ = judge_points(path, curve);
   return curve;
 }
 

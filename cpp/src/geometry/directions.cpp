@@ -1,5 +1,6 @@
 #include "geometry/angles.hpp"
 #include "runtime/require.hpp"
+#include "special/gauss.hpp"
 
 #include <monoscat/geometry/directions.hpp>
 #include <utility>
@@ -40,6 +41,13 @@ Directions Directions::circle(Index count) {
   for (Index n = 0; n < count; ++n)
     vectors.row(n) << std::cos(step * as_real(n)), std::sin(step * as_real(n));
   return {vectors, Vector::Constant(count, step)};
+}
+
+Directions Directions::gauss_sphere(Index degree) {
+  require(degree >= 0, "the degree must not be negative, got ", degree);
+  require_direction_count(ceil_index(2 * square(as_real(degree) + 1)));
+  const SphereRule rule(degree + 1);
+  return {rule.vectors, rule.weights};
 }
 
 Index required_directions(double k, double radius, int dimension) {

@@ -28,4 +28,23 @@ struct GaussRule {
   Vector nodes, weights;
 };
 
+/// That rule in the height on the unit sphere, times twice as many even longitudes.
+struct SphereRule {
+  explicit SphereRule(Index latitudes)
+      : vectors(2 * latitudes * latitudes, 3), weights(vectors.rows()) {
+    const GaussRule heights(latitudes);
+    const double step = pi / as_real(latitudes);
+    for (Index i = 0; i < vectors.rows(); ++i) {
+      const Index ring = i / (2 * latitudes);
+      const Complex around =
+          std::sqrt(1 - square(heights.nodes(ring))) * cis(step * as_real(i % (2 * latitudes)));
+      vectors.row(i) << around.real(), around.imag(), heights.nodes(ring);
+      weights(i) = step * heights.weights(ring);
+    }
+  }
+
+  Matrix vectors;
+  Vector weights;
+};
+
 } // namespace monoscat

@@ -11,12 +11,7 @@ from numpy.typing import ArrayLike
 from .._base import _core
 from .._base.arguments import points_array, positive_number, real_array, real_number, whole_number
 from .._base.arrays import Booleans, Floats
-from .._base.doubts import Doubt, warn
-
-# Of the radius. A fit that misses its points by more has changed the shape.
-_NOTABLE_DEVIATION = 3e-4
-# A step between points is a gap at so many times the steps around it, and this share of the radius.
-_GAP_RATIO, _GAP_SHARE = 4, 0.25
+from .._base.doubts import warn
 
 
 class _PlaneShape:
@@ -51,19 +46,6 @@ def _made_curve(make: Callable[..., _core.Curve], *numbers: complex) -> _core.Cu
 @lru_cache(maxsize=64)
 def _fitted_curve(points: bytes) -> _core.Curve:
     return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
-
-
-def _judge_gaps(points: Floats, radius: float) -> Doubt | None:
-    steps = np.linalg.norm(np.roll(points, -1, axis=0) - points, axis=1)
-    around = np.max([np.roll(steps, shift) for shift in (-2, -1, 1, 2)], axis=0)
-    gaps = np.flatnonzero(steps > np.maximum(_GAP_RATIO * around, _GAP_SHARE * radius))
-    if not gaps.size:
-        return None
-    return Doubt(
-        "curve_open",
-        f"the curve is open: its points {gaps[0] + 1} and {(gaps[0] + 1) % len(points) + 1} are"
-        f" {steps[gaps[0]]:.3g} apart, and an invented arc joins them. Give points all around",
-    )
 
 
 def _center(center: Sequence[float]) -> complex:
@@ -147,12 +129,8 @@ class Curve(_PlaneShape):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
-        curve = self._native()
-        if doubt := _judge_gaps(np.asarray(self.points), curve.radius):
+        for doubt in self._native().doubts:
             warn(doubt)
-        if curve.deviation > _NOTABLE_DEVIATION * curve.radius:
-            text = f"the curve was smoothed: it misses its points by up to {curve.deviation:.2g}"
-            warn(Doubt("curve_smoothed", text))
 
     @property
     def deviation(self) -> float:

@@ -1,1 +1,1 @@
-"""The calls into the C++ library, the series for balls, and the cvxpy model."""
+"""The calls into the C++ library and the cvxpy model."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._base import _core
 from .._base.arguments import complex_matrix, instance_of, number_array, real_number, whole_number
 from .._base.arrays import Complexes
-from .._base.doubts import Doubt, warn
+from .._base.doubts import warn
 from .._base.errors import InputError
 from .._base.progress import Progress, reporting
 from .._model.data import Data, as_data
@@ -69,15 +69,10 @@ class Operator:
         """The samples of this contrast, together with their derivative."""
         with reporting(self._progress) as report:
             native = self._native.linearize(self._flatten(q, "the contrast"), report)
-        at = LinearizedOperator(self, native)
-        if at.points_per_wavelength < _core.LEAST_POINTS_PER_WAVELENGTH and not self._warned:
+        for doubt in [] if self._warned else native.doubts:
             self._warned = True
-            text = (
-                f"the shortest wavelength spans only {at.points_per_wavelength:.2g} cells, so the"
-                " operator's samples may be far off: raise subdivisions"
-            )
-            warn(Doubt("inaccurate_simulation", text))
-        return at
+            warn(doubt)
+        return LinearizedOperator(self, native)
 
     def _flatten(self, image: ArrayLike, name: str) -> Complexes:
         return number_array(image, name, self._grid.shape).astype(np.complex128).ravel()

@@ -22,7 +22,7 @@ from .._base.arguments import (
     whole_number,
 )
 from .._base.arrays import Complexes, Floats
-from .._base.doubts import Doubt, warn
+from .._base.doubts import warn
 from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
 from .._model.data import Data, FarField, NearField
@@ -74,19 +74,29 @@ def _blank_near_field(
     )
 
 
+def _material(body: Scatterer) -> tuple[float, float, bool]:
+    """The contrast, the absorption, and whether it is a conductor."""
+    q = body._value
+    return (0, 0, True) if q == np.inf else (q.real, q.imag, False)
+
+
 def native_curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
     bodies = as_scene(scene)
     if isinstance(bodies, Medium) or dimension_of(bodies) == 3:
         raise InputError("the boundary solver takes only 2D shapes, not balls or a Medium")
-    curves = []
-    for body in bodies:
-        conductor = body._value == np.inf
-        q = 0 if conductor else body._value
-        if not isinstance(body.shape, Ball):
-            curves.append(
-                _core.Scatterer(body.shape._native(), q.real, q.imag, conductor, body.density)
-            )
-    return curves
+    return [
+        _core.Scatterer(body.shape._native(), *_material(body), body.density)
+        for body in bodies
+        if not isinstance(body.shape, Ball)
+    ]
+
+
+def _native_balls(scene: Sequence[Scatterer]) -> list[_core.Ball]:
+    return [
+        _core.Ball(np.ravel(body.shape.center).tolist(), body.shape.radius, *_material(body))
+        for body in scene
+        if isinstance(body.shape, Ball)
+    ]
 
 
 def _nystrom_settings(
@@ -109,17 +119,6 @@ def _volume_settings(
     )
 
 
-def _judge_subdivision(error: float, points_per_wavelength: float) -> None:
-    if error > _core.VolumeSettings.default_error:
-        text = (
-            f"the samples' error is about {error:.1%} at "
-            f"{points_per_wavelength:.0f} points a wavelength, where the subdivision "
-            "stopped: the medium is close to a resonance, or to the size limits. "
-            "Set points_per_wavelength to choose for yourself"
-        )
-        warn(Doubt("inaccurate_simulation", text))
-
-
 def scattered_samples(
     scene: Scene,
     blank: Data,
@@ -133,13 +132,13 @@ def scattered_samples(
     experiment = blank.k, antennas.sources, antennas.receivers
     if isinstance(scene, Medium):
         settings = _volume_settings(tolerance, blank.polarization, points)
-        values, error, used = _core.solve_medium(scene._native(), *experiment, settings, report)
-        _judge_subdivision(error or 0, used)
+        values, doubts = _core.solve_medium(scene._native(), *experiment, settings, report)
+        for doubt in doubts:
+            warn(doubt)
         return values
     if blank.dimension == 3:
-        from .balls import ball_samples  # SciPy is slow to import.
-
-        return ball_samples(scene, *experiment, real_number(tolerance, "the tolerance"), report)
+        tolerance = real_number(tolerance, "the tolerance")
+        return _core.simulate_balls(_native_balls(scene), *experiment, tolerance, report)
     return _core.simulate_samples(
         native_curves(scene), *experiment, _nystrom_settings(tolerance, blank.polarization), report
     )
@@ -315,8 +314,8 @@ class VolumeSolution:
             )
         self.far_field = _filled(blank, self._native.far_field.u_inf, medium)
         self.points_per_wavelength = self._native.points_per_wavelength
-        if points_per_wavelength is None:
-            _judge_subdivision(self.error_estimate, self.points_per_wavelength)
+        for doubt in self._native.doubts:
+            warn(doubt)
 
     @cached_property
     def error_estimate(self) -> float:

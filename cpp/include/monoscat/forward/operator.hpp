@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <monoscat/data/measurement.hpp>
+#include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <vector>
 
@@ -33,6 +34,8 @@ public:
   /// How many cells the shortest wavelength in this contrast spans. Below 4 the samples are far
   /// off.
   double points_per_wavelength() const;
+  /// One, if they are.
+  std::vector<Doubt> doubts() const;
 
 private:
   friend class Operator;

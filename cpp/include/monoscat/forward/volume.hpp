@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <monoscat/data/measurement.hpp>
+#include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
 
 namespace monoscat {
@@ -40,6 +41,8 @@ public:
   double error_estimate(const Progress& progress = {}) const;
   /// How many of those cells the shortest wavelength spans.
   double points_per_wavelength() const;
+  /// One, if it chose the cells and could not bring the error below the default.
+  std::vector<Doubt> doubts() const;
   /// The change of u_inf for a small change of the contrast, one value a pixel. For a change of
   /// the absorption, multiply the result by i.
   ComplexMatrix derivative(const Vector& change, const Progress& progress = {}) const;
@@ -58,9 +61,10 @@ MONOSCAT_API FarField simulate(const Medium& medium, double k, const Directions&
 
 struct VolumeSamples {
   Measurement measurement;
-  /// These two are as in VolumeSolution. The first is set only if it chose the cells.
+  /// These are as in VolumeSolution. The first is set only if it chose the cells.
   std::optional<double> error_estimate;
   double points_per_wavelength;
+  std::vector<Doubt> doubts = {};
 };
 
 /// The scattered field for any antennas outside the medium's grid. Im k > 0 is a lossy host.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <monoscat/doubt.hpp>
 #include <monoscat/types.hpp>
+#include <vector>
 
 namespace monoscat {
 
@@ -32,6 +34,8 @@ public:
   double radius() const { return radius_; }
   /// The largest distance from a fitted point to the curve; 0 where nothing was fitted.
   double deviation() const { return deviation_; }
+  /// Whether its points left a wide gap, or the fit has changed their shape.
+  const std::vector<Doubt>& doubts() const { return doubts_; }
 
 private:
   explicit Curve(ComplexVector coefficients, double deviation = 0);
@@ -39,6 +43,7 @@ private:
   ComplexVector coefficients_;
   double radius_ = 0;
   double deviation_ = 0;
+  std::vector<Doubt> doubts_;
 };
 
 } // namespace monoscat

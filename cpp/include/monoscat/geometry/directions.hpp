@@ -13,6 +13,9 @@ public:
   Directions(Matrix vectors, Vector weights);
   /// The angles 2 pi n / count.
   static Directions circle(Index count);
+  /// In 3D: Gauss's rule in the height times even angles around it. It has 2 (degree + 1)^2
+  /// directions, each with its opposite, and integrates the products of harmonics up to the degree.
+  static Directions gauss_sphere(Index degree);
 
   int dimension() const { return static_cast<int>(vectors_.cols()); }
   Index size() const { return vectors_.rows(); }

@@ -136,6 +136,14 @@ double LinearizedOperator::points_per_wavelength() const {
   return shortest_wavelength(highest, state_->contrast) / state_->setup->cells.widest_cell();
 }
 
+std::vector<Doubt> LinearizedOperator::doubts() const {
+  const double cells = points_per_wavelength();
+  if (cells >= least_points_per_wavelength) return {};
+  return {Doubt{doubt_codes::inaccurate_simulation,
+                message("the shortest wavelength spans only ", significant(cells, 2),
+                        " cells, so the operator's samples may be far off: raise subdivisions")}};
+}
+
 struct Operator::State {
   std::shared_ptr<const Setup> setup;
   std::mutex mutex;

@@ -164,6 +164,17 @@ std::unique_ptr<const Solved> solve_finely(const Medium& medium, Experiment expe
   }
 }
 
+std::vector<Doubt> judge_subdivision(const Solved& solved) {
+  if (!solved.error || !(*solved.error > VolumeSettings::default_error)) return {};
+  return {Doubt{
+      doubt_codes::inaccurate_simulation,
+      message(
+          "the samples' error is about ", percent(*solved.error, 1), " at ",
+          std::lround(solved.cells.points_per_wavelength()),
+          " points a wavelength, where the subdivision stopped: the medium is close to a "
+          "resonance, or to the size limits. Set points_per_wavelength to choose for yourself")}};
+}
+
 } // namespace
 
 Illumination illuminate(const Medium& medium, const Experiment& experiment, double target,
@@ -208,6 +219,8 @@ double VolumeSolution::points_per_wavelength() const {
   return state_->solved->cells.points_per_wavelength();
 }
 
+std::vector<Doubt> VolumeSolution::doubts() const { return judge_subdivision(*state_->solved); }
+
 ComplexMatrix VolumeSolution::derivative(const Vector& change, const Progress& progress) const {
   const ProgressScope scope(progress);
   const Solved& solved = *state_->solved;
@@ -235,7 +248,7 @@ VolumeSamples solve_medium(const Medium& medium, Complex k, const Antennas& sour
   const Experiment experiment{k, sources, receivers, settings.polarization};
   const auto solved = solve_finely(medium, experiment, settings);
   return {simulated_measurement(experiment, solved->scattering.samples), solved->error,
-          solved->cells.points_per_wavelength()};
+          solved->cells.points_per_wavelength(), judge_subdivision(*solved)};
 }
 
 Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,

@@ -1,0 +1,38 @@
+// Scattering by balls in 3D, by Mie's series.
+#pragma once
+
+#include <array>
+#include <monoscat/data/measurement.hpp>
+#include <vector>
+
+namespace monoscat {
+
+struct Ball {
+  std::array<double, 3> center;
+  double radius;
+  /// These three are as in Scatterer.
+  double contrast;
+  double absorption = 0;
+  bool conductor = false;
+};
+
+struct BallSettings {
+  /// The error allowed, relative to the largest value returned.
+  double tolerance = 1e-10;
+};
+
+/// The far field, with the degree of the series chosen to meet the tolerance. The balls must lie
+/// apart, or share their centre. The degree is at most 100, which allows a k R of about 80, and
+/// balls that lie apart may have 3000 waves in all.
+MONOSCAT_API FarField simulate_balls(const std::vector<Ball>& scene, double k,
+                                     const Directions& directions,
+                                     const BallSettings& settings = {},
+                                     const Progress& progress = {});
+
+/// The scattered field for any antennas outside the balls. Im k > 0 is a lossy host.
+MONOSCAT_API Measurement simulate_balls(const std::vector<Ball>& scene, Complex k,
+                                        const Antennas& sources, const Antennas& receivers,
+                                        const BallSettings& settings = {},
+                                        const Progress& progress = {});
+
+} // namespace monoscat
