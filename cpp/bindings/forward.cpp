@@ -27,6 +27,8 @@ void bind_geometry(py::module_& module) {
       .def_static("kite", &Curve::kite)
       .def_static("star", &Curve::star)
       .def_static("from_points", &Curve::from_points, ReleaseGil())
+      .def_static("polygon", &Curve::polygon, ReleaseGil())
+      .def_property_readonly("corners", [](const Curve& curve) { return curve.corners(); })
       .def("sample", [](const Curve& curve, Index count) { return curve.sample(count); })
       .def_property_readonly("center", &Curve::center)
       .def_property_readonly("radius", &Curve::radius)

@@ -35,6 +35,35 @@ std::vector<Doubt> judge_points(const ComplexVector& path, const Curve& curve) {
   return doubts;
 }
 
+/// The points of a simple curve of this kind, without a repeat of the first.
+ComplexVector closed_path(const Matrix& points, Index fewest, const char* kind) {
+  require(points.cols() == 2, "a ", kind, "'s points need 2 columns, got ", points.cols());
+  require(points.rows() >= fewest && points.rows() <= Curve::max_points, "a ", kind, " needs ",
+          fewest, " to ", Curve::max_points, " points, got ", points.rows());
+  require(points.allFinite(), "a ", kind, "'s points must be finite");
+  ComplexVector path(points.rows());
+  path.real() = points.col(0);
+  path.imag() = points.col(1);
+  const double same = 1e-9 * (path.array() - path.mean()).abs().maxCoeff();
+  if (std::abs(path(path.size() - 1) - path(0)) <= same) path.conservativeResize(path.size() - 1);
+  for (Index j = 0; j < path.size(); ++j)
+    require(std::abs(path(j) - path((j + 1) % path.size())) > same, "a ", kind, "'s point ", j,
+            " is the same as the next one");
+  require_simple_polygon(path);
+  return path;
+}
+
+/// On a polygon, so many sides after the first corner.
+Complex along_sides(const ComplexVector& corners, double sides, int derivative) {
+  require_finite(sides, "a polygon's parameter");
+  const Index count = corners.size();
+  sides -= as_real(count) * std::floor(sides / as_real(count));
+  const auto side = static_cast<Index>(std::clamp(sides, 0.0, as_real(count - 1)));
+  const Complex chord = corners((side + 1) % count) - corners(side);
+  if (derivative == 0) return corners(side) + (sides - as_real(side)) * chord;
+  return derivative == 1 ? chord * as_real(count) / (2 * pi) : 0;
+}
+
 ComplexVector placed(ComplexVector coefficients, Complex center, double scale, double angle) {
   require(std::isfinite(std::abs(center)), "a shape's center must be finite");
   require(std::isfinite(angle), "a shape's angle must be finite, got ", angle);
@@ -87,19 +116,7 @@ Curve Curve::star(Complex center, double radius, int lobes, double amplitude, do
 }
 
 Curve Curve::from_points(const Matrix& points) {
-  require(points.cols() == 2, "a curve's points need 2 columns, got ", points.cols());
-  require(points.rows() >= 8 && points.rows() <= max_points, "a curve needs 8 to ", max_points,
-          " points, got ", points.rows());
-  require(points.allFinite(), "a curve's points must be finite");
-  ComplexVector path(points.rows());
-  path.real() = points.col(0);
-  path.imag() = points.col(1);
-  const double same = 1e-9 * (path.array() - path.mean()).abs().maxCoeff();
-  if (std::abs(path(path.size() - 1) - path(0)) <= same) path.conservativeResize(path.size() - 1);
-  for (Index j = 0; j < path.size(); ++j)
-    require(std::abs(path(j) - path((j + 1) % path.size())) > same, "a curve's point ", j,
-            " is the same as the next one");
-  require_simple_polygon(path);
+  const ComplexVector path = closed_path(points, 8, "curve");
   const CurveFit fit = fit_curve(path);
   Curve curve(fit.coefficients, fit.deviation);
   require_simple_polygon(curve.sample(outline_size(curve)));
@@ -107,13 +124,37 @@ Curve Curve::from_points(const Matrix& points) {
   return curve;
 }
 
+Curve Curve::polygon(const Matrix& points) {
+  Curve curve;
+  ComplexVector& corners = curve.corners_ = closed_path(points, 3, "polygon");
+  const Index count = corners.size();
+  const Complex center = corners.mean();
+  double area = 0;
+  for (Index j = 0; j < count; ++j) {
+    const Complex next = corners((j + 1) % count), previous = corners((j + count - 1) % count);
+    require(std::abs(std::arg((next - corners(j)) / (previous - corners(j)))) > 1e-6,
+            "the polygon folds back on itself at (", corners(j).real(), ", ", corners(j).imag(),
+            ")");
+    area += cross(corners(j) - center, next - center);
+  }
+  if (area < 0) corners.reverseInPlace();
+  curve.coefficients_ = ComplexVector::Constant(1, center);
+  curve.radius_ = (corners.array() - center).abs().maxCoeff();
+  return curve;
+}
+
 Complex Curve::at(double t, int derivative) const {
+  if (corners_.size() > 0)
+    return along_sides(corners_, t / (2 * pi) * as_real(corners_.size()), derivative);
   return evaluate_series(coefficients_, t, derivative);
 }
 
 ComplexVector Curve::sample(Index count, int derivative) const {
   require(count >= 1 && count <= Index{1} << 24, "a curve takes 1 to 2^24 samples, got ", count);
-  return sample_series(coefficients_, count, derivative);
+  if (corners_.size() == 0) return sample_series(coefficients_, count, derivative);
+  return ComplexVector::NullaryExpr(count, [&](Index j) {
+    return along_sides(corners_, as_real(j * corners_.size()) / as_real(count), derivative);
+  });
 }
 
 } // namespace monoscat

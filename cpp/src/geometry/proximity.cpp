@@ -65,10 +65,30 @@ double gap_from(const ComplexVector& outline, Complex point) {
   return least * 2 * pi / as_real(n);
 }
 
+Foot foot_on_polygon(const ComplexVector& corners, Complex point) {
+  const Index n = corners.size();
+  Foot nearest{0, infinity};
+  bool inside = false;
+  for (Index j = 0; j < n; ++j) {
+    const Complex from = corners(j) - point, to = corners((j + 1) % n) - point, side = to - from;
+    const double along = std::clamp(-dot(from, side) / std::norm(side), 0.0, 1.0),
+                 distance = std::sqrt(
+                     std::norm(along < 0.5 ? from + along * side : to - (1 - along) * side));
+    if (distance < nearest.distance)
+      nearest = {2 * pi * (as_real(j) + along) / as_real(n), distance};
+    // A ray to the right leaves by an odd number of sides.
+    if ((from.imag() > 0) != (to.imag() > 0) && (cross(from, to) > 0) == (to.imag() > 0))
+      inside = !inside;
+  }
+  return {nearest.parameter, inside ? -nearest.distance : nearest.distance};
+}
+
 } // namespace
 
 Index outline_size(const Curve& curve) {
   Index count = 256;
+  if (const Index corners = curve.corners().size(); corners > 0)
+    return corners * std::max<Index>(8, count / corners + 1);
   while (count < 8 * curve.degree()) count *= 2;
   return count;
 }
@@ -150,6 +170,7 @@ Foot Locator::descend(Complex point, double t) const {
 }
 
 Foot Locator::foot(Complex point) const {
+  if (curve_.corners().size() > 0) return foot_on_polygon(curve_.corners(), point);
   const Index n = outline_.size();
   const Vector squared = (outline_.array() - point).abs2();
   Index nearest = 0;

@@ -6,7 +6,7 @@
 
 namespace monoscat {
 
-/// A number of samples whose polygon follows the curve closely.
+/// A number of samples whose polygon follows the curve closely. They include any corners.
 Index outline_size(const Curve& curve);
 
 void require_simple_polygon(const ComplexVector& corners);

@@ -23,18 +23,38 @@ struct Probe {
   double share;
   /// The innermost boundary that it lies in, or -1.
   Index body;
-  std::vector<double> distances;
+  std::vector<Foot> feet;
 };
 
 Probe locate(const std::vector<Locator>& locators, Complex position, Index point, double share) {
   Probe probe{position, point, share, -1, {}};
   for (Index b = 0; b < length(locators); ++b) {
-    const double distance = locators[b].foot(position).distance;
+    probe.feet.push_back(locators[b].foot(position));
     // A boundary comes after those around it.
-    if (distance < 0) probe.body = b;
-    probe.distances.push_back(std::abs(distance));
+    if (probe.feet.back().distance < 0) probe.body = b;
   }
   return probe;
+}
+
+/// The nodes' spacing times their count, where it limits the quadrature at a point. Near a corner
+/// it is small.
+double circuit_at(const Boundary& boundary, Complex position, const Foot& foot) {
+  if (!boundary.has_corners()) return 2 * pi * boundary.speeds.maxCoeff();
+  const Vector distances =
+      ((position - boundary.nodes.anchors.array()) - boundary.nodes.offsets.array())
+          .abs2()
+          .sqrt()
+          .max(std::numeric_limits<double>::min());
+  const Parametrization& curve = boundary.parametrization;
+  return 2 * pi *
+         std::max(curve.speed_at(curve.parameter_of(foot.parameter)),
+                  std::abs(foot.distance) * boundary.speeds.cwiseQuotient(distances).maxCoeff());
+}
+
+/// Rounding leaves no room for probes beside a point this near to a corner.
+bool is_at_corner(const Boundary& boundary, Complex position) {
+  return boundary.has_corners() && (boundary.curve->corners().array() - position).abs().minCoeff() <
+                                       1e-12 * (boundary.curve->radius() + std::abs(position));
 }
 
 double lagrange_weight(Index node, double x) {
@@ -47,8 +67,8 @@ double lagrange_weight(Index node, double x) {
 /// Adds one boundary's layer potentials at probes that need `count` nodes.
 void add_potentials(ComplexMatrix& field, const Boundary& boundary, Index count,
                     const std::vector<const Probe*>& probes) {
-  const ComplexVector points = boundary.curve->sample(count);
-  const ComplexVector normals = -imaginary_unit * boundary.curve->sample(count, 1);
+  const CurveSamples nodes = boundary.parametrization.sample(count);
+  const ComplexVector normals = -imaginary_unit * nodes.tangents;
   ComplexMatrix densities(2 * count, field.cols());
   parallel_for(field.cols(), [&](Index d) {
     densities.col(d) << sample_series(interpolate_series(boundary.values.col(d)), count),
@@ -63,7 +83,7 @@ void add_potentials(ComplexMatrix& field, const Boundary& boundary, Index count,
       const Region region = outside ? boundary.outside : boundary.inside.value_or(Region{});
       const Complex weight(0, probe.share * (outside ? pi : -pi) / as_real(2 * count));
       for (Index j = 0; j < count; ++j) {
-        const Complex offset = probe.position - points(j);
+        const Complex offset = (probe.position - nodes.anchors(j)) - nodes.offsets(j);
         const double distance = std::sqrt(std::norm(offset));
         const Hankel h = hankel(region.k * distance);
         kernel(p, j) = weight * h.order1 * (region.k * dot(offset, normals(j)) / distance);
@@ -82,9 +102,6 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
   std::vector<Locator> locators;
   locators.reserve(boundaries.size());
   for (const Boundary& boundary : boundaries) locators.emplace_back(*boundary.curve);
-  const auto spacing = [&](Index b, Index count) {
-    return 2 * pi * boundaries[b].speeds.maxCoeff() / as_real(count);
-  };
   const auto most_nodes = [&](Index b) { return 128 * boundaries[b].size(); };
 
   const ComplexVector positions = plane_points(points);
@@ -93,31 +110,41 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
   for (Index p = 0; p < positions.size(); ++p) {
     leave_if_abandoned();
     const Probe direct = locate(locators, positions(p), p, 1);
-    const auto& distances = direct.distances;
-    const Index b = std::min_element(distances.begin(), distances.end()) - distances.begin();
-    const double step = distances.empty() ? 0 : clearance * spacing(b, most_nodes(b));
+    if (boundaries.empty()) {
+      probes.push_back(direct);
+      continue;
+    }
     // A point on a conductor, to within rounding, gets the field just outside.
     const bool in_conductor = direct.body >= 0 && !boundaries[direct.body].inside;
-    if (in_conductor && distances[direct.body] > 1e-12 * boundaries[direct.body].curve->radius())
+    if (in_conductor &&
+        -direct.feet[direct.body].distance > 1e-12 * boundaries[direct.body].curve->radius())
       continue;
-    if (distances.empty() || distances[b] >= step) {
+    const auto foot = std::min_element(direct.feet.begin(), direct.feet.end(),
+                                       [](const Foot& one, const Foot& other) {
+                                         return std::abs(one.distance) < std::abs(other.distance);
+                                       });
+    const Index b = foot - direct.feet.begin();
+    const Boundary& boundary = boundaries[b];
+    const double step =
+                     clearance * circuit_at(boundary, positions(p), *foot) / as_real(most_nodes(b)),
+                 steps = is_at_corner(boundary, positions(p)) ? 0 : std::abs(foot->distance) / step;
+    if (steps >= 1) {
       probes.push_back(direct);
       continue;
     }
     // Too close for any quadrature: interpolate along the normal, from the boundary value outwards.
-    const Foot foot = locators[b].foot(positions(p));
-    const Complex tangent = boundaries[b].curve->at(foot.parameter, 1);
+    const double t = boundary.parametrization.parameter_of(foot->parameter);
+    for (Index d = 0; d < directions.size(); ++d)
+      field(p, d) = lagrange_weight(0, steps) *
+                    evaluate_series(interpolate_series(boundary.values.col(d)), t);
+    const Complex base = boundary.curve->at(foot->parameter),
+                  tangent = boundary.curve->at(foot->parameter, 1);
     const Complex stride =
         -imaginary_unit * tangent *
-        std::copysign(step / std::abs(tangent), boundaries[b].inside ? foot.distance : 1);
-    const Complex base = boundaries[b].curve->at(foot.parameter);
-    for (Index d = 0; d < directions.size(); ++d)
-      field(p, d) =
-          lagrange_weight(0, distances[b] / step) *
-          evaluate_series(interpolate_series(boundaries[b].values.col(d)), foot.parameter);
-    for (Index node = 1; node <= normal_samples; ++node)
-      probes.push_back(locate(locators, base + as_real(node) * stride, p,
-                              lagrange_weight(node, distances[b] / step)));
+        std::copysign(step / std::abs(tangent), boundary.inside ? foot->distance : 1);
+    for (Index node = 1; node <= normal_samples && steps > 0; ++node)
+      probes.push_back(
+          locate(locators, base + as_real(node) * stride, p, lagrange_weight(node, steps)));
   }
 
   const ComplexVector headings = plane_points(directions.vectors());
@@ -131,7 +158,9 @@ ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, doub
       if (probe.body != boundaries[b].parent && (probe.body != b || !boundaries[b].inside))
         continue;
       Index count = 2 * boundaries[b].size();
-      while (count < most_nodes(b) && clearance * spacing(b, count) > probe.distances[b])
+      const double circuit = circuit_at(boundaries[b], probe.position, probe.feet[b]);
+      while (count < most_nodes(b) &&
+             clearance * circuit > as_real(count) * std::abs(probe.feet[b].distance))
         count *= 2;
       by_nodes[count].push_back(&probe);
     }

@@ -4,14 +4,14 @@
 // The sums run over the region's curves, with s = 1 for those that it lies outside of and -1 for
 // the one around it. Only the host has u_i. Adding the equations of both sides cancels the worst
 // singularities, as C. Mueller found. The second equation and unknown are multiplied by the speed,
-// so neither has a unit. The quadrature is that of R. Kress, Math. Comput. Modelling 15 (1991) 229.
+// so neither has a unit.
 //
 // A conductor has one side and one unknown. It takes the sum of the two equations that has no false
 // resonances: A. Burton and G. Miller, Proc. R. Soc. Lond. A 323 (1971) 201.
 #include "forward/boundary/mueller.hpp"
 
 #include "data/patterns.hpp"
-#include "geometry/fourier.hpp"
+#include "forward/boundary/logarithm.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
@@ -21,9 +21,10 @@
 namespace monoscat {
 namespace {
 
-/// In a lossy region J_n grows as H_n fades, and their difference would lose all digits. So the
-/// logarithm is split off only up to about this many lengths of decay.
-constexpr double split_decays = 10;
+/// In lengths of decay. Up to this, the global rule for the logarithm loses under four digits.
+constexpr double opaque_decays = 8;
+/// And past this, nothing is left of a wave.
+constexpr double last_decays = 40;
 
 /// The quadrature weight times (i / 4) H_0, (i / 4) k H_1 / r and (i / 4) k^2 H_0; and the second
 /// of those over nu and times nu.
@@ -55,47 +56,89 @@ inline Radial radial(const Region& region, double distance, double reciprocal, d
     return with(region.k.real(), h, h.order0.real(), h.order1.real());
   }
   const Complex z = region.k * distance;
+  if (log_weight == 0 && z.imag() > last_decays) return {};
   const Hankel h = hankel(z);
-  log_weight *= std::exp(-std::pow(z.imag() / split_decays, 16));
   const Hankel j = log_weight == 0 ? Hankel{} : regular_parts(z, h);
   return with(region.k, h, j.order0, j.order1);
 }
 
-/// Kress's weights for log(4 sin^2(t / 2)), less the trapezoidal rule's, by the offset of the
-/// nodes.
-Vector logarithm_corrections(Index count) {
-  const Index half = count / 2;
-  const double step = 2 * pi / as_real(count);
-  ComplexVector series = ComplexVector::Zero(count + 1);
-  for (Index m = 1; m <= half; ++m)
-    series(half + m) = series(half - m) = -step / as_real(m == half ? 2 * m : m);
-  Vector corrections = sample_series(series, count).real();
-  for (Index j = 1; j < count; ++j)
-    corrections(j) -= 2 * step * std::log(2 * std::sin(step * as_real(j) / 2));
-  return corrections;
-}
+/// The corrections for the logarithm on both sides of a boundary.
+struct Corrections {
+  explicit Corrections(const Boundary& boundary)
+      : outside(global_corrections(boundary.size())), inside(outside) {
+    const auto make_local = [&](Vector& corrections, const Region& region) {
+      if (boundary.is_opaque(region))
+        corrections = local_corrections(boundary.size(), region.k.imag() * boundary.step *
+                                                             boundary.speeds.maxCoeff());
+    };
+    make_local(outside, boundary.outside);
+    if (boundary.inside) make_local(inside, *boundary.inside);
+  }
+
+  Vector outside, inside;
+};
 
 /// A node of the boundary with this index, and the row of its value; that of its flux is the next.
 struct Node {
   const Boundary& boundary;
   Index index, number, row;
-  Complex point = boundary.points(number);
+  Complex anchor = boundary.nodes.anchors(number), offset = boundary.nodes.offsets(number);
   /// Times the speed.
   Complex normal = boundary.normals(number) * boundary.speeds(number);
+
+  Complex operator-(const Node& other) const {
+    return (anchor - other.anchor) + (offset - other.offset);
+  }
 };
 
+/// For each node, the sums over the others of the kernels of K and T for k = 0.
+struct StaticSums {
+  explicit StaticSums(const Boundary& boundary)
+      : double_layer(boundary.size()), hypersingular(boundary.size()) {
+    parallel_for(boundary.size(), [&](Index i) {
+      const Node x{boundary, 0, i, 0};
+      double_layer(i) = hypersingular(i) = 0;
+      for (Index j = 0; j < boundary.size(); ++j) {
+        if (j == i) continue;
+        const Node y{boundary, 0, j, 0};
+        const Complex offset = x - y;
+        const double reciprocal = 1 / std::norm(offset), along_y = dot(offset, y.normal);
+        double_layer(i) += along_y * reciprocal;
+        hypersingular(i) +=
+            (dot(x.normal, y.normal) - 2 * dot(offset, x.normal) * along_y * reciprocal) *
+            reciprocal;
+      }
+    });
+    double_layer *= boundary.step / (2 * pi);
+    hypersingular *= boundary.step / (2 * pi);
+  }
+
+  Vector double_layer, hypersingular;
+};
+
+/// The diagonal of K for k = 0. Near a corner the other nodes miss a peak of the kernel, so there
+/// it is whatever gives Gauss's integral of -1/2.
+Vector turnings(const Boundary& boundary) {
+  if (boundary.has_corners()) return -0.5 - StaticSums(boundary).double_layer.array();
+  const ComplexVector bends = boundary.curve->sample(boundary.size(), 2);
+  return boundary.step / (4 * pi) * (bends.array() * boundary.normals.array().conjugate()).real() /
+         boundary.speeds.array();
+}
+
 /// The Bessel functions and the geometry of a pair of nodes serve both of its blocks.
-void set_pair(ComplexMatrix& system, const Node& x, const Node& y, const Vector& corrections) {
-  const Complex offset = x.point - y.point;
+void set_pair(ComplexMatrix& system, const Node& x, const Node& y, const Corrections& corrections) {
+  const Complex offset = x - y;
   const double distance = std::sqrt(std::norm(offset)), reciprocal = 1 / distance;
   const bool x_around = y.boundary.parent == x.index, y_around = x.boundary.parent == y.index;
   Radial kernel{};
   double mirrored = 1;
   if (x.index == y.index) {
-    const double log_weight = corrections(x.number - y.number);
-    kernel = radial(y.boundary.outside, distance, reciprocal, y.boundary.step, log_weight);
+    const Index apart = x.number - y.number;
+    kernel = radial(y.boundary.outside, distance, reciprocal, y.boundary.step,
+                    corrections.outside(apart));
     if (const auto& inside = y.boundary.inside)
-      kernel = kernel - radial(*inside, distance, reciprocal, y.boundary.step, log_weight);
+      kernel = kernel -
+               radial(*inside, distance, reciprocal, y.boundary.step, corrections.inside(apart));
   } else if (x_around || y_around || x.boundary.parent == y.boundary.parent) {
     kernel = radial((y_around ? x : y).boundary.outside, distance, reciprocal,
                     y_around ? -y.boundary.step : y.boundary.step, 0);
@@ -110,12 +153,12 @@ void set_pair(ComplexMatrix& system, const Node& x, const Node& y, const Vector&
       mirrored * kernel.single, mirrored * hyper, mirrored * along_y * kernel.slope_times;
 }
 
-/// The limits of the kernels, without the static part of T. `bend` is x''(t).
-void set_diagonal(ComplexMatrix& system, const Node& x, Complex bend, double log_weight) {
-  const double weight = x.boundary.step, speed = x.boundary.speeds(x.number),
-               turning = weight * dot(bend, x.boundary.normals(x.number)) / (4 * pi * speed);
+/// The limits of the kernels, without the static part of T.
+void set_diagonal(ComplexMatrix& system, const Node& x, double turning,
+                  const Corrections& corrections) {
+  const double weight = x.boundary.step, speed = x.boundary.speeds(x.number);
   auto block = system.block<2, 2>(x.row, x.row).setZero();
-  const auto add = [&](const Region& region, double sign) {
+  const auto add = [&](const Region& region, double sign, double log_weight) {
     const Complex phase = region.k * speed,
                   single = (weight * (Complex(-2 * euler_gamma, pi) - 2.0 * std::log(phase / 2.0)) -
                             log_weight) /
@@ -125,18 +168,18 @@ void set_diagonal(ComplexMatrix& system, const Node& x, Complex bend, double log
     block(1, 0) -= sign * phase * phase * (single / 2.0 + weight / (8 * pi));
     block(1, 1) += (0.5 + sign * turning) * region.weight;
   };
-  add(x.boundary.outside, 1);
-  if (const auto& inside = x.boundary.inside) add(*inside, -1);
+  add(x.boundary.outside, 1, corrections.outside(0));
+  if (const auto& inside = x.boundary.inside) add(*inside, -1, corrections.inside(0));
 }
 
 ComplexMatrix assemble(const std::vector<Boundary>& boundaries) {
   std::vector<Node> nodes;
-  std::vector<Vector> corrections;
-  std::vector<ComplexVector> bends;
+  std::vector<Corrections> corrections;
+  std::vector<Vector> turns;
   for (Index b = 0; b < length(boundaries); ++b) {
     const Boundary& boundary = boundaries[b];
-    corrections.push_back(logarithm_corrections(boundary.size()));
-    bends.push_back(boundary.curve->sample(boundary.size(), 2));
+    corrections.emplace_back(boundary);
+    turns.push_back(turnings(boundary));
     for (Index j = 0; j < boundary.size(); ++j)
       nodes.push_back({boundary, b, j, 2 * length(nodes)});
   }
@@ -144,7 +187,7 @@ ComplexMatrix assemble(const std::vector<Boundary>& boundaries) {
   parallel_blocks(length(nodes), 8, [&](Index first, Index count) {
     for (Index column = first; column < first + count; ++column) {
       const Node& y = nodes[column];
-      set_diagonal(system, y, bends[y.index](y.number), corrections[y.index](0));
+      set_diagonal(system, y, turns[y.index](y.number), corrections[y.index]);
     }
     // Rows outermost, so that the mirrored entries of this block of columns share cache lines.
     for (Index row = first + 1; row < length(nodes); ++row) {
@@ -157,21 +200,17 @@ ComplexMatrix assemble(const std::vector<Boundary>& boundaries) {
 }
 
 /// No other side cancels the static part of a conductor's T. That of a circle is exact on every
-/// other node, and the rest is smooth, with the curve's Schwarzian derivative as its limit.
+/// other node, and the rest is smooth. The diagonal is whatever takes a constant to zero.
 void add_static_part(ComplexMatrix& system, const Boundary& boundary, Index row) {
   const Index count = boundary.size();
-  const ComplexVector first = boundary.curve->sample(count, 1),
-                      second = boundary.curve->sample(count, 2),
-                      third = boundary.curve->sample(count, 3);
-  for (Index j = 0; j < count; ++j) {
-    const Complex ratio = second(j) / first(j),
-                  schwarzian = third(j) / first(j) - 1.5 * ratio * ratio;
+  Vector circle = Vector::Zero(count);
+  for (Index j = 1; j < count; ++j)
+    circle(j) = (j % 2 == 1 ? 1 : -1) * boundary.step /
+                (8 * pi * square(std::sin(boundary.step * as_real(std::min(j, count - j)) / 2)));
+  const Vector diagonal = StaticSums(boundary).hypersingular.array() + circle.sum();
+  for (Index j = 0; j < count; ++j)
     for (Index i = 0; i < count; ++i)
-      system(row + 2 * i + 1, row + 2 * j) -=
-          i == j ? boundary.step * (schwarzian.real() - 0.5) / (12 * pi) - as_real(count) / 8
-                 : ((i + j) % 2 == 1 ? 1 : -1) * boundary.step /
-                       (8 * pi * square(std::sin(boundary.step * as_real(i - j) / 2)));
-  }
+      system(row + 2 * i + 1, row + 2 * j) += i == j ? diagonal(j) : -circle(std::abs(i - j));
 }
 
 /// Joins each conductor's two equations into one, and empties the other. For the system or its
@@ -236,7 +275,7 @@ ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
         for (Index j = 0; j < boundary.size(); ++j, row += 2)
           if (boundary.parent < 0)
             std::tie(traces(row, d), traces(row + 1, d)) =
-                wave_at(d, boundary.points(j), boundary.speeds(j) * boundary.normals(j));
+                wave_at(d, boundary.point(j), boundary.speeds(j) * boundary.normals(j));
     }
   });
   return traces;
@@ -253,9 +292,14 @@ ComplexVector plane_points(const Matrix& rows) {
   return rows.col(0).cast<Complex>() + imaginary_unit * rows.col(1);
 }
 
+bool Interface::is_opaque(const Region& region) const {
+  return 2 * curve->radius() * region.k.imag() > opaque_decays;
+}
+
 Boundary::Boundary(const Interface& interface, Index count)
-    : Interface(interface), step(2 * pi / as_real(count)), points(curve->sample(count)),
-      normals(-imaginary_unit * curve->sample(count, 1)), speeds(normals.cwiseAbs2().cwiseSqrt()) {
+    : Interface(interface), step(2 * pi / as_real(count)),
+      parametrization(*curve, side_nodes, count), nodes(parametrization.sample(count)),
+      normals(-imaginary_unit * nodes.tangents), speeds(normals.cwiseAbs2().cwiseSqrt()) {
   normals.array() *= speeds.array().inverse();
 }
 

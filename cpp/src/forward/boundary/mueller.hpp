@@ -2,6 +2,7 @@
 #pragma once
 
 #include "data/experiment.hpp"
+#include "forward/boundary/grading.hpp"
 #include "linalg/dense.hpp"
 
 #include <monoscat/forward/nystrom.hpp>
@@ -25,16 +26,24 @@ struct Interface {
   Region outside;
   /// Unset for a conductor.
   std::optional<Region> inside;
+  /// What each side of a polygon needs.
+  Vector side_nodes = {};
+
+  bool has_corners() const { return curve->corners().size() > 0; }
+  /// Whether the waves of one of its two regions fade by many lengths of decay across it.
+  bool is_opaque(const Region& region) const;
 };
 
 /// One interface at t = 2 pi j / n.
 struct Boundary : Interface {
   Boundary(const Interface& interface, Index count);
-  Index size() const { return points.size(); }
+  Index size() const { return speeds.size(); }
+  Complex point(Index node) const { return nodes.anchors(node) + nodes.offsets(node); }
 
   /// In t.
   double step;
-  ComplexVector points;
+  Parametrization parametrization;
+  CurveSamples nodes;
   /// Outward, of unit length.
   ComplexVector normals;
   /// |x'(t)|.

@@ -16,6 +16,8 @@ constexpr Index node_limit = 4096;
 /// The factors by which a curve gains nodes. Less growth would not measure the error; more would
 /// overshoot the tolerance, at the cube of the nodes.
 constexpr double least_growth = 1.17, fast_growth = 1.6;
+/// With corners the error falls only as a power of the nodes, so it takes more to measure it.
+constexpr double cornered_growth = 1.3;
 /// The first count: so many nodes a radian of phase, and for each digit some for the waves' tails,
 /// some always, and some for the sharpest turn. Too few cost a third solve; too many, larger ones.
 constexpr double nodes_a_radian = 3.5, tail_nodes = 0.55, digit_nodes = 0.9, turn_nodes = 0.52;
@@ -99,15 +101,19 @@ double antenna_distance(const Curve& curve, const Experiment& experiment, double
 
 Index even_count(double nodes) { return 2 * ceil_index(nodes / 2); }
 
+/// The wave number that an interface's nodes must resolve.
+double resolved_wave_number(const Interface& interface) {
+  return std::max(std::abs(interface.outside.k), std::abs(interface.inside.value_or(Region{}).k));
+}
+
 /// Enough nodes for the waves along the curve, and for its own turns, to be near the tolerance.
 Index first_node_count(const Interface& interface, double tolerance) {
+  if (interface.has_corners()) return even_count(interface.side_nodes.sum());
   const Curve& curve = *interface.curve;
   const Index samples = outline_size(curve);
   const ComplexVector tangents = curve.sample(samples, 1);
   const double fastest = std::sqrt(tangents.cwiseAbs2().maxCoeff());
-  const double waves =
-      std::max(std::abs(interface.outside.k), std::abs(interface.inside.value_or(Region{}).k)) *
-      fastest;
+  const double waves = resolved_wave_number(interface) * fastest;
   const double turning = std::sqrt(
       curve.sample(samples, 2).cwiseAbs2().cwiseQuotient(tangents.cwiseAbs2()).maxCoeff());
   const double digits = -std::log10(tolerance);
@@ -132,6 +138,36 @@ double gap_to_curves(const Layout& layout, const Curve& curve, double widest) {
     if (&other != &curve && apart < gap * fastest) gap = std::min(gap, parameter_gap(curve, other));
   }
   return gap;
+}
+
+/// The near antennas, and samples of every other curve.
+ComplexVector neighbours_of(const Layout& layout, const Curve& curve,
+                            const Experiment& experiment) {
+  ComplexVector points = plane_points(near_places(experiment));
+  for (const Interface& other : layout.interfaces) {
+    if (other.curve == &curve) continue;
+    const Index count = outline_size(*other.curve);
+    points.conservativeResize(points.size() + count);
+    points.tail(count) = other.curve->sample(count);
+  }
+  return points;
+}
+
+/// For a scene that needs too many nodes, what on its neediest curve takes them.
+std::string cause_of_nodes(const Layout& layout, const std::vector<Index>& nodes,
+                           const char* otherwise) {
+  const Index neediest = std::max_element(nodes.begin(), nodes.end()) - nodes.begin();
+  const Interface& interface = layout.interfaces[neediest];
+  const std::string body = message(". Scatterer ", layout.scatterers[neediest] + 1);
+  const Region inside = interface.inside.value_or(Region{});
+  if (interface.is_opaque(inside) && inside.k.imag() > 2 * std::abs(interface.outside.k))
+    return message(body, " has so strong a loss that its waves fade within ",
+                   significant(1 / inside.k.imag(), 2),
+                   " of its surface: make it a conductor, which errs by about that length times k");
+  if (!interface.has_corners()) return otherwise;
+  return message(body, " has ", interface.curve->corners().size(),
+                 " corners, and each needs many nodes, sharp ones most: raise the tolerance, or "
+                 "describe a smooth outline as a Curve");
 }
 
 /// How far the boundary values are from resolved, judged by one incident wave.
@@ -162,11 +198,13 @@ Index total(const std::vector<Index>& nodes) {
 
 /// Every curve gains nodes, so that the next change measures them all. While the tolerance is far
 /// off, the worst curves gain more. `room` is the most that the limit allows.
-std::vector<Index> more_nodes(const Attempt& attempt, bool far_off, double room) {
+std::vector<Index> more_nodes(const Layout& layout, const Attempt& attempt, bool far_off,
+                              double room) {
   std::vector<Index> nodes = attempt.nodes;
   for (Index i = 0; i < length(nodes); ++i) {
     const bool worst = far_off && attempt.is_among_worst(i);
-    nodes[i] = even_count(as_real(nodes[i]) * std::min(worst ? fast_growth : least_growth, room));
+    const double least = layout.interfaces[i].has_corners() ? cornered_growth : least_growth;
+    nodes[i] = even_count(as_real(nodes[i]) * std::min(worst ? fast_growth : least, room));
   }
   return nodes;
 }
@@ -190,7 +228,13 @@ using Observer = std::function<ComplexMatrix(const std::vector<Boundary>&)>;
 Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experiment,
                  const NystromSettings& settings, const Observer& observe = nullptr) {
   require_scene(scene, experiment, settings);
-  const Layout layout(scene, experiment);
+  Layout layout(scene, experiment);
+  for (Interface& interface : layout.interfaces)
+    if (interface.has_corners())
+      interface.side_nodes = nodes_for_corners(
+          *interface.curve,
+          !interface.inside || interface.inside->weight != interface.outside.weight,
+          nodes_a_radian * resolved_wave_number(interface) / (2 * pi), settings.tolerance);
   const auto solve = [&](Attempt& attempt) {
     std::vector<Boundary> boundaries;
     boundaries.reserve(layout.interfaces.size());
@@ -207,13 +251,24 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
   Attempt coarse, fine;
   for (const Interface& interface : layout.interfaces)
     coarse.nodes.push_back(first_node_count(interface, settings.tolerance));
-  fine.nodes = more_nodes(coarse, false, infinity);
-  require(total(fine.nodes) <= settings.max_nodes, "the scene needs at least ", total(fine.nodes),
-          " nodes at this wave number and tolerance, past the limit of ", settings.max_nodes,
-          " (max_nodes)");
+  fine.nodes = more_nodes(layout, coarse, false, infinity);
+  if (total(fine.nodes) > settings.max_nodes)
+    throw InputError(message("the scene needs at least ", total(fine.nodes),
+                             " nodes at this wave number and tolerance, past the limit of ",
+                             settings.max_nodes, " (max_nodes)",
+                             cause_of_nodes(layout, fine.nodes, "")));
   std::vector<double> gaps;
   for (Index i = 0; i < length(coarse.nodes); ++i) {
-    const Curve& curve = *layout.interfaces[i].curve;
+    Interface& interface = layout.interfaces[i];
+    const Curve& curve = *interface.curve;
+    if (interface.has_corners()) {
+      antenna_distance(curve, experiment, curve.radius());
+      interface.side_nodes = interface.side_nodes.cwiseMax(
+          nodes_for_gaps(curve, neighbours_of(layout, curve, experiment), settings.tolerance));
+      coarse.nodes[i] = first_node_count(interface, settings.tolerance);
+      gaps.push_back(0);
+      continue;
+    }
     const double widest = gap_nodes / as_real(coarse.nodes[i]),
                  gap = std::max(gap_to_curves(layout, curve, widest), 1e-9),
                  fastest = top_speed(curve),
@@ -221,7 +276,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
     gaps.push_back(gap < widest / 2 ? gap : 0);
     coarse.nodes[i] = std::max(coarse.nodes[i], even_count(gap_nodes / std::max(least, 1e-9) - 1));
   }
-  fine.nodes = more_nodes(coarse, false, infinity);
+  fine.nodes = more_nodes(layout, coarse, false, infinity);
   if (total(fine.nodes) > settings.max_nodes)
     throw SolverError(message("the tolerance ", settings.tolerance,
                               " was not reached: curves this thin, or this close to each other or "
@@ -251,15 +306,16 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
     if (room < last_growth ||
         last_growth * least_nodes(coarse, gaps, fine.error / settings.tolerance) >
             as_real(settings.max_nodes))
-      throw SolverError(
-          message("the tolerance ", settings.tolerance, " was not reached: the error is about ",
-                  fine.error, " with ", total(fine.nodes),
-                  " nodes, and falls too slowly for the limit of ", settings.max_nodes,
-                  " (max_nodes). Curves that nearly touch or turn sharply need many: raise the "
-                  "tolerance, widen the gap, or describe the scene as a Medium"));
+      throw SolverError(message(
+          "the tolerance ", settings.tolerance, " was not reached: the error is about ", fine.error,
+          " with ", total(fine.nodes), " nodes, and falls too slowly for the limit of ",
+          settings.max_nodes, " (max_nodes)",
+          cause_of_nodes(layout, fine.nodes,
+                         ". Curves that nearly touch or turn sharply need many: raise the "
+                         "tolerance, widen the gap, or describe the scene as a Medium")));
     report_progress("boundary equations", std::log(fine.error) / std::log(settings.tolerance));
     coarse = std::move(fine);
-    fine = {more_nodes(coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
+    fine = {more_nodes(layout, coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
     solve(fine);
   }
   std::vector<Index> nodes(scene.size(), 0);
@@ -301,7 +357,8 @@ ComplexMatrix total_field(const std::vector<Scatterer>& scene, double k,
           points.rows(), " x ", points.cols());
   require(points.allFinite(), "points must be finite");
   require_within_reach(k, points, "points");
-  require_memory(as_real(points.rows()) * as_real(48 * directions.size() + 8 * length(scene) + 100),
+  require_memory(as_real(points.rows()) *
+                     as_real(48 * directions.size() + 16 * length(scene) + 100),
                  "the total field", "use fewer points or directions");
   return converge(scene, far_experiment(k, directions, settings.polarization), settings,
                   [&](const std::vector<Boundary>& boundaries) {
