@@ -68,6 +68,12 @@ void bind_stages(py::module_& module) {
     return run(report,
                [&](const Progress& progress) { return factorization(plan, data, progress); });
   });
+  module.def(
+      "probe", [](const FarField& data, const Grid& grid, double q_min, const py::object& report) {
+        return run(report,
+                   [&](const Progress& progress) { return probe(data, grid, q_min, progress); });
+      });
+  module.def("guaranteed_region", &guaranteed_region, ReleaseGil());
   module.def("indicator_support", &indicator_support);
   module.def("iou", &iou);
   module.def("relative_error", &relative_error);
@@ -109,7 +115,8 @@ void bind_inverse(py::module_& module) {
       .value("bounds", Method::bounds)
       .value("tikhonov", Method::tikhonov)
       .value("factorization", Method::factorization)
-      .value("refined", Method::refined);
+      .value("refined", Method::refined)
+      .value("probe", Method::probe);
   py::class_<Settings>(module, "Settings")
       .def(py::init<>())
       .def_readwrite("q_min", &Settings::q_min)
@@ -184,6 +191,7 @@ void bind_inverse(py::module_& module) {
       .def_readonly("factors", &Result::factors)
       .def_readonly("conducting", &Result::conducting)
       .def_readonly("support", &Result::support)
+      .def_readonly("fine_radii", &Result::fine_radii)
       .def_readonly("beta", &Result::beta)
       .def_readonly("misfit", &Result::misfit)
       .def_readonly("convex", &Result::convex)

@@ -43,6 +43,7 @@ inline constexpr const char* baseline_mismatch = "baseline_mismatch";
 inline constexpr const char* change_too_large = "change_too_large";
 inline constexpr const char* inaccurate_solver = "inaccurate_solver";
 inline constexpr const char* poor_linear_fit = "poor_linear_fit";
+inline constexpr const char* phase_near_cycle = "phase_near_cycle";
 inline constexpr const char* noisy_indicator = "noisy_indicator";
 inline constexpr const char* poor_fit = "poor_fit";
 inline constexpr const char* extreme_values = "extreme_values";

@@ -25,6 +25,7 @@
 #include <monoscat/inverse/convex.hpp>
 #include <monoscat/inverse/linearization.hpp>
 #include <monoscat/inverse/plan.hpp>
+#include <monoscat/inverse/probe.hpp>
 #include <monoscat/inverse/reconstruct.hpp>
 #include <monoscat/inverse/refine.hpp>
 #include <monoscat/runtime.hpp>

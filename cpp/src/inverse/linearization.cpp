@@ -1,7 +1,7 @@
 #include "inverse/linearization.hpp"
 
+#include "inverse/eigenphases.hpp"
 #include "inverse/map/plan_tables.hpp"
-#include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/require.hpp"
 
@@ -17,22 +17,8 @@ ComplexMatrix linearized(const ComplexMatrix& f, const FarField& data, Lineariza
   if (linearization == Linearization::born) return hermitian_part(f);
 
   const double gamma = unitarity_constant(data.k(), data.directions().dimension());
-  const ComplexMatrix identity = ComplexMatrix::Identity(f.rows(), f.cols());
-  const ComplexMatrix scattering = identity + Complex(0, gamma) * f;
-  const Spectrum modulus = spectrum(complex_product(scattering, scattering, Form::adjoint_left));
-  const ComplexMatrix unitary = complex_product(
-      scattering, modulus.with_values(modulus.values.cwiseMax(1e-14).cwiseSqrt().cwiseInverse()));
-
-  // Phases that noise has pushed just past zero must not come out as a whole turn.
-  constexpr double margin_in_noise_levels = 3, least_margin = 0.1;
-  const double margin =
-      std::clamp(margin_in_noise_levels * gamma * data.noise_level(), least_margin, pi / 2);
-  const double middle = std::copysign(pi - margin, sign);
-  // The Cayley transform is Hermitian, with eigenvalues tan((phase - middle) / 2).
-  const ComplexMatrix turned = cis(-middle) * unitary;
-  const Spectrum cayley = spectrum(
-      hermitian_part(ComplexLu(identity + turned).solve(imaginary_unit * (identity - turned))));
-  return hermitian_part(cayley.with_values((2 * cayley.values.array().atan() + middle) / gamma));
+  const Spectrum phases = Eigenphases(gamma * f, gamma * data.noise_level(), sign).phases;
+  return hermitian_part(phases.with_values(phases.values / gamma));
 }
 
 } // namespace

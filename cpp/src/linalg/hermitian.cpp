@@ -78,6 +78,10 @@ Eigen::Vector3d small_pencil_eigenvalues(const Eigen::Matrix3d& matrix,
   return solver.eigenvalues();
 }
 
+bool is_positive_definite(const ComplexMatrix& hermitian) {
+  return Eigen::LLT<Eigen::MatrixXcd>(hermitian).info() == Eigen::Success;
+}
+
 ComplexMatrix column_space(const ComplexMatrix& matrix, double tolerance) {
   Eigen::ColPivHouseholderQR<Eigen::MatrixXcd> qr(matrix);
   qr.setThreshold(tolerance);

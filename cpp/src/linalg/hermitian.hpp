@@ -26,6 +26,8 @@ Vector pencil_eigenvalues(const ComplexMatrix& matrix, const Vector& diagonal);
 /// The lower Cholesky factor. Throws SolverError if there is none.
 ComplexMatrix hermitian_root(const ComplexMatrix& hermitian);
 
+bool is_positive_definite(const ComplexMatrix& hermitian);
+
 /// Orthonormal columns that span the matrix's, up to `tolerance` times its largest.
 ComplexMatrix column_space(const ComplexMatrix& matrix, double tolerance);
 

@@ -11,7 +11,7 @@ struct LinearImage {
   double energy, unexplained;
 };
 
-/// Every method but `refined`.
+/// Every method but `refined` and `probe`.
 LinearImage image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings);
 
 /// What the method gives for data that are only noise: no support.

@@ -17,6 +17,7 @@
 #include "pipeline/linear_methods.hpp"
 #include "pipeline/magnitude_fit.hpp"
 #include "pipeline/physical_values.hpp"
+#include "pipeline/probe_image.hpp"
 #include "pipeline/refine.hpp"
 #include "pipeline/series.hpp"
 #include "pipeline/settings.hpp"
@@ -234,8 +235,7 @@ private:
 
   /// In the terms of the samples that were imaged.
   void describe(Result& result, const std::vector<Measurement>& imaged, const Grid& grid) const {
-    if (settings_.method != Method::bounds && settings_.method != Method::factorization)
-      add_physical_values(result, imaged, grid, known_);
+    if (estimates_contrast(settings_.method)) add_physical_values(result, imaged, grid, known_);
     if (!settings_.magnitude_only) result.relative_noise = relative_noise(imaged);
   }
 
@@ -259,7 +259,7 @@ private:
       notes_.push_back(
           message(series_.zeros(), " samples are exactly zero, and count as not measured"));
     result.notes.insert(result.notes.end(), notes_.begin(), notes_.end());
-    if (plan_ && !refined()) {
+    if (plan_ && uses_modes(settings_.method)) {
       if (settings_.modes) result.modes = plan_->order();
       if (auto note = advise_modes(*plan_, settings_.method)) result.notes.push_back(*note);
     }
@@ -269,8 +269,8 @@ private:
   /// Where the time of the method does not grow as the cube of the directions, that of the
   /// examination must not either.
   Reading read(const std::optional<Enclosure>& enclosure, Accuracy accuracy) const {
-    const bool thin =
-        refined() ? lowest().values.rows() > many_directions : settings_.modes.has_value();
+    const bool thin = refined() ? lowest().values.rows() > many_directions
+                                : settings_.modes && uses_modes(settings_.method);
     if (const auto whole = thin ? as_far_field(lowest()) : std::nullopt)
       if (auto thinned =
               read_thinned(*whole, center_of(lowest(), enclosure), has_energy_balance(lowest())))
@@ -288,7 +288,7 @@ private:
   /// Early, so that work past a limit is refused before the diagnosis.
   void prepare_plan(const FarField& data, const Grid& grid) {
     if (plan_) require_plan_matches(*plan_, data);
-    if (refined()) return;
+    if (!uses_modes(settings_.method)) return;
     const bool needs_basis =
         settings_.method == Method::monotonicity || settings_.method == Method::tikhonov;
     // With many directions the plan's own tables take a second.
@@ -306,7 +306,7 @@ private:
       add(judge_directions(far_field_of(*report),
                            imaged_radius(series_.measurements(), box_for(grid)), settings_));
     add(judge_resolution(series_.measurements().back(), grid, settings_.method));
-    if (plan_ && !refined()) add(judge_modes(*plan_));
+    if (plan_ && uses_modes(settings_.method)) add(judge_modes(*plan_));
   }
 
   Result image_change(Inspection& inspection, const std::optional<CheckReport>& report,
@@ -331,8 +331,7 @@ private:
       add(mixed.empty() ? judge_sign(report->far_field, settings_.q_min) : mixed);
     }
 
-    Result result = report && plan_ && !refined() ? linear_image(far_field_of(*report), *plan_)
-                                                  : fit(report, grid);
+    Result result = image_by_method(report, grid);
     add_verdict(result);
     const bool cause_known = std::any_of(doubts_.begin(), doubts_.end(), [](const Doubt& doubt) {
       return doubt.code == doubt_codes::antenna_errors;
@@ -364,6 +363,13 @@ private:
       result.noise_level = lowest().noise_level.value_or(equivalent_noise_level(lowest(), grid));
     }
     return result;
+  }
+
+  Result image_by_method(const std::optional<CheckReport>& report, const Grid& grid) {
+    if (report && settings_.method == Method::probe)
+      return probe_image(far_field_of(*report), grid, settings_.q_min);
+    return report && plan_ && !refined() ? linear_image(far_field_of(*report), *plan_)
+                                         : fit(report, grid);
   }
 
   Result linear_image(const FarField& data, const Plan& plan) const {

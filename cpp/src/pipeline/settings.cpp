@@ -15,7 +15,8 @@ bool uses_alpha(Method method) {
 } // namespace
 
 const char* name_of(Method method) {
-  constexpr std::array names{"monotonicity", "bounds", "tikhonov", "factorization", "refined"};
+  constexpr std::array names{"monotonicity",  "bounds",  "tikhonov",
+                             "factorization", "refined", "probe"};
   return names.at(static_cast<std::size_t>(method));
 }
 
@@ -102,8 +103,10 @@ void require_settings(const Settings& settings) {
           "magnitudes alone take no known object, and no measurements to fit as they are");
   require(settings.known || settings.baseline.empty(),
           "a baseline needs the known object that it was measured on: give that too");
-  require(!settings.known || settings.method != Method::factorization,
-          "the method 'factorization' takes no known object: use 'monotonicity', 'bounds', "
+  require(!settings.known ||
+              (settings.method != Method::factorization && settings.method != Method::probe),
+          "the method '", name_of(settings.method),
+          "' takes no known object: use 'monotonicity', 'bounds', "
           "'tikhonov' or 'refined'");
   require(!settings.known || settings.measurements.empty(),
           "give either a known object or measurements to fit as they are, not both");
@@ -116,6 +119,10 @@ void require_settings(const Settings& settings) {
 }
 
 bool uses_linearization(Method method) { return uses_alpha(method) || method == Method::bounds; }
+
+bool uses_modes(Method method) { return method != Method::refined && method != Method::probe; }
+
+bool estimates_contrast(Method method) { return uses_alpha(method) || method == Method::refined; }
 
 Doubt ignored_argument(const std::string& argument, const std::string& user) {
   return {doubt_codes::ignored_argument,
@@ -147,7 +154,7 @@ std::vector<Doubt> find_ignored(const Settings& settings) {
        uses_linearization(method));
   note("alpha", settings.alpha.has_value(), uses_alpha(method));
   note("solver", static_cast<bool>(settings.solver), convex);
-  note("modes", settings.modes.has_value(), method != Method::refined);
+  note("modes", settings.modes.has_value(), uses_modes(method));
   note("time_limit", settings.time_limit.has_value(), method == Method::refined);
   note("measurements", !settings.measurements.empty(), method == Method::refined);
   if (settings.seed != 0 && !settings.uncertainty)

@@ -29,6 +29,8 @@ void require_start(const RefineSettings& settings);
 void require_settings(const Settings& settings);
 
 bool uses_linearization(Method method);
+bool uses_modes(Method method);
+bool estimates_contrast(Method method);
 
 /// `user` is what has no use for the argument, such as "the method 'bounds'".
 Doubt ignored_argument(const std::string& argument, const std::string& user);

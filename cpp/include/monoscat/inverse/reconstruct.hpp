@@ -9,7 +9,7 @@
 
 namespace monoscat {
 
-enum class Method : std::uint8_t { monotonicity, bounds, tikhonov, factorization, refined };
+enum class Method : std::uint8_t { monotonicity, bounds, tikhonov, factorization, refined, probe };
 
 struct Settings {
   /// The contrast nearest to zero, with its sign. Only `refined` can do without: with 0, the data
@@ -46,7 +46,7 @@ struct Settings {
   /// Samples of that object, taken as the data were, at each of their wave numbers. By default they
   /// are simulated.
   std::vector<Measurement> baseline = {};
-  /// For all but refined: see PlanSettings.
+  /// For all but refined and probe: see PlanSettings.
   std::optional<Index> modes = std::nullopt;
   /// For refined: see RefineSettings. The time counts from the call, but only fits are cut short.
   Vector start_absorption = {};
@@ -63,6 +63,7 @@ struct Settings {
 };
 
 struct Result {
+  /// For probe, the radii of probe.hpp.
   Vector image;
   Mask support;
   /// With the sign of q_min. Empty unless the method computes the bounds.
@@ -107,6 +108,8 @@ struct Result {
   Matrix permittivity = {}, conductivity = {};
   /// In m/s and in dB/cm/MHz.
   Vector speed = {}, attenuation = {};
+  /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region.
+  Vector fine_radii = {};
 };
 
 /// Examines each measurement, estimates the noise where it is unknown, and makes the image. Only
