@@ -40,6 +40,8 @@ def test_hankel_functions_of_complex_argument(exponent, angle):
         [(1, 1.5)],
         [(1, 1 + 0.3j)],
         [(1, 20 + 30j)],
+        [(1, 1000j)],
+        [(0.9, 1), (1, 50 + 400j)],
         [(1, -0.7 + 0.1j)],
         [(1, "conductor")],
         [(0.4, 2), (1, 0.45)],
@@ -51,6 +53,13 @@ def test_disks_match_their_series(layers, polarization):
     data = ms.simulate(layered(ms.Disk, CENTER, layers), 3, 16, polarization=polarization)
     expected = disk_far_field(3, layers, CENTER, circle(16), circle(16), polarization)
     assert error(data.u_inf, expected) < 1e-9
+
+
+def test_a_loss_that_the_nodes_cannot_resolve_is_named():
+    with pytest.raises(ms.InputError, match=r"Scatterer 1 has so strong a loss.*conductor"):
+        ms.simulate(ms.Scatterer(ms.Disk(), 1e6j), 2)
+    with pytest.raises(ms.SolverError, match="so strong a loss"):
+        ms.solve_nystrom(ms.Scatterer(ms.Disk(), 1e4j), 2, tolerance=1e-13, max_nodes=930)
 
 
 @both_polarizations

@@ -29,7 +29,7 @@ from ._scene.geometry import Directions, Grid
 from ._scene.materials import Dielectric, Fluid
 from ._scene.rig_errors import RigErrors
 from ._scene.scene import Medium, Scatterer, contrast_image
-from ._scene.shapes import Ball, Curve, Disk, Ellipse, Kite, Star
+from ._scene.shapes import Ball, Curve, Disk, Ellipse, Kite, Polygon, Star
 from ._solve.band import simulate_band
 from ._solve.check import CheckReport, check
 from ._solve.completion import Completion, complete
@@ -48,6 +48,7 @@ from ._solve.stages import (
     factorization,
     indicator_support,
     linearize,
+    probe,
     tikhonov,
 )
 from ._study.demo import demo, example_scene
@@ -84,6 +85,7 @@ __all__ = [
     "NystromSolution",
     "Operator",
     "Plan",
+    "Polygon",
     "Result",
     "Rig",
     "RigErrors",
@@ -115,6 +117,7 @@ __all__ = [
     "memory_limit",
     "plot_results",
     "plot_study",
+    "probe",
     "reconstruct",
     "relative_error",
     "save_band",

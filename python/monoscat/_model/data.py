@@ -25,9 +25,9 @@ from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt
 from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
-from .._files.scene import scene_arrays
+from .._files.scene import needs_version_3, scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
-from .._scene.scene import Scatterer, Scene, as_scene, has_density, is_lossless_scene, scene_in_host
+from .._scene.scene import Scatterer, Scene, as_scene, is_lossless_scene, scene_in_host
 from .rig import Standards, native_calibration
 
 
@@ -173,7 +173,7 @@ class _Samples:
         if (
             self._standards.fits_antennas
             or not self._standards.reference_measured
-            or has_density(self.scene)
+            or needs_version_3(self.scene)
         ):
             return 3
         whole = self._far_receivers and not np.isnan(self._values).any()

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base import _core
+from .._base.arguments import real_number
 from .._base.arrays import Booleans, Complexes, Floats, Numbers
 from .._base.doubts import Doubt, MonoscatWarning
 from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
-from .._files.scene import scene_arrays, scene_from_arrays, scene_keys
+from .._files.scene import needs_version_3, scene_arrays, scene_from_arrays, scene_keys
 from .._files.vtk import VTK_SUFFIXES, Images, write_vtk
 from .._plot.antennas import plot_fitted
 from .._plot.figures import spread_over
@@ -25,7 +27,6 @@ from .._scene.scene import (
     Scene,
     as_scene,
     change_at,
-    has_density,
     is_lossless_scene,
     scene_in_host,
 )
@@ -36,7 +37,7 @@ from .scores import contrast_error, iou
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-INDICATOR_METHODS = ("bounds", "factorization")
+INDICATOR_METHODS = ("bounds", "factorization", "probe")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,8 @@ class Result:
     grid: Grid
     image: Floats
     """Re q at the lowest frequency, and 0 in metal; for "bounds" beta* cut to finite values; for
-    "factorization" its indicator."""
+    "factorization" its indicator; for "probe" a radius that no disk or ball of contrast q_min about
+    the pixel's centre reaches."""
     support: Booleans
     method: str
     q_min: float
@@ -157,6 +159,8 @@ class Result:
     density_std: Floats | None = None
     seed: int | None = None
     """That of the draws behind the error bars."""
+    fine_radii: Floats | None = None
+    """For "probe": its image with the pixels cut finer, where that is quick."""
 
     @property
     def _contrast(self) -> Numbers:
@@ -207,6 +211,16 @@ class Result:
         """Of the complex contrast, in the L2 norm over the pixel centres outside conductors."""
         self._require_contrast()
         return contrast_error(self._contrast, self._truth(scene))
+
+    def guaranteed_region(self, radius: float) -> Booleans:
+        """For "probe": the pixels that may lie in a disk or ball of this radius inside the object.
+
+        So it holds every part that is as thick. The guarantee is void if the result has doubts.
+        """
+        if self.fine_radii is None:
+            raise InputError(f"only the method 'probe' guarantees a region, not '{self.method}'")
+        radii, radius = np.ravel(self.fine_radii), real_number(radius, "the radius")
+        return self.grid._image(_core.guaranteed_region(self.grid._native(), radii, radius))
 
     def plot(self, path: PathLike | None = None, *, scene: Scene | None = None) -> "Figure":
         """Draw the image and any error bars, in 3D as three slices.
@@ -263,7 +277,8 @@ class Result:
         arrays |= scene_arrays(self.scene) | scene_arrays(self.known, "known")
         arrays |= candidate_arrays(self.candidates) | rig_arrays(self.antennas)
         richer = self.band_contrast is not None or self.density is not None
-        richer = richer or has_density(self.scene) or has_density(self.known)
+        richer = richer or needs_version_3(self.scene) or needs_version_3(self.known)
+        richer = richer or self.method == "probe"
         write_npz(path, arrays, version=3 if richer else 1 if plain else 2)
 
     def __repr__(self) -> str:

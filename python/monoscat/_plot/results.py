@@ -146,6 +146,8 @@ def _main_view(result: Drawable) -> View:
         return View(np.log10(np.abs(result.image)), r"$\log_{10} |\beta^*|$", {})
     if result.method == "factorization":
         return View(result.image, "log of 1 / Picard sum", {})
+    if result.method == "probe":
+        return View(result.image, "largest possible radius", {"vmin": 0})
     label = _label(result, "contrast $q$" if result.absorption is None else "contrast Re $q$")
     if result.both_signs:
         return View(result.image, label, _signed_scale(result.image, abs(result.q_min)))

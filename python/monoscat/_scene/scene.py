@@ -182,12 +182,6 @@ def scene_in_host(
     return tuple(body._in_host(k, frequency, wave_kind) for body in scene)
 
 
-def has_density(scene: Scene | None) -> bool:
-    if isinstance(scene, Medium):
-        return scene.density is not None
-    return any(body.density != 1 for body in scene or ())
-
-
 def dimension_of(scene: Scene) -> int:
     if isinstance(scene, Medium):
         return scene.grid.dimension

@@ -44,8 +44,8 @@ def _made_curve(make: Callable[..., _core.Curve], *numbers: complex) -> _core.Cu
 
 
 @lru_cache(maxsize=64)
-def _fitted_curve(points: bytes) -> _core.Curve:
-    return _core.Curve.from_points(np.frombuffer(points).reshape(-1, 2))
+def _curve_through(make: Callable[[Floats], _core.Curve], points: bytes) -> _core.Curve:
+    return make(np.frombuffer(points).reshape(-1, 2))
 
 
 def _center(center: Sequence[float]) -> complex:
@@ -138,7 +138,34 @@ class Curve(_PlaneShape):
         return self._native().deviation
 
     def _native(self) -> _core.Curve:
-        return _fitted_curve(np.asarray(self.points).tobytes())
+        return _curve_through(_core.Curve.from_points, np.asarray(self.points).tobytes())
+
+
+@dataclass(frozen=True, eq=False)
+class Polygon(_PlaneShape):
+    """Straight sides between 3 to 4096 corners, in either orientation.
+
+    The first may be repeated at the end. A simulation has room for a few dozen corners in all.
+    """
+
+    points: ArrayLike
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", real_array(self.points, "points", (None, 2)))
+        self._native()
+
+    def outline(self, count: int = 512) -> Floats:
+        """Points of the boundary, one (x, y) a row, anticlockwise, with every corner that fits."""
+        corners = self._native().corners
+        numbers = np.arange(len(corners))
+        sides = np.linspace(0, len(corners), whole_number(count, "count", most=2**24), False)
+        if count >= len(corners):
+            sides[numbers * count // len(corners)] = numbers
+        points = np.interp(sides, numbers, corners, period=len(corners))
+        return np.column_stack([points.real, points.imag])
+
+    def _native(self) -> _core.Curve:
+        return _curve_through(_core.Curve.polygon, np.asarray(self.points).tobytes())
 
 
 @dataclass(frozen=True)
@@ -158,9 +185,9 @@ class Ball:
         return np.asarray(distances < self.radius)
 
 
-Shape = Disk | Ellipse | Kite | Star | Curve | Ball
+Shape = Disk | Ellipse | Kite | Star | Curve | Polygon | Ball
 SHAPES: dict[str, type[Shape]] = {
-    shape.__name__.lower(): shape for shape in (Disk, Ellipse, Kite, Star, Curve, Ball)
+    shape.__name__.lower(): shape for shape in (Disk, Ellipse, Kite, Star, Curve, Polygon, Ball)
 }
 
 

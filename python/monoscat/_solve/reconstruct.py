@@ -198,6 +198,9 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
             for fit in native.sample_fits
         ),
     }
+    if native.fine_radii.size:
+        cut = round((native.fine_radii.size / native.image.size) ** (1 / grid.dimension))
+        fields["fine_radii"] = np.array(native.fine_radii).reshape(np.multiply(cut, grid.shape))
     if convex:
         fields |= {
             "objective": convex.objective,
@@ -267,8 +270,8 @@ def reconstruct(
         q_min: The contrast nearest to zero, with its sign. It is a pure number above -1; with
             `known` it is the change, and may be lower. Only "refined" can do without, and then
             finds the signs and the scale from the data.
-        method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization" or "refined".
-            The default is "monotonicity", or without q_min "refined".
+        method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization", "refined" or
+            "probe". The default is "monotonicity", or without q_min "refined".
         solver: "native" or "cvxpy", for "monotonicity". cvxpy takes at most 64 directions or
             modes, or 52 with Clarabel.
         pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D; for an
@@ -288,11 +291,11 @@ def reconstruct(
             raising. By default progress shows on a terminal after 1.5 s.
         known: The object without flaws, as any scene or an earlier Result. The image, q_min and
             q_max are then of the change of its contrast. A Plan keeps its fields from call to call.
-            Not for "factorization".
+            Not for "factorization" or "probe".
         baseline: Data of that object, taken with the same antennas at each frequency. By default
             they are simulated.
         modes: Projects the data on this many Herglotz densities, at most one a direction, or with
-            "auto" on as many as the region carries. Not for "refined".
+            "auto" on as many as the region carries. Not for "refined" or "probe".
         time_limit: For "refined", the seconds after which it returns its best fit so far, with
             the doubt `time_limit_reached`. The examination of the data is not cut short.
         magnitude_only: For "refined" on near fields, with a grid: only the magnitude of the total

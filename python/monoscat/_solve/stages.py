@@ -260,6 +260,16 @@ def factorization(plan: Plan, data: FarField, *, progress: Progress = None) -> F
     return plan.grid._image(indicator)
 
 
+def probe(data: FarField, grid: Grid, q_min: float, *, progress: Progress = None) -> Floats:
+    """The image of the method "probe": radii that no disk or ball of contrast q_min reaches.
+
+    The data are not examined, so use `reconstruct` to learn whether the assumptions hold.
+    """
+    region, least = instance_of(grid, Grid, "the grid")._native(), real_number(q_min, "q_min")
+    with reporting(progress) as report:
+        return grid._image(_core.probe(_native_far_field(data), region, least, report))
+
+
 def indicator_support(indicator: ArrayLike) -> Booleans:
     """The top class when Otsu's threshold splits a logarithmic indicator, then its upper part."""
     values = real_array(indicator, "the indicator")

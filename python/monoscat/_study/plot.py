@@ -38,7 +38,12 @@ def _draw(axes: "Axes", rows: Sequence[StudyRow], score: str) -> None:
                 [[f(by_level[level]) for level in levels] for f in (np.min, np.mean, np.max)]
             )
             axes.plot(
-                levels, mean, marker="os^vD"[number], markersize=4, color=f"C{number}", label=method
+                levels,
+                mean,
+                marker="os^vDP"[number],
+                markersize=4,
+                color=f"C{number}",
+                label=method,
             )
             axes.fill_between(levels, low, high, color=f"C{number}", alpha=0.2, linewidth=0)
     noisy = [row.noise_level for row in rows if row.noise_level > 0]

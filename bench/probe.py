@@ -1,0 +1,124 @@
+"""The method `probe` on seeded scenes, and on the paper's example. Prints Markdown tables."""
+
+import argparse
+import warnings
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+import monoscat as ms
+from measure import duration, header, row, timed
+from scenes import GRID
+
+
+@dataclass(frozen=True)
+class Trial:
+    scene: list[ms.Scatterer]
+    q_min: float
+    exact: ms.FarField
+    data: ms.FarField
+    grid: ms.Grid
+
+
+def _shape(rng: np.random.Generator, center: NDArray[np.float64], reach: float) -> ms.Scatterer:
+    """Within `reach` of the centre, and with no contrast yet."""
+    place, turn = tuple(center), rng.uniform(0, 2 * np.pi)
+    if len(place) == 3:
+        return ms.Scatterer(ms.Ball(place, reach), 0)
+    corners = np.exp(1j * (turn + np.pi / 2 * np.arange(4) + rng.uniform(-0.3, 0.3, 4)))
+    shapes = (
+        ms.Disk(place, reach),
+        ms.Ellipse(place, (reach, reach * rng.uniform(0.4, 0.9)), turn),
+        ms.Kite(place, reach / 2.1, turn),
+        ms.Star(place, reach / 1.25, int(rng.integers(3, 6)), 0.25, turn),
+        ms.Polygon(center + reach * np.column_stack([corners.real, corners.imag])),
+    )
+    return ms.Scatterer(shapes[rng.integers(len(shapes))], 0)
+
+
+def make_trial(seed: int, strongest: float = 2) -> Trial:
+    """Every fourth is in 3D. Half of the bodies have exactly q_min, which is the hardest case."""
+    rng, dimension = np.random.default_rng(seed), 3 if seed % 4 == 3 else 2
+    half_width = 5 if dimension == 2 else 2.5
+    q_min = rng.uniform(0.1, strongest) if rng.random() < 0.7 else -rng.uniform(0.1, 0.7)
+    scene: list[ms.Scatterer] = []
+    taken: list[tuple[NDArray[np.float64], float]] = []
+    for _ in range(rng.integers(1, 5)):
+        reach = rng.uniform(0.15, 0.45) * half_width
+        center = rng.uniform(-0.9, 0.9, dimension) * (half_width - reach)
+        if all(np.linalg.norm(center - other) > 1.15 * (reach + size) for other, size in taken):
+            taken.append((center, reach))
+            factor = rng.choice([1, rng.uniform(1, 1.4)])
+            scene.append(replace(_shape(rng, center, reach), contrast=q_min * factor))
+    k = rng.uniform(0.5, 2.5 if dimension == 2 else 1.5)
+    exact = ms.simulate(scene, k, 48 if dimension == 2 else 110, tolerance=1e-7)
+    level = 10 ** rng.uniform(-3, -1.3) * np.linalg.norm(exact.operator_matrix(), 2)
+    grid = ms.Grid((-half_width, half_width) * dimension, 32 if dimension == 2 else 12)
+    return Trial(scene, q_min, exact, exact.with_noise(level, seed), grid)
+
+
+def largest_phase(trial: Trial) -> float:
+    """Infinite past a cycle. As the contrast grows, the phases' sum falls only where one wraps."""
+    k, rule, total = trial.exact.k.real, trial.exact.directions, 0.0
+    gamma = 1 / (4 * np.pi) if rule.dimension == 2 else k / (8 * np.pi**2)
+    for share in np.arange(1, 13) / 12:
+        scene = [replace(body, contrast=share * np.real(body.contrast)) for body in trial.scene]
+        matrix = ms.simulate(scene, k, rule, tolerance=1e-4).operator_matrix()
+        angles = np.angle(1 + 1j * gamma * np.linalg.eigvals(matrix))
+        phases = (np.sign(trial.q_min) * angles + 0.01) % (2 * np.pi) - 0.01
+        if phases.sum() < total:
+            return np.inf
+        total = phases.sum()
+    return float(phases.max())
+
+
+def true_depth(scene: list[ms.Scatterer], grid: ms.Grid) -> NDArray[np.float64]:
+    """From each pixel's centre to the surface of the body that holds it; 0 outside."""
+    depth = np.zeros(grid.shape)
+    for shape in (body.shape for body in scene):
+        if isinstance(shape, ms.Ball):
+            distances = shape.radius - np.linalg.norm(grid.points - shape.center, axis=-1)
+        else:
+            distances = KDTree(shape.outline(4096)).query(grid.points)[0]
+        depth = np.where(shape.contains(grid.points), distances, depth)
+    return depth
+
+
+def random_scenes(first: int, count: int, strongest: float) -> None:
+    outcomes: dict[tuple[bool, int], list[tuple[bool, bool, float]]] = {}
+    for seed in range(first, first + count):
+        trial = make_trial(seed, strongest)
+        result = ms.reconstruct(trial.data, trial.grid, trial.q_min, "probe")
+        broken = bool((result.image < true_depth(trial.scene, trial.grid)).any())
+        group = largest_phase(trial) > 2 * np.pi, trial.grid.dimension
+        outcomes.setdefault(group, []).append((broken, bool(result.doubts), result.iou()))
+    header("Phases", "Scenes", "A bound fails", "Doubted", "Fails in silence", "Median IoU")
+    for (wrapped, dimension), rows in sorted(outcomes.items()):
+        fails, doubted, scores = np.array(rows).T
+        name = f"{'Past' if wrapped else 'Below'} a cycle, {dimension}D"
+        counts = (f"{each.sum():.0f}" for each in (fails, doubted, fails * (1 - doubted)))
+        row(name, len(rows), *counts, f"{np.median(scores):.2f}")
+
+
+def paper_example() -> None:
+    header("k", "IoU of `support`", "Region for radius 0.6, over the bodies' area", "Time")
+    bodies = np.count_nonzero(ms.contrast_image(ms.example_scene(), GRID))
+    for k in 0.5, 1, 2:
+        data = ms.simulate(ms.example_scene(), k, 32).with_noise(0.01)
+        seconds, result = timed(partial(ms.reconstruct, data, GRID, 1, "probe"), 5)
+        share = result.guaranteed_region(0.6).sum() / bodies
+        row(k, f"{result.iou():.2f}", f"{share:.2f}", duration(seconds))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=240)
+    parser.add_argument("--strongest", type=float, default=2, help="the largest q_min")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", ms.MonoscatWarning)
+    paper_example()
+    random_scenes(arguments.first, arguments.count, arguments.strongest)
