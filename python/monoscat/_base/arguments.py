@@ -89,13 +89,13 @@ def sample_matrix(value: Any, name: str) -> Complexes:
     return samples
 
 
-def _is_plain(value: Any) -> bool:
+def is_plain_number(value: Any) -> bool:
     """Such a number needs no check by NumPy, which would weigh on a small simulation."""
     return type(value) in (float, int) and abs(value) < 1e18
 
 
 def real_number(value: Any, name: str) -> float:
-    if _is_plain(value):
+    if is_plain_number(value):
         return float(value)
     return float(real_array(value, name, ()))
 
@@ -109,7 +109,7 @@ def complex_number(value: Any, name: str) -> complex:
 
 def any_number(value: Any, name: str) -> complex:
     """A float unless it has an imaginary part. Text such as "1+0.3j" or "1 + 0.3i" counts too."""
-    if _is_plain(value):
+    if is_plain_number(value):
         return float(value)
     if isinstance(value, str):
         try:

@@ -94,10 +94,15 @@ class _Samples:
     def _weights(self) -> Floats:
         return np.empty(0)
 
+    def _antennas(self) -> tuple[_core.Antennas, _core.Antennas]:
+        """The sources and the receivers."""
+        return (
+            _core.Antennas(self._far_sources, self._sources, self._weights()),
+            _core.Antennas(self._far_receivers, self._receivers, self._weights()),
+        )
+
     def _measurement(self) -> _core.Measurement:
-        sources = _core.Antennas(self._far_sources, self._sources, self._weights())
-        receivers = _core.Antennas(self._far_receivers, self._receivers, self._weights())
-        native = _core.Measurement(self.k.real, sources, receivers, self._values)
+        native = _core.Measurement(self.k.real, *self._antennas(), self._values)
         native.noise_level = self.noise_level
         native.convention_known = self.scene is not None
         native.attenuation = self.k.imag

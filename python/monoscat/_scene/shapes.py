@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _core
-from .._base.arguments import points_array, positive_number, real_array, real_number, whole_number
+from .._base.arguments import is_plain_number, points_array, positive_number, real_array, real_number, whole_number
 from .._base.arrays import Booleans, Floats
 from .._base.doubts import warn
 
@@ -48,8 +48,10 @@ def _curve_through(make: Callable[[Floats], _core.Curve], points: bytes) -> _cor
     return make(np.frombuffer(points).reshape(-1, 2))
 
 
-def _center(center: Sequence[float]) -> complex:
-    return complex(*real_array(center, "center", (2,)))
+def _pair(numbers: Sequence[float], name: str) -> complex:
+    if type(numbers) is tuple and len(numbers) == 2 and all(map(is_plain_number, numbers)):
+        return complex(*numbers)
+    return complex(*real_array(numbers, name, (2,)))
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Disk(_PlaneShape):
 
     def _native(self) -> _core.Curve:
         return _made_curve(
-            _core.Curve.disk, _center(self.center), real_number(self.radius, "radius")
+            _core.Curve.disk, _pair(self.center, "center"), real_number(self.radius, "radius")
         )
 
 
@@ -74,9 +76,9 @@ class Ellipse(_PlaneShape):
     angle: float = 0
 
     def _native(self) -> _core.Curve:
-        along, across = real_array(self.semi_axes, "semi_axes", (2,))
+        center, axes = _pair(self.center, "center"), _pair(self.semi_axes, "semi_axes")
         angle = real_number(self.angle, "angle")
-        return _made_curve(_core.Curve.ellipse, _center(self.center), along, across, angle)
+        return _made_curve(_core.Curve.ellipse, center, axes.real, axes.imag, angle)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Kite(_PlaneShape):
 
     def _native(self) -> _core.Curve:
         scale, angle = real_number(self.scale, "scale"), real_number(self.angle, "angle")
-        return _made_curve(_core.Curve.kite, _center(self.center), scale, angle)
+        return _made_curve(_core.Curve.kite, _pair(self.center, "center"), scale, angle)
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ class Star(_PlaneShape):
     def _native(self) -> _core.Curve:
         return _made_curve(
             _core.Curve.star,
-            _center(self.center),
+            _pair(self.center, "center"),
             real_number(self.radius, "radius"),
             whole_number(self.lobes, "lobes"),
             real_number(self.amplitude, "amplitude"),

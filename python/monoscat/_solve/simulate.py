@@ -128,8 +128,7 @@ def scattered_samples(
     rig: _core.Rig | None = None,
 ) -> Complexes:
     """Between the antennas of `blank`, unless a rig's take their place."""
-    antennas = rig or blank._measurement()
-    experiment = blank.k, antennas.sources, antennas.receivers
+    experiment = blank.k, *((rig.sources, rig.receivers) if rig else blank._antennas())
     if isinstance(scene, Medium):
         settings = _volume_settings(tolerance, blank.polarization, points)
         values, doubts = _core.solve_medium(scene._native(), *experiment, settings, report)
