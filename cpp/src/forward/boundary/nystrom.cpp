@@ -1,8 +1,7 @@
 // Checks a scene, and adds nodes until two discretisations agree.
 #include "data/experiment.hpp"
-#include "forward/boundary/mueller.hpp"
+#include "forward/boundary/scene_layout.hpp"
 #include "geometry/fourier.hpp"
-#include "geometry/proximity.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
@@ -18,15 +17,8 @@ constexpr Index node_limit = 4096;
 constexpr double least_growth = 1.17, fast_growth = 1.6;
 /// With corners the error falls only as a power of the nodes, so it takes more to measure it.
 constexpr double cornered_growth = 1.3;
-/// The first count: so many nodes a radian of phase, and for each digit some for the waves' tails,
-/// some always, and some for the sharpest turn. Too few cost a third solve; too many, larger ones.
-constexpr double nodes_a_radian = 3.5, tail_nodes = 0.55, digit_nodes = 0.9, turn_nodes = 0.52;
-constexpr double sharpest_turn = 8, fewest_nodes = 12;
-/// The nodes times the narrowest parameter gap. With fewer, the error does not yet fall with the
-/// nodes, so two counts can agree and both be wrong. With these, the least growth halves it.
-constexpr double gap_nodes = 4.5;
-/// The error then falls as exp(-nodes gap). A scene is given up if even this multiple of that rate
-/// would not reach the tolerance.
+/// Across a gap the error falls as exp(-nodes gap). A scene is given up if even this multiple of
+/// that rate would not reach the tolerance.
 constexpr double hopeful_rate = 1.4;
 /// The last step must gain this factor of nodes, to measure the error.
 constexpr double last_growth = 1.1;
@@ -46,128 +38,6 @@ void require_scene(const std::vector<Scatterer>& scene, const Experiment& experi
     require_passive({body.contrast, body.absorption}, experiment.k, "a scatterer's contrast");
     require_density(body.density, experiment);
   }
-}
-
-/// The curves at which the material changes, each after the one around it.
-struct Layout {
-  Layout(const std::vector<Scatterer>& scene, const Experiment& experiment) {
-    std::vector<const Curve*> curves;
-    curves.reserve(scene.size());
-    for (const Scatterer& body : scene) curves.push_back(&body.shape);
-    const std::vector<Index> parents = find_parents(curves);
-    const Complex k = experiment.k;
-    const std::function<void(Index, Index, const Region&)> add_within =
-        [&](Index container, Index parent, const Region& outside) {
-          for (Index i = 0; i < length(scene); ++i) {
-            if (parents[i] != container) continue;
-            const Complex squared(1 + scene[i].contrast, scene[i].absorption),
-                inner_k = k * std::sqrt(squared);
-            const Region inside{{inner_k.real(), std::max(inner_k.imag(), 0.0)},
-                                experiment.polarization == Polarization::te ? squared
-                                                                            : scene[i].density};
-            const bool metal = scene[i].conductor, seen = metal || !(inside == outside);
-            if (seen) {
-              interfaces.push_back(
-                  {curves[i], parent, outside, metal ? std::nullopt : std::optional(inside)});
-              scatterers.push_back(i);
-            }
-            if (!metal) add_within(i, seen ? length(interfaces) - 1 : parent, inside);
-          }
-        };
-    add_within(-1, -1, {k, 1});
-  }
-
-  std::vector<Interface> interfaces;
-  /// The place of each in the scene.
-  std::vector<Index> scatterers;
-};
-
-/// The least distance from a curve to a near antenna, where that is below `reach`.
-double antenna_distance(const Curve& curve, const Experiment& experiment, double reach) {
-  std::optional<Locator> locator;
-  for (const Antennas* side : {&experiment.sources, &experiment.receivers}) {
-    if (side->far) continue;
-    for (const Complex place : plane_points(side->coordinates)) {
-      if (std::abs(place - curve.center()) > 1.05 * curve.radius() + reach) continue;
-      if (!locator) locator.emplace(curve);
-      const double distance = locator->foot(place).distance;
-      require(distance > 0, "the antenna at (", place.real(), ", ", place.imag(),
-              ") stands inside a scatterer");
-      reach = std::min(reach, distance);
-    }
-  }
-  return reach;
-}
-
-Index even_count(double nodes) { return 2 * ceil_index(nodes / 2); }
-
-/// The wave number that an interface's nodes must resolve.
-double resolved_wave_number(const Interface& interface) {
-  return std::max(std::abs(interface.outside.k), std::abs(interface.inside.value_or(Region{}).k));
-}
-
-/// Enough nodes for the waves along the curve, and for its own turns, to be near the tolerance.
-Index first_node_count(const Interface& interface, double tolerance) {
-  if (interface.has_corners()) return even_count(interface.side_nodes.sum());
-  const Curve& curve = *interface.curve;
-  const Index samples = outline_size(curve);
-  const ComplexVector tangents = curve.sample(samples, 1);
-  const double fastest = std::sqrt(tangents.cwiseAbs2().maxCoeff());
-  const double waves = resolved_wave_number(interface) * fastest;
-  const double turning = std::sqrt(
-      curve.sample(samples, 2).cwiseAbs2().cwiseQuotient(tangents.cwiseAbs2()).maxCoeff());
-  const double digits = -std::log10(tolerance);
-  return even_count(
-      std::max(fewest_nodes,
-               nodes_a_radian * waves + digits * (tail_nodes * std::cbrt(waves) + digit_nodes +
-                                                  turn_nodes * std::min(turning, sharpest_turn))));
-}
-
-double top_speed(const Curve& curve) {
-  return std::sqrt(curve.sample(outline_size(curve), 1).cwiseAbs2().maxCoeff());
-}
-
-/// The narrowest parameter gap to itself or to another curve, where that is below `widest`.
-double gap_to_curves(const Layout& layout, const Curve& curve, double widest) {
-  const double fastest = top_speed(curve);
-  double gap = std::min(parameter_gap(curve), widest);
-  for (const Interface& interface : layout.interfaces) {
-    const Curve& other = *interface.curve;
-    const double apart =
-        std::abs(other.center() - curve.center()) - other.radius() - curve.radius();
-    if (&other != &curve && apart < gap * fastest) gap = std::min(gap, parameter_gap(curve, other));
-  }
-  return gap;
-}
-
-/// The near antennas, and samples of every other curve.
-ComplexVector neighbours_of(const Layout& layout, const Curve& curve,
-                            const Experiment& experiment) {
-  ComplexVector points = plane_points(near_places(experiment));
-  for (const Interface& other : layout.interfaces) {
-    if (other.curve == &curve) continue;
-    const Index count = outline_size(*other.curve);
-    points.conservativeResize(points.size() + count);
-    points.tail(count) = other.curve->sample(count);
-  }
-  return points;
-}
-
-/// For a scene that needs too many nodes, what on its neediest curve takes them.
-std::string cause_of_nodes(const Layout& layout, const std::vector<Index>& nodes,
-                           const char* otherwise) {
-  const Index neediest = std::max_element(nodes.begin(), nodes.end()) - nodes.begin();
-  const Interface& interface = layout.interfaces[neediest];
-  const std::string body = message(". Scatterer ", layout.scatterers[neediest] + 1);
-  const Region inside = interface.inside.value_or(Region{});
-  if (interface.is_opaque(inside) && inside.k.imag() > 2 * std::abs(interface.outside.k))
-    return message(body, " has so strong a loss that its waves fade within ",
-                   significant(1 / inside.k.imag(), 2),
-                   " of its surface: make it a conductor, which errs by about that length times k");
-  if (!interface.has_corners()) return otherwise;
-  return message(body, " has ", interface.curve->corners().size(),
-                 " corners, and each needs many nodes, sharp ones most: raise the tolerance, or "
-                 "describe a smooth outline as a Curve");
 }
 
 /// How far the boundary values are from resolved, judged by one incident wave.
@@ -198,7 +68,7 @@ Index total(const std::vector<Index>& nodes) {
 
 /// Every curve gains nodes, so that the next change measures them all. While the tolerance is far
 /// off, the worst curves gain more. `room` is the most that the limit allows.
-std::vector<Index> more_nodes(const Layout& layout, const Attempt& attempt, bool far_off,
+std::vector<Index> more_nodes(const SceneLayout& layout, const Attempt& attempt, bool far_off,
                               double room) {
   std::vector<Index> nodes = attempt.nodes;
   for (Index i = 0; i < length(nodes); ++i) {
@@ -228,13 +98,7 @@ using Observer = std::function<ComplexMatrix(const std::vector<Boundary>&)>;
 Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experiment,
                  const NystromSettings& settings, const Observer& observe = nullptr) {
   require_scene(scene, experiment, settings);
-  Layout layout(scene, experiment);
-  for (Interface& interface : layout.interfaces)
-    if (interface.has_corners())
-      interface.side_nodes = nodes_for_corners(
-          *interface.curve,
-          !interface.inside || interface.inside->weight != interface.outside.weight,
-          nodes_a_radian * resolved_wave_number(interface) / (2 * pi), settings.tolerance);
+  SceneLayout layout(scene, experiment);
   const auto solve = [&](Attempt& attempt) {
     std::vector<Boundary> boundaries;
     boundaries.reserve(layout.interfaces.size());
@@ -249,33 +113,15 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
   };
 
   Attempt coarse, fine;
-  for (const Interface& interface : layout.interfaces)
-    coarse.nodes.push_back(first_node_count(interface, settings.tolerance));
+  coarse.nodes = first_nodes(layout, settings.tolerance);
   fine.nodes = more_nodes(layout, coarse, false, infinity);
   if (total(fine.nodes) > settings.max_nodes)
     throw InputError(message("the scene needs at least ", total(fine.nodes),
                              " nodes at this wave number and tolerance, past the limit of ",
                              settings.max_nodes, " (max_nodes)",
                              cause_of_nodes(layout, fine.nodes, "")));
-  std::vector<double> gaps;
-  for (Index i = 0; i < length(coarse.nodes); ++i) {
-    Interface& interface = layout.interfaces[i];
-    const Curve& curve = *interface.curve;
-    if (interface.has_corners()) {
-      antenna_distance(curve, experiment, curve.radius());
-      interface.side_nodes = interface.side_nodes.cwiseMax(
-          nodes_for_gaps(curve, neighbours_of(layout, curve, experiment), settings.tolerance));
-      coarse.nodes[i] = first_node_count(interface, settings.tolerance);
-      gaps.push_back(0);
-      continue;
-    }
-    const double widest = gap_nodes / as_real(coarse.nodes[i]),
-                 gap = std::max(gap_to_curves(layout, curve, widest), 1e-9),
-                 fastest = top_speed(curve),
-                 least = antenna_distance(curve, experiment, gap * fastest) / fastest;
-    gaps.push_back(gap < widest / 2 ? gap : 0);
-    coarse.nodes[i] = std::max(coarse.nodes[i], even_count(gap_nodes / std::max(least, 1e-9) - 1));
-  }
+  const std::vector<double> gaps =
+      resolve_gaps(layout, experiment, settings.tolerance, coarse.nodes);
   fine.nodes = more_nodes(layout, coarse, false, infinity);
   if (total(fine.nodes) > settings.max_nodes)
     throw SolverError(message("the tolerance ", settings.tolerance,
