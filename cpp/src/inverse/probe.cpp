@@ -134,7 +134,8 @@ RaisedPhases::RaisedPhases(const FarField& data, double sign) {
   shift = angle_of(noise + defect_weight * std::max(found.defect - noise, 0.0));
   const double contrary = (values > -noise_reach * shift).select(-values, 0).maxCoeff();
   shift = std::max(shift, contrary_margin * contrary);
-  if (std::max(found.defect, contrary) > angle_of(noise)) needed_level = shift / gamma;
+  if (std::max(found.defect, contrary) > angle_of(noise))
+    needed_level = std::sin(std::min(shift, pi / 2)) / gamma;
   values += shift;
   values -= 2 * pi * (values / (2 * pi)).floor();
 }

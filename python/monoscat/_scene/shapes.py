@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import _core
-from .._base.arguments import is_plain_number, points_array, positive_number, real_array, real_number, whole_number
+from .._base.arguments import (
+    is_plain_number,
+    points_array,
+    positive_number,
+    real_array,
+    real_number,
+    whole_number,
+)
 from .._base.arrays import Booleans, Floats
 from .._base.doubts import warn
 

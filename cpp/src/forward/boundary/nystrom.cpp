@@ -127,8 +127,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
     throw SolverError(message("the tolerance ", settings.tolerance,
                               " was not reached: curves this thin, or this close to each other or "
                               "to an antenna, need at least ",
-                              total(fine.nodes), " nodes for any tolerance, and the limit is ",
-                              settings.max_nodes,
+                              total(fine.nodes), " nodes, and the limit is ", settings.max_nodes,
                               " (max_nodes). Widen the gap, or describe the scene as a Medium"));
   report_progress("boundary equations", 0);
   // Two small systems are solved sooner side by side than one after the other on both threads.
