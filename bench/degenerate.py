@@ -25,7 +25,7 @@ def degenerate_program(seed: int) -> ms.ConvexProgram:
         center = rng.uniform(-1.5, 1.5, grid.dimension)
         image[np.linalg.norm(grid.points - center, axis=-1) < rng.uniform(0.4, 1.4)] = 1
     if rng.random() < 0.2 or not image.any():
-        image = 1.0 * (rng.random(grid.shape) < rng.uniform(0.1, 0.9))
+        image[...] = rng.random(grid.shape) < rng.uniform(0.1, 0.9)
     if kind == "graded image":
         image *= rng.uniform(0.3, 1.5, grid.shape).clip(0, 1)
     linearized = plan.apply(image)

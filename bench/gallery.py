@@ -99,6 +99,9 @@ def main(folder: Path) -> None:
     )
     draw(folder / "example.png", [paper, refined])
     draw(folder / "baselines.png", others)
+    stronger = [ms.simulate(ms.example_scene(), k).with_noise(0.01) for k in (1, 2)]
+    probes = [ms.reconstruct(data, ms.Grid(GRID.region, 64), 1, "probe") for data in stronger]
+    draw(folder / "probe.png", probes)
 
     fits = {
         name: ms.reconstruct(measure(scene, 0.05), SQUARE, q_min, "refined")
