@@ -82,7 +82,11 @@ def test_the_options_of_load_remain(option):
 
 @recorded("[!r]*.npz")
 def test_data_open_whole(path, tmp_path):
-    ms.load(path).save(tmp_path / "again.npz")
+    data = ms.load(path)
+    if isinstance(data, list):
+        ms.save_band(data, tmp_path / "again.npz")
+    else:
+        data.save(tmp_path / "again.npz")
     assert_holds_all_of(tmp_path / "again.npz", path)
 
 

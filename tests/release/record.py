@@ -12,6 +12,7 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.special import hankel1
 
 import monoscat as ms
 
@@ -162,6 +163,42 @@ def version_2_results(sets, grid):
     return results
 
 
+def write_version_3_files(grid):
+    square = ms.Polygon(0.6 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]))
+    disk, ring = ms.Disk(radius=0.6), 3 * ms.Directions.circle(12).vectors
+    body, rig = ms.Scatterer(disk, 1), {"receivers": ring, "sources": ring}
+    tissue = ms.Scatterer(disk, ms.Dielectric(2, 0.004))
+    band = ms.simulate_band(tissue, [1e8, 1.5e8], **rig)
+    band = [data.with_relative_noise(0.01, seed) for seed, data in enumerate(band)]
+    ms.save_band(band, "band.npz")
+    fluid = ms.Scatterer(disk, ms.Fluid(1300, 0.5), density=1.5)
+    (sound,) = ms.simulate_band(fluid, 1500, ms.Fluid(1500), directions=24)
+    flawed = ms.simulate(body, 2, **rig, rig_errors=ms.RigErrors(gain=0.3, position=0.02))
+    apart = np.linalg.norm(ring[:, None] - ring, axis=2)
+    total = flawed.u_scattered + 0.25j * hankel1(0, 2 * apart)
+    sets = {
+        "far_polygon": ms.simulate(ms.Scatterer(square, 1), 2, 16).with_noise(0.01),
+        "far_density": sound.with_relative_noise(0.01),
+        "near_antennas": flawed.with_relative_noise(0.01),
+        "near_total": ms.NearField.from_total_fields(total, 2, ring, sources=ring),
+        "near_calibrator": ms.NearField.from_total_fields(
+            total, 2, ring, sources=ring, calibration="antennas", calibrator=(body, total)
+        ),
+        "sinogram": ms.simulate_sinogram(body, 2, np.arange(6), 0.8, 1, 16),
+    }
+    for name, data in sets.items():
+        data.save(f"{name}.npz")
+    results = {
+        "probe": ms.reconstruct(sets["far_polygon"], grid, 1, "probe"),
+        "band": ms.reconstruct(band, grid, uncertainty=True),
+        "density": ms.reconstruct(sets["far_density"], grid, uncertainty=True),
+        "antennas": ms.reconstruct(sets["near_antennas"], grid, 1, "refined", time_limit=60),
+    }
+    for name, result in results.items():
+        result.save(f"result_{name}.npz")
+    results["band"].save("result_band.vti")
+
+
 def write_files():
     sets, grid = data_sets() | version_2_data_sets(), ms.Grid((-1.2, 1.4, -1.3, 1.1), (6, 5))
     for name, data in sets.items():
@@ -178,6 +215,7 @@ def write_files():
         result.save(f"result_{name}.npz")
     for name in ("3d.vti", "3d.vtk", "refined.vti", "refined.vtk"):
         results[Path(name).stem].save(f"result_{name}")
+    write_version_3_files(grid)
     Path("study.toml").write_text(STUDY, encoding="utf-8")
     ms.study("study.toml", "study.csv")
     Path("study.png").unlink()
