@@ -40,6 +40,7 @@ nav:
       - Read an instrument's files: experiments.md
       - Calibrate real antennas: antennas.md
       - Image a strong object: refinement.md
+      - Bound a shape for certain: probe.md
       - Say how sure a picture is: uncertainty.md
       - Image a wide object: wide.md
       - Image real materials: materials.md
