@@ -117,6 +117,7 @@ def test_bad_polygons_name_their_cause():
         (lambda: ms.simulate([body(SQUARE, 1), body(SQUARE + 2, 1)], 1), "touch"),
         (lambda: ms.simulate([body(SQUARE, 1), body(SQUARE + 1, 2)], 1), "cross"),
         (lambda: ms.simulate(body(many, 1), 1), "400 corners"),
+        (lambda: ms.simulate(body(SQUARE, 1), 1000), r"wave number.*\(max_nodes\)$"),
         (lambda: ms.simulate(body([(0, 0), (1, 0), (1, 0.01)], 1), 1), "sharp"),
         (lambda: ms.simulate(body(ELL, 1), 1, receivers=[(-0.5, 0.5)]), "inside"),
     ]:

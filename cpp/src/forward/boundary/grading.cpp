@@ -54,7 +54,13 @@ double gap_to(const ComplexVector& corners, Index side, Complex point) {
 
 } // namespace
 
-Vector nodes_for_corners(const Curve& polygon, bool singular, double wave_nodes, double tolerance) {
+Vector top_speeds(const Curve& polygon) {
+  return Vector::NullaryExpr(polygon.corners().size(), [&](Index side) {
+    return widest_spacing * std::abs(side_of(polygon.corners(), side)) / (2 * pi);
+  });
+}
+
+Vector nodes_for_corners(const Curve& polygon, bool singular, double tolerance) {
   const ComplexVector& corners = polygon.corners();
   const double right_angled =
       (singular ? singular_nodes : bounded_nodes) * std::pow(tolerance, -tolerance_power);
@@ -62,8 +68,7 @@ Vector nodes_for_corners(const Curve& polygon, bool singular, double wave_nodes,
   for (Index side = 0; side < corners.size(); ++side) {
     // The two sides of a sharp corner leave a narrow gap.
     const double angle = std::min(angle_at(corners, side), angle_at(corners, side + 1));
-    side_nodes(side) = right_angled * pi / 2 / angle +
-                       widest_spacing * wave_nodes * std::abs(side_of(corners, side));
+    side_nodes(side) = right_angled * pi / 2 / angle;
   }
   return side_nodes;
 }

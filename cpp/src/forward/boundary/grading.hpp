@@ -6,9 +6,12 @@
 
 namespace monoscat {
 
+/// The greatest |x'(t)| on each side of a polygon, if that side had all of t.
+Vector top_speeds(const Curve& polygon);
+
 /// Roughly how many each side needs. With `singular`, the field's gradient is unbounded at the
-/// corners. `wave_nodes` is what the waves need for a unit of length.
-Vector nodes_for_corners(const Curve& polygon, bool singular, double wave_nodes, double tolerance);
+/// corners.
+Vector nodes_for_corners(const Curve& polygon, bool singular, double tolerance);
 /// The same for the narrow gaps to these points, and to the polygon's own other sides.
 Vector nodes_for_gaps(const Curve& polygon, const ComplexVector& neighbours, double tolerance);
 

@@ -36,6 +36,11 @@ double resolved_wave_number(const Interface& interface) {
   return std::max(std::abs(interface.outside.k), std::abs(interface.inside.value_or(Region{}).k));
 }
 
+/// On each side of a polygon.
+Vector nodes_for_waves(const Interface& interface) {
+  return nodes_a_radian * resolved_wave_number(interface) * top_speeds(*interface.curve);
+}
+
 /// Enough nodes for the waves along the curve, and for its own turns, to be near the tolerance.
 Index first_node_count(const Interface& interface, double tolerance) {
   if (interface.has_corners()) return even_count(interface.side_nodes.sum());
@@ -115,10 +120,11 @@ SceneLayout::SceneLayout(const std::vector<Scatterer>& scene, const Experiment& 
 std::vector<Index> first_nodes(SceneLayout& layout, double tolerance) {
   for (Interface& interface : layout.interfaces)
     if (interface.has_corners())
-      interface.side_nodes = nodes_for_corners(
-          *interface.curve,
-          !interface.inside || interface.inside->weight != interface.outside.weight,
-          nodes_a_radian * resolved_wave_number(interface) / (2 * pi), tolerance);
+      interface.side_nodes = nodes_for_waves(interface) +
+                             nodes_for_corners(*interface.curve,
+                                               !interface.inside || interface.inside->weight !=
+                                                                        interface.outside.weight,
+                                               tolerance);
   std::vector<Index> nodes;
   nodes.reserve(layout.interfaces.size());
   for (const Interface& interface : layout.interfaces)
@@ -156,11 +162,13 @@ std::string cause_of_nodes(const SceneLayout& layout, const std::vector<Index>& 
   const Interface& interface = layout.interfaces[neediest];
   const std::string body = message(". Scatterer ", layout.scatterers[neediest] + 1);
   const Region inside = interface.inside.value_or(Region{});
-  if (interface.is_opaque(inside) && inside.k.imag() > 2 * std::abs(interface.outside.k))
+  if (interface.is_opaque(inside) &&
+      inside.k.imag() > std::max(2 * std::abs(interface.outside.k), inside.k.real() / 3))
     return message(body, " has so strong a loss that its waves fade within ",
                    significant(1 / inside.k.imag(), 2),
                    " of its surface: make it a conductor, which errs by about that length times k");
-  if (!interface.has_corners()) return otherwise;
+  if (!interface.has_corners() || nodes_for_waves(interface).sum() > interface.side_nodes.sum() / 2)
+    return otherwise;
   return message(body, " has ", interface.curve->corners().size(),
                  " corners, and each needs many nodes, sharp ones most: raise the tolerance, or "
                  "describe a smooth outline as a Curve");
