@@ -171,14 +171,15 @@ def write_version_3_files(grid):
     band = ms.simulate_band(tissue, [1e8, 1.5e8], **rig)
     band = [data.with_relative_noise(0.01, seed) for seed, data in enumerate(band)]
     ms.save_band(band, "band.npz")
-    fluid = ms.Scatterer(disk, ms.Fluid(1300, 0.5), density=1.5)
-    (sound,) = ms.simulate_band(fluid, 1500, ms.Fluid(1500), directions=24)
+    fluid = ms.Scatterer(disk, ms.Fluid(1300, 0.5), density=1.3)
+    sound = ms.simulate_band(fluid, [900, 1500], ms.Fluid(1500), directions=24)
+    sound = [data.with_relative_noise(0.01) for data in sound]
     flawed = ms.simulate(body, 2, **rig, rig_errors=ms.RigErrors(gain=0.3, position=0.02))
     apart = np.linalg.norm(ring[:, None] - ring, axis=2)
     total = flawed.u_scattered + 0.25j * hankel1(0, 2 * apart)
     sets = {
         "far_polygon": ms.simulate(ms.Scatterer(square, 1), 2, 16).with_noise(0.01),
-        "far_density": sound.with_relative_noise(0.01),
+        "far_density": sound[0],
         "near_antennas": flawed.with_relative_noise(0.01),
         "near_total": ms.NearField.from_total_fields(total, 2, ring, sources=ring),
         "near_calibrator": ms.NearField.from_total_fields(
@@ -191,7 +192,7 @@ def write_version_3_files(grid):
     results = {
         "probe": ms.reconstruct(sets["far_polygon"], grid, 1, "probe"),
         "band": ms.reconstruct(band, grid, uncertainty=True),
-        "density": ms.reconstruct(sets["far_density"], grid, uncertainty=True),
+        "density": ms.reconstruct(sound, grid, uncertainty=True),
         "antennas": ms.reconstruct(sets["near_antennas"], grid, 1, "refined", time_limit=60),
     }
     for name, result in results.items():
