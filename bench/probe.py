@@ -64,11 +64,11 @@ def make_trial(seed: int, strongest: float = 2) -> Trial:
     return Trial(scene, contrasts, q_min, exact, exact.with_noise(level, seed), grid)
 
 
-def largest_phase(trial: Trial) -> float:
+def largest_phase(trial: Trial, steps: int = 12) -> float:
     """Infinite past a cycle. As the contrast grows, the phases' sum falls only where one wraps."""
     k, count, total = trial.exact.k.real, len(trial.exact.u_inf), 0.0
     gamma = 1 / (4 * np.pi) if trial.grid.dimension == 2 else k / (8 * np.pi**2)
-    for share in np.arange(1, 13) / 12:
+    for share in np.arange(1, steps + 1) / steps:
         bodies = zip(trial.scene, trial.contrasts, strict=True)
         scene = [ms.Scatterer(body.shape, share * contrast) for body, contrast in bodies]
         matrix = ms.simulate(scene, k, count, tolerance=1e-4).operator_matrix()
@@ -77,7 +77,8 @@ def largest_phase(trial: Trial) -> float:
         if phases.sum() < total:
             return np.inf
         total = phases.sum()
-    return float(phases.max())
+    # In a strong scene, a long step can gain more than a wrap takes away.
+    return largest_phase(trial, 96) if phases.max() > 5 and steps < 96 else float(phases.max())
 
 
 def true_depth(scene: list[ms.Scatterer], grid: ms.Grid) -> NDArray[np.float64]:

@@ -128,6 +128,15 @@ def test_no_bound_fails_in_silence_as_a_disk_passes_a_cycle(contrast):
     assert broken
 
 
+def test_a_phase_just_short_of_a_cycle_is_not_taken_for_noise():
+    data = ms.simulate(ms.Scatterer(ms.Disk(), 1), 6.5, 64)
+    scattering = np.eye(64) + 1j / (4 * np.pi) * data.operator_matrix()
+    largest = ((np.angle(np.linalg.eigvals(scattering)) + 1e-6) % (2 * np.pi)).max()
+    assert 5 < largest < 6.2
+    data.noise_level = 4 * np.pi * np.sin((2 * np.pi - largest) / 2.5)
+    assert ms.probe(data, GRID, 1)[7, 7] >= 1
+
+
 def test_an_understated_noise_level_is_allowed_for_and_noise_alone_shows_nothing():
     data = ms.simulate(ms.Scatterer(ms.Disk(), 1), 2, 32).with_noise(0.1)
     data.noise_level = 0.01

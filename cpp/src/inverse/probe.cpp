@@ -132,8 +132,11 @@ RaisedPhases::RaisedPhases(const FarField& data, double sign) {
   values *= std::copysign(1.0, sign);
   const auto angle_of = [](double error) { return std::asin(std::min(error, 1.0)) + least_shift; };
   shift = angle_of(noise + defect_weight * std::max(found.defect - noise, 0.0));
-  const double contrary = (values > -noise_reach * shift).select(-values, 0).maxCoeff();
-  shift = std::max(shift, contrary_margin * contrary);
+  // Beside phases of half a cycle, one below zero may be just short of a whole one. Reading it so
+  // can only loosen the bounds.
+  const double reach = values.maxCoeff() > pi ? shift : noise_reach * shift,
+               contrary = (values > -reach).select(-values, 0).maxCoeff();
+  if (contrary > shift) shift = contrary_margin * contrary;
   if (std::max(found.defect, contrary) > angle_of(noise))
     needed_level = std::sin(std::min(shift, pi / 2)) / gamma;
   values += shift;
