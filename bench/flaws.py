@@ -14,6 +14,7 @@ import objects
 from measure import describe_machine, duration, header, row, timed
 
 GRID = ms.Grid((-1, 1, -1, 1), 32)
+DRIFT = 0.02
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Case:
     baseline: ms.FarField
     flawed: ms.FarField
     flawless: ms.FarField
+    drift: NDArray[Any]
+    """A factor on each sample."""
     change: NDArray[Any]
     q_min: float
 
@@ -58,32 +61,34 @@ def random_case(seed: int) -> Case:
         for exact in (before, after, before)
     )
     known = ms.Medium(ms.Grid(GRID.region, 80), objects.cell_means(sound, 80))
-    return Case(known, baseline, flawed, flawless, change(objects.centers(32)), q_min)
+    gains = np.exp(DRIFT * (rng.normal(size=(2, len(before), 2)) @ [1, 1j]) / np.sqrt(2))
+    drift = np.outer(*gains)
+    return Case(known, baseline, flawed, flawless, drift, change(objects.centers(32)), q_min)
+
+
+def image(case: Case, data: ms.FarField, method: str, baseline: str) -> ms.Result:
+    if baseline == "drifted":
+        data = ms.FarField(case.drift * data.u_inf, data.k)
+    before = None if baseline == "simulated" else case.baseline
+    return ms.reconstruct(data, GRID, case.q_min, method, known=case.known, baseline=before)
 
 
 def score_random(seeds: range) -> None:
     cases = [random_case(seed) for seed in seeds]
     names = "Median IoU", "Doubted", "Below 0.5", "Below 0.5 in silence", "Median time"
-    header("Method", "Baseline", *names, "False flaws")
+    header("Method", "Baseline", *names, "False flaws", "Drift found")
     for method in ("monotonicity", "tikhonov", "bounds", "refined"):
-        for measured in (True, False):
-            runs, false_flaws = [], 0
+        for baseline in ("measured", "drifted", "simulated"):
+            runs, false_flaws, drifts = [], 0, 0
             for case in cases:
-                run = partial(
-                    ms.reconstruct,
-                    grid=GRID,
-                    q_min=case.q_min,
-                    method=method,
-                    known=case.known,
-                    baseline=case.baseline if measured else None,
-                )
-                seconds, result = timed(partial(run, case.flawed))
+                seconds, result = timed(partial(image, case, case.flawed, method, baseline))
                 runs.append((ms.iou(result.support, case.change), bool(result.doubts), seconds))
-                false_flaws += bool(run(case.flawless).support.any())
+                drifts += any("drifted" in note for note in result.notes or ())
+                false_flaws += bool(image(case, case.flawless, method, baseline).support.any())
             ious, doubted, times = map(np.array, zip(*runs, strict=True))
             counts = doubted.sum(), (ious < 0.5).sum(), ((ious < 0.5) & ~doubted).sum()
-            figures = f"{median(ious):.2f}", *counts, duration(median(times)), false_flaws
-            row(method, "measured" if measured else "simulated", *figures)
+            figures = f"{median(ious):.2f}", *counts, duration(median(times)), false_flaws, drifts
+            row(method, baseline, *figures)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Gains that have drifted between a baseline and the data."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -26,16 +28,37 @@ def change(scene, drift, method):
     return ms.reconstruct(after, GRID, -0.2, method, known=PART, baseline=before)
 
 
+def reported_drift(result):
+    found = re.search(r"drifted by ([\d.]+)%", str(result.notes))
+    return float(found[1]) / 100 if found else 0
+
+
 @pytest.mark.parametrize("method", ["monotonicity", "tikhonov", "refined"])
 def test_drift_neither_hides_a_flaw_nor_makes_one(method):
     flawed = [*PART, ms.Scatterer(FLAW, 0.4)]
     truth = ms.contrast_image([ms.Scatterer(FLAW, 1)], GRID) > 0
     steady, drifted = (change(flawed, drift, method) for drift in (0, 0.02))
     assert ms.iou(drifted.support, truth) > max(ms.iou(steady.support, truth) - 0.1, 0.6)
-    assert "drift" not in str(steady.notes)
-    (note,) = (note for note in drifted.notes if "drift" in note)
-    assert float(note.split("by ")[1].split("%")[0]) == pytest.approx(2, rel=0.25)
+    assert reported_drift(steady) == 0
+    assert reported_drift(drifted) == pytest.approx(0.02, rel=0.25)
     assert not change(PART, 0.02, method).support.any()
+
+
+@pytest.mark.parametrize("drift", [0, 0.01])
+@pytest.mark.parametrize(
+    "shape", [ms.Disk((0, 0), 0.4), ms.Kite(scale=0.35), ms.Ellipse(semi_axes=(0.6, 0.25))]
+)
+def test_a_flaw_in_a_strong_object_is_not_taken_for_drift(shape, drift):
+    part = [ms.Scatterer(shape, 1)]
+    flawed = [*part, ms.Scatterer(ms.Disk((0.1, 0), 0.17), 1.8)]
+    before, after = (
+        ms.simulate(scene, 8).with_relative_noise(0.01, seed)
+        for seed, scene in enumerate((part, flawed))
+    )
+    gains = np.exp(drift * ref.complex_noise(3, 2, len(after.u_inf)))
+    after = ms.FarField(np.outer(*gains) * after.u_inf, 8)
+    result = ms.reconstruct(after, GRID, 0.8, "tikhonov", known=part, baseline=before)
+    assert reported_drift(result) == pytest.approx(drift, rel=0.3)
 
 
 @pytest.mark.parametrize("name", ["drift", "drift_null"])

@@ -16,7 +16,7 @@ constexpr double suspect_ratio = 2;
 constexpr double clear_gain = 1.05;
 /// The first guess of the noise, as a share of the difference.
 constexpr double first_noise = 0.05;
-/// Each takes the spread of the gains and the noise from the last.
+/// Each linearises the gains about the last.
 constexpr int rounds = 3;
 /// Of receivers and sources together. The time grows as their cube.
 constexpr Index most_channels = 1024;
@@ -71,27 +71,38 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
     return std::nullopt;
 
   const ComplexMatrix wave = drifting_wave(data, baseline), total = baseline.values + wave;
-  double noise = first_noise * typical_sample(difference);
+  const double noise = first_noise * typical_sample(difference);
   const LeewayFit alone(gain_leeway(total, 1), measured_mask(difference), noise);
-  if (alone.rest_of(values).squaredNorm() > (1 - suspect_ratio * chance) * values.squaredNorm())
-    return std::nullopt;
-  Leeway leeway = gain_leeway(total, spread_of(alone.change_for(values)));
-  AnyScatterer found = fit_tightly(difference, enclosure, leeway, noise);
+  const auto spread_shown_by = [&](const ComplexMatrix& samples) -> std::optional<double> {
+    if (alone.rest_of(samples).squaredNorm() >=
+        (1 - suspect_ratio * chance) * samples.squaredNorm())
+      return std::nullopt;
+    return spread_of(alone.change_for(samples));
+  };
+  const std::optional<double> at_most = spread_shown_by(values);
+  if (!at_most) return std::nullopt;
+
+  // Gains that vary smoothly act much as a flaw does, so a fit of both would inflate their spread.
+  // It only finds where the flaw lies. The spread is that of what no flaw there can explain.
+  const AnyScatterer loose =
+      fit_tightly(difference, enclosure, gain_leeway(total, *at_most), noise);
+  const std::optional<double> spread = spread_shown_by(
+      fit_any_scatterer(difference, loose.waves.enclosure(), std::nullopt, noise).fit.residual);
+  if (!spread) return std::nullopt;
+  const Leeway leeway = gain_leeway(total, *spread);
+  AnyScatterer found = fit_tightly(difference, enclosure, leeway, loose.fit.noise);
   if (!(clear_gain * found.score < fit_tightly(difference, enclosure, std::nullopt, noise).score))
     return std::nullopt;
 
-  Vector logarithms = Vector::Zero(found.change.size());
   for (int round = 1;; ++round) {
-    logarithms += found.change;
+    const Vector& logarithms = found.change;
     const ComplexMatrix corrected =
         (data.values + wave).cwiseQuotient(factors_of(logarithms, wave.rows())) - wave;
-    leeway = gain_leeway(total, spread_of(logarithms));
-    if (round == rounds) return Drift{corrected, spread_of(logarithms), std::move(leeway)};
+    if (round == rounds) return Drift{corrected, spread_of(logarithms), leeway};
     // With the drift so far put back to first order, so that the prior is about no drift at all.
     difference.values = corrected - baseline.values +
                         leeway.derivatives.apply(logarithms).reshaped(wave.rows(), wave.cols());
     found = fit_any_scatterer(difference, found.waves.enclosure(), leeway, found.fit.noise);
-    logarithms.setZero();
   }
 }
 
