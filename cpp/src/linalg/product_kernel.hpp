@@ -92,7 +92,13 @@ private:
           if constexpr (parts == 2) panel[i + 1] = -source[1];
         }
       } else if (count == tile_rows) {
-        std::memcpy(panel, a + (first + k) * stride + row, sizeof(Real) * tile_rows);
+        // By registers: the compiler's own copy moves only 16 bytes at a time.
+#pragma GCC unroll 4
+        for (Index i = 0; i < tile_rows; i += lanes) {
+          Register<Real, lanes> part;
+          std::memcpy(&part, a + (first + k) * stride + row + i, sizeof part);
+          std::memcpy(panel + i, &part, sizeof part);
+        }
       } else {
         std::memcpy(panel, a + (first + k) * stride + row, sizeof(Real) * count);
       }

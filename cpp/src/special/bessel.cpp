@@ -56,8 +56,16 @@ std::vector<Series> build_table() {
   return table;
 }
 
-inline Values from_table(double x) {
+/// A polynomial of the table, and a place from -1 to 1 on its interval.
+struct Entry {
+  const Series* powers;
+  double t;
+};
+
+/// Without powers outside the table.
+[[gnu::always_inline]] inline Entry entry_for(double x) {
   static const std::vector<Series> table = build_table();
+  if (!(x >= smallest && x < largest)) return {nullptr, x};
   int first = octaves * pieces_an_octave;
   double place = 2 * (x - knee);
   if (x < knee) {
@@ -70,23 +78,31 @@ inline Values from_table(double x) {
             (0x1p-52 * pieces_an_octave);
   }
   const int piece = static_cast<int>(place);
-  const Series& powers = table[first + piece];
-  const double t = 2 * (place - piece) - 1, t2 = t * t;
-  // Two short chains of dependent steps end sooner than one long one.
-  static_assert(terms % 2 == 1);
-  Values even = powers[terms - 1], odd = powers[terms - 2];
-  for (int n = terms - 3; n > 0; n -= 2) {
-    even = even * t2 + powers[n];
-    odd = odd * t2 + powers[n - 1];
-  }
-  return powers[0] + (even * t2 + odd * t);
+  return {&table[first + piece], 2 * (place - piece) - 1};
+}
+
+// Estrin's scheme: short chains of dependent steps end sooner than one long one.
+[[gnu::always_inline]] inline Values sum_of(const Series& c, double t) {
+  static_assert(terms == 11);
+  const double t2 = t * t, t4 = t2 * t2;
+  return c[0] +
+         ((c[1] * t + (c[2] + c[3] * t) * t2) + (((c[4] + c[5] * t) + (c[6] + c[7] * t) * t2) * t4 +
+                                                 ((c[8] + c[9] * t) + c[10] * t2) * (t4 * t4)));
+}
+
+[[gnu::always_inline]] inline Hankel hankel_at(const Entry& entry) {
+  const Values parts = entry.powers ? sum_of(*entry.powers, entry.t) : from_library(entry.t);
+  return {{parts(0), parts(1)}, {parts(2), parts(3)}};
 }
 
 } // namespace
 
-Hankel hankel(double x) {
-  const Values values = x >= smallest && x < largest ? from_table(x) : from_library(x);
-  return {{values(0), values(1)}, {values(2), values(3)}};
+Hankel hankel(double x) { return hankel_at(entry_for(x)); }
+
+void hankel(double k, const Run<double>& distances, Index count, Run<Hankel>& values) {
+  Run<Entry> entries;
+  for (Index i = 0; i < count; ++i) entries[i] = entry_for(k * distances[i]);
+  for (Index i = 0; i < count; ++i) values[i] = hankel_at(entries[i]);
 }
 
 // Past the table, twelve terms of Hankel's expansion reach full precision (DLMF 10.17.5).

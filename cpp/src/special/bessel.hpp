@@ -3,6 +3,7 @@
 
 #include "runtime/numbers.hpp"
 
+#include <array>
 #include <cmath>
 
 namespace monoscat {
@@ -12,7 +13,13 @@ struct Hankel {
   Complex order0, order1;
 };
 
+/// One value is a long chain of dependent steps. The processor overlaps those of a run.
+constexpr Index longest_run = 16;
+template <class T> using Run = std::array<T, longest_run>;
+
 Hankel hankel(double x);
+/// At k times each of the first `count` distances.
+void hankel(double k, const Run<double>& distances, Index count, Run<Hankel>& values);
 /// H_0 alone, which is faster for large arguments.
 Complex hankel_zero(double x);
 

@@ -26,42 +26,6 @@ constexpr double opaque_decays = 8;
 /// And past this, nothing is left of a wave.
 constexpr double last_decays = 40;
 
-/// The quadrature weight times (i / 4) H_0, (i / 4) k H_1 / r and (i / 4) k^2 H_0; and the second
-/// of those over nu and times nu.
-struct Radial {
-  Complex single, slope, bend, slope_over, slope_times;
-
-  Radial operator-(const Radial& other) const {
-    return {single - other.single, slope - other.slope, bend - other.bend,
-            slope_over - other.slope_over, slope_times - other.slope_times};
-  }
-};
-
-/// The logarithmic part of (i / 4) H_n is -J_n / (4 pi); it takes the weight `log_weight` besides.
-inline Radial radial(const Region& region, double distance, double reciprocal, double weight,
-                     double log_weight) {
-  // A real k gets its own copy, with half the arithmetic.
-  const auto with = [&](auto k, const Hankel& h, auto regular0, auto regular1) -> Radial {
-    const auto weighted = [&](Complex outgoing, auto regular) {
-      return weight / 4 * Complex(-outgoing.imag(), outgoing.real()) -
-             log_weight * (0.25 / pi) * regular;
-    };
-    const Complex single = weighted(h.order0, regular0),
-                  slope = weighted(h.order1, regular1) * (k * reciprocal);
-    if (region.weight == 1.0) return {single, slope, single * (k * k), slope, slope};
-    return {single, slope, single * (k * k), slope / region.weight, slope * region.weight};
-  };
-  if (region.k.imag() == 0) {
-    const Hankel h = hankel(region.k.real() * distance);
-    return with(region.k.real(), h, h.order0.real(), h.order1.real());
-  }
-  const Complex z = region.k * distance;
-  if (log_weight == 0 && z.imag() > last_decays) return {};
-  const Hankel h = hankel(z);
-  const Hankel j = log_weight == 0 ? Hankel{} : regular_parts(z, h);
-  return with(region.k, h, j.order0, j.order1);
-}
-
 /// The corrections for the logarithm on both sides of a boundary.
 struct Corrections {
   explicit Corrections(const Boundary& boundary)
@@ -125,33 +89,98 @@ Vector turnings(const Boundary& boundary) {
          boundary.speeds.array();
 }
 
-/// The Bessel functions and the geometry of a pair of nodes serve both of its blocks.
-void set_pair(ComplexMatrix& system, const Node& x, const Node& y, const Corrections& corrections) {
-  const Complex offset = x - y;
-  const double distance = std::sqrt(std::norm(offset)), reciprocal = 1 / distance;
-  const bool x_around = y.boundary.parent == x.index, y_around = x.boundary.parent == y.index;
-  Radial kernel{};
-  double mirrored = 1;
-  if (x.index == y.index) {
-    const Index apart = x.number - y.number;
-    kernel = radial(y.boundary.outside, distance, reciprocal, y.boundary.step,
-                    corrections.outside(apart));
-    if (const auto& inside = y.boundary.inside)
-      kernel = kernel -
-               radial(*inside, distance, reciprocal, y.boundary.step, corrections.inside(apart));
-  } else if (x_around || y_around || x.boundary.parent == y.boundary.parent) {
-    kernel = radial((y_around ? x : y).boundary.outside, distance, reciprocal,
-                    y_around ? -y.boundary.step : y.boundary.step, 0);
-    mirrored = (x_around || y_around ? -1 : 1) * x.boundary.step / y.boundary.step;
+/// The blocks of the system that couple a node with a run of earlier ones, of one boundary. The
+/// Bessel functions and the geometry of a pair serve both of its blocks.
+class Pairs {
+public:
+  void set(ComplexMatrix& system, const Node& x, const Node* run, Index count,
+           const Corrections& corrections) {
+    count_ = count;
+    for (Index i = 0; i < count; ++i) offsets_[i] = x - run[i];
+    for (Index i = 0; i < count; ++i) distances_[i] = std::sqrt(std::norm(offsets_[i]));
+    for (Index i = 0; i < count; ++i) reciprocals_[i] = 1 / distances_[i];
+    const Boundary &own = x.boundary, &other = run->boundary;
+    const bool x_around = other.parent == x.index, y_around = own.parent == run->index;
+    double mirrored = 1;
+    if (x.index == run->index) {
+      const auto log_weights = [&](const Vector& by_gap, double sign) {
+        return [&, sign](Index i) { return sign * by_gap(x.number - run[i].number); };
+      };
+      take<false>(own.outside, own.step, log_weights(corrections.outside, 1));
+      if (own.inside) take<true>(*own.inside, -own.step, log_weights(corrections.inside, -1));
+    } else if (x_around || y_around || own.parent == other.parent) {
+      take<false>((y_around ? own : other).outside, y_around ? -other.step : other.step,
+                  [](Index) { return 0.0; });
+      mirrored = (x_around || y_around ? -1 : 1) * own.step / other.step;
+    } else {
+      kernels_.fill({});
+    }
+    for (Index i = 0; i < count; ++i) {
+      const Node& y = run[i];
+      const Radial& kernel = kernels_[i];
+      const double along_x = dot(offsets_[i], x.normal), along_y = dot(offsets_[i], y.normal),
+                   both = along_x * along_y * square(reciprocals_[i]);
+      const Complex hyper =
+          -both * kernel.bend + (2 * both - dot(x.normal, y.normal)) * kernel.slope;
+      system.block<2, 2>(x.row, y.row) << -along_y * kernel.slope_over, kernel.single, hyper,
+          -along_x * kernel.slope_times;
+      system.block<2, 2>(y.row, x.row) << mirrored * along_x * kernel.slope_over,
+          mirrored * kernel.single, mirrored * hyper, mirrored * along_y * kernel.slope_times;
+    }
   }
-  const double along_x = dot(offset, x.normal), along_y = dot(offset, y.normal),
-               both = along_x * along_y * square(reciprocal);
-  const Complex hyper = -(both * kernel.bend + (dot(x.normal, y.normal) - 2 * both) * kernel.slope);
-  system.block<2, 2>(x.row, y.row) << -along_y * kernel.slope_over, kernel.single, hyper,
-      -along_x * kernel.slope_times;
-  system.block<2, 2>(y.row, x.row) << mirrored * along_x * kernel.slope_over,
-      mirrored * kernel.single, mirrored * hyper, mirrored * along_y * kernel.slope_times;
-}
+
+private:
+  /// The quadrature weight times (i / 4) H_0, (i / 4) k H_1 / r and (i / 4) k^2 H_0; and the second
+  /// of those over nu and times nu.
+  struct Radial {
+    Complex single, slope, bend, slope_over, slope_times;
+
+    Radial operator+(const Radial& other) const {
+      return {single + other.single, slope + other.slope, bend + other.bend,
+              slope_over + other.slope_over, slope_times + other.slope_times};
+    }
+  };
+
+  /// Sets the kernels to those of a region, or adds them. The logarithmic part of (i / 4) H_n is
+  /// -J_n / (4 pi), which takes `log_weight(i)` besides.
+  template <bool added, class LogWeight>
+  void take(const Region& region, double weight, const LogWeight& log_weight) {
+    const auto with = [&](auto k, auto nu, const auto& regular) {
+      const auto inverse = 1.0 / nu;
+      for (Index i = 0; i < count_; ++i) {
+        const auto weighted = [&](Complex outgoing, auto part) {
+          return weight / 4 * Complex(-outgoing.imag(), outgoing.real()) -
+                 log_weight(i) * (0.25 / pi) * part;
+        };
+        const auto [regular0, regular1] = regular(i);
+        const Complex single = weighted(outgoing_[i].order0, regular0),
+                      slope = weighted(outgoing_[i].order1, regular1) * (k * reciprocals_[i]);
+        const Radial kernel{single, slope, single * (k * k), slope * inverse, slope * nu};
+        kernels_[i] = added ? kernels_[i] + kernel : kernel;
+      }
+    };
+    // A lossless region gets its own copy, with half the arithmetic.
+    if (region.k.imag() == 0 && region.weight.imag() == 0) {
+      hankel(region.k.real(), distances_, count_, outgoing_);
+      return with(region.k.real(), region.weight.real(), [&](Index i) {
+        return std::pair(outgoing_[i].order0.real(), outgoing_[i].order1.real());
+      });
+    }
+    for (Index i = 0; i < count_; ++i) {
+      const Complex z = region.k * distances_[i];
+      outgoing_[i] = log_weight(i) == 0 && z.imag() > last_decays ? Hankel{} : hankel(z);
+    }
+    with(region.k, region.weight, [&](Index i) {
+      return log_weight(i) == 0 ? Hankel{} : regular_parts(region.k * distances_[i], outgoing_[i]);
+    });
+  }
+
+  Index count_ = 0;
+  Run<Complex> offsets_;
+  Run<double> distances_{}, reciprocals_{};
+  Run<Hankel> outgoing_;
+  Run<Radial> kernels_;
+};
 
 /// The limits of the kernels, without the static part of T.
 void set_diagonal(ComplexMatrix& system, const Node& x, double turning,
@@ -176,25 +205,26 @@ ComplexMatrix assemble(const std::vector<Boundary>& boundaries) {
   std::vector<Node> nodes;
   std::vector<Corrections> corrections;
   std::vector<Vector> turns;
+  std::vector<Index> runs;
   for (Index b = 0; b < length(boundaries); ++b) {
     const Boundary& boundary = boundaries[b];
     corrections.emplace_back(boundary);
     turns.push_back(turnings(boundary));
-    for (Index j = 0; j < boundary.size(); ++j)
+    for (Index j = 0; j < boundary.size(); ++j) {
+      if (j % longest_run == 0) runs.push_back(length(nodes));
       nodes.push_back({boundary, b, j, 2 * length(nodes)});
+    }
   }
   ComplexMatrix system(2 * length(nodes), 2 * length(nodes));
-  parallel_blocks(length(nodes), 8, [&](Index first, Index count) {
-    for (Index column = first; column < first + count; ++column) {
-      const Node& y = nodes[column];
-      set_diagonal(system, y, turns[y.index](y.number), corrections[y.index]);
-    }
+  parallel_for(length(runs), [&](Index run) {
+    const Node* const first = &nodes[runs[run]];
+    const Index count = std::min(longest_run, first->boundary.size() - first->number);
+    for (const Node* y = first; y < first + count; ++y)
+      set_diagonal(system, *y, turns[y->index](y->number), corrections[y->index]);
+    Pairs pairs;
     // Rows outermost, so that the mirrored entries of this block of columns share cache lines.
-    for (Index row = first + 1; row < length(nodes); ++row) {
-      const Node& x = nodes[row];
-      for (Index column = first; column < std::min(row, first + count); ++column)
-        set_pair(system, x, nodes[column], corrections[x.index]);
-    }
+    for (const Node* x = first + 1; x <= &nodes.back(); ++x)
+      pairs.set(system, *x, first, std::min(count, x - first), corrections[x->index]);
   });
   return system;
 }
