@@ -49,20 +49,35 @@ DistanceRange distance_range(const Curve& from, const Curve& to) {
   return range;
 }
 
-/// The least, over the sides of the outline that lie nearer to the point than their neighbours, of
-/// the distance over the speed. The outline's own corners are not gaps.
-double gap_from(const ComplexVector& outline, Complex point) {
+/// The least, over the points and the sides of the outline that lie nearer to a point than their
+/// neighbours, of the distance over the speed, up to `widest`. The outline's corners are not gaps.
+double gap_from(const ComplexVector& outline, const ComplexVector& points, double widest) {
+  constexpr Index stretch = 8;
   const Index n = outline.size();
-  const Vector squared = (outline.array() - point).abs2();
-  double least = infinity;
-  for (Index j = 0; j < n; ++j) {
-    const Index next = j + 1 < n ? j + 1 : 0, previous = j > 0 ? j - 1 : n - 1;
-    if (squared(j) == 0 || squared(j) >= squared(next) || squared(j) > squared(previous)) continue;
-    const Complex side = outline(squared(next) < squared(previous) ? next : previous) - outline(j);
-    const double along = std::clamp(dot(point - outline(j), side) / std::norm(side), 0.0, 1.0);
-    least = std::min(least, std::abs(outline(j) + along * side - point) / std::abs(side));
+  const double step = 2 * pi / as_real(n),
+               longest = std::sqrt(
+                   std::max((outline.tail(n - 1) - outline.head(n - 1)).cwiseAbs2().maxCoeff(),
+                            std::norm(outline(0) - outline(n - 1))));
+  double least = widest;
+  for (const Complex point : points) {
+    const auto squared = [&](Index j) { return std::norm(outline(j) - point); };
+    // No side of a stretch whose middle is this far off can narrow the gap.
+    const double far = square(longest * (least / step + stretch / 2.0 + 1));
+    for (Index first = 0; first < n; first += stretch) {
+      if (squared(std::min(first + stretch / 2, n - 1)) > far) continue;
+      for (Index j = first; j < std::min(first + stretch, n); ++j) {
+        const Index next = j + 1 < n ? j + 1 : 0, previous = j > 0 ? j - 1 : n - 1;
+        if (squared(j) >= squared(next) || squared(j) > squared(previous) || squared(j) == 0)
+          continue;
+        const Complex side =
+            outline(squared(next) < squared(previous) ? next : previous) - outline(j);
+        const double along = std::clamp(dot(point - outline(j), side) / std::norm(side), 0.0, 1.0);
+        least = std::min(least, step * std::sqrt(std::norm(outline(j) + along * side - point) /
+                                                 std::norm(side)));
+      }
+    }
   }
-  return least * 2 * pi / as_real(n);
+  return least;
 }
 
 Foot foot_on_polygon(const ComplexVector& corners, Complex point) {
@@ -136,22 +151,12 @@ std::vector<Index> find_parents(const std::vector<const Curve*>& curves) {
   return parents;
 }
 
-double parameter_gap(const Curve& curve, const Curve& other) {
+double parameter_gap(const Curve& curve, const Curve& other, double widest) {
   const ComplexVector outline = curve.sample(outline_size(curve));
-  double least = infinity;
-  for (const Complex point : other.sample(outline_size(other)))
-    least = std::min(least, gap_from(outline, point));
-  return least;
-}
-
-double parameter_gap(const Curve& curve) {
+  if (&other != &curve) return gap_from(outline, other.sample(outline_size(other)), widest);
   // The width of a body changes slowly, and every scene pays for this.
   constexpr Index stride = 4;
-  const ComplexVector outline = curve.sample(outline_size(curve));
-  double least = infinity;
-  for (Index j = 0; j < outline.size(); j += stride)
-    least = std::min(least, gap_from(outline, outline(j)));
-  return least;
+  return gap_from(outline, outline(Eigen::seq(0, outline.size() - 1, stride)), widest);
 }
 
 Locator::Locator(const Curve& curve) : curve_(curve), outline_(curve.sample(outline_size(curve))) {}

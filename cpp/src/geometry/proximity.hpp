@@ -16,9 +16,9 @@ void require_regular(const Curve& curve);
 std::vector<Index> find_parents(const std::vector<const Curve*>& curves);
 
 /// The narrowest gap from a curve to another, or to another part of itself, over the curve's speed
-/// there. Across it, the trapezoidal rule on n nodes has an error like exp(-n gap).
-double parameter_gap(const Curve& curve, const Curve& other);
-double parameter_gap(const Curve& curve);
+/// there, or `widest` if that is less. Across it, the trapezoidal rule on n nodes has an error like
+/// exp(-n gap).
+double parameter_gap(const Curve& curve, const Curve& other, double widest);
 
 struct Foot {
   double parameter;

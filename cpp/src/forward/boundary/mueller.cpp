@@ -297,8 +297,12 @@ ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
     return {h.order0 * Complex(0, 0.25),
             h.order1 * k * Complex(0, -0.25 * dot(point - place, normal) / distance)};
   };
+  // In a lossless host, opposite plane waves are conjugates.
+  const Index half = places.size() / 2;
+  const bool opposed =
+      antennas.far && k.imag() == 0 && (places.head(half) + places.tail(half)).isZero(8 * epsilon);
   ComplexMatrix traces = ComplexMatrix::Zero(rows, places.size());
-  parallel_blocks(places.size(), 16, [&](Index first, Index count) {
+  parallel_blocks(places.size() - (opposed ? half : 0), 16, [&](Index first, Index count) {
     for (Index d = first; d < first + count; ++d) {
       Index row = 0;
       for (const Boundary& boundary : boundaries)
@@ -308,6 +312,7 @@ ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
                 wave_at(d, boundary.point(j), boundary.speeds(j) * boundary.normals(j));
     }
   });
+  if (opposed) traces.rightCols(half) = traces.leftCols(half).conjugate();
   return traces;
 }
 

@@ -6,6 +6,7 @@
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
+#include <array>
 #include <numeric>
 
 namespace monoscat {
@@ -22,6 +23,8 @@ constexpr double cornered_growth = 1.3;
 constexpr double hopeful_rate = 1.4;
 /// The last step must gain this factor of nodes, to measure the error.
 constexpr double last_growth = 1.1;
+/// A curve is among the worst from this share of the worst one's tail.
+constexpr double worst_share = 1e-3;
 
 void require_scene(const std::vector<Scatterer>& scene, const Experiment& experiment,
                    const NystromSettings& settings) {
@@ -40,27 +43,26 @@ void require_scene(const std::vector<Scatterer>& scene, const Experiment& experi
   }
 }
 
-/// How far the boundary values are from resolved, judged by one incident wave.
-double unresolved(const Boundary& boundary) {
-  return series_tail(interpolate_series(boundary.values.col(0))) +
-         series_tail(interpolate_series(boundary.fluxes.col(0)));
-}
-
 /// What one set of nodes gives.
 struct Attempt {
   std::vector<Index> nodes;
   ComplexMatrix values;
-  /// For each curve.
-  std::vector<double> tails;
+  /// For each curve, the values and the fluxes of one incident wave.
+  std::vector<std::array<ComplexVector, 2>> traces;
   /// See BoundarySamples.
   double unit = 1;
   /// The relative change from the attempt before.
   double error = 0;
-
-  bool is_among_worst(Index curve) const {
-    return tails[curve] > 1e-3 * *std::max_element(tails.begin(), tails.end());
-  }
 };
+
+/// How far each curve's traces are from resolved, as a share of the worst.
+Vector unresolved(const Attempt& attempt) {
+  const Vector tails = Vector::NullaryExpr(length(attempt.traces), [&](Index curve) {
+    const auto& [values, fluxes] = attempt.traces[curve];
+    return series_tail(interpolate_series(values)) + series_tail(interpolate_series(fluxes));
+  });
+  return tails / tails.maxCoeff();
+}
 
 Index total(const std::vector<Index>& nodes) {
   return std::accumulate(nodes.begin(), nodes.end(), Index{0});
@@ -71,8 +73,9 @@ Index total(const std::vector<Index>& nodes) {
 std::vector<Index> more_nodes(const SceneLayout& layout, const Attempt& attempt, bool far_off,
                               double room) {
   std::vector<Index> nodes = attempt.nodes;
+  const Vector tails = far_off ? unresolved(attempt) : Vector();
   for (Index i = 0; i < length(nodes); ++i) {
-    const bool worst = far_off && attempt.is_among_worst(i);
+    const bool worst = far_off && tails(i) > worst_share;
     const double least = layout.interfaces[i].has_corners() ? cornered_growth : least_growth;
     nodes[i] = even_count(as_real(nodes[i]) * std::min(worst ? fast_growth : least, room));
   }
@@ -83,11 +86,10 @@ std::vector<Index> more_nodes(const SceneLayout& layout, const Attempt& attempt,
 /// each curve whose nodes that gap has set, and else 0.
 double least_nodes(const Attempt& attempt, const std::vector<double>& gaps, double factor) {
   double nodes = as_real(total(attempt.nodes));
-  const auto worst = std::max_element(attempt.tails.begin(), attempt.tails.end());
-  if (gaps[worst - attempt.tails.begin()] == 0) return nodes;
+  const Vector tails = unresolved(attempt);
+  if (gaps[std::max_element(tails.begin(), tails.end()) - tails.begin()] == 0) return nodes;
   for (Index i = 0; i < length(gaps); ++i)
-    if (gaps[i] > 0 && attempt.is_among_worst(i))
-      nodes += std::log(factor) / (hopeful_rate * gaps[i]);
+    if (gaps[i] > 0 && tails(i) > worst_share) nodes += std::log(factor) / (hopeful_rate * gaps[i]);
   return nodes;
 }
 
@@ -109,7 +111,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
     attempt.values = observe ? observe(system.boundaries()) : samples.values;
     attempt.unit = samples.unit;
     for (const Boundary& boundary : system.boundaries())
-      attempt.tails.push_back(unresolved(boundary));
+      attempt.traces.push_back({boundary.values.col(0), boundary.fluxes.col(0)});
   };
 
   Attempt coarse, fine;

@@ -63,14 +63,13 @@ double top_speed(const Curve& curve) {
 }
 
 /// The narrowest parameter gap to itself or to another curve, where that is below `widest`.
-double gap_to_curves(const SceneLayout& layout, const Curve& curve, double widest) {
-  const double fastest = top_speed(curve);
-  double gap = std::min(parameter_gap(curve), widest);
+double gap_to_curves(const SceneLayout& layout, const Curve& curve, double fastest, double widest) {
+  double gap = widest;
   for (const Interface& interface : layout.interfaces) {
     const Curve& other = *interface.curve;
     const double apart =
         std::abs(other.center() - curve.center()) - other.radius() - curve.radius();
-    if (&other != &curve && apart < gap * fastest) gap = std::min(gap, parameter_gap(curve, other));
+    if (apart < gap * fastest) gap = parameter_gap(curve, other, gap);
   }
   return gap;
 }
@@ -146,9 +145,8 @@ std::vector<double> resolve_gaps(SceneLayout& layout, const Experiment& experime
       gaps.push_back(0);
       continue;
     }
-    const double widest = gap_nodes / as_real(nodes[i]),
-                 gap = std::max(gap_to_curves(layout, curve, widest), 1e-9),
-                 fastest = top_speed(curve),
+    const double widest = gap_nodes / as_real(nodes[i]), fastest = top_speed(curve),
+                 gap = std::max(gap_to_curves(layout, curve, fastest, widest), 1e-9),
                  least = antenna_distance(curve, experiment, gap * fastest) / fastest;
     gaps.push_back(gap < widest / 2 ? gap : 0);
     nodes[i] = std::max(nodes[i], even_count(gap_nodes / std::max(least, 1e-9) - 1));
