@@ -302,7 +302,7 @@ ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
   const bool opposed =
       antennas.far && k.imag() == 0 && (places.head(half) + places.tail(half)).isZero(8 * epsilon);
   ComplexMatrix traces = ComplexMatrix::Zero(rows, places.size());
-  parallel_blocks(places.size() - (opposed ? half : 0), 16, [&](Index first, Index count) {
+  parallel_blocks(places.size() - (opposed ? half : 0), 8, [&](Index first, Index count) {
     for (Index d = first; d < first + count; ++d) {
       Index row = 0;
       for (const Boundary& boundary : boundaries)

@@ -8,6 +8,7 @@
 
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace monoscat {
 namespace {
@@ -101,12 +102,14 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
                  const NystromSettings& settings, const Observer& observe = nullptr) {
   require_scene(scene, experiment, settings);
   SceneLayout layout(scene, experiment);
-  const auto solve = [&](Attempt& attempt) {
+  const auto factorize = [&](const Attempt& attempt) {
     std::vector<Boundary> boundaries;
     boundaries.reserve(layout.interfaces.size());
     for (Index i = 0; i < length(layout.interfaces); ++i)
       boundaries.emplace_back(layout.interfaces[i], attempt.nodes[i]);
-    BoundarySystem system(std::move(boundaries), experiment.polarization);
+    return BoundarySystem(std::move(boundaries), experiment.polarization);
+  };
+  const auto solve = [&](Attempt& attempt, BoundarySystem system) {
     const BoundarySamples samples = system.solve(experiment);
     attempt.values = observe ? observe(system.boundaries()) : samples.values;
     attempt.unit = samples.unit;
@@ -132,11 +135,14 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
                               total(fine.nodes), " nodes, and the limit is ", settings.max_nodes,
                               " (max_nodes). Widen the gap, or describe the scene as a Medium"));
   report_progress("boundary equations", 0);
-  // Two small systems are solved sooner side by side than one after the other on both threads.
+  // A small system is not worth two threads. So one solves the coarse system while the other
+  // factorises the fine one, which takes about as long.
+  std::optional<BoundarySystem> factors;
   parallel_blocks(2, total(fine.nodes) < 200 ? 1 : 2, [&](Index first, Index count) {
-    if (first + count == 2) solve(coarse);
-    if (first == 0) solve(fine);
+    if (first + count == 2) solve(coarse, factorize(coarse));
+    if (first == 0) factors = factorize(fine);
   });
+  solve(fine, *std::exchange(factors, std::nullopt)); // NOLINT(bugprone-unchecked-optional-access)
 
   for (bool first_pair = true;; first_pair = false) {
     const double change = std::sqrt((fine.values - coarse.values).cwiseAbs2().maxCoeff());
@@ -163,7 +169,7 @@ Attempt converge(const std::vector<Scatterer>& scene, const Experiment& experime
     report_progress("boundary equations", std::log(fine.error) / std::log(settings.tolerance));
     coarse = std::move(fine);
     fine = {more_nodes(layout, coarse, coarse.error > 1e3 * settings.tolerance, room), {}, {}};
-    solve(fine);
+    solve(fine, factorize(fine));
   }
   std::vector<Index> nodes(scene.size(), 0);
   for (Index i = 0; i < length(fine.nodes); ++i) nodes[layout.scatterers[i]] = fine.nodes[i];
