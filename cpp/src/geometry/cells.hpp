@@ -25,4 +25,23 @@ inline Cells nonzero_cells(const Vector& values) {
   return cells;
 }
 
+/// With each pixel cut so many times an axis.
+inline Grid cut_pixels(const Grid& grid, Index cut) {
+  std::vector<Index> counts(grid.dimension());
+  for (int axis = 0; axis < grid.dimension(); ++axis) counts[axis] = cut * grid.pixels(axis);
+  return {grid.region(), counts};
+}
+
+/// For an odd cut, the cell of that grid at the centre of each pixel.
+inline Cells middle_cells(const Grid& grid, Index cut) {
+  const Grid fine = cut_pixels(grid, cut);
+  Cells cells = all_cells(grid);
+  for (Index& cell : cells) {
+    auto place = grid.position(cell);
+    for (int axis = 0; axis < grid.dimension(); ++axis) place[axis] = cut * place[axis] + cut / 2;
+    cell = fine.index(place);
+  }
+  return cells;
+}
+
 } // namespace monoscat

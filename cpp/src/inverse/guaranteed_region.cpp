@@ -1,9 +1,11 @@
 // A disk's centre need not be that of a pixel. But if one of radius r fits at c, one of radius
 // r - |p - c| fits at p, so the bounds at the pixels around c can rule it out. The centres are
 // tried on a finer lattice, with an allowance for the places between its points.
-#include "inverse/probe.hpp"
+#include "geometry/cells.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
+
+#include <monoscat/inverse/probe.hpp>
 
 namespace monoscat {
 namespace {
@@ -88,23 +90,6 @@ Mask covered_cells(const Grid& grid, const Vector& radii, double radius) {
 }
 
 } // namespace
-
-Grid cut_pixels(const Grid& grid, Index cut) {
-  std::vector<Index> counts(grid.dimension());
-  for (int axis = 0; axis < grid.dimension(); ++axis) counts[axis] = cut * grid.pixels(axis);
-  return {grid.region(), counts};
-}
-
-Cells middle_cells(const Grid& grid, Index cut) {
-  const Grid fine = cut_pixels(grid, cut);
-  Cells cells = all_cells(grid);
-  for (Index& cell : cells) {
-    Place place = grid.position(cell);
-    for (int axis = 0; axis < grid.dimension(); ++axis) place[axis] = cut * place[axis] + cut / 2;
-    cell = fine.index(place);
-  }
-  return cells;
-}
 
 Mask guaranteed_region(const Grid& grid, const Vector& radii, double radius) {
   require_positive(radius, "the radius");

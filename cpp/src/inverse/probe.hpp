@@ -1,6 +1,5 @@
 #pragma once
 
-#include "geometry/cells.hpp"
 #include "linalg/hermitian.hpp"
 
 #include <monoscat/inverse/probe.hpp>
@@ -20,10 +19,5 @@ struct RaisedPhases {
 };
 
 Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min);
-
-/// With each pixel cut so many times an axis.
-Grid cut_pixels(const Grid& grid, Index cut);
-/// For an odd cut, the cell of that grid at the centre of each pixel.
-Cells middle_cells(const Grid& grid, Index cut);
 
 } // namespace monoscat

@@ -1,6 +1,7 @@
 // The total field from its boundary values, at any distance from the curves.
-#include "forward/boundary/mueller.hpp"
+#include "forward/boundary/boundary_system.hpp"
 #include "geometry/fourier.hpp"
+#include "geometry/plane.hpp"
 #include "geometry/proximity.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"

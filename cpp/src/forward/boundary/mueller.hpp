@@ -3,7 +3,6 @@
 
 #include "data/experiment.hpp"
 #include "forward/boundary/grading.hpp"
-#include "linalg/dense.hpp"
 
 #include <monoscat/forward/nystrom.hpp>
 
@@ -52,31 +51,11 @@ struct Boundary : Interface {
   ComplexMatrix values, fluxes;
 };
 
-struct BoundarySamples {
-  ComplexMatrix values;
-  /// The size of a source's wave times that of a receiver's on the curves. Rounding is relative to
-  /// it.
-  double unit;
-};
+/// Each node has two unknowns in a row: its value, and its flux times its speed.
+ComplexMatrix system_of(const std::vector<Boundary>& boundaries, Polarization polarization);
 
-/// The equations, factorised once for all sources.
-class BoundarySystem {
-public:
-  BoundarySystem(std::vector<Boundary> boundaries, Polarization polarization);
-
-  /// Fills in the boundaries' values and fluxes.
-  BoundarySamples solve(const Experiment& experiment);
-  const std::vector<Boundary>& boundaries() const { return boundaries_; }
-
-private:
-  std::vector<Boundary> boundaries_;
-  ComplexLu factors_;
-};
-
-ComplexMatrix boundary_total_field(const std::vector<Boundary>& boundaries, double k,
-                                   const Directions& directions, const Matrix& points);
-
-/// Rows of a two-column matrix as points of the complex plane.
-ComplexVector plane_points(const Matrix& rows);
+/// Joins each conductor's two equations into one, and empties the other. For the system or its
+/// loads.
+void join_conductor_rows(ComplexMatrix& matrix, const std::vector<Boundary>& boundaries);
 
 } // namespace monoscat

@@ -1,5 +1,6 @@
 #include "forward/boundary/scene_layout.hpp"
 
+#include "geometry/plane.hpp"
 #include "geometry/proximity.hpp"
 #include "runtime/require.hpp"
 
