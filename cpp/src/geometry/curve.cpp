@@ -1,4 +1,5 @@
 #include "geometry/fourier.hpp"
+#include "geometry/plane.hpp"
 #include "geometry/proximity.hpp"
 #include "runtime/require.hpp"
 
@@ -41,9 +42,7 @@ ComplexVector closed_path(const Matrix& points, Index fewest, const char* kind) 
   require(points.rows() >= fewest && points.rows() <= Curve::max_points, "a ", kind, " needs ",
           fewest, " to ", Curve::max_points, " points, got ", points.rows());
   require(points.allFinite(), "a ", kind, "'s points must be finite");
-  ComplexVector path(points.rows());
-  path.real() = points.col(0);
-  path.imag() = points.col(1);
+  ComplexVector path = plane_points(points);
   const double same = 1e-9 * (path.array() - path.mean()).abs().maxCoeff();
   if (std::abs(path(path.size() - 1) - path(0)) <= same) path.conservativeResize(path.size() - 1);
   for (Index j = 0; j < path.size(); ++j)

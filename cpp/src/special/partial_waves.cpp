@@ -4,25 +4,10 @@
 #include "special/partial_waves.hpp"
 
 #include "special/bessel.hpp"
+#include "special/modes.hpp"
 
 namespace monoscat {
 namespace {
-
-/// By their continued fraction, which is stable downwards.
-ComplexVector regular_ratios_at(Complex z, Index highest, int dimension) {
-  const double size = std::abs(z);
-  const Complex inverse = 1.0 / z;
-  ComplexVector ratios(highest + 1);
-  Complex ratio = 0;
-  // So far past the turning point, the start has no effect in double precision.
-  for (Index n = std::max(highest, ceil_index(size)) + ceil_index(10 * std::cbrt(size)) + 20;
-       n >= 0; --n) {
-    const Complex reciprocal = as_real(2 * n + dimension) * inverse - ratio;
-    ratio = 1.0 / (reciprocal == 0.0 ? epsilon : reciprocal);
-    if (n <= highest) ratios(n) = ratio;
-  }
-  return ratios;
-}
 
 Complex first_outgoing(Complex z, int dimension) {
   return dimension == 2 ? hankel(z).order0 : wave_factor(z) / (imaginary_unit * z);
