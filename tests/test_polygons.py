@@ -110,7 +110,8 @@ def test_bad_polygons_name_their_cause():
     many = ms.Directions.circle(400).vectors
     for call, cause in [
         (lambda: ms.Polygon(SQUARE[:2]), "3 to 4096"),
-        (lambda: ms.Polygon(SQUARE[[0, 2, 1, 3]]), "intersects itself"),
+        (lambda: ms.Polygon([(0, 0), (4, 2), (4, 0), (0, 2)]), r"intersects itself near \(2, 1\)"),
+        (lambda: ms.Polygon([(0, 0), (4, 0), (4, 2), (1, 0), (0, 2)]), r"itself near \(1, 0\)"),
         (lambda: ms.Polygon([(0, 0), (1, 0), (2, 0)]), "folds back"),
         (lambda: ms.Polygon([(0, 0), (1, 0), (0, 0)]), "folds back"),
         (lambda: ms.Polygon([(0, 0), (1, 0), (1, 0), (0, 1)]), "same as the next"),

@@ -17,6 +17,15 @@ bool segments_meet(Complex a, Complex b, Complex c, Complex d) {
          cross(d - c, a - c) * cross(d - c, b - c) <= 0;
 }
 
+/// A common point of two segments that meet.
+Complex meeting_point(Complex a, Complex b, Complex c, Complex d) {
+  const double turn = cross(b - a, d - c);
+  // Segments on one line share the point of the first that is nearest to an end of the second.
+  const double along =
+      turn == 0 ? dot(c - a, b - a) / std::norm(b - a) : cross(c - a, d - c) / turn;
+  return a + std::clamp(along, 0.0, 1.0) * (b - a);
+}
+
 struct DistanceRange {
   double least = infinity, greatest = -infinity;
 };
@@ -111,10 +120,14 @@ Index outline_size(const Curve& curve) {
 void require_simple_polygon(const ComplexVector& corners) {
   const Index n = corners.size();
   for (Index i = 0; i < n; ++i)
-    for (Index j = i + 2; j < (i == 0 ? n - 1 : n); ++j)
-      if (segments_meet(corners(i), corners(i + 1), corners(j), corners(j + 1 < n ? j + 1 : 0)))
-        throw InputError(message("the curve intersects itself near (", corners(i).real(), ", ",
-                                 corners(i).imag(), ")"));
+    for (Index j = i + 2; j < (i == 0 ? n - 1 : n); ++j) {
+      const Complex a = corners(i), b = corners(i + 1), c = corners(j),
+                    d = corners(j + 1 < n ? j + 1 : 0);
+      if (!segments_meet(a, b, c, d)) continue;
+      const Complex point = meeting_point(a, b, c, d);
+      throw InputError(
+          message("the curve intersects itself near (", point.real(), ", ", point.imag(), ")"));
+    }
 }
 
 void require_regular(const Curve& curve) {
