@@ -107,6 +107,9 @@ Doubt doubt_of_misfit(const Report& report, const RefineSettings& settings,
 /// Those of an image that explains its data.
 Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs) {
   const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
+  // No q_max bounds metal, and shorter waves show its cavities.
+  const char* metal_advice = "Measure with a further frequency, above those given";
+  const bool metal_alone = !leader.has(Ingredient::dielectric);
   const Fit& fit = leader.last_fit();
   Doubts doubts;
   const double peak = leader.problem().prior.q_min * magnitudes(fit.grid, fit.x).maxCoeff();
@@ -123,12 +126,15 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
         {doubt_codes::rival_fit,
          message("another image (", rival->hypothesis->material, ") that differs by ",
                  percent(distance(leader.coarse(), rival->coarse())),
-                 " is as simple and also explains the data, so they do not decide. ", advice)});
+                 " is as simple and also explains the data, so they do not decide. ",
+                 metal_alone && !rival->has(Ingredient::dielectric) ? metal_advice : advice)});
   if (const double change = leader.final().change; change > most_change)
-    doubts.push_back({doubt_codes::unstable_fit,
-                      message("the image changed by ", percent(change),
-                              " on a finer grid, so it depends on the model's cells. Use a smaller "
-                              "region, or bound the contrast with q_max")});
+    doubts.push_back(
+        {doubt_codes::unstable_fit,
+         message("the image changed by ", percent(change),
+                 " on a finer grid, so it depends on the model's cells. ",
+                 metal_alone ? metal_advice
+                             : "Use a smaller region, or bound the contrast with q_max")});
   return doubts;
 }
 
