@@ -135,3 +135,8 @@ def test_the_cell_phantom(shared):
     grid = ms.Grid((-14.4615, 14.4615) * 2, 188)
     result = ms.reconstruct(ms.load(shared / "measured/cell.toml"), grid)
     assert ms.relative_error(result.image, truth) < 0.14
+
+
+def test_too_many_angles_are_refused_before_any_work():
+    with pytest.raises(ms.InputError, match="angles is 1000000, past the limit"):
+        ms.simulate_sinogram(ms.Scatterer(ms.Disk(), 0.1), 6, np.arange(10**6), 0.3, 2, 64)

@@ -1,5 +1,6 @@
 // The parts of the fit of wide objects, against dense sums and the other solver.
 #include "forward/volume/volume_model.hpp"
+#include "inverse/wide/sampling.hpp"
 #include "inverse/wide/secant_hessian.hpp"
 #include "inverse/wide/wide_samples.hpp"
 
@@ -102,4 +103,9 @@ TEST_CASE("the gradient of a wide cost is its derivative in every layer") {
                           samples.compare(grid, x - step, law, false).cost;
     CHECK(change / (2 * gradient.dot(step)) == doctest::Approx(1).epsilon(0.02));
   }
+}
+
+TEST_CASE("a smooth image is sampled exactly, also from more cells than a grid could oversample") {
+  const Grid grid({-6, 6, -4, 4}, {1000, 480}), pixels(grid.region(), {31, 17});
+  CHECK((sample_smoothly(grid, bump(grid, 0.4), pixels) - bump(pixels, 0.4)).norm() < 1e-6);
 }

@@ -9,7 +9,8 @@ namespace monoscat {
 
 MONOSCAT_API std::string version();
 
-/// Threads per call. The default is OMP_NUM_THREADS, or else the processors we may run on.
+/// Threads per call. The default is OMP_NUM_THREADS, or else the processors that the process may
+/// run on, up to its container's quota.
 MONOSCAT_API int thread_count();
 /// Takes 1 to 1024, or 0 for the default. Results do not depend on the count.
 MONOSCAT_API void set_thread_count(int count);

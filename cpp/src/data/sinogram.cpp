@@ -30,6 +30,8 @@ void require_layout(const Sinogram& sinogram, Index pixels) {
   require_finite(sinogram.distance, "the detector's distance");
   require(sinogram.angles.size() > 0 && sinogram.angles.allFinite(),
           "a sinogram needs finite angles");
+  require(sinogram.angles.size() <= Directions::max_size, "the sinogram has ",
+          sinogram.angles.size(), " angles, past the limit of ", Directions::max_size);
   require(pixels > 1, "a sinogram needs more than one pixel");
   const double wavelengths = sinogram.k * sinogram.pixel * as_real(pixels) / (2 * pi),
                most = std::floor(as_real(Directions::max_size - 2) / (2 * pi));
@@ -142,8 +144,9 @@ Sinogram sinogram_of(const FarField& far_field, Sinogram layout, Index pixels) {
   const double turning =
       layout.k * (places.maxCoeff() + std::abs(layout.distance)) + as_real(count) / 2;
   const Index nodes = ceil_index(nodes_a_radian * pi * turning);
-  require_memory(16 * as_real(nodes * (pixels + count)), "the sinogram",
-                 "bring the detector nearer");
+  require_memory(16 * (as_real(nodes) * as_real(pixels + count) +
+                       as_real(pixels) * as_real(count + layout.angles.size())),
+                 "the sinogram", "bring the detector nearer");
   const Vector deflections =
       (Vector::LinSpaced(nodes, 0.5, as_real(nodes) - 0.5) * pi / as_real(nodes)).array() - pi / 2;
 

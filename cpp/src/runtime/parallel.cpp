@@ -1,6 +1,7 @@
 // Our own pool, not OpenMP's: it survives fork, and sleeps so that NumPy's threads get the cores.
 #include "runtime/parallel.hpp"
 
+#include "runtime/container.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
@@ -24,16 +25,21 @@ namespace {
 constexpr int max_threads = 1024;
 std::atomic<int> chosen_threads{0};
 
-int default_threads() {
-  if (const char* text = std::getenv("OMP_NUM_THREADS")) {
-    const long count = std::strtol(text, nullptr, 10);
-    if (count > 0) return static_cast<int>(std::min<long>(count, max_threads));
-  }
+int usable_processors() {
 #if defined(__linux__)
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
 #endif
   return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+int default_threads() {
+  if (const char* text = std::getenv("OMP_NUM_THREADS")) {
+    const long count = std::strtol(text, nullptr, 10);
+    if (count > 0) return static_cast<int>(std::min<long>(count, max_threads));
+  }
+  return static_cast<int>(
+      std::min<double>(usable_processors(), std::ceil(container_limits().processors)));
 }
 
 struct Loop {

@@ -10,6 +10,8 @@
 namespace monoscat {
 
 inline constexpr double gigabyte = 1e9;
+/// In GB: what memory_limit() is until it is set.
+double default_memory_limit();
 /// For one stage.
 inline double allowed_bytes() { return gigabyte * memory_limit(); }
 

@@ -36,16 +36,18 @@ def simulate_sinogram(
     tolerance: float = 1e-6,
     progress: Progress = None,
 ) -> Sinogram:
-    """The noise-free sinogram of a 2D scene on a detector of so many `pixels`, up to 1024.
+    """The noise-free sinogram of a 2D scene on a detector of so many `pixels`.
 
-    It has no evanescent waves, like a refocused one. The scene may reach about 70 wavelengths
-    from the origin. The other arguments are those of `Sinogram` and of `simulate`.
+    It has no evanescent waves, like a refocused one. There may be 1024 pixels and 1024 angles, and
+    the scene may reach about 70 wavelengths from the origin. The other arguments are those of
+    `Sinogram` and of `simulate`.
     """
     scene, k = as_scene(scene), positive_number(k, "the wave number k")
     if dimension_of(scene) != 2:
         raise InputError("a sinogram needs a scene in 2D")
     pixels = whole_number(pixels, "pixels", 2, _core.MAX_DIRECTIONS)
     angles = real_array(angles, "the angles", (None,))
+    whole_number(len(angles), "the number of angles", most=_core.MAX_DIRECTIONS)
     pixel, distance = real_number(pixel, "pixel"), real_number(distance, "distance")
     size = k * _reach(scene)
     directions = 2 * int(size + _SPARE_ORDERS * np.cbrt(size) + 4)

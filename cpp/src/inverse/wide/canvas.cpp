@@ -49,9 +49,9 @@ Vector Canvas::cropped(const Planes& planes) const {
   return layers.reshaped();
 }
 
-BandLimiter::BandLimiter(const Grid& from, const Grid& to) {
+BandLimiter::BandLimiter(const Grid& from, const Grid& to, const Grid& limit) {
   for (int axis = 0; axis < 2; ++axis) {
-    const double band = pi / std::max(from.spacing(axis), to.spacing(axis)),
+    const double band = pi / std::max(from.spacing(axis), limit.spacing(axis)),
                  peak = band * from.spacing(axis) / pi;
     const Vector sources = from.centers(axis), targets = to.centers(axis);
     Matrix &weights = weights_.at(axis), &bends = bends_.at(axis);

@@ -34,7 +34,9 @@ private:
 /// Samples an image at the centres of other cells, without the frequencies that either grid lacks.
 class BandLimiter {
 public:
-  BandLimiter(const Grid& from, const Grid& to);
+  BandLimiter(const Grid& from, const Grid& to) : BandLimiter(from, to, to) {}
+  /// Keeps the frequencies that `from` and `limit` both hold, whatever the cells of `to`.
+  BandLimiter(const Grid& from, const Grid& to, const Grid& limit);
 
   Vector apply(const Vector& image) const { return between(weights_[0], image, weights_[1]); }
   Vector adjoint(const Vector& values) const;

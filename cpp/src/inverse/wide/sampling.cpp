@@ -8,18 +8,14 @@
 namespace monoscat {
 namespace {
 
-/// A smooth image is interpolated linearly from cells so many times narrower.
-constexpr Index oversampling = 3;
 /// An edge is made so many times steeper. More would claim to know its place too well.
 constexpr double steepening = 2.5;
 
 } // namespace
 
 Vector sample_smoothly(const Grid& grid, const Vector& x, const Grid& pixels) {
-  const Grid fine(grid.region(), {oversampling * grid.pixels(0), oversampling * grid.pixels(1)});
-  const BandLimiter limiter(grid, fine);
-  return by_layer(
-      grid, x, [&](const Vector& layer) { return resample(fine, limiter.apply(layer), pixels); });
+  const BandLimiter interpolation(grid, pixels, grid);
+  return by_layer(grid, x, [&](const Vector& layer) { return interpolation.apply(layer); });
 }
 
 Vector sample_steps(const Grid& grid, const Vector& x, const Grid& pixels) {
