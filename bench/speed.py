@@ -83,7 +83,10 @@ def many_directions() -> None:
 
 def solve_once(k: float, directions: int, pixels: int) -> tuple[float, ms.Result]:
     data, grid = example(k, 0.05, directions), ms.Grid(GRID.region, pixels)
-    return timed(lambda: ms.reconstruct(data, grid, 1), 5 if k * directions * pixels < 3000 else 1)
+    return timed(
+        lambda: ms.reconstruct(data, grid, 1, "monotonicity"),
+        5 if k * directions * pixels < 3000 else 1,
+    )
 
 
 def growth() -> None:

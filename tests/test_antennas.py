@@ -183,8 +183,8 @@ def test_the_convex_program_runs_on_a_real_rig():
     angles = ref.circle(16)
     expected = ref.disk_far_field(k, [(RADIUS, 0.08)], CENTER, angles, angles)
     assert ref.error(ms.complete(real, GRID, directions=16).far_field.u_inf, expected) < 0.02
-    best = ms.reconstruct(ideal, GRID, 0.08).iou(weak)
-    assert ms.reconstruct(real, GRID, 0.08).iou(weak) > max(best - 0.05, 0.7)
+    best = ms.reconstruct(ideal, GRID, 0.08, "monotonicity").iou(weak)
+    assert ms.reconstruct(real, GRID, 0.08, "monotonicity").iou(weak) > max(best - 0.05, 0.7)
     scaled, doubts = doubted(ms.reconstruct, real.with_calibration("reference"), GRID, 0.08)
     assert "antenna_errors" in doubts
     assert scaled.iou(weak) < best - 0.1

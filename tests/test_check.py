@@ -88,7 +88,7 @@ def test_too_few_directions_and_absorption_are_told():
 
 
 def test_estimates_stand_in_for_the_region_and_the_noise(example):
-    result = ms.reconstruct(ms.FarField(example.u_inf, 0.5), q_min=1)
+    result = ms.reconstruct(ms.FarField(example.u_inf, 0.5), q_min=1, method="monotonicity")
     assert result.noise_estimated
     assert result.noise_level == pytest.approx(0.01, rel=0.2)
     assert 4.5 < result.grid.region[1] < 6.5

@@ -10,6 +10,7 @@ import monoscat as ms
 
 SCENE = (Path(__file__).parents[1] / "docs/example.toml").read_text()
 IMAGE = "reconstruct data.npz --region -5e0 5 -.5E1 5. --pixels 32 --q-min 1 -o result.npz"
+IMAGE += " --method monotonicity"
 
 
 def test_from_scene_to_picture(cli, example, grid):
@@ -20,7 +21,9 @@ def test_from_scene_to_picture(cli, example, grid):
     assert (status, err) == (0, "")
     assert "native" in out
     assert "IoU" in out
-    assert np.array_equal(np.load("result.npz")["image"], ms.reconstruct(example, grid, 1).image)
+    assert np.array_equal(
+        np.load("result.npz")["image"], ms.reconstruct(example, grid, 1, "monotonicity").image
+    )
     assert {path.name for path in Path().iterdir()} == {
         "scene.toml",
         "data.npz",

@@ -33,7 +33,7 @@ def test_native_matches_the_papers_program_typed_into_cvxpy(small):
 @pytest.mark.filterwarnings("ignore:cvxpy's solver")
 @pytest.mark.parametrize(("name", "within"), [("CLARABEL", 1e-4), ("scs", 5e-2)])
 def test_cvxpy_route_agrees_with_native(small, name, within):
-    native = ms.reconstruct(*small, q_min=1)
+    native = ms.reconstruct(*small, q_min=1, method="monotonicity")
     other = ms.reconstruct(*small, q_min=1, solver="cvxpy", cvxpy_solver=name)
     assert other.objective == pytest.approx(native.objective, rel=within)
     assert other.objective * (1 - other.gap) <= native.objective

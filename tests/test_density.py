@@ -82,7 +82,7 @@ def test_a_flaw_is_found_in_a_known_object_with_a_density():
     assert ms.iou(result.support, truth) > 0.8
     assert np.median(result.speed[truth]) == pytest.approx(1250, rel=0.02)
     with pytest.raises(ms.InputError, match="a density needs the method 'refined'"):
-        ms.reconstruct(after[0], GRID, 0.2, known=part)
+        ms.reconstruct(after[0], GRID, 0.2, "monotonicity", known=part)
 
 
 @pytest.mark.parametrize(

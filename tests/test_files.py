@@ -80,5 +80,5 @@ def test_a_dropped_angle_is_told_and_a_guess_stays_with_the_image(small, tmp_pat
     with pytest.warns(ms.MonoscatWarning) as raised:
         loaded = ms.load(tmp_path / "data.npz", scale=1.001)
     assert [warning.message.code for warning in raised] == ["repeated_angle_dropped"]
-    for found in (ms.check(loaded), ms.reconstruct(loaded, grid, 1)):
+    for found in (ms.check(loaded), ms.reconstruct(loaded, grid, 1, "monotonicity")):
         assert [doubt.code for doubt in found.doubts] == ["repeated_angle_dropped"] * (not stated)

@@ -25,7 +25,8 @@ def measure(scene, seed=0, k=K, noise=0.005, **rig):
 
 def doubted(*arguments, **options):
     with pytest.warns(ms.MonoscatWarning):
-        return {doubt.code for doubt in ms.reconstruct(*arguments, **options).doubts}
+        result = ms.reconstruct(*arguments, "monotonicity", **options)
+    return {doubt.code for doubt in result.doubts}
 
 
 @pytest.fixture(scope="module")
@@ -91,10 +92,10 @@ def test_the_reference_flaws(shared, name):
     arrays, baseline = np.load(path), ms.load(path.with_stem(f"{path.stem}_baseline"))
     known = ms.load_scene(path.with_name(f"{path.stem}_known.toml"))
     plan = ms.Plan(baseline.k, 32, ms.Grid(arrays["region"]), known=known)
-    result = ms.reconstruct(ms.load(path), plan, arrays["q_min"], baseline=baseline)
+    result = ms.reconstruct(ms.load(path), plan, arrays["q_min"], "monotonicity", baseline=baseline)
     assert ms.iou(result.support, arrays["truth"]) >= 0.8
     # These samples differ from our model's by 1 to 2%, and by no noise.
-    assert not ms.reconstruct(baseline, plan, arrays["q_min"]).support.any()
+    assert not ms.reconstruct(baseline, plan, arrays["q_min"], "monotonicity").support.any()
 
 
 @pytest.mark.parametrize("method", ["monotonicity", "bounds", "tikhonov"])
@@ -127,9 +128,9 @@ def test_cvxpy_agrees_on_a_small_flaw():
 
 def test_a_plan_keeps_the_fields(plan):
     data, stages = measure(FLAWED), set()
-    expected = ms.reconstruct(data, GRID, -0.6, known=KNOWN).image
+    expected = ms.reconstruct(data, GRID, -0.6, "monotonicity", known=KNOWN).image
     plain = ms.Plan(K, 24, GRID)
-    ms.reconstruct(data, plain, -0.6, known=KNOWN)
+    ms.reconstruct(data, plain, -0.6, "monotonicity", known=KNOWN)
     for where, known in (
         (plan, None),
         (plan, KNOWN),
@@ -137,21 +138,26 @@ def test_a_plan_keeps_the_fields(plan):
         (pickle.loads(pickle.dumps(plan)), None),
     ):
         found = ms.reconstruct(
-            data, where, -0.6, known=known, progress=lambda stage, _: stages.add(stage)
+            data,
+            where,
+            -0.6,
+            "monotonicity",
+            known=known,
+            progress=lambda stage, _: stages.add(stage),
         )
         assert np.array_equal(found.image, expected)
     assert "convex program" in stages
     assert "boundary equations" not in stages
     with pytest.raises(ms.InputError, match="another known object"):
-        ms.reconstruct(data, plan, -0.6, known=BODY)
+        ms.reconstruct(data, plan, -0.6, "monotonicity", known=BODY)
 
 
 def test_a_region_inside_the_object_and_the_default_one():
     data = measure(FLAWED, **RIGS["near"])
     part = ms.Grid((0, 0.7, -0.2, 0.5), 16)
-    assert ms.reconstruct(data, part, -0.6, known=KNOWN).iou() > 0.7
+    assert ms.reconstruct(data, part, -0.6, "monotonicity", known=KNOWN).iou() > 0.7
     assert ms.reconstruct(data, part, -0.6, "refined", known=KNOWN).iou() > 0.85
-    found = ms.reconstruct(data, q_min=-0.6, known=KNOWN, pixels=20)
+    found = ms.reconstruct(data, q_min=-0.6, method="monotonicity", known=KNOWN, pixels=20)
     assert found.iou() > 0.7
     assert 0.83 < found.grid.region[1] < 1
 
@@ -162,7 +168,7 @@ def test_a_void_goes_below_minus_one_beside_metal():
     for method in "monotonicity", "bounds", "refined":
         assert ms.reconstruct(data, GRID, -1.5, method, known=known).iou() >= 0.5, method
     with pytest.raises(ms.InputError, match=r"greater than -2\.5"):
-        ms.reconstruct(data, GRID, -2.5, known=known)
+        ms.reconstruct(data, GRID, -2.5, "monotonicity", known=known)
 
 
 def test_refined_takes_what_the_linear_methods_do_not():
@@ -170,7 +176,7 @@ def test_refined_takes_what_the_linear_methods_do_not():
     for data in measure(FLAWED, polarization="te"), measure(FLAWED, k=K + 0.3j, **RIGS["near"]):
         assert ms.reconstruct(data, method="refined", **options).iou() > 0.85
         with pytest.raises(ms.InputError, match="the method 'refined'"):
-            ms.reconstruct(data, **options)
+            ms.reconstruct(data, method="monotonicity", **options)
     series, baselines = ([measure(scene, k=k) for k in (K, 3)] for scene in (FLAWED, KNOWN))
     assert ms.reconstruct(series, method="refined", baseline=baselines, **options).iou() > 0.85
 
@@ -187,7 +193,7 @@ def test_an_unknown_factor_comes_from_the_known_object(plan):
         for seed, scene in enumerate((FLAWED, KNOWN))
     )
     data.factor_known = False
-    result = ms.reconstruct(data, plan, -0.6, baseline=baseline)
+    result = ms.reconstruct(data, plan, -0.6, "monotonicity", baseline=baseline)
     assert result.factors[0] == pytest.approx(40j, rel=0.01)
     assert result.iou(FLAWED) > 0.7
 
@@ -195,7 +201,10 @@ def test_an_unknown_factor_comes_from_the_known_object(plan):
 def test_a_flaw_in_a_ball():
     ball = ms.Scatterer(ms.Ball(radius=0.9), 0.8)
     data = ms.simulate([ball, ms.Scatterer(ms.Ball(radius=0.42), 0.3)], 2.5, 38).with_noise(0.01)
-    assert ms.reconstruct(data, ms.Grid((-0.9, 0.9) * 3, 6), -0.5, known=ball).iou() == 1
+    assert (
+        ms.reconstruct(data, ms.Grid((-0.9, 0.9) * 3, 6), -0.5, "monotonicity", known=ball).iou()
+        == 1
+    )
 
 
 def test_each_doubt_names_its_cause(plan):
@@ -239,7 +248,7 @@ def test_an_inexact_description_is_no_flaw(plan, method):
 )
 def test_bad_input(options, cause):
     with pytest.raises(ms.InputError, match=cause):
-        ms.reconstruct(measure(FLAWED), GRID, -0.6, **options)
+        ms.reconstruct(measure(FLAWED), GRID, -0.6, **{"method": "monotonicity"} | options)
 
 
 def test_from_files_to_a_picture(cli):
@@ -250,6 +259,7 @@ def test_from_files_to_a_picture(cli):
     measure(KNOWN, 1).save("before.npz")
     command = (
         "reconstruct data.npz --known known.toml --baseline before.npz --q-min -0.6 --pixels 20"
+        " --method monotonicity"
     )
     status, out, err = cli(f"{command} -o result.npz --plot result.png --plot-fit fit.png")
     assert (status, err) == (0, "")

@@ -60,7 +60,7 @@ def test_noise_gain_error_and_conjugation_in_a_near_field():
 
 def test_a_region_that_the_antennas_do_not_enclose_is_refused():
     with pytest.raises(ms.InputError, match="enclose none"):
-        ms.reconstruct(incomplete("line"), ms.Grid((-600, 600, -600, 600), 4), 1)
+        ms.reconstruct(incomplete("line"), ms.Grid((-600, 600, -600, 600), 4), 1, "monotonicity")
 
 
 def write_fresnel(path, year, header="", newline="\n", keep=None):

@@ -113,7 +113,7 @@ def test_the_direct_wave_is_named_beside_a_baseline():
         for scene in ([host], [host, flaw])
     )
     with silenced():
-        result = ms.reconstruct(after, GRID, 0.25, known=[host], baseline=before)
+        result = ms.reconstruct(after, GRID, 0.25, "monotonicity", known=[host], baseline=before)
     assert codes(result) == ["direct_wave"]
 
 

@@ -43,7 +43,7 @@ def test_all_modes_change_nothing(small, method):
 
 
 def test_many_directions_keep_the_image(example, grid):
-    expected = ms.reconstruct(example, grid, 1)
+    expected = ms.reconstruct(example, grid, 1, "monotonicity")
     data = ms.simulate(ms.example_scene(), 0.5, 512).with_noise(0.01)
     result = ms.reconstruct(ms.FarField(data.u_inf, 0.5), grid, 1, modes="auto")
     assert result.modes < 20
@@ -89,9 +89,9 @@ def test_modes_let_cvxpy_take_many_directions_and_are_suggested(small):
         ms.reconstruct(data, grid, 1, solver=name, modes="auto") for name in ("native", "cvxpy")
     )
     assert other.objective == pytest.approx(native.objective, rel=1e-3)
-    assert native.notes is None
-    assert "--modes auto" in ms.reconstruct(data, grid, 1).notes[0]
-    assert ms.reconstruct(*small, 1).notes is None
+    assert native.notes == ()
+    assert "--modes auto" in ms.reconstruct(data, grid, 1, "monotonicity").notes[0]
+    assert ms.reconstruct(*small, 1, "monotonicity").notes == ()
 
 
 def test_bad_counts(small, example, grid, cli):

@@ -89,5 +89,36 @@ def test_the_other_methods_still_need_one(cli, tmp_path):
     status, _, errors = cli("reconstruct data.npz --method tikhonov -o out.npz")
     assert status == 2
     assert "q_min is required by the method 'tikhonov'" in errors
-    assert cli("reconstruct data.npz --q-min 0.1 -o out.npz --quiet")[0] == 0
-    assert ms.load_result(tmp_path / "out.npz").method == "monotonicity"
+    assert "which 'alpha' selects" in cli("reconstruct data.npz --alpha 1 -o out.npz")[2]
+    for flags, method in ("", "refined"), ("--solver native", "monotonicity"):
+        assert cli(f"reconstruct data.npz --q-min 0.1 {flags} -o out.npz --quiet")[0] == 0
+        assert ms.load_result(tmp_path / "out.npz").method == method
+
+
+def test_knowing_q_min_gives_no_worse_a_picture(grid):
+    data = ms.simulate(ms.example_scene(), 0.7, 32).with_noise(0.01)
+    result = ms.reconstruct(data, grid, q_min=1)
+    assert (result.method, result.notes) == ("refined", ())
+    assert result.iou() > 0.95
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [
+        {"solver": "native"},
+        {"tolerance": 1e-4},
+        {"linearization": "born"},
+        {"alpha": 0.1},
+        {"modes": "auto"},
+    ],
+    ids=str,
+)
+def test_an_argument_of_the_papers_method_selects_it(small, argument):
+    named = ms.reconstruct(*small, 1, "monotonicity", **argument)
+    assert np.array_equal(ms.reconstruct(*small, 1, **argument).image, named.image)
+
+
+def test_the_modes_of_a_plan_select_the_papers_method(small):
+    data, grid = small
+    plans = (ms.Plan(data.k, 12, grid, modes=modes) for modes in (None, "auto"))
+    assert [ms.reconstruct(data, plan, 1).method for plan in plans] == ["refined", "monotonicity"]

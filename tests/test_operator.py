@@ -1,7 +1,7 @@
 """The public Operator: against series, finite differences and the adjoint identity."""
 
-import subprocess
-import sys
+import pickle
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -11,6 +11,7 @@ from scipy.sparse.linalg import lsqr
 
 import monoscat as ms
 import references as ref
+from monoscat._base.doubts import silenced
 
 RADIUS, CENTER = 0.6, np.array([0.15, -0.1, 0.05])
 OBSERVED, INCIDENT = ref.circle(9) + 0.2, ref.circle(5)
@@ -110,6 +111,7 @@ def test_the_samples_converge_to_the_series(setting):
     assert errors[1] < min(0.012, errors[0] / 3)
 
 
+@pytest.mark.filterwarnings("ignore:the shortest wavelength")
 @pytest.mark.parametrize("subdivisions", [1, 2])
 def test_the_derivative_is_that_of_finite_differences_and_has_its_adjoint(setting, subdivisions):
     grid = setting.grid((9, 8) if setting.series[0].dimension == 2 else (5, 4, 4))
@@ -142,6 +144,7 @@ def test_the_default_tolerance_holds_on_an_iterated_grid_with_many_antennas():
     assert np.vdot(rough.adjoint(r), change) == pytest.approx(np.vdot(r, rough.apply(change)))
 
 
+@pytest.mark.filterwarnings("ignore:the shortest wavelength")
 def test_the_cells_do_not_depend_on_the_contrast():
     # A subdivided pixel is the same as four smaller ones, however strong it is.
     like, grid = far_2d(3, 1), ms.Grid((-1, 1, -1, 1), 10)
@@ -186,6 +189,24 @@ def test_cells_too_wide_for_the_waves_draw_one_warning():
     with pytest.warns(ms.MonoscatWarning, match="only 3 cells.*subdivisions"):
         op(np.full(grid.shape, 9))
     op(np.full(grid.shape, 10))
+    with pytest.warns(ms.MonoscatWarning, match="only 4.8 cells"):
+        ms.Operator(grid, far_2d(5.55, 1))(np.ones(grid.shape))
+
+
+@pytest.mark.parametrize(
+    ("polarization", "k", "level", "pixels"), [("tm", 15.5, 2, 46), ("te", 7.2, 4, 28)]
+)
+def test_a_doubt_states_the_error_of_cells_that_seem_fine_enough(polarization, k, level, pixels):
+    grid = ms.Grid((-1, 1, -1, 1), pixels)
+    like = ms.FarField(np.ones((24, 24)), k, polarization=polarization)
+    q = ms.contrast_image(ms.Scatterer(ms.Disk(radius=0.8), level), grid)
+    op = ms.Operator(grid, like)
+    op(0.01 * q)
+    with pytest.warns(ms.MonoscatWarning, match="% off") as caught:
+        samples = op(np.array([0 * q, q]))[1]
+    assert caught[0].message.code == "inaccurate_simulation"
+    stated = float(re.search(r"(\d+)%", str(caught[0].message))[1]) / 100
+    assert stated == pytest.approx(ref.error(samples, ms.Operator(grid, like, 5)(q)), rel=0.4)
 
 
 @pytest.mark.parametrize(
@@ -217,38 +238,44 @@ def linearized(grid, like):
     return ms.Operator(grid, like).linearize(np.zeros(grid.shape))
 
 
-@pytest.fixture
-def torch():
-    return pytest.importorskip("torch", reason="the extra [torch] is not installed")
+def test_results_do_not_depend_on_earlier_calls_unless_a_warm_start_is_asked_for():
+    like, grid = far_2d(6, 1), ms.Grid((-1, 1, -1, 1), 64)
+    q = 0.1 + 0.01 * scrambled(grid.shape, 0)
+    fresh = ms.Operator(grid, like).linearize(q)
+    cold, warm = (ms.Operator(grid, like, warm_start=start) for start in (False, True))
+    for op in (cold, warm):
+        op(0.9 * q)
+    assert np.array_equal(cold(q), fresh.samples)
+    assert np.array_equal(cold.linearize(q).apply(q), fresh.apply(q))
+    assert 0 < ref.error(warm.linearize(q).apply(q), fresh.apply(q)) < 1e-3
 
 
-@pytest.mark.filterwarnings("ignore:the shortest wavelength")
-@pytest.mark.parametrize("real", [True, False])
-def test_gradcheck(torch, setting, real):
-    from monoscat.torch import differentiable
-
-    grid = setting.grid(3)
-    values = 0.4 + 0.1 * scrambled(grid.shape, 0)
-    q = torch.tensor(values.real if real else values, requires_grad=True)
-    scatter = differentiable(ms.Operator(grid, setting.like, tolerance=1e-12))
-    assert torch.autograd.gradcheck(lambda q: tuple(listed(scatter(q))), q, atol=1e-8, rtol=1e-5)
-
-
-def test_single_precision_tensors_stay_so_and_an_unused_frequency_adds_nothing(torch):
-    from monoscat.torch import differentiable
-
-    grid, series = ms.Grid((-1, 1, -1, 1), 12), [near_2d(3, 1), far_2d(4, 1)]
-    q = torch.full(grid.shape, 0.5, requires_grad=True)
-    first, _ = differentiable(ms.Operator(grid, series))(q)
-    first.abs().square().sum().backward()
-    at = ms.Operator(grid, series[0]).linearize(np.full(grid.shape, 0.5))
-    assert (first.dtype, q.grad.dtype) == (torch.complex64, torch.float32)
-    assert ref.error(q.grad.numpy(), 2 * at.adjoint(at.samples).real) < 1e-4
+def test_a_batch_gives_what_its_members_do(setting):
+    grid = setting.grid(5)
+    op = ms.Operator(grid, setting.like)
+    q, change = 0.3 + 0.05 * scrambled((2, 3, *grid.shape), 0), scrambled((3, *grid.shape), 1)
+    with silenced():
+        at = op.linearize(q)
+    batches = listed(op(q)), listed(at.apply(change)), [at.adjoint(at.samples)]
+    for i, j in np.ndindex(2, 3):
+        one = op.linearize(q[i, j])
+        singles = one.samples, one.apply(change[j]), one.adjoint(one.samples)
+        for batch, single in zip(batches, singles, strict=True):
+            assert np.array_equal(flat([each[i, j] for each in batch]), flat(single))
+    assert listed(op(q[:0]))[0].shape[:2] == (0, 3)
 
 
-def test_torch_is_imported_only_on_request_and_its_absence_names_the_extra():
-    code = "import sys, monoscat; assert 'torch' not in sys.modules; sys.modules['torch'] = None;"
-    run = subprocess.run(
-        [sys.executable, "-c", code + "import monoscat.torch"], capture_output=True, text=True
-    )
-    assert '".[torch]"' in run.stderr
+def test_a_batch_whose_fields_pass_the_memory_limit_is_refused_but_gives_its_samples():
+    op, batch = ms.Operator(ms.Grid((-1, 1) * 2, 16), far_2d(2, 1)), np.zeros((1000, 16, 16))
+    ms.set_memory_limit(0.1)
+    with pytest.raises(ms.InputError, match="smaller batch"):
+        op.linearize(batch)
+    assert op(batch).shape == (1000, 9, 5)
+
+
+def test_a_pickled_operator_is_the_same_map():
+    grid, series = ms.Grid((-1, 1, -1, 1), 12), [near_2d(3, 1, "te"), far_2d(2, 1)]
+    op = ms.Operator(grid, series, 2, 1e-6, progress=lambda *_: None)
+    series[0].k = 9
+    q = np.full(grid.shape, 0.3)
+    assert np.array_equal(flat(pickle.loads(pickle.dumps(op))(q)), flat(op(q)))

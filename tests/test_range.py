@@ -62,7 +62,7 @@ def test_a_limited_aperture_is_a_doubt(observed, incident, side):
     report = ms.check(data)
     assert not report.enough_directions
     assert any(f"the {side} leave a gap" in text for text in report.warnings)
-    assert "limited_aperture" in codes(quietly(data, square(5), 1))
+    assert "limited_aperture" in codes(quietly(data, square(5), 1, "monotonicity"))
 
 
 def test_forward_scattering_alone_is_a_limited_aperture():
@@ -72,8 +72,10 @@ def test_forward_scattering_alone_is_a_limited_aperture():
 
 
 def test_a_region_far_below_a_wavelength_is_a_doubt():
-    assert "region_unresolved" in codes(quietly(disk(0.05, 1.5, 1), square(5), 1))
-    assert "region_unresolved" not in codes(quietly(disk(0.3, 1.5, 1), square(5), 1))
+    assert "region_unresolved" in codes(quietly(disk(0.05, 1.5, 1), square(5), 1, "monotonicity"))
+    assert "region_unresolved" not in codes(
+        quietly(disk(0.3, 1.5, 1), square(5), 1, "monotonicity")
+    )
 
 
 def test_the_bounds_say_when_the_scatterer_is_too_strong():

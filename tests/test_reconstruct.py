@@ -44,7 +44,7 @@ def test_every_method_works_in_3d(ball, method, linearization):
 def test_phase_matrix_helps_at_higher_frequency(grid):
     data = ms.simulate(ms.example_scene(), 2).with_noise(0.05)
     with pytest.warns(ms.MonoscatWarning, match="unexplained.*'refined'"):
-        born = ms.reconstruct(data, grid, 1)
+        born = ms.reconstruct(data, grid, 1, "monotonicity")
     assert ms.reconstruct(data, grid, 1, linearization="phase").iou() > 3 * born.iou()
 
 
@@ -52,12 +52,13 @@ def test_a_plan_gives_the_same_result(example, grid):
     plan = ms.Plan(0.5, 32, grid)
     for data in (example, example.with_noise(0.02, 5)):
         assert np.array_equal(
-            ms.reconstruct(data, plan, 1).image, ms.reconstruct(data, grid, 1).image
+            ms.reconstruct(data, plan, 1, "monotonicity").image,
+            ms.reconstruct(data, grid, 1, "monotonicity").image,
         )
     with pytest.raises(ms.InputError, match="plan is for k"):
-        ms.reconstruct(example, ms.Plan(0.6, 32, grid), 1)
+        ms.reconstruct(example, ms.Plan(0.6, 32, grid), 1, "monotonicity")
     with pytest.raises(ms.InputError, match="other directions"):
-        ms.reconstruct(example, ms.Plan(0.5, 30, grid), 1)
+        ms.reconstruct(example, ms.Plan(0.5, 30, grid), 1, "monotonicity")
 
 
 @pytest.mark.parametrize(
@@ -98,7 +99,9 @@ def test_doubts_are_raised_and_kept(grid, scene, k, directions, q_min, cause):
 )
 def test_bad_settings_name_their_cause(example, grid, options, cause):
     with pytest.raises(ms.InputError, match=cause):
-        ms.reconstruct(**{"data": example, "grid": grid, "q_min": 1, **options})
+        ms.reconstruct(
+            **{"data": example, "grid": grid, "q_min": 1, "method": "monotonicity", **options}
+        )
 
 
 @pytest.mark.parametrize(
@@ -165,7 +168,7 @@ def test_vtk_reads_the_export(small, ball, tmp_path, suffix, dimension):
 
 
 def test_plots_show_the_image_where_it_is(small, ball, tmp_path):
-    flat = ms.reconstruct(*small, 1)
+    flat = ms.reconstruct(*small, 1, "monotonicity")
     axes = flat.plot().axes[0]
     pyplot.close("all")
     assert np.array_equal(axes.images[0].get_array(), flat.image)

@@ -82,4 +82,4 @@ def test_frequencies_are_fitted_together():
     assert result.k == (1, 3)
     assert result.iou() > 0.93
     with pytest.raises(ms.InputError, match="one frequency"):
-        ms.reconstruct(series, grid, 1)
+        ms.reconstruct(series, grid, 1, "monotonicity")

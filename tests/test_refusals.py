@@ -100,7 +100,7 @@ def test_a_table_past_the_limit_is_refused_before_it_is_cut_up(tmp_path, monkeyp
 
 @pytest.mark.parametrize("q_min", [0.001, -0.0125, 0.03, 1, 1234, -1234])
 def test_the_label_of_the_colour_bar_is_whole(small, tmp_path, q_min):
-    result = ms.reconstruct(*small, 1)
+    result = ms.reconstruct(*small, 1, "monotonicity")
     figure = replace(result, image=q_min * result.image, q_min=q_min).plot(tmp_path / "a.png")
     label = figure.axes[0].child_axes[0].yaxis.label
     figure.draw_without_rendering()
@@ -114,7 +114,7 @@ def many_directions():
 def test_too_many_directions_are_refused_before_the_data_are_examined():
     # Examining this noise would raise a warning first.
     with pytest.raises(ms.InputError, match=r"past the limit.*--modes"):
-        ms.reconstruct(many_directions(), ms.Grid((-5, 5, -5, 5)), 1)
+        ms.reconstruct(many_directions(), ms.Grid((-5, 5, -5, 5)), 1, "monotonicity")
 
 
 def test_a_long_linearization_heeds_signals():

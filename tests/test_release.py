@@ -14,10 +14,11 @@ from release.record import interface
 
 RELEASES = Path(__file__).parent / "release"
 # The old value, when passed, means what it did. docs/simulation.md says how the default differs.
-# With a q_min, which every release required, the default method is still the same.
+# CHANGELOG.md says how the default method differs, and that the other arguments here select one.
 # Without a region, a wide object now gets more than 32 pixels by default; pixels=32 still works.
-NEW_DEFAULTS = {("points_per_wavelength", "20"): "None", ("method", "'monotonicity'"): "None"}
-NEW_FLAG_DEFAULTS = {"reconstruct --method": "None"}
+NEW_DEFAULTS = {("points_per_wavelength", "20"): "None", ("notes", "None"): "()"}
+OF_THE_PAPERS_METHOD = ("method", "solver", "cvxpy_solver", "tolerance", "linearization")
+NEW_FLAG_DEFAULTS = {f"reconstruct --{n.replace('_', '-')}": "None" for n in OF_THE_PAPERS_METHOD}
 
 
 def recorded(pattern):
@@ -42,7 +43,10 @@ def test_names_arguments_flags_and_headers_remain(path):
     for name, old in then["python"].items():
         new = now["python"][name]
         for parameter in old or []:
-            parameter[2] = NEW_DEFAULTS.get((parameter[0], parameter[2]), parameter[2])
+            if parameter not in new:
+                parameter[2] = NEW_DEFAULTS.get((parameter[0], parameter[2]), parameter[2])
+            if name == "reconstruct" and parameter[0] in OF_THE_PAPERS_METHOD:
+                parameter[2] = "None"
         for place, parameter in enumerate(old or []):
             assert parameter in new, name
             assert parameter[1] != "POSITIONAL_OR_KEYWORD" or new[place] == parameter, name

@@ -27,16 +27,16 @@ def python(code, **variables):
 
 
 def image_of(data):
-    return ms.reconstruct(data, ms.Grid((-5, 5, -5, 5), 24), 1).image
+    return ms.reconstruct(data, ms.Grid((-5, 5, -5, 5), 24), 1, "monotonicity").image
 
 
 @pytest.mark.parametrize("name", ms.available_instruction_sets())
 def test_every_instruction_set_is_right(name, example, grid, small):
     ms.set_instruction_set("plain")
-    plain = ms.reconstruct(example, grid, 1)
+    plain = ms.reconstruct(example, grid, 1, "monotonicity")
     ms.set_instruction_set(name)
     assert ms.instruction_set() == name
-    result = ms.reconstruct(example, grid, 1)
+    result = ms.reconstruct(example, grid, 1, "monotonicity")
     assert result.objective == pytest.approx(plain.objective, rel=2e-6)
     np.testing.assert_allclose(result.beta, plain.beta, rtol=1e-10)
     series = ref.disk_far_field(8, [(1, 2)], np.zeros(2), ref.circle(32), ref.circle(32))
@@ -68,8 +68,12 @@ def test_python_threads_can_share_a_plan(example, grid):
     series = [example.with_noise(0.01, seed) for seed in range(6)]
     plan = ms.Plan(0.5, 32, grid)
     with ThreadPoolExecutor(6) as pool:
-        together = list(pool.map(lambda data: ms.reconstruct(data, plan, 1).image, series))
-    assert np.array_equal(together, [ms.reconstruct(data, grid, 1).image for data in series])
+        together = list(
+            pool.map(lambda data: ms.reconstruct(data, plan, 1, "monotonicity").image, series)
+        )
+    assert np.array_equal(
+        together, [ms.reconstruct(data, grid, 1, "monotonicity").image for data in series]
+    )
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
@@ -90,4 +94,4 @@ def test_progress_can_cancel_and_leaves_the_library_usable(small, stage):
 
     with pytest.raises(KeyboardInterrupt):
         ms.reconstruct(*small, 1, "refined", progress=report)
-    assert ms.reconstruct(*small, 1).gap <= 1e-6
+    assert ms.reconstruct(*small, 1, "monotonicity").gap <= 1e-6

@@ -1,6 +1,7 @@
 """A stack of slices as a study, and as one volume."""
 
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from vtk import vtkXMLImageDataReader
 from vtk.util.numpy_support import vtk_to_numpy
 
 import monoscat as ms
+from monoscat._study import cases
 
 RADII = 0.2, 0.3, 0.4
 SCAN = """
@@ -101,3 +103,48 @@ def test_a_slice_that_fails_is_blank_in_the_volume():
 def test_bad_options_are_refused_before_any_work(cli, options, cause):
     status, _, error = cli(f"study scan.toml -o t.csv {options}")
     assert (status, cause in error, Path("t.csv").exists()) == (2, True, False)
+
+
+HOST = "frequency = 1024\nhost.speed = 1608.495438637974"
+
+
+def test_a_stated_host_is_another_input():
+    with ThreadPoolExecutor(2) as pool:
+        ms.study("scan.toml", "t.csv", executor=pool, pixels=12)
+    Path("scan.toml").write_text(SCAN.replace("k = 4", HOST))
+    assert ms.load("scan.toml", frame=1).k == 4
+    with pytest.raises(ms.InputError, match="other settings"):
+        ms.study("scan.toml", "t.csv", executor=Executor(), pixels=12)
+
+
+@pytest.mark.parametrize(("then", "now"), [("k = 4", HOST), (HOST, "k = 4")])
+def test_a_table_with_the_hashes_of_a_release_resumes_unless_its_host_differs(
+    monkeypatch, then, now
+):
+    Path("scan.toml").write_text(SCAN.replace("k = 4", then))
+    with monkeypatch.context() as patch, ThreadPoolExecutor(2) as pool:
+        patch.setattr(cases, "fingerprint", cases.released_fingerprint)
+        rows = ms.study("scan.toml", "t.csv", executor=pool, pixels=12)
+    assert ms.study("scan.toml", "t.csv", executor=Executor(), pixels=12) == rows
+    Path("scan.toml").write_text(SCAN.replace("k = 4", now))
+    with pytest.raises(ms.InputError, match="other settings"):
+        ms.study("scan.toml", "t.csv", executor=Executor(), pixels=12)
+
+
+def test_every_property_of_the_data_enters_the_hash():
+    (case, *_), ring = cases.read_cases("scan.toml"), ms.Directions.circle(16).vectors
+    values = case.subject.data[0].u_scattered
+
+    def near(values=values, **options):
+        return ms.NearField(values, 4, ring, **{"sources": ring} | options)
+
+    variants = [near(), near(polarization="tm"), near(sources=None, incident_directions=ring)]
+    variants += [near(1e-60 * values), near(2e-60 * values), near(noise_level=0)]
+    variants += [near()._less(factor * np.ones((16, 16))) for factor in (1, 2)]
+    changes = [{"keep_bad_samples": True}, {"factor_known": False}, {"scene": ms.example_scene()}]
+    changes += [{"wave_kind": "sound", "frequency": hertz} for hertz in (1000, 1001)]
+    for change in changes:
+        variants.append(near())
+        vars(variants[-1]).update(change)
+    prints = {cases.fingerprint(replace(case.subject, data=[data])) for data in [*variants, near()]}
+    assert len(prints) == len(variants)

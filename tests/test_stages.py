@@ -55,7 +55,7 @@ def test_reference_cases(shared, grid, name):
     exact = ms.simulate(ms.example_scene(), data.k)
     assert np.abs(exact.u_inf - expected["expected_exact_u_inf"]).max() < 1e-9
     assert np.array_equal(ms.contrast_image(ms.example_scene(), grid), expected["truth"])
-    result = ms.reconstruct(data, grid, q_min=1)
+    result = ms.reconstruct(data, grid, q_min=1, method="monotonicity")
     np.testing.assert_allclose(result.beta, expected["expected_beta"], rtol=1e-8)
     assert result.objective == pytest.approx(expected["expected_objective"], rel=1e-5)
     assert result.gap <= 1e-6
@@ -81,7 +81,7 @@ def test_bounds_are_infinite_without_a_positive_eigenvalue():
 @pytest.mark.filterwarnings("ignore:the linear model")
 def test_noise_free_bounds_hold_inside_and_fall_outside(grid):
     data = ms.simulate(ms.example_scene(), 0.5)
-    result = ms.reconstruct(data, grid, q_min=1)
+    result = ms.reconstruct(data, grid, q_min=1, method="monotonicity")
     inside = ms.contrast_image(data.scene, grid, samples=4) >= 1
     assert result.beta[inside].min() >= 1
     assert result.beta[0, 0] < 1e-4 * result.beta[inside].min()

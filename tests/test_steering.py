@@ -148,7 +148,10 @@ def test_from_the_command_line_a_result_is_the_start_and_the_known_object(cli):
         (f"{fit} --start first.npz -o first.npz", "it is the input"),
         (f"{inspect} -o part.npz", "it is the input"),
         (f"{fit} --start before.npz -o other.npz", "not a result file"),
-        (f"{inspect} --candidates -o other.npz", "only the method 'refined' has candidates"),
+        (
+            f"{inspect} --method monotonicity --candidates -o other.npz",
+            "only the method 'refined' has candidates",
+        ),
     ]:
         status, _, error = cli(line)
         assert status == 2

@@ -3,14 +3,14 @@ import multiprocessing
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import monoscat as ms
-from monoscat._study import run
+from monoscat._study import run, workers
 
 STUDY = """
 wave_numbers = [0.5]
@@ -145,7 +145,7 @@ def test_data_files_and_scene_files(study, example):
     text += '[[scene]]\nfile = "disk.toml"\n[[data]]\nfile = "example.npz"'
     disk, data = study(text)
     assert (disk.name, disk.k, disk.status) == ("disk", 0.7, "ok")
-    assert data.iou == ms.reconstruct(example, ms.Grid((-5, 5, -5, 5)), 1).iou()
+    assert data.iou == ms.reconstruct(example, ms.Grid((-5, 5, -5, 5)), 1, "refined").iou()
 
 
 def test_other_tables_are_never_overwritten(study):
@@ -153,6 +153,8 @@ def test_other_tables_are_never_overwritten(study):
     before = Path("table.csv").read_bytes()
     with pytest.raises(ms.InputError, match="other settings"):
         study(STUDY.replace("pixels = 12", "pixels = 10"))
+    with pytest.raises(ms.InputError, match="list 'factorization', 'monotonicity' under"):
+        study(STUDY.replace("methods =", "# "))
     assert Path("table.csv").read_bytes() == before
     Path("mine.csv").write_text("a,b\n1,2\n")
     with pytest.raises(ms.InputError, match="cannot resume"):
@@ -189,3 +191,31 @@ def test_a_script_without_its_guard_gets_one_message(tmp_path, method, guard):
         assert '__name__ == "__main__"' in done.stderr.splitlines()[-1]
     else:
         assert done.stdout == "4\n", done.stderr
+
+
+def test_a_table_named_tsv_has_tabs_and_one_with_commas_still_resumes(study):
+    rows = study(output="a.csv")
+    Path("a.csv").rename("a.tsv")
+    assert study(output="a.tsv", executor=Executor()) == rows
+    assert study(output="b.TSV") == rows == study(output="b.TSV", executor=Executor())
+    assert Path("b.TSV").read_text().startswith("name\tk\tnoise_level\t")
+
+
+def test_a_second_study_on_a_table_is_refused(study):
+    def start_another(*_):
+        with pytest.raises(ms.InputError, match="another study is writing"):
+            ms.study("study.toml", Path("table.csv").resolve())
+        refused.append(True)
+
+    refused = []
+    assert len(study(progress=start_another)) == len(table()) == 8
+    assert refused
+    assert sorted(os.listdir()) == ["study.toml", "table.csv", "table.png"]
+
+
+def test_local_workers_fit_in_the_memory_of_a_container(monkeypatch):
+    monkeypatch.setattr(workers._core, "thread_count", lambda: 64)
+    monkeypatch.setattr(workers._core, "default_memory_limit", lambda: 6)
+    assert workers.default_workers() == 3
+    ms.set_memory_limit(0.125)
+    assert workers.default_workers() == 64

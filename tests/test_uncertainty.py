@@ -238,7 +238,7 @@ def test_the_command(cli):
     assert status == 0
     assert result.seed == 3
     assert f"error bound            {result.error_bound:.2g}" in output
-    status, _, error = cli(f"{line} --q-min 1 --uncertainty")
+    status, _, error = cli(f"{line} --q-min 1 --method monotonicity --uncertainty")
     assert status == 2
     assert "only for the method 'refined'" in error
 

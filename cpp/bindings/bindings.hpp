@@ -27,6 +27,7 @@ template <class Work> auto run(const py::object& report, const Work& work) {
 
 void bind_data(py::module_& module);
 void bind_forward(py::module_& module);
+void bind_operator(py::module_& module);
 void bind_inverse(py::module_& module);
 
 } // namespace monoscat::bindings

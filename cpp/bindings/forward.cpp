@@ -36,43 +36,10 @@ void bind_geometry(py::module_& module) {
       .def_property_readonly("doubts", &Curve::doubts);
 }
 
-void bind_operator(py::module_& module) {
-  py::class_<LinearizedOperator>(module, "LinearizedOperator")
-      .def_property_readonly("samples",
-                             [](const LinearizedOperator& self) { return self.samples(); })
-      .def_property_readonly("points_per_wavelength", &LinearizedOperator::points_per_wavelength)
-      .def_property_readonly("doubts", &LinearizedOperator::doubts)
-      .def("apply",
-           [](const LinearizedOperator& self, const ComplexVector& change,
-              const py::object& report) {
-             return run(report,
-                        [&](const Progress& progress) { return self.apply(change, progress); });
-           })
-      .def("adjoint", [](const LinearizedOperator& self, const std::vector<ComplexMatrix>& samples,
-                         const py::object& report) {
-        return run(report,
-                   [&](const Progress& progress) { return self.adjoint(samples, progress); });
-      });
-  py::class_<Operator>(module, "Operator")
-      .def(py::init([](const Grid& grid, const std::vector<Measurement>& like, int subdivisions,
-                       double tolerance, const py::object& report) {
-        return run(report, [&](const Progress& progress) {
-          return Operator(grid, like, {subdivisions, tolerance}, progress);
-        });
-      }))
-      .def("linearize",
-           [](const Operator& self, const ComplexVector& contrast, const py::object& report) {
-             return run(report, [&](const Progress& progress) {
-               return self.linearize(contrast, progress);
-             });
-           });
-}
-
 } // namespace
 
 void bind_forward(py::module_& module) {
   bind_geometry(module);
-  bind_operator(module);
 
   py::enum_<Polarization>(module, "Polarization")
       .value("tm", Polarization::tm)

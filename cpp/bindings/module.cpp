@@ -15,6 +15,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("set_thread_count", &set_thread_count, py::arg("count"),
              "Threads a call; 0 for the default.");
   module.def("memory_limit", &memory_limit, "In GB, for one stage of a call.");
+  module.def("default_memory_limit", &default_memory_limit);
   module.def("set_memory_limit", &set_memory_limit, py::arg("gigabytes"),
              "0 for the default, which is half of what the machine or its container has.");
   module.def("available_instruction_sets", &available_instruction_sets);
@@ -28,5 +29,6 @@ PYBIND11_MODULE(_core, module) {
 
   bindings::bind_forward(module);
   bindings::bind_data(module);
+  bindings::bind_operator(module);
   bindings::bind_inverse(module);
 }

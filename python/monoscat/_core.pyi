@@ -19,6 +19,7 @@ class SolverError(RuntimeError):
     """A solver could not reach its tolerance. A RuntimeError."""
 
 def version() -> str: ...
+def default_memory_limit() -> float: ...
 def memory_limit() -> float:
     """In GB, for one stage of a call. Work that would need more is cut into batches, or refused."""
 
@@ -333,9 +334,7 @@ class VolumeSolution:
 class LinearizedOperator:
     samples: list[_Complexes]
     points_per_wavelength: float
-    doubts: list[Doubt]
-    def apply(self, change: _Complexes, report: _Report, /) -> list[_Complexes]: ...
-    def adjoint(self, samples: Sequence[_Complexes], report: _Report, /) -> _Complexes: ...
+    def doubts(self, report: _Report, /) -> list[Doubt]: ...
 
 class Operator:
     def __init__(
@@ -344,10 +343,27 @@ class Operator:
         like: Sequence[Measurement],
         subdivisions: int,
         tolerance: float,
+        warm_start: bool,
         report: _Report,
         /,
     ) -> None: ...
-    def linearize(self, contrast: _Complexes, report: _Report, /) -> LinearizedOperator: ...
+    def samples(self, contrasts: _Complexes, report: _Report, /) -> list[list[_Complexes]]: ...
+    def linearize(self, contrasts: _Complexes, report: _Report, /) -> list[LinearizedOperator]: ...
+    def derivative(
+        self,
+        points: Sequence[LinearizedOperator],
+        changes: Sequence[_Complexes],
+        report: _Report,
+        /,
+    ) -> list[list[_Complexes]]: ...
+    def derivative_adjoint(
+        self,
+        points: Sequence[LinearizedOperator],
+        changes: Sequence[_Complexes],
+        samples: Sequence[Sequence[_Complexes]],
+        report: _Report,
+        /,
+    ) -> list[_Complexes]: ...
 
 AUTOMATIC_MODES: int
 

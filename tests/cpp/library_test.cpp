@@ -112,7 +112,7 @@ TEST_CASE("the refinement takes missing and uncalibrated samples") {
 
 TEST_CASE("unknown noise is estimated, and noise passed off as none is doubted") {
   const FarField given = noisy_disk();
-  const FarField unknown(1, given.directions(), given.u_inf(), std::nullopt);
+  const FarField unknown(1, given.directions(), given.u_inf());
   CHECK(std::abs(unknown.noise_level() / 0.01 - 1) < 0.2);
   CHECK_FALSE(unknown.with_noise(0.01).given_noise_level().has_value());
   const Settings settings = settings_for(Method::monotonicity);
@@ -121,7 +121,7 @@ TEST_CASE("unknown noise is estimated, and noise passed off as none is doubted")
   CHECK(result.doubts.empty());
   CHECK(iou(result.support, reconstruct(given, small_grid(), settings).support) > 0.9);
   const Result careless =
-      reconstruct(FarField(1, given.directions(), given.u_inf()), small_grid(), settings);
+      reconstruct(FarField(1, given.directions(), given.u_inf(), 0), small_grid(), settings);
   CHECK(careless.doubts.at(0).code == doubt_codes::noise_level_contradicted);
   CHECK(careless.warnings.at(0) == careless.doubts.at(0).text);
 }
@@ -367,4 +367,47 @@ TEST_CASE("a band gives the permittivity and the conductivity of a rod, without 
   }
   settings.method = Method::monotonicity;
   CHECK_THROWS_AS(reconstruct({band[0]}, settings), InputError);
+}
+
+TEST_CASE("default settings are valid, and only the paper's own select its method") {
+  CHECK(iou(reconstruct(noisy_disk(), small_grid(), {}).support, inside_disk(small_grid())) > 0.8);
+  Settings settings;
+  settings.q_min = 1;
+  CHECK(method_of(settings) == Method::refined);
+  settings.convex.tolerance = 1e-4;
+  CHECK(reconstruct(noisy_disk(), small_grid(), settings).convex.has_value());
+  settings.method = Method::refined;
+  CHECK(method_of(settings) == Method::refined);
+}
+
+TEST_CASE("the doubts of a simulated medium stay with its samples") {
+  // The memory limit stops the subdivision short of its target.
+  const Medium medium{Grid({-1, 1, -1, 1}, 6), Vector::Constant(36, 3)};
+  const Directions rule = Directions::circle(8);
+  const Antennas waves{true, rule.vectors(), {}};
+  set_memory_limit(0.006);
+  const FarField far = simulate(medium, 2, rule);
+  const Measurement samples = simulate(medium, 2, waves, waves);
+  set_memory_limit(0);
+  CHECK(far.doubts().at(0).code == doubt_codes::inaccurate_simulation);
+  CHECK(samples.doubts.at(0).text == far.doubts().at(0).text);
+  const Result result = reconstruct(far.with_noise(0.01), small_grid(), settings_for(Method::bounds));
+  CHECK(result.doubts.at(0).code == doubt_codes::inaccurate_simulation);
+}
+
+TEST_CASE("an operator's second derivative is that of its first, in every member of a batch") {
+  const Grid grid({-1, 1, -1, 1}, 3);
+  Measurement like = to_measurement(noisy_disk());
+  like.polarization = Polarization::te;
+  const Operator scatter(grid, {like}, {1, 1e-10});
+  const ComplexVector q = ComplexVector::LinSpaced(9, 0.1, 0.5), a = Complex(1, 2) * q.reverse(),
+                      b = Complex(0, 1) * q.cwiseAbs2();
+  ComplexMatrix contrasts(9, 3), changes(9, 2);
+  contrasts << q - 1e-4 * b, q, q + 1e-4 * b;
+  changes << a, b;
+  const std::vector<LinearizedOperator> at = scatter.linearize_batch(contrasts);
+  const std::vector<ComplexMatrix> second = at[1].derivative(changes);
+  CHECK(second[0].isApprox((at[2].apply(a)[0] - at[0].apply(a)[0]) / 2e-4, 1e-6));
+  CHECK(std::abs(b.dot(at[1].derivative_adjoint(a, second)) / second[0].squaredNorm() - 1.0) < 1e-8);
+  CHECK_THROWS_AS(at[1].derivative(ComplexMatrix::Ones(9, 7)), InputError);
 }

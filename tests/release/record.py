@@ -159,7 +159,7 @@ def version_2_results(sets, grid):
     flawed = ms.simulate([body, ms.Scatterer(ms.Disk((0.3, 0.3), 0.4), 1)], 2, 12).with_noise(0.01)
     medium = ms.Medium(grid, ms.contrast_image(body, grid))
     results["flaw"] = ms.reconstruct(flawed, grid, 0.5, known=body, modes="auto")
-    results["flaw_in_medium"] = ms.reconstruct(flawed, grid, 0.5, known=medium)
+    results["flaw_in_medium"] = ms.reconstruct(flawed, grid, 0.5, "monotonicity", known=medium)
     return results
 
 
@@ -210,8 +210,10 @@ def write_files():
         for method in ("monotonicity", "bounds", "tikhonov", "factorization", "refined")
     }
     results["series"] = ms.reconstruct([far, ms.simulate(far.scene, 1.5, 16)], grid, 1, "refined")
-    results["doubted"] = ms.reconstruct(sets["near_plane_waves"], grid, -0.5)
-    results["3d"] = ms.reconstruct(sets["far_3d"], ms.Grid((-1, 1) * 3, (4, 3, 2)), 0.5)
+    results["doubted"] = ms.reconstruct(sets["near_plane_waves"], grid, -0.5, "monotonicity")
+    results["3d"] = ms.reconstruct(
+        sets["far_3d"], ms.Grid((-1, 1) * 3, (4, 3, 2)), 0.5, "monotonicity"
+    )
     for name, result in (results | version_2_results(sets, grid)).items():
         result.save(f"result_{name}.npz")
     for name in ("3d.vti", "3d.vtk", "refined.vti", "refined.vtk"):

@@ -8,13 +8,11 @@
 
 namespace monoscat {
 
-FarField::FarField(double k, Directions directions, ComplexMatrix u_inf, double noise_level)
-    : FarField(k, std::move(directions), std::move(u_inf), std::optional(noise_level)) {}
-
 FarField::FarField(double k, Directions directions, ComplexMatrix u_inf,
-                   std::optional<double> noise_level, Polarization polarization)
+                   std::optional<double> noise_level, Polarization polarization,
+                   std::vector<Doubt> doubts)
     : k_(k), directions_(std::move(directions)), u_inf_(std::move(u_inf)),
-      noise_level_(noise_level), polarization_(polarization) {
+      noise_level_(noise_level), polarization_(polarization), doubts_(std::move(doubts)) {
   require_wave_number(k);
   require_polarization(polarization, directions_.dimension());
   require_square(u_inf_, directions_.size(), "u_inf");
@@ -38,8 +36,12 @@ FarField FarField::with_noise(double level, std::uint64_t seed) const {
   for (Index i = 0; i < noise.size(); ++i) noise(i) = Complex{uniform(), uniform()};
   noise *= level / spectral_norm(noise);
   const Vector unweight = directions_.weights().cwiseSqrt().cwiseInverse();
-  return {k_, directions_, u_inf_ + unweight.asDiagonal() * noise * unweight.asDiagonal(),
-          noise_level_ ? std::optional(*noise_level_ + level) : std::nullopt, polarization_};
+  return {k_,
+          directions_,
+          u_inf_ + unweight.asDiagonal() * noise * unweight.asDiagonal(),
+          noise_level_ ? std::optional(*noise_level_ + level) : std::nullopt,
+          polarization_,
+          doubts_};
 }
 
 } // namespace monoscat

@@ -162,6 +162,7 @@ Measurement samples_of(const FarField& data) {
   Measurement samples{
       data.k(), antennas, antennas, data.u_inf(), 0, true, data.given_noise_level()};
   samples.polarization = data.polarization();
+  samples.doubts = data.doubts();
   return samples;
 }
 

@@ -9,17 +9,32 @@ ComplexMatrix Sensitivity::source_fields() const { return complex_product(fields
 ComplexMatrix Sensitivity::receiver_fields() const { return complex_product(fields, receiver_mix); }
 
 ComplexMatrix Sensitivity::apply(const Vector& change) const {
-  const ComplexMatrix reactions = complex_product(
-      (change_of_strengths(rates, sites_a_cell, change).asDiagonal() * fields).conjugate(), fields,
-      Form::adjoint_left);
-  return complex_product(receiver_mix.transpose(), complex_product(reactions, source_mix));
+  return samples_of(
+      reactions_between(fields, change_of_strengths(rates, sites_a_cell, change), fields));
 }
 
 Vector Sensitivity::adjoint(const ComplexMatrix& samples) const {
-  const ComplexMatrix weights = complex_product(complex_product(receiver_mix, samples.conjugate()),
-                                                source_mix, Form::transpose_right);
   return gradient_by_layers(rates, sites_a_cell,
-                            complex_product(fields, weights).cwiseProduct(fields).rowwise().sum());
+                            weighted_reactions(fields, weights_of(samples), fields));
+}
+
+ComplexMatrix Sensitivity::samples_of(const ComplexMatrix& reactions) const {
+  return complex_product(receiver_mix.transpose(), complex_product(reactions, source_mix));
+}
+
+ComplexMatrix Sensitivity::weights_of(const ComplexMatrix& samples) const {
+  return complex_product(complex_product(receiver_mix, samples.conjugate()), source_mix,
+                         Form::transpose_right);
+}
+
+ComplexMatrix reactions_between(const ComplexMatrix& left, const ComplexVector& strengths,
+                                const ComplexMatrix& right) {
+  return complex_product((strengths.asDiagonal() * left).conjugate(), right, Form::adjoint_left);
+}
+
+ComplexVector weighted_reactions(const ComplexMatrix& left, const ComplexMatrix& weights,
+                                 const ComplexMatrix& right) {
+  return complex_product(left, weights).cwiseProduct(right).rowwise().sum();
 }
 
 ComplexVector change_of_strengths(const ComplexMatrix& rates, Index sites_a_cell,

@@ -46,7 +46,18 @@ struct Sensitivity {
   ComplexMatrix receiver_fields() const;
   ComplexMatrix apply(const Vector& change) const;
   Vector adjoint(const ComplexMatrix& samples) const;
+  /// From the reactions between the waves to the samples between the antennas.
+  ComplexMatrix samples_of(const ComplexMatrix& reactions) const;
+  /// The weight of each reaction in the inner product of these samples with samples_of().
+  ComplexMatrix weights_of(const ComplexMatrix& samples) const;
 };
+
+/// left^T diag(strengths) right, for fields with a row for each site.
+ComplexMatrix reactions_between(const ComplexMatrix& left, const ComplexVector& strengths,
+                                const ComplexMatrix& right);
+/// The derivative of the weighted sum of those reactions by each site's strength.
+ComplexVector weighted_reactions(const ComplexMatrix& left, const ComplexMatrix& weights,
+                                 const ComplexMatrix& right);
 
 /// What a change does to the strengths of the sites.
 ComplexVector change_of_strengths(const ComplexMatrix& rates, Index sites_a_cell,

@@ -15,7 +15,8 @@ namespace monoscat {
 ConvexProgram convex_program_of_samples(const Measurement& recorded, const Plan& plan,
                                         const Settings& settings, const Progress& progress) {
   const ProgressScope scope(progress);
-  const Settings all_settings = with_plan(settings, plan);
+  Settings all_settings = with_plan(settings, plan);
+  all_settings.method = settings.method.value_or(Method::monotonicity);
   require_settings(all_settings);
   require_data(recorded, plan.grid());
   require(!needs_calibration(recorded) || all_settings.baseline.empty(),

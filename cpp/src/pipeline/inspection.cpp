@@ -42,7 +42,8 @@ Inspection::Inspection(const KnownModel& known, const std::vector<Measurement>& 
       baselines_(match_baselines(data, settings.baseline)) {
   for (const Measurement& each : data) {
     known.require_dimension(dimension_of(each));
-    require(settings.method == Method::refined || is_linear(each, known), "with a known object, ",
+    require(method_of(settings) == Method::refined || is_linear(each, known),
+            "with a known object, ",
             known.has_density      ? "a density needs"
             : each.attenuation > 0 ? "a lossy host needs"
                                    : "TE waves need",
@@ -79,7 +80,7 @@ std::optional<Evidence> Inspection::weigh(const Settings& settings,
   const std::optional<FarField>& relative = changes_.front().relative;
   if (!relative) return std::nullopt;
   ComplexMatrix f = std::copysign(1.0, settings.q_min) * relative->operator_matrix();
-  if (plan && settings.method != Method::refined) f = PlanTables::of(*plan).project(f);
+  if (plan && method_of(settings) != Method::refined) f = PlanTables::of(*plan).project(f);
   const Vector values = eigenvalues(hermitian_part(f));
   const double contrary = std::max(-values.minCoeff(), 0.0), noise = relative->noise_level();
   // In free space the paper's level stands.
@@ -101,7 +102,7 @@ std::optional<std::string> Inspection::unchanged(const std::optional<Evidence>& 
                    [](const Change& change) { return change.significant; }))
     return "no flaw was found: the data match the known object to within their noise";
   const std::optional<double> share = slight_share();
-  if (share && evidence && evidence->has_both_signs() && settings_.method != Method::refined)
+  if (share && evidence && evidence->has_both_signs() && method_of(settings_) != Method::refined)
     return inexact_note(*share);
   return std::nullopt;
 }
@@ -109,7 +110,7 @@ std::optional<std::string> Inspection::unchanged(const std::optional<Evidence>& 
 Result Inspection::draw(const Settings& settings, const Grid& grid, const std::optional<Plan>& plan,
                         bool blank) const {
   const std::optional<Evidence> evidence = weigh(settings, plan);
-  if (settings.method == Method::refined || !evidence || !plan) {
+  if (method_of(settings) == Method::refined || !evidence || !plan) {
     std::vector<Measurement> differences;
     differences.reserve(changes_.size());
     Leeways leeways;
@@ -145,8 +146,8 @@ Result Inspection::judged_image(const Evidence& evidence, const Plan& plan,
     doubts = joined(doubts, judge_change(evidence, image, settings.q_min, baselines_.empty()));
   if (known_.absorbs) {
     const FarField own(data.k(), data.directions(),
-                       known_.simulate(experiment_of(samples_of(data))).samples);
-    doubts = joined(doubts, judge_known_loss(own, settings.method));
+                       known_.simulate(experiment_of(samples_of(data))).samples, 0.0);
+    doubts = joined(doubts, judge_known_loss(own, method_of(settings)));
   }
   return image.result;
 }

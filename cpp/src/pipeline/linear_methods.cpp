@@ -22,7 +22,7 @@ constexpr double paper_width = 10;
 /// of the Frobenius norm a pure number.
 double alpha_for(const FarField& data, const Grid& grid, const Settings& settings) {
   if (settings.alpha) return *settings.alpha;
-  if (settings.method != Method::tikhonov)
+  if (method_of(settings) != Method::tikhonov)
     return data.noise_level() * (grid.dimension() == 3 ? data.k() : 1);
   return data.noise_level() * square(paper_width / mean_width(grid));
 }
@@ -98,10 +98,10 @@ Result run_factorization(const FarField& data, const Plan& plan) {
 } // namespace
 
 LinearImage image_from_far_field(const FarField& data, const Plan& plan, const Settings& settings) {
-  if (settings.method == Method::bounds) return run_bounds(data, plan, settings);
-  if (settings.method == Method::factorization) return {run_factorization(data, plan), 1, 0};
-  Result result = settings.method == Method::tikhonov ? run_tikhonov(data, plan, settings)
-                                                      : run_monotonicity(data, plan, settings);
+  if (method_of(settings) == Method::bounds) return run_bounds(data, plan, settings);
+  if (method_of(settings) == Method::factorization) return {run_factorization(data, plan), 1, 0};
+  Result result = method_of(settings) == Method::tikhonov ? run_tikhonov(data, plan, settings)
+                                                          : run_monotonicity(data, plan, settings);
   const SampleFit fit{data.k(), linear_target(data, plan, settings),
                       PlanTables::of(plan).lift(plan.apply(result.image))};
   const double whole = fit.data.squaredNorm(), left = (fit.data - fit.model).squaredNorm();

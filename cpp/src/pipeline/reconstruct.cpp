@@ -43,14 +43,16 @@ class Reconstruction {
 public:
   Reconstruction(const std::vector<Measurement>& data, const Settings& settings,
                  std::optional<Plan> plan = std::nullopt)
-      : settings_(plan ? with_plan(settings, *plan) : settings), misfits_(settings.on_misfit),
+      : settings_(plan ? with_plan(settings, *plan) : settings), method_(method_of(settings_)),
+        misfits_(settings.on_misfit),
         deadline_(refined() ? deadline_after(settings.time_limit) : std::nullopt),
         plan_(std::move(plan)), known_(known_in(settings_)),
         series_(data, sign(), [this](const Doubt& doubt) { add_of_data(doubt); }) {
     require_settings(settings_);
-    require(data.size() == 1 || refined(), "the method '", name_of(settings_.method),
+    require(data.size() == 1 || refined(), "the method '", name_of(method_),
             "' works at one frequency, but ", data.size(),
             " were given: choose one, or use the method 'refined', which fits them together");
+    for (const Measurement& each : data) add(each.doubts);
     if (known_ != nullptr)
       inspection_.emplace(*known_, series_.measurements(), settings_, deadline_);
   }
@@ -87,7 +89,7 @@ public:
   }
 
 private:
-  bool refined() const { return settings_.method == Method::refined; }
+  bool refined() const { return method_ == Method::refined; }
   bool models_absorption() const {
     return (refined() && settings_.absorbing != false) || (known_ != nullptr && known_->absorbs);
   }
@@ -235,7 +237,7 @@ private:
 
   /// In the terms of the samples that were imaged.
   void describe(Result& result, const std::vector<Measurement>& imaged, const Grid& grid) const {
-    if (estimates_contrast(settings_.method)) add_physical_values(result, imaged, grid, known_);
+    if (estimates_contrast(method_)) add_physical_values(result, imaged, grid, known_);
     if (!settings_.magnitude_only) result.relative_noise = relative_noise(imaged);
   }
 
@@ -259,9 +261,9 @@ private:
       notes_.push_back(
           message(series_.zeros(), " samples are exactly zero, and count as not measured"));
     result.notes.insert(result.notes.end(), notes_.begin(), notes_.end());
-    if (plan_ && uses_modes(settings_.method)) {
+    if (plan_ && uses_modes(method_)) {
       if (settings_.modes) result.modes = plan_->order();
-      if (auto note = advise_modes(*plan_, settings_.method)) result.notes.push_back(*note);
+      if (auto note = advise_modes(*plan_, method_)) result.notes.push_back(*note);
     }
     return result;
   }
@@ -270,7 +272,7 @@ private:
   /// examination must not either.
   Reading read(const std::optional<Enclosure>& enclosure, Accuracy accuracy) const {
     const bool thin = refined() ? lowest().values.rows() > many_directions
-                                : settings_.modes && uses_modes(settings_.method);
+                                : settings_.modes && uses_modes(method_);
     if (const auto whole = thin ? as_far_field(lowest()) : std::nullopt)
       if (auto thinned =
               read_thinned(*whole, center_of(lowest(), enclosure), has_energy_balance(lowest())))
@@ -288,9 +290,8 @@ private:
   /// Early, so that work past a limit is refused before the diagnosis.
   void prepare_plan(const FarField& data, const Grid& grid) {
     if (plan_) require_plan_matches(*plan_, data);
-    if (!uses_modes(settings_.method)) return;
-    const bool needs_basis =
-        settings_.method == Method::monotonicity || settings_.method == Method::tikhonov;
+    if (!uses_modes(method_)) return;
+    const bool needs_basis = method_ == Method::monotonicity || method_ == Method::tikhonov;
     // With many directions the plan's own tables take a second.
     if (const Index order = data.directions().size();
         needs_basis && !plan_ && !settings_.modes && !settings_.known)
@@ -305,8 +306,8 @@ private:
     if (report)
       add(judge_directions(far_field_of(*report),
                            imaged_radius(series_.measurements(), box_for(grid)), settings_));
-    add(judge_resolution(series_.measurements().back(), grid, settings_.method));
-    if (plan_ && uses_modes(settings_.method)) add(judge_modes(*plan_));
+    add(judge_resolution(series_.measurements().back(), grid, method_));
+    if (plan_ && uses_modes(method_)) add(judge_modes(*plan_));
   }
 
   Result image_change(Inspection& inspection, const std::optional<CheckReport>& report,
@@ -323,7 +324,7 @@ private:
   Result image_object(std::optional<CheckReport> report, const Grid& grid) {
     const Factors factors = calibrate(report, grid);
     judge_setup(report, grid);
-    if (!refined()) add(judge_theory(lowest(), settings_.method));
+    if (!refined()) add(judge_theory(lowest(), method_));
     // The weak modes of a lossy host's stand-in far field have no sign.
     const bool shows_sign = lowest().attenuation == 0;
     if (report && shows_sign && !refined()) {
@@ -366,7 +367,7 @@ private:
   }
 
   Result image_by_method(const std::optional<CheckReport>& report, const Grid& grid) {
-    if (report && settings_.method == Method::probe)
+    if (report && method_ == Method::probe)
       return probe_image(far_field_of(*report), grid, settings_.q_min);
     return report && plan_ && !refined() ? linear_image(far_field_of(*report), *plan_)
                                          : fit(report, grid);
@@ -437,6 +438,7 @@ private:
   }
 
   Settings settings_;
+  Method method_;
   MisfitScope misfits_;
   Deadline deadline_;
   std::optional<Plan> plan_;

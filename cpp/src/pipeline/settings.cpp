@@ -14,6 +14,13 @@ bool uses_alpha(Method method) {
 
 } // namespace
 
+Method method_of(const Settings& settings) {
+  const bool linear = settings.linearization != Linearization::born || settings.alpha ||
+                      settings.solver || settings.modes ||
+                      !ignored_settings(settings.convex, "").empty();
+  return settings.method.value_or(linear ? Method::monotonicity : Method::refined);
+}
+
 const char* name_of(Method method) {
   constexpr std::array names{"monotonicity",  "bounds",  "tikhonov",
                              "factorization", "refined", "probe"};
@@ -82,30 +89,29 @@ void require_start(const RefineSettings& settings) {
 }
 
 void require_settings(const Settings& settings) {
-  require(settings.method == Method::refined || settings.q_min != 0, "the method '",
-          name_of(settings.method),
+  const Method method = method_of(settings);
+  require(method == Method::refined || settings.q_min != 0, "the method '", name_of(method),
           "' needs a q_min other than 0: give the contrast nearest to zero, with its sign, or use "
           "the method 'refined', which finds it");
-  require(settings.method == Method::refined || !(settings.q_max || settings.start),
+  require(method == Method::refined || !(settings.q_max || settings.start),
           "q_max and start apply only to the method 'refined'");
-  require(settings.method == Method::refined || !settings.both_signs,
-          "both signs are only for the method 'refined': the method '", name_of(settings.method),
+  require(method == Method::refined || !settings.both_signs,
+          "both signs are only for the method 'refined': the method '", name_of(method),
           "' rests on one sign");
-  require(settings.method == Method::refined || settings.absorbing != true,
-          "absorption is only for the method 'refined': the method '", name_of(settings.method),
+  require(method == Method::refined || settings.absorbing != true,
+          "absorption is only for the method 'refined': the method '", name_of(method),
           "' rests on a real contrast");
-  require(settings.method == Method::refined || !settings.magnitude_only,
-          "magnitudes alone are only for the method 'refined': the method '",
-          name_of(settings.method), "' rests on the phases");
-  require(settings.method == Method::refined || !settings.uncertainty,
-          "error bars are only for the method 'refined', not '", name_of(settings.method), "'");
+  require(method == Method::refined || !settings.magnitude_only,
+          "magnitudes alone are only for the method 'refined': the method '", name_of(method),
+          "' rests on the phases");
+  require(method == Method::refined || !settings.uncertainty,
+          "error bars are only for the method 'refined', not '", name_of(method), "'");
   require(!settings.magnitude_only || (!settings.known && settings.measurements.empty()),
           "magnitudes alone take no known object, and no measurements to fit as they are");
   require(settings.known || settings.baseline.empty(),
           "a baseline needs the known object that it was measured on: give that too");
-  require(!settings.known ||
-              (settings.method != Method::factorization && settings.method != Method::probe),
-          "the method '", name_of(settings.method),
+  require(!settings.known || (method != Method::factorization && method != Method::probe),
+          "the method '", name_of(method),
           "' takes no known object: use 'monotonicity', 'bounds', "
           "'tikhonov' or 'refined'");
   require(!settings.known || settings.measurements.empty(),
@@ -140,7 +146,7 @@ std::vector<Doubt> ignored_settings(const ConvexSettings& settings, const std::s
 }
 
 std::vector<Doubt> find_ignored(const Settings& settings) {
-  const Method method = settings.method;
+  const Method method = method_of(settings);
   const bool convex = method == Method::monotonicity;
   const std::string user = message("the method '", name_of(method), "'");
   std::vector<Doubt> doubts;

@@ -73,11 +73,16 @@ def points_array(points: ArrayLike, dimension: int) -> Floats:
     return places
 
 
+def complex_array(value: ArrayLike, name: str) -> Complexes:
+    """Of any shape. Its values need not be finite."""
+    return np.asarray(_numeric(value, name, "iufc", "numbers"), np.complex128)
+
+
 def complex_matrix(value: ArrayLike, name: str) -> Complexes:
-    array = _numeric(value, name, "iufc", "numbers")
+    array = complex_array(value, name)
     if array.ndim != 2 or array.size == 0:
         raise InputError(f"{name} must be a matrix, got shape {array.shape}")
-    return np.array(array, dtype=np.complex128, order="C")
+    return np.array(array, order="C")
 
 
 def sample_matrix(value: Any, name: str) -> Complexes:

@@ -140,14 +140,17 @@ def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     )
     _add_region(parser)
     _add_pixels(parser)
-    add("--method", choices=METHODS, help="default: monotonicity, or without --q-min refined")
-    add("--solver", choices=SOLVERS, default="native", help="default: native")
-    add("--cvxpy-solver", default="CLARABEL", metavar="NAME", help="default: CLARABEL")
     add(
-        "--linearization", choices=LINEARIZATIONS, default="born", help="default: born, the paper's"
+        "--method",
+        choices=METHODS,
+        help="default: refined; or monotonicity, the paper's, with any of the next five"
+        " options or with --modes",
     )
+    add("--solver", choices=SOLVERS, help="default: native")
+    add("--cvxpy-solver", metavar="NAME", help="default: CLARABEL")
+    add("--linearization", choices=LINEARIZATIONS, help="default: born, the paper's")
     add("--alpha", type=float, help="the regularization weight (default: the noise level)")
-    add("--tolerance", type=float, default=1e-6, help="the relative duality gap (default: 1e-6)")
+    add("--tolerance", type=float, help="the relative duality gap (default: 1e-6)")
     add("--q-max", type=float, metavar="Q", help="for refined: the contrast farthest from zero")
     add(
         "--both-signs",

@@ -34,7 +34,7 @@ from .._read.variables import BARE_NOTE
 from .._scene.geometry import Grid
 from .._solve.band import simulate_band
 from .._solve.check import check, plot_reports
-from .._solve.reconstruct import method_for, reconstruct
+from .._solve.reconstruct import LINEAR_ARGUMENTS, method_for, reconstruct
 from .._solve.simulate import simulate
 from .._study.demo import demo
 from .._study.results import default_results
@@ -180,7 +180,7 @@ def _summary(result: Result) -> str:
         for name, value in rows.items()
         if value is not None
     ]
-    return "\n".join(lines + [f"note: {text}" for text in result.notes or ()])
+    return "\n".join(lines + [f"note: {text}" for text in result.notes])
 
 
 def _pixels(arguments: Namespace) -> Any:
@@ -188,7 +188,7 @@ def _pixels(arguments: Namespace) -> Any:
 
 
 def _reconstruct(arguments: Namespace) -> None:
-    arguments.method = method_for(arguments.method, arguments.q_min)
+    arguments.method = method_for(arguments.method, arguments.q_min, vars(arguments))
     pictures = arguments.plot, arguments.plot_fit, arguments.plot_antennas
     outputs = arguments.output, *pictures, arguments.vtk
     paths = [arguments.data, *arguments.more]
@@ -207,15 +207,10 @@ def _reconstruct(arguments: Namespace) -> None:
     names = (
         "q_min",
         "method",
-        "solver",
-        "cvxpy_solver",
-        "linearization",
-        "alpha",
-        "tolerance",
+        *LINEAR_ARGUMENTS,
         "q_max",
         "both_signs",
         "absorbing",
-        "modes",
         "time_limit",
         "magnitude_only",
         "uncertainty",

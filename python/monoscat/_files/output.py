@@ -68,6 +68,11 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, scratch)
         scratch.replace(target)
+    except OSError as error:
+        # A full disk names no file, or only the scratch file.
+        if error.errno and error.filename in (None, str(scratch)):
+            error.filename = os.fspath(path)
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 

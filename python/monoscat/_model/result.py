@@ -109,7 +109,7 @@ class Result:
     """Is "te" if any of the data were."""
     factors: tuple[complex, ...] | None = None
     """What the data at each k were multiplied by, if a factor had to be fitted."""
-    notes: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
     """What was done or found that is no reason for doubt."""
     known: Scene | None = None
     """The object without flaws. If there is one, the images and q_min are of the change."""
@@ -259,6 +259,7 @@ class Result:
         codes = {doubt.text: doubt.code for doubt in self.doubts}
         arrays |= {
             "region": self.grid.region,
+            "notes": self.notes or None,
             "warnings": np.array(self.warnings, dtype=str),
             "warning_codes": np.array(
                 [codes.get(text, MonoscatWarning.code) for text in self.warnings], dtype=str

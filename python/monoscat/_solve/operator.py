@@ -1,17 +1,20 @@
 """The map from a contrast to its samples, for use in other people's solvers."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+import copy
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._base import _core
-from .._base.arguments import complex_matrix, instance_of, number_array, real_number, whole_number
-from .._base.arrays import Complexes
+from .._base.arguments import complex_array, instance_of, real_number, truth_value, whole_number
+from .._base.arrays import Complexes, Floats
 from .._base.doubts import warn
 from .._base.errors import InputError
-from .._base.progress import Progress, reporting
+from .._base.progress import Progress, Report, reporting
 from .._model.data import Data, as_data
 from .._scene.geometry import Grid
 
@@ -19,24 +22,31 @@ if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
 Samples = Any
-"""A matrix [receiver, source], or a list of them if the operator was made for a list of data."""
+"""An array [..., receiver, source], or a list of them if the operator was made for a list."""
+
+# To estimate the cells' error costs a solve. So it is repeated only for a contrast whose largest or
+# whose mean magnitude is this many times that of any that was judged.
+_JUDGED_GROWTH = 1.25
 
 
 class Operator:
     """The scattered field of a contrast, with its derivative and the adjoint of that.
 
-    It keeps its tables, and the fields of its last call, from which the next call starts. So
-    results depend on earlier calls, within the tolerance. Threads may share it.
+    A contrast may have leading axes, for a batch, which runs on all threads. An operator can be
+    pickled, and threads may share it.
 
     Args:
         grid: The pixels of the contrast, which is zero outside them. No antenna may stand in it.
         like: The data whose antennas, k and polarisation it takes, or a list of them. Their values
             are not used, and it also gives the samples that they lack.
         subdivisions: Each pixel is cut so many times an axis, whatever the contrast, so the map is
-            smooth. It warns once if a wavelength then spans fewer than 4 cells.
+            smooth. It warns once if a wavelength spans fewer than 5 of those cells, or if it
+            estimates that they leave an error above 5%.
         tolerance: The relative residual of the fields, from 1e-14 to 0.1, and so the error of the
             derivative. That of the samples is near its square, or 1e-7 if it is 1e-4 or more.
-        progress: As for `reconstruct`.
+        progress: As for `reconstruct`. A pickled copy leaves a function out.
+        warm_start: Each solve starts from the fields of the last. That can save iterations, but
+            results then depend on earlier calls, within the tolerance.
     """
 
     def __init__(
@@ -47,65 +57,150 @@ class Operator:
         tolerance: float = 1e-4,
         *,
         progress: Progress = None,
+        warm_start: bool = False,
     ) -> None:
         instance_of(grid, Grid, "the first argument of an Operator")
-        self._grid, self._progress, self._warned = grid, progress, False
+        self._grid, self._progress = grid, progress
         self._is_series = isinstance(like, list | tuple)
         series = like if isinstance(like, list | tuple) else [like]
-        measurements = [as_data(data)._measurement() for data in series]
-        settings = whole_number(subdivisions, "subdivisions"), real_number(tolerance, "tolerance")
+        self._series = [copy.copy(as_data(data)) for data in series]
+        self._shapes = [data._values.shape for data in self._series]
+        self._sizes = [data._values.size for data in self._series]
+        self._settings = (
+            whole_number(subdivisions, "subdivisions"),
+            real_number(tolerance, "tolerance"),
+            truth_value(warm_start, "warm_start"),
+        )
+        self._judged: Floats = np.zeros(2)
+        measurements = [data._measurement() for data in self._series]
         with reporting(progress) as report:
-            self._native = _core.Operator(grid._native(), measurements, *settings, report)
+            self._native = _core.Operator(grid._native(), measurements, *self._settings, report)
+
+    def __reduce__(self) -> tuple[Callable[..., Self], tuple[Any, ...]]:
+        """The tables are made again."""
+        *settings, warm_start = self._settings
+        progress = None if callable(self._progress) else self._progress
+        like = self._series if self._is_series else self._series[0]
+        make = partial(type(self), progress=progress, warm_start=bool(warm_start))
+        return make, (self._grid, like, *settings)
 
     @property
     def grid(self) -> Grid:
         return self._grid
 
     def __call__(self, q: ArrayLike) -> Samples:
-        """The samples of a real or complex contrast in the grid's shape, shaped as in `like`."""
-        return self.linearize(q).samples
+        """The samples of a real or complex contrast, whose last axes have the grid's shape."""
+        return self._shaped(self._samples(self._flat_images(q, "the contrast")))
 
     def linearize(self, q: ArrayLike) -> "LinearizedOperator":
         """The samples of this contrast, together with their derivative."""
+        return LinearizedOperator(self, self._solve(self._flat_images(q, "the contrast")))
+
+    # Below, an image is raveled, and the matrices of one contrast's samples are raveled end to end.
+    # Any leading axes are those of a batch.
+
+    def _solve(self, contrasts: Complexes) -> NDArray[Any]:
+        """The native linearization of each, in the batch's shape."""
+        members = contrasts.reshape(-1, contrasts.shape[-1])
         with reporting(self._progress) as report:
-            native = self._native.linearize(self._flatten(q, "the contrast"), report)
-        for doubt in [] if self._warned else native.doubts:
-            self._warned = True
-            warn(doubt)
-        return LinearizedOperator(self, native)
+            points = self._native.linearize(members.T, report)
+            self._judge(members, report, points)
+        return np.array(points, object).reshape(contrasts.shape[:-1])
 
-    def _flatten(self, image: ArrayLike, name: str) -> Complexes:
-        return number_array(image, name, self._grid.shape).astype(np.complex128).ravel()
+    def _samples(self, contrasts: Complexes) -> Complexes:
+        """Keeps no fields, so a batch may have any size."""
+        members = contrasts.reshape(-1, contrasts.shape[-1])
+        with reporting(self._progress) as report:
+            samples = self._native.samples(members.T, report)
+            self._judge(members, report)
+        return self._joined(samples, contrasts.shape[:-1])
 
-    def _shaped(self, matrices: Sequence[Complexes]) -> Samples:
-        copies = [np.array(matrix, order="C") for matrix in matrices]
-        return copies if self._is_series else copies[0]
+    def _judge(
+        self, members: Complexes, report: Report, points: Sequence[_core.LinearizedOperator] = ()
+    ) -> None:
+        """Warns, once, if the cells are too wide for the strongest of these contrasts."""
+        sizes = np.abs(members)
+        strengths = np.column_stack([sizes.max(axis=1), sizes.mean(axis=1)])
+        for member in strengths.argmax(axis=0) if len(members) else ():
+            if (strengths[member] > _JUDGED_GROWTH * self._judged).any():
+                self._judged = np.maximum(self._judged, strengths[member])
+                at = (
+                    points[member] if points else self._native.linearize(members[member], report)[0]
+                )
+                for doubt in at.doubts(report):
+                    self._judged = np.full(2, np.inf)
+                    warn(doubt)
 
-    def _listed(self, samples: Samples) -> list[Complexes]:
-        if self._is_series and not np.iterable(samples):
-            raise InputError("the samples must be a list of matrices, one for each of the data")
-        matrices = samples if self._is_series else [samples]
-        return [complex_matrix(matrix, "the samples") for matrix in matrices]
+    def _flat_images(self, images: ArrayLike, name: str) -> Complexes:
+        array, shape = complex_array(images, name), self._grid.shape
+        self._require_images(array.shape, name)
+        if not np.isfinite(array).all():
+            raise InputError(f"{name} must be finite, but has NaN or infinite values")
+        return array.reshape(*array.shape[: -len(shape)], math.prod(shape))
+
+    def _require_images(self, shape: Sequence[int], name: str) -> None:
+        if tuple(shape[-self._grid.dimension :]) != self._grid.shape:
+            raise InputError(
+                f"{name} has the wrong shape: expected {self._grid.shape}, after any axes of a"
+                f" batch, got {tuple(shape)}"
+            )
+
+    def _flat_samples(self, samples: Samples) -> Complexes:
+        count = len(self._shapes)
+        if self._is_series and (not np.iterable(samples) or len(samples := list(samples)) != count):
+            raise InputError(f"the samples must be a list of {count} matrices, as the data are")
+        listed = samples if self._is_series else [samples]
+        arrays = [complex_array(each, "the samples") for each in listed]
+        batch = arrays[0].shape[:-2]
+        for array, shape in zip(arrays, self._shapes, strict=True):
+            if array.shape != (*batch, *shape):
+                wanted = " x ".join(map(str, (*batch, *shape)))
+                raise InputError(f"the samples must be {wanted}, got shape {array.shape}")
+        parts = zip(arrays, self._sizes, strict=True)
+        return np.concatenate([array.reshape(*batch, size) for array, size in parts], axis=-1)
+
+    def _joined(self, members: Sequence[Sequence[Complexes]], batch: tuple[int, ...]) -> Complexes:
+        rows = [np.concatenate([matrix.ravel() for matrix in member]) for member in members]
+        return np.array(rows, np.complex128).reshape(*batch, sum(self._sizes))
+
+    def _matrices(self, flat: Any) -> list[Any]:
+        """Views of an array or of a tensor."""
+        ends = np.cumsum(self._sizes).tolist()
+        return [
+            flat[..., end - size : end].reshape(*flat.shape[:-1], *shape)
+            for end, size, shape in zip(ends, self._sizes, self._shapes, strict=True)
+        ]
+
+    def _shaped(self, flat: Any) -> Samples:
+        matrices = self._matrices(flat)
+        return matrices if self._is_series else matrices[0]
 
 
 class LinearizedOperator:
-    """An Operator at one contrast, as `Operator.linearize` returns it. Later calls leave it valid.
+    """An Operator at a contrast, as `Operator.linearize` returns it. Later calls leave it valid.
+
+    The leading axes of the arguments broadcast against those of a batch of contrasts.
 
     Attributes:
         samples: Those of the contrast.
         points_per_wavelength: How many cells the shortest wavelength in it spans.
     """
 
-    def __init__(self, operator: Operator, native: _core.LinearizedOperator) -> None:
-        self._operator, self._native = operator, native
-        self.samples: Samples = operator._shaped(native.samples)
-        self.points_per_wavelength: float = native.points_per_wavelength
+    def __init__(self, operator: Operator, native: NDArray[Any]) -> None:
+        self._operator, self._points = operator, native
+        self.points_per_wavelength: float = min(
+            (at.points_per_wavelength for at in native.flat), default=math.inf
+        )
+
+    @cached_property
+    def samples(self) -> Samples:
+        members = [at.samples for at in self._points.flat]
+        return self._operator._shaped(self._operator._joined(members, self._points.shape))
 
     def apply(self, dq: ArrayLike) -> Samples:
         """The change of the samples for a small change of the contrast. It is complex-linear."""
-        change = self._operator._flatten(dq, "the change of contrast")
-        with reporting(self._operator._progress) as report:
-            return self._operator._shaped(self._native.apply(change, report))
+        change = self._operator._flat_images(dq, "the change of contrast")
+        return self._operator._shaped(self._derivative([change]))
 
     def adjoint(self, r: Samples) -> Complexes:
         """The image with vdot(r, apply(dq)) == vdot(adjoint(r), dq). NaN in r counts as zero.
@@ -113,26 +208,47 @@ class LinearizedOperator:
         For r = samples - data it is the gradient of |r|^2 / 2: by Re q in its real part, and by
         Im q in its imaginary part.
         """
-        with reporting(self._operator._progress) as report:
-            image = self._native.adjoint(self._operator._listed(r), report)
-        return self._operator.grid._image(image)
+        images = self._derivative([], self._operator._flat_samples(r))
+        return images.reshape(*images.shape[:-1], *self._operator.grid.shape)
 
     def as_scipy(self) -> "LinearOperator[np.complex128]":
         """The derivative, from `dq.ravel()` to the raveled matrices of samples, end to end."""
         from scipy.sparse.linalg import LinearOperator
 
-        operator = self._operator
-        shapes = [matrix.shape for matrix in self._native.samples]
-        ends = np.cumsum([rows * columns for rows, columns in shapes])
+        if batch := self._points.shape:
+            raise InputError(f"as_scipy is for one contrast, not a batch of shape {batch}")
+        return LinearOperator(
+            (sum(self._operator._sizes), math.prod(self._operator.grid.shape)),
+            matvec=lambda change: self._derivative([np.ravel(change).astype(np.complex128)]),
+            rmatvec=lambda samples: self._derivative([], np.ravel(samples).astype(np.complex128)),
+            dtype=np.complex128,
+        )
 
-        def forward(change: Complexes) -> Complexes:
-            matrices = operator._listed(self.apply(np.reshape(change, operator.grid.shape)))
-            return np.concatenate([matrix.ravel() for matrix in matrices])
+    def _derivative(
+        self, changes: Sequence[Complexes], samples: Complexes | None = None
+    ) -> Complexes:
+        """Along all these changes; with `samples`, its adjoint in one more. All are raveled."""
+        operator, pixels = self._operator, math.prod(self._operator.grid.shape)
+        given = [*changes] if samples is None else [*changes, samples]
+        own = self._points.shape
+        try:
+            batch = np.broadcast_shapes(own, *(array.shape[:-1] for array in given))
+        except ValueError:
+            raise InputError(
+                f"a batch of shape {given[0].shape[:-1]} does not fit the contrasts' {own}"
+            ) from None
 
-        def backward(samples: Complexes) -> Complexes:
-            parts = np.split(np.asarray(samples).ravel(), ends[:-1])
-            matrices = [part.reshape(shape) for part, shape in zip(parts, shapes, strict=True)]
-            return self.adjoint(operator._shaped(matrices)).ravel()
+        def members(array: Any) -> Any:
+            return np.broadcast_to(array, (*batch, array.shape[-1])).reshape(-1, array.shape[-1])
 
-        size = int(ends[-1]), int(np.prod(operator.grid.shape))
-        return LinearOperator(size, matvec=forward, rmatvec=backward, dtype=np.complex128)
+        points = np.broadcast_to(self._points, batch).ravel().tolist()
+        along = np.empty((len(points), len(changes), pixels), np.complex128)
+        for order, change in enumerate(changes):
+            along[:, order] = members(change)
+        columns = [each.T for each in along]
+        with reporting(operator._progress) as report:
+            if samples is None:
+                return operator._joined(operator._native.derivative(points, columns, report), batch)
+            matrices = [operator._matrices(each) for each in members(samples)]
+            images = operator._native.derivative_adjoint(points, columns, matrices, report)
+        return np.array(images, np.complex128).reshape(*batch, pixels)

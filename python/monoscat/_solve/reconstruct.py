@@ -1,6 +1,6 @@
 """From data to a result in one call. The C++ pipeline does the work."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,16 +31,20 @@ from .known import AnyScene, Known, Modes, as_band, native_modes, with_calibrato
 from .stages import Plan, native_linearization
 
 METHODS = tuple(_core.Method.__members__)
+LINEAR_ARGUMENTS = ("solver", "cvxpy_solver", "tolerance", "linearization", "alpha", "modes")
+"""Those that "refined" does not take. Giving one selects the paper's method."""
 
 
-def method_for(method: str | None, q_min: float | None) -> str:
-    """The default depends on whether the least contrast is known."""
+def method_for(method: str | None, q_min: float | None, arguments: Mapping[str, Any]) -> str:
+    """The method that is named, or else the default for these other arguments."""
+    linear = [name for name in LINEAR_ARGUMENTS if arguments.get(name) is not None]
+    selected = f", which '{linear[0]}' selects" if linear and method is None else ""
     if method is None:
-        return "refined" if q_min is None else "monotonicity"
+        method = "monotonicity" if linear else "refined"
     if one_of(method, "method", METHODS) != "refined" and q_min is None:
         raise InputError(
-            f"q_min is required by the method '{method}': the contrast nearest to zero, with its"
-            " sign. Only the method 'refined' finds it"
+            f"q_min is required by the method '{method}'{selected}: the contrast nearest to zero,"
+            " with its sign. Only the method 'refined' finds it"
         )
     return method
 
@@ -237,13 +241,13 @@ def reconstruct(
     grid: Grid | Plan | None = None,
     q_min: float | None = None,
     method: str | None = None,
-    solver: str = "native",
+    solver: str | None = None,
     *,
     pixels: int | Sequence[int] | None = None,
-    linearization: str = "born",
+    linearization: str | None = None,
     alpha: float | None = None,
-    tolerance: float = 1e-6,
-    cvxpy_solver: str = "CLARABEL",
+    tolerance: float | None = None,
+    cvxpy_solver: str | None = None,
     q_max: float | None = None,
     start: ArrayLike | Result | None = None,
     both_signs: bool = False,
@@ -270,17 +274,21 @@ def reconstruct(
         q_min: The contrast nearest to zero, with its sign. It is a pure number above -1; with
             `known` it is the change, and may be lower. Only "refined" can do without, and then
             finds the signs and the scale from the data.
-        method: "monotonicity" (the paper's), "bounds", "tikhonov", "factorization", "refined" or
-            "probe". The default is "monotonicity", or without q_min "refined".
-        solver: "native" or "cvxpy", for "monotonicity". cvxpy takes at most 64 directions or
-            modes, or 52 with Clarabel.
+        method: "refined", "monotonicity" (the paper's), "bounds", "tikhonov", "factorization" or
+            "probe". The default is "refined". Giving `solver`, `cvxpy_solver`, `tolerance`,
+            `linearization`, `alpha` or `modes`, which it does not take, selects "monotonicity".
+        solver: "native" (the default) or "cvxpy", for "monotonicity". cvxpy takes at most 64
+            directions or modes, or 52 with Clarabel.
         pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D; for an
             object many wavelengths wide, four a wavelength.
-        linearization: "born" or "phase", for the first three methods; see `linearize`.
+        linearization: "born" (the default) or "phase", for "monotonicity", "bounds" and "tikhonov";
+            see `linearize`.
         alpha: The weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
             scaled so that it does not depend on the unit of length.
         tolerance: The relative duality gap at which the native solver stops, between 0 and 1.
-        cvxpy_solver: Any that cvxpy has installed and that takes semidefinite programs.
+            The default is 1e-6.
+        cvxpy_solver: Any that cvxpy has installed and that takes semidefinite programs. The
+            default is "CLARABEL".
         q_max: For "refined", the contrast farthest from zero.
         start: For "refined", an image of the contrast to start from, in place of its search.
             An earlier Result may have other pixels, and gives its region if there is no grid.
@@ -304,7 +312,13 @@ def reconstruct(
             deviations of any physical values. The image and its doubts stay the same.
         seed: Fixes the random draws of those.
     """
-    method = method_for(method, q_min)
+    given_modes = grid._modes if isinstance(grid, Plan) and modes is None else modes
+    linear = solver, cvxpy_solver, tolerance, linearization, alpha, given_modes
+    method = method_for(method, q_min, dict(zip(LINEAR_ARGUMENTS, linear, strict=True)))
+    solver = "native" if solver is None else solver
+    cvxpy_solver = "CLARABEL" if cvxpy_solver is None else cvxpy_solver
+    tolerance = 1e-6 if tolerance is None else tolerance
+    linearization = "born" if linearization is None else linearization
     series, baselines = _series_of(data), [] if baseline is None else _series_of(baseline)
     if grid is None and isinstance(start, Result):
         grid, pixels = start.grid if pixels is None else Grid(start.grid.region, pixels), None
@@ -375,7 +389,7 @@ def reconstruct(
         status=cvxpy.status if native.convex else None,
         scene=series[0].scene,
         factors=tuple(native.factors) or None,
-        notes=tuple(notes) or None,
+        notes=tuple(notes),
         known=unchanged,
         modes=native.modes,
         antennas=Rig._wrap(native.antennas, series[0]._receivers, series[0]._sources)

@@ -1,14 +1,10 @@
 """The cases that a study file asks for."""
 
-import hashlib
 import itertools
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from .._base import _core
 from .._base.arguments import (
@@ -26,14 +22,16 @@ from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.input import naming, read_toml, require_keys
 from .._files.output import PathLike
-from .._files.scene import load_scene, medium_files, scene_arrays, scene_files, scene_from_table
+from .._files.scene import load_scene, medium_files, scene_files, scene_from_table
 from .._model.data import Data, FarField
 from .._read.load import load_frames
 from .._read.options import LoadOptions
 from .._scene.geometry import Grid
-from .._scene.scene import Scene, contrast_image, outermost_first
+from .._scene.scene import contrast_image, outermost_first
 from .._solve.reconstruct import method_for
 from .._solve.stages import LINEARIZATIONS
+from .identity import fingerprint, identifier, released_fingerprint
+from .subject import Subject
 from .table import FRAME_MARK
 
 MAX_CASES = 20_000
@@ -56,69 +54,11 @@ _SHARED = (
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
-    """A scene to simulate, or data as loaded, with the settings for its reconstructions."""
-
-    name: str
-    scene: Scene | None
-    data: list[Data]
-    truth: Numbers | None
-    directions: int
-    grid: Grid
-    q_min: float | None
-    q_max: float | None
-    linearization: str
-    distance: bool
-    both_signs: bool
-    absorbing: bool | None
-    polarization: str
-    files: tuple[Path, ...]
-    """Those that it was read from."""
-    is_slice: bool = False
-    """Whether it is one frame of a scan."""
-
-    def fingerprint(self) -> str:
-        arrays = [*scene_arrays(self.scene).values(), None if self.scene else self.truth]
-        for data in self.data:
-            # Rounded, since a calibration may differ in its last bit on another machine.
-            arrays += [
-                data._values.astype(np.complex64),
-                data._receivers.astype(np.float32),
-                data._sources.astype(np.float32),
-                data.k,
-                data.noise_level,
-            ]
-            if data._standards.fits_antennas:
-                arrays += data._standards.arrays().values()
-        digest = hashlib.sha256()
-        for array in arrays:
-            digest.update(b"" if array is None else np.asarray(array).tobytes())
-        settings = (
-            self.name,
-            self.directions,
-            self.grid.region,
-            self.grid.pixels,
-            self.q_min,
-            self.q_max,
-            self.linearization,
-            self.distance,
-        )
-        # Left out when unset, so that the rows of earlier releases are still found.
-        flags = {
-            "both_signs": self.both_signs,
-            "absorbing": self.absorbing is True,
-            "lossless": self.absorbing is False,
-            "te": self.polarization == "te",
-            "fitted_factor": not all(data.factor_known for data in self.data),
-            "all_samples": any(data.keep_bad_samples for data in self.data),
-        }
-        return json.dumps([digest.hexdigest(), *settings, *filter(flags.get, flags)])
-
-
-@dataclass(frozen=True, eq=False)
 class Case:
     identifier: str
     """Changes with anything that would change the row."""
+    released_identifier: str
+    """What a table of a release up to 0.3.0 calls it."""
     subject: Subject
     k: float
     noise_level: float
@@ -234,15 +174,14 @@ def _cases(subject: Subject, table: Mapping[str, Any]) -> Iterator[Case]:
         non_negative_number(level, "a noise level") for level in _listed(table, "noise_levels", [0])
     ]
     seeds = [whole_number(seed, "a seed", 0, 2**64 - 1) for seed in _listed(table, "seeds", [0])]
-    methods = [method_for(method, subject.q_min) for method in _listed(table, "methods", [None])]
+    methods = [method_for(each, subject.q_min, table) for each in _listed(table, "methods", [None])]
     if not all(isinstance(data, FarField) and data.is_complete for data in subject.data):
         # The paper's noise is defined only for a complete far field.
         levels, seeds = [0.0], seeds[:1]
-    fingerprint = subject.fingerprint()
+    prints = fingerprint(subject), released_fingerprint(subject)
     axes: list[list[Any]] = [wave_numbers, levels, seeds, methods]
     for choice in itertools.product(*(dict.fromkeys(values) for values in axes)):
-        digest = hashlib.sha256(json.dumps([fingerprint, *choice]).encode()).hexdigest()
-        yield Case(f"id{digest[:16]}", subject, *choice)
+        yield Case(identifier(prints[0], choice), identifier(prints[1], choice), subject, *choice)
 
 
 def read_cases(path: PathLike, **defaults: Any) -> list[Case]:

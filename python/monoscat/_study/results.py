@@ -9,6 +9,7 @@ import numpy as np
 from .._base.arguments import one_of, positive_number
 from .._base.arrays import Floats
 from .._base.errors import InputError
+from .._files.arrays import open_npz
 from .._files.output import PathLike, require_writable
 from .._files.vtk import VTK_SUFFIXES, write_vtk
 from .._model.result import Result, load_result
@@ -36,6 +37,14 @@ class ResultFolder:
         name = "-".join(re.findall(r"[A-Za-z0-9_]+", case.subject.name))[-80:]
         return self._folder / f"{name}-{case.identifier}.npz".lstrip("-")
 
+    def has_other_host(self, case: Case) -> bool:
+        """Whether the case's saved result is of data that stated their host, and these do not, or
+        the other way round."""
+        path, stated = self.path_of(case), all(data.wave_kind for data in case.subject.data)
+        return path.exists() and ("frequency" in open_npz(path)) != (
+            stated and not case.subject.scene
+        )
+
     def save(self, case: Case, result: Result) -> None:
         self._folder.mkdir(exist_ok=True)
         result.save(self.path_of(case))
@@ -46,7 +55,7 @@ class Volume:
 
     def __init__(self, path: PathLike, cases: Sequence[Case], spacing: float | None) -> None:
         one_of(Path(path).suffix.lower(), "VTK suffix", VTK_SUFFIXES)
-        self._path, self._cases, self._grid = path, cases, cases[0].subject.grid
+        self._path, self._grid = path, cases[0].subject.grid
         grids = {(case.subject.grid.region, case.subject.grid.pixels) for case in cases}
         if len(grids) > 1 or self._grid.dimension != 2:
             raise InputError("a volume needs slices in 2D, all on one region with the same pixels")
@@ -62,10 +71,9 @@ class Volume:
         width = (self._grid.region[1] - self._grid.region[0]) / self._grid.pixels[0]
         self._spacing = width if spacing is None else positive_number(spacing, "the slice spacing")
 
-    def write(self, folder: ResultFolder) -> None:
-        """A slice that failed is NaN."""
+    def write(self, paths: Sequence[Path]) -> None:
+        """From the slices' result files. A slice that failed has none, and is NaN."""
         stacks: dict[str, Floats] = {}
-        paths = [folder.path_of(case) for case in self._cases]
         failed = [not path.exists() for path in paths]
         for number, path in enumerate(paths):
             for name, image in () if failed[number] else load_result(path)._exported().items():

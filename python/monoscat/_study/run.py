@@ -1,30 +1,19 @@
-"""Runs the cases of a study on an executor, and records each as it ends."""
+"""Runs the cases of a study, and records each as it ends."""
 
 import itertools
 import multiprocessing
-import os
-import signal
-import threading
 import time
-from collections.abc import Generator, Iterator, Sequence
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    Executor,
-    Future,
-    ProcessPoolExecutor,
-    wait,
-)
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._base import _core
 from .._base.arguments import whole_number
 from .._base.doubts import Doubt, silenced, warn
-from .._base.errors import InputError, SolverError
-from .._base.progress import Progress, reporting
+from .._base.errors import InputError
+from .._base.progress import Progress, Report, reporting
 from .._files.output import TABLE_FORMATS, PathLike, require_apart, require_suffix, require_writable
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result
@@ -33,16 +22,17 @@ from .._plot.figures import figure_format, is_signed
 from .._solve.reconstruct import reconstruct, uses_linearization
 from .._solve.simulate import simulate
 from .cases import Case, read_cases
+from .cluster import connected, on_cluster
 from .plot import SIGNATURE, plot_study
 from .results import ResultFolder, Volume, default_results
 from .start_probe import require_workers_start
-from .table import StudyRow, read_table, write_table
+from .table import StudyRow, read_table, reserving, write_table
+from .workers import Outcomes, default_workers, on_executor, on_processes
 
-# In GB. Local workers share the memory limit, but each may take this much of it.
-_LEAST_WORKER_MEMORY = 4
+# The table is saved whole, which may take this share of the time.
+_SAVING_SHARE = 0.1
 
 Scored = tuple[StudyRow, Result | None]
-Outcomes = Generator[list[tuple[Case, Scored | BaseException]], None, None]
 
 
 def _row(case: Case, status: str, **scores: Any) -> StudyRow:
@@ -124,91 +114,63 @@ def run_case(case: Case) -> Scored:
     return row, result if case.keeps_result else None
 
 
-def _start_worker(threads: int, memory: float) -> None:
-    """A worker leaves Ctrl-C to its parent, and ends when the parent does, however that died."""
-    _core.set_thread_count(threads)
-    _core.set_memory_limit(memory)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        parent = multiprocessing.parent_process()
-        if parent is not None:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
-
-
-@contextmanager
-def _local_pool(workers: int) -> Iterator[Executor]:
-    others = set(multiprocessing.active_children())
-    threads = max(1, _core.thread_count() // workers)
-    limit = _core.memory_limit()
-    shares = threads, max(limit / workers, min(limit, _LEAST_WORKER_MEMORY))
-    with ProcessPoolExecutor(workers, initializer=_start_worker, initargs=shares) as pool:
-        try:
-            yield pool
-        except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
-
-
-@contextmanager
-def _dask_executor(address: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError as error:
+def _resumed(
+    cases: Sequence[Case], output: PathLike, folder: ResultFolder | None
+) -> tuple[list[Case], dict[str, StudyRow]]:
+    """The finished rows of a table; and the cases, each under the hash that its row has."""
+    rows = {row.case: row for row in read_table(output) if row.status == "ok"}
+    matched = []
+    for case in cases:
+        released = replace(case, identifier=case.released_identifier)
+        if released.identifier not in rows or (folder and folder.has_other_host(released)):
+            matched.append(case)
+        elif folder and not folder.path_of(released).exists():
+            # It runs again, and then has the hash of all its inputs.
+            rows[case.identifier] = replace(rows.pop(released.identifier), case=case.identifier)
+            matched.append(case)
+        else:
+            matched.append(released)
+    if stale := [rows[key] for key in rows.keys() - {case.identifier for case in matched}]:
+        absent = sorted({row.method for row in stale} - {case.method for case in cases})
+        cure = f"list {', '.join(map(repr, absent))} under the key 'methods', " if absent else ""
         raise InputError(
-            "--scheduler needs Dask: install monoscat with the extra [dask]"
-        ) from error
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
-    with client:
-        yield client.get_executor(pure=False)
+            f"{output} has {len(stale)} rows of another study, or of other settings: {cure}move it"
+            " away, or choose another output"
+        )
+    return matched, rows
 
 
-def _outcomes(executor: Executor, cases: list[Case]) -> Outcomes:
-    """What has ended since the last time, a few times a second."""
-    pending: dict[Future[Scored], Case] = {}
+def _ordered(cases: Sequence[Case], rows: Mapping[str, StudyRow]) -> list[StudyRow]:
+    return [rows[case.identifier] for case in cases if case.identifier in rows]
+
+
+def _record(
+    outcomes: Outcomes[Case, Scored],
+    cases: Sequence[Case],
+    rows: dict[str, StudyRow],
+    output: PathLike,
+    folder: ResultFolder | None,
+    report: Report,
+) -> None:
+    """Adds to the rows, and saves them however it ends."""
+    unsaved, due = False, 0.0
     try:
-        for case in cases:
-            try:
-                pending[executor.submit(run_case, case)] = case
-            except BrokenExecutor as error:
-                yield [(case, error)]
-        while pending:
-            ended, _ = wait(pending, 0.5, FIRST_COMPLETED)
-            yield [
-                (
-                    pending.pop(future),
-                    SolverError("cancelled")
-                    if future.cancelled()
-                    else future.exception() or future.result(),
-                )
-                for future in ended
-            ]
+        with closing(outcomes):
+            for batch in outcomes:
+                for case, outcome in batch:
+                    row, result = (
+                        outcome if isinstance(outcome, tuple) else (_failure(case, outcome), None)
+                    )
+                    if folder and result:
+                        folder.save(case, result)
+                    rows[case.identifier], unsaved = row, True
+                if unsaved and (started := time.monotonic()) >= due:
+                    write_table(output, _ordered(cases, rows))
+                    unsaved, due = False, started + (time.monotonic() - started) / _SAVING_SHARE
+                report(f"study, {len(rows)} of {len(cases)} cases", len(rows) / len(cases))
     finally:
-        for future in pending:
-            future.cancel()
-
-
-def _local_outcomes(workers: int, cases: list[Case]) -> Outcomes:
-    """A dying worker breaks its pool. The cases that were running then run alone, to find which."""
-    waiting = cases
-    while waiting:
-        lost: set[Case] = set()
-        with _local_pool(min(workers, len(waiting))) as pool:
-            for batch in _outcomes(pool, waiting):
-                lost |= {case for case, outcome in batch if isinstance(outcome, BrokenExecutor)}
-                yield [(case, outcome) for case, outcome in batch if case not in lost]
-        waiting = [case for case in waiting if case in lost]
-        for case in waiting[:workers]:
-            with _local_pool(1) as pool:
-                yield from _outcomes(pool, [case])
-        waiting = waiting[workers:]
+        if unsaved:
+            write_table(output, _ordered(cases, rows))
 
 
 def default_plot(output: PathLike) -> Path:
@@ -238,10 +200,12 @@ def study(
     """Run every case of a study file, and write the CSV table `output` and a plot.
 
     The table is saved as cases end. If it exists, its finished cases are kept and the others run.
-    A case that fails gets a row with the cause, and draws a warning at the end. Cases run on
-    `executor`, on the Dask cluster at the address `scheduler`, or on `workers` local processes
-    (by default one a thread). The plot is by default `output` with the suffix .png, or with
-    -2.png and so on if another picture has that name.
+    It has tabs if it is named .tsv. A second study on the same table is refused. A case that fails
+    gets a row with the cause, and draws a warning at the end. Cases run on `executor`, on the Dask
+    cluster at the address `scheduler`, or on `workers` local processes (by default one a thread, as
+    far as memory allows). A failure of the executor or of the cluster raises SolverError. The plot
+    is by default `output` with the suffix .png, or with -2.png and so on if another picture has
+    that name.
 
     `path` may also be an experiment file, each of whose frames is then a case. `region` and
     `pixels` replace those at the top of a study file. Each result is saved in the folder `results`;
@@ -250,9 +214,7 @@ def study(
     """
     if sum(choice is not None for choice in (executor, scheduler, workers)) > 1:
         raise InputError("give only one of executor, scheduler and workers")
-    workers = (
-        _core.thread_count() if workers is None else whole_number(workers, "workers", most=1024)
-    )
+    workers = default_workers() if workers is None else whole_number(workers, "workers", most=1024)
     if scheduler is None and (executor is None or isinstance(executor, ProcessPoolExecutor)):
         require_workers_start(getattr(executor, "_mp_context", multiprocessing))
     cases = read_cases(path, region=region, pixels=pixels)
@@ -271,42 +233,30 @@ def study(
         {path, *(file for case in cases for file in case.subject.files)}, output, picture, volume
     )
     require_suffix(output, *TABLE_FORMATS)
-    rows = {row.case: row for row in read_table(output) if row.status == "ok"}
-    if stale := len(rows.keys() - {case.identifier for case in cases}):
-        raise InputError(
-            f"{output} has {stale} rows of another study, or of other settings: move it away,"
-            " or choose another output"
-        )
-
-    def ordered() -> list[StudyRow]:
-        return [rows[case.identifier] for case in cases if case.identifier in rows]
-
-    waiting = [
-        case
-        for case in cases
-        if case.identifier not in rows or (folder and not folder.path_of(case).exists())
-    ]
-    with reporting(progress) as report, ExitStack() as stack:
-        if scheduler is not None:
-            executor = stack.enter_context(_dask_executor(scheduler))
-        outcomes = (
-            _local_outcomes(workers, waiting) if executor is None else _outcomes(executor, waiting)
-        )
-        for batch in stack.enter_context(closing(outcomes)):
-            for case, outcome in batch:
-                row, result = (
-                    outcome if isinstance(outcome, tuple) else (_failure(case, outcome), None)
-                )
-                if folder and result:
-                    folder.save(case, result)
-                rows[case.identifier] = row
-            if batch:
-                write_table(output, ordered())
-            report(f"study, {len(rows)} of {len(cases)} cases", len(rows) / len(cases))
-    plot_study(ordered(), picture)
-    if stack_of_slices and folder:
-        stack_of_slices.write(folder)
-    if failed := [row for row in ordered() if row.status != "ok"]:
+    with reserving(output):
+        cases, rows = _resumed(cases, output, folder)
+        waiting = [
+            case
+            for case in cases
+            if case.identifier not in rows or (folder and not folder.path_of(case).exists())
+        ]
+        with reporting(progress) as report, ExitStack() as stack:
+            if scheduler is not None:
+                client = stack.enter_context(connected(scheduler))
+                outcomes = on_cluster(run_case, waiting, client, {})
+            elif executor is None:
+                outcomes = on_processes(run_case, waiting, workers)
+            elif hasattr(client := getattr(executor, "_client", None), "scheduler_info"):
+                # Dask's own executor would hang where its cluster fails.
+                outcomes = on_cluster(run_case, waiting, client, getattr(executor, "_kwargs", {}))
+            else:
+                outcomes = on_executor(run_case, waiting, executor)
+            _record(outcomes, cases, rows, output, folder, report)
+        table = _ordered(cases, rows)
+        plot_study(table, picture)
+        if stack_of_slices and folder:
+            stack_of_slices.write([folder.path_of(case) for case in cases])
+    if failed := [row for row in table if row.status != "ok"]:
         text = f"{len(failed)} of {len(cases)} cases failed; the first with {failed[0].message}"
         warn(Doubt("cases_failed", text))
-    return ordered()
+    return table

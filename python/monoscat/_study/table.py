@@ -1,10 +1,13 @@
 """The table of a study, which is also the record that it resumes from."""
 
 import csv
+import fcntl
 import io
+import os
 import re
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -54,12 +57,12 @@ _TEXT = [field.name for field in fields(StudyRow) if field.type is str]
 
 def write_table(path: PathLike, rows: Iterable[StudyRow]) -> None:
     text = io.StringIO()
-    writer = csv.writer(text)
+    writer = csv.writer(text, delimiter="\t" if Path(path).suffix.lower() == ".tsv" else ",")
     writer.writerow([*_COLUMNS, "format_version"])
     for row in rows:
         cells = [
             f"'{cell}" if isinstance(cell, str) and _NOT_TEXT.match(cell) else cell
-            for cell in astuple(row)
+            for cell in vars(row).values()
         ]
         writer.writerow([*cells, _TABLE_VERSION])
     # Spreadsheets need the byte-order mark to see UTF-8, and scripts are happier without.
@@ -83,7 +86,9 @@ def read_table(path: PathLike) -> list[StudyRow]:
     if not Path(path).exists() or Path(path).stat().st_size == 0:
         return []
     with naming(path):
-        reader = csv.DictReader(io.StringIO(read_text(path)))
+        text = read_text(path)
+        # Whatever follows the first title, since releases up to 0.3.0 wrote commas under any name.
+        reader = csv.DictReader(io.StringIO(text), delimiter="\t" if text[4:5] == "\t" else ",")
         try:
             if reader.fieldnames != [*_COLUMNS, "format_version"]:
                 raise ValueError("its header differs")
@@ -94,3 +99,24 @@ def read_table(path: PathLike) -> list[StudyRow]:
                 f" as line {reader.line_num} is not that of a study's table ({error}):"
                 " move it away, or choose another output"
             ) from error
+
+
+@contextmanager
+def reserving(path: PathLike) -> Iterator[None]:
+    """Keeps other studies off a table. A table is replaced, so a file beside it has the lock."""
+    table = Path(path).resolve()
+    lock = table.with_name(f".{table.name}.lock")
+    with lock.open("a") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            # A study that has just ended takes its file away.
+            taken = os.fstat(file.fileno()).st_nlink == 0
+        except OSError as error:
+            # Any other error is that of a file system without locks.
+            taken = isinstance(error, BlockingIOError)
+        if taken:
+            raise InputError(f"another study is writing {path}: wait, or choose another output")
+        try:
+            yield
+        finally:
+            lock.unlink(missing_ok=True)

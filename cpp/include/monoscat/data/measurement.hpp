@@ -78,6 +78,8 @@ struct Measurement {
   /// If false, the samples come from a detector whose distance may be a little off. `refined` fits
   /// that in a wide region.
   bool focus_known = true;
+  /// Reasons to distrust the samples, such as a simulation's. `reconstruct` passes them on.
+  std::vector<Doubt> doubts = {};
 };
 
 /// The samples of a far field, taking its noise to be independent from sample to sample.

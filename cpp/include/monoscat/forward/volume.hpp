@@ -55,7 +55,7 @@ private:
   std::shared_ptr<const State> state_;
 };
 
-/// VolumeSolution's far field alone.
+/// VolumeSolution's far field alone, which carries any doubts.
 MONOSCAT_API FarField simulate(const Medium& medium, double k, const Directions& directions,
                                const VolumeSettings& settings = {}, const Progress& progress = {});
 
@@ -73,7 +73,7 @@ MONOSCAT_API VolumeSamples solve_medium(const Medium& medium, Complex k, const A
                                         const VolumeSettings& settings = {},
                                         const Progress& progress = {});
 
-/// solve_medium's measurement alone.
+/// solve_medium's measurement alone, which carries any doubts.
 MONOSCAT_API Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,
                                   const Antennas& receivers, const VolumeSettings& settings = {},
                                   const Progress& progress = {});

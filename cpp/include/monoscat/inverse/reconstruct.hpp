@@ -15,7 +15,8 @@ struct Settings {
   /// The contrast nearest to zero, with its sign. Only `refined` can do without: with 0, the data
   /// decide it and the signs.
   double q_min = 0;
-  Method method = Method::monotonicity;
+  /// Unset, it is chosen by method_of().
+  std::optional<Method> method = std::nullopt;
   /// For monotonicity, bounds and tikhonov.
   Linearization linearization = Linearization::born;
   /// The weight of the Frobenius norm, or of Tikhonov's penalty. The default is the noise level,
@@ -61,6 +62,10 @@ struct Settings {
   bool uncertainty = false;
   std::uint64_t seed = 0;
 };
+
+/// The method that is set. The default is `refined`, or the paper's `monotonicity` if a setting is
+/// given that only the linear methods take: linearization, alpha, convex, solver or modes.
+MONOSCAT_API Method method_of(const Settings& settings);
 
 struct Result {
   /// For probe, the radii of probe.hpp.

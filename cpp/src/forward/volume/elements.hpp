@@ -36,6 +36,12 @@ struct Link {
   template <class Values> Values to_points(Values currents) const;
 };
 
+/// Without metal or a density, a site's strength is a ratio of linear functions of its cell's
+/// contrast. So its derivative of order n + 1 is (n + 1) times this times that of order n.
+inline Complex derivative_ratio(Polarization polarization, Complex contrast) {
+  return polarization == Polarization::te ? -1.0 / (1.0 + contrast) : 0.0;
+}
+
 class Elements {
 public:
   Elements(Grid cells, const Experiment& experiment);

@@ -6,6 +6,9 @@
 
 namespace monoscat {
 
+/// From so many cells a wavelength on, the estimate of their error can be trusted.
+inline constexpr double first_resolution = 5;
+
 /// What the sources of an experiment do to an object.
 struct Illumination {
   /// samples(receiver, source).
@@ -20,5 +23,10 @@ struct Illumination {
 /// are for TM waves, and lie in the medium's grid; there may be none.
 Illumination illuminate(const Medium& medium, const Experiment& experiment, double target,
                         const Matrix& points);
+
+/// An estimate of the relative error that cells of this resolution leave in the samples. Unset if
+/// the estimate would pass the size limits.
+std::optional<double> error_of_cells(const Medium& medium, const Experiment& experiment,
+                                     double points_per_wavelength);
 
 } // namespace monoscat

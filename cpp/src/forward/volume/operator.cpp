@@ -1,7 +1,10 @@
 #include "forward/series_model.hpp"
+#include "forward/volume/higher_derivatives.hpp"
+#include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
 #include "forward/volume/volume_model.hpp"
 #include "forward/volume/waves.hpp"
+#include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
@@ -13,6 +16,8 @@ namespace {
 
 /// For each wave at each site: its table, its currents at two contrasts, and its total field.
 constexpr double kept_bytes = 4 * sizeof(Complex);
+/// A relative error of the samples above this draws a doubt.
+constexpr double doubted_error = 0.05;
 
 std::vector<Experiment> checked_experiments(const std::vector<Measurement>& like,
                                             const Grid& grid) {
@@ -25,30 +30,37 @@ std::vector<Experiment> checked_experiments(const std::vector<Measurement>& like
   return experiments;
 }
 
-Subdivision checked_cells(const Grid& grid, const std::vector<Experiment>& experiments,
-                          const OperatorSettings& settings) {
+/// In bytes: what one contrast's solutions keep, and what a solve takes beside that.
+struct Footprint {
+  double kept = 0, working = 0;
+};
+
+Footprint checked_footprint(const Subdivision& cells, const std::vector<Experiment>& experiments,
+                            const OperatorSettings& settings) {
   require_tolerance(settings.tolerance);
   require(settings.subdivisions >= 1, "subdivisions must be at least 1, got ",
           settings.subdivisions);
-  const Subdivision cells(grid, settings.subdivisions);
   require(cells.count() <= Grid::max_size, "with ", settings.subdivisions,
           " subdivisions, the operator needs more cells than the limit of ", Grid::max_size);
-  double kept = 0, working = 0;
+  Footprint bytes;
   for (const Experiment& experiment : experiments) {
-    kept += kept_bytes * cells.count() * as_real(wave_count(experiment) * sites_for(experiment));
-    working = std::max(working, cells.bytes(experiment));
+    bytes.kept +=
+        kept_bytes * cells.count() * as_real(wave_count(experiment) * sites_for(experiment));
+    bytes.working = std::max(bytes.working, cells.bytes(experiment));
   }
-  require_memory(kept + working, "the operator",
+  require_memory(bytes.kept + bytes.working, "the operator",
                  "use fewer pixels, subdivisions, antennas or frequencies");
-  return cells;
+  return bytes;
 }
 
 /// What does not depend on the contrast.
 struct Setup {
   Setup(Grid grid, std::vector<Experiment> series, const OperatorSettings& settings)
       : pixels(std::move(grid)), experiments(std::move(series)),
-        cells(checked_cells(pixels, experiments, settings)),
-        model(cells.grid(), experiments, volume_model(settings.tolerance)) {}
+        cells(pixels, std::max(settings.subdivisions, 1)),
+        bytes(checked_footprint(cells, experiments, settings)),
+        model(cells.grid(), experiments, volume_model(settings.tolerance)),
+        warm_start(settings.warm_start) {}
 
   ComplexVector on_cells(const ComplexVector& image, const char* name) const {
     require_image(image.real(), pixels.size(), name);
@@ -56,10 +68,18 @@ struct Setup {
     return cells.to_cells(image.real()) + imaginary_unit * cells.to_cells(image.imag());
   }
 
+  const Experiment& highest() const {
+    return *std::max_element(
+        experiments.begin(), experiments.end(),
+        [](const Experiment& a, const Experiment& b) { return std::abs(a.k) < std::abs(b.k); });
+  }
+
   Grid pixels;
   std::vector<Experiment> experiments;
   Subdivision cells;
+  Footprint bytes;
   SeriesModel model;
+  bool warm_start;
 };
 
 } // namespace
@@ -71,7 +91,7 @@ struct LinearizedOperator::State {
   SeriesModel::Solutions solutions;
   std::vector<ComplexMatrix> samples;
 
-  /// To Re q and Im q of every cell. They need the fields in the empty cells too, and so wait for
+  /// To the contrast of every cell. They need the fields in the empty cells too, and so wait for
   /// the first derivative.
   std::shared_ptr<const std::vector<Sensitivity>> sensitivities() const {
     if (const std::scoped_lock lock(mutex_); sensitivities_) return sensitivities_;
@@ -80,10 +100,27 @@ struct LinearizedOperator::State {
     auto made = std::make_shared<std::vector<Sensitivity>>(solutions.size());
     setup->model.for_each([&](Index i) {
       (*made)[i] = solutions[i]->sensitivity(all_cells(setup->model.grid()));
-      (*made)[i].rates.conservativeResize(Eigen::NoChange, 2);
+      (*made)[i].rates.conservativeResize(Eigen::NoChange, 1);
     });
     const std::scoped_lock lock(mutex_);
     return sensitivities_ = made;
+  }
+
+  /// Runs task(experiment, its derivatives along these changes of the pixels) for each.
+  void along(const ComplexMatrix& changes,
+             const std::function<void(Index, const HigherDerivatives&)>& task) const {
+    require(changes.cols() < highest_order, "the operator has derivatives up to the order ",
+            highest_order);
+    if (changes.cols() > 0)
+      require_memory(setup->bytes.kept * std::exp2(changes.cols()) / 2 + setup->bytes.working,
+                     "the higher derivative", "use fewer pixels, subdivisions or antennas");
+    ComplexMatrix on_cells(contrast.size(), changes.cols());
+    for (Index j = 0; j < changes.cols(); ++j)
+      on_cells.col(j) = setup->on_cells(changes.col(j), "the change of contrast");
+    const auto first = sensitivities();
+    setup->model.for_each([&](Index i) {
+      task(i, {*solutions[i], (*first)[i], setup->experiments[i].polarization, contrast, on_cells});
+    });
   }
 
 private:
@@ -95,18 +132,29 @@ const std::vector<ComplexMatrix>& LinearizedOperator::samples() const { return s
 
 std::vector<ComplexMatrix> LinearizedOperator::apply(const ComplexVector& change,
                                                      const Progress& progress) const {
-  const ProgressScope scope(progress);
-  const ComplexVector on_cells = state_->setup->on_cells(change, "the change of contrast");
-  Vector parts(2 * on_cells.size());
-  parts << on_cells.real(), on_cells.imag();
-  const auto sensitivities = state_->sensitivities();
-  std::vector<ComplexMatrix> changes(sensitivities->size());
-  state_->setup->model.for_each([&](Index i) { changes[i] = (*sensitivities)[i].apply(parts); });
-  return changes;
+  return derivative(change, progress);
 }
 
 ComplexVector LinearizedOperator::adjoint(const std::vector<ComplexMatrix>& samples,
                                           const Progress& progress) const {
+  return derivative_adjoint({}, samples, progress);
+}
+
+std::vector<ComplexMatrix> LinearizedOperator::derivative(const ComplexMatrix& changes,
+                                                          const Progress& progress) const {
+  if (changes.cols() == 0) return samples();
+  const ProgressScope scope(progress);
+  const Index others = changes.cols() - 1;
+  const ComplexVector last = state_->setup->on_cells(changes.col(others), "the change of contrast");
+  std::vector<ComplexMatrix> result(samples().size());
+  state_->along(changes.leftCols(others),
+                [&](Index i, const HigherDerivatives& along) { result[i] = along.apply(last); });
+  return result;
+}
+
+ComplexVector LinearizedOperator::derivative_adjoint(const ComplexMatrix& changes,
+                                                     const std::vector<ComplexMatrix>& samples,
+                                                     const Progress& progress) const {
   const ProgressScope scope(progress);
   const Setup& setup = *state_->setup;
   require(length(samples) == setup.model.size(), "the operator has ", setup.model.size(),
@@ -117,31 +165,34 @@ ComplexVector LinearizedOperator::adjoint(const std::vector<ComplexMatrix>& samp
             own.rows(), " x ", own.cols(), ", got ", given.rows(), " x ", given.cols());
     require(!given.array().isInf().any(), "the samples have infinite values");
   }
-  const auto sensitivities = state_->sensitivities();
-  const Index cells = state_->contrast.size();
-  Matrix by_experiment(2 * cells, length(samples));
-  setup.model.for_each([&](Index i) {
-    by_experiment.col(i) =
-        (*sensitivities)[i].adjoint(samples[i].array().isNaN().select(0, samples[i]));
+  ComplexMatrix by_experiment(state_->contrast.size(), length(samples));
+  state_->along(changes, [&](Index i, const HigherDerivatives& along) {
+    by_experiment.col(i) = along.adjoint(samples[i].array().isNaN().select(0, samples[i]));
   });
-  const Vector parts = by_experiment.rowwise().sum();
-  return setup.cells.to_pixels(parts.head(cells)) +
-         imaginary_unit * setup.cells.to_pixels(parts.tail(cells));
+  const ComplexVector sum = by_experiment.rowwise().sum();
+  return setup.cells.to_pixels(sum.real()) + imaginary_unit * setup.cells.to_pixels(sum.imag());
 }
 
 double LinearizedOperator::points_per_wavelength() const {
-  double highest = 0;
-  for (const Experiment& experiment : state_->setup->experiments)
-    highest = std::max(highest, std::abs(experiment.k));
-  return shortest_wavelength(highest, state_->contrast) / state_->setup->cells.widest_cell();
+  const Setup& setup = *state_->setup;
+  return shortest_wavelength(std::abs(setup.highest().k), state_->contrast) /
+         setup.cells.widest_cell();
 }
 
-std::vector<Doubt> LinearizedOperator::doubts() const {
+std::vector<Doubt> LinearizedOperator::doubts(const Progress& progress) const {
+  const ProgressScope scope(progress);
+  const Setup& setup = *state_->setup;
   const double cells = points_per_wavelength();
-  if (cells >= least_points_per_wavelength) return {};
+  std::string harm = "may be far off";
+  if (cells >= first_resolution) {
+    const Medium medium{setup.model.grid(), state_->contrast.real(), state_->contrast.imag()};
+    const double error = error_of_cells(medium, setup.highest(), cells).value_or(0);
+    if (!(error > doubted_error)) return {};
+    harm = message("are about ", percent(error, 0), " off");
+  }
   return {Doubt{doubt_codes::inaccurate_simulation,
                 message("the shortest wavelength spans only ", significant(cells, 2),
-                        " cells, so the operator's samples may be far off: raise subdivisions")}};
+                        " cells, so the operator's samples ", harm, ": raise subdivisions")}};
 }
 
 struct Operator::State {
@@ -181,7 +232,7 @@ LinearizedOperator Operator::linearize(const ComplexVector& contrast,
 
   report_progress("volume equation", 0);
   at->solutions = setup.model.solve([&](Complex) { return Filling{at->contrast}; },
-                                    last ? &last->solutions : nullptr);
+                                    last && setup.warm_start ? &last->solutions : nullptr);
   for (const auto& solution : at->solutions) {
     at->samples.push_back(solution->samples());
     if (!at->samples.back().allFinite())
@@ -189,6 +240,30 @@ LinearizedOperator Operator::linearize(const ComplexVector& contrast,
   }
   lock.lock();
   return LinearizedOperator(state_->last = at);
+}
+
+std::vector<LinearizedOperator> Operator::linearize_batch(const ComplexMatrix& contrasts,
+                                                          const Progress& progress) const {
+  const Footprint& bytes = state_->setup->bytes;
+  require_memory(as_real(contrasts.cols()) * bytes.kept + bytes.working, "the fields of this batch",
+                 "use a smaller batch");
+  std::vector<LinearizedOperator> points(contrasts.cols(), LinearizedOperator(nullptr));
+  for_batch(contrasts.cols(), [&](Index i) { points[i] = linearize(contrasts.col(i)); }, progress);
+  return points;
+}
+
+void Operator::for_batch(Index count, const std::function<void(Index)>& task,
+                         const Progress& progress) const {
+  const ProgressScope scope(progress);
+  const Footprint& bytes = state_->setup->bytes;
+  const Index threads = thread_count();
+  // A task that runs alone has all the threads to itself, which suits a few or very large ones.
+  if (2 * count <= threads ||
+      as_real(std::min(count, threads)) * (bytes.kept + bytes.working) > allowed_bytes()) {
+    for (Index i = 0; i < count; ++i) task(i);
+  } else {
+    parallel_for(count, task);
+  }
 }
 
 } // namespace monoscat

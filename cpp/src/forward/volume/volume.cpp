@@ -13,9 +13,9 @@
 namespace monoscat {
 namespace {
 
-/// Cells a wavelength. From the first on, the error estimate can be trusted. At the second only a
-/// sharp resonance is still off, and chasing that is the caller's choice.
-constexpr double first_resolution = 5, last_resolution = 60;
+/// With so many cells a wavelength only a sharp resonance is still off, and chasing that is the
+/// caller's choice.
+constexpr double last_resolution = 60;
 /// The error falls at least as the square of the cells' width. This aims below the target, but
 /// takes no long stride on a rough estimate.
 constexpr double stride_margin = 1.1, longest_stride = 3;
@@ -23,6 +23,8 @@ constexpr double stride_margin = 1.1, longest_stride = 3;
 constexpr double element_order = 1.5;
 /// With so many cells a wavelength, cubics between them miss a field by under 1%.
 constexpr double interpolating_resolution = 9;
+/// The residual of a solve that serves only an estimate of the error.
+constexpr double estimating_tolerance = 0.01;
 
 /// The grid may hold antennas, but only in empty pixels with empty neighbours.
 void require_clear_of_antennas(const Medium& medium, const Experiment& experiment) {
@@ -193,6 +195,14 @@ Illumination illuminate(const Medium& medium, const Experiment& experiment, doub
   return result;
 }
 
+std::optional<double> error_of_cells(const Medium& medium, const Experiment& experiment,
+                                     double points_per_wavelength) {
+  const Subdivision cells(medium, experiment.k, points_per_wavelength),
+      halved(medium, experiment.k, 2 * points_per_wavelength);
+  if (!fits_limits(experiment.needs_elements() ? halved : cells, experiment)) return std::nullopt;
+  return Solved(medium, experiment, cells, estimating_tolerance).estimate_error();
+}
+
 struct VolumeSolution::State {
   std::unique_ptr<const Solved> solved;
   FarField far_field;
@@ -203,7 +213,8 @@ VolumeSolution::VolumeSolution(const Medium& medium, double k, const Directions&
   const ProgressScope scope(progress);
   auto solved =
       solve_finely(medium, far_experiment(k, directions, settings.polarization), settings);
-  FarField far_field(k, directions, solved->scattering.samples, 0.0, settings.polarization);
+  FarField far_field(k, directions, solved->scattering.samples, 0.0, settings.polarization,
+                     judge_subdivision(*solved));
   state_ = std::make_shared<const State>(State{std::move(solved), std::move(far_field)});
 }
 
@@ -219,7 +230,7 @@ double VolumeSolution::points_per_wavelength() const {
   return state_->solved->cells.points_per_wavelength();
 }
 
-std::vector<Doubt> VolumeSolution::doubts() const { return judge_subdivision(*state_->solved); }
+std::vector<Doubt> VolumeSolution::doubts() const { return far_field().doubts(); }
 
 ComplexMatrix VolumeSolution::derivative(const Vector& change, const Progress& progress) const {
   const ProgressScope scope(progress);
@@ -247,8 +258,9 @@ VolumeSamples solve_medium(const Medium& medium, Complex k, const Antennas& sour
   const ProgressScope scope(progress);
   const Experiment experiment{k, sources, receivers, settings.polarization};
   const auto solved = solve_finely(medium, experiment, settings);
-  return {simulated_measurement(experiment, solved->scattering.samples), solved->error,
-          solved->cells.points_per_wavelength(), judge_subdivision(*solved)};
+  Measurement data = simulated_measurement(experiment, solved->scattering.samples);
+  data.doubts = judge_subdivision(*solved);
+  return {data, solved->error, solved->cells.points_per_wavelength(), data.doubts};
 }
 
 Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,
