@@ -5,6 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 Report = Callable[[str, float], object]
 Progress = Report | bool | None
@@ -12,12 +16,18 @@ Progress = Report | bool | None
 silence; None to write only when standard error is a terminal."""
 
 
+# In seconds. Quicker work shows nothing, and does not pay for importing tqdm.
+_QUIET_TIME = 1.5
+_BAR_INTERVAL, _LOG_INTERVAL = 0.2, 2
+
+
 class _Display:
+    """A terminal gets a bar, and a log gets whole lines."""
+
     def __init__(self) -> None:
-        self._terminal = sys.stderr.isatty()
         self._start = time.monotonic()
-        self._due = self._start + 1.5
-        self._width = 0
+        self._due = self._start + _QUIET_TIME
+        self._bar: tqdm[NoReturn] | None = None
         self._misfit = ""
 
     def show_misfit(self, misfit: float) -> None:
@@ -28,17 +38,21 @@ class _Display:
         if now < self._due:
             return
         share = f": {fraction:.0%}" if fraction else ""
-        line = f"{stage}{share}{self._misfit} ({now - self._start:.0f} s)"
-        if self._terminal:
-            self._width = max(self._width, len(line))
-            print(line.ljust(self._width), end="\r", file=sys.stderr, flush=True)
-        else:
-            print(line, file=sys.stderr, flush=True)
-        self._due = now + (0.2 if self._terminal else 2)
+        text = f"{stage}{share}{self._misfit} ({now - self._start:.0f} s)"
+        if not sys.stderr.isatty():
+            print(text, file=sys.stderr, flush=True)
+            self._due = now + _LOG_INTERVAL
+            return
+        if self._bar is None:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=1, bar_format="|{bar:20}| {desc}", leave=False)
+        self._bar.n, self._due = fraction, now + _BAR_INTERVAL
+        self._bar.set_description_str(text)
 
     def clear(self) -> None:
-        if self._width:
-            print(" " * self._width, end="\r", file=sys.stderr, flush=True)
+        if self._bar is not None:
+            self._bar.close()
 
 
 @contextmanager
