@@ -21,7 +21,7 @@ import numpy as np
 
 with atheris.instrument_imports(include=["monoscat"]):
     import monoscat as ms
-    from monoscat._files.matlab import matlab_kind
+    from monoscat._files.foreign import matlab_kind
     from monoscat._read.guide import experiment_guide
     from monoscat._read.options import LoadOptions
     from monoscat._read.recording import RECORDING_KEYS

@@ -1,4 +1,4 @@
-"""A script that reads a MATLAB or HDF5 file. matlab.py has its request and its answer.
+"""A script that reads a MATLAB or HDF5 file. foreign.py has its request and its answer.
 
 It runs in a process of its own, because SciPy's and HDF5's readers can crash on a damaged file.
 """

@@ -9,8 +9,8 @@ import numpy as np
 from .._base.doubts import Doubt
 from .._base.errors import InputError, UnplacedError
 from .._files.arrays import NPY_MARK, open_npy, open_npz
+from .._files.foreign import matlab_kind, open_matlab
 from .._files.input import read_start, read_text
-from .._files.matlab import matlab_kind, open_matlab
 from .._files.octave import is_octave_text, open_octave_text
 from .._files.output import PathLike
 from .._files.touchstone import is_touchstone, open_touchstone
