@@ -3,7 +3,8 @@
     python bench/fuzz_readers.py FOLDER [libFuzzer's flags]
 
 FOLDER keeps the corpus, and any input that fails. An input's first byte picks its suffix. Binary
-MATLAB and HDF5 files are left out: other libraries read them, in a process of their own.
+MATLAB and HDF5 files are not mutated: other libraries read them, in a process of their own. SEG-Y
+and TIFF files are, although that process makes each of them slow.
 """
 
 import io
@@ -17,23 +18,32 @@ from pathlib import Path
 from typing import Any
 
 import atheris
+import h5py
 import numpy as np
+import segyio
+import tifffile
 
 with atheris.instrument_imports(include=["monoscat"]):
     import monoscat as ms
-    from monoscat._files.foreign import matlab_kind
+    from monoscat._files import foreign
     from monoscat._read.guide import experiment_guide
     from monoscat._read.options import LoadOptions
     from monoscat._read.recording import RECORDING_KEYS
 
-SUFFIXES = (".csv", ".txt", ".mat", ".npy", ".npz", ".s3p", ".toml")
-CAPS = ("-max_total_time=900", "-timeout=20", "-rss_limit_mb=2048", "-max_len=4096")
+SUFFIXES = (".csv", ".txt", ".mat", ".npy", ".npz", ".s3p", ".toml", ".sgy", ".tif")
+CAPS = ("-max_total_time=900", "-timeout=20", "-rss_limit_mb=2048", "-max_len=6000")
 
 TOUCHSTONE = "# MHz S RI R 50\n" + "".join(
     f"{f} 0 0 1 2 3 4\n 1 2 0 0 5 6 ! note\n 3 4 5 6 0 0\n" for f in (100, 200)
 )
 NUMBERED = "f (MHz),rx,tx,mag (dB),phase (deg)\n100,1,2,-3,20\n100,2,1,-3,170\n200,3,1,0,-40\n"
 RING = "[receivers]\nradius = 2\ncount = 3\nstart_degrees = 10\n"
+SURVEY = 'frequency = 2e5\n[samples]\nfile = "input.sgy"\n'
+PICTURE = (
+    'k = 9\n[samples]\nfile = "input.tif"\nphase.file = "b.tif"\nframe = 1\n'
+    'axes = ["source", "frame", "receiver"]\n'
+    "[sinogram]\nangles = [0, 2, 4]\npixel = 1\ndistance = 1\n"
+)
 OCTAVE = """# name: s\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: 2
 # name: u_scattered\n# type: complex matrix\n# rows: 2\n# columns: 2\n (1,2) (3,4)\n (5,6) (7,NA)\n
 # name: k\n# type: scalar\n1\n
@@ -104,6 +114,32 @@ TEXT_SEEDS = (
         f'axes = ["receiver", "time", "source"]\n[reference]\nvariable = "p"\n{RING}',
     ),
     (".toml", f'frequency = 1e8\nreceiver_offset_degrees = 2\n[samples]\nfile = "a.csv"\n{RING}'),
+    (".csv", 'f,rx,tx,re,im,k\n1.5 GHz,0,0,1,2,3\n"1,500,000 kHz",180,0,1,2,3\n'),
+    (
+        ".toml",
+        'k = 1\n[samples]\nfile = "a.np*"\nvariable = "shot*"\nunit = "dB"\nshape = [3, 3, -1]\n'
+        f'axes = ["source", "receiver", "frame"]\nphase = {{ variable = "phase*" }}\n{RING}',
+    ),
+    (".toml", f'k = 1\n[samples]\nfile = "a.npz"\nvariable = "shot*"\nunit = "dB"\n{RING}'),
+    (
+        ".toml",
+        'frequency = 2.1\n[samples]\nfile = "a.npz"\nvariable = "p"\nimaginary.variable = "q"\n'
+        f'axes = ["receiver", "time", "source"]\ntime_step = 1\n'
+        f"carrier = 2\ntime_start = 3\n{RING}",
+    ),
+    (
+        ".toml",
+        'frequency = 0.3\n[samples]\nfile = "a.npz"\nvariable = "drift"\ntime_step = 1\n'
+        f'axes = ["receiver", "time", "source"]\n[reference]\nvariable = "p"\n{RING}',
+    ),
+    (".toml", 'frequency = 0.2\n[samples]\nfile = "shot*.h5"\n[reference]\nvariable = "Hx"\n'),
+    (".toml", SURVEY.replace("input", "a")),
+    (
+        ".toml",
+        'frequency = 2e5\n[samples]\nfile = "a.sgy"\naxes = ["channel", "time"]\n'
+        "[receivers]\nstart = [0, 1]\nstep = [1, 0]\ncount = 6\n",
+    ),
+    (".toml", PICTURE.replace("input", "a")),
     (".toml", 'k = 1\ndirections = 4\n[[scatterer]]\nshape = "disk"\nradius = 1\ncontrast = 1\n'),
     (".toml", f"k = 1\n[medium]\nregion = [0, 1, 0, 1]\ncontrast = [[1, 2]]\n{RING}"),
 )
@@ -128,12 +164,25 @@ ODD_VALUES = (
     *('"pairs"', '"w"', '"counts"', '"GHz"', '"frame"', '"part"', '"channel"', '"a.s2p"'),
     *('{ file = "a.csv" }', '{ variable = "t", unit = "us" }', '{ unit = "Hz" }'),
     *('"degrees"', '"fit"', '"te"', '["time"]', '["frequency", "source"]', '["t", "xy"]'),
+    *(
+        '"*"',
+        '"shot*"',
+        '"shot*.h5"',
+        '"a.sgy"',
+        '"a.tif"',
+        '"Ez"',
+        '"rxs.*.Ez"',
+        '"dB"',
+        '"power"',
+    ),
+    *("[3, -1]", "[-1, -1]", "[0, 3]", '["channel"]', '["source", "receiver", "time"]'),
 )
 KEYS = (
     *LoadOptions.__annotations__,
     *RECORDING_KEYS,
     *("frequency", "dimension", "host", "reference", "receivers", "sources", "ports", "unit"),
     *("points", "degrees", "step_degrees", "directions", "plane_waves", "radius", "count"),
+    *("start", "step", "total"),
 )
 
 
@@ -143,6 +192,10 @@ def mutate(given: bytes, most: int, seed: int) -> bytes:
     lines, kind = given[1:].split(b"\n"), choose.randrange(5)
     at, value = choose.randrange(len(lines)), choose.choice(ODD_VALUES).encode()
     tokens = list(re.finditer(rb'"[^"]*"|[-+.\de]*\d|(?<== ).*', lines[at]))
+    if SUFFIXES[sum(given[:1]) % len(SUFFIXES)] == ".sgy" and len(given) > 3700:
+        # The text header is most of the file, and is not read.
+        at = choose.randrange(3201, len(given))
+        return given[:at] + bytes([choose.choice([0, 1, 2, 127, 255])]) + given[at + 1 :]
     if kind < 2 and tokens:
         start, end = choose.choice(tokens).span()
         lines[at] = lines[at][:start] + value + lines[at][end:]
@@ -165,7 +218,47 @@ def write_named_files(folder: Path) -> None:
     arrays: dict[str, Any] = {"p": values, "q": values**2, "t": np.arange(16), "f": [100, 200, 300]}
     arrays |= {"xy": values[:, 0, :2], "u": 1j * values[:, 0] + 1, "w": values[:2, :3, :2]}
     arrays |= {"pairs": [[1, 2], [2, 3], [3, 1]], "counts": (400 * values).astype(np.int16)}
+    arrays["drift"] = values + 300 * np.exp(-np.arange(16) / 9)[:, None]
+    for shot in range(3):
+        arrays |= {f"shot{shot}": values[shot, :3, 0] - 9, f"phase{shot}": values[shot, :3, 1]}
+        with h5py.File(folder / f"shot{shot}.h5", "w") as file:
+            file.attrs.update(dt=1, nx_ny_nz=[9, 9, 1])
+            file.create_group("srcs/src1").attrs["Position"] = [shot, 5, 0]
+            for receiver, trace in enumerate(values[shot].T, 1):
+                group = file.create_group(f"rxs/rx{receiver}")
+                group["Ez"], group["Hx"], group.attrs["Position"] = (
+                    trace,
+                    trace**2,
+                    [receiver, 4, 0],
+                )
     np.savez(folder / "a.npz", allow_pickle=False, **arrays)
+    for name, stack in ("a", abs(values)), ("b", values):
+        tifffile.imwrite(
+            folder / f"{name}.tif", stack[:, :2].astype("f4"), photometric="minisblack"
+        )
+    spec = segyio.spec()
+    spec.format, spec.samples, spec.tracecount = 5, range(16), 6
+    with segyio.create(folder / "a.sgy", spec) as file:
+        file.bin.update(hdt=1)
+        for number, (shot, receiver) in enumerate(np.ndindex(2, 3)):
+            # By their bytes: the record, the trace's number, and the source's and receiver's x.
+            file.header[number] = {9: shot, 13: receiver + 1, 73: shot - 4, 81: receiver}
+            file.trace[number] = values[shot, :, receiver].astype("f4")
+    (folder / "survey.toml").write_text(SURVEY)
+    (folder / "picture.toml").write_text(PICTURE)
+
+
+def remember_answers() -> None:
+    """The child process is asked once for the same files with the same content."""
+    ask, answers = foreign._ask_child, {}
+
+    def remembering(kinds: Any, only: str | None, total: int) -> Any:
+        key = tuple(kinds), only, hash(tuple(path.read_bytes() for path in kinds))
+        if key not in answers:
+            answers[key] = ask(kinds, only, total)
+        return answers[key]
+
+    foreign._ask_child = remembering
 
 
 def write_seeds(corpus: Path, scratch: Path) -> None:
@@ -175,6 +268,8 @@ def write_seeds(corpus: Path, scratch: Path) -> None:
     np.save(array, data.u_inf)
     seeds = [(suffix, text.encode()) for suffix, text in TEXT_SEEDS] + [
         (".csv", TEXT_SEEDS[0][1].encode("utf-16")),
+        (".sgy", (scratch / "a.sgy").read_bytes()),
+        (".tif", (scratch / "a.tif").read_bytes()),
         (".npy", array.getvalue()),
         (".npz", (scratch / "seed.npz").read_bytes()),
     ]
@@ -188,8 +283,11 @@ def read_in_every_way(folder: Path, given: bytes) -> None:
     escapes = (suffix == ".toml" or b"file" in content) and (b"/" in content or b"\\" in content)
     path = folder / f"input{suffix}"
     path.write_bytes(content)
-    if escapes or (content and matlab_kind(path)):
+    if escapes or (content and suffix not in (".sgy", ".tif") and foreign.foreign_kind(path)):
         return
+    if suffix in (".sgy", ".tif"):
+        with suppress(ms.InputError):
+            ms.load(folder / ("survey.toml" if suffix == ".sgy" else "picture.toml"))
     with suppress(ms.InputError):
         ms.load(path)
     if suffix == ".toml":
@@ -209,6 +307,7 @@ def main() -> None:
     warnings.simplefilter("ignore", ms.MonoscatWarning)
     with tempfile.TemporaryDirectory() as scratch:
         write_named_files(Path(scratch))
+        remember_answers()
         write_seeds(corpus, Path(scratch))
         atheris.Setup(
             [sys.argv[0], *CAPS, f"-artifact_prefix={kept}/", *flags, str(corpus)],

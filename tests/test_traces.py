@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import monoscat as ms
+import references as ref
 from monoscat._base.doubts import silenced
 
 HERTZ, WIDTH = 1.5e5, 8e-6
@@ -21,12 +22,13 @@ def echoes(step=1e-6, noise=0.005, delays=DELAYS, sizes=SIZES):
 
 @pytest.fixture
 def load(tmp_path):
-    def of_traces(traces, step=1e-6, hertz=HERTZ, reference=None):
+    def of_traces(traces, step=1e-6, hertz=HERTZ, reference=None, keys="", top=""):
         np.savez(tmp_path / "a.npz", p=traces, empty=0 if reference is None else reference)
         (tmp_path / "rig.toml").write_text(
-            f"frequency = {hertz}\nhost.speed = 1500\nreceivers = {{ radius = 0.03, count = 8 }}\n"
+            f"{top}\nfrequency = {hertz}\nhost.speed = 1500\n"
+            f"receivers = {{ radius = 0.03, count = 8 }}\n"
             f'[samples]\nfile = "a.npz"\nvariable = "p"\ntime_step = {step}\n'
-            'axes = ["time", "receiver", "source"]\n'
+            f'axes = ["time", "receiver", "source"]\n{keys}\n'
             + '[reference]\nvariable = "empty"'
             * (reference is not None)
         )
@@ -102,3 +104,63 @@ def test_a_steady_tone_or_a_chirp_draws_no_doubt(load, sweep):
     lag = 1e-6 * np.arange(1000)[:, None, None] - DELAYS
     tone = SIZES * np.cos(2 * np.pi * (HERTZ + sweep * (lag - 3e-4) / 2) * lag)
     assert not load(np.round(1000 * tone))._doubts
+
+
+def mixed_down(times, carrier):
+    """The analytic signal of `echoes`, times exp(-i omega t)."""
+    lag = times[:, None, None] - DELAYS
+    turns = HERTZ * lag - carrier * times[:, None, None]
+    return SIZES * np.exp(-((lag / WIDTH) ** 2) + 2j * np.pi * turns)
+
+
+@pytest.mark.parametrize(("step", "carrier"), [(5e-6, 1.6e5), (1e-6, 0)])
+def test_iq_traces_give_the_spectra_of_their_signals(load, step, carrier):
+    tones, start = [1.4e5, 1.7e5], 1e-5
+    iq = mixed_down(np.arange(start, 1.8e-4, step), carrier) + (0.3 - 0.1j)
+    keys = f"carrier = {carrier}\ntime_start = {start}"
+    other = load(iq.conj(), step, tones, keys=keys, top="conjugate = true")
+    for series in load(iq, step, tones, keys=keys), other:
+        for data, real in zip(series, load(echoes(noise=0), hertz=tones), strict=True):
+            np.testing.assert_allclose(data.u_scattered, real.u_scattered, rtol=0.01)
+            assert not data._doubts
+
+
+def test_the_faults_of_iq_traces_are_named(load):
+    iq = mixed_down(np.arange(0, 1.3e-4, 1e-6), HERTZ)
+    with pytest.raises(ms.InputError, match="key 'carrier'"):
+        load(iq)
+    with pytest.raises(ms.InputError, match="traces are real"):
+        load(iq.real, keys="carrier = 1.5e5")
+    faults = {"traces_cut": iq[:75], "traces_clipped": iq.real + 1j * iq.imag.clip(max=0.3)}
+    for code, traces in faults.items():
+        assert [d.code for d in load(traces, keys="carrier = 1.5e5")._doubts] == [code]
+    (doubt,) = load(iq, hertz=4e5, keys="carrier = 1.5e5")._doubts
+    assert "choose frequencies near 150e3" in doubt.text
+
+
+SPAN = np.linspace(0, 1, 130)[:, None, None]
+DRIFTS = {
+    "decay": np.exp(-3 * SPAN),
+    "quick decay": np.exp(-10 * SPAN),
+    "hum": np.sin(5 * SPAN + 1),
+}
+
+
+@pytest.mark.parametrize("drift", DRIFTS)
+def test_a_drifting_baseline_is_taken_off(load, drift):
+    data, clean = load(echoes() + 20 * SIZES.T * DRIFTS[drift]), load(echoes())
+    assert ref.error(data.u_scattered, clean.u_scattered) < 0.02
+    assert not data._doubts
+    assert "drifted" in data._notes[0]
+    assert not clean._notes
+
+
+def test_a_drift_is_judged_against_the_echo_and_not_the_direct_wave(load):
+    empty = 300 * echoes(noise=0, delays=DELAYS / 2 + 1e-5) + 100 * DRIFTS["hum"]
+    data = load(empty + echoes() + DRIFTS["decay"], reference=empty)
+    assert ref.error(data.u_scattered, load(echoes()).u_scattered) < 0.02
+
+
+def test_the_slow_tail_of_an_echo_is_no_drift(load):
+    lag = 1e-6 * np.arange(130)[:, None, None] - DELAYS / 2
+    assert not load(echoes(noise=0, delays=DELAYS / 2) + (lag > 0) / (2 + 1e5 * abs(lag)))._notes

@@ -215,7 +215,7 @@ TEST_CASE("misuse throws") {
   CHECK_THROWS_AS(simulate({disk()[0], disk()[0]}, 1, Directions::circle(4)), InputError);
   CHECK_THROWS_AS(Grid({0, 1, 0, 1}, Index{1} << 40), InputError);
   CHECK_THROWS_AS(FarField(1, Directions::circle(4), ComplexMatrix::Zero(3, 4)), InputError);
-  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), {}), InputError);
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings_for(Method::monotonicity, 0)), InputError);
   CHECK_THROWS_AS(Plan(1, Directions::circle(4), small_grid()).apply(Vector(3)), InputError);
   CHECK_THROWS_AS(refine({Measurement{}}, noisy_disk(), small_grid(), {1, {}, {}}), InputError);
   CHECK_THROWS_AS(

@@ -16,6 +16,7 @@ _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 STEP_KEYS = ("start_degrees", "step_degrees")
+LINE_KEYS = ("start", "step")
 
 
 def stepped_angles(table: Mapping[str, Any], key: str) -> Floats:
@@ -29,9 +30,14 @@ def stepped_angles(table: Mapping[str, Any], key: str) -> Floats:
 
 
 def antennas_from_table(table: Any, dimension: int) -> Floats:
-    """Listed points, or so many spread over a circle or a sphere about the origin."""
-    if "points" in require_keys(table, (), ["points", "radius", "count", *STEP_KEYS]):
+    """Listed points, or so many along a line, or over a circle or a sphere about the origin."""
+    if "points" in require_keys(table, (), ["points", "radius", "count", *STEP_KEYS, *LINE_KEYS]):
         return real_array(require_keys(table, ["points"])["points"], "points", (None, dimension))
+    if set(LINE_KEYS) & set(table):
+        require_keys(table, [*LINE_KEYS, "count"])
+        start, step = (real_array(table[key], key, (dimension,)) for key in LINE_KEYS)
+        count = whole_number(table["count"], "count", most=_core.MAX_DIRECTIONS)
+        return np.asarray(start + np.arange(count)[:, None] * step)
     require_keys(table, ["radius", "count"], STEP_KEYS)
     radius, angles = positive_number(table["radius"], "radius"), stepped_angles(table, "count")
     if dimension == 2:

@@ -1,8 +1,9 @@
-"""A script that reads a MATLAB or HDF5 file. foreign.py has its request and its answer.
+"""A script that reads MATLAB, HDF5, TIFF and SEG-Y files. foreign.py asks, and takes the answers.
 
-It runs in a process of its own, because SciPy's and HDF5's readers can crash on a damaged file.
+It runs in a process of its own, because the libraries' readers can crash on a damaged file.
 """
 
+import codecs
 import io
 import json
 import math
@@ -12,17 +13,28 @@ import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 if __name__ == "__main__":
-    request = json.load(sys.stdin)
-    sys.path[:] = request.pop("search_path")
+    search_path, requests = json.load(sys.stdin)
+    sys.path[:] = search_path
 
 LIBRARY_MISSING = 3
 MOST_ELEMENTS = 2**16
 # Of whosmat. A "double" may be complex.
 NUMERIC_CLASSES = ("double", "single", "int", "uint")
 OTHER_CLASSES = ("struct", "object", "char", "logical", "cell")
+WHOLE = "the array"
+"""The name of a file's one array, where it has none of its own."""
+SEGY_SILENT = range(2, 11)
+"""The codes of dead, dummy and auxiliary traces."""
+SEGY_FIELDS = (
+    *("FieldRecord", "TraceNumber", "TraceIdentificationCode", "TRACE_SAMPLE_INTERVAL"),
+    *("DelayRecordingTime", "ScalarTraceHeader", "SourceGroupScalar", "CoordinateUnits"),
+    *("SourceX", "SourceY", "GroupX", "GroupY", "ElevationScalar"),
+    *("SourceSurfaceElevation", "SourceDepth", "ReceiverGroupElevation"),
+)
 
 
 class Answer:
@@ -125,15 +137,39 @@ def read_heading(part: Any) -> tuple[bool, bytes]:
     return bool(flags & 0x800), heading[32 : 32 + length]
 
 
+def padded_codec(name: str) -> codecs.CodecInfo | None:
+    """Text that is never shorter than its bytes, for a name such as 'padded_utf_8'."""
+
+    def decode(data: Any, errors: str = "") -> tuple[str, int]:
+        return bytes(data).decode(encoding, "replace").ljust(len(data)), len(data)
+
+    encoding = name.removeprefix("padded_")
+    return None if encoding == name else codecs.CodecInfo(codecs.getencoder(encoding), decode)
+
+
+@cache
+def tolerate_unicode() -> None:
+    """MATLAB counts a text's 16-bit units, and Octave its bytes. SciPy fails if it finds fewer
+    characters than that, and so loses the whole struct in which the text stands."""
+    from scipy.io.matlab._mio5_params import MDTYPES
+
+    codecs.register(padded_codec)
+    tables: Any = MDTYPES
+    for names in (types["codecs"] for types in tables.values()):
+        names.update({kind: f"padded_{name}" for kind, name in names.items()})
+
+
 def read_classic(path: str, answer: Answer) -> None:
     import numpy as np
     from scipy.io import loadmat, whosmat
     from scipy.io.matlab import matfile_version, varmats_from_mat
 
+    tolerate_unicode()
     file: Any
     with open(path, "rb") as file:
         # One by one, so that an object which SciPy cannot list hides no other variable.
         parts: Any = varmats_from_mat(file) if matfile_version(file)[0] else [("all", file)]
+        options: Any = {} if parts and parts[0][1] is file else {"uint16_codec": "latin_1"}
         for label, part in parts:
             is_complex, object_name = (True, b"") if part is file else read_heading(part)
             if label in ("", "None"):
@@ -147,7 +183,7 @@ def read_classic(path: str, answer: Answer) -> None:
 
                 def read(name: str = name, part: Any = part) -> Any:
                     part.seek(0)
-                    return loadmat(part, variable_names=[name])[name]
+                    return loadmat(part, variable_names=[name], **options)[name]
 
                 size = 16 * math.prod(shape)
                 if kind.startswith(NUMERIC_CLASSES) and not answer.wants(name, size):
@@ -299,12 +335,59 @@ def read_hdf5(path: str, from_matlab: bool, answer: Answer) -> None:
         file.visititems(visit)
 
 
+def read_tiff(path: str, answer: Answer) -> None:
+    """Pages that were appended one by one are each a series, and make one stack if alike."""
+    import numpy as np
+    import tifffile
+
+    # As OME, it could name other files.
+    with tifffile.TiffFile(path, is_ome=False) as file:
+        series = file.series
+        if len(series) == 1:
+            answer.add(WHOLE, series[0].shape, series[0].dtype, series[0].asarray)
+        elif len({(each.shape, each.dtype) for each in series}) == 1:
+            shape = len(series), *series[0].shape
+            answer.add(
+                WHOLE, shape, series[0].dtype, lambda: np.stack([s.asarray() for s in series])
+            )
+        elif not series:
+            raise ValueError("it has no image")
+        else:
+            for number, each in enumerate(series, 1):
+                answer.add(f"series{number}", each.shape, each.dtype, each.asarray)
+
+
+def read_segy(path: str, order: str, answer: Answer) -> None:
+    import numpy as np
+    import segyio
+
+    with segyio.open(path, ignore_geometry=True, endian=order) as file:
+        for key in ("Interval", "MeasurementSystem"):
+            answer.add_array(key, np.array([file.bin[getattr(segyio.BinField, key)]]))
+        for key in SEGY_FIELDS:
+            answer.add_array(key, file.attributes(getattr(segyio.TraceField, key))[:])
+        shape = file.tracecount, len(file.samples)
+        silent = np.isin(file.attributes(segyio.TraceField.TraceIdentificationCode)[:], SEGY_SILENT)
+        dtype = np.result_type(file.dtype, np.float32)
+
+        def read() -> Any:
+            traces = file.trace.raw[:].reshape(shape).astype(dtype, copy=False)
+            traces[silent] = np.nan
+            return traces
+
+        answer.add("traces", shape, dtype, read)
+
+
 def answer_request(kind: str, path: str, only: str | None, most: int, total: int) -> bytes:
     import numpy as np
 
     answer = Answer(only, most, total)
     if kind == "classic":
         read_classic(path, answer)
+    elif kind == "tiff":
+        read_tiff(path, answer)
+    elif kind.startswith("segy"):
+        read_segy(path, kind.removeprefix("segy-"), answer)
     else:
         read_hdf5(path, kind == "matlab-hdf5", answer)
     output = io.BytesIO()
@@ -314,7 +397,11 @@ def answer_request(kind: str, path: str, only: str | None, most: int, total: int
 
 if __name__ == "__main__":
     try:
-        sys.stdout.buffer.write(answer_request(**request))
+        for request in requests:
+            packed = answer_request(**request)
+            sys.stdout.buffer.write(len(packed).to_bytes(8))
+            sys.stdout.buffer.write(packed)
+            sys.stdout.buffer.flush()
     except ImportError as error:
         print(error, file=sys.stderr)
         sys.exit(LIBRARY_MISSING)

@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from .._base.errors import InputError
-from .array_child import complex_fields
+from .array_child import WHOLE, complex_fields
 from .input import naming, parsing, read_start
 from .output import FORMAT_VERSION, PathLike
 from .variable import Variable, Variables
@@ -69,7 +69,7 @@ def _require_mark(path: PathLike, mark: bytes, kind: str) -> None:
 def open_npy(path: PathLike) -> Variable:
     _require_mark(path, NPY_MARK, ".npy")
     with _opened(path, None) as file:
-        return _describe(file, "the array", path, None)
+        return _describe(file, WHOLE, path, None)
 
 
 def read_npy(path: PathLike) -> NDArray[Any]:

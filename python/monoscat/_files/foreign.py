@@ -1,11 +1,11 @@
-"""MATLAB's and HDF5 files, through a child process."""
+"""MATLAB, HDF5, TIFF and SEG-Y files, through a child process."""
 
 import io
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.errors import InputError
+from .array_child import LIBRARY_MISSING
 from .containers import gathered
 from .input import parsing, read_start
 from .output import PathLike
@@ -23,7 +24,11 @@ _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
 # Larger arrays, and all past the second number, are read only when they are asked for.
 _EAGER_BYTES, _EAGER_TOTAL = 2**24, 2**27
 _SECONDS = 120
-_LIBRARY_MISSING = 3
+# Starting a child takes longer than reading a small file, so one reads up to so many.
+_FILES_A_CHILD = 64
+_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+# By the start of a kind: the format's name, and the extra that reads it.
+_FORMATS = {"hdf5": ("HDF5", ""), "tiff": ("TIFF", "tiff"), "segy": ("SEG-Y", "segy")}
 
 _Answer = tuple[dict[str, Any], list[NDArray[Any]]]
 
@@ -41,9 +46,20 @@ def _is_hdf5(path: PathLike) -> bool:
     return False
 
 
-def matlab_kind(path: PathLike) -> str | None:
-    """Version 4 has no mark, so it also needs its suffix."""
-    start, suffix = read_start(path, 128), Path(path).suffix.lower()
+def _segy_kind(start: bytes, suffix: str) -> str | None:
+    """It has no mark, but its text starts with a C. The samples' code shows the byte order."""
+    if suffix in (".sgy", ".segy", ".seg") or (start[:1] in b"C\xc3" and b"\0" not in start[:80]):
+        for order in ("big", "little"):
+            if len(start) == 3600 and 1 <= int.from_bytes(start[3224:3226], order) <= 16:
+                return f"segy-{order}"
+    return "segy-big" if suffix in (".sgy", ".segy") and b"\0" in start else None
+
+
+def foreign_kind(path: PathLike) -> str | None:
+    """MATLAB's version 4 has no mark, so it also needs its suffix."""
+    start, suffix = read_start(path, 3600), Path(path).suffix.lower()
+    if start.startswith(_TIFF_MARKS):
+        return "tiff"
     if start.startswith(b"MATLAB 7.3"):
         return "matlab-hdf5"
     if _is_hdf5(path):
@@ -51,41 +67,44 @@ def matlab_kind(path: PathLike) -> str | None:
     if start.startswith(b"MATLAB 5.0") or start[124:128] in (b"\0\1IM", b"\1\0MI"):
         return "classic"
     old = suffix == ".mat" and b"\0\0" in (start[:2], start[2:4]) and start[13:15] == b"\0\0"
-    return "classic" if old else None
+    return "classic" if old else _segy_kind(start, suffix)
 
 
-def _ask_child(path: PathLike, kind: str, only: str | None) -> _Answer:
-    request = {
-        # It must find the libraries where we do.
-        "search_path": [entry for entry in sys.path if isinstance(entry, str)],
-        "kind": kind,
-        "path": os.fspath(path),
-        "only": only,
-        "most": _EAGER_BYTES,
-        "total": _EAGER_TOTAL if only is None else MAX_RECORDING_BYTES,
-    }
-    name = "HDF5" if kind == "hdf5" else "MATLAB"
+def _ask_child(kinds: Mapping[Path, str], only: str | None, total: int) -> list[_Answer]:
+    """An answer for each file."""
+    limits = {"only": only, "most": _EAGER_BYTES, "total": total}
+    requests = [{"kind": kind, "path": os.fspath(path)} | limits for path, kind in kinds.items()]
+    # It must find the libraries where we do.
+    search_path, first = [entry for entry in sys.path if isinstance(entry, str)], next(iter(kinds))
     try:
         child = subprocess.run(
             [sys.executable, "-P", Path(__file__).with_name("array_child.py")],
-            input=json.dumps(request).encode(),
+            input=json.dumps([search_path, requests]).encode(),
             capture_output=True,
             timeout=_SECONDS,
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{path}: reading it took longer than the limit of {_SECONDS} s") from None
+        raise InputError(
+            f"{first}: reading it took longer than the limit of {_SECONDS} s"
+        ) from None
     except (OSError, TypeError) as error:
-        raise InputError(f"{path}: cannot start Python to read it: {error}") from error
+        raise InputError(f"{first}: cannot start Python to read it: {error}") from error
     last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-    if child.returncode == _LIBRARY_MISSING:
-        raise InputError(f"{path}: the reader of {name} files cannot run: {last_words}")
-    with parsing(path, name):
-        if child.returncode != 0:
-            raise ValueError(last_words or "the reader crashed")
-        with np.load(io.BytesIO(child.stdout), allow_pickle=False) as found:
-            listing, *arrays = found.values()
-    return json.loads(listing.item()), arrays
+    output, answers = io.BytesIO(child.stdout), []
+    for path, kind in kinds.items():
+        name, extra = _FORMATS.get(kind[:4], ("MATLAB", ""))
+        packed = output.read(int.from_bytes(output.read(8)))
+        if not packed and (child.returncode == LIBRARY_MISSING or "imagecodecs" in last_words):
+            cure = f". Install monoscat with the extra [{extra}]" * bool(extra)
+            raise InputError(f"{path}: the reader of {name} files cannot run: {last_words}{cure}")
+        with parsing(path, name):
+            if not packed:
+                raise ValueError(last_words or "the reader crashed")
+            with np.load(io.BytesIO(packed), allow_pickle=False) as found:
+                listing, *arrays = found.values()
+        answers.append((json.loads(listing.item()), arrays))
+    return answers
 
 
 def _fetch(ask: Callable[[str], _Answer], name: str, whole: str) -> NDArray[Any]:
@@ -96,10 +115,24 @@ def _fetch(ask: Callable[[str], _Answer], name: str, whole: str) -> NDArray[Any]
     return array
 
 
-def open_matlab(path: PathLike, kind: str) -> Variables:
-    listing, arrays = _ask_child(path, kind, None)
+def open_foreign(kinds: Mapping[Path, str]) -> dict[Path, Variables]:
+    """Takes the kind of each file."""
+    paths, opened = list(kinds), {}
+    for first in range(0, len(paths), _FILES_A_CHILD):
+        some = {path: kinds[path] for path in paths[first : first + _FILES_A_CHILD]}
+        answers = _ask_child(some, None, min(_EAGER_TOTAL, MAX_RECORDING_BYTES // len(paths)))
+        for (path, kind), answer in zip(some.items(), answers, strict=True):
+            opened[path] = _variables_of(path, kind, answer)
+    return opened
+
+
+def _variables_of(path: Path, kind: str, answer: _Answer) -> Variables:
     # The elements of one container come in one answer.
-    ask = lru_cache(1)(partial(_ask_child, path, kind))
+    @lru_cache(1)
+    def ask(whole: str) -> _Answer:
+        return _ask_child({path: kind}, whole, MAX_RECORDING_BYTES)[0]
+
+    listing, arrays = answer
     variables: Variables = {}
     containers = {}
     for name, entry in listing.items():

@@ -1,7 +1,7 @@
 """Opening a user's file, and decoding its text."""
 
-import codecs
 import difflib
+import math
 import tomllib
 import warnings
 from collections.abc import Collection, Iterator, Mapping
@@ -9,17 +9,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from charset_normalizer import from_bytes
+
 from .._base.errors import InputError
 from .output import PathLike
 
 MAX_TEXT_BYTES = 128 * 2**20
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+# Left to choose from all code pages, charset-normalizer misreads small Western tables. Only the
+# wide encodings have zero bytes. Latin-1 takes any bytes, and so notes in any other code page.
+_WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_NARROW_ENCODINGS = ["utf_8", "cp1252", "latin_1"]
 
 
 @contextmanager
@@ -60,26 +60,15 @@ def read_start(path: PathLike, count: int) -> bytes:
     return content
 
 
-def read_text(path: PathLike, *, guess_code_page: bool = False) -> str:
-    """UTF-8, UTF-16 or UTF-32, with any line ends.
-
-    `guess_code_page` also takes Windows' Western one, for files whose words carry no meaning.
-    """
+def read_text(path: PathLike) -> str:
+    """In UTF-8, UTF-16, UTF-32 or Windows' Western code page, with any line ends."""
     content = read_start(path, MAX_TEXT_BYTES + 1)
     if len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: past the limit of {MAX_TEXT_BYTES // 2**20} MiB for a text file")
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
-    if encoding == "utf-8" and abs(even - odd) > len(content[:400]) / 4:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8" or not guess_code_page:
-            raise InputError(
-                f"{path}: not valid {encoding} at byte {error.start}: save it as UTF-8"
-            ) from error
-        text = content.decode("cp1252", errors="replace")
+    encodings = _WIDE_ENCODINGS if b"\0" in content else _NARROW_ENCODINGS
+    readings = from_bytes(content, cp_isolation=encodings, threshold=math.inf)
+    # Its ranking takes some valid UTF-8 for Western text, which would garble a user's words.
+    text = str(min(readings, key=lambda each: each.encoding != "utf_8", default="\0"))
     if "\0" in text:
         raise InputError(f"{path}: it is neither text nor in a format that monoscat reads")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

@@ -10,6 +10,7 @@ import numpy as np
 from .._base import _core
 from .._base.arrays import Complexes, Floats
 from .._base.errors import InputError
+from .decibels import without_marks
 from .input import parsing
 from .output import PathLike
 from .variable import Variable, Variables
@@ -81,6 +82,10 @@ def _read(text: str, suffix: str) -> tuple[Floats, Complexes]:
     frequencies, matrices = Touchstone(stream).get_sparameter_arrays()
     if not len(frequencies):
         raise InputError("it is a Touchstone file without samples")
+    if parameter == "s" and not modes:
+        # Some analysers mark what they did not measure with zeros, which in decibels mean 1.
+        zeros = (matrices == 1).all(axis=0) & (form == "db")
+        matrices = np.where(zeros, np.nan, without_marks(matrices))
     if normalized:
         matrices = getattr(network, f"{parameter}2s")(matrices, 1)
     if modes:

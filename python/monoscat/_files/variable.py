@@ -1,5 +1,7 @@
 """An array in a file. Its shape is known before it is read."""
 
+import fnmatch
+import glob
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import InputError
+from .patterns import in_natural_order
 
 MAX_ARRAY_BYTES = 2**26
 # For the samples of an experiment, which may have an axis of times or frequencies.
@@ -108,3 +111,34 @@ def find_variable(variables: Variables, name: str) -> Variable:
     if chosen.members:
         raise InputError(f"{chosen.name} is no one array: name one of {list_names(chosen.members)}")
     return chosen
+
+
+def _matching(variables: Variables, pattern: str) -> list[Variable]:
+    """A * stays within one level of a name. Whole names come before the ends of names."""
+    levels = [
+        "*".join(map(glob.escape, level.split("*")))
+        for level in _spelled_alike(pattern).lstrip(".").split(".")
+    ]
+    every = with_members(variables)
+    names = {name: _spelled_alike(name).split(".") for name in every}
+    ends = [
+        name
+        for name, own in names.items()
+        if len(own) >= len(levels) and all(map(fnmatch.fnmatchcase, own[-len(levels) :], levels))
+    ]
+    if not ends:
+        raise InputError(f"no variable matches '{pattern}': it has {list_names(variables)}")
+    whole = [name for name in ends if len(names[name]) == len(levels)]
+    return [every[name] for name in in_natural_order(whole or ends)]
+
+
+def matching_variables(variables: Variables, names: Any) -> list[Variable]:
+    """For a name, a pattern with *, or a list of those."""
+    listed = [str(name) for name in (names if isinstance(names, list) and names else [names])]
+    return [
+        entry
+        for name in listed
+        for entry in (
+            _matching(variables, name) if "*" in name else [find_variable(variables, name)]
+        )
+    ]

@@ -31,6 +31,10 @@ from .._scene.scene import Scatterer, Scene, as_scene, is_lossless_scene, scene_
 from .rig import Standards, native_calibration
 
 
+def _are_signed_reals(values: Complexes) -> bool:
+    return bool((values.real < 0).any() and not np.nan_to_num(values.imag).any())
+
+
 class _Samples:
     """values[receiver, source], with each side far (directions) or near (positions)."""
 
@@ -50,6 +54,10 @@ class _Samples:
     """If false, the samples lack one complex factor, which `reconstruct` fits."""
     keep_bad_samples = False
     """Unless this is set, `check` and `reconstruct` leave out spikes and faulty channels."""
+    magnitude_only = False
+    """If true, only the magnitudes of the total fields were recorded, and `reconstruct` fits so."""
+    _signed_reals = False
+    """Whether the total fields were real, with negative values, and so cannot be magnitudes."""
     wave_kind: str | None = None
     """Is "electromagnetic" or "sound" where k, in radians a metre, gives the host's permittivity or
     speed. `refined` then tries physical laws, and a result has physical values."""
@@ -146,8 +154,11 @@ class _Samples:
         total = self._measurement()
         total.calibration = native_calibration("none")
         if reference is None:
-            return self._with_samples(_core.subtract_direct_wave(total))
-        return self._with_samples(_core.subtract_reference(total, reference))
+            scattered = self._with_samples(_core.subtract_direct_wave(total))
+        else:
+            scattered = self._with_samples(_core.subtract_reference(total, reference))
+        scattered._signed_reals = _are_signed_reals(self._values)
+        return scattered
 
     def _calibrated(self, calibration: str) -> Self:
         return self._with_samples(
@@ -203,6 +214,8 @@ class _Samples:
             arrays["polarization_known"] = False
         if not self.factor_known:
             arrays["factor_known"] = False
+        if self.magnitude_only:
+            arrays["magnitude_only"] = True
         if self.wave_kind is not None:
             arrays |= {"wave_kind": self.wave_kind, "frequency": self._measurement().frequency}
         return arrays | scene_arrays(self.scene) | self._standards.arrays()

@@ -47,6 +47,7 @@ def split_cells(line: str, delimiter: str | None) -> list[str]:
         # Rejoins "1 + 2i". A sign with no space after it starts a number of its own.
         spaced = " ".join(normal_form(line).split()).replace("( ", "(")
         joined = re.sub(r"(?<=\S) ?([+-]) (?=[^\s+-]\S{0,40}[ij]\b|[\d.ij])", r"\1", spaced)
+        joined = re.sub(r"(?<=\d) (?=[kmgt]?hz\b)", "", joined) if "hz" in joined else joined
         return [cell.strip('"') for cell in _SPACED_CELL.findall(joined)]
     cells = line.split(delimiter)
     if '"' in line and line.count('"') % 2 == 0:

@@ -10,7 +10,9 @@ from .._base.arguments import one_of
 from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt
 from .._base.errors import InputError, UnplacedError
-from .cells import split_cells
+from .._files.decibels import from_decibels
+from .cells import MISSING, parse_number, split_cells
+from .sweep import HERTZ
 from .table import Table
 
 UNITS = ("degrees", "radians")
@@ -25,10 +27,14 @@ _WORDS = {
     "incidence": r"inc\w*|source|src|tx|transmit\w*|emit\w*|illum\w*|in|(theta|phi|angle)(inc|i)",
     "value": r"u|uinf|value|field|farfield",
     "k": r"k|wavenumber",
-    "frequency": r"f|freq\w*|[kmg]?hz",
+    "frequency": r"f|freq\w*|[kmgt]?hz",
 }
 ROLES = (*_WORDS, "ignore")
-_OPTIONAL = ("value", "k", "frequency")
+# A table may do without these, but such a column is never taken for a note, unless it is empty.
+_READ = ("k", "frequency")
+_IN_HERTZ = {unit.lower(): factor for unit, factor in HERTZ.items()}
+_WITH_UNIT = re.compile(r"(.*?) ?([kmgt]?hz)?", re.DOTALL)
+_GROUPED = re.compile(r"\d{1,3}([,.' _\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[,.]\d*)?")
 _HINT = "name them in order with --columns, as in --columns observation incidence real imag"
 
 
@@ -49,7 +55,7 @@ def stated_unit(name: str) -> str | None:
 
 def _names_in(line: str, table: Table) -> list[str]:
     """One for each column, or none."""
-    line, width = line.lstrip("#%!/ "), table.values.shape[1]
+    line, width = line.lstrip("#%!/ "), table.full_width
     for delimiter in (table.delimiter, ",", ";", "\t", None):
         # Without a delimiter, a unit in brackets still belongs to the name before it.
         joined = line if delimiter else re.sub(r" ([(\[])", r"\1", " ".join(line.split()))
@@ -66,7 +72,7 @@ def plain_names(table: Table) -> list[str]:
 
 def column_names(table: Table) -> list[str] | None:
     """From the last line of the preamble that names a role, with any row of units below it."""
-    units = [""] * table.values.shape[1]
+    units = [""] * table.full_width
     for line in reversed(table.preamble):
         names = _names_in(line, table)
         if len({column_role(name) for name in names} - {"ignore", "frequency"}) >= 2:
@@ -106,6 +112,15 @@ def _format_of(cell: str) -> str:
     return re.sub(r"\d", "0", cell.lstrip("+-0123456789")).replace("-", "+")
 
 
+def _frequency_in(cell: str, headed: str | None) -> tuple[float, str | None]:
+    """The number, or NaN; and the cell's unit, or else that of the header."""
+    number, unit = _WITH_UNIT.fullmatch(cell).groups()  # type: ignore[union-attr]
+    # One comma or point alone is a decimal mark, so the plain reading comes first.
+    if not (parsed := parse_number(number)) and (grouped := _GROUPED.fullmatch(number)):
+        parsed = parse_number(number.replace(grouped[1], ""))
+    return parsed[0].real if parsed and not parsed[1] else np.nan, unit or headed
+
+
 @dataclass(frozen=True)
 class Columns:
     """Each by its role."""
@@ -130,6 +145,24 @@ class Columns:
         )
         return samples, [Doubt("unfinished_line", text)]
 
+    def frequencies(self) -> tuple[Floats, str | None] | None:
+        """One a row, and their unit if the header or the cells state one. None without a column."""
+        if "frequency" not in self.places:
+            return None
+        place, heading = self.places["frequency"], self.names["frequency"]
+        headed = re.search(r"(?<![a-z])[kmgt]?hz", heading)
+        cells = [row[place] if place < len(row) else "" for row in self.table.cells]
+        read = {cell: _frequency_in(cell, headed and headed[0]) for cell in dict.fromkeys(cells)}
+        stated = any(unit for _, unit in read.values())
+        for cell, (value, unit) in read.items():
+            if not 0 <= value < np.inf or (stated and not unit):
+                raise InputError(
+                    f"line {self.table.lines[cells.index(cell)]}: '{cell[:40]}' in the column"
+                    f" '{heading}' is not a frequency{' with a unit' * stated}, such as 1.5 GHz"
+                )
+        hertz = {cell: value * _IN_HERTZ[unit or "hz"] for cell, (value, unit) in read.items()}
+        return np.array([hertz[cell] for cell in cells]), "Hz" if stated else None
+
     def _as_written(self, angle_unit: str | None, phase_unit: str | None) -> Complexes:
         column, name = self.values, self.names
         if "real" in column and "imag" in column:
@@ -137,7 +170,7 @@ class Columns:
         if "magnitude" in column and "phase" in column:
             size, phase = column["magnitude"].real, column["phase"].real
             if re.search(r"(?<![a-z])db", name["magnitude"]):
-                size = 10 ** (size / 20)
+                size = from_decibels(size)
             if (size < 0).any() or np.isnan(phase).all():
                 raise InputError(
                     "the magnitudes are negative, or the phases missing;"
@@ -188,12 +221,14 @@ def read_columns(table: Table, columns: Sequence[str] | None) -> Columns:
         if columns
         else list(map(column_role, names))
     )
-    if len(roles) < table.least_width or set(roles[width:]) - {"ignore"}:
+    if len(roles) < table.least_width or (columns and set(roles[width:]) - {"ignore", "frequency"}):
         raise InputError(f"--columns names {len(roles)} columns, but there are {width}")
     if not columns:
         # A note may have any title, such as "source of the data".
         roles = [
-            role if j in table.numeric or roles.count(role) == 1 else "ignore"
+            role
+            if j in table.numeric or (roles.count(role) == 1 and (j < width or role in _READ))
+            else "ignore"
             for j, role in enumerate(roles)
         ]
     for role in _WORDS:
@@ -207,9 +242,18 @@ def read_columns(table: Table, columns: Sequence[str] | None) -> Columns:
     places = {
         role: j
         for j, role in enumerate(roles)
-        if role != "ignore" and (j in table.numeric or role not in _OPTIONAL)
+        if role != "ignore"
+        and (j in table.numeric or role != "value")
+        and (
+            role not in _READ
+            or any(cell not in MISSING for row in table.cells for cell in row[j : j + 1])
+        )
     }
     used = {role: j for role, j in places.items() if role != "frequency"}
+    if used.get("k", 0) >= width:
+        raise InputError(
+            f"the column '{names[used['k']]}' must hold plain numbers, or be ignored with --columns"
+        )
     table.numbers(list(used.values()))
     for role, j in used.items():
         values = table.values[:, j]
@@ -227,5 +271,5 @@ def read_columns(table: Table, columns: Sequence[str] | None) -> Columns:
         table,
         places,
         {role: names[j] for role, j in places.items()},
-        {role: table.values[:, j] for role, j in places.items()},
+        {role: table.values[:, j] for role, j in used.items()},
     )

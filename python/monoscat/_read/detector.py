@@ -35,7 +35,7 @@ class Detector:
 
 
 def read_detector(
-    given: Any, samples_file: Any, opener: Callable[[Any], Variables], unit: str | None
+    given: Any, samples_file: Any, opener: Callable[[Any], list[Variables]], unit: str | None
 ) -> Detector:
     with naming("[sinogram]"):
         table = require_keys(given, ["angles", "pixel", "distance"])

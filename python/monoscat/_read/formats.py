@@ -1,16 +1,21 @@
 """Every kind of data file, told apart by content."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .._base.doubts import Doubt
 from .._base.errors import InputError, UnplacedError
+from .._files.array_child import WHOLE
 from .._files.arrays import NPY_MARK, open_npy, open_npz
-from .._files.foreign import matlab_kind, open_matlab
-from .._files.input import read_start, read_text
+from .._files.foreign import foreign_kind, open_foreign
+from .._files.gathers import Gather, gprmax_gather, is_gprmax, segy_gather
+from .._files.input import naming, read_start, read_text
 from .._files.octave import is_octave_text, open_octave_text
 from .._files.output import PathLike
 from .._files.touchstone import is_touchstone, open_touchstone
@@ -23,9 +28,6 @@ from .long_table import far_field_variables
 from .options import LoadOptions
 from .table import Table, read_table
 from .variables import data_from_variables
-
-WHOLE = "the array"
-"""The name of a file's one array, where it has none of its own."""
 
 _UNPACK = "unpack it first"
 _OTHER_FORMATS = {
@@ -48,6 +50,9 @@ class Contents:
     table: Table | None = None
     """For text, in place of variables."""
     touchstone: bool = False
+    is_picture: bool = False
+    gather: Callable[[Any], Gather] | None = None
+    """For traces that describe themselves. It takes the value of the key 'variable'."""
 
     @property
     def is_fresnel(self) -> bool:
@@ -69,18 +74,46 @@ class Contents:
         return variables
 
 
+def open_files(paths: Sequence[Path]) -> dict[Path, Contents]:
+    opened: dict[Path, Contents | str] = {}
+    for path in paths:
+        with naming(path):
+            opened[path] = _open_here(path)
+    kinds = {path: kind for path, kind in opened.items() if isinstance(kind, str)}
+    foreign = open_foreign(kinds)
+    return {
+        path: _foreign_contents(foreign[path], found) if isinstance(found, str) else found
+        for path, found in opened.items()
+    }
+
+
 def open_file(path: PathLike) -> Contents:
+    return open_files([Path(path)])[Path(path)]
+
+
+def _foreign_contents(variables: Variables, kind: str) -> Contents:
+    if kind.startswith("segy"):
+        return Contents(variables, gather=partial(segy_gather, variables))
+    if kind == "hdf5" and is_gprmax(variables):
+        # The polarisation of a dipole is an axis, and neither TM nor TE.
+        others = {key: entry for key, entry in variables.items() if "Polarisation" not in key}
+        return Contents(others, gather=partial(gprmax_gather, variables))
+    return Contents(variables, is_picture=kind == "tiff")
+
+
+def _open_here(path: Path) -> Contents | str:
+    """Or the kind of a file that is left to the child process."""
     start = read_start(path, 64)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return Contents(open_npz(path))
     if start.startswith(NPY_MARK):
         return Contents({WHOLE: open_npy(path)})
-    if kind := matlab_kind(path):
-        return Contents(open_matlab(path, kind))
+    if kind := foreign_kind(path):
+        return kind
     for mark, description in _OTHER_FORMATS.items():
         if start.startswith(mark):
             raise InputError(f"it is {description}")
-    text = read_text(path, guess_code_page=True)
+    text = read_text(path)
     if is_touchstone(path, text):
         return Contents(open_touchstone(path, text), touchstone=True)
     if is_octave_text(text):
@@ -125,6 +158,9 @@ def read_data(
             "a Touchstone file does not say where its antennas are: describe them in an experiment"
             " file"
         )
+    if contents.gather or contents.is_picture:
+        held = "time traces" if contents.gather else "pictures"
+        raise UnplacedError(f"it holds {held}: describe them in an experiment file")
     if table is not None:
         if contents.is_fresnel and not columns:
             if k is not None:

@@ -1,20 +1,21 @@
 """For a file that does not place its own samples: its arrays, and an experiment file to fill in."""
 
 import json
-import re
 from pathlib import Path
 
+from .._files.array_child import WHOLE
 from .._files.containers import is_element
 from .._files.output import PathLike
+from .._files.patterns import matching_files
 from .._files.variable import Variable, Variables, with_members
 from .columns import column_names
-from .formats import WHOLE, Contents, open_file
+from .formats import open_file, open_files
+from .layout_guess import LayoutGuess, guess_layout, likely_samples, numbered_pattern
 from .recording import frequency_variables
+from .survey import Survey
 from .sweep import Sweep
 
 _MOST_LISTED = 60
-# What the name of the real parts has, and that of the imaginary ones has in its place.
-_PART_NAMES = (("real", "imaginary"), ("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"))
 
 
 def _quoted(text: object) -> str:
@@ -36,102 +37,22 @@ def _listing(variables: Variables) -> list[str]:
     )
 
 
-def _lengths(entry: Variable) -> list[int]:
-    """Of the axes that count. MATLAB adds others."""
-    return [length for length in entry.shape if length != 1]
-
-
-def _imaginary_parts(real: Variable, numeric: list[Variable]) -> Variable | None:
-    name = real.name.lower()
-    names = {
-        name[: found.start()] + other + name[found.end() :]
-        for own, other in _PART_NAMES
-        for found in re.finditer(f"(?<![a-z]){own}|{own}(?![a-z])", name)
-    }
-    alike = [each for each in numeric if (each.shape, each.dtype) == (real.shape, real.dtype)]
-    return next((e for e in alike if e.name.lower() in names and e.dtype.kind != "c"), None)
-
-
-def _channel_list(samples: Variable, numeric: list[Variable]) -> Variable | None:
-    """Pairs of antennas' numbers, as many as an axis of the samples is long."""
-    for entry in numeric:
-        shape = sorted(_lengths(entry))
-        fits = len(shape) == 2 and shape[0] == 2 and shape[1] in _lengths(samples)
-        if fits and entry is not samples and entry.dtype.kind != "c" and entry.size <= 2**21:
-            pairs = entry.read()
-            if ((pairs >= 1) & (pairs % 1 == 0) & (pairs <= shape[1])).all():
-                return entry
-    return None
-
-
-def _likely_samples(numeric: list[Variable]) -> Variable:
-    def promise(entry: Variable) -> tuple[bool, ...]:
-        is_complex = entry.dtype.kind == "c" or _imaginary_parts(entry, numeric) is not None
-        is_complex = is_complex and entry.name != WHOLE and entry.size > 1
-        rank = len(_lengths(entry)) + (is_complex and _channel_list(entry, numeric) is not None)
-        return rank > 2 or (rank == 2 and is_complex), is_complex
-
-    return max(numeric, key=lambda entry: (*promise(entry), entry.size))
-
-
-def _guess_axes(
-    shape: list[int], is_complex: bool, channels: int | None, variables: Variables
-) -> list[str]:
-    names: dict[int, str] = {}
-
-    def free() -> list[int]:
-        return [axis for axis in range(len(shape)) if axis not in names]
-
-    if channels:
-        names[shape.index(channels)] = "channel"
-    antennas = [] if channels else ["receiver", "source"]
-    if not is_complex and len(free()) > len(antennas) and 2 in shape:
-        names[max(axis for axis in free() if shape[axis] == 2)], is_complex = "part", True
-    for name in ("frequency" if is_complex else "time", "frame"):
-        if len(free()) > len(antennas):
-            # One that has its frequencies in the file; or else the odd one out, or the longest.
-            odd = max(
-                free(),
-                key=lambda axis: (
-                    shape.count(shape[axis]) == 1,
-                    name == "frequency" and bool(frequency_variables(shape[axis], variables)),
-                    shape[axis],
-                    axis,
-                ),
-            )
-            names[odd] = name
-    names |= dict(zip(free(), antennas, strict=False))
-    return [names[axis] for axis in sorted(names)]
-
-
-def _sample_keys(
-    samples: Variable, contents: Contents, variables: Variables, numeric: list[Variable]
-) -> tuple[list[str], list[int]]:
+def _layout_keys(guess: LayoutGuess, variables: Variables) -> tuple[list[str], list[int]]:
     """The lines under [samples], and the numbers of receivers and sources."""
-    if contents.touchstone:
-        pairwise = [
-            "# With one such file for each pair of antennas, list them as file = [...], and add",
-            "# channels = [[2, 1], ...]  # for each file, the antennas at port 2 and at port 1",
-        ]
-        return pairwise * (samples.shape[-1] == 2), list(samples.shape[1:])
-    if contents.table is not None and column_names(contents.table):
-        return [], [0, 0]
-    lines = [f"variable = {_quoted(samples.name)}"] * (samples.name != WHOLE)
-    imaginary, channels = _imaginary_parts(samples, numeric), _channel_list(samples, numeric)
-    if imaginary:
-        lines.append(f"imaginary = {{ variable = {_quoted(imaginary.name)} }}  # a guess")
-    shape = list(samples.shape) if len(samples.shape) == 2 and not channels else _lengths(samples)
-    is_complex = samples.dtype.kind == "c" or bool(imaginary)
-    axes = _guess_axes(shape, is_complex, max(channels.shape) if channels else None, variables)
-    if samples.name not in variables or variables[samples.name].members:
-        # Cells usually hold one shot each.
-        axes = ["source", "receiver"] if axes == ["receiver", "source"] else axes
+    axes = guess.axes
+    lines = [f"variable = {_quoted(guess.variable)}"] * (guess.variable != WHOLE)
+    if guess.second:
+        lines.append(f"{guess.second[0]} = {{ variable = {_quoted(guess.second[1])} }}  # a guess")
+    if guess.in_decibels:
+        lines.append('unit = "dB"  # a guess')
+    if guess.is_flattened:
+        lines.append(f"shape = {guess.shape}  # a guess: the array is reshaped in C order")
     lines.append(f"axes = {json.dumps(axes)}  # a guess: put them in the array's order")
-    lengths = dict(zip(axes, shape, strict=False))
+    lengths = dict(zip(axes, guess.shape, strict=False))
     counts = [lengths.get(axis, 1) for axis in ("receiver", "source")]
-    if channels:
-        lines.append(f"channels = {_quoted(channels.name)}  # a guess: receiver, then source")
-        counts = [int(channels.read().max())] * 2
+    if guess.channels:
+        lines.append(f"channels = {_quoted(guess.channels.name)}  # a guess: receiver, then source")
+        counts = [int(guess.channels.read().max())] * 2
     elif counts[0] == counts[1] - 1 > 1:
         lines.append("without_diagonal = true  # a guess: no source is heard by its own receiver")
         counts[0] += 1
@@ -143,8 +64,77 @@ def _sample_keys(
         lines += [
             '# frequencies = "VARIABLE"  # those of that axis, if they are not the ones above',
             *['# If it holds repeated measurements, call it "frame".'] * ("frame" not in axes),
+            '# If it holds IQ traces, call it "time", and add these two:',
+            "# time_step = 0  # in seconds",
+            "# carrier = 0  # in Hz: the frequency by which they were mixed down",
         ]
     return lines, counts
+
+
+def _ring(name: str, count: int) -> list[str]:
+    far = "directions" if name == "receivers" else "plane_waves"
+    return [
+        f"[{name}]  # or points = [[x, y], ...], or file and variable; far ones: {far} = {count}",
+        "radius = 0  # FILL IN, in metres",
+        f"count = {count}" + "  # FILL IN" * (not count),
+        "start_degrees = 0",
+        "",
+    ]
+
+
+def _commented(lines: list[str], active: bool = False) -> list[str]:
+    return [line if active or not line else f"# {line}" for line in lines]
+
+
+def _antennas(counts: list[int], positions: list[str]) -> list[str]:
+    """`positions` are the variables that might hold those of the receivers."""
+    ring, own = _ring("receivers", counts[0]), counts[0] != counts[1]
+    sources = [
+        "[sources]  # with the same keys; without them the receivers transmit",
+        f"plane_waves = {counts[1]}" + "  # a guess" * own,
+    ]
+    stored = [ring[0], f"variable = {_quoted(positions[0])}  # a guess", ""] if positions else ring
+    sinogram = (
+        "# For a turning object before a line detector, put [sinogram] in place of these two."
+    )
+    return [*stored, *_commented(sources, own), *[sinogram] * own]
+
+
+def _of_survey(survey: Survey) -> tuple[list[str], list[str]]:
+    """The lines under [samples], and those that place the antennas."""
+    keys, counts = survey.implied_keys({}), survey.channels().max(axis=0) + 1
+    lines = [f"# variable = {_quoted(keys['variable'])}  # the traces that are read"]
+    if "time_step" in keys:
+        lines.append(f"# time_step = {keys['time_step']:.9g}  # in seconds, as the file states")
+    else:
+        lines.append("time_step = 0  # FILL IN, in seconds")
+    if survey.sides(None):
+        return lines, [f"# The file places its {counts[0]} receivers and {counts[1]} sources."]
+    line = ["# On a line, in place of the circle: start = [x, y], step = [dx, dy] and count."]
+    sources = _commented(_ring("sources", counts[1]), counts[0] != counts[1])
+    return lines, [
+        *line,
+        *_ring("receivers", counts[0]),
+        "# Without these, the receivers transmit.",
+        *sources,
+    ]
+
+
+def _of_picture(samples: Variable, name: str) -> tuple[list[str], list[str]]:
+    """As a sinogram: one page a view, or else one row a view."""
+    rank = sum(length > 1 for length in samples.shape)
+    axes = ["source", *["frame"] * (rank > 2), "receiver"]
+    lines = [f"variable = {_quoted(samples.name)}"] * (samples.name != WHOLE)
+    if samples.dtype.kind != "c":
+        given = _quoted(name) + " }" if "pha" in name.lower() else '"" }  # FILL IN'
+        lines.append(f"phase = {{ file = {given}")
+    lines.append(f"axes = {json.dumps(axes)}  # a guess: the views, any rows, and the pixels")
+    return lines + ["frame = 1  # the row"] * (rank > 2), [
+        "[sinogram]",
+        'angles = ""  # FILL IN: a file of one angle a view, or their list, in radians',
+        "pixel = 0  # FILL IN, in metres",
+        "distance = 0  # from the axis to the detector, or to the plane in focus",
+    ]
 
 
 def experiment_guide(path: PathLike) -> str:
@@ -157,19 +147,50 @@ def experiment_guide(path: PathLike) -> str:
     lines = [f"# The arrays in {_quoted(Path(path).name)}:", *_listing(variables)]
     if not numeric:
         return "\n".join(lines)
-    samples = _likely_samples(numeric)
-    keys, (receivers, sources) = _sample_keys(samples, contents, outermost, numeric)
-    held = f": it has {Sweep(variables['frequency'].read(), True)}" if contents.touchstone else ""
-    traces = any(line.startswith("time_step") for line in keys)
-    positions = [
-        entry.name
-        for entry in numeric
-        if entry is not samples
-        and entry.dtype.kind != "c"
-        and entry.name != WHOLE
-        and sorted(entry.shape) in ([2, receivers], [3, receivers])
+    samples, name = likely_samples(numeric), Path(path).name
+    pattern, count = numbered_pattern(name, [each.name for each in Path(path).parent.iterdir()])
+    files = [f"file = {_quoted(name)}"]
+    files += [f"# file = {_quoted(pattern)}  # all {count} such files, in their order"] * (
+        count > 1
+    )
+    calibration, held = "none", ""
+    if contents.gather:
+        gathers = [contents.gather(None)]
+        if count > 1 and not gathers[0].numbers[:, 1].any():
+            files = [f"file = {_quoted(pattern)}  # all {count} such files, one a shot"]
+            shots = open_files(matching_files(Path(path).parent, pattern)).values()
+            gathers = [each.gather(None) for each in shots if each.gather]
+        (keys, antennas), calibration = _of_survey(Survey(gathers)), "fit"
+    elif contents.is_picture:
+        keys, antennas = _of_picture(samples, name)
+        if "pha" in name.lower() and samples.dtype.kind != "c":
+            files = ['file = ""  # FILL IN: the magnitudes that go with these phases']
+    else:
+        keys, counts = [], [0, 0]
+        if contents.touchstone:
+            calibration, counts = "reference", list(samples.shape[1:])
+            held = f": it has {Sweep(variables['frequency'].read(), True)}"
+            keys = [
+                "# With one such file for each pair of antennas, list them as file = [...], with",
+                "# channels = [[2, 1], ...]  # for each file, the antennas at port 2 and at port 1",
+            ] * (counts[0] == 2)
+        elif contents.table is None or not column_names(contents.table):
+            guess = guess_layout(samples, outermost, numeric)
+            keys, counts = _layout_keys(guess, outermost)
+            calibration = "fit" if "time" in guess.axes else "none"
+        positions = [
+            entry.name
+            for entry in numeric
+            if entry is not samples
+            and entry.dtype.kind != "c"
+            and entry.name != WHOLE
+            and sorted(entry.shape) in ([2, counts[0]], [3, counts[0]])
+        ]
+        antennas = _antennas(counts, positions)
+    reference = [
+        "[reference]  # the same without the object",
+        'file = ""' + "  # FILL IN" * contents.touchstone,
     ]
-    calibration = "reference" if contents.touchstone else "fit" if traces else "none"
     lines += [
         "#",
         "# Save this beside it as experiment.toml, fill it in, and give that to monoscat.",
@@ -177,39 +198,14 @@ def experiment_guide(path: PathLike) -> str:
         f'calibration = "{calibration}"  # "none", "reference", or "fit" for an unknown factor',
         "",
         "[samples]",
-        f"file = {_quoted(Path(path).name)}",
+        *files,
         *keys,
         "",
-        *(
-            f"{'' if contents.touchstone else '# '}{line}"
-            for line in (
-                "[reference]  # the same without the object; it is subtracted",
-                'file = ""  # FILL IN' if contents.touchstone else 'file = ""',
-            )
-        ),
+        *_commented(reference, contents.touchstone),
         "",
         "# [host]  # by default a vacuum",
         "# permittivity = 1  # with conductivity in S/m; or for sound, speed in m/s",
         "",
-        "[receivers]  # or points = [[x, y], ...], or file and variable; far ones: directions ="
-        f" {receivers}",
-        *(
-            [f"variable = {_quoted(positions[0])}  # a guess"]
-            if positions
-            else [
-                "radius = 0  # FILL IN, in metres",
-                f"count = {receivers}" + "  # FILL IN" * (not receivers),
-                "start_degrees = 0",
-            ]
-        ),
-        "",
-    ]
-    own = receivers != sources
-    lines += [
-        f"{'' if own else '# '}{line}"
-        for line in (
-            "[sources]  # with the same keys; without them the receivers transmit",
-            f"plane_waves = {sources}" + "  # a guess" * own,
-        )
+        *antennas,
     ]
     return "\n".join(lines)

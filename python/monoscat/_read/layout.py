@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import one_of, real_array, truth_value
+from .._base.arguments import one_of, real_array, truth_value, whole_number
 from .._base.arrays import Complexes
 from .._base.errors import InputError
 
@@ -24,6 +24,8 @@ _PLACES = {
 KEY_AXES = {
     "times": "time",
     "time_step": "time",
+    "time_start": "time",
+    "carrier": "time",
     "frequencies": "frequency",
     "frame": "frame",
     "channels": "channel",
@@ -38,7 +40,9 @@ def read_axes(table: Mapping[str, Any], leading: Sequence[str]) -> list[str]:
     listed = table.get("axes", [*leading, *antennas])
     if not isinstance(listed, list):
         raise InputError(f"axes must be a list, got {listed!r}")
-    axes = [one_of(axis, "axis", _PLACES) for axis in listed]
+    axes = [
+        one_of(axis.lower() if isinstance(axis, str) else axis, "axis", _PLACES) for axis in listed
+    ]
     if len({_PLACES[axis] for axis in axes}) < len(axes) or {"channel", "source"} <= set(axes):
         raise InputError(
             "axes may name each axis once, not both the time and the frequency, and channels only"
@@ -47,8 +51,6 @@ def read_axes(table: Mapping[str, Any], leading: Sequence[str]) -> list[str]:
     for key, axis in KEY_AXES.items():
         if table.get(key, False) is not False and axis not in axes:
             raise InputError(f"the key '{key}' needs \"{axis}\" among the axes")
-    if "channel" in axes and "channels" not in table:
-        raise InputError("the axis \"channel\" needs the key 'channels': their pairs of antennas")
     return axes
 
 
@@ -60,6 +62,19 @@ def joined(real: NDArray[Any], imaginary: NDArray[Any]) -> NDArray[Any]:
             f"the real parts have shape {real.shape}, but the imaginary ones {imaginary.shape}"
         )
     return np.asarray(real + 1j * imaginary)
+
+
+def reshaped(array: NDArray[Any], given: Any, listed: int, rank: int) -> NDArray[Any]:
+    """In C order, for `rank` axes. The shape may leave out the first `listed`, those of lists."""
+    if not isinstance(given, list) or not 0 < len(given) <= len(_PLACES):
+        raise InputError(f"shape must list the lengths of the axes, got {given!r}")
+    shape = [whole_number(length, "a length in shape", -1) for length in given]
+    try:
+        return array.reshape(*array.shape[: listed * (listed + len(shape) <= rank)], *shape)
+    except ValueError:
+        raise InputError(
+            f"the samples have shape {array.shape}, which cannot be reshaped to {shape}"
+        ) from None
 
 
 def arranged(array: NDArray[Any], axes: Sequence[str]) -> NDArray[Any]:
@@ -107,9 +122,17 @@ class Channels:
 
 
 def listed_channels(given: Any, count: int, shape: tuple[int, int] | None) -> Channels:
-    """`shape` is the number of receivers and of sources, if they have been placed."""
+    """`shape` is the number of receivers and of sources, if they have been placed. Without a list,
+    channel i joins source i to receiver i."""
     if shape is None:
         raise InputError("a list of channels needs [receivers]")
+    if given is None:
+        if shape != (count, count):
+            raise InputError(
+                f"there are {count} channels, {shape[0]} receivers and {shape[1]} sources, so the"
+                " axis \"channel\" needs the key 'channels': their pairs of antennas"
+            )
+        return Channels(np.arange(count), np.arange(count), shape)
     pairs = np.atleast_2d(real_array(given, "channels"))
     pairs = pairs.T if pairs.shape == (2, count) and count != 2 else pairs
     if pairs.shape != (count, 2):

@@ -1,7 +1,5 @@
 """Tables with one sample a row: by two angles, or by the numbers of two antennas."""
 
-import re
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +10,7 @@ from .._base.errors import InputError
 from .._files.variable import MAX_RECORDING_BYTES, Variable, Variables, holding
 from .angles import warn_of_full_turn
 from .columns import Columns, in_radians, settle_unit, stated_unit
+from .sweep import SAME_FREQUENCY
 
 _SIDES = "observation", "incidence"
 
@@ -62,10 +61,19 @@ def _distinct_angles(
     return distinct, index
 
 
+def _wave_numbers(columns: Columns) -> Variables:
+    return holding({"k": np.unique(columns.values["k"].real)} if "k" in columns.values else {})
+
+
 def far_field_variables(
     columns: Columns, angle_unit: str | None, phase_unit: str | None
 ) -> tuple[Variables, list[Doubt]]:
     found, table = {}, columns.table
+    if (stated := columns.frequencies()) and np.ptp(stated[0]) > SAME_FREQUENCY * stated[0].max():
+        raise InputError(
+            f"the column '{columns.names['frequency']}' has several frequencies: keep one frequency"
+            " and one measurement a file"
+        )
     for role, unit in zip(_SIDES, _angle_units(columns, angle_unit), strict=True):
         if unit == "radians" and np.abs(columns.values[role]).max() > 4 * np.pi:
             raise InputError(
@@ -97,9 +105,7 @@ def far_field_variables(
     if dropped:
         warn_of_full_turn()
     arrays = {"u_inf": u_inf, "observation_angles": observed, "incident_angles": incident}
-    if "k" in columns.values:
-        arrays["k"] = np.unique(columns.values["k"].real)
-    return holding(arrays), doubts
+    return holding(arrays) | _wave_numbers(columns), doubts
 
 
 def _antenna_indices(columns: Columns, counts: tuple[int, int]) -> list[NDArray[np.intp]]:
@@ -122,11 +128,9 @@ def numbered_variables(
     """samples[receiver, source], or with a column of frequencies [frequency, receiver, source]."""
     samples, doubts = columns.samples(None, phase_unit)
     indices, shape, sweep = _antenna_indices(columns, counts), list(counts), {}
-    if "frequency" in columns.places:
-        unit = re.search(r"(?<![a-z])[kmg]?hz", columns.names["frequency"])
-        stated = columns.table.numbers([columns.places["frequency"]]).real.ravel()
-        frequencies, index = np.unique(stated, return_inverse=True)
-        sweep["frequency"] = Variable.holding("frequency", frequencies, unit[0] if unit else None)
+    if stated := columns.frequencies():
+        frequencies, index = np.unique(stated[0], return_inverse=True)
+        sweep["frequency"] = Variable.holding("frequency", frequencies, stated[1])
         indices, shape = [index, *indices], [len(frequencies), *shape]
     if 16 * np.prod(shape, dtype=float) > MAX_RECORDING_BYTES:
         raise InputError(
@@ -145,4 +149,4 @@ def numbered_variables(
         )
     placed = np.full(shape, np.nan, complex)
     placed[tuple(indices)] = samples
-    return holding({"samples": placed}) | sweep, doubts
+    return holding({"samples": placed}) | sweep | _wave_numbers(columns), doubts

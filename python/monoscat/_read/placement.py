@@ -11,16 +11,19 @@ from .._base import _core
 from .._base.arguments import number_array, one_of, positive_number, real_array, whole_number
 from .._base.arrays import Floats
 from .._base.errors import InputError
-from .._files.antennas import STEP_KEYS, antennas_from_table, stepped_angles
+from .._files.antennas import LINE_KEYS, STEP_KEYS, antennas_from_table, stepped_angles
+from .._files.array_child import WHOLE
 from .._files.input import naming, require_keys
 from .._files.variable import Variables, find_variable, list_names
 from .._scene.geometry import Directions, angles_of, unit_vectors
 from .angles import RADIANS
-from .formats import WHOLE
 
 _METRES = {"m": 1, "cm": 1e-2, "mm": 1e-3}
 _FAR_KEYS = {"receivers": "directions", "sources": "plane_waves"}
-_KEYS = ("points", "radius", "count", *STEP_KEYS, "degrees", "file", "variable", "unit", "ports")
+_KEYS = (
+    *("points", "radius", "count", *STEP_KEYS, *LINE_KEYS, "degrees"),
+    *("file", "variable", "unit", "ports"),
+)
 
 Opener = Callable[[Any], Variables]
 """Takes a file's name, or None for the file of the samples."""
@@ -112,7 +115,9 @@ def _side(table: Mapping[str, Any], far_key: str, dimension: int | None, opener:
             ),
         )
     else:
-        return Side(False, _METRES[unit] * antennas_from_table(table, dimension or 2))
+        spatial = isinstance(table.get("start"), list) and len(table["start"]) == 3
+        points = antennas_from_table(table, 3 if spatial else dimension or 2)
+        return Side(False, _METRES[unit] * (_as_points(points, dimension) if spatial else points))
     radius = (
         _METRES.get(unit, 1) * positive_number(table["radius"], "radius")
         if "radius" in table

@@ -9,12 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import positive_number, whole_number
+from .._base.arguments import (
+    non_negative_number,
+    one_of,
+    positive_number,
+    real_number,
+    whole_number,
+)
 from .._base.arrays import Complexes, Floats
 from .._base.errors import InputError
 from .._files.input import naming, require_keys
 from .._files.variable import Variable, Variables, last_name
-from .columns import column_role
+from .angles import RADIANS
+from .columns import column_role, settle_unit
+from .columns import stated_unit as stated_angle_unit
 from .layout import (
     KEY_AXES,
     Channels,
@@ -23,13 +31,18 @@ from .layout import (
     joined,
     listed_channels,
     read_axes,
+    reshaped,
 )
-from .stored import Stored
+from .polar import likely_phase_unit, magnitudes
+from .stored import Stored, stated_unit
 from .sweep import HERTZ, Sweep
 from .tones import Tone
 from .traces import Traces
 
-RECORDING_KEYS = ("file", "variable", "imaginary", "axes", *KEY_AXES)
+PARTS = {"imaginary": "imaginary parts", "phase": "phases"}
+"""The keys that name a second array, and what that holds."""
+FORM_KEYS = (*PARTS, "unit", "shape")
+RECORDING_KEYS = ("file", "variable", *FORM_KEYS, "axes", *KEY_AXES)
 _FREQUENCY_NAME = re.compile(r"(f|freqs?|frequency|frequencies)([_ ][kmgt]?hz)?")
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
@@ -65,6 +78,13 @@ class Recording:
     """Whether there is an axis of frames, and none was chosen."""
     sweep: Sweep | None
     channels: Channels | None
+    lacks_phases: bool = False
+    """Whether the samples are stated to be magnitudes, and have no phases."""
+
+    @property
+    def traces(self) -> list[Traces]:
+        """Of each frame. Empty for spectra."""
+        return [frame for frame in self.frames if isinstance(frame, Traces)]
 
     def matrix(self, frame: Spectra | Traces, tone: Tone, listed: int) -> Complexes:
         stored = frame.spectrum(tone.hertz) if isinstance(frame, Traces) else frame.at(tone, listed)
@@ -98,6 +118,10 @@ def _times(stored: Stored, length: int) -> Floats:
         times = positive_number(step[0], "time_step") * np.arange(length, dtype=np.float64)
     else:
         raise InputError("time traces need either the key 'times' or 'time_step', in seconds")
+    if start := stored.numbers("time_start", _SECONDS, lambda _: []):
+        if listed:
+            raise InputError("time_start goes with time_step: the key 'times' has its own start")
+        times = times + real_number(start[0], "time_start")
     if length < 2 or not (np.diff(times) > 0).all() or not np.isfinite(times).all():
         raise InputError("the times must increase, and there must be at least two")
     return times
@@ -145,19 +169,78 @@ def _of_two_ports(
     )
 
 
-def _complex_samples(stored: Stored) -> NDArray[Any]:
-    if "imaginary" not in stored.table:
-        return stored.samples({})
-    with naming("imaginary"):
-        place = require_keys(stored.table["imaginary"], (), ("file", "variable"))
+def _second_array(stored: Stored, key: str) -> tuple[NDArray[Any], Mapping[str, Any]]:
+    """One of PARTS, and the table that names it."""
+    with naming(key):
+        keys = ("file", "variable", *["unit"] * (key == "phase"))
+        place = require_keys(stored.table[key], (), keys)
         if any(a is b for a, b in zip(stored.entries({}), stored.entries(place), strict=False)):
-            raise InputError("it names the real parts again: give another file or variable")
-        imaginary = stored.samples(place)
-    return joined(stored.samples({}), imaginary)
+            first = "magnitudes" if key == "phase" else "real parts"
+            raise InputError(f"it names the {first} again: give another file or variable")
+        return stored.samples(place), place
+
+
+def _phases(stored: Stored, unit: str | None) -> Floats:
+    """In radians. `unit` is the option phase_unit."""
+    values, place = _second_array(stored, "phase")
+    if values.dtype.kind == "c" and values.imag.any():
+        raise InputError("the phases are complex")
+    phases, entry = values.real.astype(float), stored.entries(place)[0]
+    if "unit" in place:
+        unit = one_of(str(place["unit"]).lower(), "unit of the phases", RADIANS)
+    label = f"{entry.name} {entry.unit or ''}".strip().lower()
+    unit = settle_unit(label, unit, "", "the experiment") if unit else stated_angle_unit(label)
+    return np.asarray(RADIANS[unit or likely_phase_unit(phases)] * phases)
+
+
+def _complex_samples(stored: Stored, phase_unit: str | None) -> NDArray[Any]:
+    table, values = stored.table, stored.samples({})
+    if "imaginary" in table and {"phase", "unit"} & set(table):
+        raise InputError(
+            "'unit' and 'phase' are for magnitudes, and not for real and imaginary parts"
+        )
+    if "imaginary" in table:
+        return joined(values, _second_array(stored, "imaginary")[0])
+    if not {"phase", "unit"} & set(table):
+        return values
+    in_decibels = stated_unit(stored.entries({})[0], {"dB": 1, "dBm": 1})
+    sizes = magnitudes(values, table.get("unit", in_decibels or "magnitude"))
+    if "phase" not in table:
+        return sizes
+    phases = _phases(stored, phase_unit)
+    if phases.shape != sizes.shape:
+        raise InputError(f"the magnitudes have shape {sizes.shape}, but the phases {phases.shape}")
+    return np.asarray(sizes * np.exp(1j * phases))
+
+
+def _traces(stored: Stored, frames: NDArray[Any]) -> list[Traces]:
+    if "unit" in stored.table and "phase" not in stored.table:
+        raise InputError(
+            "time traces need their signs or phases: magnitudes alone have no spectrum"
+        )
+    carrier, times = stored.numbers("carrier", HERTZ, lambda _: []), _times(stored, frames.shape[1])
+    is_complex = frames.dtype.kind == "c" and frames.imag.any()
+    if is_complex and not carrier:
+        raise InputError(
+            "the time traces are complex. If they are IQ samples, give the frequency by which they"
+            " were mixed down with the key 'carrier', in Hz; it is 0 for an analytic signal"
+        )
+    if not carrier:
+        return [Traces(frame.real, times) for frame in frames]
+    if not is_complex:
+        raise InputError(
+            "the key 'carrier' is for IQ samples, but the traces are real: name their Q"
+            " parts with 'imaginary'"
+        )
+    return [Traces(frame, times, non_negative_number(carrier[0], "carrier")) for frame in frames]
 
 
 def read_recording(
-    stored: Stored, kind: str, shape: tuple[int, int] | None, transceivers: bool
+    stored: Stored,
+    kind: str,
+    shape: tuple[int, int] | None,
+    transceivers: bool,
+    phase_unit: str | None,
 ) -> Recording:
     """`kind` is "touchstone", "sweep" for another array whose frequencies lead, or "array".
 
@@ -174,10 +257,12 @@ def read_recording(
                 "a list of Touchstone files needs the key 'channels', with one row a file; or, if"
                 ' each is a whole measurement, axes = ["frame", "frequency", "receiver", "source"]'
             )
-        array, axes = _complex_samples(stored), read_axes(table, ["frame", "frequency"])
+        array, axes = stored.samples({}), read_axes(table, ["frame", "frequency"])
     else:
-        leading = ["frequency"] * (kind != "array" or stored.is_stack({}))
-        array, axes = _complex_samples(stored), read_axes(table, leading)
+        leading = ["frequency"] * (kind != "array" or any(stored.lists({})))
+        array, axes = _complex_samples(stored, phase_unit), read_axes(table, leading)
+        if "shape" in table:
+            array = reshaped(array, table["shape"], sum(stored.lists({})), len(axes))
     values = arranged(array, axes)
     count, length, rows, columns = values.shape
     if channels is None:
@@ -193,8 +278,6 @@ def read_recording(
     if "time" not in axes:
         sweep = _sweep(stored, length) if "frequency" in axes else None
         spectra = [Spectra(frame, sweep, "frequency" in axes) for frame in values]
-        return Recording(spectra, is_film, sweep, channels)
-    if values.dtype.kind == "c" and values.imag.any():
-        raise InputError("time traces must be real: of an analytic signal, save the real part")
-    times = _times(stored, length)
-    return Recording([Traces(frame.real, times) for frame in values], is_film, None, channels)
+        lacks_phases = "unit" in table and "phase" not in table
+        return Recording(spectra, is_film, sweep, channels, lacks_phases)
+    return Recording(_traces(stored, values), is_film, None, channels)

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from .._base.arguments import one_of, real_array
 from .._base.arrays import Floats
 from .._base.errors import InputError
+from .._files.array_child import WHOLE
 from .._files.input import naming, require_keys
+from .._files.patterns import is_listed
 from .._files.variable import (
     MAX_RECORDING_BYTES,
     Variable,
@@ -20,8 +22,8 @@ from .._files.variable import (
     find_variable,
     last_name,
     list_names,
+    matching_variables,
 )
-from .formats import WHOLE
 from .sweep import SAME_FREQUENCY
 
 MOST_FILES = 2**16
@@ -36,12 +38,12 @@ def as_list(value: Any, name: str, most: int = MOST_FILES) -> list[Any]:
     return values
 
 
-def choose_recording(variables: Variables, name: Any) -> Variable:
-    """By its name, or else the one array that could be it."""
-    if WHOLE in variables and (name is None or len(variables) == 1):
-        return variables[WHOLE]
-    if name is not None:
-        return find_variable(variables, str(name))
+def _chosen_arrays(variables: Variables, names: Any) -> list[Variable]:
+    """By their names, or else the one array that could be the samples."""
+    if WHOLE in variables and (names is None or len(variables) == 1):
+        return [variables[WHOLE]] * len(as_list(names, "variable"))
+    if names is not None:
+        return as_list(matching_variables(variables, as_list(names, "variable")), "variable")
     arrays = [
         entry
         for entry in variables.values()
@@ -56,10 +58,10 @@ def choose_recording(variables: Variables, name: Any) -> Variable:
         raise InputError(
             f"choose the samples with the key 'variable': the file has {list_names(variables)}"
         )
-    return found[0]
+    return found
 
 
-def _stated_unit(entry: Variable, units: Mapping[str, float]) -> str | None:
+def stated_unit(entry: Variable, units: Mapping[str, float]) -> str | None:
     """In an attribute, in a column's heading, or at the end of the name, as in f_MHz."""
     words = (entry.unit or "").lower().replace("\u00b5", "u").replace("\u03bc", "u").split()
     words += re.split(r"[\W_]+", last_name(entry.name))[1:][-1:]
@@ -69,34 +71,38 @@ def _stated_unit(entry: Variable, units: Mapping[str, float]) -> str | None:
 @dataclass(frozen=True)
 class Stored:
     table: Mapping[str, Any]
-    open: Callable[[Any], Variables]
-    """Takes a file's name."""
+    open: Callable[[Any], list[Variables]]
+    """Takes the value of a key 'file'."""
 
     def files(self, place: Mapping[str, Any]) -> list[Variables]:
         """Those that a table names, or else those of the samples."""
-        return [self.open(name) for name in as_list(place.get("file", self.table["file"]), "file")]
+        return self.open(place.get("file", self.table["file"]))
 
     def entries(self, place: Mapping[str, Any]) -> list[Variable]:
-        """Of samples: one for each file, or for each of a list of variables."""
-        names = as_list(place.get("variable", self.table.get("variable")), "variable")
-        files = self.files(place)
-        if len(files) > 1 and len(names) > 1:
-            raise InputError("list either files or variables, not both")
-        return [choose_recording(variables, name) for variables in files for name in names]
+        """Of samples: each variable that is listed, in each file."""
+        names = place.get("variable", self.table.get("variable"))
+        by_file = [_chosen_arrays(variables, names) for variables in self.files(place)]
+        if len(counts := sorted({len(each) for each in by_file})) > 1:
+            raise InputError(
+                f"the listed files have from {counts[0]} to {counts[-1]} such variables"
+            )
+        return [entry for each in by_file for entry in each]
 
-    def is_stack(self, place: Mapping[str, Any]) -> bool:
-        keys = "file", "variable"
-        return any(isinstance(place.get(key, self.table.get(key)), list) for key in keys)
+    def lists(self, place: Mapping[str, Any]) -> list[bool]:
+        """Whether the files, and whether the variables, are a list."""
+        return [is_listed(place.get(key, self.table.get(key))) for key in ("file", "variable")]
 
     def samples(self, place: Mapping[str, Any]) -> NDArray[Any]:
-        """The arrays of a list are stacked along a new first axis."""
-        chosen = self.entries(place)
+        """A list of files adds a first axis, and a list of variables the next."""
+        chosen, files = self.entries(place), len(self.files(place))
         if len(shapes := dict.fromkeys(str(entry.shape) for entry in chosen)) > 1:
             raise InputError(f"the listed arrays differ in shape: {', '.join(shapes)}")
         arrays = [entry.read(MAX_RECORDING_BYTES // len(chosen)) for entry in chosen]
         if any(array.dtype.kind not in "iufc" for array in arrays):
             raise InputError(f"{chosen[0].name} is not an array of numbers")
-        return np.stack(arrays) if self.is_stack(place) else arrays[0]
+        counts = files, len(chosen) // files
+        leading = [count for count, listed in zip(counts, self.lists(place), strict=True) if listed]
+        return np.reshape(np.stack(arrays), (*leading, *arrays[0].shape)) if leading else arrays[0]
 
     def numbers(
         self, key: str, units: Mapping[str, float], usual: Callable[[Variables], list[Variable]]
@@ -156,7 +162,7 @@ def _numbers_in(
         entries = usual(variables)
     if not entries:
         return None
-    stated = _stated_unit(entries[0], units)
+    stated = stated_unit(entries[0], units)
     unit = one_of(place["unit"], "unit", units) if "unit" in place else stated
     if stated not in (None, unit):
         raise InputError(f"the file says that they are in {stated}, not in {unit}")

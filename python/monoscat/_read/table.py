@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
@@ -51,6 +52,11 @@ class Table:
     """The columns that are not notes."""
     unfinished: bool
     """Whether the file ends in its last row, without a line end."""
+
+    @cached_property
+    def full_width(self) -> int:
+        """With the columns of words on the right."""
+        return max(map(len, self.cells))
 
     @property
     def least_width(self) -> int:

@@ -46,6 +46,7 @@ _KEYS = (
     "incident_directions",
     "polarization_known",
     "factor_known",
+    "magnitude_only",
 )
 BARE_NOTE = (
     "the file gives no angles or positions, so it was read as a far field at even angles. If it is"
@@ -245,8 +246,9 @@ def data_from_variables(
         )
     data.scene, data._notes = scene_from_arrays(known), tuple(notes)
     data._doubts = (*data._doubts, *doubts)
-    if ours and "factor_known" in known:
-        data.factor_known = truth_value(_single(known, "factor_known"), "factor_known")
+    for key in ("factor_known", "magnitude_only"):
+        if ours and key in known:
+            setattr(data, key, truth_value(_single(known, key), key))
     if ours and "wave_kind" in variables:
         stated: Arrays = {
             key: variables[key].read() for key in ("wave_kind", "frequency") if key in variables

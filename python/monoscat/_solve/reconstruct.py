@@ -307,7 +307,8 @@ def reconstruct(
         time_limit: For "refined", the seconds after which it returns its best fit so far, with
             the doubt `time_limit_reached`. The examination of the data is not cut short.
         magnitude_only: For "refined" on near fields, with a grid: only the magnitude of the total
-            field counts. The direct wave is the data's reference, or else ideal.
+            field counts. The direct wave is the data's reference, or else ideal. Data whose own
+            `magnitude_only` is true need not say so.
         uncertainty: For "refined", adds `image_std`, `support_probability`, `error_bound`, and the
             deviations of any physical values. The image and its doubts stay the same.
         seed: Fixes the random draws of those.
@@ -331,7 +332,14 @@ def reconstruct(
     settings.absorbing = None if absorbing is None else truth_value(absorbing, "absorbing")
     settings.modes = native_modes(modes)
     settings.time_limit = optional_number(time_limit, "time_limit")
-    settings.magnitude_only = truth_value(magnitude_only, "magnitude_only")
+    settings.magnitude_only = truth_value(magnitude_only, "magnitude_only") or any(
+        item.magnitude_only for item in series
+    )
+    if settings.magnitude_only and any(item._signed_reals for item in series):
+        raise InputError(
+            "the total fields are real and in part negative, so they are no magnitudes. If they are"
+            ' in decibels, convert them, or add unit = "dB" under [samples]'
+        )
     settings.uncertainty = truth_value(uncertainty, "uncertainty")
     settings.seed = random_seed(seed)
     settings.on_doubt = warn
