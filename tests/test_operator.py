@@ -279,3 +279,9 @@ def test_a_pickled_operator_is_the_same_map():
     series[0].k = 9
     q = np.full(grid.shape, 0.3)
     assert np.array_equal(flat(pickle.loads(pickle.dumps(op))(q)), flat(op(q)))
+
+
+def test_a_contrast_that_fills_the_grid_draws_no_false_doubt():
+    like, grid = ms.FarField(np.ones((24, 24)), 6), ms.Grid((-1, 1, -1, 1), 14)
+    q = np.full(grid.shape, 0.2)
+    assert ref.error(ms.Operator(grid, like)(q), ms.Operator(grid, like, 5)(q)) < 0.05

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Samples = Any
 """An array [..., receiver, source], or a list of them if the operator was made for a list."""
 
-# To estimate the cells' error costs a solve. So it is repeated only for a contrast whose largest or
+# To estimate the cells' error takes time. So it is repeated only for a contrast whose largest or
 # whose mean magnitude is this many times that of any that was judged.
 _JUDGED_GROWTH = 1.25
 

@@ -117,6 +117,7 @@ void samples(const ms::Measurement& data, const ms::Grid& grid, const ms::Direct
 
 void images(const std::vector<ms::Measurement>& data, const ms::Grid& grid) {
   ms::Settings settings;
+  settings.method = ms::Method::monotonicity;
   settings.q_min = -0.5;
   settings.pixels = {6, 5};
   std::vector<ms::Doubt> heard;

@@ -46,7 +46,7 @@ public:
   /// How many cells the shortest wavelength in this contrast spans.
   double points_per_wavelength() const;
   /// One, if the cells are so wide that the samples are more than a few percent off. To estimate
-  /// that may take one more solve.
+  /// that costs a derivative, or for TE waves a solve on finer cells.
   std::vector<Doubt> doubts(const Progress& progress = {}) const;
 
   static constexpr Index highest_order = 6;

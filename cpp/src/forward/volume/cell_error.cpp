@@ -16,13 +16,19 @@ ComplexVector cell_correction(const Grid& grid, Complex k, const ComplexVector& 
   Complex repeats = 0;
   for (int axis = 0; axis < dimension; ++axis)
     repeats += lattice_sum / dimension * std::pow(k * grid.spacing(axis) / (2 * pi), 4);
-  ComplexVector correction(grid.size());
+  ComplexVector correction = ComplexVector::Zero(grid.size());
   for (Index cell = 0; cell < grid.size(); ++cell) {
     const Complex q = contrast(cell);
-    correction(cell) = -repeats * (1.0 + (4.0 / dimension - 1) * (1.0 + q)) * q * q;
+    correction(cell) -= repeats * (1.0 + (4.0 / dimension - 1) * (1.0 + q)) * q * q;
     for (int side = 0; side < 2 * dimension; ++side) {
-      const Index other = neighbour(grid, cell, side / 2, side % 2 == 0 ? -1 : 1);
-      correction(cell) += ((other < 0 ? 0 : contrast(other)) - q) / 24.0;
+      const int step = side % 2 == 0 ? -1 : 1;
+      if (const Index other = neighbour(grid, cell, side / 2, step); other >= 0) {
+        correction(cell) += (contrast(other) - q) / 24.0;
+      } else if (const Index inner = neighbour(grid, cell, side / 2, -step); inner >= 0) {
+        // The share that falls past the grid meets fields that are extrapolated linearly.
+        correction(cell) += q / 24.0;
+        correction(inner) -= q / 24.0;
+      }
     }
   }
   return correction;

@@ -24,9 +24,9 @@ struct Illumination {
 Illumination illuminate(const Medium& medium, const Experiment& experiment, double target,
                         const Matrix& points);
 
-/// An estimate of the relative error that cells of this resolution leave in the samples. Unset if
-/// the estimate would pass the size limits.
-std::optional<double> error_of_cells(const Medium& medium, const Experiment& experiment,
-                                     double points_per_wavelength);
+/// An estimate of the relative error that finite elements of this resolution leave in the samples.
+/// Unset if the estimate would pass the size limits.
+std::optional<double> error_of_elements(const Medium& medium, const Experiment& experiment,
+                                        double points_per_wavelength);
 
 } // namespace monoscat

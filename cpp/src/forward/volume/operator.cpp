@@ -1,4 +1,5 @@
 #include "forward/series_model.hpp"
+#include "forward/volume/cell_error.hpp"
 #include "forward/volume/higher_derivatives.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
@@ -18,6 +19,8 @@ namespace {
 constexpr double kept_bytes = 4 * sizeof(Complex);
 /// A relative error of the samples above this draws a doubt.
 constexpr double doubted_error = 0.05;
+/// Past this the estimate, which is of first order, is too rough to quote.
+constexpr double largest_stated_error = 0.3;
 
 std::vector<Experiment> checked_experiments(const std::vector<Measurement>& like,
                                             const Grid& grid) {
@@ -68,10 +71,12 @@ struct Setup {
     return cells.to_cells(image.real()) + imaginary_unit * cells.to_cells(image.imag());
   }
 
-  const Experiment& highest() const {
-    return *std::max_element(
-        experiments.begin(), experiments.end(),
-        [](const Experiment& a, const Experiment& b) { return std::abs(a.k) < std::abs(b.k); });
+  /// The experiment with the highest wave number.
+  Index highest() const {
+    const auto lower = [](const Experiment& a, const Experiment& b) {
+      return std::abs(a.k) < std::abs(b.k);
+    };
+    return std::max_element(experiments.begin(), experiments.end(), lower) - experiments.begin();
   }
 
   Grid pixels;
@@ -121,6 +126,22 @@ struct LinearizedOperator::State {
     setup->model.for_each([&](Index i) {
       task(i, {*solutions[i], (*first)[i], setup->experiments[i].polarization, contrast, on_cells});
     });
+  }
+
+  /// An estimate of the relative error that the cells leave at the highest wave number.
+  double error_of_cells(double points_per_wavelength) const {
+    const Index i = setup->highest();
+    const Experiment& experiment = setup->experiments[i];
+    const Grid& cells = setup->model.grid();
+    if (experiment.needs_elements())
+      return error_of_elements({cells, contrast.real(), contrast.imag()}, experiment,
+                               points_per_wavelength)
+          .value_or(0);
+    const auto first = sensitivities();
+    const HigherDerivatives derivative(*solutions[i], (*first)[i], experiment.polarization,
+                                       contrast, {});
+    return derivative.apply(cell_correction(cells, experiment.k, contrast)).stableNorm() /
+           samples[i].stableNorm();
   }
 
 private:
@@ -175,20 +196,18 @@ ComplexVector LinearizedOperator::derivative_adjoint(const ComplexMatrix& change
 
 double LinearizedOperator::points_per_wavelength() const {
   const Setup& setup = *state_->setup;
-  return shortest_wavelength(std::abs(setup.highest().k), state_->contrast) /
+  return shortest_wavelength(std::abs(setup.experiments[setup.highest()].k), state_->contrast) /
          setup.cells.widest_cell();
 }
 
 std::vector<Doubt> LinearizedOperator::doubts(const Progress& progress) const {
   const ProgressScope scope(progress);
-  const Setup& setup = *state_->setup;
   const double cells = points_per_wavelength();
   std::string harm = "may be far off";
   if (cells >= first_resolution) {
-    const Medium medium{setup.model.grid(), state_->contrast.real(), state_->contrast.imag()};
-    const double error = error_of_cells(medium, setup.highest(), cells).value_or(0);
+    const double error = state_->error_of_cells(cells);
     if (!(error > doubted_error)) return {};
-    harm = message("are about ", percent(error, 0), " off");
+    if (error < largest_stated_error) harm = message("are about ", percent(error, 0), " off");
   }
   return {Doubt{doubt_codes::inaccurate_simulation,
                 message("the shortest wavelength spans only ", significant(cells, 2),

@@ -195,11 +195,11 @@ Illumination illuminate(const Medium& medium, const Experiment& experiment, doub
   return result;
 }
 
-std::optional<double> error_of_cells(const Medium& medium, const Experiment& experiment,
-                                     double points_per_wavelength) {
+std::optional<double> error_of_elements(const Medium& medium, const Experiment& experiment,
+                                        double points_per_wavelength) {
   const Subdivision cells(medium, experiment.k, points_per_wavelength),
       halved(medium, experiment.k, 2 * points_per_wavelength);
-  if (!fits_limits(experiment.needs_elements() ? halved : cells, experiment)) return std::nullopt;
+  if (!fits_limits(halved, experiment)) return std::nullopt;
   return Solved(medium, experiment, cells, estimating_tolerance).estimate_error();
 }
 
