@@ -1,8 +1,8 @@
 """Runs the `python` and `sh` blocks of Markdown pages, in order, against the installed package.
 
 Each page gets a new folder that holds a copy of docs/, and its Python blocks share their names.
-A `toml` block that starts with "# NAME.toml" is saved under that name. Blocks marked `bash` are
-not run: they install, build or benchmark, or need other people's files.
+A `toml` block that starts with "# NAME.toml" is saved under that name. Blocks marked `bash` or
+`py` are not run: they install, build or benchmark, or need other people's files or packages.
 """
 
 import os

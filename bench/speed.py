@@ -52,13 +52,13 @@ def compare_reconstruction(
 ) -> None:
     """Against our cvxpy route with this solver, or without one against the paper's program."""
     data = example(0.5, 0.01)
-    run = partial(ms.reconstruct, data, GRID, 1, modes=modes)
+    run = partial(ms.reconstruct, data, GRID, 1, "monotonicity", modes=modes)
     if solver is None:
         theirs, (image, _) = timed(lambda: baselines.reconstruct(data.u_inf, 0.5, 0.01, 32))
     else:
         theirs, image = timed(lambda: run(solver="cvxpy", cvxpy_solver=solver).image)
     ours, result = timed(run, 15)
-    program = ms.convex_program(data, GRID, 1, modes=modes)
+    program = ms.convex_program(data, GRID, 1, "monotonicity", modes=modes)
     excess = 1 - program.solve().lower_bound / program.objective(image)
     versus(f"Reconstruction: {name}", theirs, f"gap {excess:.0e}", ours, f"gap {result.gap:.0e}")
 
@@ -66,7 +66,9 @@ def compare_reconstruction(
 def many_directions() -> None:
     header("k", "Directions", "Modes", "Time", "Time relative to 32 directions", "IoU")
     for k, delta in (0.5, 0.01), (1, 0.05):
-        plain, result = timed(partial(ms.reconstruct, example(k, delta), GRID, 1), 9)
+        plain, result = timed(
+            partial(ms.reconstruct, example(k, delta), GRID, 1, "monotonicity"), 9
+        )
         row(k, 32, "none", duration(plain), 1, f"{result.iou():.2f}")
         for count in 32, 128, 512, 1024:
             run = partial(ms.reconstruct, example(k, delta, count), GRID, 1, modes="auto")

@@ -88,7 +88,9 @@ def plain_lbfgs(folder: Path, evaluations: int = 15, weight: float = 3e-7) -> An
     )
     distances = np.linalg.norm(places[:, None] - places, axis=2) + np.eye(256)
     direct, grid = 0.25j * hankel1(0, k * distances), ms.Grid(RING.region, 160)
-    operator = ms.Operator(grid, ms.NearField(total, k, places, sources=places), tolerance=1e-2)
+    operator = ms.Operator(
+        grid, ms.NearField(total, k, places, sources=places), tolerance=1e-2, warm_start=True
+    )
     energy = np.linalg.norm(apart * direct) ** 2
     seen: list[tuple[Any, Any]] = []
 
