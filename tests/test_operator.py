@@ -191,6 +191,8 @@ def test_cells_too_wide_for_the_waves_draw_one_warning():
     op(np.full(grid.shape, 10))
     with pytest.warns(ms.MonoscatWarning, match="only 4.8 cells"):
         ms.Operator(grid, far_2d(5.55, 1))(np.ones(grid.shape))
+    with pytest.warns(ms.MonoscatWarning, match="only 3.8 cells"):
+        ms.Operator(grid, far_2d(10, 1)).linearize(np.zeros(grid.shape))
 
 
 @pytest.mark.parametrize(

@@ -229,7 +229,9 @@ def test_a_column_that_cannot_be_read_or_disagrees_is_named(load, cell, heading,
 
 
 def test_a_table_of_angles_must_have_the_experiments_frequency(tmp_path):
-    rows = [f"{72 * r},{72 * s},{U[r, s]:.9f},2 GHz\n" for r, s in np.ndindex(N, N)]
+    rows = [
+        f"{72 * r},{72 * s},{U[r, s]:.9f},{'2 GHz' * (r + s == 0)}\n" for r, s in np.ndindex(N, N)
+    ]
     (tmp_path / "a.csv").write_text("".join(["obs,inc,value,frequency\n", *rows]))
     (tmp_path / "rig.toml").write_text('samples.file = "a.csv"')
     np.testing.assert_allclose(ms.load(tmp_path / "rig.toml", frequency=2e9).u_inf, U, atol=1e-8)

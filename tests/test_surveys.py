@@ -139,7 +139,7 @@ def test_segy_in_any_order_with_gaps_dead_traces_and_a_delay(load):
     ids=["headers", "axes", "channels"],
 )
 def test_segy_without_positions_in_one_file_or_one_a_shot(load, keys):
-    write_segy("all.sgy", BY_SHOT, False, TraceNumber=range(1, 37))
+    write_segy("all.sgy", BY_SHOT, False, TraceNumber=range(1, 37), SourceX=np.arange(36) // 12)
     for shot in range(3):
         write_segy(f"shot{shot}.sgy", BY_SHOT[12 * shot : 12 * shot + 12], False, FieldRecord=0)
     for files in "all.sgy", "shot*.sgy":

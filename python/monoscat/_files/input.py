@@ -17,7 +17,7 @@ from .output import PathLike
 MAX_TEXT_BYTES = 128 * 2**20
 
 # Left to choose from all code pages, charset-normalizer misreads small Western tables. Only the
-# wide encodings have zero bytes. Latin-1 takes any bytes, and so notes in any other code page.
+# wide encodings have many zero bytes. Latin-1 takes any bytes, and so notes in any other code page.
 _WIDE_ENCODINGS = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 _NARROW_ENCODINGS = ["utf_8", "cp1252", "latin_1"]
 
@@ -65,7 +65,7 @@ def read_text(path: PathLike) -> str:
     content = read_start(path, MAX_TEXT_BYTES + 1)
     if len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: past the limit of {MAX_TEXT_BYTES // 2**20} MiB for a text file")
-    encodings = _WIDE_ENCODINGS if b"\0" in content else _NARROW_ENCODINGS
+    encodings = _WIDE_ENCODINGS if 50 * content.count(0) > len(content) else _NARROW_ENCODINGS
     readings = from_bytes(content, cp_isolation=encodings, threshold=math.inf)
     # Its ranking takes some valid UTF-8 for Western text, which would garble a user's words.
     text = str(min(readings, key=lambda each: each.encoding != "utf_8", default="\0"))

@@ -152,6 +152,9 @@ class Columns:
         place, heading = self.places["frequency"], self.names["frequency"]
         headed = re.search(r"(?<![a-z])[kmgt]?hz", heading)
         cells = [row[place] if place < len(row) else "" for row in self.table.cells]
+        # One frequency for all is often written just once.
+        if len(written := set(cells).difference(MISSING)) == 1:
+            cells = [*written] * len(cells)
         read = {cell: _frequency_in(cell, headed and headed[0]) for cell in dict.fromkeys(cells)}
         stated = any(unit for _, unit in read.values())
         for cell, (value, unit) in read.items():

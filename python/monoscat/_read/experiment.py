@@ -137,7 +137,10 @@ class Experiment:
             if survey is None:
                 raise InputError("[sources] needs [receivers]")
             if (placed := survey.sides(dimension)) is None:
-                raise InputError("the samples' files do not place their antennas: add [receivers]")
+                raise InputError(
+                    "the samples' files do not place their antennas, or place two traces alike: add"
+                    " [receivers], or list each shot once"
+                )
             receivers, sources = placed
         if "sources" in table:
             return receivers, read_side(

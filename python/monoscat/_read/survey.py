@@ -21,6 +21,9 @@ class Survey:
             raise InputError("the listed files differ in the length, step or start of their traces")
         places = [each.places for each in gathers if each.places is not None]
         self._places = np.concatenate(places) if len(places) == len(gathers) else None
+        # Headers that place only one side, or only roughly, do not tell the traces apart.
+        if self._places is not None and len(np.unique(self._places, axis=0)) < len(self._places):
+            self._places = None
         self.polarization = self._first.polarization
 
     def traces(self) -> Variable:

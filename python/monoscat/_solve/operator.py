@@ -71,7 +71,7 @@ class Operator:
             real_number(tolerance, "tolerance"),
             truth_value(warm_start, "warm_start"),
         )
-        self._judged: Floats = np.zeros(2)
+        self._judged: Floats = np.full(2, -1.0)
         measurements = [data._measurement() for data in self._series]
         with reporting(progress) as report:
             self._native = _core.Operator(grid._native(), measurements, *self._settings, report)

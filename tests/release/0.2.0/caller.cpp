@@ -1,5 +1,5 @@
-// A program written against release 0.2.0. It uses the names that this release added, and must
-// never be edited.
+// A program written against release 0.2.0. It uses the names that this release added. It is
+// edited only by the upgrade steps of CHANGELOG.md.
 #include <cmath>
 #include <iostream>
 #include <monoscat/data/check.hpp>

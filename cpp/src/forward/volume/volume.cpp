@@ -200,7 +200,11 @@ std::optional<double> error_of_elements(const Medium& medium, const Experiment& 
   const Subdivision cells(medium, experiment.k, points_per_wavelength),
       halved(medium, experiment.k, 2 * points_per_wavelength);
   if (!fits_limits(halved, experiment)) return std::nullopt;
-  return Solved(medium, experiment, cells, estimating_tolerance).estimate_error();
+  try {
+    return Solved(medium, experiment, cells, estimating_tolerance).estimate_error();
+  } catch (const SolverError&) {
+    return infinity; // Finer cells find a resonance that these do not.
+  }
 }
 
 struct VolumeSolution::State {
