@@ -58,7 +58,7 @@ def compare_reconstruction(
     else:
         theirs, image = timed(lambda: run(solver="cvxpy", cvxpy_solver=solver).image)
     ours, result = timed(run, 15)
-    program = ms.convex_program(data, GRID, 1, "monotonicity", modes=modes)
+    program = ms.convex_program(data, GRID, 1, modes=modes)
     excess = 1 - program.solve().lower_bound / program.objective(image)
     versus(f"Reconstruction: {name}", theirs, f"gap {excess:.0e}", ours, f"gap {result.gap:.0e}")
 

@@ -215,7 +215,8 @@ TEST_CASE("misuse throws") {
   CHECK_THROWS_AS(simulate({disk()[0], disk()[0]}, 1, Directions::circle(4)), InputError);
   CHECK_THROWS_AS(Grid({0, 1, 0, 1}, Index{1} << 40), InputError);
   CHECK_THROWS_AS(FarField(1, Directions::circle(4), ComplexMatrix::Zero(3, 4)), InputError);
-  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings_for(Method::monotonicity, 0)), InputError);
+  CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings_for(Method::monotonicity, 0)),
+                  InputError);
   CHECK_THROWS_AS(Plan(1, Directions::circle(4), small_grid()).apply(Vector(3)), InputError);
   CHECK_THROWS_AS(refine({Measurement{}}, noisy_disk(), small_grid(), {1, {}, {}}), InputError);
   CHECK_THROWS_AS(
@@ -391,7 +392,8 @@ TEST_CASE("the doubts of a simulated medium stay with its samples") {
   set_memory_limit(0);
   CHECK(far.doubts().at(0).code == doubt_codes::inaccurate_simulation);
   CHECK(samples.doubts.at(0).text == far.doubts().at(0).text);
-  const Result result = reconstruct(far.with_noise(0.01), small_grid(), settings_for(Method::bounds));
+  const Result result =
+      reconstruct(far.with_noise(0.01), small_grid(), settings_for(Method::bounds));
   CHECK(result.doubts.at(0).code == doubt_codes::inaccurate_simulation);
 }
 
@@ -408,6 +410,7 @@ TEST_CASE("an operator's second derivative is that of its first, in every member
   const std::vector<LinearizedOperator> at = scatter.linearize_batch(contrasts);
   const std::vector<ComplexMatrix> second = at[1].derivative(changes);
   CHECK(second[0].isApprox((at[2].apply(a)[0] - at[0].apply(a)[0]) / 2e-4, 1e-6));
-  CHECK(std::abs(b.dot(at[1].derivative_adjoint(a, second)) / second[0].squaredNorm() - 1.0) < 1e-8);
+  CHECK(std::abs(b.dot(at[1].derivative_adjoint(a, second)) / second[0].squaredNorm() - 1.0) <
+        1e-8);
   CHECK_THROWS_AS(at[1].derivative(ComplexMatrix::Ones(9, 7)), InputError);
 }

@@ -74,7 +74,7 @@ def points_array(points: ArrayLike, dimension: int) -> Floats:
 
 
 def complex_array(value: ArrayLike, name: str) -> Complexes:
-    """Of any shape. Its values need not be finite."""
+    """A complex array of any shape, whose values need not be finite."""
     return np.asarray(_numeric(value, name, "iufc", "numbers"), np.complex128)
 
 

@@ -26,9 +26,9 @@ class Gather:
     time_step: float | None
     time_start: float
     numbers: NDArray[np.intp]
-    """Of each trace's receiver and shot, from 0."""
+    """The numbers of each trace's receiver and shot, from 0."""
     places: Floats | None = None
-    """Of each trace's receiver and source, in metres, as [trace, side, axis]."""
+    """The positions of each trace's receiver and source, in metres, as [trace, side, axis]."""
     spare_axes: tuple[int, ...] = ()
     """If the antennas do not vary along one of these axes, the first such is left out for 2D."""
     polarization: str | None = None
@@ -66,7 +66,9 @@ def gprmax_gather(variables: Variables, name: Any) -> Gather:
     entries = matching_variables(variables, pattern)
     shape, component = entries[0].shape, entries[0].name.rpartition(".")[2]
     if len(shape) not in (1, 2) or any(e.shape != shape or not e.is_numeric for e in entries):
-        raise InputError(f"{entries[0].name} and its kin are not traces of one length")
+        raise InputError(
+            f"{entries[0].name} and the other arrays that match are not traces of one length"
+        )
     runs = shape[1] if len(shape) == 2 else 1
 
     def read() -> NDArray[Any]:

@@ -62,6 +62,6 @@ class ExperimentFiles:
         return Survey([reader(table.get("variable")) for reader in filter(None, readers)])
 
     def doubts(self, names: Any) -> list[Doubt]:
-        """Of the long tables among them."""
+        """The doubts that reading any long tables among these files raised."""
         found = (self._arrays.get((path, True), ({}, [])) for path in self.paths(names))
         return [doubt for _, doubts in found for doubt in doubts]

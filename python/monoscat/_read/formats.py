@@ -102,7 +102,7 @@ def _foreign_contents(variables: Variables, kind: str) -> Contents:
 
 
 def _open_here(path: Path) -> Contents | str:
-    """Or the kind of a file that is left to the child process."""
+    """The contents; or the kind, if the file is left to the child process."""
     start = read_start(path, 64)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return Contents(open_npz(path))

@@ -37,7 +37,7 @@ class LayoutGuess:
 
 
 def _lengths(entry: Variable) -> list[int]:
-    """Of the axes that count. MATLAB adds others."""
+    """The shape without the axes of length 1, which MATLAB adds."""
     return [length for length in entry.shape if length != 1]
 
 

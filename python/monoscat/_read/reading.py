@@ -27,7 +27,7 @@ class Reading:
     place: Callable[[Recording], Frames] | None = None
     """Makes the frames of this recording, or of one like it."""
     traces: Sequence[Traces] = ()
-    """Those that the frames were made of, which may have been levelled. Empty for spectra."""
+    """The traces that the frames were made of, perhaps levelled. Empty for spectra."""
 
     def at(self, frame: int, tone: int) -> Data:
         """A single frame serves all."""

@@ -83,7 +83,7 @@ class Recording:
 
     @property
     def traces(self) -> list[Traces]:
-        """Of each frame. Empty for spectra."""
+        """The traces of each frame. Empty for spectra."""
         return [frame for frame in self.frames if isinstance(frame, Traces)]
 
     def matrix(self, frame: Spectra | Traces, tone: Tone, listed: int) -> Complexes:

@@ -79,7 +79,7 @@ class Stored:
         return self.open(place.get("file", self.table["file"]))
 
     def entries(self, place: Mapping[str, Any]) -> list[Variable]:
-        """Of samples: each variable that is listed, in each file."""
+        """The arrays of samples: each variable that is listed, in each file."""
         names = place.get("variable", self.table.get("variable"))
         by_file = [_chosen_arrays(variables, names) for variables in self.files(place)]
         if len(counts := sorted({len(each) for each in by_file})) > 1:

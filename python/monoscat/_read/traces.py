@@ -116,7 +116,7 @@ class Traces:
         return self.values[:, rows, columns].astype(np.result_type(self.values, float))
 
     def judge_digitiser(self, name: str) -> list[Doubt]:
-        """Of the numbers as they were recorded."""
+        """Looks for wrapped or clipped numbers, so it needs the traces as they were recorded."""
         parts = [part for part in _parts(self._strongest()) if part.size and np.ptp(part)]
         wrapped = [doubt for part in parts for doubt in _judge_wrapping(name, part)]
         return (wrapped or [doubt for part in parts for doubt in _judge_clipping(name, part)])[:1]

@@ -32,7 +32,7 @@ from .stages import Plan, native_linearization
 
 METHODS = tuple(_core.Method.__members__)
 LINEAR_ARGUMENTS = ("solver", "cvxpy_solver", "tolerance", "linearization", "alpha", "modes")
-"""Those that "refined" does not take. Giving one selects the paper's method."""
+"""The arguments that "refined" does not take. Giving one selects the paper's method."""
 
 
 def method_for(method: str | None, q_min: float | None, arguments: Mapping[str, Any]) -> str:

@@ -15,7 +15,7 @@ from .workers import POLL_SECONDS, Outcomes, Task, Value
 # In seconds: how long a scheduler may be silent, or have no worker.
 _PATIENCE = 10
 _WATCH_INTERVAL = 1
-# Of a worker's memory. Dask pauses a worker that comes near its limit.
+# The share of a worker's memory that its cases may take. Dask pauses a worker near its limit.
 _MEMORY_SHARE = 0.5
 
 
@@ -54,7 +54,7 @@ class _Watch:
     def __init__(self, client: Any) -> None:
         self._client, self._asked, self._staffed = client, 0.0, time.monotonic()
         self.threads = 0
-        """Of the workers that take tasks."""
+        """The number of threads on the workers that take tasks."""
 
     def look(self) -> None:
         if time.monotonic() < self._asked + _WATCH_INTERVAL:

@@ -37,7 +37,7 @@ def _digest(inputs: Mapping[str, Any]) -> str:
 
 
 def fingerprint(subject: Subject) -> str:
-    """Of every field of the subject but its paths, and of all that a file of its data holds."""
+    """A hash of every field but the paths, and of all that a file of the data would hold."""
     inputs = {field.name: getattr(subject, field.name) for field in fields(subject)}
     inputs |= scene_arrays(subject.scene) | {"scene": None, "files": None}
     inputs["grid"] = repr((subject.grid.region, subject.grid.pixels))

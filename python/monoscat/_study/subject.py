@@ -27,6 +27,6 @@ class Subject:
     absorbing: bool | None
     polarization: str
     files: tuple[Path, ...]
-    """Those that it was read from."""
+    """The files that it was read from."""
     is_slice: bool = False
     """Whether it is one frame of a scan."""
