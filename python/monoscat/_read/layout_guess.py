@@ -66,7 +66,7 @@ def _channel_list(samples: Variable, numeric: list[Variable]) -> Variable | None
         fits = len(shape) == 2 and shape[0] == 2 and shape[1] in _lengths(samples)
         if fits and entry is not samples and entry.dtype.kind != "c" and entry.size <= 2**21:
             pairs = entry.read()
-            if ((pairs >= 1) & (pairs % 1 == 0) & (pairs <= shape[1])).all():
+            if ((pairs >= 1) & (pairs == pairs.round()) & (pairs <= shape[1])).all():
                 return entry
     return None
 
