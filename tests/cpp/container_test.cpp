@@ -41,9 +41,9 @@ TEST_CASE("the least limit of a control group and of those above it counts") {
 }
 
 TEST_CASE("version 1 of control groups is read, where a container sees its own as the top") {
-  const ContainerLimits limits = limits_with("5:cpu,cpuacct:/docker/a\n3:memory:/docker/a",
-                                             {{"cpu,cpuacct/cpu.cfs_quota_us", "200000"},
-                                              {"cpu,cpuacct/cpu.cfs_period_us", "100000"},
+  const ContainerLimits limits = limits_with("5:cpuacct,cpu:/docker/a\n3:memory:/docker/a",
+                                             {{"cpu/cpu.cfs_quota_us", "200000"},
+                                              {"cpu/cpu.cfs_period_us", "100000"},
                                               {"memory/memory.limit_in_bytes", "2000000000"}});
   CHECK(limits.processors == 2);
   CHECK(limits.bytes == 2e9);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <sstream>
 
 namespace monoscat {
 namespace {
@@ -37,13 +38,18 @@ ContainerLimits container_limits(const std::string& root) {
   for (std::string hierarchy, controllers, group; std::getline(groups, hierarchy, ':') &&
                                                   std::getline(groups, controllers, ':') &&
                                                   std::getline(groups, group);) {
-    std::string mount = root + "/sys/fs/cgroup/";
-    mount += controllers;
-    // The groups above ours limit it too.
-    for (;; group.resize(group.rfind('/'))) {
-      const ContainerLimits own = limits_in(mount + group);
-      least = {std::min(least.bytes, own.bytes), std::min(least.processors, own.processors)};
-      if (group.find('/') == std::string::npos) break;
+    // Controllers that share a hierarchy each have a link to it, in whichever order they are
+    // listed.
+    std::istringstream names(controllers + ',');
+    for (std::string name; std::getline(names, name, ',');) {
+      std::string mount = root + "/sys/fs/cgroup/";
+      mount += name;
+      // The groups above ours limit it too.
+      for (std::string path = group;; path.resize(path.rfind('/'))) {
+        const ContainerLimits own = limits_in(mount + path);
+        least = {std::min(least.bytes, own.bytes), std::min(least.processors, own.processors)};
+        if (path.find('/') == std::string::npos) break;
+      }
     }
   }
   return least;
