@@ -125,6 +125,30 @@ def test_dask_a_result_that_cannot_be_unpickled(cli, dask, monkeypatch, own_clie
         ms.study("study.toml", "table.csv", executor=client.get_executor())
 
 
+def test_dask_a_case_that_kills_its_workers_lets_the_others_finish(cli, dask):
+    def sabotage(dask_worker):
+        import os
+
+        from monoscat._study import run
+
+        score, fatal = run._score, (0.01, 1, "factorization")
+        run._score = lambda c: (
+            os._exit(9) if (c.noise_level, c.seed, c.method) == fatal else score(c)
+        )
+
+    from dask import config
+
+    with config.set({"distributed.scheduler.allowed-failures": 0}):
+        running = dask(n_workers=2, processes=True)
+    with running.get_client() as client:
+        client.run(sabotage)
+    assert "their workers died" in failure(cli, running)
+    # Dask also gives up any case that was waiting on the same worker.
+    statuses = [row["status"] for row in table()]
+    assert (len(statuses), statuses[1]) == (8, "failed")
+    assert statuses.count("ok") >= 4
+
+
 def test_dask_without_workers(cli, dask):
     assert "no workers" in failure(cli, dask(n_workers=0))
 

@@ -77,8 +77,11 @@ class _Watch:
         """A large result may take long, so each try waits longer, while the cluster is sound."""
         seconds = _PATIENCE / 2
         while True:
-            with suppress(TimeoutError):
+            try:
                 return bytes(future.result(seconds))
+            except TimeoutError:
+                if future.status == "error":
+                    raise
             self.look()
             seconds *= 2
 
@@ -113,7 +116,7 @@ def on_cluster(
                 try:
                     outcome = pickle.loads(watch.fetch(future))
                 except KilledWorker:
-                    outcome, killed = SolverError("each Dask worker that ran it died"), killed + 1
+                    outcome, killed = SolverError("each Dask worker that had it died"), killed + 1
                 remaining -= 1
                 yield [(pending.pop(future), outcome)]
             if not ended:
@@ -130,4 +133,4 @@ def on_cluster(
         # A worker may live in this process.
         _core.set_memory_limit(chosen or 0)
     if killed:
-        raise SolverError(f"{killed} cases killed their Dask workers, as when memory runs out")
+        raise SolverError(f"Dask gave up {killed} of the cases, since their workers died")
