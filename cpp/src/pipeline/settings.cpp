@@ -15,10 +15,11 @@ bool uses_alpha(Method method) {
 } // namespace
 
 Method method_of(const Settings& settings) {
+  if (settings.method) return *settings.method;
   const bool linear = settings.linearization != Linearization::born || settings.alpha ||
                       settings.solver || settings.modes ||
                       !ignored_settings(settings.convex, "").empty();
-  return settings.method.value_or(linear ? Method::monotonicity : Method::refined);
+  return linear ? Method::monotonicity : Method::refined;
 }
 
 const char* name_of(Method method) {

@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from charset_normalizer import from_bytes
-
 from .._base.errors import InputError
 from .output import PathLike
 
@@ -62,6 +60,8 @@ def read_start(path: PathLike, count: int) -> bytes:
 
 def read_text(path: PathLike) -> str:
     """In UTF-8, UTF-16, UTF-32 or Windows' Western code page, with any line ends."""
+    from charset_normalizer import from_bytes
+
     content = read_start(path, MAX_TEXT_BYTES + 1)
     if len(content) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: past the limit of {MAX_TEXT_BYTES // 2**20} MiB for a text file")

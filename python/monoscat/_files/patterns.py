@@ -12,6 +12,11 @@ def is_listed(value: object) -> bool:
     return isinstance(value, list) or (isinstance(value, str) and "*" in value)
 
 
+def star_pattern(name: str) -> str:
+    """For glob and fnmatch, with * as the only wildcard."""
+    return "*".join(map(glob.escape, name.split("*")))
+
+
 def _sorted_by(names: Iterable[str], number: str) -> list[str]:
     def key(name: str) -> tuple[list[str | float], str]:
         parts = re.split(f"({number})", name.lower())
@@ -37,7 +42,7 @@ def matching_files(folder: Path, name: str) -> list[Path]:
     name = name if "\\" not in name or (folder / name).exists() else name.replace("\\", "/")
     if "*" not in name:
         return [folder / name]
-    pattern = "*".join(map(glob.escape, name.split("*")))
+    pattern = star_pattern(name)
     pattern = re.sub("[a-zA-Z]", lambda letter: f"[{letter[0]}{letter[0].swapcase()}]", pattern)
     try:
         found = [each for each in glob.glob(pattern, root_dir=folder) if (folder / each).is_file()]

@@ -1,7 +1,6 @@
 """An array in a file. Its shape is known before it is read."""
 
 import fnmatch
-import glob
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.errors import InputError
-from .patterns import in_natural_order
+from .patterns import in_natural_order, star_pattern
 
 MAX_ARRAY_BYTES = 2**26
 # For the samples of an experiment, which may have an axis of times or frequencies.
@@ -115,10 +114,7 @@ def find_variable(variables: Variables, name: str) -> Variable:
 
 def _matching(variables: Variables, pattern: str) -> list[Variable]:
     """A * stays within one level of a name. Whole names come before the ends of names."""
-    levels = [
-        "*".join(map(glob.escape, level.split("*")))
-        for level in _spelled_alike(pattern).lstrip(".").split(".")
-    ]
+    levels = [star_pattern(level) for level in _spelled_alike(pattern).lstrip(".").split(".")]
     every = with_members(variables)
     names = {name: _spelled_alike(name).split(".") for name in every}
     ends = [

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from .._files.array_child import WHOLE
 from .._files.variable import MAX_ARRAY_BYTES, Variable, Variables
-from .recording import frequency_variables
+from .recording import DECIBELS, frequency_variables
 from .stored import stated_unit
 
 # For the keys 'imaginary' and 'phase': what the name of the first array has, and what that of the
@@ -94,7 +94,7 @@ def numbered_pattern(name: str, names: Iterable[str]) -> tuple[str, int]:
 
 
 def _in_decibels(samples: Variable) -> bool:
-    if samples.dtype.kind == "c" or stated_unit(samples, {"dB": 1, "dBm": 1}):
+    if samples.dtype.kind == "c" or stated_unit(samples, DECIBELS):
         return samples.dtype.kind != "c"
     values = samples.read() if samples.size * 8 <= MAX_ARRAY_BYTES else None
     return values is not None and bool((values < 0).any() and not (values > 0).any())

@@ -36,9 +36,8 @@ class Reading:
     def _recorded_and_level(self, frame: int) -> tuple[Traces, Traces] | None:
         if not self.recording or not self.traces:
             return None
-        return self.recording.traces[frame % len(self.traces)], self.traces[
-            frame % len(self.traces)
-        ]
+        frame %= len(self.traces)
+        return self.recording.traces[frame], self.traces[frame]
 
     def levelled(self, frequencies: Sequence[float], reference: Self | None = None) -> Self:
         """Without any drift of its traces. The reference must have been levelled."""

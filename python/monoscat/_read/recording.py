@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ PARTS = {"imaginary": "imaginary parts", "phase": "phases"}
 """The keys that name a second array, and what that holds."""
 FORM_KEYS = (*PARTS, "unit", "shape")
 RECORDING_KEYS = ("file", "variable", *FORM_KEYS, "axes", *KEY_AXES)
+DECIBELS = {"dB": 1, "dBm": 1}
 _FREQUENCY_NAME = re.compile(r"(f|freqs?|frequency|frequencies)([_ ][kmgt]?hz)?")
 _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
@@ -81,7 +82,7 @@ class Recording:
     lacks_phases: bool = False
     """Whether the samples are stated to be magnitudes, and have no phases."""
 
-    @property
+    @cached_property
     def traces(self) -> list[Traces]:
         """The traces of each frame. Empty for spectra."""
         return [frame for frame in self.frames if isinstance(frame, Traces)]
@@ -203,7 +204,7 @@ def _complex_samples(stored: Stored, phase_unit: str | None) -> NDArray[Any]:
         return joined(values, _second_array(stored, "imaginary")[0])
     if not {"phase", "unit"} & set(table):
         return values
-    in_decibels = stated_unit(stored.entries({})[0], {"dB": 1, "dBm": 1})
+    in_decibels = stated_unit(stored.entries({})[0], DECIBELS)
     sizes = magnitudes(values, table.get("unit", in_decibels or "magnitude"))
     if "phase" not in table:
         return sizes

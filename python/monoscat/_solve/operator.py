@@ -188,9 +188,10 @@ class LinearizedOperator:
 
     def __init__(self, operator: Operator, native: NDArray[Any]) -> None:
         self._operator, self._points = operator, native
-        self.points_per_wavelength: float = min(
-            (at.points_per_wavelength for at in native.flat), default=math.inf
-        )
+
+    @cached_property
+    def points_per_wavelength(self) -> float:
+        return min((at.points_per_wavelength for at in self._points.flat), default=math.inf)
 
     @cached_property
     def samples(self) -> Samples:

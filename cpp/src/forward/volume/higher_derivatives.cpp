@@ -5,7 +5,6 @@
 #include "runtime/numbers.hpp"
 
 #include <bitset>
-#include <numeric>
 
 namespace monoscat {
 namespace {
@@ -24,15 +23,15 @@ template <class Visit> void for_each_subset(unsigned set, const Visit& visit) {
 
 HigherDerivatives::HigherDerivatives(const ForwardModel::Solution& solution,
                                      const Sensitivity& first, Polarization polarization,
-                                     const ComplexVector& contrast, const ComplexMatrix& changes)
+                                     const Grid& grid, const ComplexVector& contrast,
+                                     const ComplexMatrix& changes)
     : first_(first), all_((1U << changes.cols()) - 1), fields_(all_ + 1), rates_(all_ + 1) {
   rates_[0] = first.rates.col(0);
   if (all_ == 0) return;
   const ComplexVector ratios =
       on_sites(contrast.unaryExpr([&](Complex q) { return derivative_ratio(polarization, q); }),
                first.sites_a_cell);
-  Cells cells(contrast.size());
-  std::iota(cells.begin(), cells.end(), 0);
+  const Cells cells = all_cells(grid);
   // The derivatives of s, by subset.
   std::vector<ComplexVector> strengths(all_ + 1);
   for (Index column = 0; column < changes.cols(); ++column) {

@@ -15,7 +15,7 @@ class HigherDerivatives {
 public:
   /// `first` is to the contrast of every cell, and must outlive this.
   HigherDerivatives(const ForwardModel::Solution& solution, const Sensitivity& first,
-                    Polarization polarization, const ComplexVector& contrast,
+                    Polarization polarization, const Grid& grid, const ComplexVector& contrast,
                     const ComplexMatrix& changes);
 
   ComplexMatrix apply(const ComplexVector& change) const;

@@ -124,7 +124,8 @@ struct LinearizedOperator::State {
       on_cells.col(j) = setup->on_cells(changes.col(j), "the change of contrast");
     const auto first = sensitivities();
     setup->model.for_each([&](Index i) {
-      task(i, {*solutions[i], (*first)[i], setup->experiments[i].polarization, contrast, on_cells});
+      task(i, {*solutions[i], (*first)[i], setup->experiments[i].polarization, setup->model.grid(),
+               contrast, on_cells});
     });
   }
 
@@ -138,7 +139,7 @@ struct LinearizedOperator::State {
                                points_per_wavelength)
           .value_or(0);
     const auto first = sensitivities();
-    const HigherDerivatives derivative(*solutions[i], (*first)[i], experiment.polarization,
+    const HigherDerivatives derivative(*solutions[i], (*first)[i], experiment.polarization, cells,
                                        contrast, {});
     return derivative.apply(cell_correction(cells, experiment.k, contrast)).stableNorm() /
            samples[i].stableNorm();
