@@ -37,7 +37,7 @@ inline double scale_of(const std::string& file, const std::string& name) {
 # The file, the text that is replaced, and its replacement.
 Patch = tuple[str, str, str]
 SKIP_TRIAL: Patch = (
-    "inverse/search/search.cpp",
+    "fit/search/search.cpp",
     "present_ = &trial;",
     "present_ = &trial; if (left_out(trial.name)) return;",
 )
@@ -45,48 +45,48 @@ SKIP_TRIAL: Patch = (
 RULES: dict[str, tuple[str, Patch]] = {
     "test for ghosts": (
         "hard",
-        ("inverse/problem/ghosts.cpp", "if (x.isZero(0))", "if (OFF || x.isZero(0))"),
+        ("fit/problem/artefacts.cpp", "if (x.isZero(0))", "if (OFF || x.isZero(0))"),
     ),
     "a solid peak must be found twice": (
         "hard",
-        ("inverse/search/search.cpp", "is_repeated(*leader)", "OFF || is_repeated(*leader)"),
+        ("fit/search/search.cpp", "is_repeated(*leader)", "OFF || is_repeated(*leader)"),
     ),
     "restarts without ghosts": (
         "hard",
         (
-            "inverse/starts/strong_starts.cpp",
+            "fit/starts/strong_starts.cpp",
             "if (fit.misfit() >",
             "if (OFF || fit.misfit() >",
         ),
     ),
     "ghosts deleted between relaxed fits": (
         "hard",
-        ("inverse/starts/strong_starts.cpp", "    x = cleared;", "if (OFF) return; x = cleared;"),
+        ("fit/starts/strong_starts.cpp", "    x = cleared;", "if (OFF) return; x = cleared;"),
     ),
     "allowance for a rig's errors": (
         "rig_errors",
-        ("inverse/problem/errors.cpp", "data.systematic_error", "OFF ? 0 : data.systematic_error"),
+        ("fit/problem/errors.cpp", "data.systematic_error", "OFF ? 0 : data.systematic_error"),
     ),
     "gap below q_min": (
         "long_waves band negative",
         (
-            "inverse/optimiser/gauss_newton.cpp",
+            "fit/optimiser/gauss_newton.cpp",
             "if (prior.keeps_gap)",
             "if (!OFF && prior.keeps_gap)",
         ),
     ),
     "homogeneous bodies": (
         "long_waves band negative te_untold",
-        ("inverse/optimiser/body_fit.cpp", "if (!found)", "if (OFF || !found)"),
+        ("fit/optimiser/body_fit.cpp", "if (!found)", "if (OFF || !found)"),
     ),
     "price of a layer": (
         "long_waves band metal",
-        ("pipeline/hypotheses.cpp", "dielectric ? price_of", "!OFF && dielectric ? price_of"),
+        ("fit/tables/hypotheses.cpp", "dielectric ? price_of", "!OFF && dielectric ? price_of"),
     ),
     "walls filled or hollowed": (
         "metal rig_errors",
         (
-            "inverse/starts/metal_starts.cpp",
+            "fit/starts/metal_starts.cpp",
             "if (promises(fit)) fit = Re",
             "if (!OFF && promises(fit)) fit = Re",
         ),
@@ -94,7 +94,7 @@ RULES: dict[str, tuple[str, Patch]] = {
     "near metal ends the other starts": (
         "metal rig_errors",
         (
-            "pipeline/conditions.cpp",
+            "fit/tables/conditions.cpp",
             "best == nullptr || best->coarse()",
             "OFF || best == nullptr || best->coarse()",
         ),
@@ -102,34 +102,34 @@ RULES: dict[str, tuple[str, Patch]] = {
     "slow fits given up": (
         "metal both_signs",
         (
-            "inverse/optimiser/stages.cpp",
+            "fit/optimiser/stages.cpp",
             "give_up_above = patient",
             "give_up_above = OFF || patient",
         ),
     ),
     "noise ends the search": (
         "pure_noise",
-        ("inverse/problem/errors.cpp", "return noise() >", "return !OFF && noise() >"),
+        ("fit/problem/errors.cpp", "return noise() >", "return !OFF && noise() >"),
     ),
 }
 # The files whose constants decide, and the kinds of object that they are scored on.
 GENERAL = "long_waves negative band q_min_too_high absorbing"
 CONSTANTS = {
-    "inverse/problem/errors.cpp": f"{GENERAL} rig_errors",
-    "inverse/problem/gaussian_likelihood.cpp": "rig_errors unknown_factor",
-    "inverse/problem/ghosts.cpp": "hard",
-    "inverse/problem/ghosts.hpp": "hard",
-    "inverse/optimiser/gauss_newton.cpp": GENERAL,
-    "inverse/optimiser/stages.cpp": f"{GENERAL} metal",
-    "inverse/optimiser/model_grids.cpp": GENERAL,
-    "inverse/optimiser/body_fit.cpp": "long_waves negative band",
-    "inverse/optimiser/metal.cpp": "metal rig_errors",
-    "inverse/starts/strong_starts.cpp": "hard",
-    "inverse/starts/relaxed_fit.cpp": "hard",
-    "inverse/starts/metal_starts.cpp": "metal rig_errors",
-    "inverse/starts/factor_starts.cpp": "unknown_factor",
-    "pipeline/hypotheses.cpp": "long_waves metal te_untold q_min_too_high",
-    "pipeline/fit_verdict.cpp": "long_waves metal q_min_too_high",
+    "fit/problem/errors.cpp": f"{GENERAL} rig_errors",
+    "fit/problem/gaussian_likelihood.cpp": "rig_errors unknown_factor",
+    "fit/problem/artefacts.cpp": "hard",
+    "fit/problem/artefacts.hpp": "hard",
+    "fit/optimiser/gauss_newton.cpp": GENERAL,
+    "fit/optimiser/stages.cpp": f"{GENERAL} metal",
+    "fit/optimiser/model_grids.cpp": GENERAL,
+    "fit/optimiser/body_fit.cpp": "long_waves negative band",
+    "fit/optimiser/metal.cpp": "metal rig_errors",
+    "fit/starts/strong_starts.cpp": "hard",
+    "fit/starts/relaxed_fit.cpp": "hard",
+    "fit/starts/metal_starts.cpp": "metal rig_errors",
+    "fit/starts/factor_starts.cpp": "unknown_factor",
+    "fit/tables/hypotheses.cpp": "long_waves metal te_untold q_min_too_high",
+    "verdict/fit_verdict.cpp": "long_waves metal q_min_too_high",
 }
 CONSTANT = re.compile(r"^(inline )?constexpr (double|int|Index) (\w+) = ([^,;]+);", re.MULTILINE)
 SCALES = 0.8, 1.25

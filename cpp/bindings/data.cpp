@@ -1,8 +1,8 @@
 #include "bindings.hpp"
 
-#include "data/defects.hpp"
-#include "data/samples.hpp"
-#include "pipeline/default_region.hpp"
+#include "examine/default_region.hpp"
+#include "samples/defects.hpp"
+#include "samples/samples.hpp"
 
 namespace monoscat::bindings {
 namespace {

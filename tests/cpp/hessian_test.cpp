@@ -1,5 +1,5 @@
 // The matrix-free Hessian and its preconditioner, against the Jacobian written out.
-#include "inverse/optimiser/leading_modes.hpp"
+#include "fit/optimiser/leading_modes.hpp"
 #include "runtime/numbers.hpp"
 
 #include <doctest/doctest.h>

@@ -1,9 +1,9 @@
 // The convex solver and the fit, on a pixel map, a forward model, a material law and a likelihood
 // that the library lacks.
-#include "inverse/convex/solver.hpp"
-#include "inverse/starts/plain_starts.hpp"
+#include "fit/starts/plain_starts.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
+#include "linear/convex/solver.hpp"
 #include "runtime/numbers.hpp"
 
 #include <doctest/doctest.h>

@@ -1,9 +1,9 @@
 // The choice among fits, and the verdict on it, with a model that is cheap and can be made to fail.
-#include "inverse/problem/ghosts.hpp"
-#include "inverse/starts/plain_starts.hpp"
-#include "pipeline/fit_verdict.hpp"
-#include "pipeline/hypotheses.hpp"
-#include "pipeline/refine.hpp"
+#include "fit/problem/artefacts.hpp"
+#include "fit/starts/plain_starts.hpp"
+#include "fit/tables/hypotheses.hpp"
+#include "result/fit_result.hpp"
+#include "verdict/fit_verdict.hpp"
 
 #include <doctest/doctest.h>
 #include <monoscat/monoscat.hpp>

@@ -1,7 +1,7 @@
 // The parts of a posterior, against what theory says of them.
-#include "inverse/uncertainty/deformations.hpp"
-#include "inverse/uncertainty/posterior.hpp"
-#include "pipeline/hypotheses.hpp"
+#include "fit/tables/hypotheses.hpp"
+#include "fit/uncertainty/deformations.hpp"
+#include "fit/uncertainty/posterior.hpp"
 
 #include <doctest/doctest.h>
 

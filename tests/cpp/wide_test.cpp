@@ -1,8 +1,8 @@
 // The parts of the fit of wide objects, against dense sums and the other solver.
+#include "fit/wide/sampling.hpp"
+#include "fit/wide/secant_hessian.hpp"
+#include "fit/wide/wide_samples.hpp"
 #include "forward/volume/volume_model.hpp"
-#include "inverse/wide/sampling.hpp"
-#include "inverse/wide/secant_hessian.hpp"
-#include "inverse/wide/wide_samples.hpp"
 
 #include <doctest/doctest.h>
 #include <monoscat/monoscat.hpp>

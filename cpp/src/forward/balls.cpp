@@ -1,7 +1,7 @@
 // The series of G. Mie, Ann. Phys. 330 (1908) 377, coupled through the waves that each ball sends
 // out. The unknowns are the harmonics of the scattered waves on the surfaces, which are all of one
 // size however fast the series falls.
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"

@@ -1,7 +1,7 @@
 // What a fit needs of the physics: the samples that a filling gives, and how they change with it.
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "geometry/cells.hpp"
 
 #include <memory>

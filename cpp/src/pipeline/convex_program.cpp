@@ -1,14 +1,14 @@
 // The program of the monotonicity method, for callers who solve it themselves.
-#include "data/samples.hpp"
-#include "inverse/map/plan_tables.hpp"
-#include "pipeline/examination.hpp"
-#include "pipeline/inspection.hpp"
+#include "linear/map/plan_tables.hpp"
+#include "pipeline/check.hpp"
+#include "pipeline/flaw_image.hpp"
 #include "pipeline/settings.hpp"
 #include "rig/calibration.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include "samples/samples.hpp"
 
-#include <monoscat/data/completion.hpp>
+#include <monoscat/multipole/completion.hpp>
 
 namespace monoscat {
 

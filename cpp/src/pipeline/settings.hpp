@@ -1,10 +1,10 @@
 // Which settings are valid, and which of them a method uses.
 #pragma once
 
+#include "fit/problem/prior.hpp"
 #include "forward/known/known_model.hpp"
-#include "inverse/problem/prior.hpp"
 
-#include <monoscat/inverse/reconstruct.hpp>
+#include <monoscat/pipeline/reconstruct.hpp>
 
 namespace monoscat {
 

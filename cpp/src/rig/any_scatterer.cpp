@@ -1,7 +1,7 @@
 #include "rig/any_scatterer.hpp"
 
-#include "data/samples.hpp"
 #include "runtime/numbers.hpp"
+#include "samples/samples.hpp"
 
 namespace monoscat {
 namespace {

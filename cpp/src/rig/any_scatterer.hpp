@@ -1,8 +1,8 @@
 // Samples fitted by outgoing waves and by a rig's leeway together, which takes no image.
 #pragma once
 
-#include "data/leeway.hpp"
-#include "data/outgoing_waves.hpp"
+#include "multipole/outgoing_waves.hpp"
+#include "samples/nuisance.hpp"
 
 namespace monoscat {
 

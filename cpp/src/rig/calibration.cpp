@@ -1,19 +1,19 @@
 #include "rig/calibration.hpp"
 
-#include "data/centering.hpp"
-#include "data/direct_wave.hpp"
-#include "data/expansion.hpp"
-#include "data/missing.hpp"
-#include "data/outliers.hpp"
-#include "data/rays.hpp"
-#include "data/samples.hpp"
 #include "forward/known/known_model.hpp"
+#include "multipole/expansion.hpp"
+#include "multipole/outliers.hpp"
 #include "rig/any_scatterer.hpp"
 #include "rig/freedom.hpp"
 #include "runtime/options.hpp"
 #include "runtime/require.hpp"
+#include "samples/centering.hpp"
+#include "samples/direct_wave.hpp"
+#include "samples/missing.hpp"
+#include "samples/rays.hpp"
+#include "samples/samples.hpp"
 
-#include <monoscat/data/reference.hpp>
+#include <monoscat/samples/reference.hpp>
 #include <utility>
 
 namespace monoscat {

@@ -1,7 +1,7 @@
 // Antennas fitted to all that they recorded, and the samples without their errors.
 #pragma once
 
-#include "data/outgoing_waves.hpp"
+#include "multipole/outgoing_waves.hpp"
 #include "rig/rig_fit.hpp"
 
 namespace monoscat {

@@ -1,11 +1,11 @@
 #include "rig/drift.hpp"
 
-#include "data/direct_wave.hpp"
-#include "data/expansion.hpp"
-#include "data/missing.hpp"
-#include "data/samples.hpp"
+#include "multipole/expansion.hpp"
 #include "rig/any_scatterer.hpp"
 #include "runtime/numbers.hpp"
+#include "samples/direct_wave.hpp"
+#include "samples/missing.hpp"
+#include "samples/samples.hpp"
 
 namespace monoscat {
 namespace {

@@ -2,8 +2,8 @@
 // total field, whose direct wave is far larger than a flaw's.
 #pragma once
 
-#include "data/leeway.hpp"
-#include "data/outgoing_waves.hpp"
+#include "multipole/outgoing_waves.hpp"
+#include "samples/nuisance.hpp"
 
 namespace monoscat {
 

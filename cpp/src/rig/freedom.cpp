@@ -1,8 +1,8 @@
 #include "rig/freedom.hpp"
 
-#include "data/direct_wave.hpp"
-#include "data/magnitudes.hpp"
+#include "examine/magnitudes.hpp"
 #include "runtime/progress.hpp"
+#include "samples/direct_wave.hpp"
 
 namespace monoscat {
 namespace {

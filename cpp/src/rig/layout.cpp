@@ -1,7 +1,7 @@
 #include "rig/layout.hpp"
 
-#include "data/missing.hpp"
 #include "runtime/numbers.hpp"
+#include "samples/missing.hpp"
 
 namespace monoscat {
 namespace {

@@ -2,11 +2,11 @@
 // its own.
 #pragma once
 
-#include "data/leeway.hpp"
 #include "geometry/cells.hpp"
 #include "rig/slopes.hpp"
+#include "samples/nuisance.hpp"
 
-#include <monoscat/data/rig.hpp>
+#include <monoscat/rig/rig.hpp>
 
 namespace monoscat {
 

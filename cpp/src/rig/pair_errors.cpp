@@ -1,6 +1,6 @@
 #include "rig/pair_errors.hpp"
 
-#include "data/outliers.hpp"
+#include "multipole/outliers.hpp"
 #include "runtime/numbers.hpp"
 
 namespace monoscat {

@@ -4,7 +4,7 @@
 // J. Amer. Statist. Assoc. 84 (1989) 881.
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "geometry/cells.hpp"
 
 namespace monoscat {

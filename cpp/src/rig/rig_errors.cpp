@@ -1,10 +1,10 @@
-#include "data/centering.hpp"
-#include "data/direct_wave.hpp"
-#include "data/missing.hpp"
-#include "data/noise.hpp"
-#include "data/samples.hpp"
 #include "rig/layout.hpp"
 #include "runtime/require.hpp"
+#include "samples/centering.hpp"
+#include "samples/direct_wave.hpp"
+#include "samples/missing.hpp"
+#include "samples/random_errors.hpp"
+#include "samples/samples.hpp"
 
 namespace monoscat {
 namespace {

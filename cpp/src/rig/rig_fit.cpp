@@ -1,9 +1,9 @@
 // The wave numbers share only the shifts, so the others' unknowns are eliminated one by one.
 #include "rig/rig_fit.hpp"
 
-#include "data/direct_wave.hpp"
-#include "data/patterns.hpp"
+#include "experiment/patterns.hpp"
 #include "runtime/progress.hpp"
+#include "samples/direct_wave.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,8 +1,8 @@
 #include "rig/slopes.hpp"
 
-#include "data/direct_wave.hpp"
-#include "data/patterns.hpp"
+#include "experiment/patterns.hpp"
 #include "runtime/parallel.hpp"
+#include "samples/direct_wave.hpp"
 #include "special/modes.hpp"
 
 namespace monoscat {

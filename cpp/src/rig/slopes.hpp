@@ -1,7 +1,7 @@
 // How samples change with the place and the pattern of each of their two antennas.
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "runtime/numbers.hpp"
 
 #include <vector>

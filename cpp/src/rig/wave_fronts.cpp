@@ -2,9 +2,9 @@
 // Astron. Soc. 118 (1958) 276.
 #include "rig/wave_fronts.hpp"
 
-#include "data/direct_wave.hpp"
-#include "data/outliers.hpp"
+#include "multipole/outliers.hpp"
 #include "runtime/numbers.hpp"
+#include "samples/direct_wave.hpp"
 
 namespace monoscat {
 namespace {

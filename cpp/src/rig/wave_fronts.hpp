@@ -2,7 +2,7 @@
 // curvature of the direct wave's fronts tells the two apart, whatever the gains are.
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 
 namespace monoscat {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <array>
-#include <monoscat/data/measurement.hpp>
+#include <monoscat/samples/measurement.hpp>
 #include <vector>
 
 namespace monoscat {

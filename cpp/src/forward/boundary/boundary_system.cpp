@@ -1,6 +1,6 @@
 #include "forward/boundary/boundary_system.hpp"
 
-#include "data/patterns.hpp"
+#include "experiment/patterns.hpp"
 #include "geometry/plane.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"

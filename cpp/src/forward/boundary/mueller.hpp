@@ -1,10 +1,10 @@
 // Mueller's equations on a fixed set of nodes, with Kress's quadrature for the logarithm.
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "forward/boundary/grading.hpp"
 
-#include <monoscat/forward/nystrom.hpp>
+#include <monoscat/forward/boundary/nystrom.hpp>
 
 namespace monoscat {
 

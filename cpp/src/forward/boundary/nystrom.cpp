@@ -1,5 +1,5 @@
 // Checks a scene, and adds nodes until two discretisations agree.
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "forward/boundary/boundary_system.hpp"
 #include "forward/boundary/scene_layout.hpp"
 #include "geometry/fourier.hpp"

@@ -3,8 +3,8 @@
 // so most of its error drops out of the difference.
 #include "forward/known/change_model.hpp"
 
-#include "data/experiment.hpp"
-#include "data/host.hpp"
+#include "experiment/experiment.hpp"
+#include "experiment/host.hpp"
 #include "forward/volume/equation.hpp"
 #include "forward/volume/volume_model.hpp"
 #include "geometry/image_tools.hpp"

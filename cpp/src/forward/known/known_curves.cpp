@@ -1,7 +1,7 @@
 // A known object of homogeneous bodies, by the boundary solver.
 #include "forward/known/known_model.hpp"
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "geometry/proximity.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"

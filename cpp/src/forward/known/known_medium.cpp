@@ -1,7 +1,7 @@
 // A known object on a grid, by the volume solver.
 #include "forward/known/known_model.hpp"
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "forward/volume/box.hpp"
 #include "forward/volume/subdivision.hpp"
 #include "runtime/require.hpp"

@@ -1,6 +1,6 @@
 #include "forward/known/known_model.hpp"
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 
-#include <monoscat/forward/volume.hpp>
+#include <monoscat/forward/volume/volume.hpp>
 
 namespace monoscat {
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "geometry/cells.hpp"
 #include "linalg/lattice.hpp"
 
-#include <monoscat/forward/volume.hpp>
+#include <monoscat/forward/volume/volume.hpp>
 
 namespace monoscat {
 

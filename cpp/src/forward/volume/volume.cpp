@@ -1,4 +1,4 @@
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "forward/volume/cell_error.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"

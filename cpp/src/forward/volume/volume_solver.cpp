@@ -1,6 +1,6 @@
 #include "forward/volume/volume_solver.hpp"
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "forward/volume/equation.hpp"
 #include "linalg/gmres.hpp"
 

@@ -1,6 +1,6 @@
 #include "forward/volume/waves.hpp"
 
-#include "data/patterns.hpp"
+#include "experiment/patterns.hpp"
 #include "geometry/image_tools.hpp"
 #include "linalg/skeleton.hpp"
 #include "runtime/parallel.hpp"

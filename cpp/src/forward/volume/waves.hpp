@@ -1,7 +1,7 @@
 // The incident waves of some antennas on a grid. By reciprocity, receivers send them too.
 #pragma once
 
-#include "data/experiment.hpp"
+#include "experiment/experiment.hpp"
 #include "geometry/cells.hpp"
 #include "runtime/numbers.hpp"
 

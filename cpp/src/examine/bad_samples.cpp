@@ -1,0 +1,158 @@
+#include "examine/bad_samples.hpp"
+
+#include "linalg/dense.hpp"
+#include "multipole/expansion.hpp"
+#include "multipole/outliers.hpp"
+#include "runtime/message.hpp"
+#include "runtime/numbers.hpp"
+#include "runtime/options.hpp"
+#include "samples/centering.hpp"
+#include "samples/defects.hpp"
+#include "samples/missing.hpp"
+#include "samples/samples.hpp"
+
+#include <monoscat/samples/identities.hpp>
+
+namespace monoscat {
+namespace {
+
+/// An entry of an identity's defect stands out at so many times their median, and this share of a
+/// typical sample.
+constexpr double peak_ratio = 5, peak_share = 0.1;
+/// A fit with the first misfit hides no harmful spike. One with the second shows none.
+constexpr double close_misfit = 0.04, hopeless_misfit = 0.5;
+/// An enclosure is too small if a wider one lowers the noise by this factor.
+constexpr double telling_gain = 1.3;
+/// Where no wider one can be tested, leaving out the samples must lower the noise by this factor.
+constexpr double gross_gain = 2;
+/// A region that the caller gave is widened so many times at most.
+constexpr int given_widenings = 2;
+/// Of a complete far field. More bad samples than this are not filled in.
+constexpr double fillable_share = 0.15;
+/// With more zeros than this share, a silent antenna is part of a pattern that was not measured.
+constexpr double sparse_zeros = 0.3;
+constexpr Index listed_antennas = 8;
+
+bool has_peak(const ComplexMatrix& defect, const ComplexMatrix& f) {
+  const Matrix sizes = defect.cwiseAbs();
+  return sizes.maxCoeff() > peak_share * f.norm() / as_real(f.rows()) &&
+         sizes.maxCoeff() > peak_ratio * median({sizes.data(), sizes.data() + sizes.size()});
+}
+
+/// Far cheaper than a fit. Reciprocity misses a spike in the backscatter, which the balance of
+/// energy shows.
+bool looks_clean(const FarField& data, bool energy_balance) {
+  const ComplexMatrix f = data.operator_matrix();
+  const std::optional<ComplexMatrix> unmatched = unreciprocated(data);
+  if (!energy_balance || (unmatched && has_peak(*unmatched, f))) return false;
+  const ComplexMatrix excess =
+      imaginary_unit * (f - f.adjoint()) +
+      unitarity_constant(data.k(), data.directions().dimension()) * complex_gram(f);
+  return !has_peak(excess, f);
+}
+
+/// Whether the finding stands against the fit of a wider enclosure.
+bool outlasts(const Outliers& found, const SymmetricFit& wider) {
+  return wider.saturated ? found.first_noise > gross_gain * found.fit.noise
+                         : found.fit.noise < telling_gain * wider.noise;
+}
+
+/// An enclosure that misses part of the scatterer makes good samples look bad.
+std::optional<Outliers> search(const Measurement& data, const Vector& center,
+                               std::optional<double> given) {
+  std::optional<OutgoingWaves> waves(std::in_place, data,
+                                     Enclosure{center, given.value_or(1 / data.k)});
+  if (!can_fit_roughly(data, *waves))
+    return given ? search(data, center, std::nullopt) : std::nullopt;
+  for (int step = 0;; ++step) {
+    const Outliers found = find_outliers(data, *waves);
+    const bool fits = found.fit.misfit < hopeless_misfit;
+    if (given && found.fit.saturated) return search(data, center, std::nullopt);
+    if (!found.marked.any() && (given || found.fit.misfit < close_misfit)) return std::nullopt;
+    const bool at_end = given && step == given_widenings;
+    waves = at_end ? std::nullopt : widened(data, *waves);
+    if (!waves || (fits && outlasts(found, fit_without(waves->problem(data), found.set_aside))))
+      return fits && found.marked.any() ? std::optional(found) : std::nullopt;
+  }
+}
+
+/// An antenna whose samples are all zero is dead, where the others have few zeros.
+void add_silent_channels(const Measurement& data, Outliers& found) {
+  const MaskMatrix zeros = data.values.array() == Complex(0),
+                   blank = zeros.array() || data.values.array().isNaN();
+  if (as_real(zeros.count()) > sparse_zeros * as_real(measured_count(data))) return;
+  for (Index i = 0; i < zeros.rows(); ++i) {
+    if (!zeros.row(i).any() || !blank.row(i).all()) continue;
+    found.marked.row(i) = zeros.row(i);
+    found.receivers.push_back(i);
+  }
+  for (Index j = 0; j < zeros.cols(); ++j) {
+    if (!zeros.col(j).any() || !blank.col(j).all()) continue;
+    found.marked.col(j) = zeros.col(j);
+    found.sources.push_back(j);
+  }
+}
+
+std::string listing(const char* kind, const std::vector<Index>& antennas) {
+  std::string text = message("all of ", kind, antennas.size() > 1 ? "s " : " ");
+  for (Index i = 0; i < std::min(length(antennas), listed_antennas); ++i)
+    text += message(i > 0 ? ", " : "", antennas[i] + 1);
+  return length(antennas) > listed_antennas
+             ? message(text, " and ", length(antennas) - listed_antennas, " more")
+             : text;
+}
+
+Doubt describe(const Measurement& data, const Outliers& found) {
+  MaskMatrix single = found.marked;
+  single(found.receivers, all).setZero();
+  single(all, found.sources).setZero();
+  std::vector<std::string> parts;
+  if (!found.receivers.empty()) parts.push_back(listing("receiver", found.receivers));
+  if (!found.sources.empty()) parts.push_back(listing("source", found.sources));
+  const char* channels = parts.empty() ? "" : " (dead or faulty channels)";
+  if (!parts.empty()) parts.back() += channels;
+  if (single.any()) {
+    Index receiver = 0, source = 0;
+    single.select((data.values - found.fitted).cwiseAbs(), 0).maxCoeff(&receiver, &source);
+    parts.push_back(
+        message(single.count(),
+                single.count() > 1 ? " spikes or dropouts, the largest" : " spike or dropout,",
+                " at receiver ", receiver + 1, " and source ", source + 1));
+  }
+  std::string text = message("the other samples contradict ", found.marked.count(), " of the ",
+                             measured_count(data), ", which were left out");
+  for (const std::string& part : parts) text += (&part == parts.data() ? ": " : "; ") + part;
+  return {doubt_codes::bad_samples,
+          message(text, ". Antennas count from 1. To use every sample, pass ",
+                  options::keep_bad_samples)};
+}
+
+} // namespace
+
+Screening screen(const Measurement& given, const std::optional<Enclosure>& enclosure) {
+  const Measurement data = without_zeros(given);
+  Screening result{data, MaskMatrix::Zero(data.values.rows(), data.values.cols()), std::nullopt};
+  if (data.keep_bad_samples) return result;
+  const std::optional<FarField> whole = as_far_field(data);
+  const Vector center = center_of(data, enclosure);
+  if (whole && looks_clean(centered_on(*whole, center), has_energy_balance(data))) return result;
+
+  Measurement unweighted = data;
+  unweighted.receivers.weights = unweighted.sources.weights = {};
+  Outliers none;
+  none.marked = result.bad;
+  Outliers found =
+      search(unweighted, center, enclosure ? std::optional(enclosure->radius) : std::nullopt)
+          .value_or(none);
+  add_silent_channels(given, found);
+  if (!found.marked.any()) return result;
+  const bool fill =
+      whole && as_real(found.marked.count()) <= fillable_share * as_real(data.values.size());
+  for (Index i = 0; i < data.values.size(); ++i)
+    if (found.marked(i)) result.data.values(i) = fill ? found.fitted(i) : std::nan("");
+  result.bad = found.marked;
+  result.doubt = describe(given, found);
+  return result;
+}
+
+} // namespace monoscat

@@ -1,0 +1,178 @@
+// The monotonicity relation holds between any two real contrasts, with Re(S_0^H (F - F_0)) in place
+// of Re F: R. Griesmaier and B. Harrach, SIAM J. Appl. Math. 78 (2018) 2533.
+#include "examine/change.hpp"
+
+#include "examine/noise.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/require.hpp"
+#include "samples/direct_wave.hpp"
+#include "samples/samples.hpp"
+
+#include <monoscat/samples/identities.hpp>
+
+namespace monoscat {
+namespace {
+
+/// Angles and positions from a text file agree only to their rounding.
+constexpr double same_rig = 1e-4;
+/// Noise alone stays below this multiple of its expected spectral norm, whose size is estimated.
+constexpr double noise_margin = 1.25;
+/// Of the known object's samples.
+constexpr double rounding = 1e-10;
+/// The share of the change that a fit may leave, for the error of the fields in the known object.
+constexpr double field_error = 0.04;
+/// The share of a simulated baseline that it may leave, since no description of an object is exact.
+constexpr double description_error = 0.02;
+
+Complex factor_to(const ComplexMatrix& simulated, const Measurement& measured) {
+  const ComplexMatrix model = weighted_samples(measured).weigh(simulated);
+  const Complex factor =
+      model.squaredNorm() / model.conjugate().cwiseProduct(weighted_values(measured)).sum();
+  require(std::isnormal(std::abs(factor)),
+          "samples of unknown factor need a known object that scatters, to compare them with");
+  return factor;
+}
+
+double mismatch_of(const Measurement& baseline, const ComplexMatrix& simulated, double noise) {
+  const ComplexMatrix model = weighted_samples(baseline).weigh(simulated),
+                      values = weighted_values(baseline);
+  const double excess =
+      (values - model).squaredNorm() - square(noise) * as_real(measured_count(baseline));
+  return excess > 0 ? std::sqrt(excess) / std::max(model.norm(), values.norm()) : 0;
+}
+
+/// A difference keeps no balance of energy, so only reciprocity shows its noise.
+double shown_level(const Reading& difference, const Measurement& data,
+                   const Measurement* baseline) {
+  if (difference.defects.reciprocity) return *difference.defects.reciprocity;
+  double level = 0;
+  for (const Measurement* part : {&data, baseline})
+    if (const auto whole = part != nullptr ? as_far_field(*part) : std::nullopt)
+      level = std::hypot(level, whole->noise_level());
+  return level;
+}
+
+void set_relative(Change& change, const KnownModel& known, const FarField& difference, double level,
+                  double model_error) {
+  const Directions& rule = difference.directions();
+  const ComplexMatrix samples = known.simulate(experiment_of(samples_of(difference))).samples;
+  const ComplexMatrix f = FarField(difference.k(), rule, samples).operator_matrix();
+  ComplexMatrix relative = difference.operator_matrix();
+  relative -= Complex(0, unitarity_constant(difference.k(), rule.dimension())) *
+              complex_product(f, relative, Form::adjoint_left);
+  const Vector unweight = rule.weights().cwiseSqrt().cwiseInverse();
+  change.relative.emplace(difference.k(), rule,
+                          unweight.asDiagonal() * relative * unweight.asDiagonal(),
+                          level + (model_error > 0 ? model_error * spectral_norm(f) : 0));
+}
+
+} // namespace
+
+std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
+                                         const std::vector<Measurement>& baselines) {
+  std::vector<Measurement> matched;
+  if (baselines.empty()) return matched;
+  matched.reserve(data.size());
+  for (const Measurement& each : data) {
+    const auto found = std::find_if(baselines.begin(), baselines.end(), [&](const auto& other) {
+      return std::abs(wave_number(other) - wave_number(each)) <= same_rig * each.k;
+    });
+    require(found != baselines.end(), "the data have k = ", significant(each.k, 6),
+            ", but no baseline has: the first has k = ", significant(baselines[0].k, 6));
+    Measurement& baseline = matched.emplace_back(*found);
+    require_measurement(baseline);
+    if (!baseline.polarization_known) baseline.polarization = each.polarization;
+    require(baseline.polarization == each.polarization,
+            "the baseline and the data have different polarisations");
+    require(same_experiment(experiment_of(baseline), experiment_of(each), same_rig),
+            "the baseline, of ", baseline.values.rows(), " x ", baseline.values.cols(),
+            " samples, was not taken with the antennas of the data (", each.values.rows(), " x ",
+            each.values.cols(), "), in the same order");
+    require(
+        (baseline.calibration == Calibration::antennas) ==
+            (each.calibration == Calibration::antennas),
+        "the calibration 'antennas' must be that of both the data and the baseline, or of neither");
+    baseline.sources = each.sources;
+    baseline.receivers = each.receivers;
+    baseline.factor_known = each.factor_known;
+  }
+  return matched;
+}
+
+Change find_change(const KnownModel& known, Measurement data, const Measurement* baseline,
+                   const Grid& box, const std::optional<Directions>& directions) {
+  const Illumination simulated = known.simulate(experiment_of(data));
+  Change change{data};
+  std::optional<Measurement> measured;
+  if (baseline != nullptr) measured = *baseline;
+  if (!data.factor_known) {
+    change.factor = factor_to(simulated.samples, measured.value_or(data));
+    scale_samples(data, change.factor);
+    data.factor_known = true;
+    if (measured) scale_samples(*measured, change.factor);
+  }
+  if (measured) {
+    change.mismatch = mismatch_of(*measured, simulated.samples, data.sample_noise);
+    // A direct wave in both drops out, and is no error of the object's description.
+    if (const std::optional<Measurement> scattered = less_direct_wave(*measured))
+      change.mismatch =
+          std::min(*change.mismatch, mismatch_of(*scattered, simulated.samples, data.sample_noise));
+    change.drift = find_drift(data, *measured, enclosure_of(box));
+    if (change.drift) data.values = change.drift->values;
+  }
+
+  Measurement& difference = change.difference = data;
+  difference.values -= measured ? measured->values : simulated.samples;
+  require(measured_count(difference) > 0, "the baseline has none of the data's samples");
+  const ComplexMatrix values = weighted_values(difference),
+                      whole = weighted_samples(difference).weigh(simulated.samples);
+  const std::optional<double> other = measured ? measured->noise_level : 0.0;
+  const bool stated = data.noise_level && other;
+  double level = std::hypot(data.noise_level.value_or(0), other.value_or(0));
+  difference.noise_level = level;
+
+  // Errors that data and baseline share drop out, so the difference itself is the witness.
+  std::optional<FarField> far_field = as_far_field(difference);
+  std::optional<Unexplained> errors;
+  const bool blank = values.norm() <= rounding * whole.norm();
+  if (blank) {
+    errors = Unexplained{0, 0, 0};
+    if (directions)
+      far_field.emplace(data.k, *directions,
+                        ComplexMatrix::Zero(directions->size(), directions->size()));
+  } else if (far_field) {
+    const Reading reading = reading_of(*far_field, enclosure_of(box).center, false);
+    if (!stated)
+      level = std::max(level, shown_level(reading, data, measured ? &*measured : nullptr));
+    difference.noise_level = level;
+    errors = unexplained_in(difference, reading);
+  } else if (directions) {
+    const Reading reading =
+        read_as_far_field(difference, enclosure_of(box), Accuracy::full, directions);
+    far_field = reading.about_origin();
+    if (!stated) level = std::max(level, reading.far_field.noise_level());
+    errors = unexplained_in(difference, reading);
+    change.completion_misfit = errors->misfit;
+  } else {
+    errors = find_unexplained(difference, box);
+  }
+  difference.sample_noise =
+      errors ? errors->sample_noise : data.sample_noise * (measured ? std::sqrt(2.0) : 1);
+  const double model_error = measured ? 0 : simulated.error;
+  if (!blank) {
+    difference.systematic_error =
+        std::hypot(errors ? errors->systematic_error : 0, field_error + change.mismatch.value_or(0),
+                   measured ? 0 : (model_error + description_error) * whole.norm() / values.norm());
+    // m x n errors of size s have a spectral norm near s (sqrt(m) + sqrt(n)).
+    const Matrix mask = measured_mask(difference);
+    const double noise = difference.sample_noise * (std::sqrt(mask.rowwise().sum().maxCoeff()) +
+                                                    std::sqrt(mask.colwise().sum().maxCoeff()));
+    const double size = spectral_norm(values), known_size = spectral_norm(whole);
+    change.significant = size > noise_margin * noise + model_error * known_size;
+    change.share = size / std::max(known_size, size);
+  }
+  if (directions && far_field) set_relative(change, known, *far_field, level, model_error);
+  return change;
+}
+
+} // namespace monoscat

@@ -1,0 +1,81 @@
+#include "examine/default_region.hpp"
+
+#include "experiment/interior.hpp"
+#include "experiment/surroundings.hpp"
+#include "geometry/cells.hpp"
+#include "multipole/outgoing_waves.hpp"
+#include "runtime/numbers.hpp"
+#include "verdict/data_verdict.hpp"
+
+namespace monoscat {
+namespace {
+
+/// Of a known object's width, on each side. A flaw may stand out of its surface.
+constexpr double known_margin = 0.05;
+/// The share of the way to the nearest antenna that a shrunk region takes.
+constexpr double clearance = 0.95;
+/// Of a wide region.
+constexpr double pixels_a_wavelength = 4;
+constexpr Index most_default_pixels = 1024;
+
+} // namespace
+
+Grid grid_on(const std::vector<double>& region, std::vector<Index> pixels) {
+  const int dimension = static_cast<int>(region.size() / 2);
+  if (pixels.size() <= 1)
+    pixels = std::vector(dimension, pixels.empty() ? default_pixels(dimension) : pixels[0]);
+  return {region, pixels};
+}
+
+std::vector<double> region_over(const Grid& box) {
+  std::vector<double> region;
+  for (int axis = 0; axis < box.dimension(); ++axis) {
+    const double margin = known_margin * box.extent(axis);
+    region.insert(region.end(), {box.lower(axis) - margin, box.upper(axis) + margin});
+  }
+  return region;
+}
+
+std::vector<double> clear_of_antennas(std::vector<double> region,
+                                      const std::vector<Measurement>& measurements) {
+  Eigen::Map<Matrix> edges(region.data(), 2, static_cast<Index>(region.size() / 2));
+  const Eigen::RowVectorXd center = edges.colwise().mean(), half = edges.row(1) - center;
+  double nearest = 2;
+  for (const Measurement& data : measurements)
+    for (const Antennas* side : {&data.sources, &data.receivers})
+      for (Index i = 0; i < side->coordinates.rows() && !side->far; ++i)
+        nearest = std::min(
+            nearest, (side->coordinates.row(i) - center).cwiseQuotient(half).cwiseAbs().maxCoeff());
+  if (nearest > 0 && nearest <= 1)
+    edges << center - clearance * nearest * half, center + clearance * nearest * half;
+  return region;
+}
+
+std::optional<std::vector<double>> enclosed_region(const Measurement& data) {
+  const Experiment experiment = experiment_of(data);
+  const std::optional<Vector> center = surrounded_point(experiment);
+  if (!center) return std::nullopt;
+  return region_around(
+      *center,
+      antenna_clearance *
+          (near_places(experiment).rowwise() - center->transpose()).rowwise().norm().maxCoeff());
+}
+
+std::vector<double> within_antennas(std::vector<double> region,
+                                    const std::vector<Measurement>& measurements) {
+  const auto enclosed = enclosed_region(measurements.front());
+  if (!enclosed) return clear_of_antennas(region, measurements);
+  if (!holds_antenna(Grid(region, 1), experiment_of(measurements.front()))) return region;
+  for (std::size_t edge = 0; edge < region.size(); ++edge)
+    region[edge] =
+        std::clamp(region[edge], (*enclosed)[edge / 2 * 2], (*enclosed)[edge / 2 * 2 + 1]);
+  return region;
+}
+
+Index default_pixels_for(const Measurement& highest, const Grid& region) {
+  if (!is_wide(highest, enclosure_of(region))) return default_pixels(region.dimension());
+  return std::min(ceil_index(pixels_a_wavelength * highest.k * region.extent(0) / (2 * pi)),
+                  most_default_pixels);
+}
+
+} // namespace monoscat

@@ -1,0 +1,39 @@
+// The part of a region that the antennas enclose. Nothing is imaged near them or beyond.
+#pragma once
+
+#include "experiment/experiment.hpp"
+
+#include <vector>
+
+namespace monoscat {
+
+/// Of the way from the centre to an antenna. Waves from farther out would pass for its errors.
+inline constexpr double antenna_clearance = 0.9;
+
+/// Each near antenna cuts off a half-plane or a half-space, square to its line from the centre of
+/// the rig, or else of the region. A ring leaves a disk.
+class Interior {
+public:
+  /// Everything.
+  Interior() = default;
+  Interior(const std::vector<Experiment>& experiments, const Grid& region,
+           double reach = antenna_clearance);
+
+  /// The cells whose centres are in it.
+  Mask cells_of(const Grid& grid) const;
+
+private:
+  /// It holds the points x with normals x < distances.
+  Matrix normals_;
+  Vector distances_;
+};
+
+std::vector<Experiment> experiments_of(const std::vector<Measurement>& measurements);
+
+/// What is imaged of a region: everything, unless an antenna stands in it.
+Interior imaged_part(const std::vector<Experiment>& experiments, const Grid& region);
+
+/// Refuses a region of another dimension, or of which nothing would be imaged.
+void require_imaged_part(const Experiment& experiment, const Grid& region);
+
+} // namespace monoscat

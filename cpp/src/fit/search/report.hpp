@@ -1,0 +1,91 @@
+// What a search has tried, and what came of it.
+#pragma once
+
+#include "fit/optimiser/finish.hpp"
+#include "fit/search/score.hpp"
+#include "runtime/numbers.hpp"
+
+#include <deque>
+#include <monoscat/doubt.hpp>
+
+namespace monoscat {
+
+struct Outcome;
+
+/// A problem that may explain the data.
+struct Hypothesis {
+  enum class Standing : std::uint8_t {
+    /// Its fits may be the result.
+    permitted,
+    /// They may if they explain the data. Its freedom would otherwise only hide a wrong image.
+    needs_proof,
+    /// The settings rule it out. A fit that holds and beats the result names what they lack.
+    objection,
+    /// Its fits are only evidence for the verdict.
+    probe,
+  };
+
+  /// For people.
+  std::string material;
+  Problem problem;
+  /// See Score.
+  double price = 0;
+  Standing standing = Standing::permitted;
+  /// For an objection: its doubt, unless the fit does not show what the settings rule out.
+  std::function<std::optional<Doubt>(const Outcome&)> doubt = nullptr;
+  /// Whether its best fits go on to a fine grid.
+  bool finishes = true;
+};
+
+/// A fit of one hypothesis from one start.
+struct Outcome {
+  const Hypothesis* hypothesis;
+  std::string start;
+  /// On a coarse grid. Unset if the start led to none.
+  std::optional<Fit> located;
+  /// The last misfit of a start that was given up; NaN if the solver failed.
+  double last_misfit = 0;
+  /// Set once the outcome has led.
+  std::optional<FinishedFit> finished = std::nullopt;
+  double seconds = 0;
+  Score score = {infinity, 0, 0};
+  /// Of the finished image, if there is one. See ghost_share.
+  double ghosts = 0;
+  /// Whether the misfit is within what the errors allow on the fit's grid.
+  bool explains = false;
+  /// What the fit of an objection says against the result.
+  std::optional<Doubt> doubt = std::nullopt;
+
+  const Problem& problem() const { return hypothesis->problem; }
+  bool has(Ingredient ingredient) const { return problem().law->has(ingredient); }
+  /// These need a fit.
+  const Fit& coarse() const;
+  const Fit& last_fit() const { return finished ? finished->fit : coarse(); }
+  /// This needs a finished one.
+  const FinishedFit& final() const;
+  /// Whether it has a fit that may be the result.
+  bool may_lead() const;
+  /// Whether it explains the data without ghosts.
+  bool holds() const;
+};
+
+class Report {
+public:
+  /// In the order in which they were tried. Not a vector, since starts keep one as they add others.
+  std::deque<Outcome> outcomes;
+  /// Whether the time limit cut the search short.
+  bool out_of_time = false;
+
+  /// The outcome with the best score among those that may be the result. Null if there is none.
+  const Outcome* leader() const;
+  /// The best objection that holds and beats the leader, or null.
+  const Outcome* objection() const;
+  /// The best fit of one hypothesis, or null.
+  const Outcome* best_of(const Hypothesis& hypothesis) const;
+  int fit_count(const Hypothesis& hypothesis) const;
+
+private:
+  const Outcome* best_where(const std::function<bool(const Outcome&)>& counts) const;
+};
+
+} // namespace monoscat

@@ -1,0 +1,140 @@
+#include "fit/tables/conditions.hpp"
+
+#include "fit/optimiser/metal.hpp"
+#include "fit/optimiser/stages.hpp"
+#include "fit/problem/artefacts.hpp"
+#include "geometry/image_tools.hpp"
+
+namespace monoscat {
+namespace {
+
+/// In units of q_min. A fit with such a peak may be resonating in place of a void.
+constexpr double suspect_peak = 3;
+/// A cell below this share of the image's peak may be a hole.
+constexpr double hole_level = 0.4;
+/// Cells below this share of the bodies' level may be a halo.
+constexpr double halo_level = 0.6;
+/// They are one if they hold this share of the image's mass.
+constexpr double halo_share = 0.15;
+
+bool has_rings(const Fit& fit, double level) {
+  const Vector size = magnitudes(fit.grid, fit.x) / level;
+  const Mask walls = size.array() > hole_level * size.maxCoeff();
+  return fill_holes(fit.grid, walls) != walls ||
+         (size.array() < halo_level).select(size, 0).sum() > halo_share * size.sum();
+}
+
+/// The largest |q| of the leader, which must exist.
+double leading_peak(const Search& search) {
+  return search.report().leader()->last_fit().filling.contrast.cwiseAbs().maxCoeff();
+}
+
+bool is_mixed(const Outcome& outcome) {
+  return outcome.has(Ingredient::metal) && outcome.has(Ingredient::dielectric);
+}
+
+} // namespace
+
+Condition while_leading(const Hypothesis* hypothesis) {
+  return [hypothesis](const Search& search) {
+    const Outcome* leader = search.report().leader();
+    return leader != nullptr && leader->hypothesis == hypothesis &&
+           search.report().objection() == nullptr;
+  };
+}
+
+Condition while_made_like(const Hypothesis* hypothesis) {
+  return [hypothesis](const Search& search) {
+    const Outcome* leader = search.report().leader();
+    const auto layers = {Ingredient::absorption, Ingredient::metal, Ingredient::density};
+    return leader != nullptr && search.report().objection() == nullptr &&
+           std::all_of(layers.begin(), layers.end(), [&](Ingredient layer) {
+             return leader->has(layer) == hypothesis->problem.law->has(layer);
+           });
+  };
+}
+
+Condition while_far(const Hypothesis* hypothesis) {
+  return [hypothesis](const Search& search) {
+    const Outcome* best = search.report().best_of(*hypothesis);
+    return best == nullptr || best->coarse().misfit() >= unpromising_misfit(hypothesis->problem);
+  };
+}
+
+Condition while_unproved(const Hypothesis* hypothesis) {
+  return [hypothesis](const Search& search) {
+    const Outcome* best = search.report().best_of(*hypothesis);
+    return best == nullptr || !best->holds();
+  };
+}
+
+Condition both(Condition first, Condition second) {
+  return [first = std::move(first), second = std::move(second)](const Search& search) {
+    return first(search) && second(search);
+  };
+}
+
+bool may_hide_metal(const Search& search) {
+  return !search.settled() ||
+         (search.report().objection() == nullptr && leading_peak(search) >= metallic_contrast);
+}
+
+bool leaves_misfit(const Search& search) {
+  const Outcome& leader = *search.report().leader();
+  return !search.settled() ||
+         leader.coarse().squared_misfit > leader.problem().errors().rig_floor();
+}
+
+bool can_go_on_from_leader(const Search& search) {
+  const Outcome* leader = search.report().leader();
+  return leader != nullptr && !leader->has(Ingredient::metal) &&
+         leader->coarse().misfit() < hopeless_misfit(leader->problem());
+}
+
+bool is_worth_enriching(const Search& search) {
+  return can_go_on_from_leader(search) && leaves_misfit(search);
+}
+
+Condition may_follow_another_law(const Hypothesis* law) {
+  return [law](const Search& search) {
+    const Outcome* leader = search.report().leader();
+    if (leader == nullptr || (leader->explains && !leader->has(Ingredient::absorption)))
+      return false;
+    // A fit that went on from another is in the same valley.
+    bool tried = false;
+    for (const Outcome& outcome : search.report().outcomes)
+      tried = outcome.hypothesis == law ||
+              (tried && (&outcome != leader || outcome.start == "best fit"));
+    return !tried;
+  };
+}
+
+bool shows_a_level(const Search& search) {
+  const Outcome& leader = *search.report().leader();
+  return leader.ghosts <= curable_ghosts &&
+         leader.coarse().misfit() < unpromising_misfit(leader.problem());
+}
+
+bool may_hide_void(const Search& search) {
+  const Report& report = search.report();
+  const Outcome* leader = report.leader();
+  if (leader == nullptr || report.objection() != nullptr) return false;
+  if (!leader->holds() || is_mixed(*leader)) return true;
+  // Nothing resonates in an absorbing body, and a first start does not lead to a resonance.
+  return !leader->has(Ingredient::absorption) && report.fit_count(*leader->hypothesis) > 1 &&
+         leading_peak(search) >= suspect_peak * std::abs(leader->problem().prior.q_min);
+}
+
+bool may_hide_te_waves(const Search& search) {
+  const Outcome *leader = search.report().leader(), *objection = search.report().objection();
+  if (leader == nullptr) return false;
+  if (objection != nullptr) {
+    const Fit& fit = objection->coarse();
+    return objection->problem().polarization() == Polarization::tm &&
+           has_rings(fit, level_above_haze(magnitudes(fit.grid, fit.x)));
+  }
+  return !leader->holds() || is_mixed(*leader) ||
+         (!leader->final().of_bodies && has_rings(leader->last_fit(), 1));
+}
+
+} // namespace monoscat

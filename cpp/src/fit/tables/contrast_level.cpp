@@ -1,0 +1,59 @@
+#include "fit/tables/contrast_level.hpp"
+
+#include "fit/problem/artefacts.hpp"
+#include "geometry/image_tools.hpp"
+#include "runtime/numbers.hpp"
+
+namespace monoscat {
+namespace {
+
+/// Cells below this share of the highest level are haze, and belong to no body.
+constexpr double faintest_body = 0.1;
+/// A cell below this share of a neighbour is mostly outside the outline between them.
+constexpr double half_filled = 0.5;
+/// All but this share of the bodies' cells reach their least contrast. The rest are ripples.
+constexpr double ripple_share = 0.15;
+/// A cell lies on a plateau if its lowest neighbour has this share of its highest.
+constexpr double flatness = 0.6;
+/// So many such cells show a body, however small beside the others.
+constexpr Index plateau_cells = 4;
+/// Below this share of the highest level, a small body may be a patch of haze.
+constexpr double faintest_small_body = 0.25;
+/// An image has both signs if the lesser reaches this share of the highest level.
+constexpr double telling_sign = 0.15;
+
+Vector sorted_where(const Mask& chosen, const Vector& values) {
+  Vector sorted = values(nonzero_cells(chosen.cast<double>()));
+  std::sort(sorted.begin(), sorted.end());
+  return sorted;
+}
+
+} // namespace
+
+std::optional<ContrastLevel> level_of(const Fit& fit) {
+  const Grid& grid = fit.grid;
+  Vector squares = fit.filling.contrast.cwiseAbs2();
+  if (fit.filling.excess_density.size() > 0) squares += fit.filling.excess_density.cwiseAbs2();
+  const Vector size = squares.cwiseSqrt(), nearby = dilate(grid, size);
+  const double top = blur(grid, size).maxCoeff();
+  if (!(top > 0)) return std::nullopt;
+
+  // A cell on an outline is partly filled, and has a neighbour that shows with what.
+  const Vector levels = sorted_where(
+                   size.array() > (half_filled * nearby.array()).max(faintest_body * top), nearby),
+               plateaus =
+                   sorted_where(erode(grid, size).array() >
+                                    (flatness * nearby.array()).max(faintest_small_body * top),
+                                nearby);
+  double least = levels(static_cast<Index>(ripple_share * as_real(levels.size())));
+  if (plateaus.size() >= plateau_cells) least = std::min(least, plateaus(plateau_cells - 1));
+
+  const Vector real = blur(grid, fit.filling.contrast.real());
+  const double positive = real.maxCoeff(), negative = -real.minCoeff(),
+               lesser = std::min(positive, negative);
+  if (lesser > faintest_small_body * top) least = std::min(least, lesser);
+  return ContrastLevel{negative > positive ? -least : least, lesser > telling_sign * top,
+                       level_above_haze(size)};
+}
+
+} // namespace monoscat

@@ -1,0 +1,190 @@
+#include "fit/tables/hypotheses.hpp"
+
+#include "fit/problem/nuisance_likelihood.hpp"
+#include "forward/volume/volume_model.hpp"
+#include "pipeline/settings.hpp"
+#include "verdict/fit_verdict.hpp"
+
+namespace monoscat {
+namespace {
+
+// In points of the Score.
+/// For each layer beside a dielectric, and for that. Metal alone has no value to choose, and is
+/// free.
+constexpr double layer_price = 1;
+/// For a layer of dispersion or of density instead. Every real material has both, and they share
+/// the outlines of the others.
+constexpr double minor_layer_price = 0.15;
+/// Where physical laws are known, one contrast for all frequencies is less likely than they are.
+constexpr double constant_contrast_price = 0.1;
+/// An objection pays its price on top of its material's. This one must save a fifth of the
+/// variation.
+constexpr double below_q_min_price = 0.3;
+/// This one must save two fifths, since ripples of the other sign fit almost anything.
+constexpr double both_signs_price = 0.75;
+/// In its place where one sign was only our guess.
+constexpr double guessed_signs_price = 0.25;
+/// This one need save nothing. Nobody has ruled it out, so a fit that is nearly as simple counts.
+constexpr double te_price = -0.6;
+
+/// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
+constexpr double contrast_like_metal = 1;
+
+std::string name_of(const MaterialLaw& law) {
+  if (!law.has(Ingredient::dielectric)) return "metal";
+  const std::string body = law.has(Ingredient::absorption) ? "absorbing" : "dielectric";
+  if (law.has(Ingredient::density)) return body + " with density";
+  return law.has(Ingredient::metal) ? "metal and " + body : body;
+}
+
+double price_of(const std::vector<Ingredient>& layers) {
+  double price = 0;
+  for (const Ingredient layer : layers)
+    price += layer == Ingredient::density || layer == Ingredient::dispersion ? minor_layer_price
+                                                                             : layer_price;
+  return price;
+}
+
+Hypothesis objection(Hypothesis hypothesis, const char* claim, double price,
+                     std::function<std::optional<Doubt>(const Outcome&)> doubt) {
+  hypothesis.material += claim;
+  hypothesis.price += price;
+  hypothesis.standing = Hypothesis::Standing::objection;
+  hypothesis.doubt = std::move(doubt);
+  return hypothesis;
+}
+
+} // namespace
+
+Hypothesis Survey::made_of(std::vector<Ingredient> layers) const {
+  layers.erase(std::remove(layers.begin(), layers.end(), Ingredient::dispersion), layers.end());
+  const bool dielectric = layers.front() == Ingredient::dielectric,
+             disperses = dielectric && spectra &&
+                         std::count(layers.begin(), layers.end(), Ingredient::absorption) > 0;
+  const ContrastRange own = dielectric ? range : ContrastRange(contrast_like_metal, std::nullopt);
+  const auto law =
+      std::make_shared<LinearLaw>(own.q_min, layers, disperses ? spectra : std::nullopt);
+  Prior prior(*law, own, less_loss && dielectric);
+  std::vector<Experiment> experiments;
+  experiments.reserve(data.size());
+  for (const Dataset& set : data) experiments.push_back(set.experiment);
+  prior.interior = imaged_part(experiments, pixels);
+  for (const Dataset& set : data) {
+    if (of_change || !dielectric) break;
+    prior.confine(*law, set.host.k, set.host.passive());
+    if (const auto half = below_vacuum ? std::nullopt : set.host.above_vacuum())
+      prior.confine(*law, set.host.k, *half);
+  }
+  return {name_of(*law) + (disperses ? ", " + spectra->name : ""),
+          {data, make_model, law, prior, pixels},
+          dielectric ? price_of(prior.layers) : 0};
+}
+
+Hypothesis Survey::enriched(const Hypothesis& hypothesis, Ingredient layer) const {
+  std::vector<Ingredient> layers = hypothesis.problem.law->layers();
+  layers.push_back(layer);
+  return made_of(layers);
+}
+
+std::vector<Spectra> Survey::physical_laws() const {
+  std::vector<Host> hosts;
+  hosts.reserve(data.size());
+  for (const Dataset& set : data) hosts.push_back(set.host);
+  return physical_spectra(hosts, of_change);
+}
+
+Survey Survey::with_physical_law() && {
+  if (const std::vector<Spectra> laws = physical_laws(); !laws.empty()) spectra = laws.front();
+  return std::move(*this);
+}
+
+std::vector<Hypothesis> Survey::under_other_laws() const {
+  std::vector<Hypothesis> others;
+  if (!spectra) return others;
+  Survey other = *this;
+  other.spectra.reset();
+  others.push_back(other.absorbing());
+  others.back().price += constant_contrast_price;
+  for (const Spectra& law : physical_laws()) {
+    other.spectra = law;
+    if (law.name != spectra->name) others.push_back(other.absorbing());
+  }
+  return others;
+}
+
+Survey object_survey(std::vector<Dataset> data, const Grid& pixels,
+                     const RefineSettings& settings) {
+  const auto any_host = [&](const std::function<bool(const Host&)>& holds) {
+    return std::any_of(data.begin(), data.end(),
+                       [&](const Dataset& set) { return holds(set.host); });
+  };
+  const bool lossy = any_host([](const Host& host) { return host.k.imag() > 0; }),
+             below_vacuum =
+                 !settings.both_signs && settings.q_min < 0 && any_host([&](const Host& host) {
+                   return host.above_vacuum() && host.permittivity(settings.q_min).real() < 1;
+                 });
+  return Survey{std::move(data), volume_model(), pixels,      range_of(settings),
+                lossy,           false,          below_vacuum}
+      .with_physical_law();
+}
+
+Problem Survey::shadow_of(const Hypothesis& with_metal) const {
+  const MaterialLaw& law = *with_metal.problem.law;
+  std::vector<Ingredient> layers = law.layers();
+  if (!law.has(Ingredient::absorption)) layers.push_back(Ingredient::absorption);
+  Survey without_gain = *this;
+  without_gain.less_loss = less_loss && law.has(Ingredient::absorption);
+  Problem problem = without_gain.made_of(layers).problem;
+  problem.prior.walled_layer.reset();
+  return problem;
+}
+
+Hypothesis with_positive_sign(Hypothesis dielectric) {
+  dielectric.problem.prior.limits[0].lower = 0;
+  dielectric.material += ", positive";
+  dielectric.price -= guessed_signs_price;
+  return dielectric;
+}
+
+Hypothesis Survey::with_both_signs(const Hypothesis& dielectric) const {
+  Survey mixed = *this;
+  mixed.range = {std::min(std::abs(range.q_min), largest_mixed_q_min), std::nullopt, true};
+  mixed.range.guessed = range.guessed;
+  return objection(mixed.made_of(dielectric.problem.law->layers()), ", both signs",
+                   range.guessed ? guessed_signs_price : both_signs_price, doubt_of_both_signs);
+}
+
+std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
+                                 const Leeways& leeways) {
+  std::vector<Dataset> data;
+  data.reserve(measurements.size());
+  for (const Measurement& each : measurements) data.push_back(Dataset::of(each));
+  for (Index set = 0; set < length(leeways); ++set)
+    if (const std::optional<Leeway>& leeway = leeways[set])
+      data[set].likelihood = std::make_shared<LeewayLikelihood>(measurements[set], *leeway);
+  return data;
+}
+
+Hypothesis below_q_min(Hypothesis hypothesis) {
+  hypothesis.problem.prior.keeps_gap = false;
+  return objection(std::move(hypothesis), ", below q_min", below_q_min_price, doubt_of_low_level);
+}
+
+Hypothesis with_te_waves(Hypothesis hypothesis) {
+  hypothesis.problem = with_te_waves(hypothesis.problem);
+  return objection(std::move(hypothesis), ", TE waves", te_price,
+                   [](const Outcome&) { return doubt_of_polarization(); });
+}
+
+Hypothesis permitted(Hypothesis objection) {
+  objection.standing = Hypothesis::Standing::needs_proof;
+  objection.doubt = nullptr;
+  return objection;
+}
+
+Problem with_te_waves(Problem problem) {
+  for (Dataset& set : problem.data) set.experiment.polarization = Polarization::te;
+  return problem;
+}
+
+} // namespace monoscat

@@ -1,0 +1,153 @@
+// A q_min that is too low costs a fit little, and one that is too high breaks it into stripes. So
+// every guess errs low.
+#include "fit/tables/scaled_search.hpp"
+
+#include "fit/optimiser/stages.hpp"
+#include "fit/problem/artefacts.hpp"
+#include "fit/starts/plain_starts.hpp"
+#include "fit/tables/contrast_level.hpp"
+#include "geometry/image_tools.hpp"
+
+namespace monoscat {
+namespace {
+
+/// A guess is this share of the contrast that an image shows.
+constexpr double caution = 0.7;
+/// That contrast is taken to be at least this share of the typical one. Otherwise haze would lower
+/// the guess, and so the very gap that clears it.
+constexpr double least_share = 0.5;
+/// A body is at the lowest contrast if it reaches this share of that.
+constexpr double saturation = 0.98;
+/// The search is repeated if its guess was off by more than this factor.
+constexpr double tolerated_ratio = 1.5;
+
+/// With the settings' q_max and signs, where they give any.
+Survey with_level(Survey survey, ContrastLevel level, const RefineSettings& settings) {
+  double size = std::min(caution * std::max(std::abs(level.q_min), least_share * level.typical),
+                         std::abs(settings.q_max.value_or(infinity)));
+  if (settings.q_max && !settings.both_signs) level = {*settings.q_max, false};
+  level.both_signs = level.both_signs || settings.both_signs;
+  if (level.both_signs || level.q_min < 0) size = std::min(size, largest_mixed_q_min);
+  survey.range = {std::copysign(size, level.q_min), settings.q_max, level.both_signs,
+                  survey.range.present};
+  survey.range.guessed = true;
+  return survey;
+}
+
+/// The peak of the backprojection of the lowest frequency, scaled so that it fits best.
+double linear_peak(const Problem& problem) {
+  const Misfit misfit(problem, first_grid(problem));
+  const Misfit::Model model =
+      misfit.linearize(misfit.evaluate(Vector::Zero(misfit.grid().size() * problem.layer_count())),
+                       all_cells(misfit.grid()));
+  const double peak = magnitudes(misfit.grid(), model.gradient).maxCoeff();
+  const Vector direction = model.gradient / peak;
+  return std::abs(problem.prior.q_min) * model.gradient.dot(direction) /
+         direction.dot(model.hessian * direction);
+}
+
+/// The lowest frequency alone, with either sign.
+Table pilot_table(Survey survey, const RefineSettings& settings) {
+  survey.data.resize(1);
+  survey.spectra.reset();
+  const double peak = linear_peak(survey.absorbing().problem);
+  if (std::isnormal(peak)) survey = with_level(survey, {peak, true}, settings);
+  Hypothesis pilot = settings.absorbing == false ? survey.lossless() : survey.absorbing();
+  pilot.material += ", to find the scale";
+  pilot.problem.prior.keeps_gap = false;
+  pilot.finishes = false;
+  Table table;
+  table.trials.push_back({table.add(std::move(pilot)), "zero", from_zero});
+  return table;
+}
+
+/// No wave enters a body at the lowest contrast either.
+bool mimics_metal(const Fit& fit) {
+  return erode(fit.grid, -fit.filling.contrast.real()).maxCoeff() > -saturation * lowest_contrast;
+}
+
+bool is_near(const Outcome* outcome) {
+  return outcome != nullptr &&
+         outcome->coarse().misfit() < unpromising_misfit(outcome->problem()) &&
+         outcome->ghosts <= curable_ghosts;
+}
+
+/// A fit that fails is mostly that of a strong object, which no negative contrast makes.
+/// Both signs are then tried after metal and the positive one.
+Survey after_pilot(const Survey& survey, const Outcome* pilot, const RefineSettings& settings) {
+  std::optional<ContrastLevel> level = pilot != nullptr ? level_of(pilot->coarse()) : std::nullopt;
+  if (!level) return with_level(survey, {survey.range.q_min, false}, settings);
+  if (!survey.of_change && (!is_near(pilot) || mimics_metal(pilot->coarse()))) {
+    level->q_min = std::abs(level->q_min);
+    level->both_signs = false;
+  }
+  return with_level(survey, *level, settings);
+}
+
+std::optional<ContrastLevel> level_in(const Report& report) {
+  const Outcome* leader = report.leader();
+  return leader != nullptr ? level_of(leader->last_fit()) : std::nullopt;
+}
+
+/// With the range that the leader of its search shows. Unset unless that is worth another search.
+std::optional<Survey> corrected(const Survey& guess, const Report& report,
+                                const RefineSettings& settings) {
+  const std::optional<ContrastLevel> level = level_in(report);
+  if (!level || report.out_of_time) return std::nullopt;
+  const Problem& problem = report.leader()->problem();
+  const bool both_signs = problem.prior.limits[0].both_signs();
+  Survey better = with_level(guess, {level->q_min, both_signs, level->typical}, settings);
+  const double ratio = better.range.q_min / guess.range.q_min;
+  const bool same = both_signs == guess.range.limits.both_signs() && ratio < tolerated_ratio &&
+                    ratio > 1 / tolerated_ratio;
+  if (same || problem.errors().drowns_the_signal()) return std::nullopt;
+  return better;
+}
+
+} // namespace
+
+Survey with_guessed_range(const Survey& survey, const RefineSettings& settings, Deadline deadline) {
+  const Table table = pilot_table(survey, settings);
+  return after_pilot(survey, Search::run(table, deadline).leader(), settings);
+}
+
+ScaledSearch::ScaledSearch(const Survey& survey, const RefineSettings& settings,
+                           const std::function<Table(const Scale&)>& make_table, Deadline deadline)
+    : q_min_(settings.q_min), both_signs_(settings.both_signs) {
+  if (settings.q_min != 0) {
+    chosen_ = &rounds_.emplace_back(make_table({survey}), deadline);
+    return;
+  }
+  const Outcome* pilot =
+      rounds_.emplace_back(pilot_table(survey, settings), deadline).report.leader();
+  const Survey first = after_pilot(survey, pilot, settings);
+  chosen_ = &rounds_.emplace_back(
+      make_table({first, is_near(pilot) && !mimics_metal(pilot->coarse()) ? pilot : nullptr}),
+      deadline);
+  if (const std::optional<Survey> second = corrected(first, report(), settings)) {
+    const Outcome& leader = *report().leader();
+    try {
+      Round& again = rounds_.emplace_back(
+          make_table({*second, is_near(&leader) ? &leader : nullptr}), deadline);
+      if (again.report.out_of_time) {
+        chosen_->report.out_of_time = true;
+      } else if (again.report.leader()->score.total() < leader.score.total() + 1) {
+        chosen_ = &again;
+      }
+    } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the first search stands.
+    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): a higher guess may pass a limit.
+    }
+  }
+  const ContrastLevel level = level_in(report()).value_or(ContrastLevel{1, false});
+  both_signs_ = both_signs_ || level.both_signs;
+  q_min_ = both_signs_ ? std::abs(level.q_min) : level.q_min;
+}
+
+std::vector<const Report*> ScaledSearch::other_reports() const {
+  std::vector<const Report*> others;
+  for (const Round& round : rounds_)
+    if (&round != chosen_) others.push_back(&round.report);
+  return others;
+}
+
+} // namespace monoscat

@@ -1,0 +1,319 @@
+#include "fit/wide/wide_fit.hpp"
+
+#include "fit/wide/sampling.hpp"
+#include "fit/wide/spectral_posterior.hpp"
+#include "geometry/image_tools.hpp"
+#include "runtime/progress.hpp"
+#include "runtime/require.hpp"
+
+#include <utility>
+
+namespace monoscat {
+namespace {
+
+/// Across the region. Past it, a sharp image would have more cells than a Grid may.
+constexpr double most_wavelengths = 220;
+/// Along each axis, a sharp image has so many cells for one that the waves resolve.
+constexpr double sharpening = 2;
+/// All images, gradients and remembered steps, in up to four layers.
+constexpr double bytes_a_canvas_cell = 900;
+/// All copies of a sample, with its weights and the products between the waves.
+constexpr double bytes_a_sample = 300;
+
+constexpr const char* stage_name = "fitting a wide region";
+constexpr int most_steps = 30;
+/// A step is expected to gain at least what the last one did, over this.
+constexpr double surprise = 10;
+/// So many steps in a row may fail to gain.
+constexpr int most_failures = 3;
+/// Of the proximal solver: for a step, for one on a new canvas, and for the test of edges.
+constexpr int step_iterations = 25, first_iterations = 60, test_iterations = 100;
+
+/// For a step, the Hessian is taken to be at least this share of its mean, wherever the waves'
+/// cells resolve. Scattered waves, and the edge of the region, see more than the direct ones.
+constexpr float least_coverage = 0.2F;
+
+/// The penalty's weight, over that which just holds the noise flat. More loses faint bodies.
+constexpr double graded_weight = 3, sharp_weight = 2;
+/// As a misfit: the errors of the model. They count as noise, for that weight and for when to stop.
+constexpr double model_error = 0.007;
+/// The slopes of an EdgePenalty, as shares of the image's level. The gentle ones are over the
+/// length that the waves resolve.
+constexpr double graded_slope = 0.1, flat_slope = 0.002, usual_slope = 0.1;
+/// Absorption is mostly far weaker than the rest of a contrast, so its slopes cost more.
+constexpr float absorption_stiffness = 4;
+
+/// Sharp edges are fitted to this share of what the highest frequency weighs, and must then
+/// explain the second share of the rest.
+constexpr double fitted_share = 0.6, predicted_share = 0.5;
+
+/// The magnitude of most of an image's contrast.
+double level_of(const Planes& x) {
+  const Eigen::ArrayXd squares = x.cast<double>().rowwise().squaredNorm();
+  return std::sqrt(squares.square().sum() / std::max(squares.sum(), epsilon));
+}
+
+struct Memory {
+  /// The bytes that a fit takes whatever its batches; those of all fields; and of the least
+  /// batches.
+  double fixed = 0, fields = 0, least_fields = 0;
+};
+
+Memory memory_for(const std::vector<Experiment>& experiments, const Grid& region) {
+  Memory memory;
+  double largest = 0;
+  for (const Experiment& experiment : experiments) {
+    const Grid grid = wave_grid(region, experiment.k.real());
+    const Index waves = wave_count(experiment);
+    largest =
+        std::max(largest, BatchSolver::working_bytes(grid) +
+                              bytes_a_canvas_cell * square(sharpening) * as_real(grid.size()));
+    memory.fixed += bytes_a_sample * square(as_real(waves));
+    memory.fields += BatchSolver::wave_bytes(grid) * as_real(waves);
+    memory.least_fields +=
+        BatchSolver::wave_bytes(grid) * as_real(std::min(waves, 2 * BatchSolver::least_batch));
+  }
+  memory.fixed += largest;
+  return memory;
+}
+
+} // namespace
+
+void require_wide_fit_fits(const std::vector<Experiment>& experiments, const Grid& region) {
+  for (const Experiment& experiment : experiments) {
+    const double wavelengths =
+        std::max(region.extent(0), region.extent(1)) * experiment.k.real() / (2 * pi);
+    require(wavelengths <= most_wavelengths, "the region is ", significant(wavelengths, 3),
+            " wavelengths wide, past the limit of ", most_wavelengths,
+            " for the method 'refined'. Use a smaller region or a lower frequency, and check the "
+            "units");
+  }
+  const Memory memory = memory_for(experiments, region);
+  require_memory(memory.fixed + memory.least_fields, "the refinement",
+                 "use a smaller region, or fewer or lower frequencies");
+}
+
+WideFit::WideFit(Problem problem, std::vector<Measurement> data, const Grid& grid,
+                 const Filling& start)
+    : problem_(std::move(problem)), data_(std::move(data)),
+      interior_(problem_.experiments(), problem_.pixels),
+      canvas_(problem_.pixels, interior_, resolving_cell(problem_.pixels, problem_.lowest_k())),
+      state_{canvas_.padded(
+          resample_layers(grid, problem_.prior.clamp(problem_.unknowns(start)), canvas_.grid()))},
+      hessian_(Symbol(0, 0)), step_(canvas_, state_.x) {}
+
+WideFit::State WideFit::evaluate(Planes x, Index sets, bool with_gradient) {
+  const Grid& region = problem_.pixels;
+  while (length(samples_) < sets) {
+    const Measurement& data = data_[samples_.size()];
+    const Memory all_sets = memory_for(problem_.experiments(), region),
+                 own = memory_for({experiment_of(data)}, region);
+    const double spare = allowed_bytes() - all_sets.fixed - all_sets.least_fields;
+    samples_.emplace_back(data, region, own.least_fields + spare * own.fields / all_sets.fields);
+  }
+  const Vector image = canvas_.cropped(x);
+  State state{std::move(x)};
+  Vector gradient = Vector::Zero(image.size());
+  for (Index set = 0; set < sets; ++set) {
+    WideSamples::Comparison each =
+        samples_[set].compare(canvas_.grid(), image, *problem_.law, with_gradient);
+    state.cost += each.cost / as_real(sets);
+    state.squared_misfit += each.squared_misfit / as_real(sets);
+    state.samples.push_back(std::move(each.samples));
+    if (with_gradient) gradient += each.gradient / as_real(sets);
+  }
+  state.gradient = canvas_.padded(gradient);
+  return state;
+}
+
+void WideFit::take_last_step() {
+  if (last_step_.size() == 0) return;
+  state_.x = std::exchange(last_step_, {});
+  evaluated_ = false;
+}
+
+Symbol WideFit::symbol(double least_share) const {
+  Symbol sum(canvas_.transform().mode_count(), problem_.layer_count());
+  for (Index set = 0; set < sets_; ++set)
+    samples_[set].add_hessian(canvas_, *problem_.law, 1 / static_cast<float>(sets_), least_share,
+                              sum);
+  return sum;
+}
+
+double WideFit::sample_variance() const {
+  double count = 0;
+  for (Index set = 0; set < sets_; ++set) count += samples_[set].count();
+  return (state_.cost + square(model_error)) / count;
+}
+
+void WideFit::prepare() {
+  if (!prepared_ || !evaluated_) take_last_step();
+  if (!prepared_) {
+    const double cell =
+        resolving_cell(problem_.pixels, data_[sets_ - 1].k) / (sharp_ ? sharpening : 1);
+    Canvas canvas(problem_.pixels, interior_, cell);
+    const BandLimiter limiter(canvas_.grid(), canvas.grid());
+    state_.x = canvas.padded(by_layer(canvas_.grid(), canvas_.cropped(state_.x),
+                                      [&](const Vector& layer) { return limiter.apply(layer); }));
+    canvas_ = std::move(canvas);
+    evaluated_ = false;
+  }
+  if (!evaluated_) {
+    state_ = evaluate(state_.x, sets_, true);
+    history_.push_back(std::sqrt(state_.squared_misfit));
+    evaluated_ = true;
+    last_gain_ = infinity;
+  }
+  if (prepared_) return;
+  hessian_ = SecantHessian(symbol(least_coverage));
+  step_ = ProximalStep(canvas_, state_.x);
+  prepared_ = true;
+}
+
+// Noise gives the gradient a variance of one sample's times the Hessian. The penalty holds that
+// flat if its weight is the gradient's size, summed over the cells of one ripple.
+EdgePenalty WideFit::penalty(bool sharp) const {
+  const Grid& grid = canvas_.grid();
+  const Eigen::ArrayXd curvatures = hessian_.symbol().entry(0, 0).cast<double>();
+  const double variance = sample_variance(),
+               ripple = std::sqrt(curvatures.sum() /
+                                  (curvatures *
+                                   canvas_.frequencies().cast<double>().square().rowwise().sum())
+                                      .sum()) /
+                        grid.spacing(0),
+               level = std::max(
+                   level_of(state_.x),
+                   1 / std::abs(problem_.prior.q_min * problem_.highest_k() * mean_width(grid))),
+               resolved = grid.spacing(0) / resolving_cell(grid, data_[sets_ - 1].k);
+  Eigen::ArrayXf stiffness(problem_.layer_count());
+  for (Index layer = 0; layer < stiffness.size(); ++layer)
+    stiffness(layer) =
+        problem_.prior.layers[layer] == Ingredient::absorption ? absorption_stiffness : 1;
+  return {static_cast<float>((sharp ? sharp_weight : graded_weight) * ripple *
+                             std::sqrt(variance * curvatures.mean())),
+          static_cast<float>(level * resolved * (sharp ? flat_slope : graded_slope)),
+          static_cast<float>(level * usual_slope), stiffness};
+}
+
+void WideFit::descend(Index sets, double least_gain) {
+  prepared_ = prepared_ && sets == sets_;
+  sets_ = sets;
+  const bool fresh = !prepared_;
+  report_progress(stage_name, as_real(sets - 1) / as_real(length(data_)));
+  prepare();
+  const PlaneTransform& transform = canvas_.transform();
+  for (int step = 0, failures = 0; step < most_steps && failures < most_failures; ++step) {
+    MisfitScope::report(history_.back());
+    report_progress(stage_name,
+                    (as_real(sets) - 1 / (1 + as_real(step) / 4)) / as_real(length(data_)));
+    const EdgePenalty edges = penalty(sharp_);
+    Planes x =
+        step_.take(canvas_, state_.x, state_.gradient, hessian_, edges, problem_.prior.limits,
+                   fresh && step == 0 && sharp_ ? first_iterations : step_iterations);
+    last_step_ = {};
+    const Planes moved = transform.forward(x - state_.x);
+    const double saved = edges.value(canvas_, state_.x) - edges.value(canvas_, x),
+                 promised =
+                     saved - inner(state_.gradient, x - state_.x) - hessian_.curvature(moved) / 2;
+    // A model that has just been proved poor may promise too little.
+    if (std::max(promised, last_gain_ / surprise) <
+        least_gain * (state_.cost + square(model_error))) {
+      if (promised > 0) last_step_ = std::move(x);
+      return;
+    }
+    std::optional<State> next;
+    try {
+      next = evaluate(std::move(x), sets, true);
+      hessian_.learn(moved, transform.forward(next->gradient - state_.gradient));
+    } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the step was too bold.
+    }
+    // A step towards the limits may promise a loss.
+    if (!next || !(state_.cost - next->cost + saved > std::min(2 * promised, 0.0))) {
+      hessian_.stiffen();
+      ++failures;
+      continue;
+    }
+    failures = 0;
+    last_gain_ = state_.cost - next->cost + saved;
+    state_ = std::move(*next);
+    history_.push_back(std::sqrt(state_.squared_misfit));
+  }
+}
+
+void WideFit::replace(std::vector<Measurement> data) {
+  data_ = std::move(data);
+  for (Index set = 0; set < length(samples_); ++set)
+    if (!samples_[set].follow(data_[set])) samples_.erase(samples_.begin() + set, samples_.end());
+  evaluated_ = false;
+}
+
+void WideFit::adopt(Problem problem) {
+  take_last_step();
+  state_.x = canvas_.padded(problem.unknowns(problem_.filling(canvas_.cropped(state_.x))));
+  problem_ = std::move(problem);
+  prepared_ = false;
+}
+
+bool WideFit::is_exact() const { return state_.cost < square(model_error); }
+
+void WideFit::set_sharp(bool sharp) {
+  sharp_ = sharp;
+  prepared_ = false;
+}
+
+// All on the quadratic model, so it takes no solve.
+bool WideFit::shows_sharp_edges() const {
+  const PlaneTransform& transform = canvas_.transform();
+  const Eigen::ArrayXf radii = canvas_.frequencies().rowwise().norm(),
+                       coverage = samples_[sets_ - 1].coverage(canvas_);
+  float cut = radii.maxCoeff();
+  while ((radii < cut).select(coverage, 0).sum() > fitted_share * coverage.sum()) cut *= 0.95F;
+  const Eigen::ArrayXf low = (radii < cut).cast<float>(), high = (coverage > 0).select(1 - low, 0);
+  const Symbol fitted = hessian_.symbol().times(low), held_out = hessian_.symbol().times(high);
+  const Planes image = transform.forward(state_.x), gradient = transform.forward(state_.gradient),
+               blurred = transform.backward(image.array().colwise() * low),
+               predicted = transform.forward(
+                   ProximalStep(canvas_, blurred)
+                       .take(canvas_, blurred, transform.backward(gradient.array().colwise() * low),
+                             SecantHessian(fitted), penalty(true), problem_.prior.limits,
+                             test_iterations));
+  const auto loss = [&](const Planes& step) {
+    return inner(gradient.array().colwise() * high, step) + inner(step, held_out * step) / 2;
+  };
+  return loss(predicted - image) < (1 - predicted_share) * loss(-image);
+}
+
+double WideFit::worth_of(Ingredient ingredient) const {
+  Planes step = -state_.x;
+  for (Index layer = 0; layer < step.cols(); ++layer)
+    if (problem_.prior.layers[layer] != ingredient) step.col(layer).setZero();
+  const Planes modes = canvas_.transform().forward(step);
+  return (inner(state_.gradient, step) + inner(modes, hessian_.symbol() * modes) / 2) / state_.cost;
+}
+
+Fit WideFit::result() {
+  take_last_step();
+  Fit fit{canvas_.grid(), problem_.prior.clamp(canvas_.cropped(state_.x)), history_};
+  State state = evaluate(canvas_.padded(fit.x), length(data_), false);
+  fit.history.push_back(std::sqrt(state.squared_misfit));
+  fit.squared_misfit = state.squared_misfit;
+  fit.samples = std::move(state.samples);
+  fit.gains.assign(data_.size(), 1);
+  fit.filling = problem_.filling(fit.x);
+  return fit;
+}
+
+std::shared_ptr<Posterior> WideFit::posterior(const Fit& fit) const {
+  if (fit.x.isZero(0)) return nullptr;
+  return std::make_shared<SpectralPosterior>(
+      problem_, canvas_, SpectralPosterior::Evidence{fit.x, symbol(0), sample_variance(), sharp_});
+}
+
+Vector WideFit::on_pixels(const Fit& fit) const {
+  const Grid& pixels = problem_.pixels;
+  const Vector x =
+      sharp_ ? sample_steps(fit.grid, fit.x, pixels) : sample_smoothly(fit.grid, fit.x, pixels);
+  return interior_.cells_of(pixels).replicate(problem_.layer_count(), 1).select(x, 0);
+}
+
+} // namespace monoscat

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "linalg/hermitian.hpp"
+
+#include <monoscat/linear/probe.hpp>
+
+namespace monoscat {
+
+/// The data's eigenphases, times the sign of the contrast, and each raised by as much as the noise
+/// can have lowered it. They lie in [0, 2 pi).
+struct RaisedPhases {
+  RaisedPhases(const FarField& data, double sign);
+
+  Spectrum phases;
+  /// What each was raised by.
+  double shift;
+  /// The noise level that this stands for, if the data contradict their own.
+  std::optional<double> needed_level;
+};
+
+Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min);
+
+} // namespace monoscat

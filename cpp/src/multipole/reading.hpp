@@ -1,0 +1,30 @@
+#pragma once
+
+#include "multipole/expansion.hpp"
+#include "samples/defects.hpp"
+
+namespace monoscat {
+
+/// Samples as a complete far field, with its defects.
+struct Reading {
+  /// Its phases refer to `center`, about which it needs the fewest directions.
+  FarField far_field;
+  Defects defects;
+  /// Unset if the samples were a complete far field already.
+  std::optional<Expansion> expansion;
+  Vector center;
+
+  /// The same samples, with phases that refer to the origin.
+  FarField about_origin() const;
+};
+
+/// About the enclosure's centre, or else the rig's. The last two arguments serve only if the
+/// samples must be completed.
+Reading read_as_far_field(const Measurement& data, const std::optional<Enclosure>& enclosure,
+                          Accuracy accuracy,
+                          const std::optional<Directions>& directions = std::nullopt);
+Reading reading_of(const FarField& data, const Vector& center, bool energy_balance);
+Reading reading_of(const Expansion& expansion, bool energy_balance,
+                   const std::optional<Directions>& directions = std::nullopt);
+
+} // namespace monoscat

@@ -1,0 +1,101 @@
+#include "result/error_bars.hpp"
+
+#include "runtime/progress.hpp"
+#include "verdict/fit_verdict.hpp"
+
+namespace monoscat {
+namespace {
+
+/// They give a probability to about 0.03, and a standard deviation to about 5%.
+constexpr Index draw_count = 200;
+/// Of the draws' errors, so many lie below the bound.
+constexpr Index bounded_draws = 180;
+constexpr Index draws_a_report = 8;
+/// A rival takes the place of one draw in so many.
+constexpr Index draws_a_rival = 3;
+/// Of an image's change from the coarse grid to the fine one, this share may still be to come.
+constexpr double unfinished_change = 0.7;
+/// The same for a dielectric in TE waves, whose model converges only to first order.
+constexpr double unfinished_te_change = 1.3;
+
+/// The root mean square distance of values from a centre, leaving out any that are not finite.
+class Deviation {
+public:
+  explicit Deviation(Matrix center)
+      : center_(std::move(center)), squares_(Matrix::Zero(center_.rows(), center_.cols())),
+        counts_(squares_) {}
+
+  void add(const Matrix& values) {
+    const Eigen::ArrayXXd squares = (values - center_).array().square();
+    squares_.array() += squares.isFinite().select(squares, 0);
+    counts_.array() += squares.isFinite().cast<double>();
+  }
+  /// NaN where there was none.
+  Matrix result() const { return squares_.cwiseQuotient(counts_).cwiseSqrt(); }
+
+private:
+  Matrix center_, squares_, counts_;
+};
+
+Posterior::Draws with_rival(Posterior::Draws draws, const Report& report) {
+  const Outcome* rival = find_rival(report);
+  if (rival == nullptr) return draws;
+  draws.drawn = [own = draws.drawn,
+                 other = leave_unfinished(rival->problem(), rival->coarse()).image](Index number) {
+    return number % draws_a_rival == 0 ? other : own(number);
+  };
+  return draws;
+}
+
+} // namespace
+
+double grid_error(const Outcome& outcome) {
+  const bool first_order =
+      outcome.has(Ingredient::dielectric) && outcome.problem().polarization() == Polarization::te;
+  return (first_order ? unfinished_te_change : unfinished_change) * outcome.final().change;
+}
+
+Uncertainty error_bars(const Posterior& posterior, const Report& report, double q_min,
+                       const PhysicalScale& scale, std::uint64_t seed, double widening) {
+  const Outcome& leader = *report.leader();
+  const Posterior::Draws draws =
+      with_rival(posterior.draws(leader.problem().pixels, {draw_count, seed, 1, widening}), report);
+  const Image& center = draws.center;
+  const auto physical = [&](const Image& image) {
+    return scale.values_of(contrast_of(image), image.band_contrast, image.conducting);
+  };
+  const auto density = [&](const Image& image) -> Vector {
+    return image.density.size() == center.density.size() ? image.density
+                                                         : Vector::Ones(center.density.size());
+  };
+  Deviation real(physical(center).real), loss(physical(center).loss), densities(center.density);
+  const ComplexVector contrast = contrast_of(center);
+  Vector squares = Vector::Zero(contrast.size()), inside = squares;
+  std::vector<double> errors;
+  for_each_draw(draws, draw_count, [&](const Image& drawn) {
+    if (length(errors) % draws_a_report == 0)
+      report_progress("drawing the error bars", as_real(length(errors)) / draw_count);
+    errors.push_back(error_of(center, drawn));
+    squares += (contrast_of(drawn) - contrast).cwiseAbs2();
+    inside += support_of(drawn, q_min).cast<double>();
+    const PhysicalScale::Values values = physical(drawn);
+    real.add(values.real);
+    loss.add(values.loss);
+    densities.add(density(drawn));
+  });
+  std::sort(errors.begin(), errors.end());
+
+  Uncertainty bars{(squares / draw_count).cwiseSqrt(), inside / draw_count,
+                   std::hypot(errors[bounded_draws], grid_error(leader))};
+  bars.density_std = densities.result();
+  if (scale.kind() == WaveKind::sound) {
+    bars.speed_std = real.result();
+    bars.attenuation_std = loss.result();
+  } else if (scale.kind() != WaveKind::unspecified) {
+    bars.permittivity_std = real.result();
+    bars.conductivity_std = loss.result();
+  }
+  return bars;
+}
+
+} // namespace monoscat

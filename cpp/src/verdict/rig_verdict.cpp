@@ -1,0 +1,163 @@
+#include "verdict/rig_verdict.hpp"
+
+#include "experiment/patterns.hpp"
+#include "rig/freedom.hpp"
+#include "rig/wave_fronts.hpp"
+#include "runtime/message.hpp"
+#include "runtime/options.hpp"
+#include "samples/direct_wave.hpp"
+#include "samples/random_errors.hpp"
+#include "samples/samples.hpp"
+
+#include <monoscat/samples/reference.hpp>
+
+namespace monoscat {
+namespace {
+
+/// The other time factor is named above this coherence, if that is higher by the second.
+constexpr double coherent = 0.75, clearly_more_coherent = 0.15;
+/// Patterns bend the fronts of the direct wave by less than this factor, either way.
+constexpr double most_bending = 1.4;
+/// Errors of the samples below this share are within those of a fit's own model.
+constexpr double harmless_error = 0.02;
+/// A reference shows antennas only if they leave this share of the error that they would cause.
+constexpr double convincing_share = 0.5;
+/// So many weak points stand in for the object, within this share of the enclosure's radius.
+constexpr Index probe_count = 64;
+constexpr double probe_reach = 0.6;
+
+/// The samples of some weak points that lie at random.
+ComplexMatrix probe_samples(const Experiment& experiment, const Enclosure& enclosure) {
+  const ComplexMatrix random = gaussian_matrix(probe_count, experiment.dimension() + 1, 0);
+  Matrix points = random.leftCols(experiment.dimension()).real();
+  points *= probe_reach * enclosure.radius / points.rowwise().norm().maxCoeff();
+  const Antennas probes{false, points.rowwise() + enclosure.center.transpose(), {}};
+  return complex_product(direct_wave(Experiment{experiment.k, probes, experiment.receivers}) *
+                             random.col(experiment.dimension()).asDiagonal(),
+                         direct_wave(Experiment{experiment.k, experiment.sources, probes}));
+}
+
+/// The relative error that taking the rig for the stated one leaves, beyond a common factor.
+double error_from(const Rig& rig, const Measurement& data, const Enclosure& enclosure) {
+  const Experiment stated = experiment_of(data);
+  Measurement recorded = with_calibration(
+      as_recorded(data, rig, probe_samples(experiment_with(rig, stated), enclosure)),
+      data.calibration);
+  recorded.values = data.values.array().isNaN().select(data.values, recorded.values);
+  const WeightedSamples seen = weighted_samples(recorded).normalized();
+  const ComplexMatrix ideal = seen.weigh(probe_samples(stated, enclosure)).normalized();
+  return std::sqrt(std::max(1 - std::norm(ideal.conjugate().cwiseProduct(seen.values).sum()), 0.0));
+}
+
+std::optional<Doubt> judge_time_factor(const Measurement& data) {
+  if (!has_measured_reference(data)) return std::nullopt;
+  const Experiment stated = experiment_of(data);
+  const double other = coherence(stated, data.reference.conjugate());
+  if (!(other > std::max(coherent, coherence(stated, data.reference) + clearly_more_coherent)))
+    return std::nullopt;
+  return Doubt{doubt_codes::wrong_convention,
+               message("the reference is the direct wave with the other time factor, so the image "
+                       "will be wrong. Use ",
+                       options::conjugate, ", or leave that out if it was given")};
+}
+
+std::optional<Doubt> judge_host(const Measurement& data) {
+  if (!has_measured_reference(data)) return std::nullopt;
+  const auto curvature = front_curvature(experiment_of(data), data.reference);
+  if (!curvature || std::max(*curvature, 1 / *curvature) < most_bending) return std::nullopt;
+  return Doubt{doubt_codes::antenna_errors,
+               message("the wave fronts of the reference are those of a wave number near ",
+                       significant(*curvature * data.k, 2), " and not ", significant(data.k, 3),
+                       ", so the image will be wrong. Check the host, the frequency, and the "
+                       "antennas' places and their unit")};
+}
+
+/// As in "the antennas " and then this.
+std::string findings_of(const RigCalibration& calibration) {
+  const Freedom& freedom = calibration.freedom();
+  const Measurement& stated = calibration.recorded().front();
+  std::vector<std::string> parts;
+  if (freedom.gains != Freedom::Gains::common)
+    parts.emplace_back(freedom.gains == Freedom::Gains::own
+                           ? "have gains of their own"
+                           : "have gains of their own for sending and for receiving");
+  if (freedom.positions) {
+    const Rig rig = calibration.rigs().front();
+    const double squares =
+        (rig.receivers.coordinates - stated.receivers.coordinates).squaredNorm() +
+        (rig.sources.coordinates - stated.sources.coordinates).squaredNorm();
+    const Index count = stated.values.rows() + (stated.sources.far ? 0 : stated.values.cols());
+    // A directive antenna's fitted place is its phase centre, and not its feed.
+    parts.push_back(message(freedom.pattern_order() > 0 ? "radiate from points " : "are ",
+                            significant(std::sqrt(squares / as_real(count)), 2),
+                            " (root mean square) from their stated places"));
+  }
+  if (freedom.pattern_order() > 0) parts.emplace_back("are directive");
+  std::string text = parts.empty() ? "are as stated, with one gain for all" : parts[0];
+  for (Index i = 1; i < length(parts); ++i)
+    text += (i + 1 < length(parts) ? ", " : ", and ") + parts[i];
+  return text;
+}
+
+} // namespace
+
+std::string note_on(const RigCalibration& calibration) {
+  if (!calibration.has_direct_wave_or_calibrator())
+    return "the antennas were fitted to scattered fields alone, which only partly tell their "
+           "gains, places and patterns apart";
+  return "the antennas were fitted: they " + findings_of(calibration);
+}
+
+Doubt doubt_of_antennas(const std::string& evidence, const RigCalibration& calibration) {
+  return {doubt_codes::antenna_errors,
+          message(evidence, ", so the image may be wrong. The antennas seem to ",
+                  calibration.has_direct_wave_or_calibrator()
+                      ? "be ones that " + findings_of(calibration)
+                      : "have other gains, places or patterns",
+                  ". Fit them with ", options::fitted_antennas)};
+}
+
+std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
+  if (auto doubt = judge_time_factor(calibration.recorded().front())) return doubt;
+  if (auto doubt = judge_host(calibration.recorded().front())) return doubt;
+  if (!calibration.settled())
+    return Doubt{doubt_codes::antenna_errors,
+                 message("total fields alone do not tell these antennas from the object, so the "
+                         "image may be wrong. They may be directive, or not where they are said to "
+                         "be, or the host may differ. Give a measurement without the object, ",
+                         options::reference)};
+  if (calibration.explains_standards()) return std::nullopt;
+  return Doubt{
+      doubt_codes::antenna_errors,
+      message("no antennas near the stated ones explain the ",
+              calibration.recorded().front().calibrator ? "calibration's samples" : "reference",
+              ": half of its samples are off by ", percent(calibration.usual_error()),
+              " or more, so the image may be wrong. Check the host, the units, and the "
+              "order of the antennas. Horns that are several wavelengths long, and echoes from a "
+              "wall, are not modelled")};
+}
+
+std::optional<Doubt> judge_reference(const Measurement& data, const Enclosure& enclosure) {
+  if (data.receivers.far || !has_measured_reference(data) || has_patterns(data.sources) ||
+      has_patterns(data.receivers) ||
+      data.values.rows() + data.values.cols() > most_tested_channels ||
+      !(data.reference.array().imag().abs() > 0).any())
+    return std::nullopt;
+  if (auto doubt = judge_host(data)) return doubt;
+  Measurement recorded = with_calibration(data, Calibration::antennas);
+  recorded.calibrator = nullptr;
+  recorded.calibrator_values = {};
+  const RigCalibration calibration({recorded}, enclosure);
+  const double error =
+      error_from(calibration.rigs().front(), data, OutgoingWaves(data, enclosure).enclosure());
+  if (!(error > std::max(harmless_error, data.sample_noise / typical_sample(data))) ||
+      !(calibration.usual_error() < convincing_share * error) ||
+      !calibration.explains_standards() || judge_time_factor(recorded))
+    return std::nullopt;
+  return doubt_of_antennas(message("the reference is not that of the stated antennas, which leaves "
+                                   "the samples an error of about ",
+                                   percent(error)),
+                           calibration);
+}
+
+} // namespace monoscat
