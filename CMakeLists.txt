@@ -40,8 +40,9 @@ function(monoscat_configure target)
     target_compile_options(${target} PRIVATE -fcx-limited-range)
   endif()
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    # False alarms from inside Eigen and the intrinsics headers.
-    target_compile_options(${target} PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
+    # False alarms from inside Eigen and the intrinsics headers, and from the unity build.
+    target_compile_options(${target} PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized
+      -Wno-free-nonheap-object -Wno-subobject-linkage)
   endif()
 endfunction()
 
@@ -50,6 +51,13 @@ list(FILTER sources EXCLUDE REGEX "/kernels\\.cpp$")
 add_library(monoscat_core OBJECT ${sources})
 monoscat_configure(monoscat_core)
 target_compile_definitions(monoscat_core PRIVATE MONOSCAT_VERSION="${PROJECT_VERSION}")
+# Each folder is one translation unit, so that Eigen's templates are instantiated once for all its
+# files. Private names must therefore differ within a folder.
+set_target_properties(monoscat_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  string(REGEX MATCH "([^/]+)/[^/]+$" matched ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+endforeach()
 target_precompile_headers(monoscat_core PRIVATE <Eigen/Core> <functional> <iomanip> <memory> <optional> <vector>)
 set(objects $<TARGET_OBJECTS:monoscat_core>)
 
@@ -83,6 +91,7 @@ if(MONOSCAT_PYTHON)
   monoscat_configure(monoscat_bindings)
   target_link_libraries(monoscat_bindings PRIVATE pybind11::module)
   target_compile_options(monoscat_bindings PRIVATE -O1)
+  set_target_properties(monoscat_bindings PROPERTIES UNITY_BUILD ON)
   # Ours come first, so that the linker keeps the fully optimised copy of shared inline functions.
   list(INSERT objects 1 $<TARGET_OBJECTS:monoscat_bindings>)
   pybind11_add_module(_core MODULE NO_EXTRAS ${objects})

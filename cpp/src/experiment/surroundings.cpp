@@ -9,12 +9,12 @@ namespace {
 /// a ring pass, and if the nearest has this share of their mean distance.
 constexpr double longest_mean_bearing = 0.7, least_clearance = 0.3;
 /// Of the rig's size. A centre this close to the origin is the origin, but for rounding.
-constexpr double rounding = 1e-6;
+constexpr double center_rounding = 1e-6;
 
 /// The least-squares fit of |x|^2 = 2 x.c + a constant for each side, which is linear: I. Kasa,
 /// IEEE Trans. Instrum. Meas. 25 (1976) 8. What that leaves open is taken from `middle`.
 Vector sphere_center(const Experiment& data, const Vector& middle, double size) {
-  Matrix normal = rounding * Matrix::Identity(middle.size(), middle.size());
+  Matrix normal = center_rounding * Matrix::Identity(middle.size(), middle.size());
   Vector load = Vector::Zero(middle.size());
   for (const Antennas* side : {&data.sources, &data.receivers}) {
     if (side->far) continue;
@@ -41,7 +41,7 @@ std::optional<Vector> surrounded_point(const Experiment& experiment) {
       distances.minCoeff() > least_clearance * distances.mean() &&
       offsets.rowwise().normalized().colwise().mean().norm() <= longest_mean_bearing;
   if (!surrounded) return std::nullopt;
-  return center.norm() > rounding * size ? center : Vector::Zero(center.size());
+  return center.norm() > center_rounding * size ? center : Vector::Zero(center.size());
 }
 
 } // namespace monoscat

@@ -10,7 +10,7 @@ namespace {
 
 /// Between the centres that are probed, a guarantee must allow for the worst. So pixels are cut as
 /// finely as this, within so many centres, and so many times the square of the directions.
-constexpr Index finest_cut = 7;
+constexpr Index finest_probe_cut = 7;
 constexpr double most_centers = 1U << 17U, most_work = 1e8;
 
 /// A peak of the radii is a body if it rises by this share of their range. Its core is where they
@@ -25,7 +25,7 @@ constexpr double sure_positive_phase = 0.75, sure_negative_phase = 0.625;
 /// Odd, so that the pixels' own centres are probed.
 Index cut_for(const Grid& grid, Index directions) {
   const double centers = std::min(most_centers, most_work / square(as_real(directions)));
-  Index cut = finest_cut;
+  Index cut = finest_probe_cut;
   while (cut > 1 && as_real(grid.size()) * std::pow(cut, grid.dimension()) > centers) cut -= 2;
   return cut;
 }

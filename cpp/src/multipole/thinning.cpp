@@ -16,7 +16,7 @@ constexpr Index first_order = 6;
 constexpr double largest_share = 0.7;
 /// An order is enough if the next gains no more than so many times the noise's energy, or this
 /// share of the data's.
-constexpr double noise_margin = 1.5, negligible_energy = 1e-10;
+constexpr double thinning_noise_margin = 1.5, negligible_energy = 1e-10;
 
 Directions rule_for(int dimension, Index order) {
   return dimension == 2 ? Directions::circle(2 * order + 2) : Directions::gauss_sphere(order);
@@ -58,7 +58,8 @@ std::optional<Reading> read_thinned(const FarField& about_origin, const Vector& 
     const ComplexMatrix coefficients = congruence(harmonics, f);
     const double kept = coefficients.squaredNorm(), entries = as_real(coefficients.size());
     const auto is_noise = [&](double energy, double count) {
-      return energy <= noise_margin * variance * count + negligible_energy * f.squaredNorm();
+      return energy <=
+             thinning_noise_margin * variance * count + negligible_energy * f.squaredNorm();
     };
     // The noise of all that is left would hide a weak tail, so the last orders must show none.
     if (const Directions rule = rule_for(dimension, order);

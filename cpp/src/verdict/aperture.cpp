@@ -19,7 +19,7 @@ constexpr double widest_gap = 115, widest_scattering_gap = 95;
 /// Deflected waves alone are enough if they show ripples of so many periods across the object.
 constexpr double resolved_periods = 8;
 /// These find a gap to a degree on the circle, and to a few on the sphere.
-constexpr Index probe_count = 1000;
+constexpr Index bearing_count = 1000;
 
 double degrees_of(double cosine) { return std::acos(std::clamp(cosine, -1.0, 1.0)) * 180 / pi; }
 
@@ -35,9 +35,9 @@ Matrix bearings(const Antennas& antennas, const Vector& center, double sense) {
 /// The full angle of the widest arc or cap that holds no bearing.
 double gap_among(const Matrix& vectors) {
   const double golden_angle = pi * (3 - std::sqrt(5.0));
-  Matrix probes(probe_count, vectors.cols());
-  for (Index i = 0; i < probe_count; ++i) {
-    const double height = vectors.cols() == 2 ? 0 : (2 * as_real(i) + 1) / probe_count - 1;
+  Matrix probes(bearing_count, vectors.cols());
+  for (Index i = 0; i < bearing_count; ++i) {
+    const double height = vectors.cols() == 2 ? 0 : (2 * as_real(i) + 1) / bearing_count - 1;
     const Complex across = std::sqrt(1 - square(height)) * cis(golden_angle * as_real(i));
     probes.row(i) = Eigen::RowVector3d(across.real(), across.imag(), height).head(vectors.cols());
   }

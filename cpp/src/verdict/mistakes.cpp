@@ -101,7 +101,7 @@ std::vector<Change> changes_of(const Conventions& cure) {
   return changes;
 }
 
-struct Candidate {
+struct Correction {
   Conventions cure;
   /// The far field before the cure's factors, which several candidates share.
   std::shared_ptr<const Reading> arranged;
@@ -152,8 +152,8 @@ std::vector<Conventions> layouts_for(const Measurement& data, bool keep_order) {
 }
 
 /// Those whose arrangement leaves no more than `tolerated` of the samples unreciprocated.
-std::vector<Candidate> candidates_for(const Measurement& data, const Reading& given,
-                                      double tolerated, bool all_around) {
+std::vector<Correction> candidates_for(const Measurement& data, const Reading& given,
+                                       double tolerated, bool all_around) {
   const Enclosure enclosure =
       given.expansion
           ? given.expansion->waves.enclosure()
@@ -162,7 +162,7 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
   // From a limited aperture, only the misfit can speak for another order of the samples.
   const bool keep_order =
       given.expansion && given.expansion->fit.misfit < suspect_completion && !all_around;
-  std::vector<Candidate> candidates;
+  std::vector<Correction> candidates;
   for (const Conventions& layout : layouts_for(data, keep_order)) {
     try {
       const Measurement moved = convert(data, layout);
@@ -176,7 +176,7 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
           arranged->defects.reciprocity > tolerated * arranged->defects.size)
         continue;
       for (const Conventions& cure : with_factors(layout, *arranged, data)) {
-        Candidate candidate{cure, arranged};
+        Correction candidate{cure, arranged};
         candidate.defects = defects_of(candidate.far_field(std::nullopt), has_energy_balance(data));
         // A small enough factor removes any gain.
         candidate.defect =
@@ -194,10 +194,10 @@ std::vector<Candidate> candidates_for(const Measurement& data, const Reading& gi
 
 /// Conjugating and negating keeps both identities, and turns the sign of the contrast over. So of
 /// the cures that fit, the best has no odd factor, then the right sign, then the fewest changes.
-Candidate likeliest(const std::vector<Candidate>& candidates, double tied, double sign) {
-  Candidate best;
+Correction likeliest(const std::vector<Correction>& candidates, double tied, double sign) {
+  Correction best;
   std::tuple best_rank{true, true, std::numeric_limits<std::size_t>::max()};
-  for (const Candidate& candidate : candidates) {
+  for (const Correction& candidate : candidates) {
     if (!(candidate.defect <= tied)) continue;
     const double evidence = sign_evidence(candidate.far_field(candidate.defects.noise_level()));
     const std::tuple rank{!keeps_size(candidate.cure), sign * evidence < 0,
@@ -208,8 +208,8 @@ Candidate likeliest(const std::vector<Candidate>& candidates, double tied, doubl
 }
 
 /// The likeliest cure, if any of the candidates lowers the defect far enough from `present`.
-std::optional<Candidate> choose(const std::vector<Candidate>& candidates, double present,
-                                double least_slack, double sign) {
+std::optional<Correction> choose(const std::vector<Correction>& candidates, double present,
+                                 double least_slack, double sign) {
   const auto best =
       std::min_element(candidates.begin(), candidates.end(),
                        [](const auto& a, const auto& b) { return a.defect < b.defect; });
@@ -220,18 +220,18 @@ std::optional<Candidate> choose(const std::vector<Candidate>& candidates, double
 }
 
 /// The candidates that keep the data's size, judged as those of an absorbing scatterer.
-std::vector<Candidate> as_absorbing(std::vector<Candidate> candidates) {
-  const auto resizes = [](const Candidate& each) {
+std::vector<Correction> as_absorbing(std::vector<Correction> candidates) {
+  const auto resizes = [](const Correction& each) {
     return !keeps_size(each.cure) || each.cure.normalization != Normalization::native;
   };
   candidates.erase(std::remove_if(candidates.begin(), candidates.end(), resizes), candidates.end());
-  for (Candidate& each : candidates)
+  for (Correction& each : candidates)
     each.defect = std::max(each.defects.gain / each.defects.size, each.noise());
   return candidates;
 }
 
 /// Whether a measured factor does more than absorption could.
-bool is_telling(const Candidate& cured, double present) {
+bool is_telling(const Correction& cured, double present) {
   const FarField data = cured.far_field(std::nullopt);
   const Vector squares = square(unitarity_constant(data.k(), data.directions().dimension())) *
                          eigenvalues(complex_gram(data.operator_matrix()));
@@ -248,7 +248,7 @@ std::string flags_of(const Conventions& cure) {
   return flags;
 }
 
-Doubt advice(const Candidate& cured, double present, double sign, const std::string& more = "") {
+Doubt advice(const Correction& cured, double present, double sign, const std::string& more = "") {
   const Conventions& cure = cured.cure;
   std::string causes;
   for (const Change& change : changes_of(cure))
@@ -274,10 +274,10 @@ std::string second_reading(const Conventions& cure) {
 }
 
 /// A cure of completed data may leave them losing energy, where another would not.
-Doubt advise_completed(const Candidate& cured, std::vector<Candidate> candidates, double present,
+Doubt advise_completed(const Correction& cured, std::vector<Correction> candidates, double present,
                        double sign) {
-  for (Candidate& each : candidates) each.defect = lossless_defect(each.defects, *each.arranged);
-  const std::optional<Candidate> lossless =
+  for (Correction& each : candidates) each.defect = lossless_defect(each.defects, *each.arranged);
+  const std::optional<Correction> lossless =
       choose(candidates, lossless_defect(cured.defects, *cured.arranged), slack, sign);
   if (!lossless) return advice(cured, present, sign);
   if (keeps_size(lossless->cure) || is_telling(*lossless, present))
@@ -288,7 +288,7 @@ Doubt advise_completed(const Candidate& cured, std::vector<Candidate> candidates
 /// For completed data that only lose energy, as too small a factor also makes them do.
 Mistake find_small_factor(const Reading& given, double sign) {
   const double present = lossless_defect(given.defects, given);
-  Candidate cured{{}, std::make_shared<const Reading>(given)};
+  Correction cured{{}, std::make_shared<const Reading>(given)};
   cured.cure.scale = unitary_factor(given.far_field);
   cured.defects = defects_of(cured.far_field(std::nullopt));
   cured.defect = lossless_defect(cured.defects, given);
@@ -322,9 +322,9 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
     return find_mistake(unscaled, vague, sign, all_around);
   }
   const double present = total_defect(given.defects, given);
-  const std::vector<Candidate> candidates =
+  const std::vector<Correction> candidates =
       given.expansion && present <= suspect_completion
-          ? std::vector<Candidate>()
+          ? std::vector<Correction>()
           : candidates_for(data, given, hopeless_share * present, all_around);
   if (given.expansion) {
     Mistake mistake;

@@ -12,7 +12,7 @@ namespace {
 
 /// The blobs are a close start, and the reading may be dropped, so it gets few steps.
 constexpr int max_steps = 10;
-constexpr int max_proposals = 4;
+constexpr int max_body_proposals = 4;
 
 // Cells, being many, also fit some of the noise and of the model's error, which bodies cannot. So
 // bodies may fit worse by the sum of the next three. More would make layered bodies homogeneous.
@@ -31,13 +31,13 @@ constexpr double systematic_samples = 20;
 /// The misfit yet to be removed counts as this many, which stiffens the early steps.
 constexpr double unexplained_samples = 400;
 
-constexpr double first_damping = 1e-3;
+constexpr double first_body_damping = 1e-3;
 /// The factor on the damping after every proposal.
 constexpr double damping_rise = 10;
 /// A proposal that gains then divides it by this.
 constexpr double damping_fall = 50;
 /// A step that gains less than this share of the penalty's budget ends the fit.
-constexpr double stalled_gain = 0.03;
+constexpr double stalled_body_gain = 0.03;
 /// So does a pace at which an acceptable fit is more than this many steps away.
 constexpr double hopeless_steps = 20;
 /// The pace is judged after this many steps, or after one if the linear model promises no better.
@@ -84,7 +84,7 @@ std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
   const double variance = errors.variance + errors.systematic / systematic_samples;
 
   std::vector<double> history{state.misfit()};
-  double damping = first_damping;
+  double damping = first_body_damping;
   for (int step = 0; step < max_steps; ++step) {
     report_progress("fitting homogeneous bodies", as_real(step) / max_steps);
     const double budget = penalty_budget(data, state.squared_misfit);
@@ -108,14 +108,14 @@ std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
     hessian.diagonal() *= 1 + 1e-5;
 
     const double promised =
-        -gradient.dot(bounded_solve(hessian + first_damping * metric, gradient, present));
+        -gradient.dot(bounded_solve(hessian + first_body_damping * metric, gradient, present));
     if (step > 0 &&
         state.squared_misfit - acceptable(allowed_variances) > hopeless_steps * promised)
       break;
 
     const double before = cost(state, present.parameters);
     double after = before;
-    for (int attempt = 0; attempt < max_proposals && !(after < before); ++attempt) {
+    for (int attempt = 0; attempt < max_body_proposals && !(after < before); ++attempt) {
       Arrangement trial =
           present.moved(bounded_solve(hessian + damping * metric, gradient, present));
       damping *= damping_rise;
@@ -131,7 +131,7 @@ std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
     const bool hopeless =
         step >= steps_before_giving_up &&
         state.squared_misfit - acceptable(allowed_variances) > hopeless_steps * (before - after);
-    if (hopeless || !(before - after > stalled_gain * budget)) break;
+    if (hopeless || !(before - after > stalled_body_gain * budget)) break;
   }
   // An inner body is too small a part of the image for that to show what became of it. It also pays
   // its prior, or a jagged outline would stand in for a third material.

@@ -11,7 +11,7 @@ namespace {
 /// Bodies are opaque if a wave that crosses them loses this many nepers, to first order.
 constexpr double opaque_depth = 1.5;
 /// The outline is where the blurred image passes this share of q_min.
-constexpr double outline_level = 0.25;
+constexpr double wall_level = 0.25;
 /// Im q over |Re q| in a filling.
 constexpr double filling_loss = 0.4;
 /// Re q of the fillings, in units of q_min.
@@ -20,7 +20,7 @@ constexpr std::array filling_levels{1.0, 1.6};
 constexpr int filling_steps = 20;
 
 Mask walls_of(const Fit& fit) {
-  return blur(fit.grid, magnitudes(fit.grid, fit.x)).array() > outline_level;
+  return blur(fit.grid, magnitudes(fit.grid, fit.x)).array() > wall_level;
 }
 
 } // namespace

@@ -22,7 +22,7 @@ constexpr double last_damping = 0.2;
 /// Two residuals within this factor are those of the stencil, which no other cuts would lower.
 constexpr double alike = 1.2;
 /// Of the antennas' waves, as mixtures of those that are solved for.
-constexpr double wave_accuracy = 1e-3;
+constexpr double mixing_accuracy = 1e-3;
 /// The bundles that one wave's solve holds, beside those of the convolution.
 constexpr double working_bundles = 8;
 /// Memory is set aside for so many, so that the batches do not depend on the true count.
@@ -79,7 +79,7 @@ void add_products(const SingleMatrix& a, const SingleMatrix& factors, const Sing
   });
 }
 
-double bundle_bytes(const Grid& grid) {
+double solving_bytes(const Grid& grid) {
   return working_bundles * sizeof(Lanes<float>) * as_real(grid.size()) +
          Convolution::working_bytes({grid.pixels(0), grid.pixels(1), 1});
 }
@@ -168,15 +168,15 @@ double BatchSolver::working_bytes(const Grid& grid) {
   const Steps size{grid.pixels(0), grid.pixels(1), 1};
   return Sparsifier::bytes(2, Sparsifier::lattice_around(2, {{}, size}).size) +
          Convolution::kept_bytes(size) +
-         std::min(usual_threads * bundle_bytes(grid),
-                  std::max(bundle_bytes(grid), side_by_side_bytes));
+         std::min(usual_threads * solving_bytes(grid),
+                  std::max(solving_bytes(grid), side_by_side_bytes));
 }
 
 BatchSolver::BatchSolver(const Grid& grid, const Mask& cells, const Experiment& experiment,
                          double field_bytes)
     : green_(grid, experiment.k), link_(nonzero_cells(cells.cast<double>())),
       convolution_(green_.convolution(link_.points, link_.points)),
-      waves_(grid, cells, experiment.k, experiment.sources, experiment.receivers, wave_accuracy),
+      waves_(grid, cells, experiment.k, experiment.sources, experiment.receivers, mixing_accuracy),
       probe_(to_bundle<float>(
           waves_.on(link_.points, 0, std::min<Index>(lane_count, waves_.count())))),
       batch_size_(waves_.count()) {
@@ -194,7 +194,7 @@ void BatchSolver::load(const Medium& medium, Index first, Batch& batch) const {
   for (SingleMatrix* fields : {&batch.incident, &batch.total}) fields->resize(cells, batch_size_);
   batch.first = -1;
   batch.count = std::min(batch_size_, waves_.count() - first);
-  for_each_bundle(batch.count, bundle_bytes(grid()), [&](Index wave, Index count) {
+  for_each_bundle(batch.count, solving_bytes(grid()), [&](Index wave, Index count) {
     auto columns = batch.incident.middleCols(wave, count);
     if (!known) columns = waves_.on(link_.points, first + wave, count).cast<Single>();
     const Bundle<float> total = medium.total_fields(to_bundle<float>(columns));
