@@ -118,7 +118,7 @@ if(NOT SKBUILD OR MONOSCAT_TESTS OR MONOSCAT_BENCHMARKS)
   set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/monoscat)
   configure_package_config_file(cpp/cmake/monoscatConfig.cmake.in monoscatConfig.cmake
     INSTALL_DESTINATION ${package_dir})
-  write_basic_package_version_file(monoscatConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+  write_basic_package_version_file(monoscatConfigVersion.cmake COMPATIBILITY SameMinorVersion)
   install(TARGETS monoscat EXPORT monoscatTargets)
   install(EXPORT monoscatTargets NAMESPACE monoscat:: DESTINATION ${package_dir})
   install(DIRECTORY cpp/include/monoscat TYPE INCLUDE)

@@ -15,14 +15,15 @@ void bind_samples(py::module_& module) {
       .def_property_readonly("directions", &FarField::directions)
       .def_property_readonly("u_inf", &FarField::u_inf)
       .def_property_readonly("noise_level", &FarField::given_noise_level)
+      .def_property_readonly("doubts", &FarField::doubts)
       .def("operator_matrix", &FarField::operator_matrix)
       .def("with_noise", &FarField::with_noise, ReleaseGil());
-  py::class_<Antennas>(module, "Antennas")
+  py::class_<Ports>(module, "Ports")
       .def(py::init<bool, Matrix, Vector>())
-      .def_readonly("far", &Antennas::far)
-      .def_readonly("coordinates", &Antennas::coordinates)
-      .def_readonly("weights", &Antennas::weights)
-      .def_readonly("patterns", &Antennas::patterns);
+      .def_readonly("far", &Ports::far)
+      .def_readonly("coordinates", &Ports::coordinates)
+      .def_readonly("weights", &Ports::weights)
+      .def_readonly("patterns", &Ports::patterns);
   py::enum_<Calibration>(module, "Calibration")
       .value("none", Calibration::none)
       .value("reference", Calibration::reference)
@@ -37,28 +38,34 @@ void bind_samples(py::module_& module) {
   py::class_<Fluid>(module, "Fluid")
       .def(py::init<double, double>())
       .def("wave_number", &Fluid::wave_number);
+  py::class_<Noise>(module, "Noise").def_readwrite("level", &Noise::level);
+  py::class_<Recording>(module, "Recording")
+      .def_readwrite("reference", &Recording::reference)
+      .def_readwrite("reference_measured", &Recording::reference_measured)
+      .def_readwrite("calibration", &Recording::calibration)
+      .def("set_calibrator", [](Recording& self, const KnownObject& object, ComplexMatrix values) {
+        self.calibrator = std::make_shared<const KnownObject>(object);
+        self.calibrator_values = std::move(values);
+      });
+  py::class_<Certainty>(module, "Certainty")
+      .def_readwrite("time_factor", &Certainty::time_factor)
+      .def_readwrite("polarization", &Certainty::polarization)
+      .def_readwrite("factor", &Certainty::factor)
+      .def_readwrite("focus", &Certainty::focus)
+      .def_readwrite("every_sample", &Certainty::every_sample);
   py::class_<Measurement>(module, "Measurement")
-      .def(py::init<double, Antennas, Antennas, ComplexMatrix>())
+      .def(py::init([](Complex k, Ports sources, Ports receivers, ComplexMatrix values) {
+        return Measurement{{k, std::move(sources), std::move(receivers)}, std::move(values)};
+      }))
       .def_readonly("sources", &Measurement::sources)
       .def_readonly("receivers", &Measurement::receivers)
       .def_readonly("values", &Measurement::values)
-      .def_readwrite("noise_level", &Measurement::noise_level)
-      .def_readwrite("convention_known", &Measurement::convention_known)
-      .def_readwrite("attenuation", &Measurement::attenuation)
       .def_readwrite("polarization", &Measurement::polarization)
-      .def_readwrite("polarization_known", &Measurement::polarization_known)
-      .def_readwrite("factor_known", &Measurement::factor_known)
-      .def_readwrite("focus_known", &Measurement::focus_known)
-      .def_readwrite("keep_bad_samples", &Measurement::keep_bad_samples)
-      .def_readwrite("reference", &Measurement::reference)
-      .def_readwrite("reference_measured", &Measurement::reference_measured)
-      .def_readwrite("calibration", &Measurement::calibration)
-      .def_readwrite("calibrator_values", &Measurement::calibrator_values)
       .def_readwrite("wave_kind", &Measurement::wave_kind)
       .def_readwrite("frequency", &Measurement::frequency)
-      .def("set_calibrator", [](Measurement& data, const KnownObject& object) {
-        data.calibrator = std::make_shared<const KnownObject>(object);
-      });
+      .def_readwrite("noise", &Measurement::noise)
+      .def_readwrite("recording", &Measurement::recording)
+      .def_readwrite("certain", &Measurement::certain);
   module.def("subtract_direct_wave", &subtract_direct_wave);
   module.def("with_calibration", &with_calibration);
   module.def("subtract_reference", &subtract_reference);

@@ -49,7 +49,13 @@ void bind_forward(py::module_& module) {
     return std::pair(values.order0, values.order1);
   });
 
-  py::class_<Scatterer>(module, "Scatterer").def(py::init<Curve, double, double, bool, double>());
+  py::class_<Scatterer>(module, "Scatterer")
+      .def(py::init([](Curve shape, Complex contrast, bool conductor, double density) {
+        Scatterer body(std::move(shape), contrast);
+        body.conductor = conductor;
+        body.density = density;
+        return body;
+      }));
   py::class_<NystromSettings>(module, "NystromSettings")
       .def(py::init<double, Index, Polarization>());
   py::class_<NystromSolution>(module, "NystromSolution")
@@ -70,7 +76,7 @@ void bind_forward(py::module_& module) {
                });
              });
   module.def("simulate_samples",
-             [](const Scene& scene, Complex k, const Antennas& sources, const Antennas& receivers,
+             [](const Scene& scene, Complex k, const Ports& sources, const Ports& receivers,
                 const NystromSettings& settings, const py::object& report) {
                return run(report, [&](const Progress& progress) {
                  return simulate(scene, k, sources, receivers, settings, progress).values;
@@ -78,23 +84,30 @@ void bind_forward(py::module_& module) {
              });
 
   py::class_<Ball>(module, "Ball")
-      .def(py::init<std::array<double, 3>, double, double, double, bool>());
+      .def(py::init(
+          [](std::array<double, 3> center, double radius, Complex contrast, bool conductor) {
+            Ball ball(center, radius, contrast);
+            ball.conductor = conductor;
+            return ball;
+          }));
   module.def("simulate_balls",
-             [](const std::vector<Ball>& scene, Complex k, const Antennas& sources,
-                const Antennas& receivers, double tolerance, const py::object& report) {
+             [](const std::vector<Ball>& scene, Complex k, const Ports& sources,
+                const Ports& receivers, double tolerance, const py::object& report) {
                return run(report, [&](const Progress& progress) {
                  return simulate_balls(scene, k, sources, receivers, {tolerance}, progress).values;
                });
              });
 
-  py::class_<Medium>(module, "Medium").def(py::init<Grid, Vector, Vector, Vector>());
+  py::class_<Medium>(module, "Medium")
+      .def(py::init<Grid, ComplexVector>())
+      .def_readwrite("density", &Medium::density);
   module.def("solve_medium",
-             [](const Medium& medium, Complex k, const Antennas& sources, const Antennas& receivers,
+             [](const Medium& medium, Complex k, const Ports& sources, const Ports& receivers,
                 const VolumeSettings& settings, const py::object& report) {
                const VolumeSamples solved = run(report, [&](const Progress& progress) {
                  return solve_medium(medium, k, sources, receivers, settings, progress);
                });
-               return std::pair(solved.measurement.values, solved.doubts);
+               return std::pair(solved.measurement.values, solved.measurement.doubts);
              });
   py::class_<VolumeSettings>(module, "VolumeSettings")
       .def(py::init<double, double, Polarization>());
@@ -107,7 +120,7 @@ void bind_forward(py::module_& module) {
       }))
       .def_property_readonly("far_field", &VolumeSolution::far_field)
       .def_property_readonly("points_per_wavelength", &VolumeSolution::points_per_wavelength)
-      .def_property_readonly("doubts", &VolumeSolution::doubts)
+
       .def("error_estimate",
            [](const VolumeSolution& self, const py::object& report) {
              return run(report,

@@ -146,7 +146,6 @@ void bind_inverse(py::module_& module) {
   module.def("ignored_argument", &ignored_argument);
   py::class_<SampleFit>(module, "SampleFit")
       .def_readonly("k", &SampleFit::k)
-      .def_readonly("attenuation", &SampleFit::attenuation)
       .def_readonly("data", &SampleFit::data)
       .def_readonly("model", &SampleFit::model);
   py::class_<Candidate>(module, "Candidate")

@@ -93,6 +93,7 @@ class Polarization:
     __members__: ClassVar[dict[str, Polarization]]
 
 class FarField:
+    doubts: list[Doubt]
     polarization: Polarization
     k: float
     directions: Directions
@@ -110,7 +111,7 @@ class FarField:
     def operator_matrix(self) -> _Complexes: ...
     def with_noise(self, level: float, seed: int, /) -> FarField: ...
 
-class Antennas:
+class Ports:
     far: bool
     coordinates: _Floats
     weights: _Floats
@@ -132,32 +133,39 @@ class Fluid:
     def __init__(self, speed: float, attenuation: float, /) -> None: ...
     def wave_number(self, frequency: float, /) -> complex: ...
 
-class Measurement:
-    wave_kind: WaveKind
-    frequency: float
-    sources: Antennas
-    receivers: Antennas
-    values: _Complexes
-    noise_level: float | None
-    convention_known: bool
-    attenuation: float
-    polarization: Polarization
-    polarization_known: bool
-    factor_known: bool
-    focus_known: bool
-    keep_bad_samples: bool
+class Noise:
+    level: float | None
+
+class Recording:
     reference: _Complexes
     reference_measured: bool
     calibration: Calibration
-    calibrator_values: _Complexes
+    def set_calibrator(self, known: KnownObject, values: _Complexes, /) -> None: ...
+
+class Certainty:
+    time_factor: bool
+    polarization: bool
+    factor: bool
+    focus: bool
+    every_sample: bool
+
+class Measurement:
+    wave_kind: WaveKind
+    frequency: float
+    sources: Ports
+    receivers: Ports
+    values: _Complexes
+    polarization: Polarization
+    noise: Noise
+    recording: Recording
+    certain: Certainty
     def __init__(
-        self, k: float, sources: Antennas, receivers: Antennas, values: _Complexes, /
+        self, k: complex, sources: Ports, receivers: Ports, values: _Complexes, /
     ) -> None: ...
-    def set_calibrator(self, known: KnownObject, /) -> None: ...
 
 class Rig:
-    sources: Antennas
-    receivers: Antennas
+    sources: Ports
+    receivers: Ports
     source_gains: _Complexes
     receiver_gains: _Complexes
 
@@ -235,7 +243,7 @@ def check(data: Measurement, grid: Grid | None, sign: float, report: _Report, /)
 
 class Scatterer:
     def __init__(
-        self, shape: Curve, contrast: float, absorption: float, conductor: bool, density: float, /
+        self, shape: Curve, contrast: complex, conductor: bool, density: float, /
     ) -> None: ...
 
 class NystromSettings:
@@ -266,8 +274,8 @@ def total_field(
 def simulate_samples(
     scene: Sequence[Scatterer],
     k: complex,
-    sources: Antennas,
-    receivers: Antennas,
+    sources: Ports,
+    receivers: Ports,
     settings: NystromSettings,
     report: _Report,
     /,
@@ -278,8 +286,7 @@ class Ball:
         self,
         center: Sequence[float],
         radius: float,
-        contrast: float,
-        absorption: float,
+        contrast: complex,
         conductor: bool,
         /,
     ) -> None: ...
@@ -287,17 +294,16 @@ class Ball:
 def simulate_balls(
     scene: Sequence[Ball],
     k: complex,
-    sources: Antennas,
-    receivers: Antennas,
+    sources: Ports,
+    receivers: Ports,
     tolerance: float,
     report: _Report,
     /,
 ) -> _Complexes: ...
 
 class Medium:
-    def __init__(
-        self, grid: Grid, contrast: _Floats, absorption: _Floats, density: _Floats, /
-    ) -> None: ...
+    density: _Floats
+    def __init__(self, grid: Grid, contrast: _Floats | _Complexes, /) -> None: ...
 
 class VolumeSettings:
     def __init__(
@@ -307,8 +313,8 @@ class VolumeSettings:
 def solve_medium(
     medium: Medium,
     k: complex,
-    sources: Antennas,
-    receivers: Antennas,
+    sources: Ports,
+    receivers: Ports,
     settings: VolumeSettings,
     report: _Report,
     /,
@@ -317,7 +323,6 @@ def solve_medium(
 class VolumeSolution:
     far_field: FarField
     points_per_wavelength: float
-    doubts: list[Doubt]
     def __init__(
         self,
         medium: Medium,
@@ -522,8 +527,7 @@ class Refinement:
     starts: int
 
 class SampleFit:
-    k: float
-    attenuation: float
+    k: complex
     data: _Complexes
     model: _Complexes
 

@@ -347,7 +347,7 @@ TEST_CASE("magnitudes of total fields give an image") {
 
 TEST_CASE("a band gives the permittivity and the conductivity of a rod, without a q_min") {
   const Dielectric host{10, 0.05}, rod{18, 0.3};
-  const Antennas ring{false, 0.12 * Directions::circle(12).vectors(), {}};
+  const Ports ring{false, 0.12 * Directions::circle(12).vectors(), {}};
   std::vector<Measurement> band;
   for (const double frequency : {0.6e9, 1.2e9}) {
     const Complex k = host.wave_number(frequency),
@@ -385,7 +385,7 @@ TEST_CASE("the doubts of a simulated medium stay with its samples") {
   // The memory limit stops the subdivision short of its target.
   const Medium medium{Grid({-1, 1, -1, 1}, 6), Vector::Constant(36, 3)};
   const Directions rule = Directions::circle(8);
-  const Antennas waves{true, rule.vectors(), {}};
+  const Ports waves{true, rule.vectors(), {}};
   set_memory_limit(0.006);
   const FarField far = simulate(medium, 2, rule);
   const Measurement samples = simulate(medium, 2, waves, waves);

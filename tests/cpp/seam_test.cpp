@@ -40,7 +40,7 @@ private:
 class BornModel final : public ForwardModel {
 public:
   BornModel(const Grid& grid, const Experiment& data) {
-    const Index count = data.receiver_count();
+    const Index count = data.receivers.count();
     const double k = data.k.real();
     const ComplexMatrix identity = ComplexMatrix::Identity(2 * count, 2 * count);
     fields_ = {ComplexMatrix(grid.size(), 2 * count),
@@ -76,9 +76,9 @@ private:
     ComplexMatrix values;
   };
 
-  static ComplexMatrix waves(const Grid& grid, double k, const Antennas& antennas) {
+  static ComplexMatrix waves(const Grid& grid, double k, const Ports& antennas) {
     const Vector x = grid.centers(0), y = grid.centers(1);
-    ComplexMatrix fields(grid.size(), antennas.coordinates.rows());
+    ComplexMatrix fields(grid.size(), antennas.count());
     for (Index j = 0; j < fields.cols(); ++j)
       for (Index m = 0; m < fields.rows(); ++m)
         fields(m, j) = cis(k * (antennas.coordinates(j, 0) * x(m % x.size()) +
@@ -98,7 +98,7 @@ constexpr double disk_radius = 0.88, disk_offset = 0.3;
 /// Born's samples of a disk, in closed form.
 Measurement born_disk(double k, Complex contrast) {
   const Directions directions = Directions::circle(14);
-  const Antennas antennas{true, directions.vectors(), {}};
+  const Ports antennas{true, directions.vectors(), {}};
   Measurement data{k, antennas, antennas, ComplexMatrix(14, 14)};
   for (Index j = 0; j < 14; ++j) {
     for (Index i = 0; i < 14; ++i) {
@@ -220,7 +220,7 @@ TEST_CASE("a new material law and a new likelihood are a row of the same search"
   std::vector<Dataset> data;
   for (const double k : {1.0, 2.0}) {
     const Measurement disk = born_disk(k, 1.5 * OhmicLaw::unit(k));
-    data.push_back({experiment_of(disk), std::make_shared<Hologram>(disk.values)});
+    data.push_back({disk, std::make_shared<Hologram>(disk.values)});
   }
   const Grid grid({-2, 2, -2, 2}, 20);
   Table table;

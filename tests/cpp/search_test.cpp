@@ -53,7 +53,7 @@ Vector block(Index corner, Index side, double value) {
 /// On cells of area 1, for data of mass 36. Every start is tried. The solver fails on a grid with
 /// more cells than `most_cells`.
 Table mass_table(const std::vector<Vector>& starts, Index most_cells = 1'000'000) {
-  const Antennas antenna{true, Matrix::Identity(1, 2), {}};
+  const Ports antenna{true, Matrix::Identity(1, 2), {}};
   const Measurement data{0.01, antenna, antenna, ComplexMatrix::Constant(1, 1, 36)};
   const ModelFactory make_model = [most_cells](const Grid& grid, const Experiment&) {
     if (grid.size() > most_cells) throw SolverError("too fine");

@@ -1,6 +1,6 @@
 // The parts of the volume solver, against dense matrices.
+#include "forward/model.hpp"
 #include "forward/volume/equation.hpp"
-#include "forward/volume/volume_model.hpp"
 #include "forward/volume/waves.hpp"
 #include "linalg/gmres.hpp"
 #include "special/bessel.hpp"
@@ -30,7 +30,7 @@ Cells every(Index step, Index first, const Grid& grid) {
 }
 
 ComplexMatrix plane_waves(const Grid& grid, double k, Index count) {
-  const Antennas antennas{true, Directions::circle(count).vectors(), {}};
+  const Ports antennas{true, Directions::circle(count).vectors(), {}};
   const Waves waves(grid, k, antennas, antennas, 0);
   return complex_product(waves.on(all_cells(grid)), waves.source_mix());
 }
@@ -170,7 +170,7 @@ TEST_CASE("GMRES restarts, says when it falls short, and leaves a zero column al
 
 TEST_CASE("a few waves stand for many antennas, near and far") {
   const Grid grid({-1, 1, -1, 0.5}, {20, 15});
-  const Antennas near{false, 1.8 * Directions::circle(150).vectors(), {}},
+  const Ports near{false, 1.8 * Directions::circle(150).vectors(), {}},
       far{true, Directions::circle(91).vectors(), {}};
   const Waves whole(grid, 4, near, far, 0), few(grid, 4, near, far, 1e-4);
   CHECK(whole.count() == 241);
@@ -182,7 +182,7 @@ TEST_CASE("a few waves stand for many antennas, near and far") {
 
 TEST_CASE("with a density, the model's rates are the derivatives by the contrast and by that") {
   const Grid grid({-1, 1, -1, 0.5}, {6, 5});
-  const Antennas ring{false, 2 * Directions::circle(5).vectors(), {}};
+  const Ports ring{false, 2 * Directions::circle(5).vectors(), {}};
   const Vector change = scrambled(4 * grid.size(), 1).real();
   const auto model = volume_model()(grid, {{2, 0.2}, ring, ring, Polarization::tm, true});
   const auto solution = [&](double step) {
@@ -199,7 +199,7 @@ TEST_CASE("with a density, the model's rates are the derivatives by the contrast
 
 TEST_CASE("the model's rates are the derivatives by each ingredient, for both polarisations") {
   const Grid grid({-1, 1, -1, 0.5}, {6, 5});
-  const Antennas ring{false, 2 * Directions::circle(5).vectors(), {}};
+  const Ports ring{false, 2 * Directions::circle(5).vectors(), {}};
   const Vector change = scrambled(3 * grid.size(), 1).real();
   const Filling filling{0.4 * scrambled(grid.size(), 1).array() + Complex(1, 0.5),
                         0.4 + 0.3 * scrambled(grid.size(), 1).imag().array()};

@@ -2,7 +2,7 @@
 #include "fit/wide/sampling.hpp"
 #include "fit/wide/secant_hessian.hpp"
 #include "fit/wide/wide_samples.hpp"
-#include "forward/volume/volume_model.hpp"
+#include "forward/model.hpp"
 
 #include <doctest/doctest.h>
 #include <monoscat/monoscat.hpp>

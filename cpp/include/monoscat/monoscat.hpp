@@ -6,6 +6,7 @@
 #include <monoscat/forward/balls.hpp>
 #include <monoscat/forward/boundary/nystrom.hpp>
 #include <monoscat/forward/known/known.hpp>
+#include <monoscat/forward/model.hpp>
 #include <monoscat/forward/volume/operator.hpp>
 #include <monoscat/forward/volume/volume.hpp>
 #include <monoscat/geometry/curve.hpp>

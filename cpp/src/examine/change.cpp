@@ -55,7 +55,7 @@ double shown_level(const Reading& difference, const Measurement& data,
 void set_relative(Change& change, const KnownModel& known, const FarField& difference, double level,
                   double model_error) {
   const Directions& rule = difference.directions();
-  const ComplexMatrix samples = known.simulate(experiment_of(samples_of(difference))).samples;
+  const ComplexMatrix samples = known.simulate(samples_of(difference)).samples;
   const ComplexMatrix f = FarField(difference.k(), rule, samples).operator_matrix();
   ComplexMatrix relative = difference.operator_matrix();
   relative -= Complex(0, unitarity_constant(difference.k(), rule.dimension())) *
@@ -75,48 +75,48 @@ std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
   matched.reserve(data.size());
   for (const Measurement& each : data) {
     const auto found = std::find_if(baselines.begin(), baselines.end(), [&](const auto& other) {
-      return std::abs(wave_number(other) - wave_number(each)) <= same_rig * each.k;
+      return std::abs(other.k - each.k) <= same_rig * each.k.real();
     });
-    require(found != baselines.end(), "the data have k = ", significant(each.k, 6),
-            ", but no baseline has: the first has k = ", significant(baselines[0].k, 6));
+    require(found != baselines.end(), "the data have k = ", significant(each.k.real(), 6),
+            ", but no baseline has: the first has k = ", significant(baselines[0].k.real(), 6));
     Measurement& baseline = matched.emplace_back(*found);
     require_measurement(baseline);
-    if (!baseline.polarization_known) baseline.polarization = each.polarization;
+    if (!baseline.certain.polarization) baseline.polarization = each.polarization;
     require(baseline.polarization == each.polarization,
             "the baseline and the data have different polarisations");
-    require(same_experiment(experiment_of(baseline), experiment_of(each), same_rig),
-            "the baseline, of ", baseline.values.rows(), " x ", baseline.values.cols(),
+    require(same_experiment(baseline, each, same_rig), "the baseline, of ", baseline.values.rows(),
+            " x ", baseline.values.cols(),
             " samples, was not taken with the antennas of the data (", each.values.rows(), " x ",
             each.values.cols(), "), in the same order");
     require(
-        (baseline.calibration == Calibration::antennas) ==
-            (each.calibration == Calibration::antennas),
+        (baseline.recording.calibration == Calibration::antennas) ==
+            (each.recording.calibration == Calibration::antennas),
         "the calibration 'antennas' must be that of both the data and the baseline, or of neither");
     baseline.sources = each.sources;
     baseline.receivers = each.receivers;
-    baseline.factor_known = each.factor_known;
+    baseline.certain.factor = each.certain.factor;
   }
   return matched;
 }
 
 Change find_change(const KnownModel& known, Measurement data, const Measurement* baseline,
                    const Grid& box, const std::optional<Directions>& directions) {
-  const Illumination simulated = known.simulate(experiment_of(data));
+  const Illumination simulated = known.simulate(data);
   Change change{data};
   std::optional<Measurement> measured;
   if (baseline != nullptr) measured = *baseline;
-  if (!data.factor_known) {
+  if (!data.certain.factor) {
     change.factor = factor_to(simulated.samples, measured.value_or(data));
     scale_samples(data, change.factor);
-    data.factor_known = true;
+    data.certain.factor = true;
     if (measured) scale_samples(*measured, change.factor);
   }
   if (measured) {
-    change.mismatch = mismatch_of(*measured, simulated.samples, data.sample_noise);
+    change.mismatch = mismatch_of(*measured, simulated.samples, data.noise.per_sample);
     // A direct wave in both drops out, and is no error of the object's description.
     if (const std::optional<Measurement> scattered = less_direct_wave(*measured))
-      change.mismatch =
-          std::min(*change.mismatch, mismatch_of(*scattered, simulated.samples, data.sample_noise));
+      change.mismatch = std::min(*change.mismatch,
+                                 mismatch_of(*scattered, simulated.samples, data.noise.per_sample));
     change.drift = find_drift(data, *measured, enclosure_of(box));
     if (change.drift) data.values = change.drift->values;
   }
@@ -126,10 +126,10 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   require(measured_count(difference) > 0, "the baseline has none of the data's samples");
   const ComplexMatrix values = weighted_values(difference),
                       whole = weighted_samples(difference).weigh(simulated.samples);
-  const std::optional<double> other = measured ? measured->noise_level : 0.0;
-  const bool stated = data.noise_level && other;
-  double level = std::hypot(data.noise_level.value_or(0), other.value_or(0));
-  difference.noise_level = level;
+  const std::optional<double> other = measured ? measured->noise.level : 0.0;
+  const bool stated = data.noise.level && other;
+  double level = std::hypot(data.noise.level.value_or(0), other.value_or(0));
+  difference.noise.level = level;
 
   // Errors that data and baseline share drop out, so the difference itself is the witness.
   std::optional<FarField> far_field = as_far_field(difference);
@@ -138,13 +138,13 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   if (blank) {
     errors = Unexplained{0, 0, 0};
     if (directions)
-      far_field.emplace(data.k, *directions,
+      far_field.emplace(data.k.real(), *directions,
                         ComplexMatrix::Zero(directions->size(), directions->size()));
   } else if (far_field) {
     const Reading reading = reading_of(*far_field, enclosure_of(box).center, false);
     if (!stated)
       level = std::max(level, shown_level(reading, data, measured ? &*measured : nullptr));
-    difference.noise_level = level;
+    difference.noise.level = level;
     errors = unexplained_in(difference, reading);
   } else if (directions) {
     const Reading reading =
@@ -156,17 +156,17 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   } else {
     errors = find_unexplained(difference, box);
   }
-  difference.sample_noise =
-      errors ? errors->sample_noise : data.sample_noise * (measured ? std::sqrt(2.0) : 1);
+  difference.noise.per_sample =
+      errors ? errors->sample_noise : data.noise.per_sample * (measured ? std::sqrt(2.0) : 1);
   const double model_error = measured ? 0 : simulated.error;
   if (!blank) {
-    difference.systematic_error =
+    difference.noise.systematic =
         std::hypot(errors ? errors->systematic_error : 0, field_error + change.mismatch.value_or(0),
                    measured ? 0 : (model_error + description_error) * whole.norm() / values.norm());
     // m x n errors of size s have a spectral norm near s (sqrt(m) + sqrt(n)).
     const Matrix mask = measured_mask(difference);
-    const double noise = difference.sample_noise * (std::sqrt(mask.rowwise().sum().maxCoeff()) +
-                                                    std::sqrt(mask.colwise().sum().maxCoeff()));
+    const double noise = difference.noise.per_sample * (std::sqrt(mask.rowwise().sum().maxCoeff()) +
+                                                        std::sqrt(mask.colwise().sum().maxCoeff()));
     const double size = spectral_norm(values), known_size = spectral_norm(whole);
     change.significant = size > noise_margin * noise + model_error * known_size;
     change.share = size / std::max(known_size, size);

@@ -42,7 +42,7 @@ std::vector<double> clear_of_antennas(std::vector<double> region,
   const Eigen::RowVectorXd center = edges.colwise().mean(), half = edges.row(1) - center;
   double nearest = 2;
   for (const Measurement& data : measurements)
-    for (const Antennas* side : {&data.sources, &data.receivers})
+    for (const Ports* side : {&data.sources, &data.receivers})
       for (Index i = 0; i < side->coordinates.rows() && !side->far; ++i)
         nearest = std::min(
             nearest, (side->coordinates.row(i) - center).cwiseQuotient(half).cwiseAbs().maxCoeff());
@@ -52,7 +52,7 @@ std::vector<double> clear_of_antennas(std::vector<double> region,
 }
 
 std::optional<std::vector<double>> enclosed_region(const Measurement& data) {
-  const Experiment experiment = experiment_of(data);
+  const Experiment experiment = data;
   const std::optional<Vector> center = surrounded_point(experiment);
   if (!center) return std::nullopt;
   return region_around(
@@ -65,7 +65,7 @@ std::vector<double> within_antennas(std::vector<double> region,
                                     const std::vector<Measurement>& measurements) {
   const auto enclosed = enclosed_region(measurements.front());
   if (!enclosed) return clear_of_antennas(region, measurements);
-  if (!holds_antenna(Grid(region, 1), experiment_of(measurements.front()))) return region;
+  if (!holds_antenna(Grid(region, 1), measurements.front())) return region;
   for (std::size_t edge = 0; edge < region.size(); ++edge)
     region[edge] =
         std::clamp(region[edge], (*enclosed)[edge / 2 * 2], (*enclosed)[edge / 2 * 2 + 1]);
@@ -74,7 +74,7 @@ std::vector<double> within_antennas(std::vector<double> region,
 
 Index default_pixels_for(const Measurement& highest, const Grid& region) {
   if (!is_wide(highest, enclosure_of(region))) return default_pixels(region.dimension());
-  return std::min(ceil_index(pixels_a_wavelength * highest.k * region.extent(0) / (2 * pi)),
+  return std::min(ceil_index(pixels_a_wavelength * highest.k.real() * region.extent(0) / (2 * pi)),
                   most_default_pixels);
 }
 

@@ -46,8 +46,8 @@ void Series::apply_factors(const std::vector<Complex>& factors) {
   for (Index set = 0; set < length(measurements_); ++set) {
     Measurement& data = measurements_[set];
     scale_samples(data, factors[set]);
-    data.calibrated = data.calibrated && data.factor_known;
-    data.factor_known = true;
+    data.noise.inexact_gain = data.noise.inexact_gain || !(data.certain.factor);
+    data.certain.factor = true;
   }
 }
 
@@ -94,9 +94,9 @@ void Series::examine_samples(Index set, const Grid& grid) {
     // One instrument took them all, so the frequency below is the best witness.
     if (set == 0) return;
     const Measurement& below = measurements_[set - 1];
-    set_errors(set, {below.calibrated ? 0 : calibrated_misfit,
-                     below.sample_noise / typical_sample(below) * typical_sample(data),
-                     below.systematic_error});
+    set_errors(set, {!below.noise.inexact_gain ? 0 : calibrated_misfit,
+                     below.noise.per_sample / typical_sample(below) * typical_sample(data),
+                     below.noise.systematic});
     return;
   }
   set_errors(set, *left);
@@ -112,9 +112,9 @@ void Series::examine_samples(Index set, const Grid& grid) {
 /// What the caller has stated stands.
 void Series::set_errors(Index set, const Unexplained& errors) {
   Measurement& data = measurements_[set];
-  if (data.sample_noise == 0) data.sample_noise = errors.sample_noise;
-  if (data.systematic_error == 0) data.systematic_error = errors.systematic_error;
-  data.calibrated = data.calibrated && errors.misfit < calibrated_misfit;
+  if (data.noise.per_sample == 0) data.noise.per_sample = errors.sample_noise;
+  if (data.noise.systematic == 0) data.noise.systematic = errors.systematic_error;
+  data.noise.inexact_gain = data.noise.inexact_gain || !(errors.misfit < calibrated_misfit);
 }
 
 void Series::find(Index set, const Doubt& doubt) {
@@ -139,7 +139,7 @@ void Series::tell() {
     if (everywhere && said) continue;
     Doubt doubt = finding.doubt;
     if (measurements_.size() > 1)
-      doubt.text = message("at k = ", measurements_[finding.set].k,
+      doubt.text = message("at k = ", measurements_[finding.set].k.real(),
                            everywhere ? ", as at every frequency, " : ", ", doubt.text);
     listener_(doubt);
   }

@@ -21,7 +21,7 @@ ComplexMatrix phases_of(const ComplexMatrix& samples) {
 }
 
 void require_phases_to_calibrate(const Measurement& data) {
-  require(has_measured_reference(data) && !is_real(data.reference),
+  require(has_measured_reference(data) && !is_real(data.recording.reference),
           "from magnitudes alone, the antennas or a factor can be fitted only to a complex "
           "reference: give one, or use another calibration");
 }
@@ -30,17 +30,18 @@ Magnitudes::Magnitudes(const Measurement& data)
     : signal(without_zeros(data)), direct(incident_part(data)) {
   require(!data.receivers.far, "magnitudes alone need receivers with positions: in the far field "
                                "they do not show where the object is");
-  require(data.factor_known, "magnitudes alone need a known factor: give a reference to calibrate "
-                             "them with, in place of the calibration 'fit'");
-  const bool bare = data.reference.size() == 0 && is_real(data.values);
+  require(data.certain.factor,
+          "magnitudes alone need a known factor: give a reference to calibrate "
+          "them with, in place of the calibration 'fit'");
+  const bool bare = data.recording.reference.size() == 0 && is_real(data.values);
   require(!bare || or_zero(data.values).real().minCoeff() >= 0,
           "the samples are real, but some are negative, so they are no magnitudes");
   const ComplexMatrix total = bare ? signal.values : signal.values + direct;
   if (is_real(direct)) direct = direct.cwiseAbs().cwiseProduct(phases_of(direct_wave(data)));
   signal.values = (total.cwiseAbs() - direct.cwiseAbs()).cast<Complex>();
-  signal.reference = signal.calibrator_values = {};
-  signal.calibrator = nullptr;
-  signal.calibration = Calibration::none;
+  signal.recording.reference = signal.recording.calibrator_values = {};
+  signal.recording.calibrator = nullptr;
+  signal.recording.calibration = Calibration::none;
   direct = or_zero(direct);
   require_data(signal, std::nullopt);
 }

@@ -5,7 +5,6 @@
 #include "samples/centering.hpp"
 #include "samples/missing.hpp"
 #include "samples/samples.hpp"
-#include "special/bessel.hpp"
 
 namespace monoscat {
 namespace {
@@ -28,7 +27,7 @@ constexpr double least_stated_share = 0.8;
 /// So many reciprocal pairs give the noise to about 4%.
 constexpr Index fewest_pairs = 300;
 
-bool comes_from_the_rig(const ComplexMatrix& errors, const Antennas& receivers) {
+bool comes_from_the_rig(const ComplexMatrix& errors, const Ports& receivers) {
   double overlap = 0;
   for (Index i = 0; i < errors.rows(); ++i) {
     Vector distances =
@@ -48,18 +47,12 @@ double systematic_error(const Measurement& data, double sample_error) {
                   largest_systematic_error);
 }
 
-/// The root mean square of what turns the antennas' samples into far-field ones.
-double far_field_factor(const Antennas& antennas, Complex k, const Grid& grid) {
-  if (antennas.far) return 1;
-  double sum = 0;
-  for (Index i = 0; i < antennas.coordinates.rows(); ++i) {
-    double distance = 0;
-    for (int axis = 0; axis < grid.dimension(); ++axis)
-      distance = std::hypot(distance, antennas.coordinates(i, axis) -
-                                          (grid.lower(axis) + grid.upper(axis)) / 2);
-    sum += 1 / std::norm(fundamental_solution(k, distance, grid.dimension()));
-  }
-  return std::sqrt(sum / as_real(antennas.coordinates.rows()));
+/// The root mean square of what turns the samples of these ports into far-field ones.
+double far_field_factor(const Experiment& experiment, const Ports& ports, const Vector& center) {
+  if (ports.far) return 1;
+  const ComplexMatrix fields =
+      experiment.background->fields(experiment.k, {false, ports.coordinates}, center.transpose());
+  return std::sqrt(fields.cwiseAbs2().cwiseInverse().mean());
 }
 
 } // namespace
@@ -79,7 +72,7 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
   // Even angles may have come without their weights, which the far field has.
   const double scale = data.sources.weights.size() > 0 ? 1 : 1 / rule.weights()(0);
   const auto from_level = [&](double level) {
-    return scale * sample_noise_of({data.k, rule, far_field.u_inf(), level});
+    return scale * sample_noise_of({data.k.real(), rule, far_field.u_inf(), level});
   };
   double shown = from_level(reading.defects.noise_level());
   bool systematic = true;
@@ -92,7 +85,7 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
     systematic = comes_from_the_rig(*errors, {true, rule.vectors(), {}});
   }
   // The verdict must allow for all the noise that shows, also where a stated level stands.
-  const double stated = from_level(data.noise_level.value_or(0));
+  const double stated = from_level(data.noise.level.value_or(0));
   const double noise = stated > least_stated_share * shown ? stated : shown;
   const double beyond = std::sqrt(std::max(square(shown) - square(noise), 0.0));
   return {
@@ -102,7 +95,7 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
 
 std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid) {
   const OutgoingWaves waves(data, enclosure_of(grid));
-  if (waves.highest_order() > max_order(dimension_of(data))) return std::nullopt;
+  if (waves.highest_order() > max_order(data.dimension())) return std::nullopt;
   const Measurement distinct = without_copies(data);
   SymmetricFit fit = fit_iteratively(waves.problem(distinct));
   if (const auto tight = shows_noise(fit, distinct) ? std::nullopt : narrowed(distinct, waves))
@@ -122,14 +115,14 @@ std::optional<double> reciprocal_noise(const Measurement& data) {
 double relative_noise(const std::vector<Measurement>& series) {
   double squares = 0;
   for (const Measurement& data : series)
-    if (data.sample_noise > 0) squares += square(data.sample_noise / typical_sample(data));
+    if (data.noise.per_sample > 0) squares += square(data.noise.per_sample / typical_sample(data));
   return std::sqrt(squares / as_real(length(series)));
 }
 
 double equivalent_noise_level(const Measurement& data, const Grid& grid) {
-  const double far_noise = data.sample_noise / mean_scale(data) *
-                           far_field_factor(data.sources, wave_number(data), grid) *
-                           far_field_factor(data.receivers, wave_number(data), grid);
+  const double far_noise = data.noise.per_sample / mean_scale(data) *
+                           far_field_factor(data, data.sources, enclosure_of(grid).center) *
+                           far_field_factor(data, data.receivers, enclosure_of(grid).center);
   // m x n errors of size s have a spectral norm near s (sqrt(m) + sqrt(n)).
   const double sphere = 2 * pi * (grid.dimension() - 1);
   return sphere * far_noise *

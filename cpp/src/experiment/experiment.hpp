@@ -1,32 +1,25 @@
-// What was done to take some samples, apart from their values and from how they are treated.
+// The checks of an experiment, and what its ports and its background allow.
 #pragma once
 
+#include <monoscat/experiment/experiment.hpp>
+#include <monoscat/geometry/directions.hpp>
 #include <monoscat/geometry/grid.hpp>
-#include <monoscat/samples/measurement.hpp>
 
 namespace monoscat {
 
-struct Experiment {
-  /// The wave number of the host. Im k > 0 is a lossy host.
-  Complex k;
-  Antennas sources, receivers;
-  Polarization polarization = Polarization::tm;
-  /// Whether a model of it must allow for a density, which only sound in 2D has.
-  bool with_density = false;
+inline bool is_uniform(const Experiment& experiment) {
+  return experiment.background == uniform_background();
+}
+/// Refuses any other background. `work` is what needs the uniform one, such as "fitting antennas".
+void require_uniform(const Experiment& experiment, const std::string& work);
 
-  /// Whether a material acts on the field's gradient. See forward/volume/elements.hpp.
-  bool needs_elements() const { return polarization == Polarization::te || with_density; }
-  int dimension() const { return static_cast<int>(receivers.coordinates.cols()); }
-  Index source_count() const { return sources.coordinates.rows(); }
-  Index receiver_count() const { return receivers.coordinates.rows(); }
-};
+/// Turns receivers into the sources that send their waves back, and sources into such receivers.
+Ports reversed(Ports ports);
+/// One of the ports, without its weight.
+Ports single_port(const Ports& ports, Index port);
 
-Experiment experiment_of(const Measurement& data);
 /// Plane waves and far receivers, both in these directions.
 Experiment far_experiment(double k, const Directions& directions, Polarization polarization);
-/// A simulation's samples, whose conventions and polarisation are certain.
-Measurement simulated_measurement(const Experiment& experiment, ComplexMatrix samples);
-
 void require_polarization(Polarization polarization, int dimension);
 /// Refuses a density other than the host's where the waves have none.
 void require_density(double density, const Experiment& experiment);

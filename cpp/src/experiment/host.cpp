@@ -72,8 +72,8 @@ std::optional<Host::HalfPlane> Host::above_vacuum() const {
                    (own.real() < 1 + rounding ? own.real() : 1) / std::abs(own)};
 }
 
-Host host_of(const Measurement& data) {
-  return {{data.k, data.attenuation}, data.wave_kind, data.frequency};
+Host host_of(const Experiment& experiment) {
+  return {experiment.k, experiment.wave_kind, experiment.frequency};
 }
 
 Complex moved_into(const Host::HalfPlane& half, Complex contrast) {

@@ -1,7 +1,8 @@
 // The medium around the object, and what a contrast in it means in physical units.
 #pragma once
 
-#include <monoscat/samples/measurement.hpp>
+#include <monoscat/experiment/experiment.hpp>
+#include <optional>
 
 namespace monoscat {
 
@@ -31,7 +32,7 @@ struct Host {
   std::optional<HalfPlane> above_vacuum() const;
 };
 
-Host host_of(const Measurement& data);
+Host host_of(const Experiment& experiment);
 /// The nearest contrast in that half-plane.
 Complex moved_into(const Host::HalfPlane& half, Complex contrast);
 

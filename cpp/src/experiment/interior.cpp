@@ -39,13 +39,6 @@ Mask Interior::cells_of(const Grid& grid) const {
   return inside;
 }
 
-std::vector<Experiment> experiments_of(const std::vector<Measurement>& measurements) {
-  std::vector<Experiment> experiments;
-  experiments.reserve(measurements.size());
-  for (const Measurement& data : measurements) experiments.push_back(experiment_of(data));
-  return experiments;
-}
-
 Interior imaged_part(const std::vector<Experiment>& experiments, const Grid& region) {
   for (const Experiment& experiment : experiments)
     if (holds_antenna(region, experiment)) return {experiments, region};

@@ -28,8 +28,6 @@ private:
   Vector distances_;
 };
 
-std::vector<Experiment> experiments_of(const std::vector<Measurement>& measurements);
-
 /// What is imaged of a region: everything, unless an antenna stands in it.
 Interior imaged_part(const std::vector<Experiment>& experiments, const Grid& region);
 

@@ -1,17 +1,16 @@
 #include "experiment/patterns.hpp"
 
 #include "runtime/numbers.hpp"
-#include "special/modes.hpp"
 
 namespace monoscat {
 
-ComplexVector pattern_of(const Antennas& antennas, Index antenna) {
+ComplexVector pattern_of(const Ports& antennas, Index antenna) {
   if (!has_patterns(antennas)) return ComplexVector::Ones(1);
   return antennas.patterns.row(antenna);
 }
 
-ComplexMatrix patterns_to_order(const Antennas& antennas, Index highest) {
-  ComplexMatrix patterns = ComplexMatrix::Zero(antennas.coordinates.rows(), 2 * highest + 1);
+ComplexMatrix patterns_to_order(const Ports& antennas, Index highest) {
+  ComplexMatrix patterns = ComplexMatrix::Zero(antennas.count(), 2 * highest + 1);
   if (has_patterns(antennas)) {
     const Index own = antennas.patterns.cols() / 2, kept = std::min(own, highest);
     patterns.middleCols(highest - kept, 2 * kept + 1) =
@@ -20,18 +19,6 @@ ComplexMatrix patterns_to_order(const Antennas& antennas, Index highest) {
     patterns.col(highest).setOnes();
   }
   return patterns;
-}
-
-ComplexVector multipoles(Index highest, Complex k, Complex offset) {
-  const double distance = std::sqrt(std::norm(offset));
-  const ComplexVector radial = outgoing_orders(highest, k, distance, 2);
-  ComplexVector orders(2 * highest + 1);
-  Complex turn = 1;
-  for (Index n = 0; n <= highest; ++n, turn *= offset / distance) {
-    orders(highest + n) = radial(n) * turn;
-    orders(highest - n) = radial(n) * std::conj(turn);
-  }
-  return orders;
 }
 
 ComplexVector shaped(const ComplexVector& pattern, const ComplexVector& orders) {
@@ -44,10 +31,6 @@ ComplexVector shaped(const ComplexVector& pattern, const ComplexVector& orders) 
 ComplexVector facing(ComplexVector pattern) {
   for (Index i = (highest_order(pattern) + 1) % 2; i < pattern.size(); i += 2) pattern(i) *= -1;
   return pattern;
-}
-
-ComplexVector radiated(const ComplexVector& pattern, Index highest, Complex k, Complex offset) {
-  return shaped(pattern, multipoles(highest + highest_order(pattern), k, offset));
 }
 
 Complex slope_along(Complex direction, Complex k, const ComplexVector& orders) {

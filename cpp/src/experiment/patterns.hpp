@@ -3,27 +3,23 @@
 // orders, like a pattern, runs from -highest to highest.
 #pragma once
 
-#include <monoscat/samples/measurement.hpp>
+#include <monoscat/experiment/experiment.hpp>
 
 namespace monoscat {
 
 inline Index highest_order(const ComplexVector& orders) { return orders.size() / 2; }
-inline bool has_patterns(const Antennas& antennas) { return antennas.patterns.size() > 0; }
+inline bool has_patterns(const Ports& antennas) { return antennas.patterns.size() > 0; }
 /// That of a line source if the antennas have none.
-ComplexVector pattern_of(const Antennas& antennas, Index antenna);
+ComplexVector pattern_of(const Ports& antennas, Index antenna);
 /// Cut off or filled with zeros, one row an antenna.
-ComplexMatrix patterns_to_order(const Antennas& antennas, Index highest);
+ComplexMatrix patterns_to_order(const Ports& antennas, Index highest);
 
-/// Those of a line source's wave, at x + i y from it. They are the outgoing multipoles.
-ComplexVector multipoles(Index highest, Complex k, Complex offset);
 /// The orders of the wave that a pattern makes of one with these. There are as many fewer as the
 /// pattern has.
 ComplexVector shaped(const ComplexVector& pattern, const ComplexVector& orders);
 /// The pattern by the direction in which a wave travels, which is how a receiver applies it.
 ComplexVector facing(ComplexVector pattern);
 
-/// The orders of an antenna's wave at x + i y from it.
-ComplexVector radiated(const ComplexVector& pattern, Index highest, Complex k, Complex offset);
 /// The derivative of a wave along the vector x + i y, from its orders -1 to 1.
 Complex slope_along(Complex direction, Complex k, const ComplexVector& orders);
 

@@ -16,7 +16,7 @@ constexpr double center_rounding = 1e-6;
 Vector sphere_center(const Experiment& data, const Vector& middle, double size) {
   Matrix normal = center_rounding * Matrix::Identity(middle.size(), middle.size());
   Vector load = Vector::Zero(middle.size());
-  for (const Antennas* side : {&data.sources, &data.receivers}) {
+  for (const Ports* side : {&data.sources, &data.receivers}) {
     if (side->far) continue;
     const Matrix offsets = (side->coordinates.rowwise() - middle.transpose()) / size,
                  spread = offsets.rowwise() - offsets.colwise().mean();

@@ -98,16 +98,16 @@ std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
   for (Index set = 0; set < length(examined); ++set) {
     Measurement &data = examined[set], old = std::exchange(data, fresh[set]);
     data.values = old.values.array().isNaN().select(old.values, data.values);
-    data.sample_noise = old.sample_noise;
-    data.systematic_error = old.systematic_error;
-    data.calibrated = old.calibrated;
-    data.factor_known = old.factor_known;
+    data.noise.per_sample = old.noise.per_sample;
+    data.noise.systematic = old.noise.systematic;
+    data.noise.inexact_gain = old.noise.inexact_gain;
+    data.certain.factor = old.certain.factor;
   }
   return examined;
 }
 
 AntennaCause cause_after(const RigCalibration& calibration) {
-  if (calibration.recorded().front().calibration != Calibration::antennas)
+  if (calibration.recorded().front().recording.calibration != Calibration::antennas)
     return AntennaCause::untried;
   return calibration.can_fit_patterns() ? AntennaCause::tried : AntennaCause::tried_as_points;
 }
@@ -116,10 +116,11 @@ std::vector<Measurement> with_known_as_calibrator(std::vector<Measurement> recor
                                                   const Settings& settings) {
   for (Index set = 0; settings.known && set < length(recorded); ++set) {
     Measurement& data = recorded[set];
-    if (data.calibration != Calibration::antennas || data.calibrator || !holds_direct_wave(data))
+    if (data.recording.calibration != Calibration::antennas || data.recording.calibrator ||
+        !holds_direct_wave(data))
       continue;
-    data.calibrator = std::make_shared<const KnownObject>(*settings.known);
-    data.calibrator_values =
+    data.recording.calibrator = std::make_shared<const KnownObject>(*settings.known);
+    data.recording.calibrator_values =
         settings.baseline.empty() ? data.values : settings.baseline[set].values;
   }
   return recorded;
@@ -163,8 +164,8 @@ Refinement refine_and_test_antennas(const ObjectTask& task) {
   const auto tested = attempt(task, [&] { return test_antennas(*report.leader(), task); });
   if (!tested) return search.refinement(task, AntennaCause::untried);
   if (!*tested)
-    return search.refinement(task, dimension_of(lowest) == 2 ? AntennaCause::tried
-                                                             : AntennaCause::tried_as_points);
+    return search.refinement(task, lowest.dimension() == 2 ? AntennaCause::tried
+                                                           : AntennaCause::tried_as_points);
   return search.refinement(task, AntennaCause::named, *tested);
 }
 

@@ -49,7 +49,7 @@ Refinement fit_change(const std::vector<Measurement>& differences, const Leeways
       std::make_shared<StartData>(differences.front(), relative, pixels, settings.known,
                                   plan && plan->settings().known ? plan : std::nullopt);
   const RefineSettings wishes = refine_settings(settings);
-  const bool less_loss = known.absorbs || differences.front().attenuation > 0;
+  const bool less_loss = known.absorbs || differences.front().k.imag() > 0;
   const ScaledSearch search(
       Survey{datasets_of(differences, leeways), change_model(known), pixels, range_of(settings),
              less_loss, true}

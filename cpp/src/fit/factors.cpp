@@ -31,7 +31,7 @@ std::vector<Complex> balancing_factors(const std::vector<Measurement>& measureme
   for (const Measurement& data : measurements) {
     if (!can_expand(data, pixels)) return {};
     const std::optional<Complex> factor =
-        data.factor_known
+        data.certain.factor
             ? 1
             : balancing_factor(
                   read_as_far_field(data, enclosure_of(pixels), Accuracy::rough).far_field);
@@ -120,10 +120,10 @@ Factors read_factors(const Report& report, const FactorTable& table, bool q_min_
 Factors fit_factors(const std::vector<Measurement>& measurements,
                     const std::optional<FarField>& far_field, const Grid& pixels,
                     const RefineSettings& settings, Deadline deadline) {
-  const bool lossy_host = measurements.front().attenuation > 0;
+  const bool lossy_host = measurements.front().k.imag() > 0;
   Survey survey = object_survey(datasets_of(measurements), pixels, settings);
   for (Index set = 0; set < length(measurements); ++set)
-    if (!measurements[set].factor_known)
+    if (!measurements[set].certain.factor)
       survey.data[set].likelihood =
           std::make_shared<GaussianLikelihood>(measurements[set], GainPrior{1, true});
   const FactorTable table = factor_table(measurements, survey, settings.absorbing);

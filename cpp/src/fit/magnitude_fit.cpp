@@ -14,8 +14,7 @@ std::vector<Dataset> datasets_of(const std::vector<Magnitudes>& series) {
   std::vector<Dataset> data;
   data.reserve(series.size());
   for (const Magnitudes& each : series)
-    data.push_back({experiment_of(each.signal), std::make_shared<MagnitudeLikelihood>(each),
-                    host_of(each.signal)});
+    data.push_back({each.signal, std::make_shared<MagnitudeLikelihood>(each)});
   return data;
 }
 
@@ -52,8 +51,8 @@ Result refine_magnitudes(ObjectTask task, AntennaCause antennas) {
   for (Index set = 0; set < length(series); ++set) {
     Measurement& signal = series[set].signal;
     const Unexplained left = series[set].unexplained(first[set], task.grid);
-    if (signal.sample_noise == 0) signal.sample_noise = left.sample_noise;
-    if (signal.systematic_error == 0) signal.systematic_error = left.systematic_error;
+    if (signal.noise.per_sample == 0) signal.noise.per_sample = left.sample_noise;
+    if (signal.noise.systematic == 0) signal.noise.systematic = left.systematic_error;
     worst = std::max(worst, left.misfit);
     task.measurements[set] = series[set].retrieved(first[set]);
   }

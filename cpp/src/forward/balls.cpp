@@ -6,6 +6,7 @@
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include "samples/samples.hpp"
 #include "special/bessel.hpp"
 #include "special/gauss.hpp"
 #include "special/harmonics.hpp"
@@ -33,11 +34,11 @@ struct Body {
 
 Shell shell_of(const Ball& ball, Complex k) {
   if (ball.conductor) return {ball.radius, std::nullopt};
-  require_contrast(ball.contrast, "the contrast");
-  require_passive({ball.contrast, ball.absorption}, k, "the contrast");
-  const Complex index = std::sqrt(Complex(1 + ball.contrast, ball.absorption));
+  require_contrast(ball.contrast.real(), "the contrast");
+  require_passive(ball.contrast, k, "the contrast");
+  const Complex index = std::sqrt(1.0 + ball.contrast);
   require(std::abs(index * k) * ball.radius <= RadialWaves::largest_argument, "a ball's ",
-          ball.absorption > ball.contrast ? "loss" : "contrast",
+          ball.contrast.imag() > ball.contrast.real() ? "loss" : "contrast",
           " is past the limits: its wave number times its radius may be ",
           RadialWaves::largest_argument, " at most. So strong a loss is that of a conductor");
   return {ball.radius, index};
@@ -86,7 +87,7 @@ public:
 
   /// (antenna, harmonic): what each antenna receives of each wave on the surface. With a `sense` of
   /// -1, far antennas look the other way.
-  ComplexMatrix received(const Antennas& antennas, double sense) const {
+  ComplexMatrix received(const Ports& antennas, double sense) const {
     if (!antennas.far) return waves_at(antennas.coordinates);
     const Matrix headings = sense * antennas.coordinates;
     ComplexVector radial = surface_.inverse_outgoing();
@@ -98,7 +99,7 @@ public:
   }
 
   /// (harmonic, source): the waves that each source raises on the surface, by reciprocity.
-  ComplexMatrix raised_by(const Antennas& sources) const {
+  ComplexMatrix raised_by(const Ports& sources) const {
     const ComplexVector factors = imaginary_unit * k_ * response_.cwiseProduct(surface_.products);
     return factors(degrees_).asDiagonal() * received(sources, -1).transpose();
   }
@@ -150,10 +151,10 @@ ComplexMatrix samples_of(const std::vector<BallSeries>& balls, const Experiment&
   std::vector<Index> first{0};
   for (const BallSeries& ball : balls) first.push_back(first.back() + ball.size());
   const Index waves = first.back();
-  require_memory(32 * as_real(waves * (experiment.source_count() + experiment.receiver_count())),
+  require_memory(32 * as_real(waves * (experiment.sources.count() + experiment.receivers.count())),
                  "the series for balls", "use fewer antennas or directions");
-  ComplexMatrix raised(waves, experiment.source_count()),
-      received(experiment.receiver_count(), waves);
+  ComplexMatrix raised(waves, experiment.sources.count()),
+      received(experiment.receivers.count(), waves);
   for (Index i = 0; i < length(balls); ++i) {
     raised.middleRows(first[i], balls[i].size()) = balls[i].raised_by(experiment.sources);
     received.middleCols(first[i], balls[i].size()) = balls[i].received(experiment.receivers, 1);
@@ -200,7 +201,7 @@ ComplexMatrix converge(const std::vector<Ball>& scene, const Experiment& experim
   const std::vector<Body> bodies = bodies_of(scene, experiment.k);
   require_antennas_outside(bodies, experiment);
   if (bodies.empty())
-    return ComplexMatrix::Zero(experiment.receiver_count(), experiment.source_count());
+    return ComplexMatrix::Zero(experiment.receivers.count(), experiment.sources.count());
   const std::string limits =
       message("the limits of degree ", max_degree, " and ", max_coupled_waves, " coupled waves");
   ComplexMatrix previous;
@@ -234,8 +235,8 @@ FarField simulate_balls(const std::vector<Ball>& scene, double k, const Directio
           converge(scene, far_experiment(k, directions, Polarization::tm), settings.tolerance)};
 }
 
-Measurement simulate_balls(const std::vector<Ball>& scene, Complex k, const Antennas& sources,
-                           const Antennas& receivers, const BallSettings& settings,
+Measurement simulate_balls(const std::vector<Ball>& scene, Complex k, const Ports& sources,
+                           const Ports& receivers, const BallSettings& settings,
                            const Progress& progress) {
   const ProgressScope scope(progress);
   const Experiment experiment{k, sources, receivers};

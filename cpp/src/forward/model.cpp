@@ -27,6 +27,27 @@ ComplexMatrix Sensitivity::weights_of(const ComplexMatrix& samples) const {
                          Form::transpose_right);
 }
 
+std::unique_ptr<const ForwardModel::Solution>
+ForwardModel::solve(const Filling& /*filling*/) const {
+  throw InputError("this forward model only streams its gradient, so it needs a wide region");
+}
+
+ForwardModel::Streamed ForwardModel::stream(const ComplexVector& contrast,
+                                            const std::vector<Index>& sources,
+                                            const Weighing& weigh) const {
+  const auto solution = solve({contrast});
+  Streamed result{solution->samples()(all, sources)};
+  if (!weigh) return result;
+  Sensitivity chosen = solution->sensitivity(indices_below(contrast.size()));
+  chosen.source_mix = chosen.source_mix(all, sources).eval();
+  const ComplexVector by_site =
+      weighted_reactions(chosen.fields, chosen.weights_of(weigh(result.samples).conjugate()),
+                         chosen.fields)
+          .cwiseProduct(chosen.rates.col(0));
+  result.slopes = by_site.reshaped(chosen.sites_a_cell, contrast.size()).colwise().sum();
+  return result;
+}
+
 ComplexMatrix reactions_between(const ComplexMatrix& left, const ComplexVector& strengths,
                                 const ComplexMatrix& right) {
   return complex_product((strengths.asDiagonal() * left).conjugate(), right, Form::adjoint_left);

@@ -12,7 +12,7 @@ constexpr Index small_grid = 4096;
 
 } // namespace
 
-SeriesModel::SeriesModel(Grid grid, const std::vector<Experiment>& experiments,
+SeriesModel::SeriesModel(Grid grid, const std::vector<ModelledExperiment>& experiments,
                          const ModelFactory& make_model)
     : grid_(std::move(grid)), wave_numbers_(experiments.size()), models_(experiments.size()) {
   for_each([&](Index i) {

@@ -11,7 +11,7 @@ public:
   /// One for each experiment. They must not outlive the model.
   using Solutions = std::vector<std::unique_ptr<const ForwardModel::Solution>>;
 
-  SeriesModel(Grid grid, const std::vector<Experiment>& experiments,
+  SeriesModel(Grid grid, const std::vector<ModelledExperiment>& experiments,
               const ModelFactory& make_model);
 
   const Grid& grid() const { return grid_; }

@@ -10,13 +10,24 @@ namespace monoscat {
 /// Along each axis, where the caller does not say.
 inline Index default_pixels(int dimension) { return dimension == 2 ? 32 : 16; }
 
-using Cells = std::vector<Index>;
-
-inline Cells all_cells(const Grid& grid) {
-  Cells cells(grid.size());
-  std::iota(cells.begin(), cells.end(), 0);
-  return cells;
+/// With a row for each cell.
+inline Matrix centers_of(const Grid& grid, const Cells& cells) {
+  Matrix points(cells.size(), grid.dimension());
+  for (int axis = 0; axis < grid.dimension(); ++axis) {
+    const Vector along = grid.centers(axis);
+    for (Index i = 0; i < points.rows(); ++i)
+      points(i, axis) = along(grid.position(cells[i])[axis]);
+  }
+  return points;
 }
+
+inline std::vector<Index> indices_below(Index count) {
+  std::vector<Index> indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+inline Cells all_cells(const Grid& grid) { return indices_below(grid.size()); }
 
 inline Cells nonzero_cells(const Vector& values) {
   Cells cells;

@@ -19,8 +19,8 @@ Index max_order(int dimension) { return dimension == 2 ? 45 : 21; }
 constexpr Index quick_order = 20, max_rough_order = 200;
 
 Index order_limit(const Measurement& data, Accuracy accuracy) {
-  const Index full = max_order(dimension_of(data));
-  if (accuracy == Accuracy::full || dimension_of(data) == 3) return full;
+  const Index full = max_order(data.dimension());
+  if (accuracy == Accuracy::full || data.dimension() == 3) return full;
   return std::clamp(std::max(data.values.rows(), data.values.cols()), full, max_rough_order);
 }
 
@@ -57,7 +57,7 @@ Expansion expand_in(const Measurement& data, const OutgoingWaves& waves, Accurac
 double far_field_error(const Measurement& data, const Expansion& expansion) {
   const FarField far_field =
       expansion.completion(expansion.directions(expansion.waves.enclosure().center)).far_field;
-  const Defects defects = defects_of(far_field, data.factor_known);
+  const Defects defects = defects_of(far_field, data.certain.factor);
   return far_field.noise_level() + defects.gain + expansion.fit.misfit * defects.size;
 }
 
@@ -77,7 +77,7 @@ Expansion expand_about(const Measurement& all_data, const Vector& center) {
   const Measurement data = without_copies(all_data);
   std::vector<Expansion> tried;
   std::vector<double> errors;
-  std::optional<OutgoingWaves> waves(std::in_place, data, Enclosure{center, 1 / data.k});
+  std::optional<OutgoingWaves> waves(std::in_place, data, Enclosure{center, 1 / data.k.real()});
   double least_noise = infinity;
   Index best = -1;
   for (int step = 0;; ++step) {
@@ -110,7 +110,7 @@ std::optional<OutgoingWaves> narrowed(const Measurement& data, const OutgoingWav
   std::optional<OutgoingWaves> best;
   double least_error = infinity;
   Enclosure enclosure = waves.enclosure();
-  for (int step = 0; data.k * enclosure.radius >= 1; ++step, enclosure.radius /= narrowing) {
+  for (int step = 0; data.k.real() * enclosure.radius >= 1; ++step, enclosure.radius /= narrowing) {
     const OutgoingWaves tried(data, enclosure);
     const double error = prediction_error(tried.problem(data), held_out);
     if (error > worse_prediction * least_error) break;
@@ -149,7 +149,7 @@ std::optional<OutgoingWaves> widened(const Measurement& data, const OutgoingWave
 }
 
 bool can_expand(const Measurement& data, const Grid& grid) {
-  return OutgoingWaves(data, enclosure_of(grid)).highest_order() <= max_order(dimension_of(data));
+  return OutgoingWaves(data, enclosure_of(grid)).highest_order() <= max_order(data.dimension());
 }
 
 Expansion expand(const Measurement& all_data, const std::optional<Enclosure>& enclosure,
@@ -167,7 +167,7 @@ Expansion expand(const Measurement& all_data, const std::optional<Enclosure>& en
   }
   const Expansion found = expand_about(data, rig_center(data));
   const Index order = found.waves.highest_order();
-  const bool improvable = accuracy == Accuracy::full && dimension_of(data) == 2 &&
+  const bool improvable = accuracy == Accuracy::full && data.dimension() == 2 &&
                           order > quick_order && order <= max_order(2);
   return improvable ? expand_in(data, found.waves, accuracy) : found;
 }

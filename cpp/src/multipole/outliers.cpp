@@ -56,7 +56,7 @@ double median_of_numbers(const Vector& values) {
   return median(numbers);
 }
 
-Matrix bearings(const Antennas& antennas, const Enclosure& enclosure) {
+Matrix bearings(const Ports& antennas, const Enclosure& enclosure) {
   if (antennas.far) return antennas.coordinates;
   return (antennas.coordinates.rowwise() - enclosure.center.transpose()).rowwise().normalized();
 }
@@ -110,7 +110,7 @@ public:
 
 private:
   /// A fit bends to a dead channel more than to a spike, so these are found by their size.
-  Mask quiet_channels(const Antennas& antennas, Side side) const {
+  Mask quiet_channels(const Ports& antennas, Side side) const {
     const Vector sizes = medians(sizes_, measured_, side);
     const Matrix& places = antennas.coordinates;
     Mask quiet = Mask::Zero(sizes.size());
@@ -219,13 +219,6 @@ private:
 };
 
 } // namespace
-
-double median(std::vector<double> values) {
-  if (values.empty()) return 0;
-  const auto middle = values.begin() + length(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
 
 SymmetricFit fit_without(SymmetricProblem problem, const MaskMatrix& marked) {
   problem.samples = marked.select(0, problem.samples);

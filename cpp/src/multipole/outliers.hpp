@@ -26,7 +26,4 @@ Outliers find_outliers(const Measurement& data, const OutgoingWaves& waves);
 /// The fit of all samples but the marked ones.
 SymmetricFit fit_without(SymmetricProblem problem, const MaskMatrix& marked);
 
-/// The upper middle one, or 0 of none.
-double median(std::vector<double> values);
-
 } // namespace monoscat

@@ -51,7 +51,7 @@ CheckReport check(const Measurement& data, const CheckSettings& settings,
   if (!needs_calibration(data)) {
     CheckReport report = check_samples(data, settings);
     Measurement examined = data;
-    examined.sample_noise = report.completion_misfit.value_or(0) * typical_sample(data);
+    examined.noise.per_sample = report.completion_misfit.value_or(0) * typical_sample(data);
     const Grid region = settings.grid.value_or(Grid(report.region, 1));
     if (const auto doubt = judge_reference(examined, enclosure_of(region)))
       report.doubts = with_cause(report.doubts, *doubt);
@@ -74,7 +74,7 @@ Completion complete(const Measurement& data, const CompletionSettings& settings,
                                      enclosure_of(settings.grid), Accuracy::full);
   return expansion.completion(settings.directions
                                   ? *settings.directions
-                                  : expansion.directions(Vector::Zero(dimension_of(data))));
+                                  : expansion.directions(Vector::Zero(data.dimension())));
 }
 
 } // namespace monoscat

@@ -34,7 +34,7 @@ ConvexProgram convex_program_of_samples(const Measurement& recorded, const Plan&
       whole ? *whole : complete(data, {plan.grid(), plan.directions()}).far_field;
   require_plan_matches(plan, far_field);
   // An unknown level is estimated here, and not again by each stage.
-  const double level = data.noise_level ? *data.noise_level : far_field.noise_level();
+  const double level = data.noise.level ? *data.noise.level : far_field.noise_level();
   return program_of(with_noise_level(far_field, level), plan_with(plan, all_settings),
                     all_settings);
 }

@@ -28,7 +28,7 @@ std::string inexact_note(double share) {
 }
 
 bool is_linear(const Measurement& data, const KnownModel& known) {
-  return data.polarization == Polarization::tm && data.attenuation == 0 && !known.has_density;
+  return data.polarization == Polarization::tm && data.k.imag() == 0 && !known.has_density;
 }
 
 /// Whether `refined` may choose either sign.
@@ -41,14 +41,14 @@ Inspection::Inspection(const KnownModel& known, const std::vector<Measurement>& 
     : known_(known), settings_(settings), deadline_(deadline), antennas_(antennas),
       baselines_(match_baselines(data, settings.baseline)) {
   for (const Measurement& each : data) {
-    known.require_dimension(dimension_of(each));
+    known.require_dimension(each.dimension());
     require(method_of(settings) == Method::refined || is_linear(each, known),
             "with a known object, ",
-            known.has_density      ? "a density needs"
-            : each.attenuation > 0 ? "a lossy host needs"
-                                   : "TE waves need",
+            known.has_density   ? "a density needs"
+            : each.k.imag() > 0 ? "a lossy host needs"
+                                : "TE waves need",
             " the method 'refined'");
-    fitted_factors_ = fitted_factors_ || !each.factor_known;
+    fitted_factors_ = fitted_factors_ || !each.certain.factor;
   }
 }
 
@@ -57,7 +57,7 @@ Doubts Inspection::compare(const std::vector<Measurement>& data, const Grid& gri
   const Grid box = known_.box_with(grid);
   Doubts doubts;
   for (Index set = 0; set < length(data); ++set) {
-    const std::string place = data.size() > 1 ? message("at k = ", data[set].k, ", ") : "";
+    const std::string place = data.size() > 1 ? message("at k = ", data[set].k.real(), ", ") : "";
     Measurement* baseline = baselines_.empty() ? nullptr : &baselines_[set];
     if (baseline != nullptr && !weighted_values(*baseline).isZero(0)) {
       Screening screened = screen(*baseline, enclosure_of(box));
@@ -145,8 +145,7 @@ Result Inspection::judged_image(const Evidence& evidence, const Plan& plan,
   if (judge_modes(plan).empty())
     doubts = joined(doubts, judge_change(evidence, image, settings.q_min, baselines_.empty()));
   if (known_.absorbs) {
-    const FarField own(data.k(), data.directions(),
-                       known_.simulate(experiment_of(samples_of(data))).samples, 0.0);
+    const FarField own(data.k(), data.directions(), known_.simulate(samples_of(data)).samples, 0.0);
     doubts = joined(doubts, judge_known_loss(own, method_of(settings)));
   }
   return image.result;

@@ -117,7 +117,7 @@ private:
   bool lacks_factors() const {
     const std::vector<Measurement>& all_data = series_.measurements();
     return std::any_of(all_data.begin(), all_data.end(),
-                       [](const Measurement& data) { return !data.factor_known; });
+                       [](const Measurement& data) { return !data.certain.factor; });
   }
 
   bool is_wide_task(const Grid& grid) const {
@@ -133,7 +133,7 @@ private:
     if (is_wide_task(grid)) {
       require_wide_fit_fits(experiments, grid);
     } else if (refined() || (lacks_factors() && !inspection_)) {
-      require_fit_fits(experiments, grid, settings_.q_min);
+      require_fit_fits({experiments.begin(), experiments.end()}, grid, settings_.q_min);
     }
   }
 
@@ -326,7 +326,7 @@ private:
     judge_setup(report, grid);
     if (!refined()) add(judge_theory(lowest(), method_));
     // The weak modes of a lossy host's stand-in far field have no sign.
-    const bool shows_sign = lowest().attenuation == 0;
+    const bool shows_sign = lowest().k.imag() == 0;
     if (report && shows_sign && !refined()) {
       const Doubts mixed = judge_signs(report->far_field);
       add(mixed.empty() ? judge_sign(report->far_field, settings_.q_min) : mixed);
@@ -361,7 +361,7 @@ private:
       result.noise_level = report->far_field.noise_level();
       result.completion_misfit = report->completion_misfit;
     } else {
-      result.noise_level = lowest().noise_level.value_or(equivalent_noise_level(lowest(), grid));
+      result.noise_level = lowest().noise.level.value_or(equivalent_noise_level(lowest(), grid));
     }
     return result;
   }

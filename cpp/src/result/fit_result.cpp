@@ -47,9 +47,8 @@ Refinement empty_refinement(const std::vector<Measurement>& measurements, const 
   if (settings.uncertainty) result.uncertainty = Uncertainty{result.image, result.image};
   for (const Measurement& data : measurements) {
     if (!weighted_values(data).isZero(0)) result.misfit = result.expected_misfit = 1;
-    result.sample_fits.push_back({data.k, data.values,
-                                  ComplexMatrix::Zero(data.values.rows(), data.values.cols()),
-                                  data.attenuation});
+    result.sample_fits.push_back(
+        {data.k, data.values, ComplexMatrix::Zero(data.values.rows(), data.values.cols())});
   }
   result.misfit_history = Vector::Constant(1, result.misfit);
   return result;
@@ -156,9 +155,9 @@ Refinement refine_as_given(ObjectTask task, AntennaCause antennas) {
   require_start(task.settings);
   task.measurements = by_wave_number(task.measurements, task.grid);
   for (const Measurement& data : task.measurements) {
-    require(data.factor_known,
+    require(data.certain.factor,
             "samples of unknown factor must be given to reconstruct as its data");
-    require(data.calibration != Calibration::antennas,
+    require(data.recording.calibration != Calibration::antennas,
             "samples whose antennas are to be fitted must be given to reconstruct as its data");
   }
   if (task.far_field) require_signal(task.far_field->u_inf());

@@ -11,7 +11,7 @@ constexpr double rounding = 1e-6;
 
 Filling known_on(const Grid& pixels, const KnownModel* known, const Measurement& data) {
   if (known == nullptr) return {ComplexVector::Zero(pixels.size())};
-  return known->filling(pixels, experiment_of(data));
+  return known->filling(pixels, data);
 }
 
 } // namespace

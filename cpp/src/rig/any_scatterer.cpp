@@ -39,7 +39,7 @@ AnyScatterer fit_tightly(const Measurement& data, Enclosure enclosure,
                          const std::optional<Leeway>& leeway, double noise) {
   AnyScatterer best = fit_any_scatterer(data, enclosure, leeway, noise);
   enclosure = best.waves.enclosure();
-  while (data.k * (enclosure.radius /= narrowing) >= 1) {
+  while (data.k.real() * (enclosure.radius /= narrowing) >= 1) {
     AnyScatterer tighter = fit_any_scatterer(data, enclosure, leeway, noise);
     if (!(tighter.score < clearly_worse * best.score)) break;
     if (tighter.score < best.score) best = std::move(tighter);

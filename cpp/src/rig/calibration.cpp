@@ -48,24 +48,25 @@ constexpr double deep_shadow = 0.5;
 
 /// The samples as the receivers saw them, less a measured reference.
 ComplexMatrix as_heard(const ComplexMatrix& values, const Measurement& data) {
-  return holds_direct_wave(data) ? values + data.reference : values;
+  return holds_direct_wave(data) ? values + data.recording.reference : values;
 }
 
 RigLayout layout_of(const std::vector<Measurement>& recorded,
                     const std::optional<Enclosure>& enclosure) {
   const Measurement& first = recorded.front();
+  require_uniform(first, "fitting the antennas, or a factor of total fields,");
   std::vector<Experiment> stated;
   for (const Measurement& data : recorded) {
-    Experiment experiment = stated.emplace_back(experiment_of(data));
-    experiment.k = wave_number(first);
+    Experiment experiment = stated.emplace_back(data);
+    experiment.k = first.k;
     experiment.polarization = first.polarization;
-    require(data.calibration == first.calibration && needs_calibration(data) &&
-                data.reference.size() == first.reference.size() &&
-                data.reference_measured == first.reference_measured &&
-                same_experiment(experiment, experiment_of(first), same_rig),
+    require(data.recording.calibration == first.recording.calibration && needs_calibration(data) &&
+                data.recording.reference.size() == first.recording.reference.size() &&
+                data.recording.reference_measured == first.recording.reference_measured &&
+                same_experiment(experiment, first, same_rig),
             "to fit the antennas, every frequency needs the same ones, the same calibration and "
             "the same kind of reference, but k = ",
-            data.k, " differs from k = ", first.k);
+            data.k.real(), " differs from k = ", first.k.real());
     require(data.sources.patterns.size() + data.receivers.patterns.size() == 0,
             "antennas that are to be fitted must be stated without patterns");
   }
@@ -75,8 +76,9 @@ RigLayout layout_of(const std::vector<Measurement>& recorded,
           " that can be fitted");
   const Vector center = rig_center(first);
   return {std::move(stated), enclosure && center.isZero(0) ? enclosure->center : center,
-          first.reference.size() > 0 || first.calibrator ? any_gain : slight_gain,
-          first.calibrator != nullptr};
+          first.recording.reference.size() > 0 || first.recording.calibrator ? any_gain
+                                                                             : slight_gain,
+          first.recording.calibrator != nullptr};
 }
 
 /// Otherwise the antennas could stand in for the whole object, to first order.
@@ -102,17 +104,18 @@ double relative_change(const std::vector<Measurement>& before,
 } // namespace
 
 bool holds_direct_wave(const Measurement& data) {
-  return data.reference.size() > 0 && !data.reference_measured;
+  return data.recording.reference.size() > 0 && !data.recording.reference_measured;
 }
 
 bool needs_calibration(const Measurement& data) {
-  return data.calibration == Calibration::antennas ||
-         (holds_direct_wave(data) && !data.factor_known);
+  return data.recording.calibration == Calibration::antennas ||
+         (holds_direct_wave(data) && !data.certain.factor);
 }
 
 RigCalibration::RigCalibration(std::vector<Measurement> recorded,
                                const std::optional<Enclosure>& enclosure)
-    : recorded_(std::move(recorded)), whole_(recorded_[0].calibration == Calibration::antennas),
+    : recorded_(std::move(recorded)),
+      whole_(recorded_[0].recording.calibration == Calibration::antennas),
       layout_(layout_of(recorded_, enclosure)), unknowns_(layout_.ideal()) {
   if (has_measured_reference(recorded_[0])) fit_references();
   if (holds_direct_wave(recorded_[0])) fit_direct_waves();
@@ -133,7 +136,7 @@ void RigCalibration::fit_references() {
     std::vector<Witness> references;
     Index count = 0;
     for (Index set = 0; set < length(recorded_); ++set) {
-      const ComplexMatrix& empty = recorded_[set].reference;
+      const ComplexMatrix& empty = recorded_[set].recording.reference;
       references.emplace_back(
           layout_, set, edge > 0 ? within_beams(layout_.stated(set), empty, edge) : empty, true);
       count += references.back().samples.array().isFinite().count();
@@ -150,8 +153,8 @@ void RigCalibration::fit_direct_waves() {
   std::vector<Witness> totals;
   for (Index set = 0; set < length(recorded_); ++set) {
     const Measurement& data = recorded_[set];
-    totals.push_back(
-        witness_of(set, data.calibrator ? data.calibrator_values : data.values, nullptr));
+    totals.push_back(witness_of(
+        set, data.recording.calibrator ? data.recording.calibrator_values : data.values, nullptr));
   }
   unknowns_ = fit_first_gains(layout_, totals, false,
                               whole_ ? Freedom::Gains::two_way : Freedom::Gains::common)
@@ -159,11 +162,11 @@ void RigCalibration::fit_direct_waves() {
 }
 
 bool RigCalibration::has_direct_wave_or_calibrator() const {
-  return recorded_[0].reference.size() > 0 || recorded_[0].calibrator;
+  return recorded_[0].recording.reference.size() > 0 || recorded_[0].recording.calibrator;
 }
 
 bool RigCalibration::has_only_total_fields() const {
-  return holds_direct_wave(recorded_[0]) && !recorded_[0].calibrator;
+  return holds_direct_wave(recorded_[0]) && !recorded_[0].recording.calibrator;
 }
 
 // In total fields alone, a pattern can pass for the object's shadow.
@@ -188,14 +191,14 @@ void RigCalibration::add_calibrators() {
     standards_ = references;
     for (Index set = 0; set < length(recorded_); ++set) {
       const Measurement& data = recorded_[set];
-      if (!data.calibrator) continue;
-      const KnownModel& known = KnownModel::of(*data.calibrator);
-      known.require_dimension(dimension_of(data));
+      if (!data.recording.calibrator) continue;
+      const KnownModel& known = KnownModel::of(*data.recording.calibrator);
+      known.require_dimension(data.dimension());
       const Scatter object = [&](const Experiment& each) { return known.simulate(each).samples; };
-      standards_.push_back(witness_of(set, data.calibrator_values, &object));
+      standards_.push_back(witness_of(set, data.recording.calibrator_values, &object));
     }
     if (standards_.size() == references.size()) return;
-    if (round == 0 && recorded_[0].reference.size() == 0)
+    if (round == 0 && recorded_[0].recording.reference.size() == 0)
       unknowns_ = fit_first_gains(layout_, standards_, false).unknowns;
     const std::vector<Measurement> before = measurements();
     const Index order = freedom().order;
@@ -294,7 +297,7 @@ void RigCalibration::fit_with(const std::vector<Scatter>& objects) {
 }
 
 Measurement RigCalibration::calibrated(Measurement other, Index set) const {
-  if (other.calibration == Calibration::reference)
+  if (other.recording.calibration == Calibration::reference)
     other = with_calibration(std::move(other), Calibration::none);
   const Rig rig = layout_.rig(unknowns_, set);
   const ComplexMatrix gains = gains_of(rig);
@@ -302,16 +305,17 @@ Measurement RigCalibration::calibrated(Measurement other, Index set) const {
   other.sources = rig.sources;
   other.receivers = rig.receivers;
   if (holds_direct_wave(other)) {
-    other.reference = direct_wave(other);
-    other.values -= other.reference;
-  } else if (other.reference.size() > 0) {
-    other.reference.array() /= gains.array();
+    other.recording.reference = direct_wave(other);
+    other.values -= other.recording.reference;
+  } else if (other.recording.reference.size() > 0) {
+    other.recording.reference.array() /= gains.array();
   }
-  other.sample_noise /= gains.cwiseAbs().mean();
-  other.calibration = Calibration::none;
-  other.calibrator = nullptr;
-  other.calibrator_values = {};
-  other.factor_known = other.factor_known || other.reference.size() > 0 || !standards_.empty();
+  other.noise.per_sample /= gains.cwiseAbs().mean();
+  other.recording.calibration = Calibration::none;
+  other.recording.calibrator = nullptr;
+  other.recording.calibrator_values = {};
+  other.certain.factor =
+      other.certain.factor || other.recording.reference.size() > 0 || !standards_.empty();
   return other;
 }
 

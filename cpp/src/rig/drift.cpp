@@ -52,7 +52,7 @@ ComplexMatrix factors_of(const Vector& logarithms, Index rows) {
 ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline) {
   const ComplexMatrix wave = incident_part(data);
   const bool apart = has_measured_reference(data) && has_measured_reference(baseline) &&
-                     or_zero(data.reference) != or_zero(baseline.reference);
+                     or_zero(data.recording.reference) != or_zero(baseline.recording.reference);
   return (apart ? 0 : 1) * or_zero(wave);
 }
 

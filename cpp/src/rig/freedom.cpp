@@ -168,7 +168,7 @@ RigFit fit_freely(const RigLayout& layout, const std::vector<Witness>& witnesses
 Index next_order(const RigLayout& layout, const Freedom& freedom) {
   const Experiment& stated = layout.stated(0);
   if (stated.dimension() == 3 ||
-      stated.receiver_count() * stated.source_count() > most_pattern_samples)
+      stated.receivers.count() * stated.sources.count() > most_pattern_samples)
     return 0;
   return std::min(freedom.order + order_stride, Freedom::highest_order);
 }

@@ -45,7 +45,7 @@ Matrix rigid_motions(Matrix places, bool with_rotations) {
 } // namespace
 
 // Off a ring, it is the normal of the circle through an antenna and its two nearest neighbours.
-Vector boresights(const Antennas& antennas, const Vector& center) {
+Vector boresights(const Ports& antennas, const Vector& center) {
   const ComplexVector places = (antennas.coordinates.col(0).array() - center(0)).cast<Complex>() +
                                imaginary_unit * (antennas.coordinates.col(1).array() - center(1));
   const Vector radii = places.cwiseAbs();
@@ -78,8 +78,8 @@ ComplexMatrix gains_of(const Rig& rig) {
 
 RigLayout::RigLayout(std::vector<Experiment> stated, const Vector& center, double gain_spread,
                      bool anchored)
-    : stated_(std::move(stated)), count_(stated_[0].receiver_count()),
-      antenna_of_source_(stated_[0].source_count(), -1), unit_(infinity) {
+    : stated_(std::move(stated)), count_(stated_[0].receivers.count()),
+      antenna_of_source_(stated_[0].sources.count(), -1), unit_(infinity) {
   const Experiment& first = stated_[0];
   for (const Experiment& each : stated_) unit_ = std::min(unit_, 1 / std::abs(each.k));
   for (const auto [receiver, source] : transceivers_of(first)) {
@@ -88,18 +88,18 @@ RigLayout::RigLayout(std::vector<Experiment> stated, const Vector& center, doubl
   }
   for (Index& antenna : antenna_of_source_)
     if (antenna < 0) antenna = count_++;
-  near_count_ = first.sources.far ? first.receiver_count() : count_;
+  near_count_ = first.sources.far ? first.receivers.count() : count_;
 
   Matrix places(near_count_, first.dimension());
   if (!first.sources.far) places(antenna_of_source_, all) = first.sources.coordinates;
-  places.topRows(first.receiver_count()) = first.receivers.coordinates;
+  places.topRows(first.receivers.count()) = first.receivers.coordinates;
   // Plane waves would show a turn.
   unseen_motions_ = anchored ? Matrix(shift_count(), 0) : rigid_motions(places, !first.sources.far);
 
   if (first.dimension() == 2) {
     Vector angles(near_count_);
     if (!first.sources.far) angles(antenna_of_source_) = boresights(first.sources, center);
-    angles.head(first.receiver_count()) = boresights(first.receivers, center);
+    angles.head(first.receivers.count()) = boresights(first.receivers, center);
     turns_ =
         ComplexMatrix::NullaryExpr(near_count_, Freedom::highest_order + 1,
                                    [&](Index i, Index n) { return cis(-as_real(n) * angles(i)); });
@@ -168,7 +168,7 @@ Rig RigLayout::rig(const RigUnknowns& unknowns, Index set) const {
   const Experiment& stated = stated_[set];
   const Index order = unknowns.freedom.pattern_order(), dimension = stated.dimension();
   const auto value = [&](Index row) { return complex_at(unknowns.values, row, set); };
-  const auto place = [&](Antennas& side, Index i, Index antenna) {
+  const auto place = [&](Ports& side, Index i, Index antenna) {
     if (side.far) return;
     side.coordinates.row(i) +=
         unit_ * unknowns.values.col(0).segment(dimension * antenna, dimension);
@@ -179,15 +179,15 @@ Rig RigLayout::rig(const RigUnknowns& unknowns, Index set) const {
       side.patterns(i, order + n) += rate * value(row);
     });
   };
-  Rig rig{stated.k.real(), stated.sources, stated.receivers, ComplexVector(stated.source_count()),
-          ComplexVector(stated.receiver_count())};
+  Rig rig{stated.k.real(), stated.sources, stated.receivers, ComplexVector(stated.sources.count()),
+          ComplexVector(stated.receivers.count())};
   // A transceiver sends and receives with the same gain, unless the data say otherwise.
   const Complex half = value(common_gain()) / 2.0;
-  for (Index i = 0; i < stated.receiver_count(); ++i) {
+  for (Index i = 0; i < stated.receivers.count(); ++i) {
     place(rig.receivers, i, i);
     rig.receiver_gains(i) = std::exp(half + value(gain(i)));
   }
-  for (Index j = 0; j < stated.source_count(); ++j) {
+  for (Index j = 0; j < stated.sources.count(); ++j) {
     const Index antenna = antenna_of_source_[j];
     place(rig.sources, j, antenna);
     rig.source_gains(j) = std::exp(half + value(gain(antenna)) + value(sending_gain(antenna)));

@@ -39,7 +39,7 @@ struct RigUnknowns {
 };
 
 /// The angle at which each near antenna in 2D faces the others.
-Vector boresights(const Antennas& antennas, const Vector& center);
+Vector boresights(const Ports& antennas, const Vector& center);
 Experiment experiment_with(const Rig& rig, Experiment stated);
 /// The product of the two gains of each sample.
 ComplexMatrix gains_of(const Rig& rig);
@@ -87,7 +87,7 @@ private:
            (n > 0 ? 2 : 0);
   }
   /// 0 for the receivers, and 1 for antennas that only send.
-  Index side_of(Index antenna) const { return antenna < stated_[0].receiver_count() ? 0 : 1; }
+  Index side_of(Index antenna) const { return antenna < stated_[0].receivers.count() ? 0 : 1; }
   /// Calls visit(row, n, rate) for each way in which an unknown adds to the coefficient n.
   template <class Visit>
   void for_each_term(const Freedom& freedom, Index antenna, const Visit& visit) const;

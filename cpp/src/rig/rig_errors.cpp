@@ -13,9 +13,9 @@ namespace {
 constexpr std::uint64_t stream = 0x9e3779b97f4a7c15;
 
 /// Moves and shapes the antennas, and returns their gains.
-ComplexVector disturb(Antennas& antennas, const Vector& center, const RigErrors& errors,
+ComplexVector disturb(Ports& antennas, const Vector& center, const RigErrors& errors,
                       std::uint64_t seed) {
-  const Index count = antennas.coordinates.rows(), dimension = antennas.coordinates.cols();
+  const Index count = antennas.count(), dimension = antennas.coordinates.cols();
   const ComplexMatrix random = gaussian_matrix(count, 1 + dimension, seed);
   if (!antennas.far && errors.directivity > 0) {
     const ComplexVector turns = boresights(antennas, center).unaryExpr(&cis);
@@ -33,7 +33,7 @@ ComplexVector disturb(Antennas& antennas, const Vector& center, const RigErrors&
 } // namespace
 
 Rig with_errors(const Measurement& stated, const RigErrors& errors) {
-  const Experiment experiment = experiment_of(stated);
+  const Experiment experiment = stated;
   require_experiment(experiment);
   require(!stated.receivers.far, "the errors of a rig need receivers with positions");
   require_non_negative(errors.gain, "the error of the gains");
@@ -43,7 +43,7 @@ Rig with_errors(const Measurement& stated, const RigErrors& errors) {
   require(errors.directivity == 0 || experiment.dimension() == 2, "only 2D antennas are directive");
 
   const Vector center = rig_center(stated);
-  Rig rig{stated.k, stated.sources, stated.receivers, {}, {}};
+  Rig rig{stated.k.real(), stated.sources, stated.receivers, {}, {}};
   rig.receiver_gains = disturb(rig.receivers, center, errors, errors.seed ^ stream);
   rig.source_gains = disturb(rig.sources, center, errors, errors.seed ^ ~stream);
   for (const auto [receiver, source] : transceivers_of(experiment)) {
@@ -56,17 +56,17 @@ Rig with_errors(const Measurement& stated, const RigErrors& errors) {
 }
 
 Measurement as_recorded(Measurement stated, const Rig& rig, const ComplexMatrix& scattered) {
-  const Experiment experiment = experiment_with(rig, experiment_of(stated));
+  const Experiment experiment = experiment_with(rig, stated);
   require_experiment(experiment, scattered.rows(), scattered.cols());
   require(rig.receiver_gains.size() == scattered.rows() &&
               rig.source_gains.size() == scattered.cols() && !rig.receivers.far,
           "the rig needs near receivers, and one gain for each receiver and each source");
   const ComplexMatrix gains = gains_of(rig);
-  stated.reference = gains.cwiseProduct(direct_wave(experiment));
-  stated.values =
-      stated.reference.array().isNaN().select(stated.reference, gains.cwiseProduct(scattered));
-  stated.reference_measured = true;
-  stated.calibration = Calibration::antennas;
+  stated.recording.reference = gains.cwiseProduct(direct_wave(experiment));
+  stated.values = stated.recording.reference.array().isNaN().select(stated.recording.reference,
+                                                                    gains.cwiseProduct(scattered));
+  stated.recording.reference_measured = true;
+  stated.recording.calibration = Calibration::antennas;
   require_measurement(stated);
   return stated;
 }

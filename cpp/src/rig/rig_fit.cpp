@@ -159,9 +159,10 @@ Witness::Witness(const RigLayout& layout, Index of_set, const ComplexMatrix& rec
 
 Slopes Witness::field(const RigLayout& layout, const Rig& rig) const {
   const Experiment experiment = experiment_with(rig, layout.stated(set));
-  if (!object) return direct_slopes(experiment, rig.receivers.patterns.cols() / 2);
+  if (!object)
+    return direct_slopes(experiment, direct_wave(experiment), rig.receivers.patterns.cols() / 2);
   Slopes slopes = object->at(experiment);
-  if (direct) slopes += direct_slopes(experiment, slopes.order);
+  if (direct) slopes += direct_slopes(experiment, direct_wave(experiment), slopes.order);
   return slopes;
 }
 

@@ -1,26 +1,12 @@
 // How samples change with the place and the pattern of each of their two antennas.
 #pragma once
 
-#include "experiment/experiment.hpp"
+#include "experiment/uniform/direct_slopes.hpp"
 #include "runtime/numbers.hpp"
 
 #include <vector>
 
 namespace monoscat {
-
-/// Each list has a matrix for the shift along each axis. Unless `order` is 0, one follows for each
-/// coefficient of a pattern of that order.
-struct Slopes {
-  ComplexMatrix samples;
-  std::vector<ComplexMatrix> by_receiver, by_source;
-  Index order = 0;
-
-  /// The other must have the same order.
-  Slopes& operator+=(const Slopes& other);
-};
-
-/// Of the direct wave. The order must be at least that of the patterns.
-Slopes direct_slopes(const Experiment& experiment, Index order);
 
 /// The field that one object scatters between any antennas.
 using Scatter = std::function<ComplexMatrix(const Experiment&)>;

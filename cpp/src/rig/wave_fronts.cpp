@@ -17,14 +17,14 @@ constexpr Index fewest_phases = 8;
 /// Half of the ratios must be within this share of their median.
 constexpr double agreement = 0.2;
 
-Matrix distances(const Antennas& rows, const Antennas& columns) {
+Matrix distances(const Ports& rows, const Ports& columns) {
   Matrix apart(rows.coordinates.rows(), columns.coordinates.rows());
   for (Index j = 0; j < apart.cols(); ++j)
     apart.col(j) = (rows.coordinates.rowwise() - columns.coordinates.row(j)).rowwise().norm();
   return apart;
 }
 
-std::vector<Index> nearest_neighbours(const Antennas& antennas) {
+std::vector<Index> nearest_neighbours(const Ports& antennas) {
   Matrix apart = distances(antennas, antennas);
   apart.diagonal().setConstant(infinity);
   std::vector<Index> nearest(apart.cols());

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <monoscat/types.hpp>
+#include <vector>
 
 namespace monoscat {
 
@@ -28,6 +29,14 @@ inline Index ceil_index(double x) { return static_cast<Index>(std::ceil(std::fmi
 
 template <class Container> Index length(const Container& items) {
   return static_cast<Index>(items.size());
+}
+
+/// The upper middle value, or 0 if there is none.
+inline double median(std::vector<double> values) {
+  if (values.empty()) return 0;
+  const auto middle = values.begin() + length(values) / 2;
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle;
 }
 
 } // namespace monoscat

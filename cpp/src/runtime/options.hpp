@@ -27,12 +27,12 @@ inline constexpr Option modes{"Settings::modes", "--modes"};
 inline constexpr Option automatic_modes{"Settings::modes = automatic_modes",
                                         "--modes auto, or modes=\"auto\""};
 inline constexpr Option te{"Measurement::polarization = Polarization::te", "--polarization te"};
-inline constexpr Option polarization{"Measurement::polarization and polarization_known",
+inline constexpr Option polarization{"Measurement::polarization and certain.polarization",
                                      "--polarization te or tm"};
-inline constexpr Option noise_level{"Measurement::noise_level", "--noise-level"};
-inline constexpr Option keep_bad_samples{"Measurement::keep_bad_samples = true",
+inline constexpr Option noise_level{"Measurement::noise.level", "--noise-level"};
+inline constexpr Option keep_bad_samples{"Measurement::certain.every_sample = true",
                                          "--keep-bad-samples"};
-inline constexpr Option fitted_factor{"Measurement::factor_known = false", "--calibration fit"};
+inline constexpr Option fitted_factor{"Measurement::certain.factor = false", "--calibration fit"};
 inline constexpr Option fitted_antennas{"with_calibration and Calibration::antennas",
                                         "--calibration antennas, or calibration = \"antennas\""};
 inline constexpr Option magnitude_only{"Settings::magnitude_only = true",
@@ -42,7 +42,7 @@ inline constexpr Option reference{"by subtract_reference",
                                   "as the [reference] of an experiment file"};
 inline constexpr Option host{"in Measurement::wave_kind and frequency",
                              "as the [host] of an experiment file"};
-inline constexpr Option positions{"in Antennas, with far = false", "in an experiment file"};
+inline constexpr Option positions{"in Ports, with far = false", "in an experiment file"};
 
 inline constexpr Option conjugate{"Conventions::conjugate = true", "--conjugate"};
 inline constexpr Option colton_kress{"Conventions::normalization = Normalization::colton_kress",

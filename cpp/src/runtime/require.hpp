@@ -88,7 +88,7 @@ inline void require_same_dimension(int region, Index data) {
   require(region == data, "the region is ", region, "D, but the data are ", data, "D");
 }
 
-inline void require_image(const Vector& image, Index pixels, const char* name) {
+template <class Values> void require_image(const Values& image, Index pixels, const char* name) {
   require(image.size() == pixels, name, " has ", image.size(), " values for ", pixels, " pixels");
   require(image.allFinite(), name, " has NaN or infinite values");
 }

@@ -13,7 +13,8 @@ constexpr double same_angle = 1e-5;
 
 void normalize(Measurement& data, Normalization normalization) {
   if (normalization == Normalization::colton_kress) {
-    data.values *= dimension_of(data) == 2 ? std::sqrt(8 * pi * data.k) * cis(-pi / 4) : 4 * pi;
+    data.values *=
+        data.dimension() == 2 ? std::sqrt(8 * pi * data.k.real()) * cis(-pi / 4) : 4 * pi;
   } else if (normalization == Normalization::operator_matrix) {
     const std::optional<Measurement> ordered = on_common_rule(data);
     if (!ordered)
@@ -27,7 +28,7 @@ void normalize(Measurement& data, Normalization normalization) {
 
 /// Turns each column's receivers by its source's angle. Places that a column lacks get NaN.
 void make_receivers_absolute(Measurement& data) {
-  require(dimension_of(data) == 2, "relative_receivers applies only to 2D data");
+  require(data.dimension() == 2, "relative_receivers applies only to 2D data");
   const Matrix& places = data.receivers.coordinates;
   const Vector observed = angles_of(places), incident = angles_of(data.sources.coordinates),
                radii = data.receivers.far ? Vector::Ones(places.rows())
@@ -76,16 +77,16 @@ void reverse_plane_waves(Measurement& data) {
     data.values = data.values(all, *opposite).eval();
     return;
   }
-  require(dimension_of(data) == 2 || !data.receivers.far,
+  require(data.dimension() == 2 || !data.receivers.far,
           "source_positions needs directions that include their opposites");
   // A study's table knows its data by these very bits, which negating the vectors would change.
-  directions = data.receivers.far || dimension_of(data) == 3
+  directions = data.receivers.far || data.dimension() == 3
                    ? Matrix(-directions)
                    : unit_vectors(angles_of(directions).array() + pi);
 }
 
 /// Mirrors the antennas in the x axis if they count clockwise, and then turns them.
-void move_around(Antennas& antennas, bool clockwise, double degrees) {
+void move_around(Ports& antennas, bool clockwise, double degrees) {
   if (!clockwise && degrees == 0) return;
   require(antennas.coordinates.cols() == 2, "clockwise angles and offsets apply only to 2D data");
   require(std::isfinite(degrees), "the receivers' offset must be finite");
@@ -121,11 +122,8 @@ Measurement convert(Measurement data, const Conventions& conventions) {
           "the scale must be finite and not zero, got a modulus of ", size);
   require(data.receivers.far || conventions.normalization == Normalization::native,
           "a normalization applies only to far fields");
-  for (const auto kept : {&Measurement::reference, &Measurement::calibrator_values}) {
-    if ((data.*kept).size() == 0) continue;
-    Measurement other = simulated_measurement(experiment_of(data), data.*kept);
-    data.*kept = converted(std::move(other), conventions).values;
-  }
+  for (ComplexMatrix* kept : {&data.recording.reference, &data.recording.calibrator_values})
+    if (kept->size() > 0) *kept = converted({data, *kept}, conventions).values;
   return converted(std::move(data), conventions);
 }
 

@@ -1,9 +1,8 @@
 #include "samples/direct_wave.hpp"
 
-#include "experiment/patterns.hpp"
+#include "runtime/numbers.hpp"
 #include "samples/missing.hpp"
 #include "samples/samples.hpp"
-#include "special/bessel.hpp"
 
 namespace monoscat {
 namespace {
@@ -20,49 +19,23 @@ std::pair<ComplexMatrix, ComplexMatrix> compared(Measurement data, const Complex
 
 } // namespace
 
-ComplexVector arriving_orders(const Experiment& experiment, const ComplexVector& pattern,
-                              Index receiver, Index source, Index highest) {
-  const auto point = [](const Antennas& side, Index i) {
-    return Complex(side.coordinates(i, 0), side.coordinates(i, 1));
-  };
-  const Complex place = point(experiment.receivers, receiver),
-                from = point(experiment.sources, source);
-  if (!experiment.sources.far) return radiated(pattern, highest, experiment.k, place - from);
-  const Complex value = wave_factor(experiment.k * dot(place, from));
-  return ComplexVector::NullaryExpr(
-      2 * highest + 1, [&](Index i) { return value * cis(as_real(i - highest) * std::arg(from)); });
-}
-
 ComplexMatrix direct_wave(const Experiment& experiment) {
-  const Antennas &sources = experiment.sources, &receivers = experiment.receivers;
-  const auto sample = [&](Index receiver, Index source) -> Complex {
-    if (has_patterns(sources) || has_patterns(receivers)) {
-      const ComplexVector pattern = facing(pattern_of(receivers, receiver));
-      return shaped(pattern, arriving_orders(experiment, pattern_of(sources, source), receiver,
-                                             source, highest_order(pattern)))(0);
-    }
-    const auto place = receivers.coordinates.row(receiver), from = sources.coordinates.row(source);
-    if (sources.far) return wave_factor(experiment.k * place.dot(from));
-    return fundamental_solution(experiment.k, (place - from).norm(), experiment.dimension());
-  };
-  MaskMatrix together = MaskMatrix::Zero(experiment.receiver_count(), experiment.source_count());
+  ComplexMatrix wave =
+      experiment.background->direct_wave(experiment.k, experiment.sources, experiment.receivers);
   for (const auto [receiver, source] : transceivers_of(experiment))
-    together(receiver, source) = true;
-  return ComplexMatrix::NullaryExpr(together.rows(), together.cols(), [&](Index i, Index j) {
-    const Complex value = together(i, j) ? infinity : sample(i, j);
-    return std::isfinite(std::norm(value)) ? value : std::nan("");
-  });
+    wave(receiver, source) = infinity;
+  return wave.array().abs2().isFinite().select(wave, Complex(std::nan("")));
 }
 
 ComplexMatrix incident_part(const Measurement& data) {
   if (data.receivers.far) return ComplexMatrix::Zero(data.values.rows(), data.values.cols());
-  if (data.reference.size() > 0 && data.calibration != Calibration::reference)
-    return data.reference;
+  if (data.recording.reference.size() > 0 && data.recording.calibration != Calibration::reference)
+    return data.recording.reference;
   return direct_wave(data);
 }
 
 std::optional<Measurement> less_direct_wave(const Measurement& data) {
-  if (data.receivers.far || !data.factor_known) return std::nullopt;
+  if (data.receivers.far || !data.certain.factor) return std::nullopt;
   const ComplexMatrix direct = direct_wave(data);
   const auto [samples, wave] = compared(data, direct);
   if (!((samples - wave).norm() < samples.norm())) return std::nullopt;

@@ -1,19 +1,12 @@
 // Near receivers also hear the sources directly. Scattered fields are without that wave.
 #pragma once
 
-#include "experiment/experiment.hpp"
+#include "samples/samples.hpp"
 
 namespace monoscat {
 
 /// The incident fields at the receivers, which must be near. NaN where one stands at its source.
 ComplexMatrix direct_wave(const Experiment& experiment);
-inline ComplexMatrix direct_wave(const Measurement& data) {
-  return direct_wave(experiment_of(data));
-}
-
-/// In 2D, the orders of a source's wave at a receiver. See patterns.hpp.
-ComplexVector arriving_orders(const Experiment& experiment, const ComplexVector& pattern,
-                              Index receiver, Index source, Index highest);
 
 /// What to add to the samples for the total field: their reference, or else the direct wave. It is
 /// zero for far receivers.

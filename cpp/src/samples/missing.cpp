@@ -11,7 +11,7 @@ constexpr double same_place = 1e-6;
 /// Visits the two entries of each reciprocal pair once.
 template <class Entries, class Visit>
 void for_each_pair(const Measurement& data, Entries& entries, const Visit& visit) {
-  const std::vector<Transceiver> antennas = transceivers_of(experiment_of(data));
+  const std::vector<Transceiver> antennas = transceivers_of(data);
   for (auto a = antennas.begin(); a != antennas.end(); ++a)
     for (auto b = antennas.begin(); b != a; ++b)
       visit(entries(a->receiver, b->source), entries(b->receiver, a->source));
@@ -24,7 +24,7 @@ std::vector<Transceiver> transceivers_of(const Experiment& experiment) {
   std::vector<Transceiver> found;
   if (experiment.sources.far != experiment.receivers.far) return found;
   const Matrix& receivers = experiment.receivers.coordinates;
-  const Matrix sources = (experiment.sources.far ? -1 : 1) * experiment.sources.coordinates;
+  const Matrix sources = reversed(experiment.sources).coordinates;
   const double size = (receivers.rowwise() - receivers.row(0)).cwiseAbs().maxCoeff();
   for (Index source = 0; source < sources.rows(); ++source) {
     Index receiver = 0;
@@ -36,7 +36,7 @@ std::vector<Transceiver> transceivers_of(const Experiment& experiment) {
 }
 
 Measurement without_zeros(Measurement data) {
-  if (data.keep_bad_samples || weighted_values(data).isZero(0)) return data;
+  if (data.certain.every_sample || weighted_values(data).isZero(0)) return data;
   data.values = (data.values.array() == Complex(0)).select(Complex(std::nan("")), data.values);
   return data;
 }

@@ -1,7 +1,7 @@
 // Samples that stand in a file, but were not measured.
 #pragma once
 
-#include "experiment/experiment.hpp"
+#include "samples/samples.hpp"
 
 #include <vector>
 

@@ -25,8 +25,8 @@ Measurement with_relative_noise(Measurement data, double share, std::uint64_t se
                       .cwiseProduct(measured_mask(data));
   data.values +=
       share * weighted_values(data).norm() / weighted_values(errors).norm() * errors.values;
-  data.sample_noise = 0;
-  data.noise_level = std::nullopt;
+  data.noise.per_sample = 0;
+  data.noise.level = std::nullopt;
   return data;
 }
 

@@ -3,9 +3,7 @@
 #include "samples/rays.hpp"
 
 #include "geometry/cells.hpp"
-#include "multipole/outliers.hpp"
 #include "runtime/parallel.hpp"
-#include "samples/centering.hpp"
 #include "samples/direct_wave.hpp"
 #include "samples/samples.hpp"
 #include "special/bessel.hpp"
@@ -26,7 +24,7 @@ constexpr double wide_shadow_width = 9, shadow_margin = 2;
 /// Shadows are not sought farther than so many wavelengths from the centre.
 constexpr double farthest_shadow = 180;
 
-Complex point_of(const Antennas& antennas, Index i) {
+Complex point_of(const Ports& antennas, Index i) {
   return {antennas.coordinates(i, 0), antennas.coordinates(i, 1)};
 }
 
@@ -37,7 +35,7 @@ Complex refocused(const Measurement& data, const ComplexMatrix& direct, Index so
     double angle, distance;
     Index receiver;
   };
-  const Complex k = wave_number(data);
+  const Complex k = data.k;
   const bool far = data.receivers.far;
   std::vector<Seen> seen;
   for (Index receiver = 0; receiver < data.values.rows(); ++receiver) {
@@ -56,8 +54,9 @@ Complex refocused(const Measurement& data, const ComplexMatrix& direct, Index so
     const auto [angle, distance, receiver] = seen[i];
     // Farther from the ray, the phase would turn too fast from one near receiver to the next.
     const double arc = (seen[i + 1].angle - seen[i - 1].angle) / 2,
-                 widest = far ? widest_deflection
-                              : std::min(widest_deflection, 2 * pi / (data.k * arc * distance));
+                 widest =
+                     far ? widest_deflection
+                         : std::min(widest_deflection, 2 * pi / (data.k.real() * arc * distance));
     if (!(std::abs(angle) < widest)) continue;
     const Complex weight =
         arc * (1 - square(square(angle / widest))) *
@@ -66,11 +65,10 @@ Complex refocused(const Measurement& data, const ComplexMatrix& direct, Index so
     scattered += weight * data.values(receiver, source);
     if (!far) incident += weight * direct(receiver, source);
   }
-  const Complex from = point_of(data.sources, source);
   if (far)
     incident = -4 * pi * imaginary_unit *
-               (data.sources.far ? wave_factor(k * dot(from, ray.middle))
-                                 : fundamental_solution(k, std::abs(ray.middle - from), 2));
+               data.background->fields(k, single_port(data.sources, source),
+                                       Eigen::RowVector2d(ray.middle.real(), ray.middle.imag()))(0);
   return 1.0 + scattered / incident;
 }
 
@@ -92,7 +90,7 @@ Fan fan_of(const Measurement& data, const ComplexMatrix& direct, Index source,
   const Complex center(enclosure.center(0), enclosure.center(1)),
       from = point_of(data.sources, source);
   const Index count =
-      std::max(ceil_index(data.k * enclosure.radius / (pi * unwrapping_step)), fewest_rays);
+      std::max(ceil_index(data.k.real() * enclosure.radius / (pi * unwrapping_step)), fewest_rays);
   Fan fan;
   for (Index i = 0; i < count; ++i) {
     const double offset = enclosure.radius * ((2 * as_real(i) + 1) / as_real(count) - 1);
@@ -111,7 +109,7 @@ Fan fan_of(const Measurement& data, const ComplexMatrix& direct, Index source,
 } // namespace
 
 std::vector<Fan> fans_of(const Measurement& data, const Enclosure& enclosure) {
-  const Enclosure clear = OutgoingWaves(data, enclosure).enclosure();
+  const Enclosure clear = clear_of_ports(data, enclosure);
   const ComplexMatrix direct = data.receivers.far ? ComplexMatrix() : direct_wave(data);
   const Cells sources = nonzero_cells(measured_mask(data).colwise().sum().transpose());
   std::vector<Fan> fans(std::min(length(sources), most_sources));
@@ -123,11 +121,12 @@ std::vector<Fan> fans_of(const Measurement& data, const Enclosure& enclosure) {
 
 std::optional<Enclosure> wide_shadow(const Measurement& data) {
   // Farther from the centre, the gaps between the receivers repeat the shadow of a small object.
-  const double wavelength = 2 * pi / data.k, unaliased = as_real(data.values.rows()) / (2 * data.k);
+  const double wavelength = 2 * pi / data.k.real(),
+               unaliased = as_real(data.values.rows()) / (2 * data.k.real());
   Enclosure disk{rig_center(data),
                  std::min(data.receivers.far ? unaliased : infinity, farthest_shadow * wavelength)};
   if (!is_wide(data, disk) || as_far_field(data)) return std::nullopt;
-  disk = OutgoingWaves(data, disk).enclosure();
+  disk = clear_of_ports(data, disk);
   const Complex center(disk.center(0), disk.center(1));
   std::vector<double> widths{0};
   double radius = 0, unaliased_radius = 0;

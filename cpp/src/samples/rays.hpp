@@ -1,7 +1,8 @@
 // What an object does to the waves that cross it, ray by ray, in 2D. Points are x + i y.
 #pragma once
 
-#include "multipole/outgoing_waves.hpp"
+#include "experiment/enclosure.hpp"
+#include "samples/samples.hpp"
 
 #include <vector>
 

@@ -16,9 +16,9 @@ Measurement subtract_reference(Measurement total, const ComplexMatrix& reference
   Measurement empty = total;
   empty.values = reference;
   total = without_zeros(std::move(total));
-  total.reference = without_zeros(std::move(empty)).values;
-  total.reference_measured = true;
-  total.values -= total.reference;
+  total.recording.reference = without_zeros(std::move(empty)).values;
+  total.recording.reference_measured = true;
+  total.values -= total.recording.reference;
   require_measurement(total);
   return total;
 }
@@ -29,18 +29,18 @@ Measurement subtract_direct_wave(Measurement total) {
           "far receivers do not see the incident field, so their samples cannot be total fields");
   const ComplexMatrix wave = direct_wave(total);
   total = subtract_reference(std::move(total), wave);
-  total.reference_measured = false;
+  total.recording.reference_measured = false;
   return total;
 }
 
 Measurement calibrate_by_reference(Measurement total, const ComplexMatrix& reference) {
-  total.calibration = Calibration::none;
+  total.recording.calibration = Calibration::none;
   return with_calibration(subtract_reference(std::move(total), reference), Calibration::reference);
 }
 
 Measurement with_calibration(Measurement data, Calibration calibration) {
   require_measurement(data);
-  const bool scaled = data.calibration == Calibration::reference,
+  const bool scaled = data.recording.calibration == Calibration::reference,
              to_scale = calibration == Calibration::reference;
   if (scaled != to_scale) {
     require(!data.receivers.far, "far receivers do not see the incident field, so a reference "
@@ -49,15 +49,15 @@ Measurement with_calibration(Measurement data, Calibration calibration) {
             "the calibration 'reference' needs a measurement without the object, ",
             options::reference);
     const ComplexMatrix wave = direct_wave(data);
-    data.values.array() *=
-        (to_scale ? wave.cwiseQuotient(data.reference) : data.reference.cwiseQuotient(wave))
-            .array()
-            .unaryExpr([](Complex factor) {
-              return std::isnormal(std::abs(factor)) ? factor : std::nan("");
-            });
+    data.values.array() *= (to_scale ? wave.cwiseQuotient(data.recording.reference)
+                                     : data.recording.reference.cwiseQuotient(wave))
+                               .array()
+                               .unaryExpr([](Complex factor) {
+                                 return std::isnormal(std::abs(factor)) ? factor : std::nan("");
+                               });
     require(measured_count(data) > 0, "the reference is zero or missing at every sample");
   }
-  data.calibration = calibration;
+  data.recording.calibration = calibration;
   require_measurement(data);
   return data;
 }

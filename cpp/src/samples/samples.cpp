@@ -30,10 +30,10 @@ void require_like_values(const ComplexMatrix& other, const Measurement& data, co
 
 void require_measurement(const Measurement& data) {
   require(data.values.size() > 0, "the measurement has no samples");
-  require_experiment(experiment_of(data), data.values.rows(), data.values.cols());
-  require_non_negative(data.sample_noise, "the sample noise");
-  require_non_negative(data.systematic_error, "the systematic error");
-  if (data.noise_level) require_non_negative(*data.noise_level, "the noise level");
+  require_experiment(data, data.values.rows(), data.values.cols());
+  require_non_negative(data.noise.per_sample, "the sample noise");
+  require_non_negative(data.noise.systematic, "the systematic error");
+  if (data.noise.level) require_non_negative(*data.noise.level, "the noise level");
   const double largest = largest_part(data.values);
   require(std::isfinite(largest), "the samples have infinite values");
   require(measured_count(data) > 0, "the samples are all NaN: nothing was measured");
@@ -42,13 +42,13 @@ void require_measurement(const Measurement& data) {
   if (data.wave_kind != WaveKind::unspecified) require_positive(data.frequency, "the frequency");
   require(data.wave_kind != WaveKind::sound || data.polarization == Polarization::tm,
           "the polarization 'te' is for electromagnetic waves, but these are sound");
-  require_like_values(data.reference, data, "reference");
-  require_like_values(data.calibrator_values, data, "calibrator");
-  require((data.calibrator != nullptr) == (data.calibrator_values.size() > 0),
+  require_like_values(data.recording.reference, data, "reference");
+  require_like_values(data.recording.calibrator_values, data, "calibrator");
+  require((data.recording.calibrator != nullptr) == (data.recording.calibrator_values.size() > 0),
           "a calibrator needs both its object and its samples");
-  require(data.calibration != Calibration::antennas || !data.receivers.far,
+  require(data.recording.calibration != Calibration::antennas || !data.receivers.far,
           "the calibration 'antennas' needs receivers with positions, and these are far");
-  require(data.calibration != Calibration::reference || has_measured_reference(data),
+  require(data.recording.calibration != Calibration::reference || has_measured_reference(data),
           "samples that were calibrated by a reference must keep it");
 }
 
@@ -60,7 +60,7 @@ void require_signal(const ComplexMatrix& values) {
 void require_data(const Measurement& data, const std::optional<Grid>& grid) {
   require_measurement(data);
   require_signal(data.values);
-  if (grid) require_imaged_part(experiment_of(data), *grid);
+  if (grid) require_imaged_part(data, *grid);
 }
 
 std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
@@ -68,20 +68,26 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
   require(!series.empty(), "there are no measurements");
   for (const Measurement& data : series) require_data(data, grid);
   std::stable_sort(series.begin(), series.end(),
-                   [](const auto& a, const auto& b) { return a.k < b.k; });
+                   [](const auto& a, const auto& b) { return a.k.real() < b.k.real(); });
   return series;
+}
+
+Measurement simulated_measurement(const Experiment& experiment, ComplexMatrix samples) {
+  Measurement data{experiment, std::move(samples)};
+  data.certain.time_factor = data.certain.polarization = true;
+  return data;
 }
 
 void scale_samples(Measurement& data, Complex factor) {
   data.values *= factor;
-  data.reference *= factor;
-  data.calibrator_values *= factor;
-  data.sample_noise *= std::abs(factor);
-  if (data.noise_level) *data.noise_level *= std::abs(factor);
+  data.recording.reference *= factor;
+  data.recording.calibrator_values *= factor;
+  data.noise.per_sample *= std::abs(factor);
+  if (data.noise.level) *data.noise.level *= std::abs(factor);
 }
 
-Vector scales_of(const Antennas& antennas) {
-  if (antennas.weights.size() == 0) return Vector::Ones(antennas.coordinates.rows());
+Vector scales_of(const Ports& antennas) {
+  if (antennas.weights.size() == 0) return Vector::Ones(antennas.count());
   return antennas.weights.cwiseSqrt();
 }
 
@@ -135,22 +141,23 @@ std::optional<Measurement> on_common_rule(const Measurement& data) {
   if (weights.size() == 0) {
     if (!evenly_spaced(data.sources.coordinates)) return std::nullopt;
     weights.setConstant(count, 2 * pi / as_real(count));
-  } else if (!covers_sphere(weights, dimension_of(data)) ||
+  } else if (!covers_sphere(weights, data.dimension()) ||
              !weights.isApprox(data.receivers.weights(*order))) {
     return std::nullopt;
   }
   ordered.receivers = ordered.sources;
   ordered.values = data.values(*order, all);
-  if (data.reference.size() > 0) ordered.reference = data.reference(*order, all);
+  if (data.recording.reference.size() > 0)
+    ordered.recording.reference = data.recording.reference(*order, all);
   return ordered;
 }
 
 std::optional<FarField> as_far_field(const Measurement& data) {
-  if (measured_count(data) < data.values.size()) return std::nullopt;
+  if (!is_uniform(data) || measured_count(data) < data.values.size()) return std::nullopt;
   const std::optional<Measurement> ordered = on_common_rule(data);
   if (!ordered) return std::nullopt;
-  return FarField(data.k, {ordered->sources.coordinates, ordered->sources.weights}, ordered->values,
-                  data.noise_level, data.polarization);
+  return FarField(data.k.real(), {ordered->sources.coordinates, ordered->sources.weights},
+                  ordered->values, data.noise.level, data.polarization);
 }
 
 FarField with_noise_level(const FarField& data, double level) {
@@ -158,10 +165,9 @@ FarField with_noise_level(const FarField& data, double level) {
 }
 
 Measurement samples_of(const FarField& data) {
-  const Antennas antennas{true, data.directions().vectors(), data.directions().weights()};
-  Measurement samples{
-      data.k(), antennas, antennas, data.u_inf(), 0, true, data.given_noise_level()};
-  samples.polarization = data.polarization();
+  Measurement samples{far_experiment(data.k(), data.directions(), data.polarization()),
+                      data.u_inf(),
+                      {data.given_noise_level()}};
   samples.doubts = data.doubts();
   return samples;
 }
@@ -178,7 +184,7 @@ double sample_noise_of(const FarField& data) {
 
 Measurement to_measurement(const FarField& data) {
   Measurement samples = samples_of(data);
-  samples.sample_noise = sample_noise_of(data);
+  samples.noise.per_sample = sample_noise_of(data);
   return samples;
 }
 

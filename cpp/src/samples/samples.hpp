@@ -3,6 +3,8 @@
 
 #include "experiment/experiment.hpp"
 
+#include <monoscat/samples/measurement.hpp>
+
 namespace monoscat {
 
 /// Refuses a measurement that is inconsistent, or has no samples.
@@ -16,26 +18,27 @@ void require_data(const Measurement& data, const std::optional<Grid>& grid);
 std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
                                         const std::optional<Grid>& grid);
 
-inline int dimension_of(const Measurement& data) {
-  return static_cast<int>(data.receivers.coordinates.cols());
+/// A simulation's samples, whose conventions and polarisation are certain.
+Measurement simulated_measurement(const Experiment& experiment, ComplexMatrix samples);
+inline std::vector<Experiment> experiments_of(const std::vector<Measurement>& measurements) {
+  return {measurements.begin(), measurements.end()};
 }
 
-inline Complex wave_number(const Measurement& data) { return {data.k, data.attenuation}; }
-
-/// A body may absorb less than a lossy host, and samples of unknown size show no energy.
+/// Whether the far field of a lossless object must conserve energy. A body may absorb less than a
+/// lossy host, and samples of unknown size show no energy.
 inline bool has_energy_balance(const Measurement& data) {
-  return data.attenuation == 0 && data.factor_known;
+  return is_uniform(data) && data.k.imag() == 0 && data.certain.factor;
 }
 
 inline bool has_measured_reference(const Measurement& data) {
-  return data.reference.size() > 0 && data.reference_measured;
+  return data.recording.reference.size() > 0 && data.recording.reference_measured;
 }
 
 /// With their noise figures and their reference.
 void scale_samples(Measurement& data, Complex factor);
 
 /// The roots of the weights.
-Vector scales_of(const Antennas& antennas);
+Vector scales_of(const Ports& antennas);
 /// The factor on a sample of mean weight.
 double mean_scale(const Measurement& data);
 /// 1 where measured, else 0.

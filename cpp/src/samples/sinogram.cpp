@@ -111,9 +111,7 @@ Measurement far_field_samples(const Sinogram& sinogram) {
   // So many directions hold all that a detector of this length can tell.
   const Index count = 2 * ceil_index(sinogram.k * sinogram.pixel * as_real(pixels) / 2);
   const Vector observed = Vector::LinSpaced(count, 0, 2 * pi * as_real(count - 1) / as_real(count));
-  Measurement data{sinogram.k,
-                   {true, unit_vectors(headings), {}},
-                   {true, unit_vectors(observed), {}},
+  Measurement data{{sinogram.k, {true, unit_vectors(headings)}, {true, unit_vectors(observed)}},
                    ComplexMatrix::Constant(count, views, std::nan(""))};
   parallel_for(views, [&](Index view) {
     if (!sinogram.values.col(view).array().isFinite().any()) return;
@@ -128,7 +126,7 @@ Measurement far_field_samples(const Sinogram& sinogram) {
         complex_product(plane_waves(sinogram, places, deflections), scattered.col(view),
                         Form::adjoint_left);
   });
-  data.focus_known = false;
+  data.certain.focus = false;
   require_measurement(data);
   return data;
 }

@@ -33,11 +33,4 @@ inline Complex wave_factor(Complex z) {
   return z.imag() == 0 ? cis(z.real()) : std::exp(-z.imag()) * cis(z.real());
 }
 
-/// (i / 4) H_0(k r) in 2D, and exp(i k r) / (4 pi r) in 3D.
-inline Complex fundamental_solution(Complex k, double distance, int dimension) {
-  const Complex z = k * distance;
-  if (dimension == 3) return wave_factor(z) / (4 * pi * distance);
-  return imaginary_unit * (z.imag() == 0 ? hankel_zero(z.real()) : hankel(z).order0) / 4.0;
-}
-
 } // namespace monoscat

@@ -5,10 +5,6 @@
 
 namespace monoscat {
 
-/// The radial parts of the outgoing waves of orders 0 to `highest`. Far away each tends to the
-/// fundamental solution.
-ComplexVector outgoing_orders(Index highest, Complex k, double distance, int dimension);
-
 /// j_(n+1) / j_n of the regular waves, for n from 0 to `highest`, by their continued fraction,
 /// which is stable downwards.
 template <class Number>

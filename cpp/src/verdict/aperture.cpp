@@ -23,10 +23,9 @@ constexpr Index bearing_count = 1000;
 
 double degrees_of(double cosine) { return std::acos(std::clamp(cosine, -1.0, 1.0)) * 180 / pi; }
 
-/// Unit vectors from the centre to the antennas. `sense` is -1 for sources, whose waves travel away
-/// from where they lie.
-Matrix bearings(const Antennas& antennas, const Vector& center, double sense) {
-  if (antennas.far) return sense * antennas.coordinates;
+/// Unit vectors from the centre to the antennas.
+Matrix bearings(const Ports& antennas, const Vector& center) {
+  if (antennas.far) return antennas.coordinates;
   Matrix offsets = antennas.coordinates.rowwise() - center.transpose();
   for (auto offset : offsets.rowwise()) offset.normalize();
   return offsets;
@@ -67,15 +66,17 @@ bool resolves_without_echoes(const Measurement& data, const Matrix& cosines,
       widest_scattering_gap)
     return false;
   const std::optional<Enclosure> object = wide_shadow(data);
-  return object && data.k * object->radius * std::sqrt(2 + 2 * widest) >= pi * resolved_periods;
+  return object &&
+         data.k.real() * object->radius * std::sqrt(2 + 2 * widest) >= pi * resolved_periods;
 }
 
 } // namespace
 
 std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
                                     bool needs_echoes) {
-  const Matrix measured = measured_either_way(data), sources = bearings(data.sources, center, -1),
-               receivers = bearings(data.receivers, center, 1);
+  const Matrix measured = measured_either_way(data),
+               sources = bearings(reversed(data.sources), center),
+               receivers = bearings(data.receivers, center);
   const auto doubt = [](const char* what, double gap, int whole) {
     return Doubt{
         doubt_codes::limited_aperture,

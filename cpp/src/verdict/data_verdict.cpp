@@ -46,7 +46,7 @@ constexpr double mode_noise_share = 0.2;
 constexpr double outside_factor = 1.8, outside_phase = 0.2;
 
 /// What a reading shows of its own errors, as noise levels.
-struct Noise {
+struct ShownNoise {
   double estimated;
   /// The true level is not far below this.
   double proved;
@@ -54,7 +54,7 @@ struct Noise {
   bool suspect;
 };
 
-Noise noise_of(const Reading& reading) {
+ShownNoise noise_of(const Reading& reading) {
   const Defects& defects = reading.defects;
   if (!reading.expansion) {
     const double proved = defects.reciprocity.value_or(0), estimated = defects.noise_level();
@@ -68,7 +68,7 @@ Noise noise_of(const Reading& reading) {
           mode_noise_share * (misfit * defects.size + defects.gain), true};
 }
 
-std::optional<Doubt> judge_noise_level(double given, const Noise& noise, double size) {
+std::optional<Doubt> judge_noise_level(double given, const ShownNoise& noise, double size) {
   const bool low = given < too_low * noise.proved && noise.proved > rounding_noise * size;
   const bool high = given > too_high * noise.estimated && given > costly_level * size;
   if (!low && !high) return std::nullopt;
@@ -101,7 +101,8 @@ Doubt absorption_doubt(const Reading& reading) {
 }
 
 /// For defects that no known mistake explains.
-std::optional<Doubt> judge_physics(const Reading& reading, const Noise& noise, bool all_around) {
+std::optional<Doubt> judge_physics(const Reading& reading, const ShownNoise& noise,
+                                   bool all_around) {
   const Defects& defects = reading.defects;
   if (reading.expansion) {
     if (auto doubt = judge_wave_fit(reading.expansion->fit.misfit)) return doubt;
@@ -154,7 +155,7 @@ std::optional<Doubt> judge_region(const Reading& reading, double radius, const G
   return doubt(message("reach ", significant(radius, 3), " from the region's centre, far"));
 }
 
-Mistake judge_conventions(const Measurement& data, const Reading& reading, const Noise& noise,
+Mistake judge_conventions(const Measurement& data, const Reading& reading, const ShownNoise& noise,
                           double sign, bool all_around) {
   if (weighted_values(data).imag().isZero(0))
     return {Doubt{doubt_codes::real_samples,
@@ -200,12 +201,12 @@ std::vector<double> region_around(const Vector& center, double radius) {
 CheckReport diagnose(const Measurement& data, const Reading& reading, double sign,
                      const std::optional<Grid>& region) {
   const Defects& defects = reading.defects;
-  const Noise noise = noise_of(reading);
-  const double level = data.noise_level.value_or(noise.estimated);
+  const ShownNoise noise = noise_of(reading);
+  const double level = data.noise.level.value_or(noise.estimated);
   const Index antennas = std::max(data.values.rows(), data.values.cols());
 
-  CheckReport report{{data.k, reading.far_field.directions(), reading.about_origin().u_inf(), level,
-                      data.polarization}};
+  CheckReport report{{data.k.real(), reading.far_field.directions(), reading.about_origin().u_inf(),
+                      level, data.polarization}};
   if (reading.expansion) {
     report.reciprocity_defect = report.completion_misfit = reading.expansion->fit.misfit;
   } else if (defects.reciprocity) {
@@ -217,12 +218,12 @@ CheckReport diagnose(const Measurement& data, const Reading& reading, double sig
   // A fit fills a wide region with waves that the samples do not fix, which makes the scatterer
   // seem to need more antennas.
   if (reading.expansion && reading.expansion->given_radius &&
-      antennas < required_directions(data.k, radius, dimension_of(data)))
+      antennas < required_directions(data.k.real(), radius, data.dimension()))
     radius = std::min(radius, scatterer_radius(reading_of(expand_about(data, reading.center),
                                                           has_energy_balance(data))));
   report.radius = reading.center.norm() + radius;
   report.region = region_around(reading.center, radius);
-  report.required_directions = required_directions(data.k, radius, dimension_of(data));
+  report.required_directions = required_directions(data.k.real(), radius, data.dimension());
   const std::optional<Doubt> aperture = judge_aperture(data, reading.center);
   const bool all_around = !aperture && !judge_aperture(data, reading.center, true);
   report.enough_directions = antennas >= report.required_directions && !aperture;

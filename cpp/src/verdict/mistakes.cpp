@@ -120,7 +120,7 @@ struct Correction {
 /// The factors to try on one arrangement of the samples.
 std::vector<Conventions> with_factors(Conventions layout, const Reading& arranged,
                                       const Measurement& data) {
-  if (!data.factor_known) return {layout};
+  if (!data.certain.factor) return {layout};
   std::vector<Normalization> normalizations{Normalization::native};
   if (data.receivers.far) normalizations.push_back(Normalization::colton_kress);
   if (!arranged.expansion) normalizations.push_back(Normalization::operator_matrix);
@@ -316,7 +316,7 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
   if (given.expansion && has_energy_balance(data) &&
       (!all_around || given.far_field.noise_level() > vague_completion * given.defects.size)) {
     Measurement unscaled = data;
-    unscaled.factor_known = false;
+    unscaled.certain.factor = false;
     Reading vague = given;
     vague.defects = defects_of(given.far_field, false);
     return find_mistake(unscaled, vague, sign, all_around);
@@ -363,10 +363,10 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
 // more, and for conjugated data -1 or less. It sees far below the noise of a single eigenvalue.
 std::optional<Doubt> judge_time_convention(const Measurement& data, const Reading& reading) {
   // Conjugated near fields are incoming waves, which the fit of outgoing ones rejects.
-  if (data.convention_known || !data.factor_known || !data.sources.far || !data.receivers.far)
+  if (data.certain.time_factor || !data.certain.factor || !data.sources.far || !data.receivers.far)
     return std::nullopt;
   const ComplexMatrix f = reading.far_field.operator_matrix();
-  const ComplexMatrix scattered = unitarity_constant(data.k, dimension_of(data)) / 2 *
+  const ComplexMatrix scattered = unitarity_constant(data.k.real(), data.dimension()) / 2 *
                                   complex_product(f, f, Form::adjoint_left);
   const ComplexMatrix direction = scattered / scattered.norm();
   const double slope = inner(direction, hermitian_part(-imaginary_unit * f)) / scattered.norm();

@@ -31,7 +31,7 @@ ComplexMatrix probe_samples(const Experiment& experiment, const Enclosure& enclo
   const ComplexMatrix random = gaussian_matrix(probe_count, experiment.dimension() + 1, 0);
   Matrix points = random.leftCols(experiment.dimension()).real();
   points *= probe_reach * enclosure.radius / points.rowwise().norm().maxCoeff();
-  const Antennas probes{false, points.rowwise() + enclosure.center.transpose(), {}};
+  const Ports probes{false, points.rowwise() + enclosure.center.transpose(), {}};
   return complex_product(direct_wave(Experiment{experiment.k, probes, experiment.receivers}) *
                              random.col(experiment.dimension()).asDiagonal(),
                          direct_wave(Experiment{experiment.k, experiment.sources, probes}));
@@ -39,10 +39,10 @@ ComplexMatrix probe_samples(const Experiment& experiment, const Enclosure& enclo
 
 /// The relative error that taking the rig for the stated one leaves, beyond a common factor.
 double error_from(const Rig& rig, const Measurement& data, const Enclosure& enclosure) {
-  const Experiment stated = experiment_of(data);
+  const Experiment stated = data;
   Measurement recorded = with_calibration(
       as_recorded(data, rig, probe_samples(experiment_with(rig, stated), enclosure)),
-      data.calibration);
+      data.recording.calibration);
   recorded.values = data.values.array().isNaN().select(data.values, recorded.values);
   const WeightedSamples seen = weighted_samples(recorded).normalized();
   const ComplexMatrix ideal = seen.weigh(probe_samples(stated, enclosure)).normalized();
@@ -51,9 +51,10 @@ double error_from(const Rig& rig, const Measurement& data, const Enclosure& encl
 
 std::optional<Doubt> judge_time_factor(const Measurement& data) {
   if (!has_measured_reference(data)) return std::nullopt;
-  const Experiment stated = experiment_of(data);
-  const double other = coherence(stated, data.reference.conjugate());
-  if (!(other > std::max(coherent, coherence(stated, data.reference) + clearly_more_coherent)))
+  const Experiment stated = data;
+  const double other = coherence(stated, data.recording.reference.conjugate());
+  if (!(other >
+        std::max(coherent, coherence(stated, data.recording.reference) + clearly_more_coherent)))
     return std::nullopt;
   return Doubt{doubt_codes::wrong_convention,
                message("the reference is the direct wave with the other time factor, so the image "
@@ -63,11 +64,12 @@ std::optional<Doubt> judge_time_factor(const Measurement& data) {
 
 std::optional<Doubt> judge_host(const Measurement& data) {
   if (!has_measured_reference(data)) return std::nullopt;
-  const auto curvature = front_curvature(experiment_of(data), data.reference);
+  const auto curvature = front_curvature(data, data.recording.reference);
   if (!curvature || std::max(*curvature, 1 / *curvature) < most_bending) return std::nullopt;
   return Doubt{doubt_codes::antenna_errors,
                message("the wave fronts of the reference are those of a wave number near ",
-                       significant(*curvature * data.k, 2), " and not ", significant(data.k, 3),
+                       significant(*curvature * data.k.real(), 2), " and not ",
+                       significant(data.k.real(), 3),
                        ", so the image will be wrong. Check the host, the frequency, and the "
                        "antennas' places and their unit")};
 }
@@ -130,7 +132,8 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
   return Doubt{
       doubt_codes::antenna_errors,
       message("no antennas near the stated ones explain the ",
-              calibration.recorded().front().calibrator ? "calibration's samples" : "reference",
+              calibration.recorded().front().recording.calibrator ? "calibration's samples"
+                                                                  : "reference",
               ": half of its samples are off by ", percent(calibration.usual_error()),
               " or more, so the image may be wrong. Check the host, the units, and the "
               "order of the antennas. Horns that are several wavelengths long, and echoes from a "
@@ -141,16 +144,16 @@ std::optional<Doubt> judge_reference(const Measurement& data, const Enclosure& e
   if (data.receivers.far || !has_measured_reference(data) || has_patterns(data.sources) ||
       has_patterns(data.receivers) ||
       data.values.rows() + data.values.cols() > most_tested_channels ||
-      !(data.reference.array().imag().abs() > 0).any())
+      !(data.recording.reference.array().imag().abs() > 0).any())
     return std::nullopt;
   if (auto doubt = judge_host(data)) return doubt;
   Measurement recorded = with_calibration(data, Calibration::antennas);
-  recorded.calibrator = nullptr;
-  recorded.calibrator_values = {};
+  recorded.recording.calibrator = nullptr;
+  recorded.recording.calibrator_values = {};
   const RigCalibration calibration({recorded}, enclosure);
   const double error =
-      error_from(calibration.rigs().front(), data, OutgoingWaves(data, enclosure).enclosure());
-  if (!(error > std::max(harmless_error, data.sample_noise / typical_sample(data))) ||
+      error_from(calibration.rigs().front(), data, clear_of_ports(data, enclosure));
+  if (!(error > std::max(harmless_error, data.noise.per_sample / typical_sample(data))) ||
       !(calibration.usual_error() < convincing_share * error) ||
       !calibration.explains_standards() || judge_time_factor(recorded))
     return std::nullopt;

@@ -40,7 +40,7 @@ bool is_among(const Doubt& doubt, std::initializer_list<const char*> codes) {
   return std::find(codes.begin(), codes.end(), doubt.code) != codes.end();
 }
 
-bool lie_close(const Antennas& antennas, const Grid& grid) {
+bool lie_close(const Ports& antennas, const Grid& grid) {
   if (antennas.far) return false;
   const Vector center = enclosure_of(grid).center;
   return (antennas.coordinates.rowwise() - center.transpose()).rowwise().norm().maxCoeff() <
@@ -50,8 +50,8 @@ bool lie_close(const Antennas& antennas, const Grid& grid) {
 } // namespace
 
 bool may_be_te(const Measurement& data) {
-  return dimension_of(data) == 2 && data.polarization == Polarization::tm &&
-         !data.polarization_known && data.wave_kind != WaveKind::sound;
+  return data.dimension() == 2 && data.polarization == Polarization::tm &&
+         !data.certain.polarization && data.wave_kind != WaveKind::sound;
 }
 
 Doubts joined(Doubts first, const Doubts& second) {
@@ -146,7 +146,7 @@ Doubts judge_signs(const FarField& data) {
 Doubts judge_theory(const Measurement& data, Method method) {
   // The factorization method's test also holds for TE waves.
   const bool te = data.polarization == Polarization::te && method != Method::factorization;
-  if (!te && data.attenuation == 0) return {};
+  if (!te && data.k.imag() == 0) return {};
   return {
       Doubt{doubt_codes::outside_theory,
             message("the method '", name_of(method), "' is for ",
@@ -178,7 +178,7 @@ Doubts judge_indicator(const FarField& data) {
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method) {
   double width = 0;
   for (int axis = 0; axis < grid.dimension(); ++axis)
-    width = std::max(width, grid.extent(axis) * highest.k / (2 * pi));
+    width = std::max(width, grid.extent(axis) * highest.k.real() / (2 * pi));
   if (width >= least_region_width ||
       (method == Method::refined && lie_close(highest.receivers, grid)))
     return {};

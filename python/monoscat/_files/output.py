@@ -77,9 +77,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def write_npz(path: PathLike, arrays: Mapping[str, Any], *, version: int) -> None:
-    """Entries that are None are left out. Give the lowest version that can hold them."""
+def write_npz(path: PathLike, arrays: Mapping[str, Any]) -> None:
+    """Entries that are None are left out."""
     require_suffix(path, "npz")
     present: dict[str, Any] = {key: value for key, value in arrays.items() if value is not None}
     with replacing(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, format_version=version, **present)
+        np.savez(file, format_version=FORMAT_VERSION, **present)

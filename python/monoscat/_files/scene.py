@@ -22,7 +22,7 @@ from .._scene.geometry import Grid
 from .._scene.materials import MATERIAL_KEYS, Material, material_from
 from .._scene.rig_errors import RigErrors
 from .._scene.scene import Medium, Scatterer, Scene, as_scene, dimension_of, has_materials
-from .._scene.shapes import SHAPES, Polygon
+from .._scene.shapes import SHAPES
 from .antennas import antennas_from_table
 from .arrays import Arrays, read_npy
 from .host import host_at
@@ -203,13 +203,6 @@ def load_object(path: PathLike, lossy_host: bool) -> Scene:
 
 def scene_keys(role: str = "scene") -> tuple[str, ...]:
     return tuple(f"{role}_{part}" for part in ("scatterers", "region", "contrast", "density"))
-
-
-def needs_version_3(scene: Scene | None) -> bool:
-    """Whether it has a density or a polygon, which the readers of earlier formats do not know."""
-    if isinstance(scene, Medium):
-        return scene.density is not None
-    return any(body.density != 1 or isinstance(body.shape, Polygon) for body in scene or ())
 
 
 def scene_arrays(scene: Scene | None, role: str = "scene") -> dict[str, Any]:

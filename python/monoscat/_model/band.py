@@ -22,7 +22,7 @@ def save_band(series: Sequence[Data], path: PathLike) -> None:
     }
     for number, data in enumerate(series):
         arrays |= {f"{key}_{number}": value for key, value in as_data(data)._stored().items()}
-    write_npz(path, arrays, version=3)
+    write_npz(path, arrays)
 
 
 def is_band(variables: Variables) -> bool:

@@ -25,9 +25,9 @@ from .._base.arrays import Complexes, Floats
 from .._base.doubts import Doubt
 from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
-from .._files.scene import needs_version_3, scene_arrays
+from .._files.scene import scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
-from .._scene.scene import Scatterer, Scene, as_scene, is_lossless_scene, scene_in_host
+from .._scene.scene import Scatterer, Scene, as_scene, scene_in_host
 from .rig import Standards, native_calibration
 
 
@@ -102,29 +102,29 @@ class _Samples:
     def _weights(self) -> Floats:
         return np.empty(0)
 
-    def _antennas(self) -> tuple[_core.Antennas, _core.Antennas]:
+    def _antennas(self) -> tuple[_core.Ports, _core.Ports]:
         """The sources and the receivers."""
         return (
-            _core.Antennas(self._far_sources, self._sources, self._weights()),
-            _core.Antennas(self._far_receivers, self._receivers, self._weights()),
+            _core.Ports(self._far_sources, self._sources, self._weights()),
+            _core.Ports(self._far_receivers, self._receivers, self._weights()),
         )
 
     def _measurement(self) -> _core.Measurement:
-        native = _core.Measurement(self.k.real, *self._antennas(), self._values)
-        native.noise_level = self.noise_level
-        native.convention_known = self.scene is not None
-        native.attenuation = self.k.imag
+        native = _core.Measurement(self.k, *self._antennas(), self._values)
+        native.noise.level = self.noise_level
+        native.certain.time_factor = self.scene is not None
         native.polarization = native_polarization(self.polarization)
-        native.polarization_known = self._polarization is not None
-        native.factor_known, native.keep_bad_samples = self.factor_known, self.keep_bad_samples
+        native.certain.polarization = self._polarization is not None
+        native.certain.factor = self.factor_known
+        native.certain.every_sample = self.keep_bad_samples
         if self.wave_kind is not None:
             kind = one_of(self.wave_kind, "wave_kind", ("electromagnetic", "sound"))
             native.wave_kind = _core.WaveKind.__members__[kind]
             native.frequency = real_number(self.frequency, "the frequency of data with a wave_kind")
-        native.calibration = native_calibration(self._standards.calibration)
+        native.recording.calibration = native_calibration(self._standards.calibration)
         if self._standards.reference is not None:
-            native.reference = self._standards.reference
-            native.reference_measured = self._standards.reference_measured
+            native.recording.reference = self._standards.reference
+            native.recording.reference_measured = self._standards.reference_measured
         return native
 
     def _field_of_view(self) -> Sequence[float] | None:
@@ -143,16 +143,18 @@ class _Samples:
         if not self._far_receivers:
             other._standards = replace(
                 self._standards,
-                calibration=native.calibration.name,
-                reference=np.array(native.reference) if native.reference.size else None,
-                reference_measured=native.reference_measured,
+                calibration=native.recording.calibration.name,
+                reference=np.array(native.recording.reference)
+                if native.recording.reference.size
+                else None,
+                reference_measured=native.recording.reference_measured,
             )
         return other
 
     def _less(self, reference: Complexes | None) -> Self:
         """Takes these samples for total fields. Without a reference, the direct wave is ideal."""
         total = self._measurement()
-        total.calibration = native_calibration("none")
+        total.recording.calibration = native_calibration("none")
         if reference is None:
             scattered = self._with_samples(_core.subtract_direct_wave(total))
         else:
@@ -173,7 +175,7 @@ class _Samples:
         native = _core.with_relative_noise(
             self._measurement(), real_number(share, "the relative noise"), random_seed(seed)
         )
-        return self._with_noise_of(native.values, native.noise_level)
+        return self._with_noise_of(native.values, native.noise.level)
 
     def _with_noise_of(self, values: Complexes, noise_level: float | None) -> Self:
         noisy = copy.copy(self)
@@ -184,27 +186,9 @@ class _Samples:
     def _arrays(self) -> dict[str, Any]:
         raise NotImplementedError
 
-    def _version(self) -> int:
-        """The lowest whose readers would not misread the file."""
-        if (
-            self._standards.fits_antennas
-            or not self._standards.reference_measured
-            or needs_version_3(self.scene)
-        ):
-            return 3
-        whole = self._far_receivers and not np.isnan(self._values).any()
-        plain = (
-            self.polarization == "tm"
-            and self.k.imag == 0
-            and self.factor_known
-            and (self.dimension == 2 or whole)
-            and is_lossless_scene(self.scene)
-        )
-        return 1 if plain else 2
-
     def save(self, path: PathLike) -> None:
         """Write an .npz file that `load` reads."""
-        write_npz(path, self._stored(), version=self._version())
+        write_npz(path, self._stored())
 
     def _stored(self) -> dict[str, Any]:
         arrays = {**self._arrays(), "k": self.k, "noise_level": self.noise_level}

@@ -13,7 +13,7 @@ from .._base.doubts import Doubt, MonoscatWarning
 from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
-from .._files.scene import needs_version_3, scene_arrays, scene_from_arrays, scene_keys
+from .._files.scene import scene_arrays, scene_from_arrays, scene_keys
 from .._files.vtk import VTK_SUFFIXES, Images, write_vtk
 from .._plot.antennas import plot_fitted
 from .._plot.figures import spread_over
@@ -27,7 +27,6 @@ from .._scene.scene import (
     Scene,
     as_scene,
     change_at,
-    is_lossless_scene,
     scene_in_host,
 )
 from .candidates import CANDIDATE_KEYS, Candidate, candidate_arrays, candidates_from_arrays
@@ -267,20 +266,9 @@ class Result:
         }
         for number, fit in enumerate(self.sample_fits):
             arrays |= {f"fit_data_{number}": fit.data, f"fit_model_{number}": fit.model}
-        plain = (
-            all(
-                value is None
-                for value in (self.absorption, self.conducting, self.polarization, self.known)
-            )
-            and np.isrealobj(self.k)
-            and is_lossless_scene(self.scene)
-        )
         arrays |= scene_arrays(self.scene) | scene_arrays(self.known, "known")
         arrays |= candidate_arrays(self.candidates) | rig_arrays(self.antennas)
-        richer = self.band_contrast is not None or self.density is not None
-        richer = richer or needs_version_3(self.scene) or needs_version_3(self.known)
-        richer = richer or self.method == "probe"
-        write_npz(path, arrays, version=3 if richer else 1 if plain else 2)
+        write_npz(path, arrays)
 
     def __repr__(self) -> str:
         return f"<Result of {self.method} on {self.grid}>"

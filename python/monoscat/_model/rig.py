@@ -90,7 +90,7 @@ class Rig:
 
     @classmethod
     def _wrap(cls, rigs: Sequence[_core.Rig], receivers: Floats, sources: Floats) -> Self:
-        def patterns(side: _core.Antennas) -> Complexes:
+        def patterns(side: _core.Ports) -> Complexes:
             points = np.ones((len(side.coordinates), 1), complex)
             return side.patterns if side.patterns.size else points
 

@@ -112,7 +112,7 @@ class Sinogram(FarField):
 
     def _measurement(self) -> _core.Measurement:
         native = super()._measurement()
-        native.focus_known = False
+        native.certain.focus = False
         return native
 
     def _field_of_view(self) -> tuple[float, ...]:

@@ -138,10 +138,10 @@ class Medium:
             positive_number(self.density.min(), "the density")
 
     def _native(self) -> _core.Medium:
-        values = self.contrast.ravel()
-        absorption = values.imag if np.iscomplexobj(values) else np.empty(0)
-        density = np.empty(0) if self.density is None else self.density.ravel()
-        return _core.Medium(self.grid._native(), values.real, absorption, density)
+        native = _core.Medium(self.grid._native(), self.contrast.ravel())
+        if self.density is not None:
+            native.density = self.density.ravel()
+        return native
 
 
 def image_at(grid: Grid, image: NDArray[Any], points: Floats) -> NDArray[Any]:
@@ -191,12 +191,6 @@ def dimension_of(scene: Scene) -> int:
 def is_lossless(contrast: complex | Numbers) -> bool:
     """Whether it is that of real dielectrics."""
     return bool(np.isrealobj(contrast) and np.isfinite(contrast).all())
-
-
-def is_lossless_scene(scene: Scene | None) -> bool:
-    if isinstance(scene, Medium):
-        return is_lossless(scene.contrast)
-    return all(is_lossless(body._value) for body in scene or ())
 
 
 def outermost_first(scene: Scene) -> Scene:

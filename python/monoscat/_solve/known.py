@@ -139,6 +139,6 @@ def with_calibrator(data: Data) -> _core.Measurement:
     """The whole measurement, for the stages that fit antennas."""
     native, standards = data._measurement(), data._standards
     if standards.calibrator is not None and standards.calibrator_values is not None:
-        native.set_calibrator(Known(standards.calibrator).native)
-        native.calibrator_values = standards.calibrator_values
+        calibrator = Known(standards.calibrator).native
+        native.recording.set_calibrator(calibrator, standards.calibrator_values)
     return native

@@ -195,7 +195,7 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
         "completion_misfit": native.completion_misfit,
         "sample_fits": tuple(
             SampleFit(
-                complex(fit.k, fit.attenuation) if fit.attenuation else fit.k,
+                fit.k if fit.k.imag else fit.k.real,
                 np.array(fit.data),
                 np.array(fit.model),
             )

@@ -74,10 +74,9 @@ def _blank_near_field(
     )
 
 
-def _material(body: Scatterer) -> tuple[float, float, bool]:
-    """The contrast, the absorption, and whether it is a conductor."""
-    q = body._value
-    return (0, 0, True) if q == np.inf else (q.real, q.imag, False)
+def _material(body: Scatterer) -> tuple[complex, bool]:
+    """The contrast, and whether it is a conductor."""
+    return (0, True) if body._value == np.inf else (body._value, False)
 
 
 def native_curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
@@ -313,7 +312,7 @@ class VolumeSolution:
             )
         self.far_field = _filled(blank, self._native.far_field.u_inf, medium)
         self.points_per_wavelength = self._native.points_per_wavelength
-        for doubt in self._native.doubts:
+        for doubt in self._native.far_field.doubts:
             warn(doubt)
 
     @cached_property

@@ -8,11 +8,13 @@
 namespace monoscat {
 
 struct Ball {
+  Ball(const std::array<double, 3>& middle, double size, Complex q = 0)
+      : center(middle), radius(size), contrast(q) {}
+
   std::array<double, 3> center;
   double radius;
-  /// These three are as in Scatterer.
-  double contrast;
-  double absorption = 0;
+  /// The contrast and the conductor are as in Scatterer.
+  Complex contrast;
   bool conductor = false;
 };
 
@@ -31,7 +33,7 @@ MONOSCAT_API FarField simulate_balls(const std::vector<Ball>& scene, double k,
 
 /// The scattered field for any antennas outside the balls. Im k > 0 is a lossy host.
 MONOSCAT_API Measurement simulate_balls(const std::vector<Ball>& scene, Complex k,
-                                        const Antennas& sources, const Antennas& receivers,
+                                        const Ports& sources, const Ports& receivers,
                                         const BallSettings& settings = {},
                                         const Progress& progress = {});
 

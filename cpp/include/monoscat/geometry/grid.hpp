@@ -6,6 +6,9 @@
 
 namespace monoscat {
 
+/// Indices of some pixels or cells of a grid.
+using Cells = std::vector<Index>;
+
 /// A rectangle or box cut into equal pixels. Pixel (ix, iy, iz) has index (iz ny + iy) nx + ix.
 class MONOSCAT_API Grid {
 public:

@@ -51,12 +51,10 @@ struct Candidate {
 
 /// Samples beside what a model makes of them, both indexed (receiver, source).
 struct SampleFit {
-  double k = 0;
+  Complex k = 0;
   /// NaN where nothing was measured.
   ComplexMatrix data;
   ComplexMatrix model;
-  /// Im k.
-  double attenuation = 0;
 };
 
 /// How far an image may be from the object, if the model is right. See docs/uncertainty.md. Each

@@ -8,7 +8,7 @@ namespace monoscat {
 /// At one wave number. A sample is the field between two antennas times both their gains.
 struct Rig {
   double k = 0;
-  Antennas sources, receivers;
+  Ports sources, receivers;
   ComplexVector source_gains, receiver_gains;
 };
 

@@ -2,19 +2,12 @@
 
 #include <cstdint>
 #include <monoscat/doubt.hpp>
+#include <monoscat/experiment/experiment.hpp>
 #include <monoscat/geometry/directions.hpp>
 #include <optional>
 #include <vector>
 
 namespace monoscat {
-
-/// The equation that the waves obey. Sound and all 3D data have that of `tm`.
-enum class Polarization : std::uint8_t {
-  /// laplace u + k^2 (1 + q) u = 0, where u is the electric field along a cylinder.
-  tm,
-  /// div(grad u / (1 + q)) + k^2 u = 0, where u is the magnetic field along it.
-  te,
-};
 
 /// A complete matrix of far-field samples u_inf(observation, incidence).
 class MONOSCAT_API FarField {

@@ -46,12 +46,12 @@ void fit_round(const Problem& round, const Stage& stage, Fit& fit) {
 
 } // namespace
 
-void require_fit_fits(const std::vector<Experiment>& experiments, const Grid& pixels,
+void require_fit_fits(const std::vector<ModelledExperiment>& experiments, const Grid& pixels,
                       double q_min) {
   double fields = 0, highest = 0;
-  for (const Experiment& experiment : experiments) {
-    fields +=
-        as_real((experiment.source_count() + experiment.receiver_count()) * sites_for(experiment));
+  for (const ModelledExperiment& experiment : experiments) {
+    fields += as_real((experiment.sources.count() + experiment.receivers.count()) *
+                      sites_for(experiment));
     highest = std::max(highest, experiment.k.real());
   }
   require_memory((bytes_a_cell + bytes_a_field * fields) *

@@ -10,7 +10,8 @@ namespace monoscat {
 inline constexpr double frequency_stride = 1.6;
 
 /// Throws InputError if a fit of these experiments would pass a size limit.
-void require_fit_fits(const std::vector<Experiment>& experiments, const Grid& pixels, double q_min);
+void require_fit_fits(const std::vector<ModelledExperiment>& experiments, const Grid& pixels,
+                      double q_min);
 
 /// The grid on which starting images are defined.
 Grid first_grid(const Problem& problem);

@@ -31,7 +31,7 @@ constexpr double significant_misfit = 0.01;
 } // namespace
 
 SampleErrors errors_of(const Measurement& data, bool calibrated) {
-  return {data.sample_noise / typical_sample(data), data.systematic_error, calibrated,
+  return {data.noise.per_sample / typical_sample(data), data.noise.systematic, calibrated,
           measured_count(data)};
 }
 

@@ -12,7 +12,8 @@ constexpr double least_noise = 0.005;
 } // namespace
 
 LeewayLikelihood::LeewayLikelihood(const Measurement& data, const Leeway& leeway)
-    : samples_(weighted_samples(data).normalized()), errors_(errors_of(data, data.calibrated)),
+    : samples_(weighted_samples(data).normalized()),
+      errors_(errors_of(data, !data.noise.inexact_gain)),
       fit_(std::make_shared<const LeewayFit>(leeway, samples_.scales(),
                                              std::hypot(errors_.noise, least_noise) /
                                                  std::sqrt(as_real(errors_.count)))) {}

@@ -5,17 +5,16 @@
 namespace monoscat {
 
 Dataset Dataset::of(const Measurement& data) {
-  const auto gain = data.calibrated ? std::nullopt : std::optional(GainPrior());
-  return {experiment_of(data), std::make_shared<GaussianLikelihood>(data, gain), host_of(data)};
+  const auto gain = data.noise.inexact_gain ? std::optional(GainPrior()) : std::nullopt;
+  return {data, std::make_shared<GaussianLikelihood>(data, gain)};
 }
 
-Experiment Problem::modelled(Experiment experiment) const {
-  experiment.with_density = law->has(Ingredient::density);
-  return experiment;
+ModelledExperiment Problem::modelled(const Experiment& experiment) const {
+  return {experiment, law->has(Ingredient::density)};
 }
 
-std::vector<Experiment> Problem::experiments() const {
-  std::vector<Experiment> all;
+std::vector<ModelledExperiment> Problem::experiments() const {
+  std::vector<ModelledExperiment> all;
   all.reserve(data.size());
   for (const Dataset& set : data) all.push_back(modelled(set.experiment));
   return all;

@@ -10,7 +10,6 @@ namespace monoscat {
 struct Dataset {
   Experiment experiment;
   std::shared_ptr<const Likelihood> likelihood;
-  Host host = {};
 
   /// With Gaussian errors, and a gain near 1 unless the samples are calibrated.
   static Dataset of(const Measurement& data);
@@ -26,9 +25,9 @@ struct Problem {
   Grid pixels;
 
   /// With what the law needs of a model.
-  Experiment modelled(Experiment experiment) const;
+  ModelledExperiment modelled(const Experiment& experiment) const;
   /// Those of the data, as they are modelled.
-  std::vector<Experiment> experiments() const;
+  std::vector<ModelledExperiment> experiments() const;
   ErrorModel errors() const;
   double lowest_k() const { return data.front().experiment.k.real(); }
   double highest_k() const { return data.back().experiment.k.real(); }

@@ -27,7 +27,8 @@ public:
 
   /// Takes in the next wave number.
   void advance() {
-    move_to(coarse_grid(problem_.pixels, measurements_[count()].k, problem_.prior.q_min), fit_);
+    move_to(coarse_grid(problem_.pixels, measurements_[count()].k.real(), problem_.prior.q_min),
+            fit_);
     fit_.gains.emplace_back(1);
     match(count() - 1);
     descend(false);
@@ -45,7 +46,7 @@ public:
     Problem problem = problem_;
     problem.data.resize(count());
     for (Index set = 0; set < count(); ++set)
-      if (!measurements_[set].factor_known)
+      if (!measurements_[set].certain.factor)
         problem.data[set].likelihood = std::make_shared<GaussianLikelihood>(
             measurements_[set], GainPrior{fit_.gains[set], free});
     return resolved_on(fit_.grid, std::move(problem));
@@ -59,7 +60,7 @@ private:
     const Complex correction = data.values.norm() / model.norm() *
                                cis(std::arg(model.conjugate().cwiseProduct(data.values).sum()));
     if (std::isnormal(std::abs(correction))) fit_.gains[set] *= correction;
-    if (measurements_[set].factor_known) fit_.gains[set] = 1;
+    if (measurements_[set].certain.factor) fit_.gains[set] = 1;
   }
 
   void match(Index set) {

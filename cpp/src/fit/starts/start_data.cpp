@@ -23,12 +23,12 @@ constexpr double max_start_entries = 1.4e8;
 
 StartData::StartData(const Measurement& lowest, std::optional<FarField> far_field,
                      const Grid& region, std::optional<KnownObject> known, std::optional<Plan> plan)
-    : experiment_(experiment_of(lowest)), samples_(weighted_samples(lowest)),
-      far_field_(std::move(far_field)), known_(std::move(known)), plan_(std::move(plan)) {
+    : experiment_(lowest), samples_(weighted_samples(lowest)), far_field_(std::move(far_field)),
+      known_(std::move(known)), plan_(std::move(plan)) {
   if (!far_field_ || known_ || far_field_->directions().size() <= many_directions ||
       !as_far_field(lowest))
     return;
-  const Index least = required_directions(lowest.k, region.radius(), region.dimension());
+  const Index least = required_directions(lowest.k.real(), region.radius(), region.dimension());
   if (const auto thinned = read_thinned(*far_field_, enclosure_of(region).center, false, least)) {
     far_field_ = thinned->about_origin();
     const Measurement fewer = samples_of(*far_field_);

@@ -1,7 +1,7 @@
 #include "fit/tables/hypotheses.hpp"
 
 #include "fit/problem/nuisance_likelihood.hpp"
-#include "forward/volume/volume_model.hpp"
+#include "forward/model.hpp"
 #include "pipeline/settings.hpp"
 #include "verdict/fit_verdict.hpp"
 
@@ -71,9 +71,9 @@ Hypothesis Survey::made_of(std::vector<Ingredient> layers) const {
   prior.interior = imaged_part(experiments, pixels);
   for (const Dataset& set : data) {
     if (of_change || !dielectric) break;
-    prior.confine(*law, set.host.k, set.host.passive());
-    if (const auto half = below_vacuum ? std::nullopt : set.host.above_vacuum())
-      prior.confine(*law, set.host.k, *half);
+    prior.confine(*law, set.experiment.k, host_of(set.experiment).passive());
+    if (const auto half = below_vacuum ? std::nullopt : host_of(set.experiment).above_vacuum())
+      prior.confine(*law, set.experiment.k, *half);
   }
   return {name_of(*law) + (disperses ? ", " + spectra->name : ""),
           {data, make_model, law, prior, pixels},
@@ -89,7 +89,7 @@ Hypothesis Survey::enriched(const Hypothesis& hypothesis, Ingredient layer) cons
 std::vector<Spectra> Survey::physical_laws() const {
   std::vector<Host> hosts;
   hosts.reserve(data.size());
-  for (const Dataset& set : data) hosts.push_back(set.host);
+  for (const Dataset& set : data) hosts.push_back(host_of(set.experiment));
   return physical_spectra(hosts, of_change);
 }
 
@@ -116,7 +116,7 @@ Survey object_survey(std::vector<Dataset> data, const Grid& pixels,
                      const RefineSettings& settings) {
   const auto any_host = [&](const std::function<bool(const Host&)>& holds) {
     return std::any_of(data.begin(), data.end(),
-                       [&](const Dataset& set) { return holds(set.host); });
+                       [&](const Dataset& set) { return holds(host_of(set.experiment)); });
   };
   const bool lossy = any_host([](const Host& host) { return host.k.imag() > 0; }),
              below_vacuum =

@@ -87,10 +87,10 @@ private:
   /// The convex program is for one sign, no loss and TM waves.
   bool suits_convex_program(const Problem& problem) const {
     if (problem.prior.limits[0].both_signs() || problem.law->has(Ingredient::absorption) ||
-        lowest_.attenuation > 0 || lowest_.polarization == Polarization::te)
+        lowest_.k.imag() > 0 || lowest_.polarization == Polarization::te)
       return false;
     const Plan* plan = data_->plan(first_grid(problem));
-    return plan != nullptr && (dimension_of(lowest_) == 2 || as_far_field(lowest_) ||
+    return plan != nullptr && (lowest_.dimension() == 2 || as_far_field(lowest_) ||
                                plan->directions().size() <= affordable_directions);
   }
 
@@ -194,7 +194,7 @@ private:
   /// The rows that come up for each new leader.
   void add_followers() {
     if (absorbing_ != nullptr) add_other_laws(table_, survey_);
-    if (lowest_.wave_kind == WaveKind::sound && dimension_of(lowest_) == 2) add_densities();
+    if (lowest_.wave_kind == WaveKind::sound && lowest_.dimension() == 2) add_densities();
     for (const Hypothesis* dielectric : dielectrics())
       table_.trials.push_back({add_objection(below_q_min(*dielectric)), "blurred best fit",
                                from_blurred_leader, both(while_leading(dielectric), shows_a_level),

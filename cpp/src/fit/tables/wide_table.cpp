@@ -45,7 +45,7 @@ constexpr double most_plain_noise = 0.1;
 /// Where they have no other estimate, and have reciprocal pairs.
 std::vector<Measurement> with_reciprocal_noise(std::vector<Measurement> measurements) {
   for (Measurement& data : measurements)
-    if (data.sample_noise == 0) data.sample_noise = reciprocal_noise(data).value_or(0);
+    if (data.noise.per_sample == 0) data.noise.per_sample = reciprocal_noise(data).value_or(0);
   return measurements;
 }
 
@@ -55,7 +55,7 @@ std::optional<Doubt> judge_sampling(const std::vector<Measurement>& measurements
   Index count = 0;
   for (const Measurement& data : measurements) count += measured_count(data);
   const Index needed =
-      ceil_index(square(least_sampling * 2 * measurements.front().k * object.radius()));
+      ceil_index(square(least_sampling * 2 * measurements.front().k.real() * object.radius()));
   if (count >= needed) return std::nullopt;
   return Doubt{doubt_codes::scatterer_undersampled,
                message("too few samples for an object this wide: ", count, " where at least ",
@@ -66,11 +66,12 @@ std::optional<Doubt> judge_sampling(const std::vector<Measurement>& measurements
 
 bool can_search_generally(const ObjectTask& task) {
   try {
-    require_fit_fits(experiments_of(task.measurements), task.grid, task.settings.q_min);
+    require_fit_fits({task.measurements.begin(), task.measurements.end()}, task.grid,
+                     task.settings.q_min);
   } catch (const InputError&) {
     return false;
   }
-  return task.grid.radius() * task.measurements.back().k <= widest_general_search;
+  return task.grid.radius() * task.measurements.back().k.real() <= widest_general_search;
 }
 
 } // namespace
@@ -81,7 +82,7 @@ bool suits_wide_search(const std::vector<Measurement>& measurements, const Grid&
          std::all_of(measurements.begin(), measurements.end(),
                      [](const Measurement& data) {
                        return data.polarization == Polarization::tm &&
-                              (data.factor_known || needs_calibration(data));
+                              (data.certain.factor || needs_calibration(data));
                      }) &&
          std::abs(settings.q_min) < highest_weak_contrast && !settings.start_conducting.any();
 }
@@ -124,8 +125,8 @@ bool WideSearch::settles_by_reciprocity() {
   const Ranking ranked = ranking();
   if (const Outcome* leader = ranked.report.leader(); leader != nullptr && leader->explains)
     for (Measurement& data : task_.measurements)
-      if (data.sample_noise == 0)
-        data.sample_noise = leader->coarse().misfit() * typical_sample(data);
+      if (data.noise.per_sample == 0)
+        data.noise.per_sample = leader->coarse().misfit() * typical_sample(data);
   return true;
 }
 
@@ -224,8 +225,8 @@ bool WideSearch::run(WideFit& fit, Attempt& attempt) {
       if (sets < all_sets) fit.descend(sets, rough_gain);
     }
     if (sets == all_sets) break;
-    const double reach = frequency_stride * measurements()[sets++ - 1].k;
-    while (sets < all_sets && measurements()[sets].k <= reach) ++sets;
+    const double reach = frequency_stride * measurements()[sets++ - 1].k.real();
+    while (sets < all_sets && measurements()[sets].k.real() <= reach) ++sets;
   }
   fit.descend(all_sets, fine_gain);
   for (const Ingredient layer : {Ingredient::absorption, Ingredient::density})
@@ -282,7 +283,7 @@ Grid WideSearch::filled_region() const {
           (as_real(fit.grid.position(filled[i]).at(axis)) + 0.5) * fit.grid.spacing(axis);
   const Vector center = (places.colwise().minCoeff() + places.colwise().maxCoeff()) / 2;
   const double radius = (places.rowwise() - center.transpose()).rowwise().norm().maxCoeff() +
-                        2 * pi / measurements().front().k;
+                        2 * pi / measurements().front().k.real();
   return radius < task_.grid.radius() ? Grid(region_around(center, radius / std::sqrt(2.0)), 1)
                                       : task_.grid;
 }
@@ -295,7 +296,7 @@ const WideSearch::Attempt* WideSearch::leading_attempt(const Report& report) con
 
 std::optional<std::string> WideSearch::note_on_focus() const {
   const Attempt* chosen =
-      measurements().back().focus_known ? nullptr : leading_attempt(ranking().report);
+      measurements().back().certain.focus ? nullptr : leading_attempt(ranking().report);
   if (chosen == nullptr) return std::nullopt;
   return message("the detector's distance was fitted: it is ",
                  significant(std::abs(chosen->defocus), 2), chosen->defocus < 0 ? " less" : " more",

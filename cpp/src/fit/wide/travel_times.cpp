@@ -84,7 +84,7 @@ void match_cycles(std::vector<Fan>& fans) {
 } // namespace
 
 TravelTimes::TravelTimes(const Measurement& data, const Grid& region)
-    : k_(data.k), grid_(grid_of_about(image_cells, region)) {
+    : k_(data.k.real()), grid_(grid_of_about(image_cells, region)) {
   report_progress("travel times", 0);
   std::vector<Fan> fans = fans_of(data, enclosure_of(region));
   match_cycles(fans);
@@ -97,7 +97,7 @@ TravelTimes::TravelTimes(const Measurement& data, const Grid& region)
       shaded.push_back(shadow(i));
     }
   }
-  equations_ = equations_for(rays, grid_, Interior({experiment_of(data)}, region).cells_of(grid_));
+  equations_ = equations_for(rays, grid_, Interior({data}, region).cells_of(grid_));
   delays_ = Vector::NullaryExpr(length(rays), [&](Index i) { return rays[i].delay; });
   shaded_ = Eigen::Map<const Vector>(shaded.data(), length(shaded));
 }

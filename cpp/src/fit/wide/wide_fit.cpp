@@ -96,7 +96,7 @@ void require_wide_fit_fits(const std::vector<Experiment>& experiments, const Gri
 WideFit::WideFit(Problem problem, std::vector<Measurement> data, const Grid& grid,
                  const Filling& start)
     : problem_(std::move(problem)), data_(std::move(data)),
-      interior_(problem_.experiments(), problem_.pixels),
+      interior_(experiments_of(data_), problem_.pixels),
       canvas_(problem_.pixels, interior_, resolving_cell(problem_.pixels, problem_.lowest_k())),
       state_{canvas_.padded(
           resample_layers(grid, problem_.prior.clamp(problem_.unknowns(start)), canvas_.grid()))},
@@ -106,8 +106,8 @@ WideFit::State WideFit::evaluate(Planes x, Index sets, bool with_gradient) {
   const Grid& region = problem_.pixels;
   while (length(samples_) < sets) {
     const Measurement& data = data_[samples_.size()];
-    const Memory all_sets = memory_for(problem_.experiments(), region),
-                 own = memory_for({experiment_of(data)}, region);
+    const Memory all_sets = memory_for(experiments_of(data_), region),
+                 own = memory_for({data}, region);
     const double spare = allowed_bytes() - all_sets.fixed - all_sets.least_fields;
     samples_.emplace_back(data, region, own.least_fields + spare * own.fields / all_sets.fields);
   }
@@ -150,7 +150,7 @@ void WideFit::prepare() {
   if (!prepared_ || !evaluated_) take_last_step();
   if (!prepared_) {
     const double cell =
-        resolving_cell(problem_.pixels, data_[sets_ - 1].k) / (sharp_ ? sharpening : 1);
+        resolving_cell(problem_.pixels, data_[sets_ - 1].k.real()) / (sharp_ ? sharpening : 1);
     Canvas canvas(problem_.pixels, interior_, cell);
     const BandLimiter limiter(canvas_.grid(), canvas.grid());
     state_.x = canvas.padded(by_layer(canvas_.grid(), canvas_.cropped(state_.x),
@@ -184,7 +184,7 @@ EdgePenalty WideFit::penalty(bool sharp) const {
                level = std::max(
                    level_of(state_.x),
                    1 / std::abs(problem_.prior.q_min * problem_.highest_k() * mean_width(grid))),
-               resolved = grid.spacing(0) / resolving_cell(grid, data_[sets_ - 1].k);
+               resolved = grid.spacing(0) / resolving_cell(grid, data_[sets_ - 1].k.real());
   Eigen::ArrayXf stiffness(problem_.layer_count());
   for (Index layer = 0; layer < stiffness.size(); ++layer)
     stiffness(layer) =

@@ -37,7 +37,7 @@ constexpr double slight_shift = 0.1;
 constexpr int focusing_steps = 4;
 
 /// The directions in which waves travel from the sources to a point, or from it to the receivers.
-ComplexVector headings(const Antennas& antennas, const Vector& point, bool leaving) {
+ComplexVector headings(const Ports& antennas, const Vector& point, bool leaving) {
   Matrix ways = antennas.coordinates;
   if (!antennas.far)
     ways = (leaving ? 1 : -1) * (ways.rowwise() - point.transpose()).rowwise().normalized();
@@ -45,7 +45,7 @@ ComplexVector headings(const Antennas& antennas, const Vector& point, bool leavi
 }
 
 /// The intensity of each antenna's wave at a point.
-Vector intensities(const Antennas& antennas, Complex k, const Vector& point) {
+Vector intensities(const Ports& antennas, Complex k, const Vector& point) {
   return or_zero(direct_wave(Experiment{k, antennas, {false, point.transpose(), {}}}))
       .cwiseAbs2()
       .transpose();
@@ -94,11 +94,12 @@ Grid wave_grid(const Grid& region, double k) {
 }
 
 WideSamples::WideSamples(const Measurement& data, const Grid& region, double field_bytes)
-    : experiment_(experiment_of(data)), values_(or_zero(data.values)),
+    : experiment_(data), values_(or_zero(data.values)),
       own_weights_(weighted_samples(data).normalized().scales().cwiseAbs2()),
-      count_(as_real(measured_count(data))), solver_(solver_for(experiment_, region, field_bytes)),
-      spectrum_(spectrum_of(region, data.k)), density_(Vector::Zero(spectrum_.size())) {
-  const Enclosure enclosure = OutgoingWaves(data, enclosure_of(region)).enclosure();
+      count_(as_real(measured_count(data))), grid_(wave_grid(region, data.k.real())),
+      solver_(solver_for(experiment_, region, field_bytes)),
+      spectrum_(spectrum_of(region, data.k.real())), density_(Vector::Zero(spectrum_.size())) {
+  const Enclosure enclosure = clear_of_ports(data, enclosure_of(region));
   const Matrix cosines = headings(data.receivers, enclosure.center, true)
                              .lazyProduct(headings(data.sources, enclosure.center, false).adjoint())
                              .real();
@@ -106,9 +107,9 @@ WideSamples::WideSamples(const Measurement& data, const Grid& region, double fie
   weights_ /= weights_.cwiseProduct(values_.cwiseAbs2()).sum();
 
   corrections_.setOnes(values_.rows(), values_.cols());
-  if (!data.focus_known) focus_rates_ = data.k * (cosines.array() - 1);
+  if (!data.certain.focus) focus_rates_ = data.k.real() * (cosines.array() - 1);
 
-  Antennas returning = data.receivers;
+  Ports returning = data.receivers;
   if (returning.far) returning.coordinates *= -1;
   for (Index probe = 0; probe <= probe_count; ++probe) {
     const Complex offset = (probe > 0 ? probe_reach : 0) * enclosure.radius *
@@ -120,7 +121,7 @@ WideSamples::WideSamples(const Measurement& data, const Grid& region, double fie
                         after = headings(data.receivers, point, true);
     for (Index source = 0; source < before.size(); ++source) {
       for (Index receiver = 0; receiver < after.size(); ++receiver) {
-        const Complex seen = data.k * (after(receiver) - before(source));
+        const Complex seen = data.k.real() * (after(receiver) - before(source));
         density_(cell_at(spectrum_, {seen.real(), seen.imag()})) +=
             weights_(receiver, source) * sent(source) * heard(receiver);
       }
@@ -133,8 +134,8 @@ WideSamples::WideSamples(const Measurement& data, const Grid& region, double fie
 
 // The scattered field is mostly a multiple of the direct wave, and moves with that.
 bool WideSamples::follow(const Measurement& data) {
-  const Experiment moved = experiment_of(data);
-  if (data.k * (near_places(moved) - near_places(experiment_)).rowwise().norm().maxCoeff() >
+  const Experiment moved = data;
+  if (data.k.real() * (near_places(moved) - near_places(experiment_)).rowwise().norm().maxCoeff() >
       slight_shift)
     return false;
   values_ = or_zero(data.values);
@@ -158,7 +159,7 @@ void WideSamples::refocus(const ComplexMatrix& samples) {
 WideSamples::Comparison WideSamples::compare(const Grid& grid, const Vector& x,
                                              const MaterialLaw& law, bool with_gradient) {
   const Complex k = experiment_.k, bending = 1.0 / (2.0 * k * k);
-  const BandLimiter limiter(grid, solver_.grid());
+  const BandLimiter limiter(grid, grid_);
   const Filling filling = law.filling(x, k);
   ComplexVector contrast = limiter.apply(filling.contrast.real()) +
                            imaginary_unit * limiter.apply(filling.contrast.imag());
@@ -172,7 +173,8 @@ WideSamples::Comparison WideSamples::compare(const Grid& grid, const Vector& x,
                    .cwiseProduct(weights_)
                    .cwiseProduct(corrections_);
   };
-  auto [samples, slopes] = solver_.solve(contrast, with_gradient ? weigh : nullptr);
+  auto [samples, slopes] =
+      solver_.stream(contrast, indices_below(values_.cols()), with_gradient ? weigh : nullptr);
   if (!with_gradient) refocus(samples);
   samples.array() *= corrections_.array();
   const Matrix squares = (samples - values_).cwiseAbs2();

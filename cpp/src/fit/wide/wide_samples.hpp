@@ -57,6 +57,7 @@ private:
   /// How the phase of each sample changes with the detector's distance. Empty if that is known.
   Matrix focus_rates_;
   double defocus_ = 0;
+  Grid grid_;
   BatchSolver solver_;
   /// Spatial frequencies, and the density in them of what the cost weighs.
   Grid spectrum_;

@@ -1,6 +1,6 @@
 #include "forward/boundary/boundary_system.hpp"
 
-#include "experiment/patterns.hpp"
+#include "experiment/uniform/free_space.hpp"
 #include "geometry/plane.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
@@ -12,8 +12,8 @@ namespace {
 
 /// The values and fluxes of the antennas' waves, in the order of the unknowns. Plane waves travel
 /// in the antennas' directions times `sense`.
-ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k,
-                        const Antennas& antennas, double sense) {
+ComplexMatrix traces_of(const std::vector<Boundary>& boundaries, Complex k, const Ports& antennas,
+                        double sense) {
   Index rows = 0;
   for (const Boundary& boundary : boundaries) rows += 2 * boundary.size();
   const ComplexVector places = (antennas.far ? sense : 1) * plane_points(antennas.coordinates);
@@ -64,12 +64,11 @@ BoundarySystem::BoundarySystem(std::vector<Boundary> boundaries, Polarization po
 
 BoundarySamples BoundarySystem::solve(const Experiment& experiment) {
   const Complex k = experiment.k;
-  const Antennas &sources = experiment.sources, &receivers = experiment.receivers;
+  const Ports &sources = experiment.sources, &receivers = experiment.receivers;
   ComplexMatrix loads = traces_of(boundaries_, k, sources, 1);
   // By reciprocity a receiver weighs the curves by the wave that it would send. These are
   // conjugated.
-  const bool mirrored = sources.far && receivers.far &&
-                        sources.coordinates.rows() == receivers.coordinates.rows() &&
+  const bool mirrored = sources.far && receivers.far && sources.count() == receivers.count() &&
                         sources.coordinates == receivers.coordinates;
   const ComplexMatrix tests =
       mirrored ? loads : traces_of(boundaries_, k, receivers, -1).conjugate();

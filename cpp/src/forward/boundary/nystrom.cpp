@@ -6,6 +6,7 @@
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include "samples/samples.hpp"
 
 #include <array>
 #include <numeric>
@@ -33,14 +34,15 @@ void require_scene(const std::vector<Scatterer>& scene, const Experiment& experi
   require_experiment(experiment);
   require(experiment.dimension() == 2, "curves are 2D, but the directions or antennas are 3D");
   require_tolerance(settings.tolerance);
+  require_uniform(experiment, "a scene of curves, unlike a Medium,");
   require(settings.max_nodes >= 16 && settings.max_nodes <= node_limit, "max_nodes must be 16 to ",
           node_limit, ", got ", settings.max_nodes);
   require(length(scene) <= node_limit / 16, scene.size(), " scatterers are past the limit of ",
           node_limit / 16);
   for (const Scatterer& body : scene) {
     if (body.conductor) continue;
-    require_contrast(body.contrast, "a scatterer's contrast");
-    require_passive({body.contrast, body.absorption}, experiment.k, "a scatterer's contrast");
+    require_contrast(body.contrast.real(), "a scatterer's contrast");
+    require_passive(body.contrast, experiment.k, "a scatterer's contrast");
     require_density(body.density, experiment);
   }
 }
@@ -190,8 +192,8 @@ NystromSolution solve_nystrom(const std::vector<Scatterer>& scene, double k,
           result.error};
 }
 
-Measurement simulate(const std::vector<Scatterer>& scene, Complex k, const Antennas& sources,
-                     const Antennas& receivers, const NystromSettings& settings,
+Measurement simulate(const std::vector<Scatterer>& scene, Complex k, const Ports& sources,
+                     const Ports& receivers, const NystromSettings& settings,
                      const Progress& progress) {
   const ProgressScope scope(progress);
   const Experiment experiment{k, sources, receivers, settings.polarization};

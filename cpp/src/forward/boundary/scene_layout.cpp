@@ -18,7 +18,7 @@ constexpr double gap_nodes = 4.5;
 /// The least distance from a curve to a near antenna, where that is below `reach`.
 double antenna_distance(const Curve& curve, const Experiment& experiment, double reach) {
   std::optional<Locator> locator;
-  for (const Antennas* side : {&experiment.sources, &experiment.receivers}) {
+  for (const Ports* side : {&experiment.sources, &experiment.receivers}) {
     if (side->far) continue;
     for (const Complex place : plane_points(side->coordinates)) {
       if (std::abs(place - curve.center()) > 1.05 * curve.radius() + reach) continue;
@@ -101,8 +101,7 @@ SceneLayout::SceneLayout(const std::vector<Scatterer>& scene, const Experiment& 
                                                                           const Region& outside) {
     for (Index i = 0; i < length(scene); ++i) {
       if (parents[i] != container) continue;
-      const Complex squared(1 + scene[i].contrast, scene[i].absorption),
-          inner_k = k * std::sqrt(squared);
+      const Complex squared = 1.0 + scene[i].contrast, inner_k = k * std::sqrt(squared);
       const Region inside{{inner_k.real(), std::max(inner_k.imag(), 0.0)},
                           experiment.polarization == Polarization::te ? squared : scene[i].density};
       const bool metal = scene[i].conductor, seen = metal || !(inside == outside);

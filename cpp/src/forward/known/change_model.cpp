@@ -5,8 +5,8 @@
 
 #include "experiment/experiment.hpp"
 #include "experiment/host.hpp"
+#include "forward/model.hpp"
 #include "forward/volume/equation.hpp"
-#include "forward/volume/volume_model.hpp"
 #include "geometry/image_tools.hpp"
 #include "runtime/require.hpp"
 
@@ -89,7 +89,7 @@ private:
 
 class ChangeModel final : public ForwardModel {
 public:
-  ChangeModel(const KnownModel& known, const Grid& grid, Experiment experiment)
+  ChangeModel(const KnownModel& known, const Grid& grid, ModelledExperiment experiment)
       : k_(experiment.k), embedding_(known, grid, std::abs(k_)),
         known_(known.filling(embedding_.lattice(), experiment)) {
     experiment.with_density = known.has_density;
@@ -98,7 +98,7 @@ public:
     require_memory(least_volume_bytes(as_real(lattice.size()),
                                       {lattice.pixels(0), lattice.pixels(1), lattice.pixels(2)},
                                       as_real(sites),
-                                      experiment.receiver_count() + experiment.source_count()),
+                                      experiment.receivers.count() + experiment.sources.count()),
                    "the model of the known object", "use a lower frequency, or fewer antennas");
     whole_ = volume_model()(lattice, experiment);
     unchanged_ = whole_->solve(known_);
@@ -146,7 +146,7 @@ private:
 } // namespace
 
 ModelFactory change_model(const KnownModel& known) {
-  return [&known](const Grid& grid, const Experiment& experiment) {
+  return [&known](const Grid& grid, const ModelledExperiment& experiment) {
     return std::make_unique<ChangeModel>(known, grid, experiment);
   };
 }

@@ -12,9 +12,7 @@ namespace {
 /// The samples are subtracted from the data, and the fields only weigh the pixels.
 constexpr double sample_tolerance = 1e-7, field_tolerance = 1e-4;
 
-Complex contrast_of(const Scatterer& body) {
-  return body.conductor ? 0 : Complex(body.contrast, body.absorption);
-}
+Complex contrast_of(const Scatterer& body) { return body.conductor ? 0 : body.contrast; }
 
 double excess_density_of(const Scatterer& body) { return body.conductor ? 0 : body.density - 1; }
 
@@ -25,8 +23,8 @@ public:
     double mass = 0;
     for (const Scatterer& body : scene_) {
       if (!body.conductor) {
-        require_contrast(body.contrast, "the known object's contrast");
-        require_finite(body.absorption, "the known object's absorption");
+        require_contrast(body.contrast.real(), "the known object's contrast");
+        require_finite(body.contrast.imag(), "the known object's absorption");
         require_positive(body.density, "the known object's density");
         if (contrast_of(body) == 0.0 && body.density == 1) continue;
       }
@@ -37,7 +35,7 @@ public:
       absorbs = absorbs || contrast_of(body).imag() != 0;
       has_density = has_density || excess_density_of(body) != 0;
       // Metal scatters as the limit of a negative contrast.
-      mass += square(body.shape.radius()) * (body.conductor ? -1 : body.contrast);
+      mass += square(body.shape.radius()) * (body.conductor ? -1 : body.contrast.real());
     }
     if (outlines.size() == 0) return;
     sign = std::copysign(1.0, mass);

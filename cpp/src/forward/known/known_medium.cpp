@@ -43,20 +43,18 @@ class KnownMedium final : public KnownModel {
 public:
   explicit KnownMedium(const Medium& medium) : grid_(medium.grid) {
     require_image(medium.contrast, grid_.size(), "the known object's contrast");
-    require_contrast(medium.contrast.minCoeff(), "the known object's contrast");
-    if (medium.absorption.size() > 0)
-      require_image(medium.absorption, grid_.size(), "the known object's absorption");
+    require_contrast(medium.contrast.real().minCoeff(), "the known object's contrast");
     if (medium.density.size() > 0) {
       require_image(medium.density, grid_.size(), "the known object's density");
       require_positive(medium.density.minCoeff(), "the known object's density");
     }
-    contrast_ = contrast_of(medium);
+    contrast_ = medium.contrast;
     excess_density_ = excess_density_of(medium);
     has_density = excess_density_.size() > 0;
     const Cells filled = filled_pixels(medium);
     if (filled.empty()) return;
-    highest_contrast = std::max(medium.contrast.maxCoeff(), 0.0);
-    sign = std::copysign(1.0, medium.contrast.sum());
+    highest_contrast = std::max(medium.contrast.real().maxCoeff(), 0.0);
+    sign = std::copysign(1.0, medium.contrast.real().sum());
     absorbs = !contrast_.imag().isZero(0);
     box = block(Box::around(grid_, filled));
   }
@@ -98,9 +96,9 @@ private:
             "an antenna stands inside the box around it, which only a scene of curves allows");
     const Grid pixels = points.size() > 0 ? covering(box_with(box_around(points))) : own;
     const Filling means = filling(pixels, experiment);
-    return illuminate(
-        {pixels, means.contrast.real(), means.contrast.imag(), means.excess_density.array() + 1},
-        experiment, target_error(grid_.dimension()), points);
+    Medium medium(pixels, means.contrast);
+    medium.density = means.excess_density.array() + 1;
+    return illuminate(medium, experiment, target_error(grid_.dimension()), points);
   }
 
   Grid grid_;

@@ -34,7 +34,8 @@ Grid KnownModel::box_with(const Grid& region) const {
 }
 
 Illumination KnownModel::simulate(const Experiment& experiment, const Matrix& points) const {
-  if (!box) return {ComplexMatrix::Zero(experiment.receiver_count(), experiment.source_count()), 0};
+  if (!box)
+    return {ComplexMatrix::Zero(experiment.receivers.count(), experiment.sources.count()), 0};
   if (points.size() == 0) {
     const std::scoped_lock lock(mutex_);
     for (const auto& [earlier, simulated] : remembered_)

@@ -174,9 +174,9 @@ double BatchSolver::working_bytes(const Grid& grid) {
 
 BatchSolver::BatchSolver(const Grid& grid, const Mask& cells, const Experiment& experiment,
                          double field_bytes)
-    : green_(grid, experiment.k), link_(nonzero_cells(cells.cast<double>())),
+    : green_(grid, experiment, mixing_accuracy), link_(nonzero_cells(cells.cast<double>())),
       convolution_(green_.convolution(link_.points, link_.points)),
-      waves_(grid, cells, experiment.k, experiment.sources, experiment.receivers, mixing_accuracy),
+      waves_(grid, cells, experiment, mixing_accuracy),
       probe_(to_bundle<float>(
           waves_.on(link_.points, 0, std::min<Index>(lane_count, waves_.count())))),
       batch_size_(waves_.count()) {
@@ -206,8 +206,8 @@ void BatchSolver::load(const Medium& medium, Index first, Batch& batch) const {
   batch.solved = true;
 }
 
-void BatchSolver::for_each_pair(const Medium& medium,
-                                const std::function<void(const Batch&, const Batch&)>& visit) {
+void BatchSolver::for_each_pair(
+    const Medium& medium, const std::function<void(const Batch&, const Batch&)>& visit) const {
   auto& [earlier, later] = batches_;
   for (Index first = 0; first < waves_.count(); first += batch_size_) {
     if (later.first == first) std::swap(earlier, later);
@@ -222,7 +222,9 @@ void BatchSolver::for_each_pair(const Medium& medium,
   }
 }
 
-BatchSolver::Solution BatchSolver::solve(const ComplexVector& contrast, const Weighing& weigh) {
+ForwardModel::Streamed BatchSolver::stream(const ComplexVector& contrast,
+                                           const std::vector<Index>& chosen_sources,
+                                           const Weighing& weigh) const {
   const ComplexVector strengths = contrast(link_.points);
   const Medium medium(*this, strengths);
   for (Batch& batch : batches_) batch.solved = false;
@@ -236,8 +238,9 @@ BatchSolver::Solution BatchSolver::solve(const ComplexVector& contrast, const We
   });
   for (Index wave = 1; wave < between.rows(); ++wave)
     between.row(wave).head(wave) = between.col(wave).head(wave).transpose();
-  const ComplexMatrix &receivers = waves_.receiver_mix(), &sources = waves_.source_mix();
-  Solution solution{
+  const ComplexMatrix &receivers = waves_.receiver_mix(),
+                      sources = waves_.source_mix()(all, chosen_sources);
+  Streamed solution{
       complex_product(receivers.transpose(), complex_product(green_.strength() * between, sources)),
       {}};
   if (!weigh) return solution;

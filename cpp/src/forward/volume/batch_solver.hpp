@@ -1,5 +1,6 @@
-// The volume solver for wide, weak media with TM waves. It works in single precision, factorises
-// once for all waves, and holds only as many of their fields as its memory allows.
+// The volume solver for wide, weak media, with TM waves in the uniform background. It works in
+// single precision, factorises once for all waves, and holds only as many of their fields as its
+// memory allows.
 #pragma once
 
 #include "forward/volume/green.hpp"
@@ -7,7 +8,7 @@
 
 namespace monoscat {
 
-class BatchSolver {
+class BatchSolver final : public ForwardModel {
 public:
   /// The contrast lies in these cells of the grid. The fields may take so many bytes.
   BatchSolver(const Grid& grid, const Mask& cells, const Experiment& experiment,
@@ -19,19 +20,13 @@ public:
   /// With fewer waves at once, solving them again would take nearly all the time.
   static constexpr Index least_batch = 32;
 
-  /// From the samples to a factor for each. Null asks for no derivative.
-  using Weighing = std::function<ComplexMatrix(const ComplexMatrix&)>;
-  struct Solution {
-    ComplexMatrix samples;
-    /// The derivative of the sum of the samples times their factors, by each cell of the grid.
-    ComplexVector slopes;
-  };
   /// Throws SolverError if the medium is too strong.
-  Solution solve(const ComplexVector& contrast, const Weighing& weigh);
-
-  const Grid& grid() const { return green_.grid(); }
+  Streamed stream(const ComplexVector& contrast, const std::vector<Index>& chosen_sources,
+                  const Weighing& weigh) const override;
 
 private:
+  const Grid& grid() const { return green_.grid(); }
+
   /// The fields of consecutive waves, with a row for each cell.
   struct Batch {
     Index first = -1, count = 0;
@@ -43,7 +38,7 @@ private:
   void load(const Medium& medium, Index first, Batch& batch) const;
   /// Visits each pair of batches once, the earlier first.
   void for_each_pair(const Medium& medium,
-                     const std::function<void(const Batch&, const Batch&)>& visit);
+                     const std::function<void(const Batch&, const Batch&)>& visit) const;
 
   Green green_;
   Link link_;
@@ -52,7 +47,8 @@ private:
   /// The first few waves, which are unlike each other.
   Bundle<float> probe_;
   Index batch_size_;
-  std::array<Batch, 2> batches_;
+  /// Kept between calls, for their incident fields.
+  mutable std::array<Batch, 2> batches_;
 };
 
 } // namespace monoscat

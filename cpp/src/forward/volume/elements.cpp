@@ -70,7 +70,7 @@ template ComplexMatrix Link::to_points(ComplexMatrix) const;
 template Bundle<float> Link::to_points(Bundle<float>) const;
 template Bundle<double> Link::to_points(Bundle<double>) const;
 
-Elements::Elements(Grid cells, const Experiment& experiment)
+Elements::Elements(Grid cells, const ModelledExperiment& experiment)
     : cells_(std::move(cells)), sites_a_cell_(sites_for(experiment)),
       with_density_(experiment.with_density) {
   const Complex k = experiment.k;

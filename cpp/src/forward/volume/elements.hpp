@@ -44,7 +44,7 @@ inline Complex derivative_ratio(Polarization polarization, Complex contrast) {
 
 class Elements {
 public:
-  Elements(Grid cells, const Experiment& experiment);
+  Elements(Grid cells, const ModelledExperiment& experiment);
 
   Index sites_a_cell() const { return sites_a_cell_; }
   const Grid& cells() const { return cells_; }

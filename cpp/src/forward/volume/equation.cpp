@@ -130,10 +130,15 @@ private:
   bool iterate(const Sparsifier* sparsifier, Index vectors, Index iterations,
                const ComplexMatrix& guess) {
     const Convolution convolution = green_.convolution(link_.points, link_.points);
-    const auto in_vacuum = [&](const auto& currents) { return convolution.apply(currents); };
+    const LowRank reflection = green_.reflection(link_.points, link_.points);
+    const auto in_host = [&](const auto& currents) {
+      auto fields = convolution.apply(currents);
+      reflection.add_product(currents, fields);
+      return fields;
+    };
     const auto in_medium = [&](const auto& currents) { return sparsifier->radiate(currents); };
-    LinearSystem system{[&](const Bundle<float>& y) { return add_field(y, -1.0F, in_vacuum); },
-                        [&](const Bundle<double>& y) { return add_field(y, -1.0, in_vacuum); },
+    LinearSystem system{[&](const Bundle<float>& y) { return add_field(y, -1.0F, in_host); },
+                        [&](const Bundle<double>& y) { return add_field(y, -1.0, in_host); },
                         nullptr};
     const double n = as_real(contrast_.size());
     IterationLimits limits{tolerance_, std::min(vectors, iterations), iterations};

@@ -5,7 +5,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/gmres.hpp"
 #include "runtime/parallel.hpp"
-#include "special/bessel.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
@@ -17,16 +17,9 @@ double cell_distance(const Grid& grid, const Steps& steps) {
   return std::sqrt(squared);
 }
 
-/// The fundamental solution at its source, less the static one, whose logarithm vanishes at
-/// `width`.
-Complex smooth_part(Complex k, double width, int dimension) {
-  if (dimension == 3) return imaginary_unit * k / (4 * pi);
-  return Complex(0, 0.25) - (std::log(k * width / 2.0) + euler_gamma) / (2 * pi);
-}
-
 /// The weight of the singular node that makes the rule exact for the static fundamental solution
-/// times the wide, flat window exp(-(r / width)^4), plus the smooth part of the true one.
-Complex singular_weight(const Grid& grid, Complex k) {
+/// times the wide, flat window exp(-(r / width)^4), plus the regular part of the true one.
+Complex singular_weight(const Grid& grid, const Background::Kernel& kernel) {
   const bool plane = grid.dimension() == 2;
   double width = 0;
   for (int axis = 0; axis < grid.dimension(); ++axis)
@@ -47,33 +40,44 @@ Complex singular_weight(const Grid& grid, Complex k) {
   }
   const double integral =
       square(width) * std::sqrt(pi) * (plane ? (euler_gamma + std::log(4.0)) / 16 : 0.25);
-  return integral / grid.pixel_volume() + smooth_part(k, width, grid.dimension()) - sum;
+  return integral / grid.pixel_volume() + kernel.regular_part(width) - sum;
 }
 
-ComplexMatrix corrections_for(const Grid& grid, Complex k, bool of_elements) {
-  if (!of_elements) return ComplexMatrix::Constant(1, 1, singular_weight(grid, k));
+ComplexMatrix corrections_for(const Grid& grid, const Background::Kernel& kernel,
+                              bool of_elements) {
+  if (!of_elements) return ComplexMatrix::Constant(1, 1, singular_weight(grid, kernel));
   ComplexMatrix corrections = corner_corrections(grid).cast<Complex>();
-  corrections(0, 0) += smooth_part(k, 1, 2);
+  corrections(0, 0) += kernel.regular_part(1);
   return corrections;
 }
 
 } // namespace
 
-Green::Green(Grid grid, Complex k, bool of_elements)
-    : grid_(std::move(grid)), k_(k),
-      strength_(k * k * grid_.pixel_volume() * (of_elements ? corner_gain(grid_, k) : 1)),
-      corrections_(corrections_for(grid_, k, of_elements)),
-      stencil_(grid_, k, [this](const Steps& steps) { return entry(steps); }),
+Green::Green(Grid grid, const ModelledExperiment& experiment, double accuracy)
+    : grid_(std::move(grid)), k_(experiment.k),
+      strength_(k_ * k_ * grid_.pixel_volume() *
+                (needs_elements(experiment) ? corner_gain(grid_, k_) : 1)),
+      kernel_(experiment.background->kernel(k_, grid_.dimension())),
+      corrections_(corrections_for(grid_, kernel_, needs_elements(experiment))),
+      stencil_(grid_, k_, [this](const Steps& steps) { return entry(steps); }),
       table_(grid_.size()) {
   parallel_blocks(grid_.size(), 4096, [&](Index first, Index count) {
     for (Index i = first; i < first + count; ++i) table_(i) = entry(grid_.position(i));
   });
+  if (!kernel_.reflected) return;
+  const Matrix points = centers_of(grid_, all_cells(grid_));
+  const auto column = [&](Index cell) -> ComplexVector {
+    const ComplexMatrix field = kernel_.reflected(points, points.row(cell));
+    require(field.rows() == points.rows() && field.cols() == 1 && field.allFinite(),
+            "the background's reflected field needs a finite value at each point of the region: "
+            "keep the region clear of what reflects");
+    return strength_ * field;
+  };
+  reflection_ = cross_approximation(grid_.size(), column, accuracy);
 }
 
 Complex Green::entry(const Steps& steps) const {
-  Complex value = steps == Steps{}
-                      ? 0
-                      : fundamental_solution(k_, cell_distance(grid_, steps), grid_.dimension());
+  Complex value = steps == Steps{} ? 0 : kernel_.direct(cell_distance(grid_, steps));
   if (steps[2] == 0 && std::max(steps[0], steps[1]) < corrections_.rows())
     value += corrections_(steps[0], steps[1]);
   return strength_ * value;
@@ -94,6 +98,8 @@ ComplexMatrix Green::block(const Cells& to, const Cells& from) const {
       }
     }
   });
+  if (const LowRank reflected = reflection(to, from); reflected.rank() > 0)
+    add_complex_product(entries, reflected.left, reflected.right, Form::transpose_right);
   return entries;
 }
 
@@ -122,6 +128,7 @@ ComplexMatrix Green::radiate(const Cells& to, const Cells& from, const ComplexMa
           unit * to_columns(transform.apply(to_bundle<float>(columns * (1 / unit))), count);
     }
   });
+  reflection(to, from).add_product(densities, fields);
   return fields;
 }
 

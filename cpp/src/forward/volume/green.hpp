@@ -4,25 +4,31 @@
 
 #include "forward/volume/convolution.hpp"
 #include "forward/volume/sparsifier.hpp"
+#include "linalg/low_rank.hpp"
 
 namespace monoscat {
 
-/// G: k^2 times the cell volume times the fundamental solution between cell centres. The diagonal
+/// G: k^2 times the cell volume times the background's kernel between cell centres. The diagonal
 /// makes this trapezoidal rule of fourth order for smooth densities. As Im G is exact, the
 /// discrete far field is unitary and reciprocal. For finite elements it is that of
 /// corner_kernel.hpp.
 class Green {
 public:
-  Green(Grid grid, Complex k, bool of_elements = false);
+  /// Any reflected term is kept to the relative accuracy.
+  Green(Grid grid, const ModelledExperiment& experiment, double accuracy);
 
   const Grid& grid() const { return grid_; }
   Complex k() const { return k_; }
-  /// The factor on the fundamental solution.
+  /// The factor on the kernel.
   Complex strength() const { return strength_; }
   const Stencil& stencil() const { return stencil_; }
 
-  /// G(to, from), as a matrix or by FFT.
+  /// G(to, from).
   ComplexMatrix block(const Cells& to, const Cells& from) const;
+  /// The two terms of G(to, from).
+  LowRank reflection(const Cells& to, const Cells& from) const {
+    return reflection_.block(to, from);
+  }
   Convolution convolution(const Cells& to, const Cells& from) const {
     return {grid_, table_, to, from};
   }
@@ -36,11 +42,13 @@ private:
 
   Grid grid_;
   Complex k_, strength_;
-  /// What the nearest entries have beyond the fundamental solution, by their steps in the plane.
+  Background::Kernel kernel_;
+  /// What the nearest entries have beyond the direct kernel, by their steps in the plane.
   ComplexMatrix corrections_;
   Stencil stencil_;
   /// The entries, indexed like the grid.
   ComplexVector table_;
+  LowRank reflection_;
 };
 
 } // namespace monoscat

@@ -1,9 +1,9 @@
+#include "forward/model.hpp"
 #include "forward/series_model.hpp"
 #include "forward/volume/cell_error.hpp"
 #include "forward/volume/higher_derivatives.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
-#include "forward/volume/volume_model.hpp"
 #include "forward/volume/waves.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
@@ -22,12 +22,12 @@ constexpr double doubted_error = 0.05;
 /// Past this the estimate, which is of first order, is too rough to quote.
 constexpr double largest_stated_error = 0.3;
 
-std::vector<Experiment> checked_experiments(const std::vector<Measurement>& like,
-                                            const Grid& grid) {
+std::vector<ModelledExperiment> checked_experiments(const std::vector<Measurement>& like,
+                                                    const Grid& grid) {
   require(!like.empty(), "the operator needs at least one measurement");
-  std::vector<Experiment> experiments;
+  std::vector<ModelledExperiment> experiments;
   for (const Measurement& data : like) {
-    require_experiment(experiments.emplace_back(experiment_of(data)));
+    require_experiment(experiments.emplace_back(data));
     require_region(experiments.back(), grid);
   }
   return experiments;
@@ -38,7 +38,8 @@ struct Footprint {
   double kept = 0, working = 0;
 };
 
-Footprint checked_footprint(const Subdivision& cells, const std::vector<Experiment>& experiments,
+Footprint checked_footprint(const Subdivision& cells,
+                            const std::vector<ModelledExperiment>& experiments,
                             const OperatorSettings& settings) {
   require_tolerance(settings.tolerance);
   require(settings.subdivisions >= 1, "subdivisions must be at least 1, got ",
@@ -58,7 +59,7 @@ Footprint checked_footprint(const Subdivision& cells, const std::vector<Experime
 
 /// What does not depend on the contrast.
 struct Setup {
-  Setup(Grid grid, std::vector<Experiment> series, const OperatorSettings& settings)
+  Setup(Grid grid, std::vector<ModelledExperiment> series, const OperatorSettings& settings)
       : pixels(std::move(grid)), experiments(std::move(series)),
         cells(pixels, std::max(settings.subdivisions, 1)),
         bytes(checked_footprint(cells, experiments, settings)),
@@ -80,7 +81,7 @@ struct Setup {
   }
 
   Grid pixels;
-  std::vector<Experiment> experiments;
+  std::vector<ModelledExperiment> experiments;
   Subdivision cells;
   Footprint bytes;
   SeriesModel model;
@@ -134,10 +135,8 @@ struct LinearizedOperator::State {
     const Index i = setup->highest();
     const Experiment& experiment = setup->experiments[i];
     const Grid& cells = setup->model.grid();
-    if (experiment.needs_elements())
-      return error_of_elements({cells, contrast.real(), contrast.imag()}, experiment,
-                               points_per_wavelength)
-          .value_or(0);
+    if (needs_elements(experiment))
+      return error_of_elements({cells, contrast}, experiment, points_per_wavelength).value_or(0);
     const auto first = sensitivities();
     const HigherDerivatives derivative(*solutions[i], (*first)[i], experiment.polarization, cells,
                                        contrast, {});

@@ -5,18 +5,12 @@
 
 namespace monoscat {
 
-ComplexVector contrast_of(const Medium& medium) {
-  ComplexVector contrast = medium.contrast;
-  if (medium.absorption.size() > 0) contrast.imag() = medium.absorption;
-  return contrast;
-}
-
 Vector excess_density_of(const Medium& medium) {
   return (medium.density.array() == 1).all() ? Vector() : Vector(medium.density.array() - 1);
 }
 
 Cells filled_pixels(const Medium& medium) {
-  Vector sizes = contrast_of(medium).cwiseAbs();
+  Vector sizes = medium.contrast.cwiseAbs();
   if (medium.density.size() > 0) sizes.array() += (medium.density.array() - 1).abs();
   return nonzero_cells(sizes);
 }
@@ -50,7 +44,7 @@ Subdivision::Subdivision(Grid pixels, Index cuts)
 
 Subdivision::Subdivision(const Medium& medium, Complex k, double points_per_wavelength)
     : pixels_(medium.grid) {
-  const double wavelength = shortest_wavelength(std::abs(k), contrast_of(medium));
+  const double wavelength = shortest_wavelength(std::abs(k), medium.contrast);
   cut(1, wavelength / points_per_wavelength);
   points_per_wavelength_ = wavelength / widest_cell();
   std::fill_n(margin_.begin(), pixels_.dimension(), 1);
@@ -67,7 +61,7 @@ double Subdivision::count() const {
   return cells;
 }
 
-double Subdivision::bytes(const Experiment& experiment) const {
+double Subdivision::bytes(const ModelledExperiment& experiment) const {
   const Steps box{cuts_[0] * filled_box_[0], cuts_[1] * filled_box_[1], cuts_[2] * filled_box_[2]};
   return least_volume_bytes(count(), box,
                             as_real(filled_ * count_of(cuts_) * sites_for(experiment)),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "experiment/experiment.hpp"
+#include "forward/model.hpp"
 #include "geometry/cells.hpp"
 #include "linalg/lattice.hpp"
 
@@ -11,7 +11,6 @@ namespace monoscat {
 /// With fewer cells a wavelength, the solver's samples are far off.
 inline constexpr double least_points_per_wavelength = 4;
 
-ComplexVector contrast_of(const Medium& medium);
 /// Empty if all of it is that of the host.
 Vector excess_density_of(const Medium& medium);
 /// Those that differ from the host.
@@ -33,7 +32,7 @@ public:
   double points_per_wavelength() const { return points_per_wavelength_; }
   /// The number of cells, and the memory to solve on them for an experiment.
   double count() const;
-  double bytes(const Experiment& experiment) const;
+  double bytes(const ModelledExperiment& experiment) const;
 
   /// These need a count within the limit of a grid.
   Grid grid() const;

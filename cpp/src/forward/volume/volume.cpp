@@ -7,6 +7,7 @@
 #include "geometry/interpolation.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include "samples/samples.hpp"
 
 #include <optional>
 
@@ -30,7 +31,7 @@ constexpr double estimating_tolerance = 0.01;
 void require_clear_of_antennas(const Medium& medium, const Experiment& experiment) {
   const Grid& grid = medium.grid;
   if (!holds_antenna(grid, experiment)) return;
-  Vector filled = contrast_of(medium).cwiseAbs();
+  Vector filled = medium.contrast.cwiseAbs();
   if (const Vector excess = excess_density_of(medium); excess.size() > 0)
     filled += excess.cwiseAbs();
   filled = dilate(grid, filled);
@@ -49,11 +50,8 @@ void require_medium(const Medium& medium, const Experiment& experiment,
   require(grid.dimension() == experiment.dimension(), "the medium is ", grid.dimension(),
           "D, but the directions or antennas are ", experiment.dimension(), "D");
   require_image(medium.contrast, grid.size(), "the contrast");
-  require_contrast(medium.contrast.minCoeff(), "the contrast");
-  if (medium.absorption.size() > 0) {
-    require_image(medium.absorption, grid.size(), "the absorption");
-    for (const Complex q : contrast_of(medium)) require_passive(q, experiment.k, "the contrast");
-  }
+  require_contrast(medium.contrast.real().minCoeff(), "the contrast");
+  for (const Complex q : medium.contrast) require_passive(q, experiment.k, "the contrast");
   if (medium.density.size() > 0) {
     require_image(medium.density, grid.size(), "the density");
     for (const double density : {medium.density.minCoeff(), medium.density.maxCoeff()})
@@ -66,20 +64,20 @@ void require_medium(const Medium& medium, const Experiment& experiment,
           "points_per_wavelength must be at least ", least_points_per_wavelength, ", got ", points);
 }
 
-bool fits_limits(const Subdivision& cells, const Experiment& experiment) {
+bool fits_limits(const Subdivision& cells, const ModelledExperiment& experiment) {
   return cells.count() <= Grid::max_size && cells.bytes(experiment) <= allowed_bytes();
 }
 
 Filling filling_of(const Medium& medium, const Subdivision& cells) {
-  ComplexVector contrast = cells.to_cells(medium.contrast);
-  if (medium.absorption.size() > 0) contrast.imag() = cells.to_cells(medium.absorption);
+  ComplexVector contrast = cells.to_cells(medium.contrast.real());
+  contrast.imag() = cells.to_cells(medium.contrast.imag());
   const Vector excess = excess_density_of(medium);
   return {contrast, {}, excess.size() > 0 ? cells.to_cells(excess) : Vector()};
 }
 
 /// A medium, solved on one subdivision.
 struct Solved {
-  Solved(Medium given, Experiment setup, Subdivision subdivision, double residual)
+  Solved(Medium given, ModelledExperiment setup, Subdivision subdivision, double residual)
       : medium(std::move(given)), experiment(std::move(setup)), tolerance(residual),
         cells(std::move(subdivision)), solver(cells.grid(), experiment, tolerance),
         scattering(solver.solve(filling_of(medium, cells))) {}
@@ -124,13 +122,13 @@ struct Solved {
 
   double estimate_error() const {
     if (scattering.support.points.empty()) return 0;
-    return (experiment.needs_elements() ? error_by_comparison() : error_by_derivative())
+    return (needs_elements(experiment) ? error_by_comparison() : error_by_derivative())
                .stableNorm() /
            scattering.samples.stableNorm();
   }
 
   Medium medium;
-  Experiment experiment;
+  ModelledExperiment experiment;
   double tolerance;
   Subdivision cells;
   VolumeSolver solver;
@@ -139,7 +137,7 @@ struct Solved {
   std::optional<double> error;
 };
 
-std::unique_ptr<const Solved> solve_finely(const Medium& medium, Experiment experiment,
+std::unique_ptr<const Solved> solve_finely(const Medium& medium, ModelledExperiment experiment,
                                            const VolumeSettings& settings,
                                            double target = VolumeSettings::default_error,
                                            double least_resolution = first_resolution) {
@@ -188,7 +186,7 @@ Illumination illuminate(const Medium& medium, const Experiment& experiment, doub
   Illumination result{solved->scattering.samples, solved->error.value_or(target)};
   if (points.size() > 0)
     result.fields = interpolate_cubic(solved->solver.grid(), points, [&](const Cells& cells) {
-      require_memory(48 * as_real(length(cells) * experiment.source_count()), "its fields",
+      require_memory(48 * as_real(length(cells) * experiment.sources.count()), "its fields",
                      "use fewer pixels or directions");
       return solved->solver.source_fields(solved->scattering, cells);
     });
@@ -234,8 +232,6 @@ double VolumeSolution::points_per_wavelength() const {
   return state_->solved->cells.points_per_wavelength();
 }
 
-std::vector<Doubt> VolumeSolution::doubts() const { return far_field().doubts(); }
-
 ComplexMatrix VolumeSolution::derivative(const Vector& change, const Progress& progress) const {
   const ProgressScope scope(progress);
   const Solved& solved = *state_->solved;
@@ -256,20 +252,19 @@ FarField simulate(const Medium& medium, double k, const Directions& directions,
   return VolumeSolution(medium, k, directions, settings, progress).far_field();
 }
 
-VolumeSamples solve_medium(const Medium& medium, Complex k, const Antennas& sources,
-                           const Antennas& receivers, const VolumeSettings& settings,
+VolumeSamples solve_medium(const Medium& medium, Complex k, const Ports& sources,
+                           const Ports& receivers, const VolumeSettings& settings,
                            const Progress& progress) {
   const ProgressScope scope(progress);
   const Experiment experiment{k, sources, receivers, settings.polarization};
   const auto solved = solve_finely(medium, experiment, settings);
   Measurement data = simulated_measurement(experiment, solved->scattering.samples);
   data.doubts = judge_subdivision(*solved);
-  return {data, solved->error, solved->cells.points_per_wavelength(), data.doubts};
+  return {data, solved->error, solved->cells.points_per_wavelength()};
 }
 
-Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,
-                     const Antennas& receivers, const VolumeSettings& settings,
-                     const Progress& progress) {
+Measurement simulate(const Medium& medium, Complex k, const Ports& sources, const Ports& receivers,
+                     const VolumeSettings& settings, const Progress& progress) {
   return solve_medium(medium, k, sources, receivers, settings, progress).measurement;
 }
 

@@ -1,4 +1,4 @@
-#include "forward/volume/volume_model.hpp"
+#include "forward/model.hpp"
 
 #include "forward/volume/volume_solver.hpp"
 
@@ -28,7 +28,7 @@ private:
 
 class VolumeModel final : public ForwardModel {
 public:
-  VolumeModel(const Grid& grid, const Experiment& experiment, double tolerance)
+  VolumeModel(const Grid& grid, const ModelledExperiment& experiment, double tolerance)
       : solver_(grid, experiment, tolerance) {}
 
   std::unique_ptr<const Solution> solve(const Filling& filling) const override {
@@ -42,7 +42,7 @@ private:
 } // namespace
 
 ModelFactory volume_model(double tolerance) {
-  return [tolerance](const Grid& grid, const Experiment& experiment) {
+  return [tolerance](const Grid& grid, const ModelledExperiment& experiment) {
     return std::make_unique<VolumeModel>(grid, experiment, tolerance);
   };
 }

@@ -12,12 +12,10 @@ constexpr double wave_accuracy = 0.03;
 
 } // namespace
 
-VolumeSolver::VolumeSolver(const Grid& grid, const Experiment& experiment, double tolerance)
+VolumeSolver::VolumeSolver(const Grid& grid, const ModelledExperiment& experiment, double tolerance)
     : elements_(grid, experiment),
-      green_(elements_.lattice(), experiment.k, experiment.needs_elements()),
-      waves_(green_.grid(), green_.k(), experiment.sources, experiment.receivers,
-             wave_accuracy * tolerance),
-      tolerance_(tolerance) {}
+      green_(elements_.lattice(), experiment, wave_accuracy * tolerance),
+      waves_(green_.grid(), experiment, wave_accuracy * tolerance), tolerance_(tolerance) {}
 
 // The field in metal is a small difference, to which the samples are very sensitive.
 double VolumeSolver::tolerance_for(const Filling& filling) const {

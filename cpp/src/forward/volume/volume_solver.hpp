@@ -23,7 +23,7 @@ class VolumeSolver {
 public:
   /// The fields are good to this relative residual, and the
   /// samples to about its square.
-  VolumeSolver(const Grid& grid, const Experiment& experiment, double tolerance);
+  VolumeSolver(const Grid& grid, const ModelledExperiment& experiment, double tolerance);
 
   const Grid& grid() const { return elements_.cells(); }
 

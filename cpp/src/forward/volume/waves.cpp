@@ -1,20 +1,15 @@
 #include "forward/volume/waves.hpp"
 
-#include "experiment/patterns.hpp"
 #include "geometry/image_tools.hpp"
 #include "linalg/skeleton.hpp"
 #include "runtime/parallel.hpp"
-#include "special/bessel.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
 
 /// A shell of more cells than this for each wave, and the second number, is thinned.
 constexpr Index shell_cells_a_wave = 8, fewest_shell_cells = 2048;
-
-/// Inside the antenna itself, the series of its pattern grows without bound. It is cut off at this
-/// multiple of what it can reach far away, or a corner of the region would outweigh the rest.
-constexpr double inner_growth = 10;
 
 /// Two layers of cells fix a wave inside them. One would miss the standing waves.
 Cells shell_of(const Grid& grid, const Mask& cells, Index waves) {
@@ -40,7 +35,7 @@ Cells shell_of(const Grid& grid, const Mask& cells, Index waves) {
 
 Index wave_count(const Experiment& experiment) {
   const Matrix& sent = experiment.sources.coordinates;
-  const Matrix returned = (experiment.receivers.far ? -1 : 1) * experiment.receivers.coordinates;
+  const Matrix returned = reversed(experiment.receivers).coordinates;
   Index count = sent.rows();
   for (Index i = 0; i < returned.rows(); ++i)
     if (experiment.sources.far != experiment.receivers.far ||
@@ -50,27 +45,19 @@ Index wave_count(const Experiment& experiment) {
 }
 
 // No shell fixes the wave of an antenna that stands inside it.
-Waves::Waves(const Grid& grid, Complex k, const Antennas& sources, const Antennas& receivers,
-             double accuracy)
-    : Waves(grid, Mask::Constant(grid.size(), true), k, sources, receivers,
-            holds_antenna(grid, {k, sources, receivers}) ? 0 : accuracy) {
+Waves::Waves(const Grid& grid, const Experiment& experiment, double accuracy)
+    : Waves(grid, Mask::Constant(grid.size(), true), experiment,
+            holds_antenna(grid, experiment) ? 0 : accuracy) {
+  const Matrix centers = centers_of(grid_, all_cells(grid_));
   parallel_for(count(), [&](Index w) {
-    Wave& wave = waves_[w];
-    if (wave.plane) return;
-    ComplexVector table(grid_.size());
-    for (Index cell = 0; cell < grid_.size(); ++cell)
-      table(cell) = value(wave, cell, grid_.position(cell));
-    wave.factors.push_back(std::move(table));
+    if (waves_[w].factors.empty()) waves_[w].table = field_at(waves_[w], centers);
   });
 }
 
-Waves::Waves(Grid grid, const Mask& cells, Complex k, const Antennas& sources,
-             const Antennas& receivers, double accuracy)
-    : grid_(std::move(grid)), k_(k) {
-  for (int axis = 0; axis < grid_.dimension(); ++axis) centers_.push_back(grid_.centers(axis));
-  // A far receiver sends the plane wave that comes from it.
-  const std::vector<Index> source_waves = add(sources, 1),
-                           receiver_waves = add(receivers, receivers.far ? -1 : 1);
+Waves::Waves(Grid grid, const Mask& cells, const Experiment& experiment, double accuracy)
+    : grid_(std::move(grid)), k_(experiment.k), background_(experiment.background) {
+  const std::vector<Index> source_waves = add(experiment.sources),
+                           receiver_waves = add(reversed(experiment.receivers));
   const Skeleton skeleton = skeleton_of(
       on(accuracy < finest_skeleton ? Cells() : shell_of(grid_, cells, length(waves_))), accuracy);
   source_mix_ = skeleton.mix(all, source_waves);
@@ -80,52 +67,56 @@ Waves::Waves(Grid grid, const Mask& cells, Complex k, const Antennas& sources,
   waves_ = std::move(kept);
 }
 
-/// Returns the index of each antenna's wave, which others may share.
-std::vector<Index> Waves::add(const Antennas& antennas, double sense) {
-  const double same = antennas.far ? 1e-13 : 1e-10 / std::abs(k_);
+/// Returns the index of each source's wave, which other ports may share.
+std::vector<Index> Waves::add(const Ports& sources) {
+  const double same = sources.far ? 1e-13 : 1e-10 / std::abs(k_);
   std::vector<Index> indices;
-  for (Index i = 0; i < antennas.coordinates.rows(); ++i) {
-    Wave wave{antennas.far, sense * antennas.coordinates.row(i), {}, pattern_of(antennas, i)};
-    const auto found = std::find_if(waves_.begin(), waves_.end(), [&](const Wave& other) {
-      return other.plane == wave.plane && (other.coordinates - wave.coordinates).norm() < same &&
-             other.pattern.size() == wave.pattern.size() && other.pattern == wave.pattern;
+  for (Index i = 0; i < sources.count(); ++i) {
+    const Ports port = single_port(sources, i);
+    const auto found = std::find_if(waves_.begin(), waves_.end(), [&](const Wave& wave) {
+      const Ports& other = wave.source;
+      return other.far == port.far && (other.coordinates - port.coordinates).norm() < same &&
+             other.patterns.size() == port.patterns.size() && other.patterns == port.patterns;
     });
     indices.push_back(found - waves_.begin());
-    if (found != waves_.end()) continue;
-    for (int axis = 0; axis < grid_.dimension() && wave.plane; ++axis)
-      wave.factors.emplace_back(
-          (k_ * wave.coordinates(axis) * centers_[axis]).unaryExpr(&wave_factor));
-    waves_.push_back(std::move(wave));
+    if (found == waves_.end()) waves_.push_back({port, background_->axis_factors(k_, port, grid_)});
   }
   return indices;
 }
 
-Complex Waves::value(const Wave& wave, Index cell, const std::array<Index, 3>& position) const {
-  if (wave.plane) {
-    const Complex in_plane = wave.factors[0](position[0]) * wave.factors[1](position[1]);
-    return wave.factors.size() == 2 ? in_plane : in_plane * wave.factors[2](position[2]);
-  }
-  if (!wave.factors.empty()) return wave.factors[0](cell);
-  Eigen::Vector3d offset = Eigen::Vector3d::Zero();
-  for (int axis = 0; axis < grid_.dimension(); ++axis)
-    offset(axis) = centers_[axis](position[axis]) - wave.coordinates(axis);
-  // An antenna may stand in the empty layer around a medium.
-  if (const double least = 1e-3 * grid_.spacing(0); offset.norm() < least) offset << least, 0, 0;
-  const Complex line = fundamental_solution(k_, offset.norm(), grid_.dimension());
-  if (wave.pattern.size() == 1) return wave.pattern(0) * line;
-  const Complex value = radiated(wave.pattern, 0, k_, {offset(0), offset(1)})(0);
-  const double excess = std::norm(value / line) / square(inner_growth * wave.pattern.lpNorm<1>());
-  return excess > 1 ? value / std::sqrt(excess) : value;
+ComplexVector Waves::field_at(const Wave& wave, const Matrix& points) const {
+  const ComplexMatrix field = background_->fields(k_, wave.source, points);
+  require(field.rows() == points.rows() && field.cols() == 1,
+          "a background's fields need a row for each point and a column for each source");
+  if (wave.source.far) return field;
+  // An antenna may stand in an empty cell of the grid, where its own field would be infinite.
+  const Vector squares =
+      (points.rowwise() - wave.source.coordinates.row(0)).rowwise().squaredNorm();
+  return (squares.array() < square(1e-3 * grid_.spacing(0))).select(0, field.col(0));
 }
 
 ComplexMatrix Waves::on(const Cells& cells, Index first_wave, Index wave_count) const {
   ComplexMatrix fields(length(cells), wave_count);
   parallel_blocks(length(cells), 256, [&](Index first, Index count) {
+    const Cells block(cells.begin() + first, cells.begin() + first + count);
     std::vector<std::array<Index, 3>> positions(count);
-    for (Index i = 0; i < count; ++i) positions[i] = grid_.position(cells[first + i]);
-    for (Index w = 0; w < wave_count; ++w)
-      for (Index i = 0; i < count; ++i)
-        fields(first + i, w) = value(waves_[first_wave + w], cells[first + i], positions[i]);
+    for (Index i = 0; i < count; ++i) positions[i] = grid_.position(block[i]);
+    Matrix centers;
+    for (Index w = 0; w < wave_count; ++w) {
+      const Wave& wave = waves_[first_wave + w];
+      auto field = fields.col(w).segment(first, count);
+      if (const auto& factors = wave.factors; !factors.empty()) {
+        for (Index i = 0; i < count; ++i)
+          field(i) = factors[0](positions[i][0]) * factors[1](positions[i][1]);
+        for (Index i = 0; i < count && factors.size() == 3; ++i)
+          field(i) *= factors[2](positions[i][2]);
+      } else if (wave.table.size() > 0) {
+        for (Index i = 0; i < count; ++i) field(i) = wave.table(block[i]);
+      } else {
+        if (centers.size() == 0) centers = centers_of(grid_, block);
+        field = field_at(wave, centers);
+      }
+    }
   });
   return fields;
 }

@@ -15,11 +15,9 @@ Index wave_count(const Experiment& experiment);
 class Waves {
 public:
   /// The mixtures are good to this relative accuracy.
-  Waves(const Grid& grid, Complex k, const Antennas& sources, const Antennas& receivers,
-        double accuracy);
+  Waves(const Grid& grid, const Experiment& experiment, double accuracy);
   /// They are needed only on these cells, which hold no antenna, and are not tabulated.
-  Waves(Grid grid, const Mask& cells, Complex k, const Antennas& sources, const Antennas& receivers,
-        double accuracy);
+  Waves(Grid grid, const Mask& cells, const Experiment& experiment, double accuracy);
 
   Index count() const { return source_mix_.rows(); }
   /// A column for each wave.
@@ -31,20 +29,18 @@ public:
 
 private:
   struct Wave {
-    bool plane;
-    /// The direction, or the source's place.
-    Vector coordinates;
-    /// A plane wave has one factor an axis. A point source may have a single table of all cells.
+    Ports source;
+    /// Background::axis_factors, or else any table of all cells. Both may be empty.
     std::vector<ComplexVector> factors;
-    ComplexVector pattern;
+    ComplexVector table = {};
   };
 
-  std::vector<Index> add(const Antennas& antennas, double sense);
-  Complex value(const Wave& wave, Index cell, const std::array<Index, 3>& position) const;
+  std::vector<Index> add(const Ports& sources);
+  ComplexVector field_at(const Wave& wave, const Matrix& points) const;
 
   Grid grid_;
   Complex k_;
-  std::vector<Vector> centers_;
+  std::shared_ptr<const Background> background_;
   std::vector<Wave> waves_;
   ComplexMatrix source_mix_, receiver_mix_;
 };

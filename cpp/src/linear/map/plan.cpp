@@ -8,9 +8,6 @@
 
 namespace monoscat {
 
-Plan::Plan(double k, Directions directions, Grid grid)
-    : Plan(k, std::move(directions), std::move(grid), {}) {}
-
 Plan::Plan(double k, Directions directions, Grid grid, PlanSettings settings,
            const Progress& progress) {
   const ProgressScope scope(progress);

@@ -8,11 +8,12 @@
 namespace monoscat {
 
 struct Scatterer {
+  Scatterer(Curve outline, Complex q = 0) : shape(std::move(outline)), contrast(q) {}
+
   Curve shape;
-  /// Re q > -1; the squared refractive index is 1 + q, relative to the host.
-  double contrast;
-  /// Im q. It is negative only for a body that absorbs less than a lossy host.
-  double absorption = 0;
+  /// The squared refractive index is 1 + q, relative to the host. Re q > -1, and Im q is negative
+  /// only for a body that absorbs less than a lossy host.
+  Complex contrast;
   /// A perfect conductor, whose contrast is not used: u = 0 on it, or du/dn = 0 for TE waves.
   bool conductor = false;
   /// For sound, relative to the host. 1 + q is still the square of the host's speed over its own.
@@ -49,7 +50,7 @@ MONOSCAT_API FarField simulate(const std::vector<Scatterer>& scene, double k,
 
 /// The scattered field for any antennas outside the bodies. Im k > 0 is a lossy host.
 MONOSCAT_API Measurement simulate(const std::vector<Scatterer>& scene, Complex k,
-                                  const Antennas& sources, const Antennas& receivers,
+                                  const Ports& sources, const Ports& receivers,
                                   const NystromSettings& settings = {},
                                   const Progress& progress = {});
 

@@ -10,11 +10,11 @@ namespace monoscat {
 
 /// A contrast q, constant on each pixel and zero outside the grid.
 struct Medium {
+  Medium(Grid pixels, ComplexVector q) : grid(std::move(pixels)), contrast(std::move(q)) {}
+
   Grid grid;
-  /// Re q > -1.
-  Vector contrast;
-  /// Im q, as in Scatterer. Empty means none.
-  Vector absorption = {};
+  /// As in Scatterer.
+  ComplexVector contrast;
   /// As in Scatterer, and only in 2D. Empty means that of the host.
   Vector density = {};
 };
@@ -36,13 +36,12 @@ public:
   VolumeSolution(const Medium& medium, double k, const Directions& directions,
                  const VolumeSettings& settings = {}, const Progress& progress = {});
 
+  /// It carries a doubt if the solver chose the cells, and missed the default error.
   const FarField& far_field() const;
   /// The relative error that the solver's cells leave in u_inf, in the Frobenius norm.
   double error_estimate(const Progress& progress = {}) const;
   /// How many of those cells the shortest wavelength spans.
   double points_per_wavelength() const;
-  /// One, if it chose the cells and could not bring the error below the default.
-  std::vector<Doubt> doubts() const;
   /// The change of u_inf for a small change of the contrast, one value a pixel. For a change of
   /// the absorption, multiply the result by i.
   ComplexMatrix derivative(const Vector& change, const Progress& progress = {}) const;
@@ -64,18 +63,16 @@ struct VolumeSamples {
   /// These are as in VolumeSolution. The first is set only if it chose the cells.
   std::optional<double> error_estimate;
   double points_per_wavelength;
-  std::vector<Doubt> doubts = {};
 };
 
 /// The scattered field for any antennas outside the medium's grid. Im k > 0 is a lossy host.
-MONOSCAT_API VolumeSamples solve_medium(const Medium& medium, Complex k, const Antennas& sources,
-                                        const Antennas& receivers,
-                                        const VolumeSettings& settings = {},
+MONOSCAT_API VolumeSamples solve_medium(const Medium& medium, Complex k, const Ports& sources,
+                                        const Ports& receivers, const VolumeSettings& settings = {},
                                         const Progress& progress = {});
 
 /// solve_medium's measurement alone, which carries any doubts.
-MONOSCAT_API Measurement simulate(const Medium& medium, Complex k, const Antennas& sources,
-                                  const Antennas& receivers, const VolumeSettings& settings = {},
+MONOSCAT_API Measurement simulate(const Medium& medium, Complex k, const Ports& sources,
+                                  const Ports& receivers, const VolumeSettings& settings = {},
                                   const Progress& progress = {});
 
 } // namespace monoscat

@@ -29,8 +29,7 @@ struct PlanSettings {
 /// Keep it for a series of measurements. Copies share their tables; threads may share a plan.
 class MONOSCAT_API Plan {
 public:
-  Plan(double k, Directions directions, Grid grid);
-  Plan(double k, Directions directions, Grid grid, PlanSettings settings,
+  Plan(double k, Directions directions, Grid grid, PlanSettings settings = {},
        const Progress& progress = {});
 
   double k() const;
