@@ -1,26 +1,27 @@
 // The whole public interface.
 #pragma once
 
+#include <monoscat/check.hpp>
 #include <monoscat/doubt.hpp>
 #include <monoscat/experiment/materials.hpp>
 #include <monoscat/forward/balls.hpp>
-#include <monoscat/forward/boundary/nystrom.hpp>
-#include <monoscat/forward/known/known.hpp>
+#include <monoscat/forward/known.hpp>
 #include <monoscat/forward/model.hpp>
-#include <monoscat/forward/volume/operator.hpp>
-#include <monoscat/forward/volume/volume.hpp>
+#include <monoscat/forward/nystrom.hpp>
+#include <monoscat/forward/operator.hpp>
+#include <monoscat/forward/volume.hpp>
 #include <monoscat/geometry/curve.hpp>
 #include <monoscat/geometry/directions.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <monoscat/linear/baselines.hpp>
 #include <monoscat/linear/bounds.hpp>
-#include <monoscat/linear/convex/convex.hpp>
+#include <monoscat/linear/convex.hpp>
 #include <monoscat/linear/linearization.hpp>
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 #include <monoscat/linear/probe.hpp>
 #include <monoscat/multipole/completion.hpp>
-#include <monoscat/pipeline/reconstruct.hpp>
-#include <monoscat/result/refinement.hpp>
+#include <monoscat/reconstruct.hpp>
+#include <monoscat/result.hpp>
 #include <monoscat/rig/rig.hpp>
 #include <monoscat/runtime.hpp>
 #include <monoscat/samples/conventions.hpp>
@@ -30,4 +31,3 @@
 #include <monoscat/samples/reference.hpp>
 #include <monoscat/samples/sinogram.hpp>
 #include <monoscat/types.hpp>
-#include <monoscat/verdict/check.hpp>

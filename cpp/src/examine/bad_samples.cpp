@@ -1,8 +1,8 @@
 #include "examine/bad_samples.hpp"
 
 #include "linalg/dense.hpp"
-#include "multipole/expansion.hpp"
 #include "multipole/outliers.hpp"
+#include "multipole/wave_fit.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/options.hpp"

@@ -3,7 +3,7 @@
 
 #include "examine/noise.hpp"
 
-#include <monoscat/verdict/check.hpp>
+#include <monoscat/check.hpp>
 
 namespace monoscat {
 

@@ -5,7 +5,7 @@
 #include "samples/nuisance.hpp"
 #include "verdict/fit_verdict.hpp"
 
-#include <monoscat/pipeline/reconstruct.hpp>
+#include <monoscat/reconstruct.hpp>
 
 namespace monoscat {
 

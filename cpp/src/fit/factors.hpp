@@ -3,7 +3,7 @@
 
 #include "runtime/progress.hpp"
 
-#include <monoscat/result/refinement.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 

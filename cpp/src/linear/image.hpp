@@ -1,6 +1,6 @@
 #pragma once
 
-#include <monoscat/pipeline/reconstruct.hpp>
+#include <monoscat/reconstruct.hpp>
 
 namespace monoscat {
 

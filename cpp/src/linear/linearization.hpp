@@ -1,7 +1,7 @@
 #pragma once
 
 #include <monoscat/linear/linearization.hpp>
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 
 namespace monoscat {
 

@@ -1,7 +1,7 @@
 // The paper's program from a far field, for either sign of the contrast.
 #pragma once
 
-#include <monoscat/linear/convex/convex.hpp>
+#include <monoscat/linear/convex.hpp>
 #include <monoscat/linear/linearization.hpp>
 
 namespace monoscat {

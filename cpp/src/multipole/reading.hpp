@@ -1,6 +1,6 @@
 #pragma once
 
-#include "multipole/expansion.hpp"
+#include "multipole/wave_fit.hpp"
 #include "samples/defects.hpp"
 
 namespace monoscat {

@@ -7,7 +7,7 @@
 #include "fit/magnitude_fit.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/tables/hypotheses.hpp"
-#include "fit/tables/wide_table.hpp"
+#include "fit/tables/wide_trials.hpp"
 #include "linear/image.hpp"
 #include "linear/map/plan_tables.hpp"
 #include "linear/probe_image.hpp"

@@ -4,7 +4,7 @@
 #include "fit/problem/prior.hpp"
 #include "forward/known/known_model.hpp"
 
-#include <monoscat/pipeline/reconstruct.hpp>
+#include <monoscat/reconstruct.hpp>
 
 namespace monoscat {
 

@@ -1,7 +1,7 @@
 // A region may reach past its antennas. Only what they enclose is imaged.
 #pragma once
 
-#include <monoscat/pipeline/reconstruct.hpp>
+#include <monoscat/reconstruct.hpp>
 
 namespace monoscat {
 

@@ -4,7 +4,7 @@
 #include "experiment/host.hpp"
 #include "forward/known/known_model.hpp"
 
-#include <monoscat/pipeline/reconstruct.hpp>
+#include <monoscat/reconstruct.hpp>
 
 namespace monoscat {
 

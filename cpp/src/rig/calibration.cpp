@@ -1,8 +1,8 @@
 #include "rig/calibration.hpp"
 
 #include "forward/known/known_model.hpp"
-#include "multipole/expansion.hpp"
 #include "multipole/outliers.hpp"
+#include "multipole/wave_fit.hpp"
 #include "rig/any_scatterer.hpp"
 #include "rig/freedom.hpp"
 #include "runtime/options.hpp"

@@ -1,6 +1,6 @@
 #include "rig/drift.hpp"
 
-#include "multipole/expansion.hpp"
+#include "multipole/wave_fit.hpp"
 #include "rig/any_scatterer.hpp"
 #include "runtime/numbers.hpp"
 #include "samples/direct_wave.hpp"

@@ -2,7 +2,7 @@
 
 #include "multipole/reading.hpp"
 
-#include <monoscat/verdict/check.hpp>
+#include <monoscat/check.hpp>
 
 namespace monoscat {
 

@@ -2,7 +2,7 @@
 // those about a fit in fit_verdict.
 #pragma once
 
-#include <monoscat/pipeline/reconstruct.hpp>
+#include <monoscat/reconstruct.hpp>
 
 namespace monoscat {
 

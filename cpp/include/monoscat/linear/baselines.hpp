@@ -1,7 +1,7 @@
 // The two methods that the paper compares with, and the scores.
 #pragma once
 
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 #include <monoscat/samples/far_field.hpp>
 
 namespace monoscat {

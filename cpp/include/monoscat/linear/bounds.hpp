@@ -1,7 +1,7 @@
 // The monotonicity test. `linearized` is the Hermitian V; negate it for negative contrast.
 #pragma once
 
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 
 namespace monoscat {
 

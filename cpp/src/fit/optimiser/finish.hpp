@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fit/problem/problem.hpp"
-#include "geometry/sampling.hpp"
+#include "geometry/resampling.hpp"
 
 namespace monoscat {
 

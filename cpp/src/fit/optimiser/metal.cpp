@@ -2,7 +2,7 @@
 
 #include "fit/problem/artefacts.hpp"
 #include "geometry/image_tools.hpp"
-#include "geometry/sampling.hpp"
+#include "geometry/resampling.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,6 +1,6 @@
 #include "fit/problem/channels.hpp"
 
-#include "geometry/sampling.hpp"
+#include "geometry/resampling.hpp"
 
 namespace monoscat {
 

@@ -2,7 +2,7 @@
 
 #include "fit/optimiser/stages.hpp"
 #include "geometry/image_tools.hpp"
-#include "geometry/sampling.hpp"
+#include "geometry/resampling.hpp"
 #include "linear/monotonicity.hpp"
 
 #include <monoscat/linear/baselines.hpp>

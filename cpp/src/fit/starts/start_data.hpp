@@ -3,7 +3,7 @@
 
 #include "samples/samples.hpp"
 
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 
 namespace monoscat {
 

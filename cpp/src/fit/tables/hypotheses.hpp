@@ -4,7 +4,7 @@
 #include "fit/search/report.hpp"
 #include "samples/nuisance.hpp"
 
-#include <monoscat/result/refinement.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 

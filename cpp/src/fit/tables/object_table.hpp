@@ -5,7 +5,7 @@
 #include "fit/starts/start_data.hpp"
 #include "fit/tables/scaled_search.hpp"
 
-#include <monoscat/result/refinement.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 

@@ -3,7 +3,7 @@
 #include "fit/problem/channels.hpp"
 #include "fit/wide/padded_grid.hpp"
 #include "geometry/image_tools.hpp"
-#include "geometry/sampling.hpp"
+#include "geometry/resampling.hpp"
 
 namespace monoscat {
 namespace {

@@ -4,7 +4,7 @@
 #include "experiment/experiment.hpp"
 #include "forward/boundary/grading.hpp"
 
-#include <monoscat/forward/boundary/nystrom.hpp>
+#include <monoscat/forward/nystrom.hpp>
 
 namespace monoscat {
 

@@ -5,7 +5,7 @@
 #include "forward/volume/illumination.hpp"
 
 #include <deque>
-#include <monoscat/forward/known/known.hpp>
+#include <monoscat/forward/known.hpp>
 #include <mutex>
 
 namespace monoscat {

@@ -2,7 +2,7 @@
 
 #include "experiment/experiment.hpp"
 
-#include <monoscat/forward/volume/volume.hpp>
+#include <monoscat/forward/volume.hpp>
 
 namespace monoscat {
 

@@ -9,7 +9,7 @@
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
-#include <monoscat/forward/volume/operator.hpp>
+#include <monoscat/forward/operator.hpp>
 #include <mutex>
 
 namespace monoscat {

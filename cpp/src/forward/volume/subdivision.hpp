@@ -4,7 +4,7 @@
 #include "geometry/cells.hpp"
 #include "linalg/lattice.hpp"
 
-#include <monoscat/forward/volume/volume.hpp>
+#include <monoscat/forward/volume.hpp>
 
 namespace monoscat {
 

@@ -2,7 +2,7 @@
 
 #include "linear/convex/program.hpp"
 
-#include <monoscat/linear/convex/convex.hpp>
+#include <monoscat/linear/convex.hpp>
 
 namespace monoscat {
 

@@ -3,7 +3,7 @@
 
 #include "linear/map/free_space_map.hpp"
 
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 #include <monoscat/samples/far_field.hpp>
 
 namespace monoscat {

@@ -1,4 +1,4 @@
-#include "fit/tables/wide_table.hpp"
+#include "fit/tables/wide_trials.hpp"
 
 #include "examine/noise.hpp"
 #include "fit/antenna_fit.hpp"

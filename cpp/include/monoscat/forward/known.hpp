@@ -1,8 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <monoscat/forward/boundary/nystrom.hpp>
-#include <monoscat/forward/volume/volume.hpp>
+#include <monoscat/forward/nystrom.hpp>
+#include <monoscat/forward/volume.hpp>
 
 namespace monoscat {
 

@@ -1,4 +1,4 @@
-#include "multipole/expansion.hpp"
+#include "multipole/wave_fit.hpp"
 
 #include "runtime/require.hpp"
 #include "samples/centering.hpp"

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <monoscat/linear/convex/convex.hpp>
+#include <monoscat/linear/convex.hpp>
 #include <monoscat/linear/linearization.hpp>
-#include <monoscat/result/refinement.hpp>
+#include <monoscat/result.hpp>
 #include <monoscat/rig/rig.hpp>
 
 namespace monoscat {

@@ -1,4 +1,4 @@
-#include "geometry/sampling.hpp"
+#include "geometry/resampling.hpp"
 
 #include "geometry/image_tools.hpp"
 #include "runtime/numbers.hpp"

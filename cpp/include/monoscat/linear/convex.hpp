@@ -3,7 +3,7 @@
 #pragma once
 
 #include <monoscat/doubt.hpp>
-#include <monoscat/linear/map/plan.hpp>
+#include <monoscat/linear/plan.hpp>
 
 namespace monoscat {
 

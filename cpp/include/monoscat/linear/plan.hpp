@@ -1,7 +1,7 @@
 #pragma once
 
 #include <memory>
-#include <monoscat/forward/known/known.hpp>
+#include <monoscat/forward/known.hpp>
 #include <monoscat/geometry/directions.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <vector>
