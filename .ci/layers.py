@@ -13,48 +13,52 @@ LAYERS = [
     ["runtime"],
     ["linalg", "special"],
     ["geometry"],
-    ["data"],
+    ["experiment"],
+    ["experiment/uniform"],
+    ["samples"],
+    ["multipole"],
     ["forward"],
     ["forward/boundary", "forward/volume"],
     ["forward/known"],
     ["rig"],
-    ["inverse/map"],
-    ["inverse/convex"],
-    ["inverse"],
-    ["inverse/problem"],
-    ["inverse/optimiser"],
-    ["inverse/search", "inverse/uncertainty"],
-    ["inverse/starts", "inverse/wide"],
+    ["examine", "linear/map"],
+    ["linear/convex"],
+    ["linear"],
+    ["fit/problem"],
+    ["fit/optimiser"],
+    ["fit/uncertainty"],
+    ["fit/search"],
+    ["fit/starts", "fit/wide"],
+    ["fit/tables"],
+    ["fit"],
+    ["result"],
+    ["verdict"],
     ["pipeline"],
 ]
-# The public headers whose paths, fixed by a release, are not those of their layers.
-PUBLIC = {
-    "types.hpp": "runtime",
-    "runtime.hpp": "runtime",
-    "doubt.hpp": "runtime",
-    "forward/balls.hpp": "forward",
-    "forward/known.hpp": "forward/known",
-    "forward/nystrom.hpp": "forward/boundary",
-    "forward/operator.hpp": "forward/volume",
-    "forward/volume.hpp": "forward/volume",
-    "inverse/plan.hpp": "inverse/map",
-    "inverse/convex.hpp": "inverse/convex",
-    "inverse/refine.hpp": "pipeline",
-    "inverse/reconstruct.hpp": "pipeline",
-    "monoscat.hpp": "pipeline",
-}
 HEIGHT = {folder: height for height, folders in enumerate(LAYERS) for folder in folders}
-# The fit must reach the physics through forward/model.hpp alone.
+# The optimisers must reach the physics through forward/model.hpp alone.
 FORBIDDEN = {
-    (f"inverse/{part}", f"forward/{solver}")
+    (f"fit/{part}", f"forward/{solver}")
     for part in ("problem", "optimiser", "search")
     for solver in ("volume", "boundary", "known")
 }
+# Only the uniform background, and the exact solver for it, may know its Green's function.
+FREE_SPACE = "experiment/uniform/free_space.hpp"
+FREE_SPACE_USERS = {"experiment/uniform", "forward/boundary"}
 
 
-def layer_of(name: str) -> str:
-    inner = name.removeprefix("monoscat/")
-    return PUBLIC[inner] if inner != name and inner in PUBLIC else str(Path(inner).parent)
+def may_include(name: str, used: str) -> bool:
+    user, provider = str(Path(name).parent), str(Path(used).parent)
+    if used.startswith("monoscat/"):
+        # A public header counts as the lowest layer of its folder. Those at the top serve all.
+        folder = Path(used).parent.name
+        lowest = min((HEIGHT[each] for each in HEIGHT if each.startswith(folder)), default=0)
+        return name.startswith("monoscat/") or lowest <= HEIGHT[user]
+    if name.startswith("monoscat/") or (used == FREE_SPACE and user not in FREE_SPACE_USERS):
+        return False
+    return user == provider or (
+        HEIGHT[provider] < HEIGHT[user] and (user, provider) not in FORBIDDEN
+    )
 
 
 def faults(cpp: Path) -> list[str]:
@@ -67,8 +71,7 @@ def faults(cpp: Path) -> list[str]:
                 r'#include (?:"(.+)"|<(monoscat/.+)>)', path.read_text()
             ):
                 used = private or public
-                pair = user, provider = layer_of(name), layer_of(used)
-                if (user != provider and HEIGHT[provider] >= HEIGHT[user]) or pair in FORBIDDEN:
+                if not may_include(name, used):
                     found.append(f"{name} may not include {used}")
                 if name[:-4] != used[:-4]:
                     uses.setdefault(name[:-4], set()).add(used[:-4])

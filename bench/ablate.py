@@ -65,7 +65,7 @@ RULES: dict[str, tuple[str, Patch]] = {
     ),
     "allowance for a rig's errors": (
         "rig_errors",
-        ("fit/problem/errors.cpp", "data.systematic_error", "OFF ? 0 : data.systematic_error"),
+        ("fit/problem/errors.cpp", "data.noise.systematic", "OFF ? 0 : data.noise.systematic"),
     ),
     "gap below q_min": (
         "long_waves band negative",
@@ -133,6 +133,8 @@ CONSTANTS = {
 }
 CONSTANT = re.compile(r"^(inline )?constexpr (double|int|Index) (\w+) = ([^,;]+);", re.MULTILINE)
 SCALES = 0.8, 1.25
+# How many objects change their class, the net change of two classes, and the time over that before.
+CHANGES = "Changed", "Right", "Wrong in silence", "Time ratio"
 
 
 def patched_sources() -> dict[str, str]:
@@ -165,6 +167,7 @@ def build(work: Path) -> None:
 class Ablation:
     def __init__(self, work: Path) -> None:
         self.work, saved = work, work / "whole.json"
+        self.unchanged: dict[tuple[str, ...], list[Score]] = {}
         self.whole = self.read(saved) if saved.exists() else []
         scored = {(each.kind, each.number) for each in self.whole}
         if names := [
@@ -184,37 +187,43 @@ class Ablation:
         subprocess.run(list(map(str, command)), env=environment, check=True, capture_output=True)
         return self.read(saved)
 
-    def compare(self, before: Sequence[Score], name: str, scale: float = 1) -> list[str]:
-        """The change of the right ones, of those wrong in silence, and of the time."""
-        if not before:
-            return ["", "", ""]
-        names = [f"{each.kind}:{each.number}" for each in before]
-        after = self.run(names, self.work / "variant.json", ABLATE=name, SCALE=str(scale))
+    def compare(self, objects: Sequence[Score], name: str, scale: float = 1) -> list[str]:
+        """The columns CHANGES. Both sides are run now, so that their times compare."""
+        if not objects:
+            return [""] * len(CHANGES)
+        names, saved = (
+            tuple(f"{each.kind}:{each.number}" for each in objects),
+            self.work / "variant.json",
+        )
+        if names not in self.unchanged:
+            self.unchanged[names] = self.run(names, saved)
+        before, after = self.unchanged[names], self.run(names, saved, ABLATE=name, SCALE=str(scale))
+        changed = sum(counts([a]) != counts([b]) for a, b in zip(before, after, strict=True))
         old, new = counts(before), counts(after)
         time = sum(each.seconds for each in after) / sum(each.seconds for each in before)
-        return [f"{new[0] - old[0]:+}", f"{new[3] - old[3]:+}", f"{time:.1f}"]
+        return [str(changed), f"{new[0] - old[0]:+}", f"{new[3] - old[3]:+}", f"{time:.2f}"]
 
     def of_kinds(self, kinds: str) -> list[Score]:
         """The kind "hard" is that of the strong objects whose first start fails."""
         hard = [s for s in self.whole if s.kind == "strong" and "contraction" in s.starts]
         return hard if kinds == "hard" else [s for s in self.whole if s.kind in kinds.split()]
 
-    def starts(self) -> None:
-        header("Start left out", "Tried on", "Decided", "Right", "Wrong in silence", "Time ratio")
-        for start in sorted({name for each in self.whole for name in each.starts}):
+    def starts(self, names: Sequence[str]) -> None:
+        header("Start left out", "Tried on", "Decided", *CHANGES)
+        for start in names or sorted({name for each in self.whole for name in each.starts}):
             decided = [each for each in self.whole if start in each.deciding]
             tried = sum(start in each.starts for each in self.whole)
             row(start, tried, len(decided), *self.compare(decided, start))
 
-    def rules(self) -> None:
-        header("Rule left out", "Objects", "Right", "Wrong in silence", "Time ratio")
-        for name, (kinds, _) in RULES.items():
-            before = self.of_kinds(kinds)
+    def rules(self, names: Sequence[str]) -> None:
+        header("Rule left out", "Objects", *CHANGES)
+        for name in names or RULES:
+            before = self.of_kinds(RULES[name][0])
             row(name, len(before), *self.compare(before, name))
 
     def constants(self, names: Sequence[str]) -> None:
         """Those with these names one by one, or else all of each file together."""
-        header("Constants", "Count", "Objects", "Right", "Wrong in silence", "Time ratio")
+        header("Constants", "Count", "Objects", *CHANGES)
         for file, kinds in CONSTANTS.items():
             own = [found[2] for found in CONSTANT.findall((ROOT / "cpp/src" / file).read_text())]
             before = [each for each in self.of_kinds(kinds) if each.number < SETS[1]]
@@ -228,15 +237,12 @@ def main() -> None:
     add = parser.add_argument
     add("work", type=Path, help="a folder for the build and the data, which later runs reuse")
     add("table", choices=("starts", "rules", "constants"))
-    add("names", nargs="*", help="constants to scale one by one")
+    add("names", nargs="*", help="only these; constants are then scaled one by one")
     arguments = parser.parse_args()
     if not (arguments.work / "site").exists():
         build(arguments.work)
     ablation = Ablation(arguments.work.resolve())
-    if arguments.table == "constants":
-        ablation.constants(arguments.names)
-    else:
-        getattr(ablation, arguments.table)()
+    getattr(ablation, arguments.table)(arguments.names)
 
 
 if __name__ == "__main__":

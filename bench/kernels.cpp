@@ -97,10 +97,9 @@ void picard_sum(benchmark::State& state) {
 
 void refinement(benchmark::State& state) {
   const Example example(state);
-  const Refinement fit = timed(state, [&] {
-    return refine({to_measurement(example.data)}, example.data, example.plan.grid(), {1, {}, {}});
-  });
-  state.counters["misfit"] = fit.misfit;
+  const Result fit =
+      timed(state, [&] { return reconstruct(example.data, example.plan.grid(), {1}); });
+  state.counters["misfit"] = fit.misfit.value_or(1);
 }
 
 void sizes(benchmark::internal::Benchmark* kernel) {

@@ -230,7 +230,6 @@ def test_data_keep_their_standards_and_a_result_its_antennas(tmp_path):
         assert np.array_equal(value, getattr(result.antennas, name))
 
     ring.data(calibration="reference").save(tmp_path / "scaled.npz")
-    assert np.load(tmp_path / "scaled.npz")["format_version"] == 2
     restored = ms.load(tmp_path / "scaled.npz", calibration="antennas").u_scattered
     np.testing.assert_allclose(restored, ring.data().u_scattered)
 

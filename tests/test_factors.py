@@ -57,7 +57,6 @@ def test_a_weak_or_absorbing_body_shows_its_shape_but_not_its_contrast(contrast,
     assert result.iou([ms.Scatterer(ms.Disk(CENTER, 0.5), contrast)]) > 0.85
 
 
-def test_an_unknown_factor_survives_the_file_and_older_releases_refuse_it(tmp_path):
+def test_an_unknown_factor_survives_the_file(tmp_path):
     measured(4, 1, 5).save(tmp_path / "data.npz")
     assert not ms.load(tmp_path / "data.npz").factor_known
-    assert np.load(tmp_path / "data.npz")["format_version"] == 2

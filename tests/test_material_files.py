@@ -46,30 +46,29 @@ def with_a_gap(data):
 
 BALL = ms.Scatterer(ms.Ball(), 1)
 DATA = {
-    "plain": (1, lambda: ms.simulate([disk(2), ms.Scatterer(ms.Disk(), 1 + 0j)], 1, 6)),
-    "near": (1, lambda: ms.simulate(disk(1), 1, 6, receivers=RING)),
-    "2D gaps": (1, lambda: with_a_gap(ms.simulate(disk(1), 1, 6))),
-    "absorbing": (2, lambda: ms.simulate(disk(1 + 0.1j), 1, 6)),
-    "medium": (2, lambda: ms.simulate(ms.Medium(GRID, np.full((8, 8), 0.2j)), 1, 6)),
-    "metal": (2, lambda: ms.simulate(disk("conductor"), 1, 6)),
-    "te": (2, lambda: ms.simulate(disk(1), 1, 6, polarization="te")),
-    "host": (2, lambda: ms.simulate(disk(1), 1 + 0.1j, receivers=RING, sources=RING)),
-    "3D near": (2, lambda: ms.simulate(BALL, 1, receivers=SHELL, sources=SHELL)),
-    "3D plane waves": (2, lambda: ms.simulate(BALL, 1, 14, receivers=SHELL)),
-    "3D gaps": (2, lambda: with_a_gap(ms.simulate(BALL, 1, 6))),
+    "plain": lambda: ms.simulate([disk(2), ms.Scatterer(ms.Disk(), 1 + 0j)], 1, 6),
+    "near": lambda: ms.simulate(disk(1), 1, 6, receivers=RING),
+    "2D gaps": lambda: with_a_gap(ms.simulate(disk(1), 1, 6)),
+    "absorbing": lambda: ms.simulate(disk(1 + 0.1j), 1, 6),
+    "medium": lambda: ms.simulate(ms.Medium(GRID, np.full((8, 8), 0.2j)), 1, 6),
+    "metal": lambda: ms.simulate(disk("conductor"), 1, 6),
+    "te": lambda: ms.simulate(disk(1), 1, 6, polarization="te"),
+    "host": lambda: ms.simulate(disk(1), 1 + 0.1j, receivers=RING, sources=RING),
+    "3D near": lambda: ms.simulate(BALL, 1, receivers=SHELL, sources=SHELL),
+    "3D plane waves": lambda: ms.simulate(BALL, 1, 14, receivers=SHELL),
+    "3D gaps": lambda: with_a_gap(ms.simulate(BALL, 1, 6)),
 }
 
 
 @pytest.mark.parametrize("name", DATA)
-def test_only_new_physics_raises_the_format_version_and_all_comes_back(name, tmp_path):
-    version, make = DATA[name]
-    data = make()
+def test_all_physics_comes_back_from_its_file(name, tmp_path):
+    data = DATA[name]()
     data.save(tmp_path / "first.npz")
     loaded = ms.load(tmp_path / "first.npz")
     assert (type(loaded), loaded.k, loaded.polarization) == (type(data), data.k, data.polarization)
     loaded.save(tmp_path / "second.npz")
     first, second = np.load(tmp_path / "first.npz"), np.load(tmp_path / "second.npz")
-    assert first["format_version"] == version
+    assert first["format_version"] == 3
     assert set(first) == set(second)
     for key, value in first.items():
         if value.dtype.kind == "U":
@@ -103,7 +102,6 @@ def test_the_flags_for_absorption(cli):
     for flag, present in (("--absorbing", True), ("--no-absorbing", False)):
         cli(f"reconstruct data.npz --region -1 1 -1 1 --q-min 1 --method refined -o r.npz {flag}")
         assert ("absorption" in np.load("r.npz")) == present
-        assert np.load("r.npz")["format_version"] == 1 + present
 
 
 def test_a_lossy_host_in_the_other_time_convention(cli):

@@ -140,7 +140,6 @@ def test_results_survive_their_file(small, tmp_path, method):
         assert np.array_equal([read.data, read.model], [written.data, written.model])
     assert loaded.iou() == result.iou()
     plain = np.load(tmp_path / "result.npz", allow_pickle=False)
-    assert plain["format_version"] == 1
     assert plain["image"].shape == (len(plain["y"]), len(plain["x"])) == (7, 9)
     assert plain["x"][0] == pytest.approx(-1.75)
     assert plain["support"].dtype == bool

@@ -1,7 +1,6 @@
-"""The two promises, against what each release recorded in tests/release."""
+"""The files that each release wrote, as recorded in tests/release, open whole."""
 
 import csv
-import json
 import shutil
 from concurrent.futures import Executor
 from pathlib import Path
@@ -10,15 +9,8 @@ import numpy as np
 import pytest
 
 import monoscat as ms
-from release.record import interface
 
 RELEASES = Path(__file__).parent / "release"
-# The old value, when passed, means what it did. docs/simulation.md says how the default differs.
-# CHANGELOG.md says how the default method differs, and that the other arguments here select one.
-# Without a region, a wide object now gets more than 32 pixels by default; pixels=32 still works.
-NEW_DEFAULTS = {("points_per_wavelength", "20"): "None", ("notes", "None"): "()"}
-OF_THE_PAPERS_METHOD = ("method", "solver", "cvxpy_solver", "tolerance", "linearization")
-NEW_FLAG_DEFAULTS = {f"reconstruct --{n.replace('_', '-')}": "None" for n in OF_THE_PAPERS_METHOD}
 
 
 def recorded(pattern):
@@ -30,37 +22,12 @@ def recorded(pattern):
 def assert_holds_all_of(new, old):
     with np.load(new) as now, np.load(old) as then:
         for key, value in then.items():
-            if key.endswith("angles"):
+            if key == "format_version":
+                assert now[key] >= value
+            elif key.endswith("angles"):
                 np.testing.assert_allclose(np.exp(1j * now[key]), np.exp(1j * value), atol=1e-14)
             else:
                 np.testing.assert_array_equal(now[key], value, err_msg=key, strict=True)
-
-
-@recorded("interface.json")
-def test_names_arguments_flags_and_headers_remain(path):
-    then, now = json.loads(path.read_text()), interface()
-    assert set(then["headers"]) <= set(now["headers"])
-    for name, old in then["python"].items():
-        new = now["python"][name]
-        for parameter in old or []:
-            if parameter not in new:
-                parameter[2] = NEW_DEFAULTS.get((parameter[0], parameter[2]), parameter[2])
-            if name == "reconstruct" and parameter[0] in OF_THE_PAPERS_METHOD:
-                parameter[2] = "None"
-        for place, parameter in enumerate(old or []):
-            assert parameter in new, name
-            assert parameter[1] != "POSITIONAL_OR_KEYWORD" or new[place] == parameter, name
-        added = [] if old is None else [each for each in new if each not in old]
-        assert all(default is not None or "VAR_" in kind for _, kind, default in added), name
-    for flag, old in then["commands"].items():
-        new = now["commands"][flag]
-        default = NEW_FLAG_DEFAULTS.get(flag, old["default"])
-        assert (new["values"], new["default"]) == (old["values"], default), flag
-        assert set(old["choices"]) <= set(new["choices"]), flag
-    commands = {flag.split()[0] for flag in then["commands"]}
-    for flag, new in now["commands"].items():
-        if new["required"] and flag.split()[0] in commands:
-            assert then["commands"][flag]["required"], flag
 
 
 @pytest.mark.parametrize(

@@ -58,15 +58,19 @@ def test_a_time_limit_returns_the_best_fit_so_far():
     data, scene = disk(1)
 
     def stall(stage, _):
-        if stage == "fitting the outlines":
-            time.sleep(max(0, end - time.monotonic()))
+        if stage == "fitting the outlines" and not stalled:
+            stalled.append(stage)
+            time.sleep(limit)
 
-    end = time.monotonic() + 3.1
-    result = refined(data, time_limit=3, progress=stall)
+    # The limit must pass after the first fit, however slow the machine is.
+    stalled, limit = [], 0.125
+    while not stalled:
+        limit *= 2
+        result = refined(data, time_limit=limit, progress=stall)
     assert (codes(result), result.converged, result.time_limit) == (
         ["time_limit_reached"],
         False,
-        3,
+        limit,
     )
     assert result.iou(scene) > 0.8
 

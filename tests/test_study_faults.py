@@ -2,6 +2,7 @@
 
 import errno
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -65,11 +66,13 @@ def killed_as_it_writes(size):
 
 
 def test_a_worker_that_dies_in_the_midst_of_its_answer_hangs_nothing():
+    others = set(multiprocessing.active_children())
     outcomes, ended = workers.on_processes(killed_as_it_writes, [10**7, 1], 1), {}
     for batch in outcomes:
-        # While nobody reads, the answer fills the pipe.
-        time.sleep(0 if ended else 0.6)
         ended |= dict(batch)
+        # While nobody reads, the answer fills the pipe, and the alarm finds the worker there.
+        for worker in [] if ended else set(multiprocessing.active_children()) - others:
+            worker.join()
     assert "signal" in str(ended[10**7])
     assert ended[1] == b"\0"
 

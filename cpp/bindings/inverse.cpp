@@ -1,7 +1,8 @@
 #include "bindings.hpp"
 
-#include "pipeline/settings.hpp"
+#include "linear/methods.hpp"
 #include "runtime/progress.hpp"
+#include "verdict/setup_verdict.hpp"
 
 #include <pybind11/functional.h>
 
@@ -12,6 +13,7 @@ void bind_stages(py::module_& module) {
   py::class_<KnownObject>(module, "KnownObject")
       .def(py::init<std::vector<Scatterer>>())
       .def(py::init<const Medium&>())
+      .def_static("of_balls", &KnownObject::of_balls, ReleaseGil())
       .def_static("across_band", &KnownObject::across_band);
   module.attr("AUTOMATIC_MODES") = automatic_modes;
   py::class_<Plan>(module, "Plan")
@@ -117,28 +119,31 @@ void bind_inverse(py::module_& module) {
       .value("factorization", Method::factorization)
       .value("refined", Method::refined)
       .value("probe", Method::probe);
+  py::class_<LinearSettings>(module, "LinearSettings")
+      .def_readwrite("linearization", &LinearSettings::linearization)
+      .def_readwrite("alpha", &LinearSettings::alpha)
+      .def_readwrite("modes", &LinearSettings::modes)
+      .def_readwrite("convex", &LinearSettings::convex)
+      .def_readwrite("solver", &LinearSettings::solver);
+  py::class_<StartImage>(module, "StartImage").def(py::init<ComplexVector, Mask>());
+  py::class_<FitSettings>(module, "FitSettings")
+      .def_readwrite("q_max", &FitSettings::q_max)
+      .def_readwrite("both_signs", &FitSettings::both_signs)
+      .def_readwrite("absorbing", &FitSettings::absorbing)
+      .def_readwrite("start", &FitSettings::start)
+      .def_readwrite("magnitude_only", &FitSettings::magnitude_only)
+      .def_readwrite("time_limit", &FitSettings::time_limit)
+      .def_readwrite("uncertainty", &FitSettings::uncertainty)
+      .def_readwrite("seed", &FitSettings::seed);
   py::class_<Settings>(module, "Settings")
       .def(py::init<>())
       .def_readwrite("q_min", &Settings::q_min)
       .def_readwrite("method", &Settings::method)
-      .def_readwrite("linearization", &Settings::linearization)
-      .def_readwrite("alpha", &Settings::alpha)
-      .def_readwrite("convex", &Settings::convex)
-      .def_readwrite("solver", &Settings::solver)
-      .def_readwrite("q_max", &Settings::q_max)
-      .def_readwrite("both_signs", &Settings::both_signs)
-      .def_readwrite("absorbing", &Settings::absorbing)
-      .def_readwrite("start", &Settings::start)
-      .def_readwrite("start_absorption", &Settings::start_absorption)
-      .def_readwrite("start_conducting", &Settings::start_conducting)
-      .def_readwrite("time_limit", &Settings::time_limit)
-      .def_readwrite("magnitude_only", &Settings::magnitude_only)
-      .def_readwrite("uncertainty", &Settings::uncertainty)
-      .def_readwrite("seed", &Settings::seed)
+      .def_readwrite("linear", &Settings::linear)
+      .def_readwrite("fit", &Settings::fit)
       .def_readwrite("pixels", &Settings::pixels)
       .def_readwrite("known", &Settings::known)
       .def_readwrite("baseline", &Settings::baseline)
-      .def_readwrite("modes", &Settings::modes)
       .def_readwrite("on_misfit", &Settings::on_misfit)
       .def_readwrite("on_doubt", &Settings::on_doubt);
   module.def("uses_linearization", &uses_linearization);
@@ -204,7 +209,7 @@ void bind_inverse(py::module_& module) {
   module.def("convex_program", [](const Measurement& data, const Plan& plan,
                                   const Settings& settings, const py::object& report) {
     return run(report, [&](const Progress& progress) {
-      return convex_program_of_samples(data, plan, settings, progress);
+      return convex_program(data, plan, settings, progress);
     });
   });
   module.def("reconstruct", [](const std::vector<Measurement>& data,

@@ -375,6 +375,8 @@ AUTOMATIC_MODES: int
 class KnownObject:
     def __init__(self, scene: Sequence[Scatterer] | Medium, /) -> None: ...
     @staticmethod
+    def of_balls(scene: Sequence[Ball], /) -> KnownObject: ...
+    @staticmethod
     def across_band(
         wave_numbers: Sequence[float], objects: Sequence[KnownObject], /
     ) -> KnownObject: ...
@@ -466,27 +468,34 @@ def certify(
 class Method:
     __members__: ClassVar[dict[str, Method]]
 
-class Settings:
-    magnitude_only: bool
-    uncertainty: bool
-    seed: int
-    q_min: float
-    method: Method
+class LinearSettings:
     linearization: Linearization
     alpha: float | None
+    modes: int | None
     convex: ConvexSettings
     solver: Callable[[ConvexProgram], ConvexSolution] | None
+
+class StartImage:
+    def __init__(self, contrast: _Floats | _Complexes, conducting: _Booleans, /) -> None: ...
+
+class FitSettings:
     q_max: float | None
     both_signs: bool
     absorbing: bool | None
-    start: _Floats | None
-    start_absorption: _Floats
-    start_conducting: _Booleans
+    start: StartImage | None
+    magnitude_only: bool
     time_limit: float | None
+    uncertainty: bool
+    seed: int
+
+class Settings:
+    q_min: float
+    method: Method
+    linear: LinearSettings
+    fit: FitSettings
     pixels: Sequence[int]
     known: KnownObject | None
     baseline: Sequence[Measurement]
-    modes: int | None
     on_doubt: Callable[[Doubt], None] | None
     on_misfit: Callable[[float], None] | None
     def __init__(self) -> None: ...

@@ -89,7 +89,7 @@ TEST_CASE("every method finds a disk") {
 
 TEST_CASE("error bars cover a disk, and are only for the refinement") {
   Settings settings = settings_for(Method::refined);
-  settings.uncertainty = true;
+  settings.fit.uncertainty = true;
   const Result result = reconstruct(noisy_disk(), small_grid(), settings);
   const Uncertainty bars =
       result.refinement.value_or(Refinement()).uncertainty.value_or(Uncertainty());
@@ -103,10 +103,10 @@ TEST_CASE("error bars cover a disk, and are only for the refinement") {
 
 TEST_CASE("the refinement takes missing and uncalibrated samples") {
   Settings settings = settings_for(Method::refined);
-  Measurement& samples = settings.measurements.emplace_back(to_measurement(noisy_disk()));
+  Measurement samples = to_measurement(noisy_disk());
   samples.values.diagonal().setConstant(std::nan(""));
-  samples.calibrated = false;
-  CHECK(iou(reconstruct(noisy_disk(), small_grid(), settings).support, inside_disk(small_grid())) >
+  samples.noise.inexact_gain = true;
+  CHECK(iou(reconstruct({samples}, small_grid(), settings).support, inside_disk(small_grid())) >
         0.8);
 }
 
@@ -128,11 +128,11 @@ TEST_CASE("unknown noise is estimated, and noise passed off as none is doubted")
 
 TEST_CASE("even angles need neither weights nor one order") {
   const FarField given = noisy_disk();
-  Measurement bare{1,
-                   {true, given.directions().vectors(), {}},
-                   {true, given.directions().vectors().colwise().reverse(), {}},
+  Measurement bare{{1,
+                    {true, given.directions().vectors(), {}},
+                    {true, given.directions().vectors().colwise().reverse(), {}}},
                    given.u_inf().colwise().reverse()};
-  bare.noise_level = 0.01;
+  bare.noise.level = 0.01;
   Settings settings = settings_for(Method::refined);
   const Result result = reconstruct({bare}, small_grid(), settings),
                expected = reconstruct(given, small_grid(), settings);
@@ -160,7 +160,7 @@ TEST_CASE("samples with gaps are checked, converted, completed and imaged withou
 
 TEST_CASE("a doubt is told even if the solver then fails") {
   Settings settings = settings_for(Method::monotonicity, -0.5);
-  settings.convex.max_iterations = 1;
+  settings.linear.convex.max_iterations = 1;
   std::vector<std::string> told;
   settings.on_doubt = [&](const Doubt& doubt) { told.push_back(doubt.code); };
   CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings), SolverError);
@@ -174,7 +174,7 @@ TEST_CASE("voxels and negative contrast") {
   const Medium cube{Grid({0, 1, 0, 1, 0, 1}, 3), Vector::Constant(27, -0.3)};
   const Grid grid({-1, 1, -1, 1, -1, 1}, 2);
   Settings settings = settings_for(Method::monotonicity, -0.3);
-  settings.linearization = Linearization::phase;
+  settings.linear.linearization = Linearization::phase;
   const Result result = reconstruct(simulate(cube, 1, directions).with_noise(1e-3), grid, settings);
   CHECK(result.support.count() == 1);
   CHECK(result.support(7));
@@ -218,13 +218,12 @@ TEST_CASE("misuse throws") {
   CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), settings_for(Method::monotonicity, 0)),
                   InputError);
   CHECK_THROWS_AS(Plan(1, Directions::circle(4), small_grid()).apply(Vector(3)), InputError);
-  CHECK_THROWS_AS(refine({Measurement{}}, noisy_disk(), small_grid(), {1, {}, {}}), InputError);
   CHECK_THROWS_AS(
       reconstruct(std::vector<Measurement>{}, small_grid(), settings_for(Method::refined)),
       InputError);
-  CHECK_THROWS_AS(check(Measurement{1, {}, {}, ComplexMatrix::Ones(2, 2)}), InputError);
+  CHECK_THROWS_AS(check(Measurement{{1}, ComplexMatrix::Ones(2, 2)}), InputError);
   Settings impatient = settings_for(Method::monotonicity);
-  impatient.convex.max_iterations = 1;
+  impatient.linear.convex.max_iterations = 1;
   CHECK_THROWS_AS(reconstruct(noisy_disk(), small_grid(), impatient), SolverError);
 }
 
@@ -280,7 +279,7 @@ TEST_CASE("a flaw is found in a known object of either kind, by both kinds of me
 TEST_CASE("modes keep the image of many directions") {
   const FarField data = simulate(disk(), 1, Directions::circle(48)).with_noise(0.01, 1);
   Settings settings = settings_for(Method::monotonicity);
-  settings.modes = automatic_modes;
+  settings.linear.modes = automatic_modes;
   const Result result = reconstruct(data, small_grid(), settings);
   CHECK(result.modes < 16);
   CHECK(iou(result.support, inside_disk(small_grid())) > 0.6);
@@ -335,13 +334,14 @@ TEST_CASE("magnitudes of total fields give an image") {
   data.k = 2;
   data.sources = {true, Directions::circle(8).vectors(), {}};
   data.receivers = {false, 3 * Directions::circle(24).vectors(), {}};
-  const Matrix phases = data.k * data.receivers.coordinates * data.sources.coordinates.transpose();
+  const Matrix phases =
+      data.k.real() * data.receivers.coordinates * data.sources.coordinates.transpose();
   const ComplexMatrix direct = (Complex(0, 1) * phases).array().exp();
   data.values = (direct + simulate(disk(), data.k, data.sources, data.receivers).values)
                     .cwiseAbs()
                     .cast<Complex>();
   Settings settings = settings_for(Method::refined);
-  settings.magnitude_only = true;
+  settings.fit.magnitude_only = true;
   CHECK(iou(reconstruct({data}, small_grid(), settings).support, inside_disk(small_grid())) > 0.8);
 }
 
@@ -352,8 +352,8 @@ TEST_CASE("a band gives the permittivity and the conductivity of a rod, without 
   for (const double frequency : {0.6e9, 1.2e9}) {
     const Complex k = host.wave_number(frequency),
                   q = std::pow(rod.wave_number(frequency) / k, 2) - 1.0;
-    Measurement& data = band.emplace_back(with_relative_noise(
-        simulate({{Curve::disk({0, 0}, 0.03), q.real(), q.imag()}}, k, ring, ring), 0.01));
+    Measurement& data = band.emplace_back(
+        with_relative_noise(simulate({{Curve::disk({0, 0}, 0.03), q}}, k, ring, ring), 0.01));
     data.wave_kind = WaveKind::electromagnetic;
     data.frequency = frequency;
   }
@@ -375,7 +375,7 @@ TEST_CASE("default settings are valid, and only the paper's own select its metho
   Settings settings;
   settings.q_min = 1;
   CHECK(method_of(settings) == Method::refined);
-  settings.convex.tolerance = 1e-4;
+  settings.linear.convex.tolerance = 1e-4;
   CHECK(reconstruct(noisy_disk(), small_grid(), settings).convex.has_value());
   settings.method = Method::refined;
   CHECK(method_of(settings) == Method::refined);

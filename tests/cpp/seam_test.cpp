@@ -1,40 +1,14 @@
-// The convex solver and the fit, on a pixel map, a forward model, a material law and a likelihood
-// that the library lacks.
+// The fit, on a forward model, a material law and a likelihood that the library lacks.
 #include "fit/starts/plain_starts.hpp"
 #include "linalg/dense.hpp"
-#include "linalg/hermitian.hpp"
-#include "linear/convex/solver.hpp"
 #include "runtime/numbers.hpp"
 
 #include <doctest/doctest.h>
 #include <monoscat/monoscat.hpp>
-#include <random>
 
 using namespace monoscat;
 
 namespace {
-
-class StoredMap final : public PixelMap {
-public:
-  explicit StoredMap(std::vector<ComplexMatrix> matrices) : matrices_(std::move(matrices)) {}
-
-  Index pixels() const override { return length(matrices_); }
-  Index order() const override { return matrices_[0].rows(); }
-  ComplexMatrix pixel_matrix(Index pixel) const override { return matrices_[pixel]; }
-  ComplexMatrix apply(const Vector& image) const override {
-    ComplexMatrix sum = ComplexMatrix::Zero(order(), order());
-    for (Index m = 0; m < pixels(); ++m) sum += image(m) * matrices_[m];
-    return sum;
-  }
-  Vector adjoint(const ComplexMatrix& matrix) const override {
-    Vector image(pixels());
-    for (Index m = 0; m < pixels(); ++m) image(m) = inner(matrices_[m], matrix);
-    return image;
-  }
-
-private:
-  std::vector<ComplexMatrix> matrices_;
-};
 
 /// Born's approximation, for plane waves and far receivers in 2D.
 class BornModel final : public ForwardModel {
@@ -99,7 +73,7 @@ constexpr double disk_radius = 0.88, disk_offset = 0.3;
 Measurement born_disk(double k, Complex contrast) {
   const Directions directions = Directions::circle(14);
   const Ports antennas{true, directions.vectors(), {}};
-  Measurement data{k, antennas, antennas, ComplexMatrix(14, 14)};
+  Measurement data{{k, antennas, antennas}, ComplexMatrix(14, 14)};
   for (Index j = 0; j < 14; ++j) {
     for (Index i = 0; i < 14; ++i) {
       const Vector transfer = k * (directions.vectors().row(j) - directions.vectors().row(i));
@@ -176,34 +150,6 @@ void add_law(Table& table, const std::string& name, const std::shared_ptr<const 
 }
 
 } // namespace
-
-TEST_CASE("the convex solver finds the image behind unrelated matrices of unequal size") {
-  std::mt19937 engine(1); // NOLINT(bugprone-random-generator-seed)
-  std::normal_distribution<double> normal;
-  std::vector<ComplexMatrix> matrices;
-  Vector truth(30);
-  for (Index m = 0; m < truth.size(); ++m) {
-    ComplexMatrix fields(2, 8);
-    for (Index i = 0; i < fields.size(); ++i) fields(i) = Complex{normal(engine), normal(engine)};
-    matrices.emplace_back(as_real(1 + m) * complex_product(fields, fields, Form::adjoint_left));
-    truth(m) = as_real(m % 3) / 2;
-  }
-  // The objective is zero at the truth alone, since 30 such matrices are independent.
-  const StoredMap map(matrices);
-  const ComplexMatrix linearized = map.apply(truth);
-  const Vector upper = Vector::Ones(30);
-  CHECK((solve({map, linearized, upper, 0.5}, {1e-2}).image - truth).norm() < 1e-5);
-}
-
-TEST_CASE("a stored copy of a plan's map has the plan's optimum") {
-  const FarField data =
-      simulate({{Curve::disk({0.3, -0.2}, 0.8), 1}}, 1, Directions::circle(24)).with_noise(0.01);
-  const Plan plan(1, data.directions(), Grid({-1.5, 1.5, -1.5, 1}, {8, 7}));
-  const ConvexProgram program{plan, linearize(data), Vector::Ones(56), 0.3};
-  const StoredMap map(plan.pixel_matrices(all_cells(plan.grid())));
-  CHECK(solve({map, program.linearized, program.upper, program.alpha}, {}).objective ==
-        doctest::Approx(solve(program).objective).epsilon(2e-6));
-}
 
 TEST_CASE("the fit recovers a disk from Born's data through Born's model") {
   // So strong a disk is far from Born's model: the volume solver could not fit these data.

@@ -7,7 +7,6 @@
 
 #include <doctest/doctest.h>
 #include <monoscat/monoscat.hpp>
-#include <thread>
 
 using namespace monoscat;
 
@@ -50,17 +49,20 @@ Vector block(Index corner, Index side, double value) {
   return image.reshaped();
 }
 
+Measurement mass_data() {
+  const Ports antenna{true, Matrix::Identity(1, 2)};
+  return {{0.01, antenna, antenna}, ComplexMatrix::Constant(1, 1, 36)};
+}
+
 /// On cells of area 1, for data of mass 36. Every start is tried. The solver fails on a grid with
 /// more cells than `most_cells`.
 Table mass_table(const std::vector<Vector>& starts, Index most_cells = 1'000'000) {
-  const Ports antenna{true, Matrix::Identity(1, 2), {}};
-  const Measurement data{0.01, antenna, antenna, ComplexMatrix::Constant(1, 1, 36)};
   const ModelFactory make_model = [most_cells](const Grid& grid, const Experiment&) {
     if (grid.size() > most_cells) throw SolverError("too fine");
     return std::make_unique<MassModel>(grid);
   };
   const Survey survey{
-      datasets_of({data}), make_model, Grid({0, 32, 0, 32}, 32), {1, std::nullopt}, false};
+      datasets_of({mass_data()}), make_model, Grid({0, 32, 0, 32}, 32), {1, std::nullopt}, false};
   Table table;
   const Hypothesis* dielectric = table.add(survey.lossless());
   for (const Vector& start : starts)
@@ -71,9 +73,11 @@ Table mass_table(const std::vector<Vector>& starts, Index most_cells = 1'000'000
 
 using Texts = std::vector<std::string>;
 
+Doubts doubts_of(const Report& report) { return judge_fit({{{mass_data()}}, {report}}, {}, {}); }
+
 Texts codes_of(const Report& report) {
   Texts codes;
-  for (const Doubt& doubt : judge_fit(report, {}, {})) codes.push_back(doubt.code);
+  for (const Doubt& doubt : doubts_of(report)) codes.push_back(doubt.code);
   return codes;
 }
 
@@ -135,7 +139,7 @@ TEST_CASE("a doubt about metal alone advises a further frequency, and no q_max")
       if (is_metal) outcome.hypothesis = &metal;
     }
     REQUIRE(codes_of(report) == Texts{doubt_codes::rival_fit, doubt_codes::unstable_fit});
-    for (const Doubt& doubt : judge_fit(report, {}, {})) {
+    for (const Doubt& doubt : doubts_of(report)) {
       CHECK((doubt.text.find("a further frequency") != std::string::npos) == is_metal);
       CHECK((doubt.text.find("q_max") != std::string::npos) == !is_metal);
     }
@@ -143,16 +147,10 @@ TEST_CASE("a doubt about metal alone advises a further frequency, and no q_max")
 }
 
 TEST_CASE("past its deadline a search keeps the best fit so far") {
-  Table table = mass_table({block(4, 6, 1), block(20, 6, 1)});
+  const Table table = mass_table({block(20, 6, 1)});
   CHECK(Search::run(table, Clock::now()).leader() == nullptr);
-  // The deadline passes during the first trial, however slow the machine is.
-  const Clock::time_point deadline = Clock::now() + std::chrono::seconds(2);
-  table.trials[0].start = [deadline, start = table.trials[0].start](Search& search) {
-    const DeadlineScope unhurried(std::nullopt);
-    start(search);
-    std::this_thread::sleep_until(deadline);
-  };
-  const Report report = Search::run(table, deadline);
+  const Report first = Search::run(mass_table({block(4, 6, 1)})),
+               report = Search::run(table, Clock::now(), first);
   REQUIRE(statuses_of(report) == Texts{"chosen"});
   CHECK(share_in(block(4, 6, 1), report) > 0.8);
   CHECK(codes_of(report) == Texts{doubt_codes::time_limit_reached});
@@ -161,7 +159,7 @@ TEST_CASE("past its deadline a search keeps the best fit so far") {
 TEST_CASE(
     "metal with a dielectric costs more than either, and an objection more than its material") {
   const Table table = mass_table({});
-  const Problem& problem = table.hypotheses[0].problem;
+  const Problem& problem = table.hypotheses[0]->problem;
   const Survey survey{problem.data, problem.make_model, problem.pixels, {1, std::nullopt}, false};
   const double mixed = survey.made_of({Ingredient::dielectric, Ingredient::metal}).price;
   CHECK(mixed > survey.lossless().price);
@@ -176,4 +174,19 @@ TEST_CASE("a thin peak is a ghost, and a solid core is not") {
   CHECK(ghost_share(grid, body + block(8, 4, 4), 2) > tolerated_ghosts);
   CHECK(ghost_share(grid, haunted) > tolerated_ghosts);
   CHECK(delete_ghosts(grid, haunted) == body - block(9, 3, 1));
+}
+
+TEST_CASE("a doubt that names a cause silences the later ones that guess at it, and no others") {
+  namespace codes = doubt_codes;
+  Texts told;
+  Verdict verdict([&](const Doubt& doubt) { told.push_back(doubt.code); });
+  verdict.add(
+      {{codes::not_reciprocal, ""}, {codes::antenna_errors, ""}, {codes::wrong_convention, ""}});
+  // A silenced doubt silences nothing itself.
+  verdict.add({{codes::bad_samples, ""},
+               {codes::contrast_below_q_min, ""},
+               {codes::poor_fit, ""},
+               {codes::rival_fit, ""}});
+  CHECK(told ==
+        Texts{codes::not_reciprocal, codes::antenna_errors, codes::bad_samples, codes::poor_fit});
 }

@@ -28,7 +28,7 @@ TEST_CASE("a random field has its deviation, and the correlation of Matern's law
 TEST_CASE("a small deformation changes an image as its derivative says") {
   const Grid grid({-1, 1, -2, 1}, {60, 90});
   const Ports antenna{true, Matrix::Identity(1, 2), {}};
-  const Survey survey{datasets_of({{1, antenna, antenna, ComplexMatrix::Ones(1, 1)}}),
+  const Survey survey{datasets_of({{{1, antenna, antenna}, ComplexMatrix::Ones(1, 1)}}),
                       nullptr,
                       grid,
                       {1, std::nullopt},

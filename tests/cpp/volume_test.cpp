@@ -31,7 +31,7 @@ Cells every(Index step, Index first, const Grid& grid) {
 
 ComplexMatrix plane_waves(const Grid& grid, double k, Index count) {
   const Ports antennas{true, Directions::circle(count).vectors(), {}};
-  const Waves waves(grid, k, antennas, antennas, 0);
+  const Waves waves(grid, {k, antennas, antennas}, 0);
   return complex_product(waves.on(all_cells(grid)), waves.source_mix());
 }
 
@@ -48,7 +48,7 @@ TEST_CASE("every instruction set convolves as the matrix multiplies, in both pre
     std::vector<double> region;
     for (const Index count : counts)
       region.insert(region.end(), {0, as_real(count) * (1 + 0.1 * as_real(length(region)))});
-    const Green green({region, counts}, 0.7);
+    const Green green({region, counts}, Experiment{0.7}, 0);
     const Cells to = every(2, 0, green.grid()),
                 from = every(3, green.grid().size() / 4, green.grid());
     const ComplexMatrix densities = scrambled(length(from), 7),
@@ -128,7 +128,7 @@ TEST_CASE("the sparse equation is near the dense one for any contrast, and for a
 TEST_CASE("each route of the solver leaves the residual that it reports, within the tolerance") {
   // By LU, by iteration alone, and with the preconditioner.
   for (const auto& [side, level] : {std::pair(6, 2.0), std::pair(24, 0.002), std::pair(24, 2.0)}) {
-    const Green green({{0, 1.0 * side, 0, 1.0 * side}, side}, 0.6);
+    const Green green({{0, 1.0 * side, 0, 1.0 * side}, side}, Experiment{0.6}, 0);
     const Cells cells = all_cells(green.grid());
     const ComplexVector contrast =
         level * (0.3 * scrambled(length(cells), 1).array() + Complex(1, 0.3));
@@ -172,7 +172,7 @@ TEST_CASE("a few waves stand for many antennas, near and far") {
   const Grid grid({-1, 1, -1, 0.5}, {20, 15});
   const Ports near{false, 1.8 * Directions::circle(150).vectors(), {}},
       far{true, Directions::circle(91).vectors(), {}};
-  const Waves whole(grid, 4, near, far, 0), few(grid, 4, near, far, 1e-4);
+  const Waves whole(grid, {4, near, far}, 0), few(grid, {4, near, far}, 1e-4);
   CHECK(whole.count() == 241);
   CHECK(few.count() < 60);
   const ComplexMatrix exact = whole.on(all_cells(grid)), basis = few.on(all_cells(grid));
@@ -184,7 +184,7 @@ TEST_CASE("with a density, the model's rates are the derivatives by the contrast
   const Grid grid({-1, 1, -1, 0.5}, {6, 5});
   const Ports ring{false, 2 * Directions::circle(5).vectors(), {}};
   const Vector change = scrambled(4 * grid.size(), 1).real();
-  const auto model = volume_model()(grid, {{2, 0.2}, ring, ring, Polarization::tm, true});
+  const auto model = volume_model()(grid, {{{2, 0.2}, ring, ring}, true});
   const auto solution = [&](double step) {
     Filling moved{0.4 * scrambled(grid.size(), 1).array() + Complex(1, 0.5),
                   {},
@@ -204,7 +204,7 @@ TEST_CASE("the model's rates are the derivatives by each ingredient, for both po
   const Filling filling{0.4 * scrambled(grid.size(), 1).array() + Complex(1, 0.5),
                         0.4 + 0.3 * scrambled(grid.size(), 1).imag().array()};
   for (const Polarization polarization : {Polarization::tm, Polarization::te}) {
-    const auto model = volume_model()(grid, {{2, 0.2}, ring, ring, polarization});
+    const auto model = volume_model()(grid, Experiment{{2, 0.2}, ring, ring, polarization});
     const auto samples = [&](double step) -> ComplexMatrix {
       Filling moved = filling;
       moved.contrast.real() += step * change.head(grid.size());

@@ -1,8 +1,9 @@
 // The parts of the fit of wide objects, against dense sums and the other solver.
-#include "fit/wide/sampling.hpp"
 #include "fit/wide/secant_hessian.hpp"
 #include "fit/wide/wide_samples.hpp"
 #include "forward/model.hpp"
+#include "forward/volume/batch_solver.hpp"
+#include "samples/samples.hpp"
 
 #include <doctest/doctest.h>
 #include <monoscat/monoscat.hpp>
@@ -69,43 +70,52 @@ TEST_CASE("the secant Hessian takes the last step to its change of the gradient"
         1e-4 * step.norm());
 }
 
-TEST_CASE("batches of any size give the volume solver's samples and their derivative") {
+TEST_CASE(
+    "each model streams the samples of some sources and their derivative, in batches of any size") {
   const Grid grid({-3, 3, -2, 2}, {24, 16});
   const Experiment experiment = ring_and_plane_waves();
   const ComplexVector contrast = Complex(0.2, 0.03) * bump(grid, 0.4);
   const auto model = volume_model(1e-6)(grid, experiment);
   const auto exact = model->solve({contrast});
-  const ComplexMatrix factors = scrambled(exact->samples().size(), 0.2).reshaped(14, 11);
+  const std::vector<Index> sources{1, 4, 5, 9};
+  const ComplexMatrix factors = Complex(1, 2) * scrambled(56, 0.2).reshaped(14, 4),
+                      samples = exact->samples()(all, sources);
   const Sensitivity fields = exact->sensitivity(all_cells(grid));
-  const ComplexVector slopes =
-      (fields.receiver_fields() * factors).cwiseProduct(fields.source_fields()).rowwise().sum();
-  for (const double bytes : {1e9, 1.0}) {
-    BatchSolver solver(grid, Mask::Constant(grid.size(), true), experiment, bytes);
-    const auto found =
-        solver.solve(contrast, [&](const ComplexMatrix&) { return ComplexMatrix(factors); });
-    CHECK((found.samples - exact->samples()).norm() < 0.005 * exact->samples().norm());
+  const ComplexVector slopes = (fields.receiver_fields() * factors)
+                                   .cwiseProduct(fields.source_fields()(all, sources))
+                                   .rowwise()
+                                   .sum();
+  const Mask cells = Mask::Constant(grid.size(), true);
+  const BatchSolver whole(grid, cells, experiment, 1e9), in_batches(grid, cells, experiment, 1);
+  for (const ForwardModel* each :
+       std::vector<const ForwardModel*>{model.get(), &whole, &in_batches}) {
+    const auto found = each->stream(contrast, sources,
+                                    [&](const ComplexMatrix&) { return ComplexMatrix(factors); });
+    CHECK((found.samples - samples).norm() < 0.005 * samples.norm());
     CHECK((found.slopes - slopes).norm() < 0.01 * slopes.norm());
   }
+  CHECK_THROWS_AS(whole.solve({contrast}), InputError);
 }
 
 TEST_CASE("the gradient of a wide cost is its derivative in every layer") {
   const Grid grid({-3, 3, -3, 3}, 40);
   const Measurement data =
       simulated_measurement(ring_and_plane_waves(), 0.05 * scrambled(154, 0.2).reshaped(14, 11));
-  WideSamples samples(data, grid, 1e9);
+  WideSamples samples(data, grid, wide_model({data}, grid));
   const LinearLaw law(0.1, {Ingredient::dielectric, Ingredient::absorption, Ingredient::density});
   const Vector x = bump(grid, 0.4).replicate(3, 1),
-               gradient = samples.compare(grid, x, law, true).gradient;
+               gradient = samples.evaluate(grid, x, law, true).gradient;
   for (Index layer = 0; layer < 3; ++layer) {
     Vector step = Vector::Zero(x.size());
     step.segment(layer * grid.size(), grid.size()) = 0.05 * bump(grid, 0.1);
-    const double change = samples.compare(grid, x + step, law, false).cost -
-                          samples.compare(grid, x - step, law, false).cost;
+    const double change = samples.evaluate(grid, x + step, law, false).cost -
+                          samples.evaluate(grid, x - step, law, false).cost;
     CHECK(change / (2 * gradient.dot(step)) == doctest::Approx(1).epsilon(0.02));
   }
 }
 
 TEST_CASE("a smooth image is sampled exactly, also from more cells than a grid could oversample") {
   const Grid grid({-6, 6, -4, 4}, {1000, 480}), pixels(grid.region(), {31, 17});
-  CHECK((sample_smoothly(grid, bump(grid, 0.4), pixels) - bump(pixels, 0.4)).norm() < 1e-6);
+  CHECK((sample_wide_image(grid, bump(grid, 0.4), false, pixels) - bump(pixels, 0.4)).norm() <
+        1e-6);
 }

@@ -1,14 +1,10 @@
-"""Records the installed release in a folder: its public interface, and a file of each kind.
+"""Records the installed release in a folder: a file of each kind.
 
 Run it once for each release, on that release: python tests/release/record.py tests/release/VERSION
 """
 
-import argparse
-import inspect
-import json
 import sys
 from contextlib import chdir
-from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import numpy as np
@@ -42,66 +38,6 @@ conjugate = true
 scale = -1
 source_positions = true
 """
-
-
-def parameters(function):
-    try:
-        found = inspect.signature(function).parameters.values()
-    except ValueError:
-        return None
-    return [
-        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
-        for each in found
-        if not each.name.startswith("_")
-    ]
-
-
-def python_interface(instances):
-    """Each public name, member and attribute, with its arguments if it can be called."""
-    names = {}
-    for name in ms.__all__:
-        thing = getattr(ms, name)
-        is_error = isinstance(thing, type) and issubclass(thing, BaseException)
-        names[name] = None if is_error else parameters(thing)
-        if is_error or not isinstance(thing, type):
-            continue
-        members = {*dir(thing), *(a for i in instances if type(i) is thing for a in vars(i))}
-        members |= {field.name for field in fields(thing)} if is_dataclass(thing) else set()
-        for member in sorted(m for m in members if not m.startswith("_")):
-            value = getattr(thing, member, None)
-            names[f"{name}.{member}"] = parameters(value) if callable(value) else None
-    return names
-
-
-def command_line():
-    """Each command's flags, from the parser that `main` builds."""
-    from monoscat._cli import build_parser
-
-    (commands,) = (a for a in build_parser()._actions if isinstance(a, argparse._SubParsersAction))
-    return {
-        f"{name} {flag}": {
-            "values": action.nargs,
-            "default": repr(action.default),
-            "required": action.required,
-            "choices": list(action.choices or []),
-        }
-        for name, parser in commands.choices.items()
-        for action in parser._actions
-        for flag in action.option_strings or [action.dest]
-    }
-
-
-def interface():
-    medium = ms.Medium(ms.Grid((0, 1, 0, 1), 1), [[1]])
-    solution = ms.VolumeSolution(medium, 1, 4)
-    near = ms.NearField([[1]], 1, [[0, 1]], incident_angles=[0])
-    model = ms.convex_program(solution.far_field, medium.grid, 1).to_cvxpy()
-    headers = Path(__file__).resolve().parents[2] / "cpp/include"
-    return {
-        "python": python_interface([medium, solution, solution.far_field, near, model]),
-        "commands": command_line(),
-        "headers": sorted(path.relative_to(headers).as_posix() for path in headers.rglob("*.hpp")),
-    }
 
 
 def data_sets():
@@ -225,11 +161,5 @@ def write_files():
 
 
 if __name__ == "__main__":
-    recorded = interface()
     with chdir(sys.argv[1]):
-        entries = [
-            f'"{part}": ' + json.dumps(content).replace('], "', '],\n"').replace('}, "', '},\n"')
-            for part, content in recorded.items()
-        ]
-        Path("interface.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
         write_files()

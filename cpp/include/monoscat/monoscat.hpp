@@ -17,11 +17,11 @@
 #include <monoscat/linear/bounds.hpp>
 #include <monoscat/linear/convex.hpp>
 #include <monoscat/linear/linearization.hpp>
+#include <monoscat/linear/pixel_map.hpp>
 #include <monoscat/linear/plan.hpp>
 #include <monoscat/linear/probe.hpp>
 #include <monoscat/multipole/completion.hpp>
 #include <monoscat/reconstruct.hpp>
-#include <monoscat/result.hpp>
 #include <monoscat/rig/rig.hpp>
 #include <monoscat/runtime.hpp>
 #include <monoscat/samples/conventions.hpp>

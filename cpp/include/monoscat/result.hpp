@@ -1,37 +1,13 @@
-// A bounded, edge-preserving fit of the full scattering model. Unlike the paper's method, it
-// solves forward problems and can stop in a local minimum.
+// What `reconstruct` gives. Images have one value a pixel.
 #pragma once
 
-#include <cstdint>
-#include <monoscat/doubt.hpp>
-#include <monoscat/geometry/grid.hpp>
-#include <monoscat/samples/measurement.hpp>
+#include <monoscat/linear/convex.hpp>
+#include <monoscat/rig/rig.hpp>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace monoscat {
-
-struct RefineSettings {
-  /// The contrast nearest to zero, with its sign. With 0, the data decide it and the signs.
-  double q_min = 0;
-  /// The contrast farthest from zero, with the same sign.
-  std::optional<double> q_max;
-  /// One value a pixel. Given, it is the only start, in place of the convex solution.
-  std::optional<Vector> start;
-  /// The contrast may have either sign. Only the magnitudes of q_min and q_max count then.
-  bool both_signs = false;
-  /// Whether the contrast has an imaginary part. By default the data decide.
-  std::optional<bool> absorbing = std::nullopt;
-  /// Im q and the metal of `start`, as in a Refinement. Each may be empty.
-  Vector start_absorption = {};
-  Mask start_conducting = {};
-  /// In seconds. The search then ends with its best fit so far, and the doubt `time_limit_reached`.
-  std::optional<double> time_limit = std::nullopt;
-  /// Adds error bars, whose random draws the seed fixes. Neither changes the image or its doubts.
-  bool uncertainty = false;
-  std::uint64_t seed = 0;
-};
 
 /// A fit that was tried. The wording of its names may change.
 struct Candidate {
@@ -39,7 +15,7 @@ struct Candidate {
   std::string material;
   /// How the fit began.
   std::string start;
-  /// As in a Refinement. NaN if the solver failed.
+  /// As in a Result. NaN if the solver failed.
   double misfit = 0;
   /// By which candidates are ranked: lower is better. Infinite if the fit was given up.
   double score = 0;
@@ -72,33 +48,9 @@ struct Uncertainty {
   Vector speed_std = {}, attenuation_std = {}, density_std = {};
 };
 
+/// What only the method `refined` gives.
 struct Refinement {
-  /// Re q at the lowest wave number; 0 in metal.
-  Vector image;
-  /// The solution of the convex program on the phase matrix; empty if there was no such stage.
-  Vector convex_image;
-  /// |model - data| / |data|, as the root mean square over the measurements.
-  double misfit = 0;
-  /// The misfit after each step that led to the image.
-  Vector misfit_history;
-  /// The misfit that the noise alone would leave.
-  double expected_misfit = 0;
-  /// False if the fit is in doubt. See `doubts`.
-  bool converged = false;
-  /// How many starts were fitted with the chosen material.
-  int starts = 0;
-  /// The texts of `doubts`.
-  std::vector<std::string> warnings;
-  std::vector<Doubt> doubts = {};
-  /// From the lowest wave number up.
-  std::vector<SampleFit> sample_fits = {};
-  /// Im q. Empty for a lossless fit.
-  Vector absorption = {};
-  /// The pixels judged to be metal, with the inside that no wave reaches. Empty if there are none.
-  Mask conducting = {};
-  /// The chosen one, then the others by their scores. Any fits of an unknown factor come last.
-  std::vector<Candidate> candidates = {};
-  /// Those of the settings, or else as the data showed them.
+  /// As in the settings, or else as the data showed them.
   double q_min = 0;
   bool both_signs = false;
   /// The complex contrast, with a column for each measurement. Empty if it is the same for all.
@@ -107,12 +59,80 @@ struct Refinement {
   Vector density = {};
   /// Set if the settings ask for it, unless time ran out.
   std::optional<Uncertainty> uncertainty = std::nullopt;
+
+  /// False if the fit has a doubt of its own, beside those about the data.
+  bool converged = false;
+  /// The misfit after each step that led to the image.
+  Vector misfit_history = {};
+  /// The misfit that the noise alone would leave.
+  double expected_misfit = 0;
+  /// The chosen fit, then the others by their scores. Any fits of an unknown factor come last.
+  std::vector<Candidate> candidates = {};
+  /// How many starts were fitted with the chosen material.
+  int starts = 0;
+  /// The solution of the convex program on the phase matrix; empty if there was no such start.
+  Vector convex_image = {};
 };
 
-/// Fits all `measurements` together. `far_field` feeds the convex stage; take it at the lowest
-/// wave number. Its noise level should cover the error of any completion.
-MONOSCAT_API Refinement refine(const std::vector<Measurement>& measurements,
-                               const FarField& far_field, const Grid& grid,
-                               const RefineSettings& settings, const Progress& progress = {});
+struct Result {
+  // The picture.
+
+  /// `reconstruct` always sets it.
+  std::optional<Grid> grid = std::nullopt;
+  /// Re q at the lowest wave number, and 0 in metal; or the method's indicator. For probe, the
+  /// radii of probe.hpp.
+  Vector image = {};
+  Mask support = {};
+  /// Im q. Empty unless `refined` found absorption.
+  Vector absorption = {};
+  /// The pixels judged to be metal, with the inside that no wave reaches. Empty if there are none.
+  Mask conducting = {};
+  /// The next four need a method that estimates the contrast, and data with a WaveKind. With a
+  /// known object they are those of the flawed one. In metal the conductivity is infinite, and the
+  /// others are NaN. These two are relative and in S/m, with a column for each measurement.
+  Matrix permittivity = {}, conductivity = {};
+  /// In m/s and in dB/cm/MHz.
+  Vector speed = {}, attenuation = {};
+
+  // How far to trust it.
+
+  /// Reasons to distrust the image, and the texts of those alone. Show them to the user.
+  std::vector<Doubt> doubts = {};
+  std::vector<std::string> warnings = {};
+  /// For people: findings and advice that are no reason for doubt.
+  std::vector<std::string> notes = {};
+  /// |model - data| / |data|, as the root mean square over the measurements. Unset for a method
+  /// that does not estimate the contrast.
+  std::optional<double> misfit = std::nullopt;
+  /// What `misfit` compares, from the lowest wave number up. A linear method has the far field, or
+  /// the phase matrix, with the weights of its directions.
+  std::vector<SampleFit> sample_fits = {};
+
+  // What the data showed of themselves. Lists run from the lowest wave number up.
+
+  /// The level that was used, at the lowest wave number.
+  double noise_level = 0;
+  /// The estimated noise as a share of the signal: the root mean square over the measurements.
+  double relative_noise = 0;
+  /// How well the far field fits the samples, where it was completed from them.
+  std::optional<double> completion_misfit = std::nullopt;
+  /// What each measurement was multiplied by. Empty if every factor was known.
+  std::vector<Complex> factors = {};
+  /// The antennas as they were fitted. Empty without Calibration::antennas.
+  std::vector<Rig> antennas = {};
+
+  // What only some methods give.
+
+  std::optional<Refinement> refinement = std::nullopt;
+  /// The solution of the paper's program for |q_min|, with V negated for negative contrast.
+  std::optional<ConvexSolution> convex = std::nullopt;
+  /// The monotonicity bounds, with the sign of q_min.
+  Vector beta = {};
+  /// The weight and the number of modes that were used.
+  std::optional<double> alpha = std::nullopt;
+  std::optional<Index> modes = std::nullopt;
+  /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region.
+  Vector fine_radii = {};
+};
 
 } // namespace monoscat

@@ -62,7 +62,7 @@ std::optional<Outliers> search(const Measurement& data, const Vector& center,
                                std::optional<double> given) {
   std::optional<OutgoingWaves> waves(std::in_place, data,
                                      Enclosure{center, given.value_or(1 / data.k.real())});
-  if (!can_fit_roughly(data, *waves))
+  if (!can_fit_waves(data, waves->enclosure(), Accuracy::rough))
     return given ? search(data, center, std::nullopt) : std::nullopt;
   for (int step = 0;; ++step) {
     const Outliers found = find_outliers(data, *waves);
@@ -132,7 +132,7 @@ Doubt describe(const Measurement& data, const Outliers& found) {
 Screening screen(const Measurement& given, const std::optional<Enclosure>& enclosure) {
   const Measurement data = without_zeros(given);
   Screening result{data, MaskMatrix::Zero(data.values.rows(), data.values.cols()), std::nullopt};
-  if (data.certain.every_sample) return result;
+  if (data.certain.every_sample || !has_outgoing_waves(data)) return result;
   const std::optional<FarField> whole = as_far_field(data);
   const Vector center = center_of(data, enclosure);
   if (whole && looks_clean(centered_on(*whole, center), has_energy_balance(data))) return result;

@@ -2,6 +2,7 @@
 // of Re F: R. Griesmaier and B. Harrach, SIAM J. Appl. Math. 78 (2018) 2533.
 #include "examine/change.hpp"
 
+#include "examine/bad_samples.hpp"
 #include "examine/noise.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/require.hpp"
@@ -13,8 +14,6 @@
 namespace monoscat {
 namespace {
 
-/// Angles and positions from a text file agree only to their rounding.
-constexpr double same_rig = 1e-4;
 /// Noise alone stays below this multiple of its expected spectral norm, whose size is estimated.
 constexpr double noise_margin = 1.25;
 /// Of the known object's samples.
@@ -66,45 +65,18 @@ void set_relative(Change& change, const KnownModel& known, const FarField& diffe
                           level + (model_error > 0 ? model_error * spectral_norm(f) : 0));
 }
 
-} // namespace
-
-std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
-                                         const std::vector<Measurement>& baselines) {
-  std::vector<Measurement> matched;
-  if (baselines.empty()) return matched;
-  matched.reserve(data.size());
-  for (const Measurement& each : data) {
-    const auto found = std::find_if(baselines.begin(), baselines.end(), [&](const auto& other) {
-      return std::abs(other.k - each.k) <= same_rig * each.k.real();
-    });
-    require(found != baselines.end(), "the data have k = ", significant(each.k.real(), 6),
-            ", but no baseline has: the first has k = ", significant(baselines[0].k.real(), 6));
-    Measurement& baseline = matched.emplace_back(*found);
-    require_measurement(baseline);
-    if (!baseline.certain.polarization) baseline.polarization = each.polarization;
-    require(baseline.polarization == each.polarization,
-            "the baseline and the data have different polarisations");
-    require(same_experiment(baseline, each, same_rig), "the baseline, of ", baseline.values.rows(),
-            " x ", baseline.values.cols(),
-            " samples, was not taken with the antennas of the data (", each.values.rows(), " x ",
-            each.values.cols(), "), in the same order");
-    require(
-        (baseline.recording.calibration == Calibration::antennas) ==
-            (each.recording.calibration == Calibration::antennas),
-        "the calibration 'antennas' must be that of both the data and the baseline, or of neither");
-    baseline.sources = each.sources;
-    baseline.receivers = each.receivers;
-    baseline.certain.factor = each.certain.factor;
-  }
-  return matched;
-}
-
+/// A null baseline is simulated. The directions of a complete far field must be its own.
 Change find_change(const KnownModel& known, Measurement data, const Measurement* baseline,
                    const Grid& box, const std::optional<Directions>& directions) {
   const Illumination simulated = known.simulate(data);
   Change change{data};
   std::optional<Measurement> measured;
   if (baseline != nullptr) measured = *baseline;
+  if (measured && !weighted_values(*measured).isZero(0)) {
+    Screening screened = screen(*measured, enclosure_of(box));
+    measured = std::move(screened.data);
+    change.doubt_of_baseline = screened.doubt;
+  }
   if (!data.certain.factor) {
     change.factor = factor_to(simulated.samples, measured.value_or(data));
     scale_samples(data, change.factor);
@@ -133,35 +105,33 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
 
   // Errors that data and baseline share drop out, so the difference itself is the witness.
   std::optional<FarField> far_field = as_far_field(difference);
-  std::optional<Unexplained> errors;
+  std::optional<Reading> reading;
   const bool blank = values.norm() <= rounding * whole.norm();
   if (blank) {
-    errors = Unexplained{0, 0, 0};
     if (directions)
       far_field.emplace(data.k.real(), *directions,
                         ComplexMatrix::Zero(directions->size(), directions->size()));
   } else if (far_field) {
-    const Reading reading = reading_of(*far_field, enclosure_of(box).center, false);
+    reading = reading_of(*far_field, enclosure_of(box).center, false);
     if (!stated)
-      level = std::max(level, shown_level(reading, data, measured ? &*measured : nullptr));
+      level = std::max(level, shown_level(*reading, data, measured ? &*measured : nullptr));
     difference.noise.level = level;
-    errors = unexplained_in(difference, reading);
   } else if (directions) {
-    const Reading reading =
-        read_as_far_field(difference, enclosure_of(box), Accuracy::full, directions);
-    far_field = reading.about_origin();
-    if (!stated) level = std::max(level, reading.far_field.noise_level());
-    errors = unexplained_in(difference, reading);
-    change.completion_misfit = errors->misfit;
-  } else {
-    errors = find_unexplained(difference, box);
+    reading = read_as_far_field(difference, enclosure_of(box), Accuracy::full, directions);
+    far_field = reading->about_origin();
+    if (!stated) level = std::max(level, reading->far_field.noise_level());
   }
-  difference.noise.per_sample =
-      errors ? errors->sample_noise : data.noise.per_sample * (measured ? std::sqrt(2.0) : 1);
+  const NoiseEstimate errors =
+      blank ? NoiseEstimate()
+            : estimate_noise(difference, reading, enclosure_of(box))
+                  .value_or(
+                      NoiseEstimate{{{}, data.noise.per_sample * (measured ? std::sqrt(2.0) : 1)}});
+  if (reading && reading->wave_fit) change.completion_misfit = errors.misfit;
+  difference.noise.per_sample = errors.noise.per_sample;
   const double model_error = measured ? 0 : simulated.error;
   if (!blank) {
     difference.noise.systematic =
-        std::hypot(errors ? errors->systematic_error : 0, field_error + change.mismatch.value_or(0),
+        std::hypot(errors.noise.systematic, field_error + change.mismatch.value_or(0),
                    measured ? 0 : (model_error + description_error) * whole.norm() / values.norm());
     // m x n errors of size s have a spectral norm near s (sqrt(m) + sqrt(n)).
     const Matrix mask = measured_mask(difference);
@@ -173,6 +143,23 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   }
   if (directions && far_field) set_relative(change, known, *far_field, level, model_error);
   return change;
+}
+
+} // namespace
+
+std::vector<Change> find_changes(const KnownModel& known, const Examined& examined,
+                                 const Grid& box) {
+  const std::optional<FarField> far_field = examined.whole_far_field();
+  std::vector<Change> changes;
+  changes.reserve(examined.measurements.size());
+  for (Index set = 0; set < length(examined.measurements); ++set) {
+    const bool relative = set == 0 && far_field && is_linear(examined.lowest(), known);
+    changes.push_back(
+        find_change(known, examined.measurements[set],
+                    examined.baselines.empty() ? nullptr : &examined.baselines[set], box,
+                    relative ? std::optional(far_field->directions()) : std::nullopt));
+  }
+  return changes;
 }
 
 } // namespace monoscat

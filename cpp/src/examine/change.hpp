@@ -1,6 +1,7 @@
 // How samples differ from those of a known object.
 #pragma once
 
+#include "examine/examine.hpp"
 #include "forward/known/known_model.hpp"
 #include "rig/drift.hpp"
 
@@ -24,15 +25,19 @@ struct Change {
   std::optional<double> completion_misfit = std::nullopt;
   /// That of the gains since a measured baseline. The difference is without it.
   std::optional<Drift> drift = std::nullopt;
+  /// It says which samples of a measured baseline were left out.
+  std::optional<Doubt> doubt_of_baseline = std::nullopt;
 };
 
-/// For each measurement, the baseline with its wave number. Refuses any that do not match.
-std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
-                                         const std::vector<Measurement>& baselines);
+/// Whether the linear methods can image a change of this object in such waves.
+inline bool is_linear(const Experiment& experiment, const KnownModel& known) {
+  return experiment.polarization == Polarization::tm && experiment.k.imag() == 0 &&
+         !known.has_density;
+}
 
-/// `box` holds the known object and the region. A null baseline is simulated. The directions of a
-/// complete far field must be its own.
-Change find_change(const KnownModel& known, Measurement data, const Measurement* baseline,
-                   const Grid& box, const std::optional<Directions>& directions);
+/// One for each measurement. Baselines that were not measured are simulated. `box` holds the known
+/// object and the region.
+std::vector<Change> find_changes(const KnownModel& known, const Examined& examined,
+                                 const Grid& box);
 
 } // namespace monoscat

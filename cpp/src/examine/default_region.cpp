@@ -1,11 +1,11 @@
 #include "examine/default_region.hpp"
 
+#include "examine/examine.hpp"
 #include "experiment/interior.hpp"
 #include "experiment/surroundings.hpp"
 #include "geometry/cells.hpp"
-#include "multipole/outgoing_waves.hpp"
 #include "runtime/numbers.hpp"
-#include "verdict/data_verdict.hpp"
+#include "samples/rays.hpp"
 
 namespace monoscat {
 namespace {
@@ -18,8 +18,6 @@ constexpr double clearance = 0.95;
 constexpr double pixels_a_wavelength = 4;
 constexpr Index most_default_pixels = 1024;
 
-} // namespace
-
 Grid grid_on(const std::vector<double>& region, std::vector<Index> pixels) {
   const int dimension = static_cast<int>(region.size() / 2);
   if (pixels.size() <= 1)
@@ -27,6 +25,7 @@ Grid grid_on(const std::vector<double>& region, std::vector<Index> pixels) {
   return {region, pixels};
 }
 
+/// The box of a known object, with a margin.
 std::vector<double> region_over(const Grid& box) {
   std::vector<double> region;
   for (int axis = 0; axis < box.dimension(); ++axis) {
@@ -36,6 +35,7 @@ std::vector<double> region_over(const Grid& box) {
   return region;
 }
 
+/// The region, shrunk about its centre until it holds no antenna.
 std::vector<double> clear_of_antennas(std::vector<double> region,
                                       const std::vector<Measurement>& measurements) {
   Eigen::Map<Matrix> edges(region.data(), 2, static_cast<Index>(region.size() / 2));
@@ -51,16 +51,7 @@ std::vector<double> clear_of_antennas(std::vector<double> region,
   return region;
 }
 
-std::optional<std::vector<double>> enclosed_region(const Measurement& data) {
-  const Experiment experiment = data;
-  const std::optional<Vector> center = surrounded_point(experiment);
-  if (!center) return std::nullopt;
-  return region_around(
-      *center,
-      antenna_clearance *
-          (near_places(experiment).rowwise() - center->transpose()).rowwise().norm().maxCoeff());
-}
-
+/// A region that holds an antenna is cut to what they enclose, or else shrunk.
 std::vector<double> within_antennas(std::vector<double> region,
                                     const std::vector<Measurement>& measurements) {
   const auto enclosed = enclosed_region(measurements.front());
@@ -70,6 +61,43 @@ std::vector<double> within_antennas(std::vector<double> region,
     region[edge] =
         std::clamp(region[edge], (*enclosed)[edge / 2 * 2], (*enclosed)[edge / 2 * 2 + 1]);
   return region;
+}
+
+} // namespace
+
+Region default_region(const std::vector<Measurement>& recorded, const KnownModel* known,
+                      const std::vector<Index>& pixels, bool thin) {
+  const auto around = [&](const std::vector<double>& wanted) {
+    const std::vector<double> region =
+        (known != nullptr ? clear_of_antennas : within_antennas)(wanted, recorded);
+    return Region{grid_on(region, pixels), std::nullopt, region != wanted};
+  };
+  if (known != nullptr && known->box) return around(region_over(*known->box));
+  require_uniform(recorded.front(), "a call without a region");
+  const Series lowest = calibrate({{recorded.front()}}, std::nullopt);
+  if (const auto shadow = wide_shadow(lowest.measurements.front())) {
+    Region region = around(region_around(*shadow));
+    if (pixels.empty())
+      region.grid = {region.grid.region(), default_pixels_for(recorded.back(), region.grid)};
+    return region;
+  }
+  const Examined examined = examine(lowest, {std::nullopt, Accuracy::rough, std::nullopt, thin});
+  const Reading& reading =
+      examined.findings[0].reading.value(); // NOLINT(bugprone-unchecked-optional-access)
+  const double radius = scatterer_radius(reading);
+  Region region = around(region_around({reading.center, radius}));
+  region.radius = radius;
+  return region;
+}
+
+std::optional<std::vector<double>> enclosed_region(const Measurement& data) {
+  const Experiment experiment = data;
+  const std::optional<Vector> center = surrounded_point(experiment);
+  if (!center) return std::nullopt;
+  return region_around(
+      {*center,
+       antenna_clearance *
+           (near_places(experiment).rowwise() - center->transpose()).rowwise().norm().maxCoeff()});
 }
 
 Index default_pixels_for(const Measurement& highest, const Grid& region) {

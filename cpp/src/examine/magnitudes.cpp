@@ -16,10 +16,6 @@ bool is_real(const ComplexMatrix& samples) { return or_zero(samples).imag().isZe
 
 } // namespace
 
-ComplexMatrix phases_of(const ComplexMatrix& samples) {
-  return samples.unaryExpr([](Complex z) { return z == 0.0 ? Complex(1) : z / std::abs(z); });
-}
-
 void require_phases_to_calibrate(const Measurement& data) {
   require(has_measured_reference(data) && !is_real(data.recording.reference),
           "from magnitudes alone, the antennas or a factor can be fitted only to a complex "
@@ -60,22 +56,22 @@ Measurement Magnitudes::retrieved(const ComplexMatrix& scattered) const {
   return data;
 }
 
-Unexplained Magnitudes::unexplained(const ComplexMatrix& scattered, const Grid& region) const {
+NoiseEstimate Magnitudes::unexplained(const ComplexMatrix& scattered, const Grid& region) const {
   const OutgoingWaves waves(signal, enclosure_of(region));
   ComplexMatrix field = scattered;
   SymmetricFit fit;
   for (int round = 0; round < phase_rounds; ++round) {
-    SymmetricProblem problem = waves.problem(retrieved(field));
     const ComplexMatrix along = phases(field);
-    problem.rest_of = [&](const ComplexMatrix& residual) { return part_along(along, residual); };
-    fit = fit_iteratively(problem);
+    fit = fit_waves_in(retrieved(field), waves, Accuracy::noise_only,
+                       [&](const ComplexMatrix& residual) { return part_along(along, residual); })
+              .fit;
     field = waves.samples(fit.coefficients, signal.sources, signal.receivers);
     fit.residual = along.conjugate().cwiseProduct(fit.residual);
   }
   // The fit counts complex errors, of which a magnitude shows one part.
   fit.noise /= std::sqrt(2.0);
   fit.misfit = fit.residual.norm() * mean_scale(signal) / weighted_values(signal).norm();
-  return unexplained_by(fit, signal);
+  return noise_left_by(fit, signal);
 }
 
 } // namespace monoscat

@@ -2,11 +2,9 @@
 #pragma once
 
 #include "examine/noise.hpp"
+#include "samples/missing.hpp"
 
 namespace monoscat {
-
-/// Each over its magnitude, and 1 for a zero.
-ComplexMatrix phases_of(const ComplexMatrix& samples);
 
 /// Of each change, the part that alters the magnitude of a field with these phases.
 template <class Samples> Samples part_along(const Samples& phases, const Samples& changes) {
@@ -28,7 +26,7 @@ struct Magnitudes {
   /// The samples with the phases of a model.
   Measurement retrieved(const ComplexMatrix& scattered) const;
   /// What no scatterer in the region explains, starting from the phases of a model.
-  Unexplained unexplained(const ComplexMatrix& scattered, const Grid& region) const;
+  NoiseEstimate unexplained(const ComplexMatrix& scattered, const Grid& region) const;
 
   /// What the object adds to each magnitude, with the errors of that.
   Measurement signal;

@@ -1,6 +1,7 @@
 #include "examine/noise.hpp"
 
 #include "multipole/outliers.hpp"
+#include "multipole/radius.hpp"
 #include "runtime/numbers.hpp"
 #include "samples/centering.hpp"
 #include "samples/missing.hpp"
@@ -9,9 +10,8 @@
 namespace monoscat {
 namespace {
 
-/// No region that the refinement takes in 2D needs more, unless it is a long thin strip. In 3D the
-/// time grows as the fourth power.
-Index max_order(int dimension) { return dimension == 2 ? 200 : 25; }
+/// Samples that no scatterer fits to this misfit are not calibrated to it either.
+constexpr double calibrated_misfit = 0.01;
 
 /// Errors that are alike at neighbouring receivers come from the rig, and mostly look like part of
 /// a scatterer. Above this correlation, and so many of its standard deviations, the whole of them
@@ -23,6 +23,16 @@ constexpr double largest_systematic_error = 0.15;
 /// A stated level stands if it gives this share of the noise that shows. One is a spectral norm and
 /// the other a mean, so they agree only roughly.
 constexpr double least_stated_share = 0.8;
+
+/// Other conventions are tried, at some cost, where a complete far field's unitarity defect is so
+/// many times its noise and above the least; or where its noise is this large.
+constexpr double suspect_noise_ratio = 2.5, least_suspect_defect = 1e-3, suspect_noise = 0.05;
+
+/// The share of a completion's error that counts as proved, unless its misfit is below the second
+/// number. The rest is the uncertainty of what was filled in.
+constexpr double proved_share = 0.3, exact_misfit = 1e-3;
+/// The share of a completion's misfit and gain that shows in the modes that give the radius.
+constexpr double mode_noise_share = 0.2;
 
 /// So many reciprocal pairs give the noise to about 4%.
 constexpr Index fewest_pairs = 300;
@@ -55,16 +65,7 @@ double far_field_factor(const Experiment& experiment, const Ports& ports, const 
   return std::sqrt(fields.cwiseAbs2().cwiseInverse().mean());
 }
 
-} // namespace
-
-Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data) {
-  const double noise = fit.noise * mean_scale(data);
-  return {fit.misfit, noise,
-          comes_from_the_rig(fit.residual, data.receivers) ? systematic_error(data, noise) : 0};
-}
-
-Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
-  if (reading.expansion) return unexplained_by(reading.expansion->fit, data);
+Noise noise_of_far_field(const Measurement& data, const Reading& reading) {
   // The reading's own far field may have been thinned.
   const FarField far_field =
       as_far_field(centered_on(data, reading.center)).value_or(reading.far_field);
@@ -89,27 +90,68 @@ Unexplained unexplained_in(const Measurement& data, const Reading& reading) {
   const double noise = stated > least_stated_share * shown ? stated : shown;
   const double beyond = std::sqrt(std::max(square(shown) - square(noise), 0.0));
   return {
-      0, noise,
+      std::nullopt, noise,
       std::hypot(systematic ? systematic_error(data, shown) : 0, beyond / typical_sample(data))};
 }
 
-std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid) {
-  const OutgoingWaves waves(data, enclosure_of(grid));
-  if (waves.highest_order() > max_order(data.dimension())) return std::nullopt;
-  const Measurement distinct = without_copies(data);
-  SymmetricFit fit = fit_iteratively(waves.problem(distinct));
-  if (const auto tight = shows_noise(fit, distinct) ? std::nullopt : narrowed(distinct, waves))
-    fit = fit_iteratively(tight->problem(distinct));
-  return shows_noise(fit, distinct) ? std::optional(unexplained_by(fit, data)) : std::nullopt;
-}
-
-// The square of a complex Gaussian number has a median of log(2) times its mean.
+/// It takes no fit at any size, and spikes do not count. Unset where few samples were measured both
+/// ways. The square of a complex Gaussian number has a median of log(2) times its mean.
 std::optional<double> reciprocal_noise(const Measurement& data) {
   std::vector<double> squares;
   for (const Complex difference : reciprocal_differences(data))
     squares.push_back(std::norm(difference));
   if (length(squares) < fewest_pairs) return std::nullopt;
   return std::sqrt(median(std::move(squares)) / (2 * std::log(2.0)));
+}
+
+} // namespace
+
+NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data) {
+  const double noise = fit.noise * mean_scale(data),
+               systematic = comes_from_the_rig(fit.residual, data.receivers)
+                                ? systematic_error(data, noise)
+                                : 0;
+  return {{std::nullopt, noise, systematic, !(fit.misfit < calibrated_misfit)}, fit.misfit};
+}
+
+std::optional<NoiseEstimate> estimate_noise(const Measurement& data,
+                                            const std::optional<Reading>& reading,
+                                            const std::optional<Enclosure>& enclosure) {
+  if (reading)
+    return reading->wave_fit ? noise_left_by(reading->wave_fit->fit, data)
+                             : NoiseEstimate{noise_of_far_field(data, *reading)};
+  if (enclosure && can_fit_waves(data, *enclosure, Accuracy::noise_only))
+    if (const WaveFit waves = fit_waves(data, enclosure, Accuracy::noise_only); waves.shows_noise)
+      return noise_left_by(waves.fit, data);
+  const std::optional<double> noise = reciprocal_noise(data);
+  if (!noise) return std::nullopt;
+  return NoiseEstimate{
+      {std::nullopt, *noise, 0, *noise >= calibrated_misfit * typical_sample(data)}};
+}
+
+Measurement with_noise_estimate(Measurement data, const Noise& estimate) {
+  if (data.noise.per_sample == 0) data.noise.per_sample = estimate.per_sample;
+  if (data.noise.systematic == 0) data.noise.systematic = estimate.systematic;
+  data.noise.inexact_gain = data.noise.inexact_gain || estimate.inexact_gain;
+  return data;
+}
+
+ShownNoise noise_of(const Reading& reading) {
+  const Defects& defects = reading.defects;
+  if (!reading.wave_fit) {
+    const double proved = defects.reciprocity.value_or(0), estimated = defects.noise_level();
+    return {estimated, proved, proved > 0 ? proved : estimated,
+            defects.unitarity >
+                    std::max(suspect_noise_ratio * proved, least_suspect_defect * defects.size) ||
+                proved > suspect_noise * defects.size};
+  }
+  const double misfit = reading.wave_fit->fit.misfit, estimated = reading.far_field.noise_level();
+  return {estimated, misfit > exact_misfit ? proved_share * estimated : 0,
+          mode_noise_share * (misfit * defects.size + defects.gain), true};
+}
+
+double scatterer_radius(const Reading& reading) {
+  return estimate_radius(reading.far_field, noise_of(reading).in_modes);
 }
 
 double relative_noise(const std::vector<Measurement>& series) {

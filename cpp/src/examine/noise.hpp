@@ -6,22 +6,35 @@
 namespace monoscat {
 
 /// What no scatterer can explain.
-struct Unexplained {
-  /// Of the fit of outgoing waves; 0 for a complete far field.
-  double misfit;
-  /// These two are as in Measurement.
-  double sample_noise, systematic_error;
+struct NoiseEstimate {
+  /// Its level is unset.
+  Noise noise;
+  /// The misfit of the fit of outgoing waves, or 0 if there was none.
+  double misfit = 0;
 };
 
-Unexplained unexplained_by(const SymmetricFit& fit, const Measurement& data);
-Unexplained unexplained_in(const Measurement& data, const Reading& reading);
-/// Unset where the samples cannot show their noise: in a very wide region, or if a scatterer in the
-/// region could give nearly any.
-std::optional<Unexplained> find_unexplained(const Measurement& data, const Grid& grid);
+/// By the best means at hand: a reading of the samples as a far field, a fit of the outgoing waves
+/// of the enclosure, or else reciprocal pairs. Unset if none of them shows the noise.
+std::optional<NoiseEstimate> estimate_noise(const Measurement& data,
+                                            const std::optional<Reading>& reading,
+                                            const std::optional<Enclosure>& enclosure);
+/// From a fit of outgoing waves that the caller has made.
+NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data);
+/// Fills in the figures that are unknown. What the caller has stated stands.
+Measurement with_noise_estimate(Measurement data, const Noise& estimate);
 
-/// The same from reciprocity alone, which takes no fit at any size. Spikes do not count. Unset
-/// where few samples were measured both ways.
-std::optional<double> reciprocal_noise(const Measurement& data);
+/// What a reading shows of its own errors, as noise levels.
+struct ShownNoise {
+  double estimated;
+  /// The true level is not far below this.
+  double proved;
+  double in_modes;
+  bool suspect;
+};
+
+ShownNoise noise_of(const Reading& reading);
+/// The radius about the reading's centre that holds the scatterer.
+double scatterer_radius(const Reading& reading);
 
 /// Of examined samples: the root mean square of each set's noise over its norm.
 double relative_noise(const std::vector<Measurement>& series);

@@ -23,6 +23,13 @@ std::optional<Enclosure> enclosure_of(const std::optional<Grid>& grid) {
   return grid ? std::optional(enclosure_of(*grid)) : std::nullopt;
 }
 
+std::vector<double> region_around(const Enclosure& enclosure) {
+  std::vector<double> region;
+  for (const double middle : enclosure.center)
+    region.insert(region.end(), {middle - enclosure.radius, middle + enclosure.radius});
+  return region;
+}
+
 Vector rig_center(const Experiment& experiment) {
   return surrounded_point(experiment).value_or(Vector::Zero(experiment.dimension()));
 }

@@ -15,6 +15,8 @@ struct Enclosure {
 /// The enclosure through the corners of a region.
 Enclosure enclosure_of(const Grid& grid);
 std::optional<Enclosure> enclosure_of(const std::optional<Grid>& grid);
+/// The square or cube around an enclosure.
+std::vector<double> region_around(const Enclosure& enclosure);
 /// The centre of the ring or sphere of the near ports. It is the origin if they surround no point,
 /// as far ports and a straight array do not.
 Vector rig_center(const Experiment& experiment);

@@ -1,13 +1,9 @@
 #include "fit/antenna_fit.hpp"
 
-#include "experiment/patterns.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
-#include "fit/tables/hypotheses.hpp"
-#include "runtime/message.hpp"
-#include "samples/direct_wave.hpp"
+#include "fit/tables/object_table.hpp"
 #include "samples/samples.hpp"
-#include "verdict/rig_verdict.hpp"
 
 #include <monoscat/samples/reference.hpp>
 #include <utility>
@@ -35,7 +31,8 @@ Fit fit_together(RigCalibration& calibration, const std::vector<Measurement>& ex
                  Problem problem, Fit fit) {
   for (int turn = 0; turn < most_turns; ++turn) {
     fit_antennas(calibration, problem, fit);
-    problem.data = datasets_of(recalibrated(examined, calibration), calibration.leeways());
+    problem.data =
+        datasets_of(recalibrated({examined}, calibration).measurements, calibration.leeways());
     const double before = fit.squared_misfit;
     fit = continue_fit(problem, std::move(fit), steps_a_turn);
     if (problem.errors().gain(fit.squared_misfit, before) < worthwhile_turn) break;
@@ -48,7 +45,7 @@ bool can_go_on(const Report& report) {
 }
 
 /// At the wave number that is fitted worst.
-std::optional<Doubt> test_antennas(const Outcome& leader, const ObjectTask& task) {
+std::optional<OtherAntennas> test_antennas(const Outcome& leader, const FitTask& task) {
   const Problem& whole = leader.problem();
   Fit fit = leader.coarse();
   Vector misfits(length(whole.data));
@@ -71,14 +68,11 @@ std::optional<Doubt> test_antennas(const Outcome& leader, const ObjectTask& task
       errors.gain(joint.squared_misfit, fit.squared_misfit) < telling_gain ||
       ghost_share(joint.grid, joint.x) > curable_ghosts)
     return std::nullopt;
-  return doubt_of_antennas(message("the stated antennas leave a misfit of ",
-                                   significant(fit.misfit(), 2), " where others leave ",
-                                   significant(joint.misfit(), 2)),
-                           calibration);
+  return OtherAntennas{fit.misfit(), joint.misfit(), calibration};
 }
 
 /// Unset if the work was cut short, or a trial of other antennas could not be modelled.
-template <class Work> auto attempt(const ObjectTask& task, const Work& work) {
+template <class Work> auto attempt(const FitTask& task, const Work& work) {
   const DeadlineScope scope(task.deadline);
   std::optional<decltype(work())> outcome;
   try {
@@ -92,81 +86,40 @@ template <class Work> auto attempt(const ObjectTask& task, const Work& work) {
 
 } // namespace
 
-std::vector<Measurement> recalibrated(std::vector<Measurement> examined,
-                                      const RigCalibration& calibration) {
-  const std::vector<Measurement> fresh = calibration.measurements();
-  for (Index set = 0; set < length(examined); ++set) {
-    Measurement &data = examined[set], old = std::exchange(data, fresh[set]);
-    data.values = old.values.array().isNaN().select(old.values, data.values);
-    data.noise.per_sample = old.noise.per_sample;
-    data.noise.systematic = old.noise.systematic;
-    data.noise.inexact_gain = old.noise.inexact_gain;
-    data.certain.factor = old.certain.factor;
-  }
-  return examined;
-}
-
-AntennaCause cause_after(const RigCalibration& calibration) {
-  if (calibration.recorded().front().recording.calibration != Calibration::antennas)
-    return AntennaCause::untried;
-  return calibration.can_fit_patterns() ? AntennaCause::tried : AntennaCause::tried_as_points;
-}
-
-std::vector<Measurement> with_known_as_calibrator(std::vector<Measurement> recorded,
-                                                  const Settings& settings) {
-  for (Index set = 0; settings.known && set < length(recorded); ++set) {
-    Measurement& data = recorded[set];
-    if (data.recording.calibration != Calibration::antennas || data.recording.calibrator ||
-        !holds_direct_wave(data))
-      continue;
-    data.recording.calibrator = std::make_shared<const KnownObject>(*settings.known);
-    data.recording.calibrator_values =
-        settings.baseline.empty() ? data.values : settings.baseline[set].values;
-  }
-  return recorded;
-}
-
-Refinement refine_with_antennas(RigCalibration& calibration, const ObjectTask& task) {
-  const ObjectSearch first(task, datasets_of(task.measurements, calibration.leeways()));
-  const auto stands = [&] { return first.refinement(task, cause_after(calibration)); };
-  if (!can_go_on(first.report())) return stands();
-  const Outcome& leader = *first.report().leader();
+Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
+  Fitted first = search_object(task, datasets_of(task.measurements, rig.leeways()));
+  if (!can_go_on(first.report)) return first;
+  const Outcome& leader = *first.report.leader();
   const ErrorModel errors = leader.problem().errors();
-  if (!calibration.rests_on_the_object() && leader.explains &&
+  if (!rig.rests_on_the_object() && leader.explains &&
       errors.gain(square(errors.noise()), leader.final().squared_misfit) < 1)
-    return stands();
-
-  RigCalibration refitted = calibration;
+    return first;
+  RigCalibration refitted = rig;
   const std::optional<Fit> joint = attempt(task, [&] {
     return fit_together(refitted, task.measurements, leader.problem(), leader.coarse());
   });
   if (!joint ||
-      (!calibration.rests_on_the_object() &&
+      (!rig.rests_on_the_object() &&
        errors.gain(joint->squared_misfit, leader.coarse().squared_misfit) < worthwhile_turn))
-    return stands();
-  ObjectTask again = task;
-  again.measurements = recalibrated(task.measurements, refitted);
-  const ObjectSearch second(again, datasets_of(again.measurements, refitted.leeways()));
-  const Outcome* rival = second.report().leader();
-  if (rival == nullptr || rival->score.total() > leader.score.total() + 1) return stands();
-  calibration = std::move(refitted);
-  return second.refinement(again, cause_after(calibration));
+    return first;
+  const FitTask again = task.with(recalibrated(task, refitted));
+  Fitted second = search_object(again, datasets_of(again.measurements, refitted.leeways()));
+  const Outcome* rival = second.report.leader();
+  return std::move(rival == nullptr || rival->score.total() > leader.score.total() + 1 ? first
+                                                                                       : second);
 }
 
-Refinement refine_and_test_antennas(const ObjectTask& task) {
-  const ObjectSearch search(task, datasets_of(task.measurements));
-  const Measurement& lowest = task.measurements.front();
-  const Report& report = search.report();
+Fitted fit_and_test_antennas(const FitTask& task) {
+  Fitted fitted = search_object(task, datasets_of(task.measurements));
+  const Report& report = fitted.report;
   if (!can_go_on(report) || report.leader()->explains || report.objection() != nullptr ||
-      lowest.receivers.far || has_patterns(lowest.receivers) || has_patterns(lowest.sources) ||
-      lowest.values.rows() + lowest.values.cols() > most_tested_channels)
-    return search.refinement(task, AntennaCause::untried);
-  const auto tested = attempt(task, [&] { return test_antennas(*report.leader(), task); });
-  if (!tested) return search.refinement(task, AntennaCause::untried);
-  if (!*tested)
-    return search.refinement(task, lowest.dimension() == 2 ? AntennaCause::tried
-                                                           : AntennaCause::tried_as_points);
-  return search.refinement(task, AntennaCause::named, *tested);
+      !can_test_antennas(task.measurements.front()))
+    return fitted;
+  if (auto tested = attempt(task, [&] { return test_antennas(*report.leader(), task); })) {
+    fitted.antennas_tested = true;
+    fitted.other_antennas = std::move(*tested);
+  }
+  return fitted;
 }
 
 } // namespace monoscat

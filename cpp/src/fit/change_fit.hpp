@@ -1,19 +1,14 @@
-// The refinement inside a known object.
+// The method `refined` inside a known object.
 #pragma once
 
-#include "runtime/progress.hpp"
-#include "samples/nuisance.hpp"
-#include "verdict/fit_verdict.hpp"
-
-#include <monoscat/reconstruct.hpp>
+#include "fit/tables/task.hpp"
+#include "forward/known/known_model.hpp"
 
 namespace monoscat {
 
-/// Fits a change of the settings' known object to what the data differ by from its samples. The
-/// relative far field, if there is one, gives a second start; a plan of that object saves it time.
-Refinement fit_change(const std::vector<Measurement>& differences, const Leeways& leeways,
-                      const std::optional<FarField>& relative, const Grid& pixels,
-                      const std::optional<Plan>& plan, const Settings& settings, Deadline deadline,
-                      AntennaCause antennas);
+/// The task's samples are what the data differ by from the known object's, and its far field is the
+/// relative one, which gives a second start. A plan of that object saves that start time.
+Fitted fit_change(const FitTask& task, const KnownModel& known, const Leeways& leeways,
+                  const std::optional<Plan>& plan);
 
 } // namespace monoscat

@@ -5,8 +5,6 @@
 #include "fit/starts/factor_starts.hpp"
 #include "fit/tables/hypotheses.hpp"
 #include "multipole/reading.hpp"
-#include "result/fit_result.hpp"
-#include "runtime/message.hpp"
 #include "samples/samples.hpp"
 
 namespace monoscat {
@@ -29,7 +27,7 @@ std::vector<Complex> balancing_factors(const std::vector<Measurement>& measureme
                                        const Grid& pixels) {
   std::vector<Complex> factors;
   for (const Measurement& data : measurements) {
-    if (!can_expand(data, pixels)) return {};
+    if (!can_complete(data, enclosure_of(pixels))) return {};
     const std::optional<Complex> factor =
         data.certain.factor
             ? 1
@@ -75,7 +73,7 @@ FactorTable factor_table(const std::vector<Measurement>& measurements, const Sur
     add("raised backprojection", from_backprojection(measurements, rival_level));
   }
   const auto probe = [&](const char* name, std::optional<double> level) {
-    Hypothesis held = table.hypotheses.front();
+    Hypothesis held = *table.hypotheses.front();
     held.material = "as the best, factor held";
     held.standing = Hypothesis::Standing::probe;
     const Hypothesis* added = table.add(std::move(held));
@@ -87,17 +85,15 @@ FactorTable factor_table(const std::vector<Measurement>& measurements, const Sur
   return {std::move(table), own, least, rival};
 }
 
-Factors factors_of(const Outcome& outcome, const std::string& cause = "") {
-  Factors factors;
+Factors factors_of(const Outcome& outcome,
+                   Factors::Finding finding = Factors::Finding::determined) {
+  Factors factors{{}, finding};
   for (const Complex gain : outcome.coarse().gains) factors.values.push_back(1.0 / gain);
-  if (!cause.empty())
-    factors.doubt = {doubt_codes::factor_undetermined,
-                     message(cause, ". Calibrate with a reference, or with a known object")};
   return factors;
 }
 
 /// Of a leader that explains the samples. Where they allow a range of contrasts, q_min chooses.
-Factors read_factors(const Report& report, const FactorTable& table, bool q_min_given) {
+Factors read_factors(const Report& report, const FactorTable& table) {
   const Outcome &found = *report.leader(), *own = report.best_of(*table.own),
                 *least = report.best_of(*table.least), *rival = report.best_of(*table.rival);
   if (own == nullptr || least == nullptr || rival == nullptr) return factors_of(found);
@@ -107,52 +103,40 @@ Factors read_factors(const Report& report, const FactorTable& table, bool q_min_
   const double level = level_of(found);
   if (beats(own, least)) return factors_of(level < 1 ? *own : found);
   if (level <= rival_level && beats(least, rival)) return factors_of(level < 1 ? *least : found);
-  return factors_of(
-      *least,
-      message(
-          "the samples hardly tell their unknown factor from the contrast, as with a weak or an "
-          "absorbing scatterer. The image shows the shape, with values that ",
-          q_min_given ? "come from q_min" : "are arbitrary without a q_min"));
+  return factors_of(*least, Factors::Finding::trades_with_contrast);
 }
 
 } // namespace
 
-Factors fit_factors(const std::vector<Measurement>& measurements,
-                    const std::optional<FarField>& far_field, const Grid& pixels,
-                    const RefineSettings& settings, Deadline deadline) {
-  const bool lossy_host = measurements.front().k.imag() > 0;
-  Survey survey = object_survey(datasets_of(measurements), pixels, settings);
+Factors fit_factors(const FitTask& task) {
+  const std::vector<Measurement>& measurements = task.measurements;
+  if (std::all_of(measurements.begin(), measurements.end(),
+                  [](const Measurement& data) { return data.certain.factor; }))
+    return {};
+  Survey survey = object_survey(datasets_of(measurements), task.grid, task.settings);
   for (Index set = 0; set < length(measurements); ++set)
     if (!measurements[set].certain.factor)
       survey.data[set].likelihood =
           std::make_shared<GaussianLikelihood>(measurements[set], GainPrior{1, true});
-  const FactorTable table = factor_table(measurements, survey, settings.absorbing);
-  if (deadline) *deadline -= (*deadline - Clock::now()) / 2;
-
-  Report report;
-  try {
-    report = Search::run(table.table, deadline);
-  } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the balance of energy may do.
-  }
+  const FactorTable table = factor_table(measurements, survey, task.settings.fit.absorbing);
+  Deadline halfway = task.deadline;
+  if (halfway) *halfway -= (*halfway - Clock::now()) / 2;
+  // If the solver fails, the balance of energy may do.
+  Report report = Search::try_to_run(table.table, halfway);
   const Outcome* leader = report.leader();
   Factors factors;
   if (leader != nullptr && leader->explains) {
-    factors = read_factors(report, table, settings.q_min != 0);
-  } else if (far_field && !lossy_host && balancing_factor(*far_field)) {
-    factors.values = balancing_factors(measurements, pixels);
+    factors = read_factors(report, table);
+  } else if (task.far_field && measurements.front().k.imag() == 0 &&
+             balancing_factor(*task.far_field)) {
+    factors.values = balancing_factors(measurements, task.grid);
   }
   if (factors.values.empty() && leader != nullptr)
-    factors = factors_of(*leader, "no object was found that fits the samples with any factor, so "
-                                  "the factor and the image may be wrong");
-  if (report.out_of_time) {
-    factors.values.resize(measurements.size(), 1);
-    factors.doubt = {doubt_codes::time_limit_reached,
-                     "the time limit ended the fit of the unknown factor early, so the factor and "
-                     "the image may be wrong. Allow more time"};
-  }
+    factors = factors_of(*leader, Factors::Finding::no_object_fits);
+  if (report.out_of_time) factors.values.resize(measurements.size(), 1);
   if (factors.values.empty())
     throw SolverError("the unknown factor could not be fitted: check the region and q_min");
-  factors.candidates = candidates_of(report);
+  factors.report = std::move(report);
   return factors;
 }
 

@@ -1,23 +1,20 @@
 // The unknown complex factor of each measurement, from a first fit of the object.
 #pragma once
 
-#include "runtime/progress.hpp"
-
-#include <monoscat/result.hpp>
+#include "fit/tables/task.hpp"
 
 namespace monoscat {
 
 struct Factors {
-  /// What to multiply each measurement by: 1 where its factor is known.
-  std::vector<Complex> values;
-  std::optional<Doubt> doubt = std::nullopt;
-  std::vector<Candidate> candidates = {};
+  enum class Finding : std::uint8_t { determined, trades_with_contrast, no_object_fits };
+
+  /// What to multiply each measurement by, which is 1 where its factor is known. Empty if all are.
+  std::vector<Complex> values = {};
+  Finding finding = Finding::determined;
+  Report report = {};
 };
 
-/// The measurements run from the lowest wave number up, and have their noise figures. The far
-/// field, if there is one, is that of the first. Half of the time is left for the image.
-Factors fit_factors(const std::vector<Measurement>& measurements,
-                    const std::optional<FarField>& far_field, const Grid& pixels,
-                    const RefineSettings& settings, Deadline deadline);
+/// Half of the time is left for the image.
+Factors fit_factors(const FitTask& task);
 
 } // namespace monoscat

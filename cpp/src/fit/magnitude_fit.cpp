@@ -3,14 +3,13 @@
 
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/magnitude_likelihood.hpp"
-#include "fit/tables/hypotheses.hpp"
+#include "fit/tables/object_table.hpp"
 #include "runtime/require.hpp"
-#include "verdict/data_verdict.hpp"
 
 namespace monoscat {
 namespace {
 
-std::vector<Dataset> datasets_of(const std::vector<Magnitudes>& series) {
+std::vector<Dataset> magnitude_datasets(const std::vector<Magnitudes>& series) {
   std::vector<Dataset> data;
   data.reserve(series.size());
   for (const Magnitudes& each : series)
@@ -20,12 +19,12 @@ std::vector<Dataset> datasets_of(const std::vector<Magnitudes>& series) {
 
 /// Zero if time runs out.
 std::vector<ComplexMatrix> first_samples(const std::vector<Magnitudes>& series,
-                                         const ObjectTask& task) {
-  const RefineSettings& settings = task.settings;
-  Survey survey = object_survey(datasets_of(series), task.grid, settings);
+                                         const FitTask& task) {
+  const Settings& settings = task.settings;
+  Survey survey = object_survey(magnitude_datasets(series), task.grid, settings);
   if (settings.q_min == 0) survey = with_guessed_range(survey, settings, task.deadline);
   const Problem problem =
-      (settings.absorbing.value_or(survey.less_loss) ? survey.absorbing() : survey.lossless())
+      (settings.fit.absorbing.value_or(survey.less_loss) ? survey.absorbing() : survey.lossless())
           .problem;
   const DeadlineScope scope(task.deadline);
   try {
@@ -40,33 +39,28 @@ std::vector<ComplexMatrix> first_samples(const std::vector<Magnitudes>& series,
 
 } // namespace
 
-Result refine_magnitudes(ObjectTask task, AntennaCause antennas) {
+Fitted fit_magnitudes(const FitTask& task) {
   std::vector<Magnitudes> series(task.measurements.begin(), task.measurements.end());
+  require_uniform(task.measurements.front(), "a fit of magnitudes alone");
   for (const Magnitudes& each : series)
-    require(can_fit_roughly(each.signal, OutgoingWaves(each.signal, enclosure_of(task.grid))),
+    require(can_fit_waves(each.signal, enclosure_of(task.grid), Accuracy::rough),
             "the region is too many wavelengths wide to find the noise in magnitudes alone: use a "
             "smaller one, or a lower frequency");
   const std::vector<ComplexMatrix> first = first_samples(series, task);
   double worst = 0;
+  Series retrieved = task;
   for (Index set = 0; set < length(series); ++set) {
-    Measurement& signal = series[set].signal;
-    const Unexplained left = series[set].unexplained(first[set], task.grid);
-    if (signal.noise.per_sample == 0) signal.noise.per_sample = left.sample_noise;
-    if (signal.noise.systematic == 0) signal.noise.systematic = left.systematic_error;
+    const NoiseEstimate left = series[set].unexplained(first[set], task.grid);
+    series[set].signal = with_noise_estimate(series[set].signal, left.noise);
     worst = std::max(worst, left.misfit);
-    task.measurements[set] = series[set].retrieved(first[set]);
+    retrieved.measurements[set] = series[set].retrieved(first[set]);
   }
-  task.far_field.reset();
-  Refinement refinement = ObjectSearch(task, datasets_of(series)).refinement(task, antennas);
-  for (Index set = 0; set < length(series); ++set) {
-    SampleFit& fit = refinement.sample_fits[set];
-    fit.data = series[set].retrieved(fit.model).values;
-  }
-  Result result = result_of(refinement);
-  if (const auto doubt = judge_wave_fit(worst)) result.doubts.insert(result.doubts.begin(), *doubt);
-  result.noise_level = equivalent_noise_level(series.front().signal, task.grid);
-  result.relative_noise = refinement.expected_misfit;
-  return result;
+  Fitted fitted = search_object(task.with(retrieved), magnitude_datasets(series));
+  fitted.wave_misfit = worst;
+  if (const Outcome* leader = fitted.report.leader())
+    for (Index set = 0; set < length(series); ++set)
+      fitted.measurements[set] = series[set].retrieved(leader->last_fit().samples[set]);
+  return fitted;
 }
 
 } // namespace monoscat

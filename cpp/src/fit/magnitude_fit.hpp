@@ -1,13 +1,11 @@
-// The refinement from magnitudes alone.
+// The method `refined` where only the magnitudes of the total fields count.
 #pragma once
 
-#include "examine/magnitudes.hpp"
-#include "result/fit_result.hpp"
+#include "fit/tables/task.hpp"
 
 namespace monoscat {
 
-/// The task's samples are not examined, and its far field is not used. The result has the doubts of
-/// the data too.
-Result refine_magnitudes(ObjectTask task, AntennaCause antennas);
+/// The samples need not have been examined. Those of the result have the phases of its fit.
+Fitted fit_magnitudes(const FitTask& task);
 
 } // namespace monoscat

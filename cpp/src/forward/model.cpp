@@ -1,6 +1,7 @@
 #include "forward/model.hpp"
 
 #include "linalg/dense.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 
@@ -46,6 +47,13 @@ ForwardModel::Streamed ForwardModel::stream(const ComplexVector& contrast,
           .cwiseProduct(chosen.rates.col(0));
   result.slopes = by_site.reshaped(chosen.sites_a_cell, contrast.size()).colwise().sum();
   return result;
+}
+
+void require_samples(const ComplexMatrix& samples, const Experiment& experiment) {
+  require(samples.rows() == experiment.receivers.count() &&
+              samples.cols() == experiment.sources.count(),
+          "the forward model gave ", samples.rows(), " x ", samples.cols(), " samples for ",
+          experiment.receivers.count(), " receivers and ", experiment.sources.count(), " sources");
 }
 
 ComplexMatrix reactions_between(const ComplexMatrix& left, const ComplexVector& strengths,

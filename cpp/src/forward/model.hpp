@@ -20,6 +20,9 @@ inline Index sites_for(const ModelledExperiment& experiment) {
   return needs_elements(experiment) ? 4 : 1;
 }
 
+/// Refuses the samples of a caller's model if they have the wrong shape.
+void require_samples(const ComplexMatrix& samples, const Experiment& experiment);
+
 /// left^T diag(strengths) right, for fields with a row for each site.
 ComplexMatrix reactions_between(const ComplexMatrix& left, const ComplexVector& strengths,
                                 const ComplexMatrix& right);

@@ -1,6 +1,7 @@
 #include "forward/series_model.hpp"
 
 #include "runtime/parallel.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/runtime.hpp>
 
@@ -14,20 +15,19 @@ constexpr Index small_grid = 4096;
 
 SeriesModel::SeriesModel(Grid grid, const std::vector<ModelledExperiment>& experiments,
                          const ModelFactory& make_model)
-    : grid_(std::move(grid)), wave_numbers_(experiments.size()), models_(experiments.size()) {
-  for_each([&](Index i) {
-    wave_numbers_[i] = experiments[i].k;
-    models_[i] = make_model(grid_, experiments[i]);
-  });
+    : grid_(std::move(grid)), experiments_(experiments.begin(), experiments.end()),
+      models_(experiments.size()) {
+  for_each([&](Index i) { models_[i] = make_model(grid_, experiments[i]); });
 }
 
 SeriesModel::Solutions SeriesModel::solve(const std::function<Filling(Complex k)>& filling,
                                           const Solutions* similar) const {
   Solutions solutions(models_.size());
   for_each([&](Index i) {
-    const Filling cells = filling(wave_numbers_[i]);
+    const Filling cells = filling(experiments_[i].k);
     solutions[i] =
         similar != nullptr ? (*similar)[i]->solve_similar(cells) : models_[i]->solve(cells);
+    require_samples(solutions[i]->samples(), experiments_[i]);
   });
   return solutions;
 }

@@ -25,7 +25,7 @@ public:
 
 private:
   Grid grid_;
-  std::vector<Complex> wave_numbers_;
+  std::vector<Experiment> experiments_;
   std::vector<std::unique_ptr<const ForwardModel>> models_;
 };
 

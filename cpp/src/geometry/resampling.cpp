@@ -1,16 +1,56 @@
 #include "geometry/resampling.hpp"
 
-#include "geometry/image_tools.hpp"
+#include "geometry/cells.hpp"
+#include "linalg/dense.hpp"
 #include "runtime/numbers.hpp"
+#include "runtime/parallel.hpp"
 
 #include <utility>
 
 namespace monoscat {
 namespace {
 
-/// A cell is on an outline if a neighbour has less than this share of the largest one, or the other
-/// sign.
-constexpr double empty_share = 0.1;
+/// The cells along one axis that a place takes its value from, with their weights.
+template <std::size_t count> struct Nodes {
+  std::array<Index, count> cells{};
+  std::array<double, count> weights{1};
+};
+
+/// The place counts cells from the centre of the first. Past the last centre, its value goes on.
+Nodes<2> linear_nodes(double place, Index cells) {
+  const double node = std::floor(place);
+  const auto below = static_cast<Index>(node);
+  return {{std::clamp<Index>(below, 0, cells - 1), std::clamp<Index>(below + 1, 0, cells - 1)},
+          {1 - (place - node), 1 - (node + 1 - place)}};
+}
+
+/// Lagrange's weights. Near an edge the nodes lie to one side.
+Nodes<4> cubic_nodes(double place, Index cells) {
+  const Index count = std::min<Index>(4, cells),
+              first = std::clamp<Index>(ceil_index(place) - 2, 0, cells - count);
+  Nodes<4> nodes;
+  for (Index node = 0; node < count; ++node) {
+    nodes.cells[node] = first + node;
+    nodes.weights[node] = 1;
+    for (Index other = 0; other < count; ++other)
+      if (other != node)
+        nodes.weights[node] *= (place - as_real(first + other)) / as_real(node - other);
+  }
+  return nodes;
+}
+
+/// Calls visit(cell, weight) for the product of one such rule along each axis.
+template <class Rule, class Visit>
+void for_each_node(const Grid& grid, const Matrix& places, Index place, const Rule& rule,
+                   const Visit& visit) {
+  const auto x = rule(places(place, 0), grid.pixels(0)), y = rule(places(place, 1), grid.pixels(1)),
+             z = places.cols() == 3 ? rule(places(place, 2), grid.pixels(2)) : decltype(x){};
+  for (std::size_t k = 0; k < (places.cols() == 3 ? z.cells.size() : 1); ++k)
+    for (std::size_t j = 0; j < y.cells.size(); ++j)
+      for (std::size_t i = 0; i < x.cells.size(); ++i)
+        visit(grid.index({x.cells[i], y.cells[j], z.cells[k]}),
+              x.weights[i] * y.weights[j] * z.weights[k]);
+}
 
 } // namespace
 
@@ -31,28 +71,12 @@ Matrix places_on(const Grid& from, const Grid& to) {
 }
 
 Matrix interpolate(const Grid& grid, const Matrix& table, const Matrix& places) {
-  const Index rows = table.rows();
-  const std::array last{grid.pixels(0) - 1, grid.pixels(1) - 1, grid.pixels(2) - 1};
-  Matrix result = Matrix::Zero(rows, places.rows());
-  for (Index place = 0; place < places.rows(); ++place) {
-    std::array<Index, 8> cells{0};
-    std::array<double, 8> weights{1};
-    Index corners = 1, stride = 1;
-    for (int axis = 0; axis < places.cols(); corners *= 2, stride *= last[axis++] + 1) {
-      const double at = places(place, axis), node = std::floor(at);
-      const auto below = static_cast<Index>(node);
-      for (Index corner = 0; corner < corners; ++corner) {
-        cells[corners + corner] =
-            cells[corner] + stride * std::clamp<Index>(below + 1, 0, last[axis]);
-        weights[corners + corner] = weights[corner] * (1 - (node + 1 - at));
-        cells[corner] += stride * std::clamp<Index>(below, 0, last[axis]);
-        weights[corner] *= 1 - (at - node);
-      }
-    }
-    for (Index corner = 0; corner < corners; ++corner)
-      for (Index row = 0; row < rows; ++row)
-        result(row, place) += weights[corner] * table(row, cells[corner]);
-  }
+  Matrix result = Matrix::Zero(table.rows(), places.rows());
+  for (Index place = 0; place < places.rows(); ++place)
+    for_each_node(grid, places, place, linear_nodes, [&](Index cell, double weight) {
+      for (Index row = 0; row < table.rows(); ++row)
+        result(row, place) += weight * table(row, cell);
+    });
   return result;
 }
 
@@ -60,26 +84,65 @@ Vector resample(const Grid& from, const Vector& values, const Grid& to) {
   return interpolate(from, values.transpose(), places_on(from, to)).transpose();
 }
 
-SharpImage::SharpImage(Grid grid, const Vector& key, const Matrix& layers)
-    : grid_(std::move(grid)), table_(3 * (1 + layers.cols()), layers.rows()) {
-  Matrix own(1 + layers.cols(), layers.rows());
-  own << key.transpose(), layers.transpose();
-  table_ << own, own(all, highest_neighbours(grid_, key)),
-      own(all, highest_neighbours(grid_, -key));
+ComplexMatrix interpolate_cubic(const Grid& grid, const Matrix& points,
+                                const std::function<ComplexMatrix(const Cells&)>& on_cells) {
+  Matrix places = points;
+  for (int axis = 0; axis < grid.dimension(); ++axis)
+    places.col(axis) = (points.col(axis).array() - grid.lower(axis)) / grid.spacing(axis) - 0.5;
+  Vector used = Vector::Zero(grid.size());
+  for (Index p = 0; p < points.rows(); ++p)
+    for_each_node(grid, places, p, cubic_nodes, [&](Index cell, double) { used(cell) = 1; });
+  const Cells cells = nonzero_cells(used);
+  std::vector<Index> columns(grid.size());
+  for (Index i = 0; i < length(cells); ++i) columns[cells[i]] = i;
+
+  const ComplexMatrix values = on_cells(cells).transpose();
+  ComplexMatrix result = ComplexMatrix::Zero(values.rows(), points.rows());
+  parallel_blocks(points.rows(), 256, [&](Index first, Index count) {
+    for (Index p = first; p < first + count; ++p)
+      for_each_node(grid, places, p, cubic_nodes, [&](Index cell, double weight) {
+        result.col(p) += weight * values.col(columns[cell]);
+      });
+  });
+  return result.transpose();
 }
 
-Matrix SharpImage::at(const Matrix& places) const {
-  const Matrix values = interpolate(grid_, table_, places);
-  const Index each = table_.rows() / 3;
-  Matrix sharp(places.rows(), each - 1);
-  for (Index place = 0; place < places.rows(); ++place) {
-    const double peak = values(each, place), floor = values(2 * each, place);
-    const bool on_outline = floor < empty_share * peak && peak > empty_share * floor,
-               filled = 2 * values(0, place) > std::max(peak, 0.0) + std::min(floor, 0.0);
-    const Index source = !on_outline ? 0 : filled ? each : 2 * each;
-    sharp.row(place) = values.col(place).segment(source + 1, each - 1);
+BandLimiter::BandLimiter(const Grid& from, const Grid& to, const Grid& limit) {
+  for (int axis = 0; axis < 2; ++axis) {
+    const double band = pi / std::max(from.spacing(axis), limit.spacing(axis)),
+                 peak = band * from.spacing(axis) / pi;
+    const Vector sources = from.centers(axis), targets = to.centers(axis);
+    Matrix &weights = weights_.at(axis), &bends = bends_.at(axis);
+    weights = bends = Matrix(targets.size(), sources.size());
+    for (Index j = 0; j < sources.size(); ++j) {
+      for (Index i = 0; i < targets.size(); ++i) {
+        const double t = band * (targets(i) - sources(j));
+        const bool at_peak = std::abs(t) < 1e-3;
+        const double sinc = at_peak ? 1 : std::sin(t) / t;
+        weights(i, j) = peak * sinc;
+        bends(i, j) = peak * square(band) *
+                      (at_peak ? -1.0 / 3 : 2 * (sinc - std::cos(t)) / square(t) - sinc);
+      }
+    }
   }
-  return sharp;
+}
+
+Vector BandLimiter::between(const Matrix& along_x, const Vector& image, const Matrix& along_y) {
+  const Eigen::Map<const Matrix> values(image.data(), along_x.cols(), along_y.cols());
+  return product(product(along_x, values), along_y, Form::transpose_right).reshaped();
+}
+
+Vector BandLimiter::adjoint(const Vector& values) const {
+  return between(weights_[0].transpose(), values, weights_[1].transpose());
+}
+
+Vector BandLimiter::laplacian(const Vector& image) const {
+  return between(bends_[0], image, weights_[1]) + between(weights_[0], image, bends_[1]);
+}
+
+Vector BandLimiter::laplacian_adjoint(const Vector& values) const {
+  return between(bends_[0].transpose(), values, weights_[1].transpose()) +
+         between(weights_[0].transpose(), values, bends_[1].transpose());
 }
 
 } // namespace monoscat

@@ -1,6 +1,7 @@
 // The values of an image between the centres of its cells.
 #pragma once
 
+#include <functional>
 #include <monoscat/geometry/grid.hpp>
 
 namespace monoscat {
@@ -15,20 +16,30 @@ Matrix interpolate(const Grid& grid, const Matrix& table, const Matrix& places);
 /// The same for one value a cell, at the centres of another grid.
 Vector resample(const Grid& from, const Vector& values, const Grid& to);
 
-/// A cell on an outline is taken to be partly filled at its neighbours' value. A place gets that
-/// value if it lies in the filled part, and zero if not. Elsewhere the image is interpolated.
-class SharpImage {
-public:
-  /// The columns of `layers` share the outlines of `key`.
-  SharpImage(Grid grid, const Vector& key, const Matrix& layers);
+/// Smooth functions at points, one a row, from their values at the cells' centres, by cubics along
+/// each axis. `on_cells` is called once, and gives a row for each cell and a column for each
+/// function.
+ComplexMatrix interpolate_cubic(const Grid& grid, const Matrix& points,
+                                const std::function<ComplexMatrix(const Cells&)>& on_cells);
 
-  /// With a row for each place, and a column for each layer.
-  Matrix at(const Matrix& places) const;
+/// Samples an image at the centres of other cells, without the frequencies that either grid lacks.
+class BandLimiter {
+public:
+  BandLimiter(const Grid& from, const Grid& to) : BandLimiter(from, to, to) {}
+  /// Keeps the frequencies that `from` and `limit` both hold, whatever the cells of `to`.
+  BandLimiter(const Grid& from, const Grid& to, const Grid& limit);
+
+  Vector apply(const Vector& image) const { return between(weights_[0], image, weights_[1]); }
+  Vector adjoint(const Vector& values) const;
+  /// The Laplacian of the same.
+  Vector laplacian(const Vector& image) const;
+  Vector laplacian_adjoint(const Vector& values) const;
 
 private:
-  Grid grid_;
-  /// The key and the layers: of each cell, of its highest neighbour, and of its lowest.
-  Matrix table_;
+  static Vector between(const Matrix& along_x, const Vector& image, const Matrix& along_y);
+
+  /// For each axis: those of the values, and of their second derivative.
+  std::array<Matrix, 2> weights_, bends_;
 };
 
 } // namespace monoscat

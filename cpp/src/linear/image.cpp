@@ -7,7 +7,6 @@
 #include "linear/monotonicity.hpp"
 #include "linear/support.hpp"
 #include "runtime/require.hpp"
-#include "verdict/setup_verdict.hpp"
 
 #include <monoscat/linear/baselines.hpp>
 #include <monoscat/linear/bounds.hpp>
@@ -21,7 +20,7 @@ constexpr double paper_width = 10;
 /// The noise level is a length in 3D. Tikhonov's weight is that level over an area, and the weight
 /// of the Frobenius norm a pure number.
 double alpha_for(const FarField& data, const Grid& grid, const Settings& settings) {
-  if (settings.alpha) return *settings.alpha;
+  if (settings.linear.alpha) return *settings.linear.alpha;
   if (method_of(settings) != Method::tikhonov)
     return data.noise_level() * (grid.dimension() == 3 ? data.k() : 1);
   return data.noise_level() * square(paper_width / mean_width(grid));
@@ -29,10 +28,10 @@ double alpha_for(const FarField& data, const Grid& grid, const Settings& setting
 
 /// Born's model is measured against all of F, since it has no skew part to explain Im F with.
 ComplexMatrix linear_target(const FarField& data, const Plan& plan, const Settings& settings) {
-  return settings.linearization == Linearization::born
+  return settings.linear.linearization == Linearization::born
              ? data.operator_matrix()
              : PlanTables::of(plan).lift(
-                   linearize_on(plan, data, settings.linearization, settings.q_min));
+                   linearize_on(plan, data, settings.linear.linearization, settings.q_min));
 }
 
 /// The squared norm of the best fit by any image with the sign of q_min, whose matrix is
@@ -42,14 +41,14 @@ double most_explained(const ComplexMatrix& oriented) {
 }
 
 BoundedProgram program_for(const FarField& data, const Plan& plan, const Settings& settings) {
-  return bounded_program(data, plan, settings.linearization, settings.q_min,
+  return bounded_program(data, plan, settings.linear.linearization, settings.q_min,
                          alpha_for(data, plan.grid(), settings));
 }
 
 Result run_monotonicity(const FarField& data, const Plan& plan, const Settings& settings) {
   const auto [program, beta] = program_for(data, plan, settings);
-  const ConvexSolution solution =
-      settings.solver ? settings.solver(program) : solve(program, settings.convex);
+  const ConvexSolution solution = settings.linear.solver ? settings.linear.solver(program)
+                                                         : solve(program, settings.linear.convex);
   require_image(solution.image, plan.grid().size(), "the solver's image");
   const double sign = std::copysign(1.0, settings.q_min);
   Result result;
@@ -62,13 +61,15 @@ Result run_monotonicity(const FarField& data, const Plan& plan, const Settings& 
 
 Result run_tikhonov(const FarField& data, const Plan& plan, const Settings& settings) {
   Result result;
-  result.image = tikhonov(plan, linearize_on(plan, data, settings.linearization, settings.q_min),
-                          alpha_for(data, plan.grid(), settings));
+  result.image =
+      tikhonov(plan, linearize_on(plan, data, settings.linear.linearization, settings.q_min),
+               alpha_for(data, plan.grid(), settings));
   return result;
 }
 
 LinearImage run_bounds(const FarField& data, const Plan& plan, const Settings& settings) {
-  const ComplexMatrix oriented = oriented_data(data, plan, settings.linearization, settings.q_min);
+  const ComplexMatrix oriented =
+      oriented_data(data, plan, settings.linear.linearization, settings.q_min);
   const Vector beta = bounds(plan, oriented, data.noise_level());
   const double largest = beta.array().isFinite().select(beta, 0).maxCoeff();
   Vector finite = beta.cwiseMin(largest > 0 ? largest : std::abs(settings.q_min));
@@ -91,7 +92,6 @@ Result run_factorization(const FarField& data, const Plan& plan) {
   Result result;
   result.image = factorization(plan, data);
   result.support = indicator_support(result.image);
-  result.doubts = judge_indicator(data);
   return result;
 }
 
@@ -113,7 +113,7 @@ LinearImage image_from_far_field(const FarField& data, const Plan& plan, const S
 }
 
 Result blank_image(const FarField& data, const Plan& plan, Settings settings) {
-  settings.linearization = Linearization::born;
+  settings.linear.linearization = Linearization::born;
   const FarField silent(data.k(), data.directions(), 0 * data.u_inf(), data.noise_level());
   Result result = image_from_far_field(silent, plan, settings).result;
   // The bounds of pure noise are large too, where the pixels are small.
@@ -125,8 +125,7 @@ Result blank_image(const FarField& data, const Plan& plan, Settings settings) {
   return result;
 }
 
-ConvexProgram program_of(const FarField& data, const Plan& plan, Settings settings) {
-  settings.method = Method::monotonicity;
+ConvexProgram program_of(const FarField& data, const Plan& plan, const Settings& settings) {
   return program_for(data, plan, settings).program;
 }
 

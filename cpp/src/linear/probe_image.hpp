@@ -1,6 +1,6 @@
 #pragma once
 
-#include <monoscat/reconstruct.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 

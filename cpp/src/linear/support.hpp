@@ -4,6 +4,9 @@
 
 namespace monoscat {
 
+/// Less than this share of an image's or a far field's norm with one sign may be ripples.
+inline constexpr double least_other_sign = 0.1;
+
 /// The absorption may be empty.
 inline ComplexVector complex_contrast(const Vector& image, const Vector& absorption) {
   ComplexVector contrast = image;

@@ -12,13 +12,13 @@ Reading reading_of(const FarField& data, const Vector& center, bool energy_balan
   return {centered, defects_of(centered, energy_balance), std::nullopt, center};
 }
 
-Reading reading_of(const Expansion& expansion, bool energy_balance,
+Reading reading_of(const WaveFit& wave_fit, bool energy_balance,
                    const std::optional<Directions>& directions) {
-  const Vector& center = expansion.waves.enclosure().center;
+  const Vector& center = wave_fit.waves.enclosure().center;
   Reading reading = reading_of(
-      expansion.completion(directions ? *directions : expansion.directions(center)).far_field,
-      center, energy_balance);
-  reading.expansion = expansion;
+      wave_fit.completion(directions ? *directions : wave_fit.directions(center)).far_field, center,
+      energy_balance);
+  reading.wave_fit = wave_fit;
   return reading;
 }
 
@@ -26,7 +26,7 @@ Reading read_as_far_field(const Measurement& data, const std::optional<Enclosure
                           Accuracy accuracy, const std::optional<Directions>& directions) {
   if (const std::optional<FarField> whole = as_far_field(data))
     return reading_of(*whole, center_of(data, enclosure), has_energy_balance(data));
-  return reading_of(expand(data, enclosure, accuracy), has_energy_balance(data), directions);
+  return reading_of(fit_waves(data, enclosure, accuracy), has_energy_balance(data), directions);
 }
 
 } // namespace monoscat

@@ -11,7 +11,7 @@ struct Reading {
   FarField far_field;
   Defects defects;
   /// Unset if the samples were a complete far field already.
-  std::optional<Expansion> expansion;
+  std::optional<WaveFit> wave_fit;
   Vector center;
 
   /// The same samples, with phases that refer to the origin.
@@ -24,7 +24,7 @@ Reading read_as_far_field(const Measurement& data, const std::optional<Enclosure
                           Accuracy accuracy,
                           const std::optional<Directions>& directions = std::nullopt);
 Reading reading_of(const FarField& data, const Vector& center, bool energy_balance);
-Reading reading_of(const Expansion& expansion, bool energy_balance,
+Reading reading_of(const WaveFit& wave_fit, bool energy_balance,
                    const std::optional<Directions>& directions = std::nullopt);
 
 } // namespace monoscat

@@ -3,6 +3,7 @@
 // freedom, and the others measure the noise.
 #include "multipole/symmetric_fit.hpp"
 
+#include "linalg/conjugate_gradients.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/hermitian.hpp"
 #include "runtime/numbers.hpp"
@@ -115,23 +116,20 @@ void descend(const SymmetricProblem& problem, const ComplexMatrix& samples, cons
              double ridge, ComplexMatrix& x) {
   const Matrix flexibility = (diagonal.array() + ridge).inverse();
   const ComplexMatrix whole = samples - predict(problem, x), missed = rest_of(problem, whole);
-  ComplexMatrix residual = adjoint(problem, missed) - ridge * x;
-  ComplexMatrix direction = ComplexMatrix::Zero(x.rows(), x.cols());
-  double objective = inner(missed, whole) + ridge * x.squaredNorm(), energy = 1;
-  for (int step = 0; step < max_steps; ++step) {
-    const ComplexMatrix preconditioned = residual.cwiseProduct(flexibility);
-    const double next_energy = inner(residual, preconditioned);
-    if (!(next_energy > 0)) return;
-    direction = preconditioned + next_energy / energy * direction;
-    energy = next_energy;
-    const ComplexMatrix image =
-        adjoint(problem, rest_of(problem, predict(problem, direction))) + ridge * direction;
-    const double stride = energy / inner(direction, image);
-    x += stride * direction;
-    residual -= stride * image;
-    objective -= stride * energy;
-    if (stride * energy < least_gain * objective) return;
-  }
+  double objective = inner(missed, whole) + ridge * x.squaredNorm();
+  conjugate_gradients<ComplexMatrix>(
+      adjoint(problem, missed) - ridge * x, max_steps,
+      [&](const ComplexMatrix& direction) -> ComplexMatrix {
+        return adjoint(problem, rest_of(problem, predict(problem, direction))) + ridge * direction;
+      },
+      [&](const ComplexMatrix& residual) -> ComplexMatrix {
+        return residual.cwiseProduct(flexibility);
+      },
+      [&](double stride, const ComplexMatrix& direction, double gain, const ComplexMatrix&) {
+        x += stride * direction;
+        objective -= gain;
+        return gain < least_gain * objective ? infinity : 0;
+      });
 }
 
 } // namespace

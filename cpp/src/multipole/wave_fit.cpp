@@ -19,6 +19,8 @@ Index max_order(int dimension) { return dimension == 2 ? 45 : 21; }
 constexpr Index quick_order = 20, max_rough_order = 200;
 
 Index order_limit(const Measurement& data, Accuracy accuracy) {
+  // In 3D the time of a fit for the noise grows as the fourth power of its order.
+  if (accuracy == Accuracy::noise_only) return data.dimension() == 2 ? max_rough_order : 25;
   const Index full = max_order(data.dimension());
   if (accuracy == Accuracy::full || data.dimension() == 3) return full;
   return std::clamp(std::max(data.values.rows(), data.values.cols()), full, max_rough_order);
@@ -42,26 +44,15 @@ constexpr double narrowing = 1.15, worse_prediction = 2, held_out_share = 0.15;
 /// A far field with no more gaps than this share is well filled by a rough fit.
 constexpr double few_gaps = 0.15;
 
-Expansion expand_in(const Measurement& data, const OutgoingWaves& waves, Accuracy accuracy) {
-  const Index limit = order_limit(data, accuracy);
-  require(waves.highest_order() <= limit, "the region needs waves up to order ",
-          waves.highest_order(), ", past the limit of ", limit,
-          ": use a smaller region or a lower frequency, and check the units");
-  const SymmetricProblem problem = waves.problem(data);
-  const bool direct = waves.dimension() == 2 &&
-                      (accuracy == Accuracy::full || waves.highest_order() <= quick_order);
-  return {waves, direct ? fit_directly(problem) : fit_iteratively(problem, true)};
-}
-
 /// Too small a disk fits with huge waves, and too large a one leaves many undetermined.
-double far_field_error(const Measurement& data, const Expansion& expansion) {
+double far_field_error(const Measurement& data, const WaveFit& wave_fit) {
   const FarField far_field =
-      expansion.completion(expansion.directions(expansion.waves.enclosure().center)).far_field;
+      wave_fit.completion(wave_fit.directions(wave_fit.waves.enclosure().center)).far_field;
   const Defects defects = defects_of(far_field, data.certain.factor);
-  return far_field.noise_level() + defects.gain + expansion.fit.misfit * defects.size;
+  return far_field.noise_level() + defects.gain + wave_fit.fit.misfit * defects.size;
 }
 
-bool has_settled(const std::vector<Expansion>& tried, Index step) {
+bool has_settled(const std::vector<WaveFit>& tried, Index step) {
   return step > 0 && tried[step].fit.misfit < fair_misfit &&
          tried[step - 1].fit.noise < clear_gain * tried[step].fit.noise;
 }
@@ -71,38 +62,8 @@ bool has_few_gaps(const Measurement& data) {
          on_common_rule(data);
 }
 
-} // namespace
-
-Expansion expand_about(const Measurement& all_data, const Vector& center) {
-  const Measurement data = without_copies(all_data);
-  std::vector<Expansion> tried;
-  std::vector<double> errors;
-  std::optional<OutgoingWaves> waves(std::in_place, data, Enclosure{center, 1 / data.k.real()});
-  double least_noise = infinity;
-  Index best = -1;
-  for (int step = 0;; ++step) {
-    const double radius = waves->enclosure().radius;
-    const Expansion& last = tried.emplace_back(expand_in(data, *waves, Accuracy::rough));
-    errors.push_back(far_field_error(data, last));
-    // Once the noise has settled, a fit that passes through it is no sign of a wider scatterer.
-    if (last.fit.saturated && has_settled(tried, step - 1)) return tried[best];
-    least_noise = std::min(least_noise, last.fit.noise);
-    best = -1;
-    for (Index i = 0; i <= step; ++i)
-      if (!(tried[i].fit.noise > excess_noise * least_noise) &&
-          (best < 0 || clear_gain * errors[i] < errors[best]))
-        best = i;
-    const bool well_past =
-        last.fit.misfit < fair_misfit && radius > overshoot * tried[best].waves.enclosure().radius;
-    waves = widened(data, last.waves);
-    if (!waves || last.fit.misfit < exact_misfit || well_past) return tried[best];
-  }
-}
-
-bool shows_noise(const SymmetricFit& fit, const Measurement& data) {
-  return fit.used <= (1 - least_spare_share) * as_real(measured_count(data));
-}
-
+/// The enclosure about the same centre, and no wider, that best predicts samples which it has not
+/// seen. Unset if that is the given one.
 std::optional<OutgoingWaves> narrowed(const Measurement& data, const OutgoingWaves& waves) {
   UniformNumbers uniform(0);
   const Matrix held_out = measured_mask(data).unaryExpr(
@@ -120,12 +81,55 @@ std::optional<OutgoingWaves> narrowed(const Measurement& data, const OutgoingWav
   return best;
 }
 
-Directions Expansion::directions(const Vector& center) const {
+} // namespace
+
+WaveFit fit_waves_in(const Measurement& data, const OutgoingWaves& waves, Accuracy accuracy,
+                     std::function<ComplexMatrix(const ComplexMatrix&)> rest_of) {
+  const Index limit = order_limit(data, accuracy);
+  require(waves.highest_order() <= limit, "the region needs waves up to order ",
+          waves.highest_order(), ", past the limit of ", limit,
+          ": use a smaller region or a lower frequency, and check the units");
+  SymmetricProblem problem = waves.problem(data);
+  problem.rest_of = std::move(rest_of);
+  const bool completes = accuracy != Accuracy::noise_only,
+             direct = completes && waves.dimension() == 2 &&
+                      (accuracy == Accuracy::full || waves.highest_order() <= quick_order);
+  const SymmetricFit fit = direct ? fit_directly(problem) : fit_iteratively(problem, completes);
+  return {waves, fit, fit.used <= (1 - least_spare_share) * problem.measured.sum()};
+}
+
+WaveFit fit_waves_about(const Measurement& all_data, const Vector& center) {
+  const Measurement data = without_copies(all_data);
+  std::vector<WaveFit> tried;
+  std::vector<double> errors;
+  std::optional<OutgoingWaves> waves(std::in_place, data, Enclosure{center, 1 / data.k.real()});
+  double least_noise = infinity;
+  Index best = -1;
+  for (int step = 0;; ++step) {
+    const double radius = waves->enclosure().radius;
+    const WaveFit& last = tried.emplace_back(fit_waves_in(data, *waves, Accuracy::rough));
+    errors.push_back(far_field_error(data, last));
+    // Once the noise has settled, a fit that passes through it is no sign of a wider scatterer.
+    if (last.fit.saturated && has_settled(tried, step - 1)) return tried[best];
+    least_noise = std::min(least_noise, last.fit.noise);
+    best = -1;
+    for (Index i = 0; i <= step; ++i)
+      if (!(tried[i].fit.noise > excess_noise * least_noise) &&
+          (best < 0 || clear_gain * errors[i] < errors[best]))
+        best = i;
+    const bool well_past =
+        last.fit.misfit < fair_misfit && radius > overshoot * tried[best].waves.enclosure().radius;
+    waves = widened(data, last.waves);
+    if (!waves || last.fit.misfit < exact_misfit || well_past) return tried[best];
+  }
+}
+
+Directions WaveFit::directions(const Vector& center) const {
   const Enclosure& own = waves.enclosure();
   return waves.directions(given_radius.value_or(own.radius) + (own.center - center).norm());
 }
 
-Completion Expansion::completion(const Directions& directions) const {
+Completion WaveFit::completion(const Directions& directions) const {
   // The error's Frobenius norm is shared by some orders. Over n of them, a random matrix has a
   // spectral norm of 2 / sqrt(n) times that.
   const Vector energies = waves.weights().cwiseAbs2();
@@ -136,40 +140,38 @@ Completion Expansion::completion(const Directions& directions) const {
           fit.misfit, fit.noise};
 }
 
-bool can_fit_roughly(const Measurement& data, const OutgoingWaves& waves) {
-  return waves.highest_order() <= order_limit(data, Accuracy::rough);
+bool can_fit_waves(const Measurement& data, const Enclosure& enclosure, Accuracy accuracy) {
+  return has_outgoing_waves(data) &&
+         OutgoingWaves(data, enclosure).highest_order() <= order_limit(data, accuracy);
 }
 
 std::optional<OutgoingWaves> widened(const Measurement& data, const OutgoingWaves& waves) {
   const Enclosure& present = waves.enclosure();
   OutgoingWaves wider(data, {present.center, widening * present.radius});
-  if (wider.enclosure().radius <= present.radius || !can_fit_roughly(data, wider))
+  if (wider.enclosure().radius <= present.radius ||
+      !can_fit_waves(data, wider.enclosure(), Accuracy::rough))
     return std::nullopt;
   return wider;
 }
 
-bool can_expand(const Measurement& data, const Grid& grid) {
-  return OutgoingWaves(data, enclosure_of(grid)).highest_order() <= max_order(data.dimension());
-}
-
-Expansion expand(const Measurement& all_data, const std::optional<Enclosure>& enclosure,
-                 Accuracy accuracy) {
+WaveFit fit_waves(const Measurement& all_data, const std::optional<Enclosure>& enclosure,
+                  Accuracy accuracy) {
   const Measurement data = without_copies(all_data);
   if (enclosure) {
     const OutgoingWaves waves(data, *enclosure);
-    if (waves.highest_order() > order_limit(data, accuracy) && has_few_gaps(all_data))
+    if (!can_fit_waves(data, *enclosure, accuracy) && has_few_gaps(all_data))
       accuracy = Accuracy::rough;
-    Expansion given = expand_in(data, waves, accuracy);
-    if (const auto tight = shows_noise(given.fit, data) ? std::nullopt : narrowed(data, waves))
-      given = expand_in(data, *tight, accuracy);
+    WaveFit given = fit_waves_in(data, waves, accuracy);
+    if (const auto tight = given.shows_noise ? std::nullopt : narrowed(data, waves))
+      given = fit_waves_in(data, *tight, accuracy);
     given.given_radius = waves.enclosure().radius;
     return given;
   }
-  const Expansion found = expand_about(data, rig_center(data));
+  const WaveFit found = fit_waves_about(data, rig_center(data));
   const Index order = found.waves.highest_order();
   const bool improvable = accuracy == Accuracy::full && data.dimension() == 2 &&
                           order > quick_order && order <= max_order(2);
-  return improvable ? expand_in(data, found.waves, accuracy) : found;
+  return improvable ? fit_waves_in(data, found.waves, accuracy) : found;
 }
 
 } // namespace monoscat

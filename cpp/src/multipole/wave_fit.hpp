@@ -7,9 +7,11 @@
 
 namespace monoscat {
 
-struct Expansion {
+struct WaveFit {
   OutgoingWaves waves;
   SymmetricFit fit;
+  /// Whether the fit leaves enough of the samples' degrees of freedom to show their noise.
+  bool shows_noise;
   /// That of the caller's enclosure, which that of the waves may be smaller than.
   std::optional<double> given_radius = std::nullopt;
 
@@ -18,28 +20,35 @@ struct Expansion {
   Completion completion(const Directions& directions) const;
 };
 
-/// A rough fit is faster past the lowest orders, and reaches higher ones. It shows the misfit and
-/// the noise as well as a full one does, but fills gaps less exactly.
-enum class Accuracy : std::uint8_t { full, rough };
+enum class Accuracy : std::uint8_t {
+  full,
+  /// Faster past the lowest orders, and reaches higher ones. It shows the misfit and the noise as
+  /// well as a full fit does, but fills gaps less exactly.
+  rough,
+  /// Faster still, and reaches the highest orders. It gives no completion.
+  noise_only,
+};
 
-bool can_fit_roughly(const Measurement& data, const OutgoingWaves& waves);
+/// Whether the background offers the waves, and a fit of this accuracy takes so many.
+bool can_fit_waves(const Measurement& data, const Enclosure& enclosure, Accuracy accuracy);
+/// Whether the samples can be completed to a far field, to full accuracy.
+inline bool can_complete(const Measurement& data, const Enclosure& enclosure) {
+  return is_uniform(data) && can_fit_waves(data, enclosure, Accuracy::full);
+}
+
 /// The next wider waves to try in a search for the scatterer's size. Unset at the antennas, and at
 /// the highest order that a rough fit of these samples takes.
 std::optional<OutgoingWaves> widened(const Measurement& data, const OutgoingWaves& waves);
 
-/// Whether a full fit takes these samples on this region.
-bool can_expand(const Measurement& data, const Grid& grid);
-/// Without an enclosure, it is expand_about the rig's centre. One that is so wide that its waves
-/// would pass through any errors is narrowed.
-Expansion expand(const Measurement& data, const std::optional<Enclosure>& enclosure,
-                 Accuracy accuracy);
+/// The fit of just these waves. `rest_of` is as in SymmetricProblem, and needs
+/// Accuracy::noise_only.
+WaveFit fit_waves_in(const Measurement& data, const OutgoingWaves& waves, Accuracy accuracy,
+                     std::function<ComplexMatrix(const ComplexMatrix&)> rest_of = nullptr);
+/// An enclosure that is so wide that its waves would pass through any errors is narrowed. Without
+/// one, it is fit_waves_about the rig's centre.
+WaveFit fit_waves(const Measurement& data, const std::optional<Enclosure>& enclosure,
+                  Accuracy accuracy);
 /// A rough fit in an enclosure that is widened while the fit gains by it.
-Expansion expand_about(const Measurement& data, const Vector& center);
-
-/// Whether the fit leaves enough of the samples' degrees of freedom to show their noise.
-bool shows_noise(const SymmetricFit& fit, const Measurement& data);
-/// The enclosure about the same centre, and no wider, that best predicts samples
-/// which it has not seen. Unset if that is the given one.
-std::optional<OutgoingWaves> narrowed(const Measurement& data, const OutgoingWaves& waves);
+WaveFit fit_waves_about(const Measurement& data, const Vector& center);
 
 } // namespace monoscat

@@ -1,14 +1,12 @@
 #include "pipeline/flaw_image.hpp"
 
-#include "examine/bad_samples.hpp"
-#include "examine/noise.hpp"
 #include "fit/change_fit.hpp"
 #include "linalg/hermitian.hpp"
 #include "linear/map/plan_tables.hpp"
-#include "pipeline/settings.hpp"
-#include "result/fit_result.hpp"
-#include "runtime/require.hpp"
-#include "samples/samples.hpp"
+#include "pipeline/object_image.hpp"
+#include "runtime/message.hpp"
+#include "verdict/change_verdict.hpp"
+#include "verdict/linear_verdict.hpp"
 
 namespace monoscat {
 namespace {
@@ -27,158 +25,134 @@ std::string inexact_note(double share) {
       ", as an inexact description of it would make them. A measured baseline shows smaller flaws");
 }
 
-bool is_linear(const Measurement& data, const KnownModel& known) {
-  return data.polarization == Polarization::tm && data.k.imag() == 0 && !known.has_density;
-}
+class Inspection {
+public:
+  Inspection(const Request& request, const Prepared& prepared, const std::vector<Change>& changes,
+             Doubts earlier)
+      : request_(request), prepared_(prepared), changes_(changes), earlier_(std::move(earlier)),
+        simulated_(prepared.examined.baselines.empty()) {}
 
-/// Whether `refined` may choose either sign.
-bool takes_any_sign(const Settings& settings) { return settings.both_signs || settings.q_min == 0; }
+  /// Unset unless the waves suit the linear methods.
+  std::optional<Evidence> weigh(double q_min) const {
+    const std::optional<FarField>& relative = changes_.front().relative;
+    if (!relative) return std::nullopt;
+    ComplexMatrix f = std::copysign(1.0, q_min) * relative->operator_matrix();
+    if (prepared_.plan && !request_.refined()) f = PlanTables::of(*prepared_.plan).project(f);
+    const Vector values = eigenvalues(hermitian_part(f));
+    const double contrary = std::max(-values.minCoeff(), 0.0), noise = relative->noise_level();
+    // In free space the paper's level stands.
+    const double level =
+        request_.known->box
+            ? std::max({noise, contrary_margin * contrary, least_share * values.maxCoeff()})
+            : noise;
+    return Evidence{with_noise_level(*relative, level), std::max(values.maxCoeff(), 0.0), contrary,
+                    noise};
+  }
+
+  /// The largest Change::share, if an inexact description of the object could explain them all.
+  std::optional<double> slight_share() const {
+    double share = 0;
+    for (const Change& change : changes_) share = std::max(share, change.share);
+    return simulated_ && share <= plausible_error ? std::optional(share) : std::nullopt;
+  }
+
+  /// A note, if it is clear without an image that nothing has changed.
+  std::optional<std::string> unchanged(const std::optional<Evidence>& evidence) const {
+    if (std::none_of(changes_.begin(), changes_.end(),
+                     [](const Change& change) { return change.significant; }))
+      return "no flaw was found: the data match the known object to within their noise";
+    const std::optional<double> share = slight_share();
+    if (share && evidence && evidence->has_both_signs() && !request_.refined())
+      return inexact_note(*share);
+    return std::nullopt;
+  }
+
+  /// With `blank`, the empty image.
+  Result draw(const Settings& settings, bool blank) const {
+    const std::optional<Evidence> evidence = weigh(settings.q_min);
+    if (request_.refined() || !evidence || !prepared_.plan) return fit(settings, evidence, blank);
+    Result result = blank ? blank_image(evidence->data, *prepared_.plan, settings)
+                          : linear_image(*evidence, *prepared_.plan, settings);
+    result.noise_level = evidence->data.noise_level();
+    return result;
+  }
+
+  bool finds_other_sign() const {
+    if (!request_.has_sign()) return false;
+    Settings other = request_.settings;
+    other.q_min = std::max(-other.q_min, lowest_contrast - request_.known->highest_contrast);
+    other.fit.q_max.reset();
+    other.fit.start.reset();
+    other.fit.uncertainty = false;
+    other.linear.solver = nullptr;
+    return draw(other, false).support.any();
+  }
+
+private:
+  Result fit(const Settings& settings, const std::optional<Evidence>& evidence, bool blank) const {
+    FitTask task{{{}, {}, prepared_.examined.rig},
+                 evidence ? std::optional(evidence->data) : std::nullopt,
+                 prepared_.region.grid,
+                 settings,
+                 request_.deadline};
+    Leeways leeways;
+    for (const Change& change : changes_) {
+      task.measurements.push_back(change.difference);
+      leeways.push_back(change.drift ? std::optional(change.drift->leeway) : std::nullopt);
+    }
+    Result result = judged_fit(blank ? Fitted{task, {}}
+                                     : fit_change(task, *request_.known, leeways, prepared_.plan),
+                               task.grid, settings, request_.known, earlier_);
+    if (!evidence) return result;
+    if (may_have_failed(result) && request_.has_sign() && evidence->has_other_sign())
+      result.doubts.push_back(other_sign_doubt(settings.q_min, simulated_));
+    result.noise_level = evidence->noise;
+    return result;
+  }
+
+  Result linear_image(const Evidence& evidence, const Plan& plan, const Settings& settings) const {
+    const FarField& data = evidence.data;
+    LinearImage image = image_from_far_field(data, plan, settings);
+    Doubts& doubts = image.result.doubts;
+    // Too few modes leave much unexplained, and are named as the cause.
+    if (judge_modes(plan).empty())
+      doubts = joined(doubts, judge_change(evidence, image, settings.q_min, simulated_));
+    if (request_.known->absorbs) {
+      const FarField own(data.k(), data.directions(),
+                         request_.known->simulate(samples_of(data)).samples, 0.0);
+      doubts = joined(doubts, judge_known_loss(own, method_of(settings)));
+    }
+    return image.result;
+  }
+
+  const Request& request_;
+  const Prepared& prepared_;
+  const std::vector<Change>& changes_;
+  Doubts earlier_;
+  /// Whether the baselines were simulated.
+  bool simulated_;
+};
 
 } // namespace
 
-Inspection::Inspection(const KnownModel& known, const std::vector<Measurement>& data,
-                       const Settings& settings, Deadline deadline, AntennaCause antennas)
-    : known_(known), settings_(settings), deadline_(deadline), antennas_(antennas),
-      baselines_(match_baselines(data, settings.baseline)) {
-  for (const Measurement& each : data) {
-    known.require_dimension(each.dimension());
-    require(method_of(settings) == Method::refined || is_linear(each, known),
-            "with a known object, ",
-            known.has_density   ? "a density needs"
-            : each.k.imag() > 0 ? "a lossy host needs"
-                                : "TE waves need",
-            " the method 'refined'");
-    fitted_factors_ = fitted_factors_ || !each.certain.factor;
-  }
-}
-
-Doubts Inspection::compare(const std::vector<Measurement>& data, const Grid& grid,
-                           const std::optional<Directions>& directions) {
-  const Grid box = known_.box_with(grid);
-  Doubts doubts;
-  for (Index set = 0; set < length(data); ++set) {
-    const std::string place = data.size() > 1 ? message("at k = ", data[set].k.real(), ", ") : "";
-    Measurement* baseline = baselines_.empty() ? nullptr : &baselines_[set];
-    if (baseline != nullptr && !weighted_values(*baseline).isZero(0)) {
-      Screening screened = screen(*baseline, enclosure_of(box));
-      *baseline = std::move(screened.data);
-      if (screened.doubt)
-        doubts.push_back(
-            {screened.doubt->code, place + "in the baseline, " + screened.doubt->text});
-    }
-    const Change& change = changes_.emplace_back(
-        find_change(known_, data[set], baseline, box,
-                    set == 0 && is_linear(data[0], known_) ? directions : std::nullopt));
-    for (const Doubt& doubt : judge_baseline(change.mismatch.value_or(0)))
-      doubts.push_back({doubt.code, place + doubt.text});
-  }
-  return doubts;
-}
-
-std::optional<Evidence> Inspection::weigh(const Settings& settings,
-                                          const std::optional<Plan>& plan) const {
-  const std::optional<FarField>& relative = changes_.front().relative;
-  if (!relative) return std::nullopt;
-  ComplexMatrix f = std::copysign(1.0, settings.q_min) * relative->operator_matrix();
-  if (plan && method_of(settings) != Method::refined) f = PlanTables::of(*plan).project(f);
-  const Vector values = eigenvalues(hermitian_part(f));
-  const double contrary = std::max(-values.minCoeff(), 0.0), noise = relative->noise_level();
-  // In free space the paper's level stands.
-  const double level =
-      known_.box ? std::max({noise, contrary_margin * contrary, least_share * values.maxCoeff()})
-                 : noise;
-  return Evidence{with_noise_level(*relative, level), std::max(values.maxCoeff(), 0.0), contrary,
-                  noise};
-}
-
-std::optional<double> Inspection::slight_share() const {
-  double share = 0;
-  for (const Change& change : changes_) share = std::max(share, change.share);
-  return baselines_.empty() && share <= plausible_error ? std::optional(share) : std::nullopt;
-}
-
-std::optional<std::string> Inspection::unchanged(const std::optional<Evidence>& evidence) const {
-  if (std::none_of(changes_.begin(), changes_.end(),
-                   [](const Change& change) { return change.significant; }))
-    return "no flaw was found: the data match the known object to within their noise";
-  const std::optional<double> share = slight_share();
-  if (share && evidence && evidence->has_both_signs() && method_of(settings_) != Method::refined)
-    return inexact_note(*share);
-  return std::nullopt;
-}
-
-Result Inspection::draw(const Settings& settings, const Grid& grid, const std::optional<Plan>& plan,
-                        bool blank) const {
-  const std::optional<Evidence> evidence = weigh(settings, plan);
-  if (method_of(settings) == Method::refined || !evidence || !plan) {
-    std::vector<Measurement> differences;
-    differences.reserve(changes_.size());
-    Leeways leeways;
-    for (const Change& change : changes_) {
-      differences.push_back(change.difference);
-      leeways.push_back(change.drift ? std::optional(change.drift->leeway) : std::nullopt);
-    }
-    const auto relative = evidence ? std::optional(evidence->data) : std::nullopt;
-    Result result = result_of(blank ? empty_refinement(differences, grid, refine_settings(settings))
-                                    : fit_change(differences, leeways, relative, grid, plan,
-                                                 settings, deadline_, antennas_));
-    if (may_have_failed(result) && !takes_any_sign(settings) && evidence &&
-        evidence->has_other_sign())
-      result.doubts.push_back(other_sign_doubt(settings.q_min, baselines_.empty()));
-    result.noise_level =
-        evidence ? evidence->noise : equivalent_noise_level(differences.front(), grid);
-    return result;
-  }
-  const FarField& data = evidence->data;
-  Result result =
-      blank ? blank_image(data, *plan, settings) : judged_image(*evidence, *plan, settings);
-  result.noise_level = data.noise_level();
-  return result;
-}
-
-Result Inspection::judged_image(const Evidence& evidence, const Plan& plan,
-                                const Settings& settings) const {
-  const FarField& data = evidence.data;
-  LinearImage image = image_from_far_field(data, plan, settings);
-  Doubts& doubts = image.result.doubts;
-  // Too few modes leave much unexplained, and are named as the cause.
-  if (judge_modes(plan).empty())
-    doubts = joined(doubts, judge_change(evidence, image, settings.q_min, baselines_.empty()));
-  if (known_.absorbs) {
-    const FarField own(data.k(), data.directions(), known_.simulate(samples_of(data)).samples, 0.0);
-    doubts = joined(doubts, judge_known_loss(own, method_of(settings)));
-  }
-  return image.result;
-}
-
-bool Inspection::finds_other_sign(const Grid& grid, const std::optional<Plan>& plan) const {
-  if (takes_any_sign(settings_)) return false;
-  Settings other = settings_;
-  other.q_min = std::max(-settings_.q_min, lowest_contrast - known_.highest_contrast);
-  other.q_max.reset();
-  other.start.reset();
-  other.start_absorption = Vector();
-  other.start_conducting = Mask();
-  other.solver = nullptr;
-  other.uncertainty = false;
-  return draw(other, grid, plan, false).support.any();
-}
-
-Result Inspection::image(const Grid& grid, const std::optional<Plan>& plan) const {
-  std::optional<std::string> note = unchanged(weigh(settings_, plan));
-  Result result = draw(settings_, grid, plan, note.has_value());
+Result image_flaw(const Request& request, const Prepared& prepared,
+                  const std::vector<Change>& changes, const Doubts& earlier) {
+  const Inspection inspection(request, prepared, changes, earlier);
+  const Settings& settings = request.settings;
+  const std::optional<double> share = inspection.slight_share();
+  std::optional<std::string> note = inspection.unchanged(inspection.weigh(settings.q_min));
+  Result result = inspection.draw(settings, note.has_value());
   // A slight difference that no flaw of either sign explains is the error of the description.
-  if (const std::optional<double> share = slight_share();
-      share && !note && !result.support.any() && !ran_out_of_time(result)) {
-    if (finds_other_sign(grid, plan)) {
-      result.doubts = {other_sign_doubt(settings_.q_min, true)};
+  if (share && !note && !result.support.any() &&
+      !has_code(result.doubts, doubt_codes::time_limit_reached)) {
+    if (inspection.finds_other_sign()) {
+      result.doubts = {other_sign_doubt(settings.q_min, true)};
     } else {
       note = inexact_note(*share);
-      result = draw(settings_, grid, plan, true);
+      result = inspection.draw(settings, true);
     }
   }
-  if (const std::optional<double> share = slight_share();
-      share && settings_.q_min == 0 && result.support.any())
+  if (share && settings.q_min == 0 && result.support.any())
     result.doubts.push_back(
         {doubt_codes::baseline_mismatch,
          message("the data differ from the known object's by only ", percent(*share, 1),
@@ -190,24 +164,28 @@ Result Inspection::image(const Grid& grid, const std::optional<Plan>& plan) cons
     result.doubts = judge_change_support(result.support);
   }
   double drift = 0;
-  for (const Change& change : changes_)
+  for (const Change& change : changes)
     drift = std::max(drift, change.drift ? change.drift->size : 0);
   if (drift > 0)
     result.notes.push_back(message("the gains had drifted by ", significant(100 * drift, 2),
                                    "% (root mean square) since the baseline, which was taken out"));
-  result.completion_misfit = changes_.front().completion_misfit;
-  for (Index set = 0; fitted_factors_ && set < length(changes_); ++set)
-    result.factors.push_back(changes_[set].factor);
+  result.completion_misfit = changes.front().completion_misfit;
+  const std::vector<Measurement>& data = prepared.examined.measurements;
+  if (std::any_of(data.begin(), data.end(),
+                  [](const Measurement& each) { return !each.certain.factor; }))
+    for (const Change& change : changes) result.factors.push_back(change.factor);
   return result;
 }
 
-ConvexProgram Inspection::program(const Plan& plan) const {
-  const std::optional<Evidence> evidence = weigh(settings_, plan);
-  if (!evidence)
+ConvexProgram program_of_flaw(const Request& request, const Prepared& prepared,
+                              const std::vector<Change>& changes) {
+  const Inspection inspection(request, prepared, changes, {});
+  const std::optional<Evidence> evidence = inspection.weigh(request.settings.q_min);
+  if (!evidence || !prepared.plan)
     throw InputError("with a known object, the convex program needs TM waves in a lossless host, "
                      "and no density");
-  ConvexProgram program = program_of(evidence->data, plan, settings_);
-  if (unchanged(evidence)) program.linearized.setZero();
+  ConvexProgram program = program_of(evidence->data, *prepared.plan, request.settings);
+  if (inspection.unchanged(evidence)) program.linearized.setZero();
   return program;
 }
 

@@ -1,7 +1,9 @@
 #include "result/error_bars.hpp"
 
+#include "fit/uncertainty/laplace.hpp"
 #include "runtime/progress.hpp"
-#include "verdict/fit_verdict.hpp"
+
+#include <monoscat/linear/baselines.hpp>
 
 namespace monoscat {
 namespace {
@@ -17,6 +19,13 @@ constexpr Index draws_a_rival = 3;
 constexpr double unfinished_change = 0.7;
 /// The same for a dielectric in TE waves, whose model converges only to first order.
 constexpr double unfinished_te_change = 1.3;
+
+/// The more the draws differ, the less the samples are linear in them, and the likelier it is that
+/// the fit lies in another valley than the object. So error bars are widened by this share, times
+/// the square of the expected miss over decided_miss.
+constexpr double widening_at_limit = 0.13;
+/// That ratio counts only up to this.
+constexpr double widest_miss = 2;
 
 /// The root mean square distance of values from a centre, leaving out any that are not finite.
 class Deviation {
@@ -38,7 +47,7 @@ private:
 };
 
 Posterior::Draws with_rival(Posterior::Draws draws, const Report& report) {
-  const Outcome* rival = find_rival(report);
+  const Outcome* rival = report.rival();
   if (rival == nullptr) return draws;
   draws.drawn = [own = draws.drawn,
                  other = leave_unfinished(rival->problem(), rival->coarse()).image](Index number) {
@@ -47,17 +56,41 @@ Posterior::Draws with_rival(Posterior::Draws draws, const Report& report) {
   return draws;
 }
 
-} // namespace
-
+/// The error that the size of the fine cells may leave, in the terms of error_of.
 double grid_error(const Outcome& outcome) {
   const bool first_order =
       outcome.has(Ingredient::dielectric) && outcome.problem().polarization() == Polarization::te;
   return (first_order ? unfinished_te_change : unfinished_change) * outcome.final().change;
 }
 
-Uncertainty error_bars(const Posterior& posterior, const Report& report, double q_min,
-                       const PhysicalScale& scale, std::uint64_t seed, double widening) {
+} // namespace
+
+std::shared_ptr<Posterior> posterior_of(const Outcome& leader) {
+  if (leader.posterior) return leader.posterior;
+  return std::make_shared<LaplacePosterior>(leader.problem(), leader.final());
+}
+
+double expected_miss(const Posterior& posterior, const Outcome& leader, double q_min,
+                     const DrawSettings& settings) {
+  const Posterior::Draws draws = posterior.draws(posterior.trial_points(), settings);
+  const Mask support = support_of(draws.center, q_min);
+  double sum = 0;
+  for_each_draw(draws, settings.count,
+                [&](const Image& drawn) { sum += 1 - iou(support, support_of(drawn, q_min)); });
+  // A squared error of the contrast is about the share of the support that is wrong.
+  const double grid = grid_error(leader);
+  return std::hypot(sum / as_real(settings.count),
+                    leader.has(Ingredient::dielectric) ? square(grid) : grid);
+}
+
+Uncertainty error_bars(Posterior& posterior, const Report& report, double q_min,
+                       const PhysicalScale& scale, std::uint64_t seed) {
   const Outcome& leader = *report.leader();
+  while (posterior.learn_more()) {
+  }
+  const double miss = expected_miss(posterior, leader, q_min, {careful_draws}),
+               widening =
+                   1 + widening_at_limit * square(std::min(miss / decided_miss, widest_miss));
   const Posterior::Draws draws =
       with_rival(posterior.draws(leader.problem().pixels, {draw_count, seed, 1, widening}), report);
   const Image& center = draws.center;

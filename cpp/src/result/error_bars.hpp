@@ -7,11 +7,20 @@
 
 namespace monoscat {
 
-/// The error that the size of the fine cells may leave, in the terms of error_of.
-double grid_error(const Outcome& outcome);
+/// The data decide the picture if the draws' supports differ from the fit's by less than this, as
+/// the mean of 1 - IoU. A higher limit lets wrong pictures pass, and a lower one doubts right ones.
+inline constexpr double decided_miss = 0.19;
+/// So many draws give that mean to about 3%.
+inline constexpr Index careful_draws = 48;
 
-/// For the leader of a report, on its pixels. The last two are those of DrawSettings.
-Uncertainty error_bars(const Posterior& posterior, const Report& report, double q_min,
-                       const PhysicalScale& scale, std::uint64_t seed, double widening);
+std::shared_ptr<Posterior> posterior_of(const Outcome& leader);
+
+/// The mean of 1 - IoU over the draws, with what a finer grid may still change.
+double expected_miss(const Posterior& posterior, const Outcome& leader, double q_min,
+                     const DrawSettings& settings);
+
+/// For the leader of a report, on its pixels. The posterior first learns all that it can.
+Uncertainty error_bars(Posterior& posterior, const Report& report, double q_min,
+                       const PhysicalScale& scale, std::uint64_t seed);
 
 } // namespace monoscat

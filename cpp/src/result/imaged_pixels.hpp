@@ -1,7 +1,7 @@
 // A region may reach past its antennas. Only what they enclose is imaged.
 #pragma once
 
-#include <monoscat/reconstruct.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 

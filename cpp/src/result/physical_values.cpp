@@ -65,17 +65,16 @@ void add_physical_values(Result& result, const std::vector<Measurement>& measure
   }
 }
 
-void keep_possible(Refinement& refinement, const std::vector<Measurement>& measurements,
+void keep_possible(Image& image, double q_min, const std::vector<Measurement>& measurements,
                    const Grid& pixels, const KnownModel* known) {
-  ComplexMatrix& band = refinement.band_contrast;
-  ComplexVector contrast = complex_contrast(refinement.image, refinement.absorption);
-  const bool absorbs = refinement.absorption.size() > 0;
+  ComplexMatrix& band = image.band_contrast;
+  ComplexVector contrast = complex_contrast(image.contrast, image.absorption);
+  const bool absorbs = image.absorption.size() > 0;
   for (Index set = length(measurements) - 1; set >= 0; --set) {
     const Host host = host_of(measurements[set]);
     // An object's own fit has heeded that limit, and a q_min far beyond it overrules it.
     std::optional<Host::HalfPlane> floor = known != nullptr ? host.above_vacuum() : std::nullopt;
-    if (floor && host.permittivity(known->highest_contrast + refinement.q_min / 2).real() < 1)
-      floor.reset();
+    if (floor && host.permittivity(known->highest_contrast + q_min / 2).real() < 1) floor.reset();
     const ComplexVector before = known_on(pixels, known, measurements[set]).contrast;
     if (band.size() > 0) contrast = band.col(set);
     for (const Index pixel : nonzero_cells(contrast.cwiseAbs())) {
@@ -86,8 +85,8 @@ void keep_possible(Refinement& refinement, const std::vector<Measurement>& measu
     }
     if (band.size() > 0) band.col(set) = contrast;
   }
-  refinement.image = contrast.real();
-  if (absorbs) refinement.absorption = contrast.imag();
+  image.contrast = contrast.real();
+  if (absorbs) image.absorption = contrast.imag();
 }
 
 } // namespace monoscat

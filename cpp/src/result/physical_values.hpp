@@ -2,9 +2,10 @@
 #pragma once
 
 #include "experiment/host.hpp"
+#include "fit/optimiser/finish.hpp"
 #include "forward/known/known_model.hpp"
 
-#include <monoscat/reconstruct.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 
@@ -38,7 +39,7 @@ void add_physical_values(Result& result, const std::vector<Measurement>& measure
                          const Grid& pixels, const KnownModel* known);
 
 /// Removes what rounding leaves of a gain, and what a change takes away beyond what was there.
-void keep_possible(Refinement& refinement, const std::vector<Measurement>& measurements,
+void keep_possible(Image& image, double q_min, const std::vector<Measurement>& measurements,
                    const Grid& pixels, const KnownModel* known);
 
 } // namespace monoscat

@@ -18,20 +18,21 @@ AnyScatterer fit_any_scatterer(const Measurement& data, const Enclosure& enclosu
                                const std::optional<Leeway>& leeway, double noise) {
   Measurement unweighted = data;
   unweighted.sources.weights = unweighted.receivers.weights = {};
-  AnyScatterer found{{data, enclosure}, {}, {}, 0};
-  SymmetricProblem problem = found.waves.problem(unweighted);
+  const Matrix measured = measured_mask(data);
   std::optional<LeewayFit> slack;
+  std::function<ComplexMatrix(const ComplexMatrix&)> rest_of;
   if (leeway)
-    problem.rest_of = [&fit = slack.emplace(*leeway, problem.measured, noise)](
-                          const ComplexMatrix& residual) { return fit.rest_of(residual); };
-  found.fit = fit_iteratively(problem);
+    rest_of = [&fit = slack.emplace(*leeway, measured, noise)](const ComplexMatrix& residual) {
+      return fit.rest_of(residual);
+    };
+  AnyScatterer found{
+      fit_waves_in(unweighted, {data, enclosure}, Accuracy::noise_only, rest_of), {}, 0};
   if (slack)
-    found.change =
-        slack->change_for(problem.samples - found.waves.samples(found.fit.coefficients,
-                                                                data.sources, data.receivers));
-  found.score =
-      square(found.fit.misfit) *
-      std::exp(freedom_price * (found.fit.used + found.fit.lent) / problem.measured.sum());
+    found.change = slack->change_for(
+        weighted_values(unweighted) -
+        found.waves.samples(found.fit.coefficients, data.sources, data.receivers));
+  found.score = square(found.fit.misfit) *
+                std::exp(freedom_price * (found.fit.used + found.fit.lent) / measured.sum());
   return found;
 }
 

@@ -1,14 +1,12 @@
 // Samples fitted by outgoing waves and by a rig's leeway together, which takes no image.
 #pragma once
 
-#include "multipole/outgoing_waves.hpp"
+#include "multipole/wave_fit.hpp"
 #include "samples/nuisance.hpp"
 
 namespace monoscat {
 
-struct AnyScatterer {
-  OutgoingWaves waves;
-  SymmetricFit fit;
+struct AnyScatterer : WaveFit {
   /// Of the leeway's parameters. Empty without one.
   Vector change;
   /// The squared misfit, raised by what the fit's freedom could hide. Lower is better.

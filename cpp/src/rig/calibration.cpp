@@ -1,5 +1,6 @@
 #include "rig/calibration.hpp"
 
+#include "experiment/patterns.hpp"
 #include "forward/known/known_model.hpp"
 #include "multipole/outliers.hpp"
 #include "multipole/wave_fit.hpp"
@@ -25,6 +26,8 @@ constexpr double any_gain = 100, slight_gain = 0.2;
 /// The spread of their common factor then, which nothing can show.
 constexpr double held_factor = 1e-4;
 constexpr Index most_antennas = 1024;
+/// The most receivers and sources together in a brief fit. A step's time grows as their cube.
+constexpr Index most_tested_channels = 600;
 /// Positions from a text file agree only to their rounding.
 constexpr double same_rig = 1e-6;
 /// An object's field is linear in the antennas only nearby, so it is found again so many times.
@@ -110,6 +113,12 @@ bool holds_direct_wave(const Measurement& data) {
 bool needs_calibration(const Measurement& data) {
   return data.recording.calibration == Calibration::antennas ||
          (holds_direct_wave(data) && !data.certain.factor);
+}
+
+bool can_test_antennas(const Experiment& stated) {
+  return is_uniform(stated) && !stated.receivers.far && !has_patterns(stated.sources) &&
+         !has_patterns(stated.receivers) &&
+         stated.sources.count() + stated.receivers.count() <= most_tested_channels;
 }
 
 RigCalibration::RigCalibration(std::vector<Measurement> recorded,
@@ -223,7 +232,7 @@ void RigCalibration::fit_with_any_scatterer(const Enclosure& widest) {
     std::vector<Scatter> objects;
     for (Index set = 0; set < length(recorded_); ++set) {
       const Measurement& data = before[set];
-      require(can_fit_roughly(data, OutgoingWaves(data, widest)),
+      require(can_fit_waves(data, widest, Accuracy::rough),
               "the region is too many wavelengths wide to tell the antennas from the object by "
               "total fields alone: use a smaller one, or give a measurement without the object, ",
               options::reference);

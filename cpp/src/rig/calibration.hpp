@@ -11,6 +11,9 @@ bool holds_direct_wave(const Measurement& data);
 /// Whether the samples ask for fitted antennas, or for a factor that only the direct wave can give.
 bool needs_calibration(const Measurement& data);
 
+/// Whether a brief fit can try other antennas than the stated ones.
+bool can_test_antennas(const Experiment& stated);
+
 class RigCalibration {
 public:
   /// Fits the antennas to the references and the calibrators. Total fields with neither are fitted

@@ -67,7 +67,7 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
   const double chance = as_real(channels) / as_real(measured_count(difference));
   const ComplexMatrix values = weighted_values(difference);
   if (channels > most_channels || !(suspect_ratio * chance < 1) || values.isZero(0) ||
-      !can_fit_roughly(data, OutgoingWaves(data, enclosure)))
+      !can_fit_waves(data, enclosure, Accuracy::rough))
     return std::nullopt;
 
   const ComplexMatrix wave = drifting_wave(data, baseline), total = baseline.values + wave;

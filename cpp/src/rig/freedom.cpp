@@ -1,8 +1,8 @@
 #include "rig/freedom.hpp"
 
-#include "examine/magnitudes.hpp"
 #include "runtime/progress.hpp"
 #include "samples/direct_wave.hpp"
+#include "samples/missing.hpp"
 
 namespace monoscat {
 namespace {

@@ -31,6 +31,12 @@ template <class Container> Index length(const Container& items) {
   return static_cast<Index>(items.size());
 }
 
+template <class Item>
+std::vector<Item> joined(std::vector<Item> first, const std::vector<Item>& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
 /// The upper middle value, or 0 if there is none.
 inline double median(std::vector<double> values) {
   if (values.empty()) return 0;

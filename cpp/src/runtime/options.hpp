@@ -18,13 +18,13 @@ void spell_options_for_package();
 
 namespace options {
 
-inline constexpr Option both_signs{"Settings::both_signs = true",
+inline constexpr Option both_signs{"Settings::fit.both_signs = true",
                                    "--both-signs, or both_signs=True"};
-inline constexpr Option absorbing{"Settings::absorbing = true", "--absorbing"};
-inline constexpr Option not_absorbing{"Settings::absorbing = false", "--no-absorbing"};
+inline constexpr Option absorbing{"Settings::fit.absorbing = true", "--absorbing"};
+inline constexpr Option not_absorbing{"Settings::fit.absorbing = false", "--no-absorbing"};
 inline constexpr Option memory{"set_memory_limit", "--memory, or set_memory_limit"};
-inline constexpr Option modes{"Settings::modes", "--modes"};
-inline constexpr Option automatic_modes{"Settings::modes = automatic_modes",
+inline constexpr Option modes{"Settings::linear.modes", "--modes"};
+inline constexpr Option automatic_modes{"Settings::linear.modes = automatic_modes",
                                         "--modes auto, or modes=\"auto\""};
 inline constexpr Option te{"Measurement::polarization = Polarization::te", "--polarization te"};
 inline constexpr Option polarization{"Measurement::polarization and certain.polarization",
@@ -35,7 +35,7 @@ inline constexpr Option keep_bad_samples{"Measurement::certain.every_sample = tr
 inline constexpr Option fitted_factor{"Measurement::certain.factor = false", "--calibration fit"};
 inline constexpr Option fitted_antennas{"with_calibration and Calibration::antennas",
                                         "--calibration antennas, or calibration = \"antennas\""};
-inline constexpr Option magnitude_only{"Settings::magnitude_only = true",
+inline constexpr Option magnitude_only{"Settings::fit.magnitude_only = true",
                                        "--magnitude-only, or magnitude_only=True"};
 inline constexpr Option total{"by subtract_direct_wave", "with total = true under [samples]"};
 inline constexpr Option reference{"by subtract_reference",

@@ -17,6 +17,11 @@ inline ComplexMatrix or_zero(const ComplexMatrix& samples) {
   return samples.array().isFinite().select(samples, 0);
 }
 
+/// Each sample over its magnitude, and 1 for a zero.
+inline ComplexMatrix phases_of(const ComplexMatrix& samples) {
+  return samples.unaryExpr([](Complex z) { return z == 0.0 ? Complex(1) : z / std::abs(z); });
+}
+
 /// With NaN for the exact zeros, unless all samples are zero or the caller keeps every one.
 Measurement without_zeros(Measurement data);
 

@@ -63,10 +63,9 @@ void require_data(const Measurement& data, const std::optional<Grid>& grid) {
   if (grid) require_imaged_part(data, *grid);
 }
 
-std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
-                                        const std::optional<Grid>& grid) {
+std::vector<Measurement> by_wave_number(std::vector<Measurement> series) {
   require(!series.empty(), "there are no measurements");
-  for (const Measurement& data : series) require_data(data, grid);
+  for (const Measurement& data : series) require_data(data, std::nullopt);
   std::stable_sort(series.begin(), series.end(),
                    [](const auto& a, const auto& b) { return a.k.real() < b.k.real(); });
   return series;

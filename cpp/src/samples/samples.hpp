@@ -15,8 +15,7 @@ void require_signal(const ComplexMatrix& values);
 void require_data(const Measurement& data, const std::optional<Grid>& grid);
 
 /// Checks each measurement, and sorts them from the lowest wave number up.
-std::vector<Measurement> by_wave_number(std::vector<Measurement> series,
-                                        const std::optional<Grid>& grid);
+std::vector<Measurement> by_wave_number(std::vector<Measurement> series);
 
 /// A simulation's samples, whose conventions and polarisation are certain.
 Measurement simulated_measurement(const Experiment& experiment, ComplexMatrix samples);

@@ -1,7 +1,7 @@
 // The constants were set on the objects of bench/flaws.py with seeds from 1000 up.
 #include "verdict/change_verdict.hpp"
 
-#include "pipeline/settings.hpp"
+#include "linear/methods.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/options.hpp"
@@ -46,13 +46,22 @@ bool Evidence::has_other_sign() const {
   return contrary > std::max(significant_noise * noise, one_sided * along);
 }
 
-Doubts judge_baseline(double mismatch) {
-  if (mismatch <= largest_mismatch) return {};
-  return {Doubt{
-      doubt_codes::baseline_mismatch,
-      message("the baseline differs from the known object's samples by ", percent(mismatch),
-              ", so a flaw may be drawn in the wrong place. Check the object's position, size "
-              "and contrast, and the baseline's conventions")}};
+Doubts judge_baselines(const std::vector<Change>& changes) {
+  Doubts doubts;
+  for (const Change& change : changes) {
+    const std::string place =
+        changes.size() > 1 ? message("at k = ", change.difference.k.real(), ", ") : "";
+    if (const std::optional<Doubt>& bad = change.doubt_of_baseline)
+      doubts.push_back({bad->code, place + "in the baseline, " + bad->text});
+    if (const double mismatch = change.mismatch.value_or(0); mismatch > largest_mismatch)
+      doubts.push_back(
+          {doubt_codes::baseline_mismatch,
+           message(place, "the baseline differs from the known object's samples by ",
+                   percent(mismatch),
+                   ", so a flaw may be drawn in the wrong place. Check the object's position, size "
+                   "and contrast, and the baseline's conventions")});
+  }
+  return doubts;
 }
 
 Doubt other_sign_doubt(double q_min, bool may_be_other_object) {

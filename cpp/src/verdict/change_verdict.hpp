@@ -1,8 +1,9 @@
 // The doubts about the image of a change in a known object.
 #pragma once
 
+#include "examine/change.hpp"
 #include "linear/image.hpp"
-#include "verdict/setup_verdict.hpp"
+#include "verdict/verdict.hpp"
 
 namespace monoscat {
 
@@ -19,7 +20,8 @@ struct Evidence {
   bool has_other_sign() const;
 };
 
-Doubts judge_baseline(double mismatch);
+/// Whether the measured baselines have bad samples, and are those of the known object.
+Doubts judge_baselines(const std::vector<Change>& changes);
 /// `simulated` is whether the baseline was.
 Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q_min,
                     bool simulated);

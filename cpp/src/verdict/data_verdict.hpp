@@ -1,23 +1,29 @@
+// The doubts about a series of measurements. One that holds at every wave number is told once.
 #pragma once
 
-#include "multipole/reading.hpp"
+#include "examine/examine.hpp"
+#include "verdict/verdict.hpp"
 
-#include <monoscat/check.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 
-/// What `check` reports, for samples that have been read as a far field. With a region, about whose
-/// centre they must have been read, it also says if the scatterer lies outside.
-CheckReport diagnose(const Measurement& data, const Reading& reading, double sign,
-                     const std::optional<Grid>& region);
+struct DataContext {
+  /// It holds the scatterer.
+  Grid box;
+  /// The sign of the scatterer's contrast, which tells conjugated data from a flipped sign.
+  double sign;
+  bool models_absorption;
+};
 
-/// About the reading's centre.
-double scatterer_radius(const Reading& reading);
+/// Whether the antennas are as stated, or as fitted. Against a baseline their errors cancel.
+Doubts judge_rig(const Examined& examined, const Enclosure& enclosure);
 
-/// The square or cube around a ball.
-std::vector<double> region_around(const Vector& center, double radius);
+Doubts judge_data(const Examined& examined, const DataContext& context);
 
-/// A doubt, if the best fit of outgoing waves misses the samples by far.
-std::optional<Doubt> judge_wave_fit(double misfit);
+/// After a failed fit: diagnoses the measurements that it misses by far, and that were not yet, to
+/// name their faults. It repeats none of the earlier doubts.
+Doubts judge_missed_data(const Examined& examined, const DataContext& context,
+                         const std::vector<SampleFit>& fits, const Doubts& earlier);
 
 } // namespace monoscat

@@ -1,50 +1,97 @@
 #include "verdict/fit_verdict.hpp"
 
 #include "fit/problem/artefacts.hpp"
-#include "fit/starts/plain_starts.hpp"
-#include "linear/support.hpp"
 #include "runtime/message.hpp"
 #include "runtime/options.hpp"
+#include "verdict/aperture.hpp"
+#include "verdict/diagnosis.hpp"
+#include "verdict/rig_verdict.hpp"
 
 namespace monoscat {
 namespace {
 
 /// Bodies below this share of q_min are left out of the support.
 constexpr double unseen_level = 0.5;
-/// In wavelengths. Of a narrower body the data show the mass alone, which any level can match.
-constexpr double least_width = 0.13;
-/// A fit is a rival if its prior and its price are within these points of the leader's.
-constexpr double rival_points = 0.4;
-/// A rival shows another object if it is at least this relative distance away.
-constexpr double rival_distance = 0.5;
 /// Right images change by far less than this share from the coarse grid to the fine one.
 constexpr double most_change = 0.4;
 
-/// The doubt, if the fit's bodies are below this share of q_min and wide enough to show that.
+/// The least share of the 2 k R sources and receivers that would show all of a wide object. With
+/// fewer, the error of generated objects passes a quarter.
+constexpr double least_sampling = 1.0 / 6;
+
+/// Many images fit so few samples, so the misfit cannot show a wrong one.
+std::optional<Doubt> judge_sampling(const std::vector<Measurement>& measurements,
+                                    const Enclosure& object) {
+  Index count = 0;
+  for (const Measurement& data : measurements) count += measured_count(data);
+  const Index needed =
+      ceil_index(square(least_sampling * 2 * measurements.front().k.real() * object.radius));
+  if (count >= needed) return std::nullopt;
+  return Doubt{doubt_codes::scatterer_undersampled,
+               message("too few samples for an object this wide: ", count, " where at least ",
+                       needed,
+                       " are needed, so the image may be blurred or streaked. Measure more, or use "
+                       "a lower frequency")};
+}
+
 std::optional<Doubt> doubt_of_level_below(double share, const Outcome& outcome) {
-  const Fit& fit = outcome.coarse();
-  const Vector size = magnitudes(fit.grid, fit.x);
-  const double level = level_above_haze(size);
-  if (level == 0 || level >= share) return std::nullopt;
-  const double width =
-      std::pow(size.sum() * fit.grid.pixel_volume() / level, 1.0 / fit.grid.dimension());
-  if (width * outcome.problem().highest_k() <= 2 * pi * least_width) return std::nullopt;
+  const std::optional<double> level = level_below(share, outcome);
+  if (!level) return std::nullopt;
   return Doubt{doubt_codes::contrast_below_q_min,
-               message("the data show a contrast below q_min, near ",
-                       significant(outcome.problem().prior.q_min * level, 2),
+               message("the data show a contrast below q_min, near ", significant(*level, 2),
                        ", so the image may be wrong. Bring q_min closer to zero; the "
                        "contrast is the square of the refractive index, less 1")};
 }
 
+/// What the fit of an objection says against the result.
+std::optional<Doubt> doubt_of_objection(const Outcome& objection) {
+  const std::string code = objection.hypothesis->doubt_code;
+  if (code == doubt_codes::contrast_below_q_min) return doubt_of_level_below(1, objection);
+  if (code == doubt_codes::polarization_assumed)
+    return Doubt{
+        code,
+        message("the data state no polarisation and were taken to be TM, but as TE waves an image "
+                "that is about as simple, or simpler, explains them. Say which with ",
+                options::polarization)};
+  const Vector image = objection.last_fit().filling.contrast.real();
+  return Doubt{code,
+               message("the data need contrast of both signs: an image from ",
+                       significant(image.minCoeff(), 2), " to ", significant(image.maxCoeff(), 2),
+                       " explains them, and none of one sign was found that is as good. Use ",
+                       options::both_signs)};
+}
+
+/// The setting that a better fit rules out, if there is one.
+std::optional<Doubt> judge_settings(const Fitted& fitted, double q_min) {
+  const Outcome &leader = *fitted.report.leader(), *objection = fitted.report.objection();
+  std::optional<Doubt> cause;
+  if (objection != nullptr) {
+    cause = doubt_of_objection(*objection);
+  } else if (q_min != 0 && leader.holds() && !leader.has(Ingredient::metal)) {
+    cause = doubt_of_level_below(unseen_level, leader);
+  }
+  // From one side the data do not show a body's width, so a faint blur may match a sharp body.
+  if (cause && cause->code == doubt_codes::contrast_below_q_min && leader.explains &&
+      judge_aperture(fitted.measurements.front(), enclosure_of(leader.problem().pixels).center))
+    return std::nullopt;
+  return cause;
+}
+
 /// The richer models that were tried in vain, and the causes that these data leave possible.
-std::string open_causes(const Report& report, const RefineSettings& settings,
-                        const Circumstances& circumstances) {
+std::string open_causes(const Fitted& fitted, const Settings& settings) {
+  const Report& report = fitted.report;
+  const Measurement& lowest = fitted.measurements.front();
+  const bool calibrated = fitted.rig && fitted.rig->recorded().front().recording.calibration ==
+                                            Calibration::antennas,
+             places_tried = calibrated || fitted.antennas_tested,
+             patterns_tried = calibrated ? fitted.rig->can_fit_patterns()
+                                         : places_tried && lowest.dimension() == 2;
   const Problem& problem = report.leader()->problem();
   const auto any_fit = [&](const std::function<bool(const Problem&)>& counts) {
     return std::any_of(report.outcomes.begin(), report.outcomes.end(),
                        [&](const Outcome& outcome) { return counts(outcome.problem()); });
   };
-  const bool te_tried = circumstances.te_possible && any_fit([](const Problem& other) {
+  const bool te_tried = may_be_te(lowest) && any_fit([](const Problem& other) {
                           return other.polarization() == Polarization::te;
                         });
   std::vector<std::string> tried, open;
@@ -58,36 +105,33 @@ std::string open_causes(const Report& report, const RefineSettings& settings,
     add(tried, any_fit([&](const Problem& other) { return other.law->has(named.first); }),
         named.second);
   add(tried, te_tried, "TE waves");
-  add(tried, circumstances.antennas == AntennaCause::tried, "errors of the antennas");
-  add(tried, circumstances.antennas == AntennaCause::tried_as_points,
-      "other gains and places of the antennas");
+  add(tried, patterns_tried, "errors of the antennas");
+  add(tried, places_tried && !patterns_tried, "other gains and places of the antennas");
 
   add(open, true, "the object is too strong for the search (add data at a lower frequency)");
   add(open, true,
       settings.q_min != 0 ? "it reaches past the region, or q_min is wrong"
                           : "it reaches past the region");
-  add(open, settings.absorbing == false, message("it absorbs (", options::absorbing, ")"));
-  add(open, !settings.both_signs && (settings.q_min != 0 || settings.q_max),
+  add(open, settings.fit.absorbing == false, message("it absorbs (", options::absorbing, ")"));
+  add(open, !settings.fit.both_signs && (settings.q_min != 0 || settings.fit.q_max),
       message("it has contrast of both signs (", options::both_signs, ")"));
   add(open, problem.highest_k() > problem.lowest_k(),
-      circumstances.wave_kind == WaveKind::unspecified
+      lowest.wave_kind == WaveKind::unspecified
           ? message("its contrast varies with the frequency (state the host ", options::host, ")")
           : "its contrast varies with the frequency by no law that was tried (fit one at a time)");
-  add(open, circumstances.te_possible && !te_tried,
-      message("the waves are TE (", options::te, ")"));
-  add(open, circumstances.near_receivers && circumstances.antennas == AntennaCause::untried,
+  add(open, may_be_te(lowest) && !te_tried, message("the waves are TE (", options::te, ")"));
+  add(open, is_uniform(lowest) && !lowest.receivers.far && !places_tried,
       message("the antennas are not as stated (", options::fitted_antennas, ")"));
-  add(open, circumstances.antennas == AntennaCause::tried_as_points,
+  add(open, places_tried && !patterns_tried,
       "the antennas are directive, which these data cannot calibrate");
-  add(open, circumstances.near_receivers, "the host is not uniform, or not as stated");
+  add(open, !lowest.receivers.far, "the host is not uniform, or not as stated");
   return message(
       tried.empty() ? "" : "No fit with " + listing(tried, ", ", " or ") + " explained the data. ",
       "Unless another warning names a cause, these remain: ", listing(open, "; ", "; or "));
 }
 
-Doubt doubt_of_misfit(const Report& report, const RefineSettings& settings,
-                      const Circumstances& circumstances) {
-  const Outcome& leader = *report.leader();
+Doubt doubt_of_misfit(const Fitted& fitted, const Settings& settings, bool cause_named) {
+  const Outcome& leader = *fitted.report.leader();
   const ErrorModel errors = leader.problem().errors();
   const double misfit = leader.last_fit().misfit();
   if (errors.drowns_the_signal())
@@ -99,12 +143,11 @@ Doubt doubt_of_misfit(const Report& report, const RefineSettings& settings,
           message("the refinement left a misfit of ", significant(misfit, 3),
                   " where the errors of the data and the model explain ",
                   significant(errors.allowed(), 3), ", so the image may be wrong. ",
-                  circumstances.antennas == AntennaCause::named
-                      ? "The warning about the data names the cause"
-                      : open_causes(report, settings, circumstances))};
+                  cause_named ? "The warning about the data names the cause"
+                              : open_causes(fitted, settings))};
 }
 
-/// Those of an image that explains its data.
+/// The doubts about the details of the leader's image.
 Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs) {
   const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
   // No q_max bounds metal, and shorter waves show its cavities.
@@ -121,7 +164,7 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
                                          : message(", of metal, or of contrast of the other sign (",
                                                    options::both_signs, "). "),
                               advice)});
-  if (const Outcome* rival = find_rival(report))
+  if (const Outcome* rival = report.rival())
     doubts.push_back(
         {doubt_codes::rival_fit,
          message("another image (", rival->hypothesis->material, ") that differs by ",
@@ -140,85 +183,55 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
 
 } // namespace
 
-const Outcome* find_rival(const Report& report) {
-  const Outcome& leader = *report.leader();
-  const auto complexity = [](const Outcome& each) { return each.score.prior + each.score.price; };
-  const Outcome* rival = nullptr;
-  double farthest = rival_distance;
-  for (const Outcome& other : report.outcomes) {
-    if (!other.may_lead() || !other.holds() ||
-        complexity(other) > complexity(leader) + rival_points)
-      continue;
-    if (const double apart = distance(leader.coarse(), other.coarse()); apart > farthest) {
-      farthest = apart;
-      rival = &other;
-    }
-  }
-  return rival;
-}
-
-Doubts judge_fit(const Report& report, const RefineSettings& settings,
-                 const Circumstances& circumstances) {
+Doubts judge_fit(const Fitted& fitted, const Settings& settings, const Doubts& earlier) {
+  const Report& report = fitted.report;
+  const Outcome* leader = report.leader();
   // What a search would have gone on to mend is no flaw to name a cause for.
-  if (report.out_of_time) return {doubt_of_time_limit(report.leader() != nullptr)};
-  const Outcome& leader = *report.leader();
-  const Outcome* objection = report.objection();
-  std::optional<Doubt> cause = objection != nullptr ? objection->doubt : std::nullopt;
-  if (!cause && settings.q_min != 0 && leader.holds() && !leader.has(Ingredient::metal))
-    cause = doubt_of_level_below(unseen_level, leader);
-  // From one side the data do not show a body's width, so a faint blur may match a sharp body.
-  if (cause && cause->code == doubt_codes::contrast_below_q_min && leader.explains &&
-      circumstances.limited_aperture)
-    cause.reset();
-  // Any richer material fits faulty data better.
-  if (circumstances.antennas == AntennaCause::named) cause.reset();
-
-  Doubts doubts;
-  const Image& image = leader.final().image;
-  if (!material_support(image.contrast, image.absorption, image.conducting, image.density,
-                        settings.q_min)
-           .any())
+  if (report.out_of_time)
+    return {
+        {doubt_codes::time_limit_reached,
+         message("the time limit ended the search ",
+                 leader != nullptr ? "early, so the image is only the best so far and may be wrong"
+                                   : "before its first fit, so the image is empty",
+                 ". Allow more time, or use a smaller region or fewer frequencies")}};
+  if (leader == nullptr) return {};
+  Doubts doubts = listed(judge_wave_fit(fitted.wave_misfit));
+  if (fitted.wide_object)
+    doubts = joined(doubts, listed(judge_sampling(fitted.measurements, *fitted.wide_object)));
+  if (const std::optional<OtherAntennas>& other = fitted.other_antennas)
+    doubts.push_back(doubt_of_antennas(
+        message("the stated antennas leave a misfit of ", significant(other->stated_misfit, 2),
+                " where others leave ", significant(other->misfit, 2)),
+        other->rig));
+  if (!support_of(leader->final().image, settings.q_min).any())
     doubts.push_back({doubt_codes::collapsed_fit,
                       settings.q_min != 0
                           ? "the refinement collapsed: no pixel reaches half of q_min"
                           : "the refinement collapsed to an empty image"});
-  if (cause) doubts.push_back(*cause);
-  // Ripples and misfit follow from a contrast that is held too high.
-  if (cause && cause->code == doubt_codes::contrast_below_q_min) return doubts;
-  if (!leader.explains || leader.problem().errors().drowns_the_signal())
-    return joined(doubts, {doubt_of_misfit(report, settings, circumstances)});
-  return joined(doubts, judge_image(report, leader, settings.both_signs || settings.q_min == 0));
+  doubts = joined(doubts, listed(judge_settings(fitted, settings.q_min)));
+  if (!leader->explains || leader->problem().errors().drowns_the_signal())
+    doubts.push_back(doubt_of_misfit(fitted, settings, names_a_fault(joined(earlier, doubts))));
+  return unsilenced(
+      joined(doubts, judge_image(report, *leader, settings.fit.both_signs || settings.q_min == 0)),
+      earlier);
 }
 
-std::optional<Doubt> doubt_of_low_level(const Outcome& outcome) {
-  return doubt_of_level_below(low_level, outcome);
-}
-
-std::optional<Doubt> doubt_of_both_signs(const Outcome& outcome) {
-  const Vector image = outcome.last_fit().filling.contrast.real();
-  const double positive = image.cwiseMax(0).norm(), negative = image.cwiseMin(0).norm();
-  if (std::min(positive, negative) <= least_other_sign * image.norm()) return std::nullopt;
-  return Doubt{doubt_codes::both_signs_needed,
-               message("the data need contrast of both signs: an image from ",
-                       significant(image.minCoeff(), 2), " to ", significant(image.maxCoeff(), 2),
-                       " explains them, and none of one sign was found that is as good. Use ",
-                       options::both_signs)};
-}
-
-Doubt doubt_of_polarization() {
-  return {
-      doubt_codes::polarization_assumed,
-      message("the data state no polarisation and were taken to be TM, but as TE waves an image "
-              "that is about as simple, or simpler, explains them. Say which with ",
-              options::polarization)};
-}
-
-Doubt doubt_of_time_limit(bool any_fit) {
-  return {doubt_codes::time_limit_reached,
-          message("the time limit ended the search ",
-                  any_fit ? "early, so the image is only the best so far and may be wrong"
-                          : "before its first fit, so the image is empty",
-                  ". Allow more time, or use a smaller region or fewer frequencies")};
+Doubts judge_factors(const Factors& factors, bool q_min_given) {
+  if (factors.report.out_of_time)
+    return {{doubt_codes::time_limit_reached,
+             "the time limit ended the fit of the unknown factor early, so the factor and "
+             "the image may be wrong. Allow more time"}};
+  if (factors.finding == Factors::Finding::determined) return {};
+  const std::string cause =
+      factors.finding == Factors::Finding::no_object_fits
+          ? "no object was found that fits the samples with any factor, so the factor and the "
+            "image may be wrong"
+          : message("the samples hardly tell their unknown factor from the contrast, as with a "
+                    "weak or an "
+                    "absorbing scatterer. The image shows the shape, with values that ",
+                    q_min_given ? "come from q_min" : "are arbitrary without a q_min");
+  return {{doubt_codes::factor_undetermined,
+           cause + ". Calibrate with a reference, or with a known object"}};
 }
 
 } // namespace monoscat

@@ -53,7 +53,7 @@ constexpr double confirming_deviations = 3;
 
 /// Relative. What a completion leaves out looks like absorption, so there only gain counts.
 double total_defect(const Defects& defects, const Reading& source) {
-  if (source.expansion) return defects.gain / defects.size + source.expansion->fit.misfit;
+  if (source.wave_fit) return defects.gain / defects.size + source.wave_fit->fit.misfit;
   return std::max(defects.unitarity, defects.reciprocity.value_or(0)) / defects.size;
 }
 
@@ -123,7 +123,7 @@ std::vector<Conventions> with_factors(Conventions layout, const Reading& arrange
   if (!data.certain.factor) return {layout};
   std::vector<Normalization> normalizations{Normalization::native};
   if (data.receivers.far) normalizations.push_back(Normalization::colton_kress);
-  if (!arranged.expansion) normalizations.push_back(Normalization::operator_matrix);
+  if (!arranged.wave_fit) normalizations.push_back(Normalization::operator_matrix);
   std::vector<Conventions> cures;
   for (const double scale : {1, -1}) {
     for (const Normalization normalization : normalizations) {
@@ -134,7 +134,7 @@ std::vector<Conventions> with_factors(Conventions layout, const Reading& arrange
   }
   if (!has_energy_balance(data)) return cures;
   const Complex factor = unitary_factor(arranged.far_field);
-  if (!arranged.expansion || std::abs(factor - 1.0) > usual_factor_error)
+  if (!arranged.wave_fit || std::abs(factor - 1.0) > usual_factor_error)
     cures.emplace_back(layout).scale = factor;
   return cures;
 }
@@ -155,13 +155,13 @@ std::vector<Conventions> layouts_for(const Measurement& data, bool keep_order) {
 std::vector<Correction> candidates_for(const Measurement& data, const Reading& given,
                                        double tolerated, bool all_around) {
   const Enclosure enclosure =
-      given.expansion
-          ? given.expansion->waves.enclosure()
+      given.wave_fit
+          ? given.wave_fit->waves.enclosure()
           : Enclosure{given.center,
                       estimate_radius(given.far_field, given.defects.reciprocity.value_or(0))};
   // From a limited aperture, only the misfit can speak for another order of the samples.
   const bool keep_order =
-      given.expansion && given.expansion->fit.misfit < suspect_completion && !all_around;
+      given.wave_fit && given.wave_fit->fit.misfit < suspect_completion && !all_around;
   std::vector<Correction> candidates;
   for (const Conventions& layout : layouts_for(data, keep_order)) {
     try {
@@ -172,8 +172,7 @@ std::vector<Correction> candidates_for(const Measurement& data, const Reading& g
         continue;
       const auto arranged = std::make_shared<const Reading>(
           as_given ? given : read_as_far_field(moved, enclosure, Accuracy::rough));
-      if (!arranged->expansion &&
-          arranged->defects.reciprocity > tolerated * arranged->defects.size)
+      if (!arranged->wave_fit && arranged->defects.reciprocity > tolerated * arranged->defects.size)
         continue;
       for (const Conventions& cure : with_factors(layout, *arranged, data)) {
         Correction candidate{cure, arranged};
@@ -302,18 +301,18 @@ Mistake find_small_factor(const Reading& given, double sign) {
 } // namespace
 
 bool is_cured_by_reference(const Measurement& data, const Reading& given) {
-  if (!given.expansion) return false;
+  if (!given.wave_fit) return false;
   const double present = total_defect(given.defects, given);
   const auto scattered = present > suspect_completion ? less_direct_wave(data) : std::nullopt;
   if (!scattered || weighted_values(*scattered).isZero(0)) return false;
   const Reading cured =
-      read_as_far_field(*scattered, given.expansion->waves.enclosure(), Accuracy::rough);
+      read_as_far_field(*scattered, given.wave_fit->waves.enclosure(), Accuracy::rough);
   return total_defect(cured.defects, cured) < present / least_improvement;
 }
 
 Mistake find_mistake(const Measurement& data, const Reading& given, double sign, bool all_around) {
   // What was mostly filled in need not balance, so only the misfit can speak for a cure.
-  if (given.expansion && has_energy_balance(data) &&
+  if (given.wave_fit && has_energy_balance(data) &&
       (!all_around || given.far_field.noise_level() > vague_completion * given.defects.size)) {
     Measurement unscaled = data;
     unscaled.certain.factor = false;
@@ -323,10 +322,10 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
   }
   const double present = total_defect(given.defects, given);
   const std::vector<Correction> candidates =
-      given.expansion && present <= suspect_completion
+      given.wave_fit && present <= suspect_completion
           ? std::vector<Correction>()
           : candidates_for(data, given, hopeless_share * present, all_around);
-  if (given.expansion) {
+  if (given.wave_fit) {
     Mistake mistake;
     if (const auto cured = choose(candidates, present, completed_slack, sign)) {
       mistake.doubt = advise_completed(*cured, candidates, present, sign);
@@ -334,7 +333,7 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
       mistake = find_small_factor(given, sign);
     }
     // A fit that passes through every sample may have aliased them, and no sample is left to tell.
-    if (mistake.doubt && !shows_noise(given.expansion->fit, without_copies(data)))
+    if (mistake.doubt && !given.wave_fit->shows_noise)
       mistake.doubt = {doubt_codes::convention_unconfirmed,
                        message("the samples are too few to tell which holds: either the scatterer "
                                "needs more antennas, or ",
@@ -371,8 +370,8 @@ std::optional<Doubt> judge_time_convention(const Measurement& data, const Readin
   const ComplexMatrix direction = scattered / scattered.norm();
   const double slope = inner(direction, hermitian_part(-imaginary_unit * f)) / scattered.norm();
   const double noise =
-      reading.expansion ? reading.expansion->fit.misfit * f.norm() / as_real(f.rows())
-                        : reading.defects.noise_level() / level_of_unit_noise(data.values.rows());
+      reading.wave_fit ? reading.wave_fit->fit.misfit * f.norm() / as_real(f.rows())
+                       : reading.defects.noise_level() / level_of_unit_noise(data.values.rows());
   const double margin = confirming_deviations * noise / std::sqrt(2.0) / scattered.norm();
   if (slope > std::max(0.0, margin - 1)) return std::nullopt;
   return Doubt{doubt_codes::convention_unconfirmed,

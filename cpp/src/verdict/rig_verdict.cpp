@@ -1,6 +1,5 @@
 #include "verdict/rig_verdict.hpp"
 
-#include "experiment/patterns.hpp"
 #include "rig/freedom.hpp"
 #include "rig/wave_fronts.hpp"
 #include "runtime/message.hpp"
@@ -141,9 +140,7 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
 }
 
 std::optional<Doubt> judge_reference(const Measurement& data, const Enclosure& enclosure) {
-  if (data.receivers.far || !has_measured_reference(data) || has_patterns(data.sources) ||
-      has_patterns(data.receivers) ||
-      data.values.rows() + data.values.cols() > most_tested_channels ||
+  if (!can_test_antennas(data) || !has_measured_reference(data) ||
       !(data.recording.reference.array().imag().abs() > 0).any())
     return std::nullopt;
   if (auto doubt = judge_host(data)) return doubt;

@@ -7,10 +7,6 @@
 
 namespace monoscat {
 
-/// Of receivers and sources together. A test of the antennas must stay brief, and a step's time
-/// grows as their cube.
-inline constexpr Index most_tested_channels = 600;
-
 /// How the fitted antennas differ from the stated ones.
 std::string note_on(const RigCalibration& calibration);
 /// `evidence` is why the findings are believed.

@@ -1,44 +1,17 @@
 #include "verdict/setup_verdict.hpp"
 
-#include "linalg/hermitian.hpp"
-#include "linear/map/plan_tables.hpp"
-#include "multipole/thinning.hpp"
-#include "pipeline/settings.hpp"
+#include "experiment/enclosure.hpp"
+#include "linear/methods.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
-#include "runtime/options.hpp"
-#include "samples/samples.hpp"
-
-#include <monoscat/samples/identities.hpp>
 
 namespace monoscat {
 namespace {
-
-/// Two of three weak modes must have the other sign.
-constexpr double contrary_evidence = -1.0 / 3;
-/// The chord of an angle of 145 degrees, 2 sin(72.5 degrees). With no phase as large, none is
-/// likely to lie just short of a full turn.
-constexpr double reversing_chord = 1.9;
-/// The chord of an angle of 45 degrees. With no phase as large, each nearly always has the sign of
-/// the contrast that made it.
-constexpr double unwrapped_chord = 0.77;
-/// An eigenvalue shows a sign if it is this many times the noise level.
-constexpr double sign_noise_margin = 3;
-/// The share of the data's energy that a linear model may leave.
-constexpr double linear_energy_share = 0.5;
 
 /// In wavelengths. A narrower region sends out little but a monopole and a dipole.
 constexpr double least_region_width = 0.15;
 /// Antennas within this many of the region's radii see finer detail than the wavelength.
 constexpr double close_antennas = 2;
-/// Above this noise level, as a share of |F|_2, too few modes are left for an indicator.
-constexpr double indicator_noise = 0.4;
-/// With fewer directions than this for each mode, a projection saves under a second.
-constexpr Index directions_a_mode = 2;
-
-bool is_among(const Doubt& doubt, std::initializer_list<const char*> codes) {
-  return std::find(codes.begin(), codes.end(), doubt.code) != codes.end();
-}
 
 bool lie_close(const Ports& antennas, const Grid& grid) {
   if (antennas.far) return false;
@@ -49,130 +22,52 @@ bool lie_close(const Ports& antennas, const Grid& grid) {
 
 } // namespace
 
-bool may_be_te(const Measurement& data) {
-  return data.dimension() == 2 && data.polarization == Polarization::tm &&
-         !data.certain.polarization && data.wave_kind != WaveKind::sound;
+Doubt ignored_argument(const std::string& argument, const std::string& user) {
+  return {doubt_codes::ignored_argument,
+          message(argument, " was ignored: ", user, " does not use it")};
 }
 
-Doubts joined(Doubts first, const Doubts& second) {
-  first.insert(first.end(), second.begin(), second.end());
-  return first;
+Doubts ignored_settings(const ConvexSettings& settings, const std::string& user) {
+  const ConvexSettings defaults;
+  Doubts doubts;
+  if (settings.tolerance != defaults.tolerance)
+    doubts.push_back(ignored_argument("tolerance", user));
+  if (settings.max_iterations != defaults.max_iterations)
+    doubts.push_back(ignored_argument("max_iterations", user));
+  return doubts;
 }
 
-bool guesses_at_a_cause(const Doubt& doubt) {
-  return !is_among(doubt, {doubt_codes::bad_samples, doubt_codes::limited_aperture,
-                           doubt_codes::real_samples, doubt_codes::direct_wave});
+Doubts find_ignored(const Settings& settings) {
+  const Method method = method_of(settings);
+  const bool convex = method == Method::monotonicity;
+  const std::string user = message("the method '", name_of(method), "'");
+  Doubts doubts;
+  if (!convex || settings.linear.solver)
+    doubts = ignored_settings(settings.linear.convex,
+                              convex ? "a solver other than the native one" : user);
+  const auto note = [&](const char* argument, bool given, bool used) {
+    if (given && !used) doubts.push_back(ignored_argument(argument, user));
+  };
+  note("linearization", settings.linear.linearization != Linearization::born,
+       uses_linearization(method));
+  note("alpha", settings.linear.alpha.has_value(), uses_alpha(method));
+  note("solver", static_cast<bool>(settings.linear.solver), convex);
+  note("modes", settings.linear.modes.has_value(), uses_modes(method));
+  note("time_limit", settings.fit.time_limit.has_value(), method == Method::refined);
+  note("model", static_cast<bool>(settings.fit.model), method == Method::refined);
+  if (settings.fit.seed != 0 && !settings.fit.uncertainty)
+    doubts.push_back(ignored_argument("seed", "a fit without error bars"));
+  return doubts;
 }
 
-Doubts with_cause(const Doubts& doubts, const Doubt& cause) {
-  Doubts kept{cause};
-  std::remove_copy_if(doubts.begin(), doubts.end(), std::back_inserter(kept), guesses_at_a_cause);
-  return kept;
-}
-
-bool names_a_fault(const Doubt& doubt) {
-  return is_among(doubt, {doubt_codes::wrong_convention, doubt_codes::real_samples,
-                          doubt_codes::direct_wave, doubt_codes::antenna_errors});
-}
-
-std::vector<std::string> texts_of(const Doubts& doubts) {
-  std::vector<std::string> texts;
-  texts.reserve(doubts.size());
-  for (const Doubt& doubt : doubts) texts.push_back(doubt.text);
-  return texts;
-}
-
-Doubts judge_directions(const FarField& data, double radius, const Settings& settings) {
-  const Index needed = required_directions(data.k(), settings.radius.value_or(radius),
-                                           data.directions().dimension());
+Doubts judge_directions(const FarField& data, double radius) {
+  const Index needed = required_directions(data.k(), radius, data.directions().dimension());
   if (data.directions().size() >= needed) return {};
   return {Doubt{
       doubt_codes::region_undersampled,
       message("too few directions for the region: ", data.directions().size(), " where about ",
               needed,
               " are needed. The image may show ghosts; use a smaller region or more directions")}};
-}
-
-Doubts judge_modes(const Plan& plan) {
-  if (!plan.settings().modes || plan.order() == plan.directions().size()) return {};
-  const Index needed =
-      std::min(PlanTables::of(plan).carried_modes(),
-               required_directions(plan.k(), plan.grid().radius(), plan.grid().dimension()));
-  if (plan.order() >= needed) return {};
-  return {Doubt{doubt_codes::region_undersampled,
-                message("too few modes for the region: ", plan.order(), " where about ", needed,
-                        " are needed. The image may be blurred or wrong; use ",
-                        options::automatic_modes)}};
-}
-
-std::optional<std::string> advise_modes(const Plan& plan, Method method) {
-  if (plan.settings().modes || plan.order() < many_directions || method != Method::monotonicity)
-    return std::nullopt;
-  const Index carried = PlanTables::of(plan).carried_modes();
-  if (plan.order() < directions_a_mode * carried) return std::nullopt;
-  return message("the region carries only ", carried, " modes of the ", plan.order(),
-                 " directions, so most of the time would be saved by ", options::automatic_modes);
-}
-
-Doubts judge_sign(const FarField& data, double q_min) {
-  if (std::copysign(1.0, q_min) * sign_evidence(data) >= contrary_evidence) return {};
-  const bool strong = unitarity_constant(data.k(), data.directions().dimension()) *
-                          spectral_norm(data.operator_matrix()) >
-                      reversing_chord;
-  return {Doubt{
-      doubt_codes::sign_contradicted,
-      message("the data contradict the sign of q_min: their weak modes indicate a ",
-              q_min > 0 ? "negative" : "positive",
-              " contrast. Change the sign of q_min, or check the data's conventions",
-              strong ? ". Rarely, a scatterer this strong looks so with the right sign" : "")}};
-}
-
-Doubts judge_signs(const FarField& data) {
-  const ComplexMatrix f = data.operator_matrix();
-  const double size = spectral_norm(f);
-  if (unitarity_constant(data.k(), data.directions().dimension()) * size > unwrapped_chord)
-    return {};
-  const Vector values = eigenvalues(hermitian_part(f));
-  if (std::min(values.maxCoeff(), -values.minCoeff()) <=
-      std::max(least_other_sign * size, sign_noise_margin * data.noise_level()))
-    return {};
-  return {Doubt{
-      doubt_codes::both_signs_needed,
-      message("the data show contrast of both signs, where this method assumes one. Use the "
-              "method 'refined' with ",
-              options::both_signs, ". Rarely, a very strong scatterer of one sign looks so")}};
-}
-
-Doubts judge_theory(const Measurement& data, Method method) {
-  // The factorization method's test also holds for TE waves.
-  const bool te = data.polarization == Polarization::te && method != Method::factorization;
-  if (!te && data.k.imag() == 0) return {};
-  return {
-      Doubt{doubt_codes::outside_theory,
-            message("the method '", name_of(method), "' is for ",
-                    te ? "TM waves, and these are TE" : "a lossless host, and this one is lossy",
-                    ", so the image may be wrong. Use the method 'refined'")}};
-}
-
-Doubts judge_linear_fit(double misfit) {
-  if (square(misfit) <= linear_energy_share) return {};
-  return {Doubt{
-      doubt_codes::poor_linear_fit,
-      message("the linear model leaves most of the data unexplained (relative misfit ", misfit,
-              "), so the image may be wrong. The scatterer is too strong for the linearisation, "
-              "or lies outside the region; try the method 'refined', and if the contrast may have "
-              "both signs, ",
-              options::both_signs)}};
-}
-
-Doubts judge_indicator(const FarField& data) {
-  const double share = data.noise_level() / spectral_norm(data.operator_matrix());
-  if (share <= indicator_noise) return {};
-  return {Doubt{doubt_codes::noisy_indicator,
-                message("the noise level is ", percent(share),
-                        " of the far field's norm, which leaves too few modes "
-                        "for the factorization method, so the support may be wrong. Try the method "
-                        "'refined', or a lower frequency")}};
 }
 
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method) {
@@ -186,12 +81,6 @@ Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method met
                 message("the region is only ", significant(width, 1),
                         " wavelengths wide, so no shape in it can be resolved. "
                         "Check k and the units, or measure at a higher frequency")}};
-}
-
-Doubts judge_support(const Mask& support) {
-  if (support.any()) return {};
-  return {Doubt{doubt_codes::empty_support,
-                "the support is empty: check the region, q_min and the noise level"}};
 }
 
 } // namespace monoscat

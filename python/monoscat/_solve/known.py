@@ -9,24 +9,19 @@ import numpy as np
 
 from .._base import _core
 from .._base.arguments import whole_number
-from .._base.errors import InputError
-from .._base.progress import Report
 from .._files.scene import SceneFile
 from .._model.data import Data
 from .._model.result import Result
-from .._scene.geometry import Grid
 from .._scene.scene import (
     Medium,
     Scatterer,
     Scene,
     as_scene,
-    contrast_image,
     dimension_of,
     has_materials,
     outermost_first,
 )
-from .._scene.shapes import Ball
-from .simulate import native_curves, scattered_samples
+from .simulate import native_balls, native_curves
 
 
 @dataclass(frozen=True)
@@ -42,11 +37,6 @@ class SceneBand:
 AnyScene = Scene | Scatterer | SceneFile | Result | SceneBand
 Modes = int | Literal["auto"]
 
-# Balls are drawn with this many pixels to the least radius.
-_PIXELS_A_RADIUS = 10
-# The most pixels along an axis of that drawing.
-_MOST_PIXELS = 48
-
 
 def native_modes(modes: Modes | None) -> int | None:
     if modes is None:
@@ -54,20 +44,6 @@ def native_modes(modes: Modes | None) -> int | None:
     if isinstance(modes, str) and modes == "auto":
         return _core.AUTOMATIC_MODES
     return whole_number(modes, "modes, unless it is 'auto',")
-
-
-def _drawn(scene: Sequence[Scatterer]) -> Medium:
-    """The series gives no field inside balls, so the volume solver does."""
-    if any(body._value == np.inf for body in scene):
-        raise InputError("a known object in 3D cannot hold a conductor")
-    balls = [body.shape for body in scene if isinstance(body.shape, Ball)]
-    lower = np.min([np.subtract(ball.center, ball.radius) for ball in balls], axis=0)
-    upper = np.max([np.add(ball.center, ball.radius) for ball in balls], axis=0)
-    least = min(ball.radius for ball in balls)
-    width = max(least / _PIXELS_A_RADIUS, (upper - lower).max() / _MOST_PIXELS)
-    counts = np.ceil((upper - lower) / width - 1e-9).astype(int)
-    grid = Grid(np.column_stack([lower, upper]).ravel(), counts.tolist())
-    return Medium(grid, contrast_image(scene, grid, samples=4), lossy_host=True)
 
 
 def as_band(known: AnyScene, series: Sequence[Data] = ()) -> SceneBand:
@@ -86,7 +62,7 @@ def _native(scene: Scene) -> _core.KnownObject:
     if isinstance(scene, Medium):
         return _core.KnownObject(scene._native())
     if dimension_of(scene) == 3:
-        return _core.KnownObject(_drawn(scene)._native())
+        return _core.KnownObject.of_balls(native_balls(scene))
     return _core.KnownObject(native_curves(scene))
 
 
@@ -114,25 +90,6 @@ class Known:
     def describes(self, known: AnyScene) -> bool:
         mine, other = self.band.scenes, as_band(known).scenes
         return len(mine) == len(other) and all(map(_same, mine.values(), other.values()))
-
-    def exact_baseline(self, series: Sequence[Data], report: Report) -> list[_core.Measurement]:
-        """That of balls, by their series. For all else it is empty, and the core simulates it."""
-        scene = self.band.at(0)
-        if isinstance(scene, Medium) or dimension_of(scene) != 3:
-            return []
-        if not all(data.dimension == 3 and data.factor_known for data in series):
-            return []
-        if any(data._standards.fits_antennas for data in series):
-            return []
-        baseline = [
-            data._with_noise_of(
-                scattered_samples(self.band.at(data.k), data, 1e-8, None, report), 0
-            )
-            for data in series
-        ]
-        for data in baseline:
-            data.keep_bad_samples = True
-        return [data._measurement() for data in baseline]
 
 
 def with_calibrator(data: Data) -> _core.Measurement:

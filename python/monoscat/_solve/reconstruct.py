@@ -61,8 +61,8 @@ def _settings(q_min: float | None, linearization: str, alpha: float | None) -> _
             raise InputError(
                 "q_min must not be 0: give the contrast nearest to zero, with its sign"
             )
-    settings.linearization = native_linearization(linearization)
-    settings.alpha = optional_number(alpha, "alpha")
+    settings.linear.linearization = native_linearization(linearization)
+    settings.linear.alpha = optional_number(alpha, "alpha")
     return settings
 
 
@@ -77,17 +77,9 @@ def _series_of(data: Data | Sequence[Data]) -> list[Data]:
     return sorted(map(as_data, given), key=lambda item: item.k.real)
 
 
-def _set_known(
-    settings: _core.Settings,
-    known: Known | None,
-    baseline: Sequence[Data],
-    series: Sequence[Data],
-    report: Report,
-) -> None:
+def _set_known(settings: _core.Settings, known: Known | None, baseline: Sequence[Data]) -> None:
     settings.known = known.native if known else None
     settings.baseline = [item._measurement() for item in baseline]
-    if known and not baseline:
-        settings.baseline = known.exact_baseline(series, report)
 
 
 def _start_from(settings: _core.Settings, result: Result, grid: Grid, of_change: bool) -> None:
@@ -101,9 +93,10 @@ def _start_from(settings: _core.Settings, result: Result, grid: Grid, of_change:
     def on_grid(image: NDArray[Any] | None) -> NDArray[Any]:
         return np.empty(0) if image is None else image_at(result.grid, image, grid.points).ravel()
 
-    settings.start = on_grid(result.image)
-    settings.start_absorption = on_grid(result.absorption)
-    settings.start_conducting = on_grid(result.conducting).astype(bool)
+    contrast = result.image if result.absorption is None else result.image + 1j * result.absorption
+    settings.fit.start = _core.StartImage(
+        on_grid(contrast), on_grid(result.conducting).astype(bool)
+    )
     if result.support.any() and not on_grid(result.support).any():
         raise InputError(f"the start lies outside the region: it covers {result.grid.region}")
 
@@ -155,9 +148,7 @@ def convex_program(
                 level, data = data.noise_level, complete(data, region, progress=report).far_field
                 data.noise_level, rule = data.noise_level if level is None else level, data._rule()
             plan = Plan(data.k.real, rule, region, known=known, modes=modes, progress=report)
-        _set_known(
-            settings, plan._known, [] if baseline is None else [as_data(baseline)], [data], report
-        )
+        _set_known(settings, plan._known, [] if baseline is None else [as_data(baseline)])
         native = _core.convex_program(with_calibrator(data), plan._native, settings, report)
     return ConvexProgram._wrap(plan, native)
 
@@ -326,32 +317,33 @@ def reconstruct(
     region = None if grid is None else _grid_of(grid)
     settings = _settings(q_min, linearization, alpha)
     settings.method = _core.Method.__members__[method]
-    settings.convex = convex_settings(tolerance)
-    settings.q_max = optional_number(q_max, "q_max")
-    settings.both_signs = truth_value(both_signs, "both_signs")
-    settings.absorbing = None if absorbing is None else truth_value(absorbing, "absorbing")
-    settings.modes = native_modes(modes)
-    settings.time_limit = optional_number(time_limit, "time_limit")
-    settings.magnitude_only = truth_value(magnitude_only, "magnitude_only") or any(
+    settings.linear.convex = convex_settings(tolerance)
+    settings.fit.q_max = optional_number(q_max, "q_max")
+    settings.fit.both_signs = truth_value(both_signs, "both_signs")
+    settings.fit.absorbing = None if absorbing is None else truth_value(absorbing, "absorbing")
+    settings.linear.modes = native_modes(modes)
+    settings.fit.time_limit = optional_number(time_limit, "time_limit")
+    settings.fit.magnitude_only = truth_value(magnitude_only, "magnitude_only") or any(
         item.magnitude_only for item in series
     )
-    if settings.magnitude_only and any(item._signed_reals for item in series):
+    if settings.fit.magnitude_only and any(item._signed_reals for item in series):
         raise InputError(
             "the total fields are real and in part negative, so they are no magnitudes. If they are"
             ' in decibels, convert them, or add unit = "dB" under [samples]'
         )
-    settings.uncertainty = truth_value(uncertainty, "uncertainty")
-    settings.seed = random_seed(seed)
+    settings.fit.uncertainty = truth_value(uncertainty, "uncertainty")
+    settings.fit.seed = random_seed(seed)
     settings.on_doubt = warn
     if pixels is not None:
         settings.pixels = pixel_counts(pixels, series[0].dimension)
     if start is not None and not isinstance(start, Result):
         shape = region.shape if region else Grid((0, 1) * series[0].dimension, pixels).shape
-        settings.start = real_array(start, "the start", shape).ravel()
+        contrast = real_array(start, "the start", shape).ravel()
+        settings.fit.start = _core.StartImage(contrast, np.empty(0, bool))
     if one_of(solver, "solver", SOLVERS) == "cvxpy" and method != "monotonicity":
         raise InputError(f"the solver 'cvxpy' is for the method 'monotonicity', not '{method}'")
 
-    doubts = _readers_doubts(series, baselines, settings.magnitude_only)
+    doubts = _readers_doubts(series, baselines, settings.fit.magnitude_only)
     if solver != "cvxpy":
         user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
         for doubt in unused_cvxpy_solver(cvxpy_solver, user):
@@ -361,14 +353,14 @@ def reconstruct(
         settings.on_misfit = misfit_listener(report)
         cvxpy = _CvxpySolver(cvxpy_solver, report)
         if solver == "cvxpy":
-            settings.solver = cvxpy
+            settings.linear.solver = cvxpy
         known = None if known is None else as_band(known, series)
         plan = grid._with(known, modes, report) if isinstance(grid, Plan) else None
         flawless = plan._known if plan else None if known is None else Known(known)
         unchanged = (flawless.band.at(series[0].k) if flawless else None) or None
         if isinstance(start, Result) and region:
             _start_from(settings, start, region, unchanged is not None)
-        _set_known(settings, flawless, baselines, series, report)
+        _set_known(settings, flawless, baselines)
         native = _core.reconstruct(
             [with_calibrator(item) for item in series],
             region._native() if region else None,
@@ -391,7 +383,7 @@ def reconstruct(
         warnings=tuple(doubt.text for doubt in doubts),
         doubts=tuple(doubts),
         linearization=linearization if uses_linearization(method) else None,
-        q_max=settings.q_max,
+        q_max=settings.fit.q_max,
         solver=solver if native.convex else None,
         tolerance=tolerance if native.convex and solver == "native" else None,
         status=cvxpy.status if native.convex else None,
@@ -403,8 +395,8 @@ def reconstruct(
         antennas=Rig._wrap(native.antennas, series[0]._receivers, series[0]._sources)
         if native.antennas
         else None,
-        seed=settings.seed if "error_bound" in found else None,
-        magnitude_only=settings.magnitude_only or None,
-        time_limit=settings.time_limit if method == "refined" else None,
+        seed=settings.fit.seed if "error_bound" in found else None,
+        magnitude_only=settings.fit.magnitude_only or None,
+        time_limit=settings.fit.time_limit if method == "refined" else None,
         polarization="te" if any(item.polarization == "te" for item in series) else None,
     )

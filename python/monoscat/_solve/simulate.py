@@ -90,7 +90,7 @@ def native_curves(scene: Scene | Scatterer) -> list[_core.Scatterer]:
     ]
 
 
-def _native_balls(scene: Sequence[Scatterer]) -> list[_core.Ball]:
+def native_balls(scene: Sequence[Scatterer]) -> list[_core.Ball]:
     return [
         _core.Ball(np.ravel(body.shape.center).tolist(), body.shape.radius, *_material(body))
         for body in scene
@@ -136,7 +136,7 @@ def scattered_samples(
         return values
     if blank.dimension == 3:
         tolerance = real_number(tolerance, "the tolerance")
-        return _core.simulate_balls(_native_balls(scene), *experiment, tolerance, report)
+        return _core.simulate_balls(native_balls(scene), *experiment, tolerance, report)
     return _core.simulate_samples(
         native_curves(scene), *experiment, _nystrom_settings(tolerance, blank.polarization), report
     )

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <monoscat/doubt.hpp>
+#include <monoscat/linear/pixel_map.hpp>
 #include <monoscat/linear/plan.hpp>
 
 namespace monoscat {
@@ -38,6 +39,12 @@ struct ConvexSolution {
 
 /// Throws SolverError if the gap is not reached.
 MONOSCAT_API ConvexSolution solve(const ConvexProgram& program, const ConvexSettings& settings = {},
+                                  const Progress& progress = {});
+
+/// The same program for any matrices S_m.
+MONOSCAT_API ConvexSolution solve(const PixelMap& map, const ComplexMatrix& linearized,
+                                  const Vector& upper, double alpha,
+                                  const ConvexSettings& settings = {},
                                   const Progress& progress = {});
 
 /// The objective, from the eigenvalues of the uncompressed residual.

@@ -1,10 +1,10 @@
 // The total variation is replaced by a quadratic above it, the lagged diffusivity of C. Vogel and
 // M. Oman, SIAM J. Sci. Comput. 17 (1996) 227. The bounds are met by an active set. Zero is a bound
-// for either sign, since the penalty has a corner there. The linear systems are solved by the
-// conjugate gradients of M. Hestenes and E. Stiefel, J. Res. Natl. Bur. Stand. 49 (1952) 409.
+// for either sign, since the penalty has a corner there.
 #include "fit/optimiser/bounded_step.hpp"
 
 #include "fit/optimiser/leading_modes.hpp"
+#include "linalg/conjugate_gradients.hpp"
 #include "runtime/numbers.hpp"
 
 #include <optional>
@@ -74,22 +74,21 @@ private:
 Vector newton_step(const StepProblem& problem, const Penalty& penalty, const LeadingModes& modes,
                    const Movable& movable, const Vector& gradient) {
   const LeadingModes::Inverse inverse(modes, penalty.diagonal(), movable);
-  Vector residual = -movable.gather(gradient), step = Vector::Zero(residual.size()),
-         direction = inverse * residual;
-  double left = residual.dot(direction), gained = 0;
-  for (int iteration = 0; iteration < max_iterations && left > 0; ++iteration) {
-    const Vector change = movable.spread(direction),
-                 response = movable.gather(problem.model.hessian * change + penalty * change);
-    const double curvature = direction.dot(response);
-    if (!(curvature > 0)) break;
-    step += left / curvature * direction;
-    residual -= left / curvature * response;
-    gained += square(left) / curvature;
-    const Vector next = inverse * residual;
-    const double before = std::exchange(left, residual.dot(next));
-    if (left < std::max(unclaimed_share * gained, problem.negligible_gain)) break;
-    direction = next + left / before * direction;
-  }
+  const Vector descent = -movable.gather(gradient);
+  Vector step = Vector::Zero(descent.size());
+  double gained = 0;
+  conjugate_gradients(
+      descent, max_iterations,
+      [&](const Vector& direction) -> Vector {
+        const Vector change = movable.spread(direction);
+        return movable.gather(problem.model.hessian * change + penalty * change);
+      },
+      [&](const Vector& residual) -> Vector { return inverse * residual; },
+      [&](double stride, const Vector& direction, double gain, const Vector&) {
+        step += stride * direction;
+        gained += gain;
+        return std::max(unclaimed_share * gained, problem.negligible_gain);
+      });
   return movable.spread(step);
 }
 

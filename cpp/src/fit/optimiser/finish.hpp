@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fit/problem/problem.hpp"
-#include "geometry/resampling.hpp"
+#include "geometry/sharpening.hpp"
 
 namespace monoscat {
 

@@ -1,6 +1,7 @@
 #include "fit/problem/misfit.hpp"
 
 #include "runtime/numbers.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
@@ -10,6 +11,9 @@ constexpr double cell_error = 0.01;
 
 /// The chain rule: the rates of the sites' strengths along one layer of a law.
 ComplexVector rates_along(const Filling& slope, const Sensitivity& model, const Cells& cells) {
+  const Index columns = slope.excess_density.size() > 0 ? 4 : slope.metal.size() > 0 ? 3 : 2;
+  require(model.rates.rows() == length(cells) * model.sites_a_cell && model.rates.cols() >= columns,
+          "the forward model's rates need a row for each site, and ", columns, " columns");
   ComplexVector rates(model.rates.rows());
   for (Index site = 0; site < rates.size(); ++site) {
     const Index cell = cells[site / model.sites_a_cell];

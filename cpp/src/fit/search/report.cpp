@@ -3,8 +3,16 @@
 #include "fit/problem/artefacts.hpp"
 
 namespace monoscat {
+namespace {
 
 using Standing = Hypothesis::Standing;
+
+/// A fit is a rival if its prior and its price are within these points of the leader's.
+constexpr double rival_points = 0.4;
+/// A rival shows another object if it is at least this relative distance away.
+constexpr double rival_distance = 0.5;
+
+} // namespace
 
 const Fit& Outcome::coarse() const {
   return located.value(); // NOLINT(bugprone-unchecked-optional-access)
@@ -39,8 +47,25 @@ const Outcome* Report::objection() const {
   const Outcome* chosen = leader();
   if (chosen == nullptr) return nullptr;
   return best_where([&](const Outcome& outcome) {
-    return outcome.doubt && outcome.holds() && outcome.score.total() < chosen->score.total();
+    return outcome.objects && outcome.holds() && outcome.score.total() < chosen->score.total();
   });
+}
+
+const Outcome* Report::rival() const {
+  const Outcome& chosen = *leader();
+  const auto complexity = [](const Outcome& each) { return each.score.prior + each.score.price; };
+  const Outcome* found = nullptr;
+  double farthest = rival_distance;
+  for (const Outcome& other : outcomes) {
+    if (!other.may_lead() || !other.holds() ||
+        complexity(other) > complexity(chosen) + rival_points)
+      continue;
+    if (const double apart = distance(chosen.coarse(), other.coarse()); apart > farthest) {
+      farthest = apart;
+      found = &other;
+    }
+  }
+  return found;
 }
 
 const Outcome* Report::best_of(const Hypothesis& hypothesis) const {

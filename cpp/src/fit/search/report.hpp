@@ -3,6 +3,7 @@
 
 #include "fit/optimiser/finish.hpp"
 #include "fit/search/score.hpp"
+#include "fit/uncertainty/posterior.hpp"
 #include "runtime/numbers.hpp"
 
 #include <deque>
@@ -31,10 +32,14 @@ struct Hypothesis {
   /// See Score.
   double price = 0;
   Standing standing = Standing::permitted;
-  /// For an objection: its doubt, unless the fit does not show what the settings rule out.
-  std::function<std::optional<Doubt>(const Outcome&)> doubt = nullptr;
+  /// For an objection: the code of its doubt, and whether a fit shows what the settings rule out.
+  const char* doubt_code = nullptr;
+  std::function<bool(const Outcome&)> shows_claim = nullptr;
   /// Whether its best fits go on to a fine grid.
   bool finishes = true;
+  /// Whether it is that of a wide, weak object. Such a contrast cannot resonate, and its optimiser
+  /// has cells and size limits of its own.
+  bool wide = false;
 };
 
 /// A fit of one hypothesis from one start.
@@ -53,8 +58,10 @@ struct Outcome {
   double ghosts = 0;
   /// Whether the misfit is within what the errors allow on the fit's grid.
   bool explains = false;
-  /// What the fit of an objection says against the result.
-  std::optional<Doubt> doubt = std::nullopt;
+  /// Whether this is the fit of an objection, and shows what that claims.
+  bool objects = false;
+  /// Set if the optimiser gives its own. Otherwise Laplace's approximation serves.
+  std::shared_ptr<Posterior> posterior = nullptr;
 
   const Problem& problem() const { return hypothesis->problem; }
   bool has(Ingredient ingredient) const { return problem().law->has(ingredient); }
@@ -69,8 +76,12 @@ struct Outcome {
   bool holds() const;
 };
 
+using Hypotheses = std::vector<std::shared_ptr<const Hypothesis>>;
+
 class Report {
 public:
+  /// They keep alive what the outcomes point to.
+  Hypotheses hypotheses;
   /// In the order in which they were tried. Not a vector, since starts keep one as they add others.
   std::deque<Outcome> outcomes;
   /// Whether the time limit cut the search short.
@@ -80,6 +91,9 @@ public:
   const Outcome* leader() const;
   /// The best objection that holds and beats the leader, or null.
   const Outcome* objection() const;
+  /// The farthest from the leader of the fits that hold and are about as simple. Null if none is
+  /// far.
+  const Outcome* rival() const;
   /// The best fit of one hypothesis, or null.
   const Outcome* best_of(const Hypothesis& hypothesis) const;
   int fit_count(const Hypothesis& hypothesis) const;

@@ -17,11 +17,12 @@ constexpr double ripple_points = 1;
 /// Those of the simplest image that the outcome has passed through.
 double prior_points(const Outcome& outcome) {
   if (!outcome.explains) return unexplained_points;
+  if (outcome.hypothesis->wide) return 0;
   const double coarse = variation_points(outcome.problem(), outcome.coarse()),
                ghosts = outcome.ghosts / tolerated_ghosts;
   if (outcome.finished)
     return std::min(coarse, variation_points(outcome.problem(), outcome.last_fit())) + ghosts;
-  return coarse - (outcome.doubt ? ripple_points : 0) +
+  return coarse - (outcome.objects ? ripple_points : 0) +
          (outcome.ghosts <= curable_ghosts ? 0 : ghosts);
 }
 
@@ -38,17 +39,37 @@ void assess(Outcome& outcome) {
   const double squared_misfit = fine               ? finished->squared_misfit
                                 : outcome.explains ? errors.hoped_when_fine(coarse.squared_misfit)
                                                    : coarse.squared_misfit;
-  if (outcome.hypothesis->doubt) outcome.doubt = outcome.hypothesis->doubt(outcome);
+  outcome.objects = outcome.hypothesis->shows_claim && outcome.hypothesis->shows_claim(outcome);
   outcome.score = {misfit_points(errors, squared_misfit), prior_points(outcome),
                    outcome.hypothesis->price};
 }
 
 } // namespace
 
-Report Search::run(const Table& table, Deadline deadline) {
+Report rescored(Report report, const std::vector<Dataset>& data) {
+  for (Outcome& outcome : report.outcomes) {
+    const auto hypothesis = std::make_shared<Hypothesis>(*outcome.hypothesis);
+    hypothesis->problem.data = data;
+    outcome.hypothesis = report.hypotheses.emplace_back(hypothesis).get();
+    if (outcome.located) assess(outcome);
+  }
+  return report;
+}
+
+Report Search::try_to_run(const Table& table, Deadline deadline, Report earlier) {
+  try {
+    return run(table, deadline, std::move(earlier));
+  } catch (const SolverError&) {
+    return {};
+  }
+}
+
+Report Search::run(const Table& table, Deadline deadline, Report earlier) {
   const DeadlineScope scope(deadline);
   Search search;
-  Report& report = search.report_;
+  Report& report = search.report_ = std::move(earlier);
+  report.hypotheses.insert(report.hypotheses.end(), table.hypotheses.begin(),
+                           table.hypotheses.end());
   std::vector<const Trial*> followers;
   const Outcome* followed = nullptr;
   for (const Trial& trial : table.trials) {
@@ -68,7 +89,7 @@ Report Search::run(const Table& table, Deadline deadline) {
       break;
   }
   search.finish_leaders(true);
-  report.out_of_time = scope.expired();
+  report.out_of_time = report.out_of_time || scope.expired();
   if (report.leader() == nullptr && !report.out_of_time) {
     if (search.first_failure_) std::rethrow_exception(search.first_failure_);
     throw SolverError("no start led to a fit");
@@ -82,7 +103,8 @@ void Search::attempt(const Trial& trial) {
   lap();
   try {
     DeadlineScope::check();
-    require_fit_fits(problem().experiments(), problem().pixels, problem().prior.q_min);
+    if (!hypothesis().wide)
+      require_fit_fits(problem().experiments(), problem().pixels, problem().prior.q_min);
     trial.start(*this);
   } catch (const OutOfTime&) {
     return; // The scope remembers it.
@@ -113,6 +135,17 @@ const Outcome& Search::submit(Fit located) {
   assess(outcome);
   finish_leaders(false);
   return outcome;
+}
+
+void Search::submit(Hypothesis narrowed, FinishedFit finished,
+                    std::shared_ptr<Posterior> posterior) {
+  Outcome& outcome = record(finished.fit, finished.fit.misfit());
+  outcome.hypothesis =
+      report_.hypotheses.emplace_back(std::make_shared<const Hypothesis>(std::move(narrowed)))
+          .get();
+  outcome.finished = std::move(finished);
+  outcome.posterior = std::move(posterior);
+  assess(outcome);
 }
 
 void Search::finish_leaders(bool all) {
@@ -152,6 +185,7 @@ bool Search::settled() const {
   if (leader == nullptr) return false;
   if (report_.objection() != nullptr) return true;
   if (!leader->holds()) return false;
+  if (leader->hypothesis->wide) return true;
   // A solid peak that the grid hardly resolves may be a true core or a large ghost. It must have
   // been found twice.
   const Fit& fit = leader->coarse();

@@ -27,27 +27,25 @@ struct Trial {
 };
 
 struct Table {
-  /// Not a vector, since trials and outcomes point to them.
-  std::deque<Hypothesis> hypotheses;
+  Hypotheses hypotheses;
   std::vector<Trial> trials;
 
-  Table() = default;
-  Table(const Table&) = delete;
-  Table(Table&&) = default;
-  Table& operator=(const Table&) = delete;
-  Table& operator=(Table&&) = default;
-  ~Table() = default;
-
   const Hypothesis* add(Hypothesis hypothesis) {
-    return &hypotheses.emplace_back(std::move(hypothesis));
+    return hypotheses.emplace_back(std::make_shared<const Hypothesis>(std::move(hypothesis))).get();
   }
 };
 
+/// The same fits, scored against other datasets with the same samples, such as with another noise.
+Report rescored(Report report, const std::vector<Dataset>& data);
+
 class Search {
 public:
-  /// The report points into the table, and has a finished leader unless time ran out before any
-  /// fit. A solver's failure ends only its own trial, and is thrown if all have failed.
-  static Report run(const Table& table, Deadline deadline = std::nullopt);
+  /// The report has a finished leader unless time ran out before any fit. A solver's failure ends
+  /// only its own trial, and is thrown if all have failed. The search goes on from an earlier
+  /// report.
+  static Report run(const Table& table, Deadline deadline = std::nullopt, Report earlier = {});
+  /// The same, but the report is empty if all trials have failed.
+  static Report try_to_run(const Table& table, Deadline deadline, Report earlier = {});
 
   const Report& report() const { return report_; }
   /// Whether the leader holds, or an objection says why it cannot.
@@ -58,6 +56,9 @@ public:
   const Problem& problem() const { return hypothesis().problem; }
   /// Takes a fit to all the data on a coarse grid, and ranks it.
   const Outcome& submit(Fit located);
+  /// The same for an optimiser that finishes its own fit, and has narrowed the hypothesis on its
+  /// way.
+  void submit(Hypothesis narrowed, FinishedFit finished, std::shared_ptr<Posterior> posterior);
   /// Records a fit that is not worth ranking.
   void give_up(double misfit);
 

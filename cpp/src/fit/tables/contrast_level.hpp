@@ -1,7 +1,7 @@
 // What an image shows in place of a q_min.
 #pragma once
 
-#include "fit/problem/problem.hpp"
+#include "fit/search/report.hpp"
 
 namespace monoscat {
 
@@ -15,5 +15,11 @@ struct ContrastLevel {
 
 /// Unset if the fit has no dielectric.
 std::optional<ContrastLevel> level_of(const Fit& fit);
+
+/// The same for the leader, if there is one.
+inline std::optional<ContrastLevel> level_in(const Report& report) {
+  const Outcome* leader = report.leader();
+  return leader != nullptr ? level_of(leader->last_fit()) : std::nullopt;
+}
 
 } // namespace monoscat

@@ -1,12 +1,20 @@
 #include "fit/tables/hypotheses.hpp"
 
+#include "fit/problem/artefacts.hpp"
 #include "fit/problem/nuisance_likelihood.hpp"
+#include "fit/starts/plain_starts.hpp"
+#include "forward/known/known_model.hpp"
 #include "forward/model.hpp"
-#include "pipeline/settings.hpp"
-#include "verdict/fit_verdict.hpp"
+#include "linear/support.hpp"
+#include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
+
+/// A contrast that is usual, and too low to force much on an object.
+constexpr double stand_in_q_min = 0.3;
+/// In wavelengths. Of a narrower body the data show the mass alone, which any level can match.
+constexpr double least_width = 0.13;
 
 // In points of the Score.
 /// For each layer beside a dielectric, and for that. Metal alone has no value to choose, and is
@@ -45,16 +53,48 @@ double price_of(const std::vector<Ingredient>& layers) {
   return price;
 }
 
-Hypothesis objection(Hypothesis hypothesis, const char* claim, double price,
-                     std::function<std::optional<Doubt>(const Outcome&)> doubt) {
+Hypothesis objection(Hypothesis hypothesis, const char* claim, double price, const char* doubt_code,
+                     std::function<bool(const Outcome&)> shows_claim) {
   hypothesis.material += claim;
   hypothesis.price += price;
   hypothesis.standing = Hypothesis::Standing::objection;
-  hypothesis.doubt = std::move(doubt);
+  hypothesis.doubt_code = doubt_code;
+  hypothesis.shows_claim = std::move(shows_claim);
   return hypothesis;
 }
 
+bool shows_both_signs(const Outcome& outcome) {
+  const Vector image = outcome.last_fit().filling.contrast.real();
+  return std::min(image.cwiseMax(0).norm(), image.cwiseMin(0).norm()) >
+         least_other_sign * image.norm();
+}
+
 } // namespace
+
+ContrastRange range_of(const Settings& settings) {
+  const double farthest = settings.fit.q_max.value_or(stand_in_q_min),
+               stand_in = std::copysign(std::min(std::abs(farthest), stand_in_q_min), farthest);
+  require(farthest != 0 || settings.q_min != 0, "q_max must not be 0");
+  require_finite(farthest, "q_max");
+  return {settings.q_min != 0 ? settings.q_min : stand_in, settings.fit.q_max,
+          settings.fit.both_signs,
+          settings.known ? KnownModel::of(*settings.known).highest_contrast : 0};
+}
+
+ModelFactory model_of(const Settings& settings) {
+  return settings.fit.model ? settings.fit.model : volume_model();
+}
+
+std::optional<double> level_below(double share, const Outcome& outcome) {
+  const Fit& fit = outcome.coarse();
+  const Vector size = magnitudes(fit.grid, fit.x);
+  const double level = level_above_haze(size);
+  if (level == 0 || level >= share) return std::nullopt;
+  const double width =
+      std::pow(size.sum() * fit.grid.pixel_volume() / level, 1.0 / fit.grid.dimension());
+  if (width * outcome.problem().highest_k() <= 2 * pi * least_width) return std::nullopt;
+  return outcome.problem().prior.q_min * level;
+}
 
 Hypothesis Survey::made_of(std::vector<Ingredient> layers) const {
   layers.erase(std::remove(layers.begin(), layers.end(), Ingredient::dispersion), layers.end());
@@ -112,19 +152,18 @@ std::vector<Hypothesis> Survey::under_other_laws() const {
   return others;
 }
 
-Survey object_survey(std::vector<Dataset> data, const Grid& pixels,
-                     const RefineSettings& settings) {
+Survey object_survey(std::vector<Dataset> data, const Grid& pixels, const Settings& settings) {
   const auto any_host = [&](const std::function<bool(const Host&)>& holds) {
     return std::any_of(data.begin(), data.end(),
                        [&](const Dataset& set) { return holds(host_of(set.experiment)); });
   };
   const bool lossy = any_host([](const Host& host) { return host.k.imag() > 0; }),
              below_vacuum =
-                 !settings.both_signs && settings.q_min < 0 && any_host([&](const Host& host) {
+                 !settings.fit.both_signs && settings.q_min < 0 && any_host([&](const Host& host) {
                    return host.above_vacuum() && host.permittivity(settings.q_min).real() < 1;
                  });
-  return Survey{std::move(data), volume_model(), pixels,      range_of(settings),
-                lossy,           false,          below_vacuum}
+  return Survey{std::move(data), model_of(settings), pixels, range_of(settings), lossy,
+                false,           below_vacuum}
       .with_physical_law();
 }
 
@@ -151,7 +190,8 @@ Hypothesis Survey::with_both_signs(const Hypothesis& dielectric) const {
   mixed.range = {std::min(std::abs(range.q_min), largest_mixed_q_min), std::nullopt, true};
   mixed.range.guessed = range.guessed;
   return objection(mixed.made_of(dielectric.problem.law->layers()), ", both signs",
-                   range.guessed ? guessed_signs_price : both_signs_price, doubt_of_both_signs);
+                   range.guessed ? guessed_signs_price : both_signs_price,
+                   doubt_codes::both_signs_needed, shows_both_signs);
 }
 
 std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
@@ -167,18 +207,20 @@ std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
 
 Hypothesis below_q_min(Hypothesis hypothesis) {
   hypothesis.problem.prior.keeps_gap = false;
-  return objection(std::move(hypothesis), ", below q_min", below_q_min_price, doubt_of_low_level);
+  return objection(
+      std::move(hypothesis), ", below q_min", below_q_min_price, doubt_codes::contrast_below_q_min,
+      [](const Outcome& outcome) { return level_below(low_level, outcome).has_value(); });
 }
 
 Hypothesis with_te_waves(Hypothesis hypothesis) {
   hypothesis.problem = with_te_waves(hypothesis.problem);
-  return objection(std::move(hypothesis), ", TE waves", te_price,
-                   [](const Outcome&) { return doubt_of_polarization(); });
+  return objection(std::move(hypothesis), ", TE waves", te_price, doubt_codes::polarization_assumed,
+                   [](const Outcome&) { return true; });
 }
 
 Hypothesis permitted(Hypothesis objection) {
   objection.standing = Hypothesis::Standing::needs_proof;
-  objection.doubt = nullptr;
+  objection.shows_claim = nullptr;
   return objection;
 }
 

@@ -4,9 +4,28 @@
 #include "fit/search/report.hpp"
 #include "samples/nuisance.hpp"
 
-#include <monoscat/result.hpp>
+#include <monoscat/settings.hpp>
 
 namespace monoscat {
+
+/// Up to this, a contrast cannot resonate, and the few cells of a wide fit can model it.
+inline constexpr double highest_weak_contrast = 0.3;
+
+/// What q_min, q_max and the signs allow. Without a q_min it has a stand-in, for work that cannot
+/// wait for the data to show one.
+ContrastRange range_of(const Settings& settings);
+/// The caller's forward model, or else the volume solver.
+ModelFactory model_of(const Settings& settings);
+
+/// Whether 2D data were only assumed to be TM.
+inline bool may_be_te(const Measurement& data) {
+  return data.dimension() == 2 && data.polarization == Polarization::tm &&
+         !data.certain.polarization && data.wave_kind != WaveKind::sound;
+}
+
+/// The contrast of a fit's bodies, if it is below this share of q_min and they are wide enough to
+/// show that.
+std::optional<double> level_below(double share, const Outcome& outcome);
 
 /// What the hypotheses of one table share.
 struct Survey {
@@ -46,7 +65,7 @@ struct Survey {
 };
 
 /// That of an object in its host. Without a q_min in the settings, the range is only a stand-in.
-Survey object_survey(std::vector<Dataset> data, const Grid& pixels, const RefineSettings& settings);
+Survey object_survey(std::vector<Dataset> data, const Grid& pixels, const Settings& settings);
 
 /// A negative contrast is seldom farther from zero, whatever the positive one is.
 inline constexpr double largest_mixed_q_min = 0.5;

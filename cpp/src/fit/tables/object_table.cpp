@@ -10,7 +10,6 @@
 #include "fit/tables/hypotheses.hpp"
 #include "runtime/require.hpp"
 #include "samples/defects.hpp"
-#include "verdict/setup_verdict.hpp"
 
 namespace monoscat {
 namespace {
@@ -32,27 +31,27 @@ enum class Loss : std::uint8_t { unlikely, possible, certain };
 class TableMaker {
 public:
   TableMaker(const Scale& scale, const Measurement& lowest, SharedStartData start_data,
-             const RefineSettings& settings)
+             const Settings& settings)
       : lowest_(lowest), data_(std::move(start_data)), settings_(settings), scale_(scale),
         survey_(scale.survey), loss_(energy_loss()) {
-    if (settings.absorbing != true) lossless_ = table_.add(survey_.lossless());
-    if (settings.absorbing == false) return;
+    if (settings.fit.absorbing != true) lossless_ = table_.add(survey_.lossless());
+    if (settings.fit.absorbing == false) return;
     Hypothesis absorbing = survey_.absorbing();
     if (loss_ != Loss::certain) absorbing.standing = Hypothesis::Standing::needs_proof;
     absorbing_ = table_.add(std::move(absorbing));
   }
 
   Table make() && {
-    if (settings_.start) {
-      add_given_start();
+    if (const auto& start = settings_.fit.start) {
+      add_given_start(given_start(*start, survey_.pixels));
       add_followers();
       add_other_dielectric();
     } else {
       add_own_starts();
     }
     if (!survey_.range.limits.both_signs()) {
-      if (settings_.q_min != 0 || !settings_.q_max) add_both_signs();
-    } else if (!settings_.both_signs) {
+      if (settings_.q_min != 0 || !settings_.fit.q_max) add_both_signs();
+    } else if (!settings_.fit.both_signs) {
       add_positive_sign();
     }
     if (may_be_te(lowest_)) add_te_waves();
@@ -61,8 +60,10 @@ public:
 
 private:
   Loss energy_loss() const {
-    if (settings_.absorbing) return *settings_.absorbing ? Loss::certain : Loss::unlikely;
-    if (survey_.less_loss || settings_.start_absorption.any()) return Loss::certain;
+    if (settings_.fit.absorbing) return *settings_.fit.absorbing ? Loss::certain : Loss::unlikely;
+    if (survey_.less_loss ||
+        (settings_.fit.start && !settings_.fit.start->contrast.imag().isZero(0)))
+      return Loss::certain;
     if (data_->far_field() == nullptr) return Loss::possible;
     const double excess = absorbed_share(*data_->far_field()) - significant_loss;
     if (excess <= 0) return Loss::unlikely;
@@ -145,8 +146,7 @@ private:
         both(may_hide_metal, while_far(metal)));
   }
 
-  void add_given_start() {
-    const Filling start = given_start(settings_, survey_.pixels);
+  void add_given_start(const Filling& start) {
     const Hypothesis* hypothesis = likeliest();
     if (start.metal.any()) {
       std::vector<Ingredient> layers;
@@ -157,7 +157,8 @@ private:
     add(hypothesis, "given", from_image(start));
   }
 
-  /// A fit at another scale. The pilot's absorption is no evidence, since it has no price.
+  /// A fit at another scale. The absorption of the fit that found the scale is no evidence, since
+  /// it has no price.
   void add_earlier_fit(const Outcome& earlier) {
     const Hypothesis* hypothesis = likeliest();
     if (earlier.hypothesis->finishes && earlier.has(Ingredient::absorption) &&
@@ -171,7 +172,7 @@ private:
   /// Whichever of the two dielectrics leads, the other goes on from its fit.
   void add_other_dielectric() {
     if (absorbing_ == nullptr) return;
-    if (!settings_.start)
+    if (!settings_.fit.start)
       add(absorbing_, "even filling", from_even_fillings, while_leading(absorbing_));
     if (lossless_ == nullptr) return;
     add_exchange(lossless_, absorbing_);
@@ -270,7 +271,7 @@ private:
 
   const Measurement& lowest_;
   SharedStartData data_;
-  const RefineSettings& settings_;
+  const Settings& settings_;
   const Scale& scale_;
   const Survey& survey_;
   Loss loss_;
@@ -283,9 +284,16 @@ private:
 
 } // namespace
 
-Table object_table(const Scale& scale, const Measurement& lowest, const SharedStartData& start_data,
-                   const RefineSettings& settings) {
-  return TableMaker(scale, lowest, start_data, settings).make();
+Fitted search_object(const FitTask& task, std::vector<Dataset> datasets) {
+  const Measurement& lowest = task.measurements.front();
+  const auto start_data = std::make_shared<StartData>(lowest, task.far_field, task.grid);
+  Searches searches = search_at_scale(
+      object_survey(std::move(datasets), task.grid, task.settings), task.settings,
+      [&](const Scale& scale) {
+        return TableMaker(scale, lowest, start_data, task.settings).make();
+      },
+      task.deadline);
+  return {task, std::move(searches), start_data->convex_image};
 }
 
 void add_other_laws(Table& table, const Survey& survey) {
@@ -301,19 +309,11 @@ void add_other_laws(Table& table, const Survey& survey) {
   }
 }
 
-Filling given_start(const RefineSettings& settings, const Grid& pixels) {
-  const Vector& contrast = settings.start.value(); // NOLINT(bugprone-unchecked-optional-access)
-  require_image(contrast, pixels.size(), "the start");
-  Filling start{contrast.cast<Complex>()};
-  if (settings.start_absorption.size() > 0) {
-    require_image(settings.start_absorption, pixels.size(), "the start's absorption");
-    start.contrast.imag() = settings.start_absorption;
-  }
-  if (settings.start_conducting.size() > 0) {
-    start.metal = settings.start_conducting.cast<double>();
-    require_image(start.metal, pixels.size(), "the start's metal");
-  }
-  return start;
+Filling given_start(const StartImage& start, const Grid& pixels) {
+  require_image(start.contrast, pixels.size(), "the start");
+  const Vector metal = start.conducting.cast<double>();
+  if (metal.size() > 0) require_image(metal, pixels.size(), "the start's metal");
+  return {start.contrast, metal};
 }
 
 } // namespace monoscat

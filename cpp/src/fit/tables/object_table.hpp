@@ -1,21 +1,17 @@
 // What is tried, and in which order, to image an object.
 #pragma once
 
-#include "fit/search/search.hpp"
-#include "fit/starts/start_data.hpp"
-#include "fit/tables/scaled_search.hpp"
-
-#include <monoscat/result.hpp>
+#include "fit/tables/task.hpp"
 
 namespace monoscat {
 
-Table object_table(const Scale& scale, const Measurement& lowest, const SharedStartData& start_data,
-                   const RefineSettings& settings);
+/// For an object of any strength. There is a dataset for each of the task's measurements.
+Fitted search_object(const FitTask& task, std::vector<Dataset> datasets);
 
 /// Rows that go on from a leader near the data, with each other law of an absorbing dielectric.
 void add_other_laws(Table& table, const Survey& survey);
 
-/// The settings' start, which they must have. Refuses one that does not suit the pixels.
-Filling given_start(const RefineSettings& settings, const Grid& pixels);
+/// Refuses a start that does not suit the pixels.
+Filling given_start(const StartImage& start, const Grid& pixels);
 
 } // namespace monoscat

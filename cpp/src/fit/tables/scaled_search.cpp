@@ -22,13 +22,13 @@ constexpr double saturation = 0.98;
 constexpr double tolerated_ratio = 1.5;
 
 /// With the settings' q_max and signs, where they give any.
-Survey with_level(Survey survey, ContrastLevel level, const RefineSettings& settings) {
+Survey with_level(Survey survey, ContrastLevel level, const Settings& settings) {
   double size = std::min(caution * std::max(std::abs(level.q_min), least_share * level.typical),
-                         std::abs(settings.q_max.value_or(infinity)));
-  if (settings.q_max && !settings.both_signs) level = {*settings.q_max, false};
-  level.both_signs = level.both_signs || settings.both_signs;
+                         std::abs(settings.fit.q_max.value_or(infinity)));
+  if (settings.fit.q_max && !settings.fit.both_signs) level = {*settings.fit.q_max, false};
+  level.both_signs = level.both_signs || settings.fit.both_signs;
   if (level.both_signs || level.q_min < 0) size = std::min(size, largest_mixed_q_min);
-  survey.range = {std::copysign(size, level.q_min), settings.q_max, level.both_signs,
+  survey.range = {std::copysign(size, level.q_min), settings.fit.q_max, level.both_signs,
                   survey.range.present};
   survey.range.guessed = true;
   return survey;
@@ -47,17 +47,17 @@ double linear_peak(const Problem& problem) {
 }
 
 /// The lowest frequency alone, with either sign.
-Table pilot_table(Survey survey, const RefineSettings& settings) {
+Table scale_table(Survey survey, const Settings& settings) {
   survey.data.resize(1);
   survey.spectra.reset();
   const double peak = linear_peak(survey.absorbing().problem);
   if (std::isnormal(peak)) survey = with_level(survey, {peak, true}, settings);
-  Hypothesis pilot = settings.absorbing == false ? survey.lossless() : survey.absorbing();
-  pilot.material += ", to find the scale";
-  pilot.problem.prior.keeps_gap = false;
-  pilot.finishes = false;
+  Hypothesis rough_fit = settings.fit.absorbing == false ? survey.lossless() : survey.absorbing();
+  rough_fit.material += ", to find the scale";
+  rough_fit.problem.prior.keeps_gap = false;
+  rough_fit.finishes = false;
   Table table;
-  table.trials.push_back({table.add(std::move(pilot)), "zero", from_zero});
+  table.trials.push_back({table.add(std::move(rough_fit)), "zero", from_zero});
   return table;
 }
 
@@ -74,24 +74,20 @@ bool is_near(const Outcome* outcome) {
 
 /// A fit that fails is mostly that of a strong object, which no negative contrast makes.
 /// Both signs are then tried after metal and the positive one.
-Survey after_pilot(const Survey& survey, const Outcome* pilot, const RefineSettings& settings) {
-  std::optional<ContrastLevel> level = pilot != nullptr ? level_of(pilot->coarse()) : std::nullopt;
+Survey at_scale_of(const Survey& survey, const Outcome* rough_fit, const Settings& settings) {
+  std::optional<ContrastLevel> level =
+      rough_fit != nullptr ? level_of(rough_fit->coarse()) : std::nullopt;
   if (!level) return with_level(survey, {survey.range.q_min, false}, settings);
-  if (!survey.of_change && (!is_near(pilot) || mimics_metal(pilot->coarse()))) {
+  if (!survey.of_change && (!is_near(rough_fit) || mimics_metal(rough_fit->coarse()))) {
     level->q_min = std::abs(level->q_min);
     level->both_signs = false;
   }
   return with_level(survey, *level, settings);
 }
 
-std::optional<ContrastLevel> level_in(const Report& report) {
-  const Outcome* leader = report.leader();
-  return leader != nullptr ? level_of(leader->last_fit()) : std::nullopt;
-}
-
 /// With the range that the leader of its search shows. Unset unless that is worth another search.
 std::optional<Survey> corrected(const Survey& guess, const Report& report,
-                                const RefineSettings& settings) {
+                                const Settings& settings) {
   const std::optional<ContrastLevel> level = level_in(report);
   if (!level || report.out_of_time) return std::nullopt;
   const Problem& problem = report.leader()->problem();
@@ -106,48 +102,33 @@ std::optional<Survey> corrected(const Survey& guess, const Report& report,
 
 } // namespace
 
-Survey with_guessed_range(const Survey& survey, const RefineSettings& settings, Deadline deadline) {
-  const Table table = pilot_table(survey, settings);
-  return after_pilot(survey, Search::run(table, deadline).leader(), settings);
+Survey with_guessed_range(const Survey& survey, const Settings& settings, Deadline deadline) {
+  const Report first = Search::run(scale_table(survey, settings), deadline);
+  return at_scale_of(survey, first.leader(), settings);
 }
 
-ScaledSearch::ScaledSearch(const Survey& survey, const RefineSettings& settings,
-                           const std::function<Table(const Scale&)>& make_table, Deadline deadline)
-    : q_min_(settings.q_min), both_signs_(settings.both_signs) {
-  if (settings.q_min != 0) {
-    chosen_ = &rounds_.emplace_back(make_table({survey}), deadline);
-    return;
+Searches search_at_scale(const Survey& survey, const Settings& settings,
+                         const std::function<Table(const Scale&)>& make_table, Deadline deadline) {
+  if (settings.q_min != 0) return {Search::run(make_table({survey}), deadline)};
+  const Report rough = Search::run(scale_table(survey, settings), deadline);
+  const Outcome* rough_fit = rough.leader();
+  const Survey first = at_scale_of(survey, rough_fit, settings);
+  const bool goes_on = is_near(rough_fit) && !mimics_metal(rough_fit->coarse());
+  Searches searches{Search::run(make_table({first, goes_on ? rough_fit : nullptr}), deadline),
+                    {rough}};
+  const std::optional<Survey> second = corrected(first, searches.report, settings);
+  if (!second) return searches;
+  const Outcome& leader = *searches.report.leader();
+  try {
+    Report& again = searches.others.emplace_back(
+        Search::run(make_table({*second, is_near(&leader) ? &leader : nullptr}), deadline));
+    searches.report.out_of_time = again.out_of_time;
+    if (!again.out_of_time && again.leader()->score.total() < leader.score.total() + 1)
+      std::swap(again, searches.report);
+  } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the first search stands.
+  } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): a higher guess may pass a limit.
   }
-  const Outcome* pilot =
-      rounds_.emplace_back(pilot_table(survey, settings), deadline).report.leader();
-  const Survey first = after_pilot(survey, pilot, settings);
-  chosen_ = &rounds_.emplace_back(
-      make_table({first, is_near(pilot) && !mimics_metal(pilot->coarse()) ? pilot : nullptr}),
-      deadline);
-  if (const std::optional<Survey> second = corrected(first, report(), settings)) {
-    const Outcome& leader = *report().leader();
-    try {
-      Round& again = rounds_.emplace_back(
-          make_table({*second, is_near(&leader) ? &leader : nullptr}), deadline);
-      if (again.report.out_of_time) {
-        chosen_->report.out_of_time = true;
-      } else if (again.report.leader()->score.total() < leader.score.total() + 1) {
-        chosen_ = &again;
-      }
-    } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the first search stands.
-    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): a higher guess may pass a limit.
-    }
-  }
-  const ContrastLevel level = level_in(report()).value_or(ContrastLevel{1, false});
-  both_signs_ = both_signs_ || level.both_signs;
-  q_min_ = both_signs_ ? std::abs(level.q_min) : level.q_min;
-}
-
-std::vector<const Report*> ScaledSearch::other_reports() const {
-  std::vector<const Report*> others;
-  for (const Round& round : rounds_)
-    if (&round != chosen_) others.push_back(&round.report);
-  return others;
+  return searches;
 }
 
 } // namespace monoscat

@@ -1,80 +1,50 @@
-// The search for a wide, weak object, which has its own starts and its own optimiser. Its fits do
-// not need to know the noise, so they can come before the examination of the data.
+// The fits of a wide, weak object. Each chooses its own layers and its penalty on its way.
 #pragma once
 
+#include "fit/tables/task.hpp"
+#include "fit/wide/travel_times.hpp"
 #include "fit/wide/wide_fit.hpp"
-#include "result/fit_result.hpp"
-#include "rig/calibration.hpp"
 
 namespace monoscat {
 
-/// Whether the region is wide at the highest wave number, and the settings allow a weak object. The
-/// measurements run from the lowest wave number up.
-bool suits_wide_search(const std::vector<Measurement>& measurements, const Grid& region,
-                       const RefineSettings& settings);
+/// A fit is lost, and goes no further, if a round leaves this cost beyond that of the noise.
+inline constexpr double lost_cost = 0.05;
 
-class WideSearch {
+/// With the noise that reciprocal pairs show, where the samples have no other estimate.
+std::vector<Measurement> with_reciprocal_noise(std::vector<Measurement> measurements);
+
+/// The starts of one table share it. If total fields alone fix the antennas, each fit refines them
+/// for the next.
+class WideTrials {
 public:
-  /// Fits from travel times, or the given start. If total fields alone fix the antennas of the
-  /// calibration, which may be null, those are fitted too.
-  WideSearch(ObjectTask task, RigCalibration* calibration);
+  explicit WideTrials(FitTask task);
 
-  /// As they were fitted: without their zeros, and with the last calibration.
-  const std::vector<Measurement>& measurements() const { return task_.measurements; }
-  /// If a fit explains the samples to the noise that reciprocity shows, takes that for theirs. They
-  /// then need no other examination.
-  bool settles_by_reciprocity();
-  /// One whose enclosure just holds the object, if a fit is near the samples. They are examined
-  /// much faster in that than in the whole region.
-  Grid filled_region() const;
-  /// Takes the same samples with their errors. Fits again if any were left out, and tries further
-  /// starts while no fit explains them.
-  void go_on(std::vector<Measurement> examined);
+  /// With every layer that the settings allow. An objection has both signs against them.
+  Hypothesis hypothesis(bool objection) const;
 
-  /// If no fit comes near the samples, the object may be strong. The other search is then run, if
-  /// it is within its size limits, and the better fit is the result.
-  Refinement refinement_or(AntennaCause antennas,
-                           const std::function<Refinement()>& other_search) const;
-  std::optional<std::string> note_on_focus() const;
+  // These run the search's present trial.
+  /// The rays in the shadow are delayed by so many more cycles.
+  void from_travel_times(Search& search, int cycles);
+  void from_image(Search& search, const Grid& grid, const Filling& start);
+
+  /// Whether the last fit was lost, and whether other cycles of its travel times may cure that.
+  bool lost() const { return lost_; }
+  bool may_lack_cycles() const { return lost_ && times_ && times_->has_shadow(); }
+  /// With the last calibration.
+  const Series& series() const { return task_; }
 
 private:
-  using StartImage = std::pair<Grid, Filling>;
-  /// What was tried, and what came of it.
-  struct Attempt {
-    std::string start;
-    /// Whether it has both signs against the settings.
-    bool objection;
-    std::vector<Ingredient> layers = {};
-    bool sharp = false, lost = true;
-    std::optional<FinishedFit> finished = std::nullopt;
-    std::shared_ptr<Posterior> posterior = nullptr;
-    double seconds = 0, defocus = 0;
-  };
-  /// The report points into the hypotheses.
-  struct Ranking {
-    std::deque<Hypothesis> hypotheses;
-    Report report;
-  };
-
-  void attempt_first(bool objection);
-  /// These two return whether the fit went to its end.
-  bool attempt(Attempt attempt, const std::function<StartImage()>& start);
-  bool run(WideFit& fit, Attempt& attempt);
+  Hypothesis made_of(const std::vector<Ingredient>& layers, bool objection) const;
+  void fit_from(Search& search, const Grid& grid, const Filling& start);
+  /// Returns whether the fit went to its end.
+  bool run(WideFit& fit, std::vector<Ingredient>& layers, bool objection);
   void fit_antennas(WideFit& fit, Index sets);
-  Hypothesis hypothesis_of(const Attempt& attempt) const;
-  Ranking ranking() const;
-  /// Null if that has no leader.
-  const Attempt* leading_attempt(const Report& report) const;
-  /// Whether a fit explains the samples, or an objection says why none does; or time has run out.
-  bool settled() const;
-  /// Whether a weak object comes so close that only the model can be at fault, and not the start.
-  bool is_near() const;
-  Refinement refinement(AntennaCause antennas) const;
 
-  ObjectTask task_;
-  RigCalibration* calibration_;
-  std::vector<Attempt> fits_;
-  bool out_of_time_ = false;
+  FitTask task_;
+  std::vector<Ingredient> all_layers_{Ingredient::dielectric};
+  ModelFactory make_model_;
+  std::optional<TravelTimes> times_;
+  bool lost_ = true;
 };
 
 } // namespace monoscat

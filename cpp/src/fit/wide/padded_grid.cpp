@@ -1,7 +1,7 @@
 #include "fit/wide/padded_grid.hpp"
 
 #include "fit/problem/channels.hpp"
-#include "linalg/dense.hpp"
+#include "geometry/sharpening.hpp"
 
 namespace monoscat {
 namespace {
@@ -49,42 +49,10 @@ Vector Canvas::cropped(const Planes& planes) const {
   return layers.reshaped();
 }
 
-BandLimiter::BandLimiter(const Grid& from, const Grid& to, const Grid& limit) {
-  for (int axis = 0; axis < 2; ++axis) {
-    const double band = pi / std::max(from.spacing(axis), limit.spacing(axis)),
-                 peak = band * from.spacing(axis) / pi;
-    const Vector sources = from.centers(axis), targets = to.centers(axis);
-    Matrix &weights = weights_.at(axis), &bends = bends_.at(axis);
-    weights = bends = Matrix(targets.size(), sources.size());
-    for (Index j = 0; j < sources.size(); ++j) {
-      for (Index i = 0; i < targets.size(); ++i) {
-        const double t = band * (targets(i) - sources(j));
-        const bool at_peak = std::abs(t) < 1e-3;
-        const double sinc = at_peak ? 1 : std::sin(t) / t;
-        weights(i, j) = peak * sinc;
-        bends(i, j) = peak * square(band) *
-                      (at_peak ? -1.0 / 3 : 2 * (sinc - std::cos(t)) / square(t) - sinc);
-      }
-    }
-  }
-}
-
-Vector BandLimiter::between(const Matrix& along_x, const Vector& image, const Matrix& along_y) {
-  const Eigen::Map<const Matrix> values(image.data(), along_x.cols(), along_y.cols());
-  return product(product(along_x, values), along_y, Form::transpose_right).reshaped();
-}
-
-Vector BandLimiter::adjoint(const Vector& values) const {
-  return between(weights_[0].transpose(), values, weights_[1].transpose());
-}
-
-Vector BandLimiter::laplacian(const Vector& image) const {
-  return between(bends_[0], image, weights_[1]) + between(weights_[0], image, bends_[1]);
-}
-
-Vector BandLimiter::laplacian_adjoint(const Vector& values) const {
-  return between(bends_[0].transpose(), values, weights_[1].transpose()) +
-         between(weights_[0].transpose(), values, bends_[1].transpose());
+Vector sample_wide_image(const Grid& grid, const Vector& x, bool sharp, const Grid& pixels) {
+  if (sharp) return steepened(grid, layers_of(x, grid.size()), pixels).reshaped();
+  const BandLimiter interpolation(grid, pixels, grid);
+  return by_layer(grid, x, [&](const Vector& layer) { return interpolation.apply(layer); });
 }
 
 } // namespace monoscat

@@ -1,7 +1,8 @@
-// The cells on which a wide image is fitted, and how its values pass to other grids.
+// The cells on which a wide image is fitted.
 #pragma once
 
 #include "experiment/interior.hpp"
+#include "geometry/resampling.hpp"
 #include "linalg/plane_transform.hpp"
 
 namespace monoscat {
@@ -31,24 +32,8 @@ private:
   Eigen::ArrayX2f frequencies_;
 };
 
-/// Samples an image at the centres of other cells, without the frequencies that either grid lacks.
-class BandLimiter {
-public:
-  BandLimiter(const Grid& from, const Grid& to) : BandLimiter(from, to, to) {}
-  /// Keeps the frequencies that `from` and `limit` both hold, whatever the cells of `to`.
-  BandLimiter(const Grid& from, const Grid& to, const Grid& limit);
-
-  Vector apply(const Vector& image) const { return between(weights_[0], image, weights_[1]); }
-  Vector adjoint(const Vector& values) const;
-  /// The Laplacian of the same.
-  Vector laplacian(const Vector& image) const;
-  Vector laplacian_adjoint(const Vector& values) const;
-
-private:
-  static Vector between(const Matrix& along_x, const Vector& image, const Matrix& along_y);
-
-  /// For each axis: those of the values, and of their second derivative.
-  std::array<Matrix, 2> weights_, bends_;
-};
+/// The layers of a wide image at the centres of other cells on its region. An image that is not
+/// sharp has no frequencies beyond those of its cells.
+Vector sample_wide_image(const Grid& grid, const Vector& x, bool sharp, const Grid& pixels);
 
 } // namespace monoscat

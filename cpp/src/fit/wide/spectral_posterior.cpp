@@ -1,7 +1,6 @@
 #include "fit/wide/spectral_posterior.hpp"
 
 #include "fit/optimiser/model_grids.hpp"
-#include "fit/wide/sampling.hpp"
 #include "geometry/image_tools.hpp"
 #include "linalg/dense.hpp"
 #include "samples/random_errors.hpp"
@@ -83,8 +82,7 @@ Grid SpectralPosterior::trial_points() const { return grid_of_about(trial_point_
 
 Posterior::Draws SpectralPosterior::draws(const Grid& points, const DrawSettings& settings) const {
   const Mask inside = problem_.prior.interior.cells_of(points).replicate(problem_.layer_count(), 1);
-  const Vector center =
-                   inside.select((sharp_ ? sample_steps : sample_smoothly)(grid_, x_, points), 0),
+  const Vector center = inside.select(sample_wide_image(grid_, x_, sharp_, points), 0),
                deviations = inside.select((resample(grid_, envelope_, points) *
                                            variances(settings.noise_factor).transpose())
                                               .reshaped()

@@ -1,24 +1,15 @@
 #include "fit/wide/wide_fit.hpp"
 
-#include "fit/wide/sampling.hpp"
 #include "fit/wide/spectral_posterior.hpp"
 #include "geometry/image_tools.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include "samples/samples.hpp"
 
 #include <utility>
 
 namespace monoscat {
 namespace {
-
-/// Across the region. Past it, a sharp image would have more cells than a Grid may.
-constexpr double most_wavelengths = 220;
-/// Along each axis, a sharp image has so many cells for one that the waves resolve.
-constexpr double sharpening = 2;
-/// All images, gradients and remembered steps, in up to four layers.
-constexpr double bytes_a_canvas_cell = 900;
-/// All copies of a sample, with its weights and the products between the waves.
-constexpr double bytes_a_sample = 300;
 
 constexpr const char* stage_name = "fitting a wide region";
 constexpr int most_steps = 30;
@@ -53,45 +44,7 @@ double level_of(const Planes& x) {
   return std::sqrt(squares.square().sum() / std::max(squares.sum(), epsilon));
 }
 
-struct Memory {
-  /// The bytes that a fit takes whatever its batches; those of all fields; and of the least
-  /// batches.
-  double fixed = 0, fields = 0, least_fields = 0;
-};
-
-Memory memory_for(const std::vector<Experiment>& experiments, const Grid& region) {
-  Memory memory;
-  double largest = 0;
-  for (const Experiment& experiment : experiments) {
-    const Grid grid = wave_grid(region, experiment.k.real());
-    const Index waves = wave_count(experiment);
-    largest =
-        std::max(largest, BatchSolver::working_bytes(grid) +
-                              bytes_a_canvas_cell * square(sharpening) * as_real(grid.size()));
-    memory.fixed += bytes_a_sample * square(as_real(waves));
-    memory.fields += BatchSolver::wave_bytes(grid) * as_real(waves);
-    memory.least_fields +=
-        BatchSolver::wave_bytes(grid) * as_real(std::min(waves, 2 * BatchSolver::least_batch));
-  }
-  memory.fixed += largest;
-  return memory;
-}
-
 } // namespace
-
-void require_wide_fit_fits(const std::vector<Experiment>& experiments, const Grid& region) {
-  for (const Experiment& experiment : experiments) {
-    const double wavelengths =
-        std::max(region.extent(0), region.extent(1)) * experiment.k.real() / (2 * pi);
-    require(wavelengths <= most_wavelengths, "the region is ", significant(wavelengths, 3),
-            " wavelengths wide, past the limit of ", most_wavelengths,
-            " for the method 'refined'. Use a smaller region or a lower frequency, and check the "
-            "units");
-  }
-  const Memory memory = memory_for(experiments, region);
-  require_memory(memory.fixed + memory.least_fields, "the refinement",
-                 "use a smaller region, or fewer or lower frequencies");
-}
 
 WideFit::WideFit(Problem problem, std::vector<Measurement> data, const Grid& grid,
                  const Filling& start)
@@ -103,20 +56,14 @@ WideFit::WideFit(Problem problem, std::vector<Measurement> data, const Grid& gri
       hessian_(Symbol(0, 0)), step_(canvas_, state_.x) {}
 
 WideFit::State WideFit::evaluate(Planes x, Index sets, bool with_gradient) {
-  const Grid& region = problem_.pixels;
-  while (length(samples_) < sets) {
-    const Measurement& data = data_[samples_.size()];
-    const Memory all_sets = memory_for(experiments_of(data_), region),
-                 own = memory_for({data}, region);
-    const double spare = allowed_bytes() - all_sets.fixed - all_sets.least_fields;
-    samples_.emplace_back(data, region, own.least_fields + spare * own.fields / all_sets.fields);
-  }
+  while (length(samples_) < sets)
+    samples_.emplace_back(data_[samples_.size()], problem_.pixels, problem_.make_model);
   const Vector image = canvas_.cropped(x);
   State state{std::move(x)};
   Vector gradient = Vector::Zero(image.size());
   for (Index set = 0; set < sets; ++set) {
-    WideSamples::Comparison each =
-        samples_[set].compare(canvas_.grid(), image, *problem_.law, with_gradient);
+    WideSamples::Evaluation each =
+        samples_[set].evaluate(canvas_.grid(), image, *problem_.law, with_gradient);
     state.cost += each.cost / as_real(sets);
     state.squared_misfit += each.squared_misfit / as_real(sets);
     state.samples.push_back(std::move(each.samples));
@@ -142,7 +89,7 @@ Symbol WideFit::symbol(double least_share) const {
 
 double WideFit::sample_variance() const {
   double count = 0;
-  for (Index set = 0; set < sets_; ++set) count += samples_[set].count();
+  for (Index set = 0; set < sets_; ++set) count += as_real(samples_[set].likelihood.errors().count);
   return (state_.cost + square(model_error)) / count;
 }
 
@@ -243,7 +190,8 @@ void WideFit::descend(Index sets, double least_gain) {
 void WideFit::replace(std::vector<Measurement> data) {
   data_ = std::move(data);
   for (Index set = 0; set < length(samples_); ++set)
-    if (!samples_[set].follow(data_[set])) samples_.erase(samples_.begin() + set, samples_.end());
+    if (!samples_[set].likelihood.follow(data_[set]))
+      samples_.erase(samples_.begin() + set, samples_.end());
   evaluated_ = false;
 }
 
@@ -300,6 +248,7 @@ Fit WideFit::result() {
   fit.samples = std::move(state.samples);
   fit.gains.assign(data_.size(), 1);
   fit.filling = problem_.filling(fit.x);
+  fit.defocus = samples_.back().likelihood.defocus();
   return fit;
 }
 
@@ -311,8 +260,7 @@ std::shared_ptr<Posterior> WideFit::posterior(const Fit& fit) const {
 
 Vector WideFit::on_pixels(const Fit& fit) const {
   const Grid& pixels = problem_.pixels;
-  const Vector x =
-      sharp_ ? sample_steps(fit.grid, fit.x, pixels) : sample_smoothly(fit.grid, fit.x, pixels);
+  const Vector x = sample_wide_image(fit.grid, fit.x, sharp_, pixels);
   return interior_.cells_of(pixels).replicate(problem_.layer_count(), 1).select(x, 0);
 }
 

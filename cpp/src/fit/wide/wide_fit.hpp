@@ -9,13 +9,10 @@
 
 namespace monoscat {
 
-/// Throws InputError if a wide fit of these experiments would pass a size limit.
-void require_wide_fit_fits(const std::vector<Experiment>& experiments, const Grid& region);
-
 class WideFit {
 public:
-  /// The problem gives the law, which must be linear, the limits and the region. The start is on
-  /// any grid of that region. No data count yet.
+  /// The problem gives the law, which must be linear, the limits, the model and the region. The
+  /// start is on any grid of that region. No data count yet.
   WideFit(Problem problem, std::vector<Measurement> data, const Grid& grid, const Filling& start);
 
   /// Fits the lowest so many measurements, until a step promises less than this share of the cost.
@@ -37,7 +34,6 @@ public:
   /// These are of the data that count so far.
   double cost() const { return state_.cost; }
   const std::vector<ComplexMatrix>& samples() const { return state_.samples; }
-  double defocus() const { return samples_.back().defocus(); }
   /// Whether the cost is within the errors of the model itself.
   bool is_exact() const;
   bool is_sharp() const { return sharp_; }

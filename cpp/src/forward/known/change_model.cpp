@@ -89,7 +89,8 @@ private:
 
 class ChangeModel final : public ForwardModel {
 public:
-  ChangeModel(const KnownModel& known, const Grid& grid, ModelledExperiment experiment)
+  ChangeModel(const KnownModel& known, const ModelFactory& make_whole, const Grid& grid,
+              ModelledExperiment experiment)
       : k_(experiment.k), embedding_(known, grid, std::abs(k_)),
         known_(known.filling(embedding_.lattice(), experiment)) {
     experiment.with_density = known.has_density;
@@ -100,7 +101,7 @@ public:
                                       as_real(sites),
                                       experiment.receivers.count() + experiment.sources.count()),
                    "the model of the known object", "use a lower frequency, or fewer antennas");
-    whole_ = volume_model()(lattice, experiment);
+    whole_ = make_whole(lattice, experiment);
     unchanged_ = whole_->solve(known_);
   }
 
@@ -145,9 +146,9 @@ private:
 
 } // namespace
 
-ModelFactory change_model(const KnownModel& known) {
-  return [&known](const Grid& grid, const ModelledExperiment& experiment) {
-    return std::make_unique<ChangeModel>(known, grid, experiment);
+ModelFactory change_model(const KnownModel& known, const ModelFactory& make_whole) {
+  return [&known, make_whole](const Grid& grid, const ModelledExperiment& experiment) {
+    return std::make_unique<ChangeModel>(known, make_whole, grid, experiment);
   };
 }
 

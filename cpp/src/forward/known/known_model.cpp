@@ -60,9 +60,11 @@ KnownObject::KnownObject(const Medium& medium) : model_(known_medium(medium)) {}
 
 KnownObject KnownObject::across_band(std::vector<double> wave_numbers,
                                      std::vector<KnownObject> objects) {
-  KnownObject band(std::vector<Scatterer>{});
-  band.model_ = known_band(std::move(wave_numbers), std::move(objects));
-  return band;
+  return KnownObject(known_band(std::move(wave_numbers), std::move(objects)));
+}
+
+KnownObject KnownObject::of_balls(std::vector<Ball> scene) {
+  return KnownObject(known_balls(std::move(scene)));
 }
 
 } // namespace monoscat

@@ -52,6 +52,7 @@ private:
 Grid box_around(const Matrix& points);
 
 std::shared_ptr<const KnownModel> known_curves(std::vector<Scatterer> scene);
+std::shared_ptr<const KnownModel> known_balls(std::vector<Ball> scene);
 std::shared_ptr<const KnownModel> known_medium(const Medium& medium);
 std::shared_ptr<const KnownModel> known_band(std::vector<double> wave_numbers,
                                              std::vector<KnownObject> objects);

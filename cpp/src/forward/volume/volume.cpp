@@ -4,7 +4,7 @@
 #include "forward/volume/subdivision.hpp"
 #include "forward/volume/volume_solver.hpp"
 #include "geometry/image_tools.hpp"
-#include "geometry/interpolation.hpp"
+#include "geometry/resampling.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 #include "samples/samples.hpp"

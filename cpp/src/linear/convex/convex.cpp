@@ -14,8 +14,14 @@ MappedProgram mapped(const ConvexProgram& program) {
 
 ConvexSolution solve(const ConvexProgram& program, const ConvexSettings& settings,
                      const Progress& progress) {
+  return solve(PlanTables::of(program.plan).map(), program.linearized, program.upper, program.alpha,
+               settings, progress);
+}
+
+ConvexSolution solve(const PixelMap& map, const ComplexMatrix& linearized, const Vector& upper,
+                     double alpha, const ConvexSettings& settings, const Progress& progress) {
   const ProgressScope scope(progress);
-  return solve(mapped(program), settings);
+  return solve(MappedProgram{map, linearized, upper, alpha}, settings);
 }
 
 double objective(const ConvexProgram& program, const Vector& image) {

@@ -2,10 +2,10 @@
 // pixel map and D = z / s comes from the box. With G_1 and G_2 the scalings of the two semidefinite
 // cones, their part of H is the inverse of Y -> sum of G_i G_i^H Y G_i G_i^H. A frame T with both
 // T^H G_i G_i^H T = diag(c_i) makes that a division of entry (a, b) by the sum of c_i(a) c_i(b)
-// (C. Paige and M. Saunders, SIAM J. Numer. Anal. 18 (1981) 398). The system is solved by conjugate
-// gradients (M. Hestenes and E. Stiefel, J. Res. Nat. Bur. Standards 49 (1952) 409).
+// (C. Paige and M. Saunders, SIAM J. Numer. Anal. 18 (1981) 398).
 #include "linear/convex/newton.hpp"
 
+#include "linalg/conjugate_gradients.hpp"
 #include "linalg/hermitian.hpp"
 #include "linalg/reflections.hpp"
 #include "runtime/numbers.hpp"
@@ -171,25 +171,24 @@ NewtonSystem::Solution NewtonSystem::estimate(const Vector& b) const {
 NewtonSystem::Solution NewtonSystem::solve(const Vector& b, const Vector& widths,
                                            double tolerance) {
   Solution x{Vector::Zero(b.size()), ComplexMatrix::Zero(map_.order(), map_.order())};
-  Vector residual = b, direction = x.image;
-  double energy = 1;
-  for (int iteration = 1; iteration <= max_gradient_steps; ++iteration) {
-    const Vector preconditioned = precondition(residual);
-    const double next_energy = residual.dot(preconditioned);
-    if (!(next_energy > 0)) break;
-    direction = preconditioned + next_energy / energy * direction;
-    energy = next_energy;
-    const ComplexMatrix mapped = map_.apply(direction);
-    const Vector image = diagonal_.cwiseProduct(direction) + map_.adjoint(curvature_.apply(mapped));
-    const double step = energy / direction.dot(image);
-    x.image += step * direction;
-    x.matrix += step * mapped;
-    residual -= step * image;
-    longest_solve_ = std::max(longest_solve_, iteration);
-    const double n = as_real(map_.order());
-    operations_ += 4 * as_real(b.size()) * (n * n + as_real(rank_)) + 32 * n * n * n;
-    if (residual.cwiseAbs().dot(widths) < tolerance) break;
-  }
+  const double n = as_real(map_.order());
+  ComplexMatrix mapped;
+  int steps = 0;
+  conjugate_gradients(
+      b, max_gradient_steps,
+      [&](const Vector& direction) -> Vector {
+        mapped = map_.apply(direction);
+        return diagonal_.cwiseProduct(direction) + map_.adjoint(curvature_.apply(mapped));
+      },
+      [&](const Vector& residual) { return precondition(residual); },
+      [&](double stride, const Vector& direction, double, const Vector& residual) {
+        x.image += stride * direction;
+        x.matrix += stride * mapped;
+        ++steps;
+        return residual.cwiseAbs().dot(widths) < tolerance ? infinity : 0;
+      });
+  longest_solve_ = std::max(longest_solve_, steps);
+  operations_ += steps * (4 * as_real(b.size()) * (n * n + as_real(rank_)) + 32 * n * n * n);
   return x;
 }
 

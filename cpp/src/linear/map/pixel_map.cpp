@@ -182,7 +182,7 @@ const PixelBasis& PixelMap::kept(KeptBasis& basis, PixelBasis (*build)(const Pix
     if (basis) return *basis;
   }
   // Built outside the lock: it calls back, and a waiting thread could not be cancelled.
-  auto built = std::make_unique<const PixelBasis>(build(*this));
+  auto built = std::make_shared<const PixelBasis>(build(*this));
   const std::scoped_lock lock(basis_mutex_);
   if (!basis) basis = std::move(built);
   return *basis;

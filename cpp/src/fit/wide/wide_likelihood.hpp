@@ -1,0 +1,48 @@
+// Gaussian errors as a wide fit weighs them. Echoes count for less, and the samples may be out of
+// focus.
+#pragma once
+
+#include "experiment/enclosure.hpp"
+#include "fit/problem/likelihood.hpp"
+
+namespace monoscat {
+
+/// As x + i y, the directions in which waves travel from the sources to a point; or with `leaving`,
+/// from the point to the receivers.
+ComplexVector headings(const Ports& antennas, const Vector& point, bool leaving);
+
+class WideLikelihood final : public Likelihood {
+public:
+  /// The angles of scattering are seen from `center`.
+  WideLikelihood(const Measurement& data, const Vector& center);
+
+  Comparison compare(const ComplexMatrix& modelled) const override;
+  const Matrix& measured() const override { return measured_; }
+  SampleErrors errors() const override { return errors_; }
+
+  /// The factor on each sample's squared error.
+  const Matrix& weights() const { return weights_; }
+  /// The squared misfit of a comparison, with the weights of the data themselves.
+  double plain_misfit(const Comparison& comparison) const;
+
+  /// Takes the same total fields, calibrated anew. False if the antennas have moved too far for
+  /// that.
+  bool follow(const Measurement& data);
+  /// Where the receivers' distance is not certain, moves it towards the best one for these samples.
+  void refocus(const ComplexMatrix& samples);
+  double defocus() const { return defocus_; }
+
+private:
+  Experiment experiment_;
+  SampleErrors errors_;
+  /// Zero where not measured.
+  ComplexMatrix values_;
+  Matrix measured_, own_weights_, weights_;
+  /// The factors on the model's samples, for antennas that have moved or for the focus.
+  ComplexMatrix corrections_;
+  /// How the phase of each sample changes with the receivers' distance. Empty if that is certain.
+  Matrix focus_rates_;
+  double defocus_ = 0;
+};
+
+} // namespace monoscat
