@@ -43,7 +43,7 @@ SKIP_TRIAL: Patch = (
 )
 # Each rule's kinds of object, and how it is left out where OFF is true.
 RULES: dict[str, tuple[str, Patch]] = {
-    "test for ghosts": (
+    "test for artefacts": (
         "hard",
         ("fit/problem/artefacts.cpp", "if (x.isZero(0))", "if (OFF || x.isZero(0))"),
     ),
@@ -51,7 +51,7 @@ RULES: dict[str, tuple[str, Patch]] = {
         "hard",
         ("fit/search/search.cpp", "is_repeated(*leader)", "OFF || is_repeated(*leader)"),
     ),
-    "restarts without ghosts": (
+    "restarts without artefacts": (
         "hard",
         (
             "fit/starts/strong_starts.cpp",
@@ -59,7 +59,7 @@ RULES: dict[str, tuple[str, Patch]] = {
             "if (OFF || fit.misfit() >",
         ),
     ),
-    "ghosts deleted between relaxed fits": (
+    "artefacts deleted between relaxed fits": (
         "hard",
         ("fit/starts/strong_starts.cpp", "    x = cleared;", "if (OFF) return; x = cleared;"),
     ),
@@ -79,7 +79,7 @@ RULES: dict[str, tuple[str, Patch]] = {
         "long_waves band negative te_untold",
         ("fit/optimiser/body_fit.cpp", "if (!found)", "if (OFF || !found)"),
     ),
-    "price of a layer": (
+    "price of a channel": (
         "long_waves band metal",
         ("fit/tables/hypotheses.cpp", "dielectric ? price_of", "!OFF && dielectric ? price_of"),
     ),

@@ -39,7 +39,7 @@ class Score:
     starts: list[str]
     """Those of all the candidates."""
     deciding: list[str]
-    """Those of the chosen fit, of any that it went on from, and of any objection to it."""
+    """Those of the chosen fit, of any that it went on from, and of any alternative to it."""
     twin_error: float | None = None
     """The error with ideal antennas."""
     bars: error_bars.Outcome | None = None

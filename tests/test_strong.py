@@ -92,7 +92,7 @@ def test_a_misfit_of_a_few_times_the_noise_is_poor():
 
 
 def test_a_thin_peak_that_fits_the_data_is_a_doubt():
-    # Here it is real, but a ghost looks the same.
+    # Here it is real, but an artefact looks the same.
     scene = [ms.Scatterer(ms.Disk((-0.4, 0), 0.3), 1), ms.Scatterer(ms.Disk((0.4, 0), 0.06), 15)]
     data = ms.FarField(noisy(ms.simulate(scene, 5, 24).u_inf, 0.05), 5)
     doubts = refined_codes(data, GRID, 1, start=ms.contrast_image(scene, GRID))
@@ -100,7 +100,7 @@ def test_a_thin_peak_that_fits_the_data_is_a_doubt():
     assert "poor_fit" not in doubts
 
 
-def test_ghosts_in_place_of_a_void_are_a_doubt(shared):
+def test_artefacts_in_place_of_a_void_are_a_doubt(shared):
     data = ms.load(shared / "objects/mixed_pair.npz")
     assert refined_codes(data, GRID, 0.5).keys() & {"extreme_values", "poor_fit"}
 

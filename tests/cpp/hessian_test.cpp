@@ -9,7 +9,7 @@ using namespace monoscat;
 
 namespace {
 
-constexpr Index cells = 70, sites = 4, layers = 3, entries = cells * layers, waves = 5;
+constexpr Index cells = 70, sites = 4, channels = 3, entries = cells * channels, waves = 5;
 
 ComplexMatrix random_matrix(Index rows, Index cols) {
   std::mt19937 engine(rows * cols);
@@ -21,7 +21,7 @@ ComplexMatrix random_matrix(Index rows, Index cols) {
 
 Sensitivity random_sensitivity(Index sources, Index receivers) {
   return {random_matrix(cells * sites, waves), random_matrix(waves, sources),
-          random_matrix(waves, receivers), random_matrix(cells * sites, layers), sites};
+          random_matrix(waves, receivers), random_matrix(cells * sites, channels), sites};
 }
 
 Matrix written_out(const Sensitivity& sensitivity, const Matrix& mask, const ComplexMatrix& slack) {
@@ -30,10 +30,10 @@ Matrix written_out(const Sensitivity& sensitivity, const Matrix& mask, const Com
   ComplexMatrix jacobian = ComplexMatrix::Zero(mask.size(), entries);
   for (Index i = 0; i < mask.size(); ++i)
     for (Index site = 0; site < cells * sites; ++site)
-      for (Index layer = 0; layer < layers; ++layer)
-        jacobian(i, layer * cells + site / sites) += mask(i) * receivers(site, i % mask.rows()) *
-                                                     sources(site, i / mask.rows()) *
-                                                     sensitivity.rates(site, layer);
+      for (Index channel = 0; channel < channels; ++channel)
+        jacobian(i, channel * cells + site / sites) += mask(i) * receivers(site, i % mask.rows()) *
+                                                       sources(site, i / mask.rows()) *
+                                                       sensitivity.rates(site, channel);
   ComplexMatrix normal = complex_gram(jacobian);
   if (slack.size() > 0)
     normal -= complex_gram(complex_product(slack.reshaped(), jacobian, Form::adjoint_left));

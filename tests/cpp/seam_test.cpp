@@ -31,9 +31,9 @@ public:
 private:
   struct Linear final : Solution {
     Linear(const Sensitivity& whole, const ComplexVector& contrast) : fields(whole) {
-      Vector layers(3 * contrast.size());
-      layers << contrast.real(), contrast.imag(), Vector::Zero(contrast.size());
-      values = whole.apply(layers);
+      Vector channels(3 * contrast.size());
+      channels << contrast.real(), contrast.imag(), Vector::Zero(contrast.size());
+      values = whole.apply(channels);
     }
     const ComplexMatrix& samples() const override { return values; }
     Sensitivity sensitivity(const Cells& cells) const override {
@@ -98,7 +98,7 @@ class OhmicLaw final : public MaterialLaw {
 public:
   static Complex unit(Complex k) { return 1.0 + Complex(0, 2) / k; }
 
-  std::vector<Ingredient> layers() const override { return {Ingredient::dielectric}; }
+  std::vector<Ingredient> channels() const override { return {Ingredient::dielectric}; }
   Filling filling(const Vector& x, Complex k) const override { return {unit(k) * x}; }
   Filling slope(const Vector& x, Index, Complex k) const override {
     return {ComplexVector::Constant(x.size(), unit(k))};

@@ -157,7 +157,7 @@ TEST_CASE("past its deadline a search keeps the best fit so far") {
 }
 
 TEST_CASE(
-    "metal with a dielectric costs more than either, and an objection more than its material") {
+    "metal with a dielectric costs more than either, and an alternative more than its material") {
   const Table table = mass_table({});
   const Problem& problem = table.hypotheses[0]->problem;
   const Survey survey{problem.data, problem.make_model, problem.pixels, {1, std::nullopt}, false};
@@ -167,13 +167,13 @@ TEST_CASE(
   CHECK(survey.with_both_signs(survey.lossless()).price > survey.lossless().price);
 }
 
-TEST_CASE("a thin peak is a ghost, and a solid core is not") {
+TEST_CASE("a thin peak is an artefact, and a solid core is not") {
   const Grid grid({0, 32, 0, 32}, 32);
   const Vector body = block(4, 14, 1), haunted = body + block(10, 1, 9);
-  CHECK(ghost_share(grid, body + block(8, 4, 4)) == 0);
-  CHECK(ghost_share(grid, body + block(8, 4, 4), 2) > tolerated_ghosts);
-  CHECK(ghost_share(grid, haunted) > tolerated_ghosts);
-  CHECK(delete_ghosts(grid, haunted) == body - block(9, 3, 1));
+  CHECK(artefact_share(grid, body + block(8, 4, 4)) == 0);
+  CHECK(artefact_share(grid, body + block(8, 4, 4), 2) > tolerated_artefacts);
+  CHECK(artefact_share(grid, haunted) > tolerated_artefacts);
+  CHECK(delete_artefacts(grid, haunted) == body - block(9, 3, 1));
 }
 
 TEST_CASE("a doubt that names a cause silences the later ones that guess at it, and no others") {

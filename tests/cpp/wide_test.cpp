@@ -97,7 +97,7 @@ TEST_CASE(
   CHECK_THROWS_AS(whole.solve({contrast}), InputError);
 }
 
-TEST_CASE("the gradient of a wide cost is its derivative in every layer") {
+TEST_CASE("the gradient of a wide cost is its derivative in every channel") {
   const Grid grid({-3, 3, -3, 3}, 40);
   const Measurement data =
       simulated_measurement(ring_and_plane_waves(), 0.05 * scrambled(154, 0.2).reshaped(14, 11));
@@ -105,9 +105,9 @@ TEST_CASE("the gradient of a wide cost is its derivative in every layer") {
   const LinearLaw law(0.1, {Ingredient::dielectric, Ingredient::absorption, Ingredient::density});
   const Vector x = bump(grid, 0.4).replicate(3, 1),
                gradient = samples.evaluate(grid, x, law, true).gradient;
-  for (Index layer = 0; layer < 3; ++layer) {
+  for (Index channel = 0; channel < 3; ++channel) {
     Vector step = Vector::Zero(x.size());
-    step.segment(layer * grid.size(), grid.size()) = 0.05 * bump(grid, 0.1);
+    step.segment(channel * grid.size(), grid.size()) = 0.05 * bump(grid, 0.1);
     const double change = samples.evaluate(grid, x + step, law, false).cost -
                           samples.evaluate(grid, x - step, law, false).cost;
     CHECK(change / (2 * gradient.dot(step)) == doctest::Approx(1).epsilon(0.02));

@@ -11,7 +11,7 @@ namespace monoscat {
 struct CheckSettings {
   /// Near fields and incomplete data are completed on its region, if there is one.
   std::optional<Grid> grid = std::nullopt;
-  /// That of the contrast. It tells conjugated data from a flipped sign.
+  /// The sign of the contrast. It tells conjugated data from a flipped sign.
   double sign = 1;
 };
 
@@ -30,12 +30,12 @@ struct CheckReport {
   /// Unset for a complete far field.
   std::optional<double> completion_misfit = std::nullopt;
   double estimated_noise_level = 0;
-  /// Of the ball about the origin that holds the scatterer; an estimate.
+  /// The estimated radius of the ball about the origin that holds the scatterer.
   double radius = 0;
   Index required_directions = 0;
   bool enough_directions = true;
   std::vector<Doubt> doubts = {};
-  /// Those that were left out, by receiver and source. The figures above are of the others.
+  /// The samples that were left out, by receiver and source. The figures above are of the others.
   MaskMatrix bad_samples = {};
   /// A square or cube that holds the scatterer, about the centre of the given region or of the rig.
   std::vector<double> region = {};

@@ -14,7 +14,7 @@ struct Doubt {
 
 namespace doubt_codes {
 
-// Of the data.
+// Doubts about the data.
 inline constexpr const char* wrong_convention = "wrong_convention";
 inline constexpr const char* samples_unexplained = "samples_unexplained";
 inline constexpr const char* not_reciprocal = "not_reciprocal";
@@ -30,7 +30,7 @@ inline constexpr const char* real_samples = "real_samples";
 inline constexpr const char* direct_wave = "direct_wave";
 inline constexpr const char* antenna_errors = "antenna_errors";
 
-// Of the settings.
+// Doubts about the settings.
 inline constexpr const char* ignored_argument = "ignored_argument";
 inline constexpr const char* outside_region = "outside_region";
 inline constexpr const char* region_undersampled = "region_undersampled";
@@ -39,7 +39,7 @@ inline constexpr const char* region_unresolved = "region_unresolved";
 inline constexpr const char* outside_theory = "outside_theory";
 inline constexpr const char* baseline_mismatch = "baseline_mismatch";
 
-// Of the image.
+// Doubts about the image.
 inline constexpr const char* change_too_large = "change_too_large";
 inline constexpr const char* inaccurate_solver = "inaccurate_solver";
 inline constexpr const char* poor_linear_fit = "poor_linear_fit";
@@ -57,12 +57,12 @@ inline constexpr const char* empty_support = "empty_support";
 inline constexpr const char* factor_undetermined = "factor_undetermined";
 inline constexpr const char* time_limit_reached = "time_limit_reached";
 
-// Of scenes and simulations.
+// Doubts about scenes and simulations.
 inline constexpr const char* curve_smoothed = "curve_smoothed";
 inline constexpr const char* curve_open = "curve_open";
 inline constexpr const char* inaccurate_simulation = "inaccurate_simulation";
 
-// Of files and studies, which only the Python package handles.
+// Doubts about files and studies, which only the Python package handles.
 inline constexpr const char* repeated_angle_dropped = "repeated_angle_dropped";
 inline constexpr const char* angles_assumed = "angles_assumed";
 inline constexpr const char* unfinished_line = "unfinished_line";

@@ -36,9 +36,9 @@ struct SampleFit {
 /// How far an image may be from the object, if the model is right. See docs/uncertainty.md. Each
 /// deviation is the root mean square distance from the image's own value.
 struct Uncertainty {
-  /// Of each pixel's complex contrast, at the lowest wave number.
+  /// The deviation of each pixel's complex contrast, at the lowest wave number.
   Vector image_std;
-  /// That each pixel belongs to the object.
+  /// The probability that each pixel belongs to the object.
   Vector support_probability;
   /// The relative L2 error of the contrast that nine results in ten stay below. With metal it also
   /// bounds 1 - IoU of that. It is 1 for an empty image.

@@ -21,7 +21,7 @@ MONOSCAT_API double memory_limit();
 /// Takes GB, or 0 for the default.
 MONOSCAT_API void set_memory_limit(double gigabytes);
 
-/// Those of "plain", "avx2" and "avx512" that this build and this processor can run, best last.
+/// Which of "plain", "avx2" and "avx512" this build and this processor can run, best last.
 MONOSCAT_API std::vector<std::string> available_instruction_sets();
 /// The one in use. The default is the variable MONOSCAT_INSTRUCTION_SET, or else the best.
 MONOSCAT_API std::string instruction_set();

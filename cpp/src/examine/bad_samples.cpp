@@ -25,9 +25,9 @@ constexpr double close_misfit = 0.04, hopeless_misfit = 0.5;
 constexpr double telling_gain = 1.3;
 /// Where no wider one can be tested, leaving out the samples must lower the noise by this factor.
 constexpr double gross_gain = 2;
-/// A region that the caller gave is widened so many times at most.
+/// The most times that a region which the caller gave is widened.
 constexpr int given_widenings = 2;
-/// Of a complete far field. More bad samples than this are not filled in.
+/// Bad samples of a complete far field are filled in only up to this share of all.
 constexpr double fillable_share = 0.15;
 /// With more zeros than this share, a silent antenna is part of a pattern that was not measured.
 constexpr double sparse_zeros = 0.3;

@@ -16,7 +16,7 @@ namespace {
 
 /// Noise alone stays below this multiple of its expected spectral norm, whose size is estimated.
 constexpr double noise_margin = 1.25;
-/// Of the known object's samples.
+/// A difference below this share of the known object's samples is only rounding.
 constexpr double rounding = 1e-10;
 /// The share of the change that a fit may leave, for the error of the fields in the known object.
 constexpr double field_error = 0.04;
@@ -103,7 +103,8 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   double level = std::hypot(data.noise.level.value_or(0), other.value_or(0));
   difference.noise.level = level;
 
-  // Errors that data and baseline share drop out, so the difference itself is the witness.
+  // Errors that data and baseline share drop out, so the noise is estimated from the difference
+  // itself.
   std::optional<FarField> far_field = as_far_field(difference);
   std::optional<Reading> reading;
   const bool blank = values.norm() <= rounding * whole.norm();

@@ -23,7 +23,7 @@ struct Change {
   /// covers the error of a simulated baseline. Unset unless directions were given.
   std::optional<FarField> relative = std::nullopt;
   std::optional<double> completion_misfit = std::nullopt;
-  /// That of the gains since a measured baseline. The difference is without it.
+  /// The drift of the gains since a measured baseline. It has been taken out of the difference.
   std::optional<Drift> drift = std::nullopt;
   /// It says which samples of a measured baseline were left out.
   std::optional<Doubt> doubt_of_baseline = std::nullopt;

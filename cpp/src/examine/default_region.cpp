@@ -10,11 +10,12 @@
 namespace monoscat {
 namespace {
 
-/// Of a known object's width, on each side. A flaw may stand out of its surface.
+/// The margin on each side of a known object, as a share of its width. A flaw may stand out of its
+/// surface.
 constexpr double known_margin = 0.05;
 /// The share of the way to the nearest antenna that a shrunk region takes.
 constexpr double clearance = 0.95;
-/// Of a wide region.
+/// The default resolution of a wide region.
 constexpr double pixels_a_wavelength = 4;
 constexpr Index most_default_pixels = 1024;
 

@@ -6,7 +6,7 @@
 
 namespace monoscat {
 
-/// Of each change, the part that alters the magnitude of a field with these phases.
+/// The part of each change that alters the magnitude of a field with these phases.
 template <class Samples> Samples part_along(const Samples& phases, const Samples& changes) {
   return phases.cwiseProduct(phases.conjugate().cwiseProduct(changes).real());
 }
@@ -19,7 +19,7 @@ struct Magnitudes {
   /// magnitudes themselves.
   explicit Magnitudes(const Measurement& data);
 
-  /// Those of the total field, if this is the scattered one.
+  /// The phases of the total field, if this is the scattered one.
   ComplexMatrix phases(const ComplexMatrix& scattered) const;
   /// The scattered field if the total one has these phases. Zero where nothing was measured.
   ComplexMatrix with_phases(const ComplexMatrix& phases) const;

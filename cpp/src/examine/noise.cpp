@@ -28,8 +28,8 @@ constexpr double least_stated_share = 0.8;
 /// many times its noise and above the least; or where its noise is this large.
 constexpr double suspect_noise_ratio = 2.5, least_suspect_defect = 1e-3, suspect_noise = 0.05;
 
-/// The share of a completion's error that counts as proved, unless its misfit is below the second
-/// number. The rest is the uncertainty of what was filled in.
+/// proved_share of a completion's error counts as proved, unless its misfit is below exact_misfit.
+/// The rest is the uncertainty of what was filled in.
 constexpr double proved_share = 0.3, exact_misfit = 1e-3;
 /// The share of a completion's misfit and gain that shows in the modes that give the radius.
 constexpr double mode_noise_share = 0.2;

@@ -36,7 +36,7 @@ ShownNoise noise_of(const Reading& reading);
 /// The radius about the reading's centre that holds the scatterer.
 double scatterer_radius(const Reading& reading);
 
-/// Of examined samples: the root mean square of each set's noise over its norm.
+/// For examined samples: the root mean square of each set's noise over its norm.
 double relative_noise(const std::vector<Measurement>& series);
 
 /// The noise level of the far field that the samples would give if they lay evenly around the

@@ -27,7 +27,7 @@ void require_density(double density, const Experiment& experiment);
 void require_experiment(const Experiment& experiment, Index rows, Index columns);
 void require_experiment(const Experiment& experiment);
 
-/// Those of the near sources, and then of the near receivers.
+/// The positions of the near sources, and then of the near receivers.
 Matrix near_places(const Experiment& experiment);
 bool holds_antenna(const Grid& grid, const Experiment& experiment);
 /// Refuses a region of another dimension, or with an antenna in it.

@@ -7,7 +7,8 @@
 
 namespace monoscat {
 
-/// Of the way from the centre to an antenna. Waves from farther out would pass for its errors.
+/// The image reaches this share of the way from the centre to an antenna. Waves from farther out
+/// would pass for the antenna's errors.
 inline constexpr double antenna_clearance = 0.9;
 
 /// Each near antenna cuts off a half-plane or a half-space, square to its line from the centre of

@@ -9,7 +9,7 @@ namespace monoscat {
 
 inline Index highest_order(const ComplexVector& orders) { return orders.size() / 2; }
 inline bool has_patterns(const Ports& antennas) { return antennas.patterns.size() > 0; }
-/// That of a line source if the antennas have none.
+/// The pattern of one antenna, which is a line source's if the antennas have none.
 ComplexVector pattern_of(const Ports& antennas, Index antenna);
 /// Cut off or filled with zeros, one row an antenna.
 ComplexMatrix patterns_to_order(const Ports& antennas, Index highest);

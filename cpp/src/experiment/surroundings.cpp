@@ -8,7 +8,7 @@ namespace {
 /// Antennas surround a point if the mean of their bearings is no longer than this, which lets half
 /// a ring pass, and if the nearest has this share of their mean distance.
 constexpr double longest_mean_bearing = 0.7, least_clearance = 0.3;
-/// Of the rig's size. A centre this close to the origin is the origin, but for rounding.
+/// A centre within this share of the rig's size from the origin is the origin, but for rounding.
 constexpr double center_rounding = 1e-6;
 
 /// The least-squares fit of |x|^2 = 2 x.c + a constant for each side, which is linear: I. Kasa,

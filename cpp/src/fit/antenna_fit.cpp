@@ -11,7 +11,7 @@
 namespace monoscat {
 namespace {
 
-/// The antennas and the image take turns so many times at most, the image with so many steps.
+/// The antennas and the image take up to most_turns turns. In each, the image takes steps_a_turn.
 constexpr int most_turns = 6, steps_a_turn = 6;
 /// In points. A turn that gains less is the last.
 constexpr double worthwhile_turn = 0.5;
@@ -26,13 +26,13 @@ void fit_antennas(RigCalibration& calibration, const Problem& problem, const Fit
   calibration.fit_with(std::vector(problem.data.size(), object));
 }
 
-/// The image's steps allow for the leeway of the antennas, so few turns are needed.
+/// The image's steps allow for the nuisance parameters of the antennas, so few turns are needed.
 Fit fit_together(RigCalibration& calibration, const std::vector<Measurement>& examined,
                  Problem problem, Fit fit) {
   for (int turn = 0; turn < most_turns; ++turn) {
     fit_antennas(calibration, problem, fit);
     problem.data =
-        datasets_of(recalibrated({examined}, calibration).measurements, calibration.leeways());
+        datasets_of(recalibrated({examined}, calibration).measurements, calibration.nuisances());
     const double before = fit.squared_misfit;
     fit = continue_fit(problem, std::move(fit), steps_a_turn);
     if (problem.errors().gain(fit.squared_misfit, before) < worthwhile_turn) break;
@@ -66,7 +66,7 @@ std::optional<OtherAntennas> test_antennas(const Outcome& leader, const FitTask&
   const Fit joint = fit_together(calibration, {data}, problem, fit);
   if (joint.misfit() > errors.allowed_when_coarse() ||
       errors.gain(joint.squared_misfit, fit.squared_misfit) < telling_gain ||
-      ghost_share(joint.grid, joint.x) > curable_ghosts)
+      artefact_share(joint.grid, joint.x) > curable_artefacts)
     return std::nullopt;
   return OtherAntennas{fit.misfit(), joint.misfit(), calibration};
 }
@@ -87,7 +87,7 @@ template <class Work> auto attempt(const FitTask& task, const Work& work) {
 } // namespace
 
 Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
-  Fitted first = search_object(task, datasets_of(task.measurements, rig.leeways()));
+  Fitted first = search_object(task, datasets_of(task.measurements, rig.nuisances()));
   if (!can_go_on(first.report)) return first;
   const Outcome& leader = *first.report.leader();
   const ErrorModel errors = leader.problem().errors();
@@ -103,7 +103,7 @@ Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
        errors.gain(joint->squared_misfit, leader.coarse().squared_misfit) < worthwhile_turn))
     return first;
   const FitTask again = task.with(recalibrated(task, refitted));
-  Fitted second = search_object(again, datasets_of(again.measurements, refitted.leeways()));
+  Fitted second = search_object(again, datasets_of(again.measurements, refitted.nuisances()));
   const Outcome* rival = second.report.leader();
   return std::move(rival == nullptr || rival->score.total() > leader.score.total() + 1 ? first
                                                                                        : second);
@@ -112,7 +112,7 @@ Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
 Fitted fit_and_test_antennas(const FitTask& task) {
   Fitted fitted = search_object(task, datasets_of(task.measurements));
   const Report& report = fitted.report;
-  if (!can_go_on(report) || report.leader()->explains || report.objection() != nullptr ||
+  if (!can_go_on(report) || report.leader()->explains || report.alternative() != nullptr ||
       !can_test_antennas(task.measurements.front()))
     return fitted;
   if (auto tested = attempt(task, [&] { return test_antennas(*report.leader(), task); })) {

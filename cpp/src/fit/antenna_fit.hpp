@@ -5,8 +5,8 @@
 
 namespace monoscat {
 
-/// Searches with the leeway of the task's rig. Where more may be gained, it fits the antennas
-/// together with the leader, and searches again.
+/// Searches with the nuisance parameters of the task's rig. Where more may be gained, it fits the
+/// antennas together with the leader, and searches again.
 Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig);
 
 /// Searches with the stated antennas. If the leader fits poorly, it tries in brief whether other

@@ -36,15 +36,16 @@ Table change_table(const Scale& scale, const SharedStartData& start_data,
 
 } // namespace
 
-Fitted fit_change(const FitTask& task, const KnownModel& known, const Leeways& leeways,
+Fitted fit_change(const FitTask& task, const KnownModel& known, const Nuisances& nuisances,
                   const std::optional<Plan>& plan) {
   const Measurement& lowest = task.measurements.front();
   const auto start_data =
       std::make_shared<StartData>(lowest, task.far_field, task.grid, task.settings.known,
                                   plan && plan->settings().known ? plan : std::nullopt);
   Searches searches = search_at_scale(
-      Survey{datasets_of(task.measurements, leeways), change_model(known, model_of(task.settings)),
-             task.grid, range_of(task.settings), known.absorbs || lowest.k.imag() > 0, true}
+      Survey{datasets_of(task.measurements, nuisances),
+             change_model(known, model_of(task.settings)), task.grid, range_of(task.settings),
+             known.absorbs || lowest.k.imag() > 0, true}
           .with_physical_law(),
       task.settings,
       [&](const Scale& scale) { return change_table(scale, start_data, task.settings); },

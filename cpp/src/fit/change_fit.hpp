@@ -8,7 +8,7 @@ namespace monoscat {
 
 /// The task's samples are what the data differ by from the known object's, and its far field is the
 /// relative one, which gives a second start. A plan of that object saves that start time.
-Fitted fit_change(const FitTask& task, const KnownModel& known, const Leeways& leeways,
+Fitted fit_change(const FitTask& task, const KnownModel& known, const Nuisances& nuisances,
                   const std::optional<Plan>& plan);
 
 } // namespace monoscat

@@ -92,7 +92,7 @@ Factors factors_of(const Outcome& outcome,
   return factors;
 }
 
-/// Of a leader that explains the samples. Where they allow a range of contrasts, q_min chooses.
+/// The leader must explain the samples. Where they allow a range of contrasts, q_min chooses.
 Factors read_factors(const Report& report, const FactorTable& table) {
   const Outcome &found = *report.leader(), *own = report.best_of(*table.own),
                 *least = report.best_of(*table.least), *rival = report.best_of(*table.rival);

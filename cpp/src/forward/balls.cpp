@@ -26,7 +26,7 @@ constexpr Index first_extra = 2, degree_step = 3;
 struct Body {
   Eigen::RowVector3d center;
   std::vector<Shell> shells;
-  /// Of its outermost ball in the scene.
+  /// The index in the scene of the body's outermost ball.
   Index place;
 
   double radius() const { return shells.front().radius; }

@@ -15,8 +15,8 @@ ComplexMatrix Sensitivity::apply(const Vector& change) const {
 }
 
 Vector Sensitivity::adjoint(const ComplexMatrix& samples) const {
-  return gradient_by_layers(rates, sites_a_cell,
-                            weighted_reactions(fields, weights_of(samples), fields));
+  return gradient_by_channels(rates, sites_a_cell,
+                              weighted_reactions(fields, weights_of(samples), fields));
 }
 
 ComplexMatrix Sensitivity::samples_of(const ComplexMatrix& reactions) const {
@@ -70,15 +70,15 @@ ComplexVector change_of_strengths(const ComplexMatrix& rates, Index sites_a_cell
                                   const Vector& change) {
   const Index cells = rates.rows() / sites_a_cell;
   ComplexVector strengths = ComplexVector::Zero(rates.rows());
-  for (Index layer = 0, entry = 0; layer < rates.cols(); ++layer)
+  for (Index channel = 0, entry = 0; channel < rates.cols(); ++channel)
     for (Index cell = 0, site = 0; cell < cells; ++cell, ++entry)
       for (Index part = 0; part < sites_a_cell; ++part, ++site)
-        strengths(site) += rates(site, layer) * change(entry);
+        strengths(site) += rates(site, channel) * change(entry);
   return strengths;
 }
 
-Vector gradient_by_layers(const ComplexMatrix& rates, Index sites_a_cell,
-                          const ComplexVector& by_strength) {
+Vector gradient_by_channels(const ComplexMatrix& rates, Index sites_a_cell,
+                            const ComplexVector& by_strength) {
   const Matrix by_site = (by_strength.asDiagonal() * rates).real();
   return Eigen::Map<const Matrix>(by_site.data(), sites_a_cell, by_site.size() / sites_a_cell)
       .colwise()

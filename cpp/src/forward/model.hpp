@@ -34,7 +34,7 @@ ComplexVector weighted_reactions(const ComplexMatrix& left, const ComplexMatrix&
 ComplexVector change_of_strengths(const ComplexMatrix& rates, Index sites_a_cell,
                                   const Vector& change);
 /// The transpose of that, for the pairing Re(a b).
-Vector gradient_by_layers(const ComplexMatrix& rates, Index sites_a_cell,
-                          const ComplexVector& by_strength);
+Vector gradient_by_channels(const ComplexMatrix& rates, Index sites_a_cell,
+                            const ComplexVector& by_strength);
 
 } // namespace monoscat

@@ -9,7 +9,7 @@
 namespace monoscat {
 namespace {
 
-/// Of the radius. A fit that misses its points by more has changed the shape.
+/// A fit that misses its points by more than this share of the radius has changed the shape.
 constexpr double notable_deviation = 3e-4;
 /// A step between points is a gap at so many times the steps around it, and this share of the
 /// radius.

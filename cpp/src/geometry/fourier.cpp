@@ -9,11 +9,13 @@ namespace monoscat {
 namespace {
 
 // Lengths are shares of the curve's size.
-/// The interpolant serves if its tail is below the first for up to so many points, which are taken
-/// as meant, and otherwise below the second. Through many rounded points it would ripple.
+/// The interpolant serves if its tail is below few_points_tail, for up to few_points, which are
+/// taken as meant. More points need many_points_tail, since it would ripple through many rounded
+/// ones.
 constexpr double few_points_tail = 1e-3, many_points_tail = 1e-9;
 constexpr Index few_points = 64;
-/// The fit's degree rises until it is this close. It is refused if it stays beyond the second.
+/// The fit's degree rises until it is within good_deviation. It is refused beyond
+/// largest_deviation.
 constexpr double good_deviation = 1e-4, largest_deviation = 1e-3;
 /// A higher degree must miss by less than this share of the best, or it only adds ripples.
 constexpr double worthwhile_share = 0.7;

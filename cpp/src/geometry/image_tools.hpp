@@ -14,7 +14,7 @@ Index cell_at(const Grid& grid, const std::array<double, 3>& point);
 /// Where the value is largest among each cell and those that touch it, corners included.
 Cells highest_neighbours(const Grid& grid, const Vector& values);
 
-/// That value.
+/// The largest value among each cell and those that touch it.
 Vector dilate(const Grid& grid, const Vector& values);
 
 /// The least such value.

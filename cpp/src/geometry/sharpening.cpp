@@ -14,10 +14,10 @@ constexpr double steepening = 2.5;
 
 } // namespace
 
-SharpImage::SharpImage(Grid grid, const Vector& key, const Matrix& layers)
-    : grid_(std::move(grid)), table_(3 * (1 + layers.cols()), layers.rows()) {
-  Matrix own(1 + layers.cols(), layers.rows());
-  own << key.transpose(), layers.transpose();
+SharpImage::SharpImage(Grid grid, const Vector& key, const Matrix& channels)
+    : grid_(std::move(grid)), table_(3 * (1 + channels.cols()), channels.rows()) {
+  Matrix own(1 + channels.cols(), channels.rows());
+  own << key.transpose(), channels.transpose();
   table_ << own, own(all, highest_neighbours(grid_, key)),
       own(all, highest_neighbours(grid_, -key));
 }
@@ -36,13 +36,13 @@ Matrix SharpImage::at(const Matrix& places) const {
   return sharp;
 }
 
-Matrix steepened(const Grid& grid, const Matrix& layers, const Grid& pixels) {
+Matrix steepened(const Grid& grid, const Matrix& channels, const Grid& pixels) {
   Index strongest = 0;
-  layers.colwise().squaredNorm().maxCoeff(&strongest);
-  const Vector key = layers.col(strongest), along_x = pixels.centers(0),
+  channels.colwise().squaredNorm().maxCoeff(&strongest);
+  const Vector key = channels.col(strongest), along_x = pixels.centers(0),
                along_y = pixels.centers(1);
   const Cells highest = highest_neighbours(grid, key), lowest = highest_neighbours(grid, -key);
-  Matrix values = interpolate(grid, layers.transpose(), places_on(grid, pixels)).transpose();
+  Matrix values = interpolate(grid, channels.transpose(), places_on(grid, pixels)).transpose();
   for (Index pixel = 0; pixel < pixels.size(); ++pixel) {
     const auto at = pixels.position(pixel);
     const Index cell = cell_at(grid, {along_x(at[0]), along_y(at[1])}), high = highest[cell],
@@ -50,7 +50,7 @@ Matrix steepened(const Grid& grid, const Matrix& layers, const Grid& pixels) {
     if (!(key(high) > key(low))) continue;
     const double share = (values(pixel, strongest) - key(low)) / (key(high) - key(low)),
                  steeper = std::clamp(0.5 + steepening * (share - 0.5), 0.0, 1.0);
-    values.row(pixel) += (steeper - share) * (layers.row(high) - layers.row(low));
+    values.row(pixel) += (steeper - share) * (channels.row(high) - channels.row(low));
   }
   return values;
 }

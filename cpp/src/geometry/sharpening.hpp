@@ -10,20 +10,20 @@ namespace monoscat {
 /// value if it lies in the filled part, and zero if not. Elsewhere the image is interpolated.
 class SharpImage {
 public:
-  /// The columns of `layers` share the outlines of `key`.
-  SharpImage(Grid grid, const Vector& key, const Matrix& layers);
+  /// The columns of `channels` share the outlines of `key`.
+  SharpImage(Grid grid, const Vector& key, const Matrix& channels);
 
-  /// With a row for each place, and a column for each layer.
+  /// With a row for each place, and a column for each channel.
   Matrix at(const Matrix& places) const;
 
 private:
   Grid grid_;
-  /// The key and the layers: of each cell, of its highest neighbour, and of its lowest.
+  /// The key and the channels: of each cell, of its highest neighbour, and of its lowest.
   Matrix table_;
 };
 
-/// For edges between any two values: the layers at the centres of `pixels`, with each edge of the
-/// strongest layer made steeper. Both have a row for each cell and a column for each layer.
-Matrix steepened(const Grid& grid, const Matrix& layers, const Grid& pixels);
+/// For edges between any two values: the channels at the centres of `pixels`, with each edge of the
+/// strongest channel made steeper. Both have a row for each cell and a column for each channel.
+Matrix steepened(const Grid& grid, const Matrix& channels, const Grid& pixels);
 
 } // namespace monoscat

@@ -47,7 +47,7 @@ struct Kernels {
                          Lanes<float>& result);
 };
 
-/// Those of the instruction set in use.
+/// The kernels of the instruction set in use.
 const Kernels& kernels();
 
 extern const Kernels plain_kernels, avx2_kernels, avx512_kernels;

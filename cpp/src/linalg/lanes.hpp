@@ -47,7 +47,7 @@ template <class Real> struct LineKernels {
   /// Both in place, with the factor symbol[|frequency|] in between.
   void (*convolve)(const Line<Real>&, const std::complex<Real>* symbol, Value* values,
                    Value* scratch);
-  /// Of a whole period in place, with no padding.
+  /// Transforms a whole period in place, with no padding.
   void (*whole)(const Line<Real>&, bool backward, Value* period);
 };
 

@@ -9,7 +9,7 @@
 
 namespace monoscat {
 
-/// Those of a Line, in both precisions.
+/// The tables that a Line points to, in both precisions.
 struct LineTables {
   /// The period is at least twice this.
   explicit LineTables(Index points);

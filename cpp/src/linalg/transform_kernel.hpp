@@ -146,7 +146,7 @@ private:
       mix(x[0], x[2], sum, inner_sum);
       mix(x[1], x[3], difference, inner_difference.times_minus_i());
     } else {
-      // Of one fifth of a turn, and of two.
+      // The cosines and sines of one fifth of a turn, and of two fifths.
       constexpr auto cos1 = static_cast<Real>(0.30901699437494742410),
                      sin1 = static_cast<Real>(0.95105651629515357212),
                      cos2 = static_cast<Real>(-0.80901699437494742410),

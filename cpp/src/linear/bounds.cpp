@@ -15,7 +15,7 @@
 namespace monoscat {
 namespace {
 
-/// Of the larger of |V|_2 and |S_m|_2. Below it, rounding errors are noise that delta must cover.
+/// The least delta, as a share of the larger of |V|_2 and |S_m|_2. It must cover rounding errors.
 constexpr double least_noise_level = 1e-12;
 /// The relative error to which a Krylov estimate must be proved, or else is not used.
 constexpr double proved_accuracy = 1e-13;

@@ -9,7 +9,8 @@ struct Eigenphases {
   /// `scaled` is gamma F, and `noise` is gamma delta. `sign` is that of the contrast.
   Eigenphases(const ComplexMatrix& scaled, double noise, double sign);
 
-  /// Of the unitary factor of S. They span a turn, from a little before zero towards the sign.
+  /// The phases of the unitary factor of S. They span a turn, from a little before zero towards the
+  /// sign.
   Spectrum phases;
   /// The farthest that a singular value of S lies from 1.
   double defect;

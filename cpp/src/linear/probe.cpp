@@ -31,7 +31,7 @@ constexpr double least_phase_share = 0.01;
 constexpr Index max_harmonics = 256;
 /// The directions keep harmonics apart if they integrate their products to within this.
 constexpr double quadrature_error = 0.01;
-/// Of k times the radius. The series takes a time in proportion.
+/// The limit of k times the radius. The series takes a time in proportion.
 constexpr double largest_size = 1e5;
 
 /// The harmonics that the directions keep apart, by degree, made exactly orthonormal on them.

@@ -26,7 +26,7 @@ public:
 
   /// The samples count with their antennas' weights, scaled to a mean of 1.
   SymmetricProblem problem(const Measurement& data) const;
-  /// Those that the waves give between any near or far antennas.
+  /// The samples that the waves give between any near or far antennas.
   ComplexMatrix samples(const ComplexMatrix& coefficients, const Ports& sources,
                         const Ports& receivers) const;
   FarField far_field(const ComplexMatrix& coefficients, const Directions& directions,

@@ -36,7 +36,7 @@ constexpr Index most_bands = 32, least_band = 12, band_reach = 2;
 /// Receivers, or sources.
 enum Side : std::uint8_t { rows, columns };
 
-/// Of each row or column, over the chosen entries. NaN where there are too few.
+/// The median of each row or column, over the chosen entries. NaN where there are too few.
 Vector medians(const Matrix& values, const MaskMatrix& chosen, Side side) {
   Vector found(side == rows ? values.rows() : values.cols());
   for (Index i = 0; i < found.size(); ++i) {
@@ -213,7 +213,7 @@ private:
 
   SymmetricFit fit_;
   ComplexMatrix fitted_;
-  /// Of each sample, and the largest that would pass.
+  /// The error of each sample, and the largest error that would pass.
   Matrix errors_, limits_;
   std::array<double, 2> channel_limits_{};
 };

@@ -12,11 +12,11 @@ struct Outliers {
   std::vector<Index> receivers, sources;
   /// The marked samples, and any that were suspected and then confirmed.
   MaskMatrix set_aside;
-  /// Of the others.
+  /// The fit of the samples that are not marked.
   SymmetricFit fit;
   /// What that fit gives at every sample.
   ComplexMatrix fitted;
-  /// That of a fit to all samples.
+  /// The noise that a fit to all samples shows.
   double first_noise = 0;
 };
 

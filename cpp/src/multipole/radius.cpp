@@ -27,7 +27,7 @@ constexpr int centering_steps = 50;
 /// Two neighbouring directions of observation.
 struct Neighbours {
   Vector difference;
-  /// Of their rows of F, and the most that it could be.
+  /// The inner product of their rows of F, and the most that it could be.
   Complex overlap;
   double size;
 };

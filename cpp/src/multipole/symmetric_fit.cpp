@@ -17,8 +17,8 @@
 namespace monoscat {
 namespace {
 
-/// Of the normal matrix's largest entry. The first suits noise of a percent; below the least, the
-/// factorisation would fail on rounding errors.
+/// Ridges are shares of the normal matrix's largest entry. first_ridge suits noise of a percent.
+/// Below least_ridge, the factorisation would fail on rounding errors.
 constexpr double first_ridge = 1e-4, least_ridge = 1e-12, largest_ridge = 1e3;
 /// The fit hardly changes while the ridge is within this factor of the best, and each try is a
 /// solve.
@@ -28,7 +28,7 @@ constexpr int max_ridges = 8;
 /// statistical error of the noise; or after so many for one ridge.
 constexpr double least_gain = 1e-5;
 constexpr int max_steps = 150;
-/// Of the samples' degrees of freedom.
+/// A fit is saturated if it takes this share of the samples' degrees of freedom.
 constexpr double saturating_share = 0.9;
 
 ComplexMatrix predict(const SymmetricProblem& problem, const ComplexMatrix& coefficients) {

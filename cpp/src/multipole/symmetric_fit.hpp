@@ -27,7 +27,7 @@ struct SymmetricFit {
   double noise = 0;
   /// How many degrees of freedom the fit takes from the samples.
   double used = 0;
-  /// Of each coefficient. Empty unless they were asked for.
+  /// The variance of each coefficient. Empty unless they were asked for.
   Matrix variances;
   /// fitted - samples.
   ComplexMatrix residual = {};

@@ -38,8 +38,8 @@ constexpr double exact_misfit = 1e-6, fair_misfit = 0.4, overshoot = 1.9;
 /// The share of the samples' degrees of freedom that a fit must leave. With fewer, its noise comes
 /// from the weights of the waves, and not from the data.
 constexpr double least_spare_share = 0.2;
-/// An enclosure is narrowed by the first factor a step, until its predictions are worse than the
-/// best by the second. This share of the samples is held out to be predicted.
+/// An enclosure shrinks by the factor `narrowing` a step, until it predicts worse than the best one
+/// by worse_prediction. It predicts held_out_share of the samples, which it has not seen.
 constexpr double narrowing = 1.15, worse_prediction = 2, held_out_share = 0.15;
 /// A far field with no more gaps than this share is well filled by a rough fit.
 constexpr double few_gaps = 0.15;

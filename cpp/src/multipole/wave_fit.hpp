@@ -12,7 +12,7 @@ struct WaveFit {
   SymmetricFit fit;
   /// Whether the fit leaves enough of the samples' degrees of freedom to show their noise.
   bool shows_noise;
-  /// That of the caller's enclosure, which that of the waves may be smaller than.
+  /// The radius of the caller's enclosure. That of the waves may be smaller.
   std::optional<double> given_radius = std::nullopt;
 
   /// Enough for the enclosure, if the phases refer to this point.

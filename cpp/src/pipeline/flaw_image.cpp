@@ -95,13 +95,13 @@ private:
                  prepared_.region.grid,
                  settings,
                  request_.deadline};
-    Leeways leeways;
+    Nuisances nuisances;
     for (const Change& change : changes_) {
       task.measurements.push_back(change.difference);
-      leeways.push_back(change.drift ? std::optional(change.drift->leeway) : std::nullopt);
+      nuisances.push_back(change.drift ? std::optional(change.drift->nuisance) : std::nullopt);
     }
     Result result = judged_fit(blank ? Fitted{task, {}}
-                                     : fit_change(task, *request_.known, leeways, prepared_.plan),
+                                     : fit_change(task, *request_.known, nuisances, prepared_.plan),
                                task.grid, settings, request_.known, earlier_);
     if (!evidence) return result;
     if (may_have_failed(result) && request_.has_sign() && evidence->has_other_sign())

@@ -10,12 +10,12 @@ namespace {
 
 /// They give a probability to about 0.03, and a standard deviation to about 5%.
 constexpr Index draw_count = 200;
-/// Of the draws' errors, so many lie below the bound.
+/// So many of the draws' errors lie below the bound.
 constexpr Index bounded_draws = 180;
 constexpr Index draws_a_report = 8;
 /// A rival takes the place of one draw in so many.
 constexpr Index draws_a_rival = 3;
-/// Of an image's change from the coarse grid to the fine one, this share may still be to come.
+/// This share of an image's change from the coarse grid to the fine one may still be to come.
 constexpr double unfinished_change = 0.7;
 /// The same for a dielectric in TE waves, whose model converges only to first order.
 constexpr double unfinished_te_change = 1.3;
@@ -24,7 +24,7 @@ constexpr double unfinished_te_change = 1.3;
 /// the fit lies in another valley than the object. So error bars are widened by this share, times
 /// the square of the expected miss over decided_miss.
 constexpr double widening_at_limit = 0.13;
-/// That ratio counts only up to this.
+/// The expected miss counts only up to this multiple of decided_miss.
 constexpr double widest_miss = 2;
 
 /// The root mean square distance of values from a centre, leaving out any that are not finite.

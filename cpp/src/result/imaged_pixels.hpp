@@ -5,7 +5,7 @@
 
 namespace monoscat {
 
-/// Of the ball about the region's centre that holds the imaged pixels.
+/// The radius of the ball about the region's centre that holds the imaged pixels.
 double imaged_radius(const std::vector<Measurement>& measurements, const Grid& pixels);
 
 /// Empties the other pixels of a result. Returns a note if there are any.

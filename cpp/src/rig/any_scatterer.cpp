@@ -9,20 +9,21 @@ namespace {
 /// The cost of each complex degree of freedom. By chance it gains 1, and 2 where the errors of
 /// reciprocal samples are alike.
 constexpr double freedom_price = 2.5;
-/// An enclosure is narrowed by the first factor a step, until it scores worse by the second.
+/// An enclosure shrinks by the factor `narrowing` a step, until its score is clearly_worse times
+/// the best.
 constexpr double narrowing = 1.2, clearly_worse = 1.3;
 
 } // namespace
 
 AnyScatterer fit_any_scatterer(const Measurement& data, const Enclosure& enclosure,
-                               const std::optional<Leeway>& leeway, double noise) {
+                               const std::optional<Nuisance>& nuisance, double noise) {
   Measurement unweighted = data;
   unweighted.sources.weights = unweighted.receivers.weights = {};
   const Matrix measured = measured_mask(data);
-  std::optional<LeewayFit> slack;
+  std::optional<NuisanceFit> slack;
   std::function<ComplexMatrix(const ComplexMatrix&)> rest_of;
-  if (leeway)
-    rest_of = [&fit = slack.emplace(*leeway, measured, noise)](const ComplexMatrix& residual) {
+  if (nuisance)
+    rest_of = [&fit = slack.emplace(*nuisance, measured, noise)](const ComplexMatrix& residual) {
       return fit.rest_of(residual);
     };
   AnyScatterer found{
@@ -37,11 +38,11 @@ AnyScatterer fit_any_scatterer(const Measurement& data, const Enclosure& enclosu
 }
 
 AnyScatterer fit_tightly(const Measurement& data, Enclosure enclosure,
-                         const std::optional<Leeway>& leeway, double noise) {
-  AnyScatterer best = fit_any_scatterer(data, enclosure, leeway, noise);
+                         const std::optional<Nuisance>& nuisance, double noise) {
+  AnyScatterer best = fit_any_scatterer(data, enclosure, nuisance, noise);
   enclosure = best.waves.enclosure();
   while (data.k.real() * (enclosure.radius /= narrowing) >= 1) {
-    AnyScatterer tighter = fit_any_scatterer(data, enclosure, leeway, noise);
+    AnyScatterer tighter = fit_any_scatterer(data, enclosure, nuisance, noise);
     if (!(tighter.score < clearly_worse * best.score)) break;
     if (tighter.score < best.score) best = std::move(tighter);
   }

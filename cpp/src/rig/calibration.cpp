@@ -85,12 +85,13 @@ RigLayout layout_of(const std::vector<Measurement>& recorded,
 }
 
 /// Otherwise the antennas could stand in for the whole object, to first order.
-void hold_common_factor(Leeway& leeway, const ComplexMatrix& field, const Matrix& measured) {
+void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured) {
   const double size = field.cwiseProduct(measured).squaredNorm();
   if (!(size > 0)) return;
   for (const Complex part : {Complex(1), imaginary_unit}) {
-    const Vector rates = leeway.derivatives.adjoint(part * field, measured) / (size * held_factor);
-    leeway.precision += rates.lazyProduct(rates.transpose());
+    const Vector rates =
+        nuisance.derivatives.adjoint(part * field, measured) / (size * held_factor);
+    nuisance.precision += rates.lazyProduct(rates.transpose());
   }
 }
 
@@ -142,7 +143,7 @@ RigCalibration::RigCalibration(std::vector<Measurement> recorded,
 void RigCalibration::fit_references() {
   Index kept = 0;
   for (const double edge : {0.0, beam_edge}) {
-    std::vector<Witness> references;
+    std::vector<CalibrationRecord> references;
     Index count = 0;
     for (Index set = 0; set < length(recorded_); ++set) {
       const ComplexMatrix& empty = recorded_[set].recording.reference;
@@ -159,10 +160,10 @@ void RigCalibration::fit_references() {
 }
 
 void RigCalibration::fit_direct_waves() {
-  std::vector<Witness> totals;
+  std::vector<CalibrationRecord> totals;
   for (Index set = 0; set < length(recorded_); ++set) {
     const Measurement& data = recorded_[set];
-    totals.push_back(witness_of(
+    totals.push_back(record_of(
         set, data.recording.calibrator ? data.recording.calibrator_values : data.values, nullptr));
   }
   unknowns_ = fit_first_gains(layout_, totals, false,
@@ -183,8 +184,8 @@ bool RigCalibration::can_fit_patterns() const {
   return whole_ && !has_only_total_fields() && next_order(layout_, freedom()) > 0;
 }
 
-Witness RigCalibration::witness_of(Index set, const ComplexMatrix& values,
-                                   const Scatter* object) const {
+CalibrationRecord RigCalibration::record_of(Index set, const ComplexMatrix& values,
+                                            const Scatter* object) const {
   const Measurement& data = recorded_[set];
   std::shared_ptr<const Response> response;
   if (object != nullptr)
@@ -204,7 +205,7 @@ void RigCalibration::add_calibrators() {
       const KnownModel& known = KnownModel::of(*data.recording.calibrator);
       known.require_dimension(data.dimension());
       const Scatter object = [&](const Experiment& each) { return known.simulate(each).samples; };
-      standards_.push_back(witness_of(set, data.recording.calibrator_values, &object));
+      standards_.push_back(record_of(set, data.recording.calibrator_values, &object));
     }
     if (standards_.size() == references.size()) return;
     if (round == 0 && recorded_[0].recording.reference.size() == 0)
@@ -225,10 +226,10 @@ void RigCalibration::fit_with_any_scatterer(const Enclosure& widest) {
   std::vector<double> noise(recorded_.size(), 0);
   std::vector<Enclosure> tight(recorded_.size(), widest);
   for (Index set = 0; set < length(recorded_); ++set)
-    objects_.push_back(witness_of(set, recorded_[set].values, nullptr));
+    objects_.push_back(record_of(set, recorded_[set].values, nullptr));
   for (int round = 0; round < most_wave_rounds; ++round) {
     const std::vector<Measurement> before = measurements();
-    const Leeways leeway = leeways_of(objects_);
+    const Nuisances nuisance = nuisances_of(objects_);
     std::vector<Scatter> objects;
     for (Index set = 0; set < length(recorded_); ++set) {
       const Measurement& data = before[set];
@@ -237,9 +238,10 @@ void RigCalibration::fit_with_any_scatterer(const Enclosure& widest) {
               "total fields alone: use a smaller one, or give a measurement without the object, ",
               options::reference);
       if (round == 0) noise[set] = usual_noise * typical_sample(data);
-      const AnyScatterer found = round < tightening_rounds
-                                     ? fit_tightly(data, widest, leeway[set], noise[set])
-                                     : fit_any_scatterer(data, tight[set], leeway[set], noise[set]);
+      const AnyScatterer found =
+          round < tightening_rounds
+              ? fit_tightly(data, widest, nuisance[set], noise[set])
+              : fit_any_scatterer(data, tight[set], nuisance[set], noise[set]);
       noise[set] = found.fit.noise;
       tight[set] = found.waves.enclosure();
       objects.emplace_back([found](const Experiment& each) {
@@ -285,7 +287,7 @@ void RigCalibration::fit_without(const std::vector<Scatter>& objects) {
     const Rig rig = layout_.rig(unknowns_, set);
     const ComplexMatrix scattered = objects[set](experiment_with(rig, layout_.stated(set)));
     objects_.push_back(
-        witness_of(set, recorded_[set].values - gains_of(rig).cwiseProduct(scattered), nullptr));
+        record_of(set, recorded_[set].values - gains_of(rig).cwiseProduct(scattered), nullptr));
   }
   unknowns_ = fit_rig(layout_, objects_, unknowns_).unknowns;
 }
@@ -297,11 +299,11 @@ void RigCalibration::fit_with(const std::vector<Scatter>& objects) {
     unknowns_.freedom = {std::max(freedom().gains, Freedom::Gains::own), true, freedom().order,
                          freedom().own_patterns};
   for (Index set = 0; set < length(recorded_); ++set)
-    objects_.push_back(witness_of(set, recorded_[set].values, &objects[set]));
-  std::vector<Witness> witnesses = standards_;
-  witnesses.insert(witnesses.end(), objects_.begin(), objects_.end());
+    objects_.push_back(record_of(set, recorded_[set].values, &objects[set]));
+  std::vector<CalibrationRecord> records = standards_;
+  records.insert(records.end(), objects_.begin(), objects_.end());
   unknowns_ =
-      (whole_ ? fit_freely(layout_, witnesses, unknowns_) : fit_rig(layout_, witnesses, unknowns_))
+      (whole_ ? fit_freely(layout_, records, unknowns_) : fit_rig(layout_, records, unknowns_))
           .unknowns;
 }
 
@@ -336,30 +338,31 @@ std::vector<Measurement> RigCalibration::measurements() const {
   return series;
 }
 
-Leeways RigCalibration::leeways() const { return leeways_of(objects_); }
+Nuisances RigCalibration::nuisances() const { return nuisances_of(objects_); }
 
-Leeways RigCalibration::leeways_of(const std::vector<Witness>& objects) const {
-  Leeways leeways;
-  if (objects.empty()) return leeways;
+Nuisances RigCalibration::nuisances_of(const std::vector<CalibrationRecord>& objects) const {
+  Nuisances nuisances;
+  if (objects.empty()) return nuisances;
   std::vector<Matrix> precisions = precisions_of(layout_, standards_, unknowns_);
-  for (const Witness& object : objects) {
+  for (const CalibrationRecord& object : objects) {
     const Slopes field = object.field(layout_, layout_.rig(unknowns_, object.set));
     const ComplexMatrix ones = ComplexMatrix::Ones(field.samples.rows(), field.samples.cols());
-    Leeway leeway{layout_.derivatives(freedom(), field, ones), std::move(precisions[object.set])};
+    Nuisance nuisance{layout_.derivatives(freedom(), field, ones),
+                      std::move(precisions[object.set])};
     if (!has_direct_wave_or_calibrator())
-      hold_common_factor(leeway, field.samples, measured_mask(recorded_[object.set]));
-    leeways.emplace_back(std::move(leeway));
+      hold_common_factor(nuisance, field.samples, measured_mask(recorded_[object.set]));
+    nuisances.emplace_back(std::move(nuisance));
   }
-  return leeways;
+  return nuisances;
 }
 
 double RigCalibration::usual_error() const {
   double worst = 0;
-  for (const Witness& witness : standards_) {
-    const Rig rig = layout_.rig(unknowns_, witness.set);
+  for (const CalibrationRecord& record : standards_) {
+    const Rig rig = layout_.rig(unknowns_, record.set);
     const Matrix shares =
-        (gains_of(rig).cwiseProduct(witness.field(layout_, rig).samples) - witness.samples)
-            .cwiseQuotient(witness.samples)
+        (gains_of(rig).cwiseProduct(record.field(layout_, rig).samples) - record.samples)
+            .cwiseQuotient(record.samples)
             .cwiseAbs();
     std::vector<double> errors;
     std::copy_if(shares.data(), shares.data() + shares.size(), std::back_inserter(errors),

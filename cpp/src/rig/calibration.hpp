@@ -27,12 +27,12 @@ public:
   /// present antennas, for the lowest few wave numbers.
   void fit_through(const std::vector<ComplexMatrix>& scattered);
 
-  /// With the fitted antennas, and gains of 1.
+  /// The samples for the fitted antennas, with gains of 1.
   std::vector<Measurement> measurements() const;
   /// Other samples of the same rig, at one of its wave numbers.
   Measurement calibrated(Measurement other, Index set) const;
   /// For each measurement, what its samples can still change. Empty while no object was fitted.
-  Leeways leeways() const;
+  Nuisances nuisances() const;
 
   const std::vector<Measurement>& recorded() const { return recorded_; }
   std::vector<Rig> rigs() const;
@@ -52,7 +52,7 @@ public:
   bool has_only_total_fields() const;
 
 private:
-  Witness witness_of(Index set, const ComplexMatrix& values, const Scatter* object) const;
+  CalibrationRecord record_of(Index set, const ComplexMatrix& values, const Scatter* object) const;
   void fit_references();
   /// The first gains, from total fields.
   void fit_direct_waves();
@@ -60,7 +60,7 @@ private:
   void fit_with_any_scatterer(const Enclosure& widest);
   /// To the direct wave that is left when the objects' samples are subtracted.
   void fit_without(const std::vector<Scatter>& objects);
-  Leeways leeways_of(const std::vector<Witness>& objects) const;
+  Nuisances nuisances_of(const std::vector<CalibrationRecord>& objects) const;
 
   std::vector<Measurement> recorded_;
   /// Whether more than one common factor is asked for.
@@ -69,7 +69,7 @@ private:
   RigLayout layout_;
   RigUnknowns unknowns_;
   /// The references and the calibrators; and the samples themselves.
-  std::vector<Witness> standards_, objects_;
+  std::vector<CalibrationRecord> standards_, objects_;
 };
 
 } // namespace monoscat

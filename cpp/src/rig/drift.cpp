@@ -12,27 +12,27 @@ namespace {
 
 /// Gains are looked into if alone they explain this many times their share by chance.
 constexpr double suspect_ratio = 2;
-/// They must lower the score by this factor.
+/// The drifted gains must lower the score by this factor.
 constexpr double clear_gain = 1.05;
 /// The first guess of the noise, as a share of the difference.
 constexpr double first_noise = 0.05;
 /// Each linearises the gains about the last.
 constexpr int rounds = 3;
-/// Of receivers and sources together. The time grows as their cube.
+/// The most receivers and sources together. The time grows as their cube.
 constexpr Index most_channels = 1024;
 
 /// The unknowns are the complex logarithms of the receivers' gains, and then of the sources'.
-Leeway gain_leeway(const ComplexMatrix& total, double spread) {
+Nuisance gain_nuisance(const ComplexMatrix& total, double spread) {
   const Index count = 2 * (total.rows() + total.cols());
-  Leeway leeway{SampleDerivatives(count), Matrix::Identity(count, count) / square(spread)};
-  for (Index sample = 0; sample < total.size(); ++sample, leeway.derivatives.next_sample()) {
+  Nuisance nuisance{SampleDerivatives(count), Matrix::Identity(count, count) / square(spread)};
+  for (Index sample = 0; sample < total.size(); ++sample, nuisance.derivatives.next_sample()) {
     if (!std::isfinite(std::norm(total(sample)))) continue;
     for (const Index channel : {sample % total.rows(), total.rows() + sample / total.rows()}) {
-      leeway.derivatives.add(2 * channel, total(sample));
-      leeway.derivatives.add(2 * channel + 1, imaginary_unit * total(sample));
+      nuisance.derivatives.add(2 * channel, total(sample));
+      nuisance.derivatives.add(2 * channel + 1, imaginary_unit * total(sample));
     }
   }
-  return leeway;
+  return nuisance;
 }
 
 double spread_of(const Vector& logarithms) {
@@ -72,7 +72,7 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
 
   const ComplexMatrix wave = drifting_wave(data, baseline), total = baseline.values + wave;
   const double noise = first_noise * typical_sample(difference);
-  const LeewayFit alone(gain_leeway(total, 1), measured_mask(difference), noise);
+  const NuisanceFit alone(gain_nuisance(total, 1), measured_mask(difference), noise);
   const auto spread_shown_by = [&](const ComplexMatrix& samples) -> std::optional<double> {
     if (alone.rest_of(samples).squaredNorm() >=
         (1 - suspect_ratio * chance) * samples.squaredNorm())
@@ -85,12 +85,12 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
   // Gains that vary smoothly act much as a flaw does, so a fit of both would inflate their spread.
   // It only finds where the flaw lies. The spread is that of what no flaw there can explain.
   const AnyScatterer loose =
-      fit_tightly(difference, enclosure, gain_leeway(total, *at_most), noise);
+      fit_tightly(difference, enclosure, gain_nuisance(total, *at_most), noise);
   const std::optional<double> spread = spread_shown_by(
       fit_any_scatterer(difference, loose.waves.enclosure(), std::nullopt, noise).fit.residual);
   if (!spread) return std::nullopt;
-  const Leeway leeway = gain_leeway(total, *spread);
-  AnyScatterer found = fit_tightly(difference, enclosure, leeway, loose.fit.noise);
+  const Nuisance nuisance = gain_nuisance(total, *spread);
+  AnyScatterer found = fit_tightly(difference, enclosure, nuisance, loose.fit.noise);
   if (!(clear_gain * found.score < fit_tightly(difference, enclosure, std::nullopt, noise).score))
     return std::nullopt;
 
@@ -98,11 +98,11 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
     const Vector& logarithms = found.change;
     const ComplexMatrix corrected =
         (data.values + wave).cwiseQuotient(factors_of(logarithms, wave.rows())) - wave;
-    if (round == rounds) return Drift{corrected, spread_of(logarithms), leeway};
+    if (round == rounds) return Drift{corrected, spread_of(logarithms), nuisance};
     // With the drift so far put back to first order, so that the prior is about no drift at all.
     difference.values = corrected - baseline.values +
-                        leeway.derivatives.apply(logarithms).reshaped(wave.rows(), wave.cols());
-    found = fit_any_scatterer(difference, found.waves.enclosure(), leeway, found.fit.noise);
+                        nuisance.derivatives.apply(logarithms).reshaped(wave.rows(), wave.cols());
+    found = fit_any_scatterer(difference, found.waves.enclosure(), nuisance, found.fit.noise);
   }
 }
 

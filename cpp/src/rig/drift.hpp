@@ -13,7 +13,7 @@ struct Drift {
   /// The root mean square change of a gain, as a share.
   double size;
   /// What the gains can still do to those samples.
-  Leeway leeway;
+  Nuisance nuisance;
 };
 
 /// Unset unless drift explains the difference better than any change in the enclosure does alone.

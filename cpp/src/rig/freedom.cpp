@@ -16,7 +16,7 @@ constexpr double unknown_price = 1.5;
 constexpr double least_gain = 10;
 /// The real numbers in the samples, over the unknowns.
 constexpr double least_redundancy = 4;
-/// Of one wave number. A step's time grows as their cube.
+/// The most unknowns at one wave number. A step's time grows as their cube.
 constexpr Index most_unknowns = 6500;
 /// The slopes of patterns take a matrix for each coefficient, so they are for this many samples.
 constexpr Index most_pattern_samples = 1 << 17;
@@ -82,12 +82,12 @@ RankOne leading_gains(const Experiment& stated, const ComplexMatrix& samples, do
   return found;
 }
 
-bool is_affordable(const RigLayout& layout, const std::vector<Witness>& witnesses,
+bool is_affordable(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
                    const Freedom& freedom) {
   double numbers = 0;
-  for (const Witness& witness : witnesses) {
-    numbers += 2 * as_real(witness.samples.array().isFinite().count());
-    if (witness.object && freedom.pattern_order() > witness.object->order()) return false;
+  for (const CalibrationRecord& record : records) {
+    numbers += 2 * as_real(record.samples.array().isFinite().count());
+    if (record.object && freedom.pattern_order() > record.object->order()) return false;
   }
   return freedom.pattern_order() <= next_order(layout, freedom) &&
          (freedom.gains != Gains::two_way || layout.has_transceivers()) &&
@@ -109,23 +109,22 @@ std::vector<Freedom> richer_than(const Freedom& freedom) {
 
 } // namespace
 
-RigFit fit_first_gains(const RigLayout& layout, const std::vector<Witness>& witnesses, bool empty,
-                       Gains most) {
+RigFit fit_first_gains(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+                       bool empty, Gains most) {
   std::vector<RankOne> starts;
-  starts.reserve(witnesses.size());
-  for (const Witness& witness : witnesses)
-    starts.push_back(leading_gains(layout.stated(witness.set), witness.samples,
+  starts.reserve(records.size());
+  for (const CalibrationRecord& record : records)
+    starts.push_back(leading_gains(layout.stated(record.set), record.samples,
                                    empty ? facing_power : passing_power));
   RigFit best{layout.ideal(), infinity};
   for (const Gains gains : {Gains::common, Gains::own, Gains::two_way}) {
     RigUnknowns start = layout.ideal();
     start.freedom.gains = gains;
     if (gains > most || (gains == Gains::two_way && !layout.has_transceivers())) break;
-    for (Index i = 0; i < length(witnesses); ++i)
-      layout.set_gains(start, witnesses[i].set, starts[i].receivers, starts[i].sources);
+    for (Index i = 0; i < length(records); ++i)
+      layout.set_gains(start, records[i].set, starts[i].receivers, starts[i].sources);
     const double goal = goal_for(layout, start.freedom, best);
-    if (RigFit fit = fit_rig(layout, witnesses, start, goal); fit.cost < goal)
-      best = std::move(fit);
+    if (RigFit fit = fit_rig(layout, records, start, goal); fit.cost < goal) best = std::move(fit);
   }
   return best;
 }
@@ -142,20 +141,19 @@ double coherence(const Experiment& stated, const ComplexMatrix& samples) {
   return leading_gains(stated, samples, facing_power).coherence;
 }
 
-RigFit fit_freely(const RigLayout& layout, const std::vector<Witness>& witnesses,
+RigFit fit_freely(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
                   RigUnknowns start) {
-  RigFit best = fit_rig(layout, witnesses, std::move(start));
+  RigFit best = fit_rig(layout, records, std::move(start));
   for (bool grown = true; grown;) {
     const RigFit present = best;
     double most_saved = 0;
     for (const Freedom& freedom : richer_than(present.unknowns.freedom)) {
       // Patterns of their own would hide that the antennas lack something simpler.
       const bool last_resort = freedom.own_patterns && !present.unknowns.freedom.own_patterns;
-      if (!is_affordable(layout, witnesses, freedom) || (last_resort && most_saved > 0)) continue;
+      if (!is_affordable(layout, records, freedom) || (last_resort && most_saved > 0)) continue;
       report_progress("fitting the antennas", 0);
       const double goal = goal_for(layout, freedom, present);
-      RigFit fit =
-          fit_rig(layout, witnesses, {freedom, present.unknowns.values}, goal - most_saved);
+      RigFit fit = fit_rig(layout, records, {freedom, present.unknowns.values}, goal - most_saved);
       if (!(goal - fit.cost > most_saved)) continue;
       most_saved = goal - fit.cost;
       best = std::move(fit);

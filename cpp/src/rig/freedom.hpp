@@ -5,10 +5,10 @@
 
 namespace monoscat {
 
-/// Gains from -pi to pi in phase, for points at their stated places. There is one witness for each
-/// wave number, and it holds the direct wave: alone, if the rig was `empty`.
-RigFit fit_first_gains(const RigLayout& layout, const std::vector<Witness>& witnesses, bool empty,
-                       Freedom::Gains most = Freedom::Gains::two_way);
+/// Gains from -pi to pi in phase, for points at their stated places. There is one calibration
+/// record for each wave number, and it holds the direct wave: alone, if the rig was `empty`.
+RigFit fit_first_gains(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+                       bool empty, Freedom::Gains most = Freedom::Gains::two_way);
 
 /// An empty rig's samples, with NaN for the pairs that exchange less than `edge` of what points
 /// would. Those lie outside each other's beams.
@@ -18,8 +18,8 @@ ComplexMatrix within_beams(const Experiment& stated, const ComplexMatrix& sample
 double coherence(const Experiment& stated, const ComplexMatrix& samples);
 
 /// Fits from these unknowns, and then frees further ones for as long as they pay. No pattern gets
-/// an order that a witness's object has no slopes for.
-RigFit fit_freely(const RigLayout& layout, const std::vector<Witness>& witnesses,
+/// an order that a calibration record's object has no slopes for.
+RigFit fit_freely(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
                   RigUnknowns start);
 
 /// The order of the slopes that let such a fit go on from this freedom.

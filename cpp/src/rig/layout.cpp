@@ -9,9 +9,9 @@ namespace {
 // Root mean squares before any data. They only settle what the data leave open.
 /// Of a shift along an axis, in radians of the shortest wave.
 constexpr double shift_spread = 0.5;
-/// Of the shared pattern's term of order n, times n squared.
+/// The prior spread of the shared pattern's term of order n, times n squared.
 constexpr double shared_spread = 3;
-/// Of each term of an antenna's own pattern.
+/// The prior spread of each term of an antenna's own pattern.
 constexpr double own_spread = 0.05;
 /// Antennas whose distances from the centre are within this ratio stand on a ring.
 constexpr double ring_roundness = 0.85;

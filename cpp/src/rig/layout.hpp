@@ -22,13 +22,14 @@ struct Freedom {
   };
   Gains gains = Gains::common;
   bool positions = false;
-  /// Of the pattern that the antennas of one side share. It is even about the way that each faces.
+  /// The order of the pattern that the antennas of one side share. It is even about the way that
+  /// each faces.
   Index order = 0;
   /// Whether each antenna departs from that pattern.
   bool own_patterns = false;
 
   static constexpr Index highest_order = 8, own_order = 2;
-  /// That of the whole patterns.
+  /// The order of the whole patterns.
   Index pattern_order() const { return std::max(order, own_patterns ? own_order : 0); }
 };
 
@@ -65,7 +66,7 @@ public:
 
   /// The rows of the unknowns that are fitted, in rising order.
   Cells free(const Freedom& freedom) const;
-  /// Of the prior about 0, as in a Leeway, for every row.
+  /// The precision of the prior about 0, as in a Nuisance, for every row.
   const Vector& precisions() const { return precisions_; }
   /// Orthonormal shifts that move the rig as a whole, one a column. No samples show them, since the
   /// object may move along, so the antennas are taken to be as stated on average.

@@ -12,7 +12,7 @@ constexpr double tail = 4;
 /// The variance of a class is drawn towards the median one by this share. Otherwise a fit could
 /// win by passing through all samples of one class.
 constexpr double pooling = 0.2;
-/// Of a typical sample. No image gains from a closer fit.
+/// The least error, as a share of a typical sample. No image gains from a closer fit.
 constexpr double least_error = 3e-5;
 constexpr int variance_steps = 4;
 

@@ -37,17 +37,18 @@ struct Quadratic {
 /// The cost of some unknowns, and what its quadratics are made from.
 class Evaluation {
 public:
-  Evaluation(const RigLayout& layout, const std::vector<Witness>& witnesses, RigUnknowns unknowns)
+  Evaluation(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+             RigUnknowns unknowns)
       : layout_(&layout), fit_{std::move(unknowns), 0} {
     Matrix squares = fit_.unknowns.values.cwiseAbs2();
     squares.topRows(layout.shift_count()) /= as_real(layout.set_count());
     fit_.cost = layout.precisions().dot(squares.rowwise().sum()) + firmly * motion().squaredNorm();
-    for (const Witness& witness : witnesses) {
+    for (const CalibrationRecord& record : records) {
       poll_progress();
-      const Rig rig = layout.rig(fit_.unknowns, witness.set);
-      Term term{witness.set, witness.field(layout, rig), gains_of(rig), {}, {}};
-      term.residual = term.gains.cwiseProduct(term.field.samples) - witness.samples;
-      PairErrors::Judgement judged = witness.errors.judge(term.residual);
+      const Rig rig = layout.rig(fit_.unknowns, record.set);
+      Term term{record.set, record.field(layout, rig), gains_of(rig), {}, {}};
+      term.residual = term.gains.cwiseProduct(term.field.samples) - record.samples;
+      PairErrors::Judgement judged = record.errors.judge(term.residual);
       fit_.cost += judged.cost;
       term.weights = std::move(judged.weights);
       terms_.push_back(std::move(term));
@@ -152,12 +153,13 @@ RigUnknowns stepped(const RigLayout& layout, RigUnknowns unknowns,
 
 } // namespace
 
-Witness::Witness(const RigLayout& layout, Index of_set, const ComplexMatrix& recorded,
-                 bool with_direct_wave, std::shared_ptr<const Response> response)
+CalibrationRecord::CalibrationRecord(const RigLayout& layout, Index of_set,
+                                     const ComplexMatrix& recorded, bool with_direct_wave,
+                                     std::shared_ptr<const Response> response)
     : set(of_set), samples(where_counted(recorded, layout.stated(set), with_direct_wave)),
       direct(with_direct_wave), object(std::move(response)), errors(layout.stated(set), samples) {}
 
-Slopes Witness::field(const RigLayout& layout, const Rig& rig) const {
+Slopes CalibrationRecord::field(const RigLayout& layout, const Rig& rig) const {
   const Experiment experiment = experiment_with(rig, layout.stated(set));
   if (!object)
     return direct_slopes(experiment, direct_wave(experiment), rig.receivers.patterns.cols() / 2);
@@ -166,17 +168,17 @@ Slopes Witness::field(const RigLayout& layout, const Rig& rig) const {
   return slopes;
 }
 
-RigFit fit_rig(const RigLayout& layout, const std::vector<Witness>& witnesses, RigUnknowns start,
-               double goal) {
+RigFit fit_rig(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+               RigUnknowns start, double goal) {
   double samples = 0, damping = first_damping;
-  for (const Witness& witness : witnesses)
-    samples += as_real(witness.samples.array().isFinite().count());
-  Evaluation present(layout, witnesses, std::move(start));
+  for (const CalibrationRecord& record : records)
+    samples += as_real(record.samples.array().isFinite().count());
+  Evaluation present(layout, records, std::move(start));
   for (int step = 0; step < max_steps && std::isfinite(present.fit().cost); ++step) {
     const std::vector<Quadratic> sets = present.quadratics();
     const double before = present.fit().cost;
     for (int attempt = 0; attempt < max_proposals; ++attempt, damping *= damping_factor) {
-      Evaluation trial(layout, witnesses, stepped(layout, present.fit().unknowns, sets, damping));
+      Evaluation trial(layout, records, stepped(layout, present.fit().unknowns, sets, damping));
       if (!(trial.fit().cost < before)) continue;
       present = std::move(trial);
       damping = std::max(damping / damping_factor, least_damping);
@@ -190,12 +192,13 @@ RigFit fit_rig(const RigLayout& layout, const std::vector<Witness>& witnesses, R
   return present.fit();
 }
 
-std::vector<Matrix> precisions_of(const RigLayout& layout, const std::vector<Witness>& witnesses,
+std::vector<Matrix> precisions_of(const RigLayout& layout,
+                                  const std::vector<CalibrationRecord>& records,
                                   const RigUnknowns& unknowns) {
   const Index shifts = free_shifts(layout, unknowns.freedom);
   std::vector<Matrix> precisions, shares;
   Matrix shared = Matrix::Zero(shifts, shifts);
-  for (const Quadratic& set : Evaluation(layout, witnesses, unknowns).quadratics()) {
+  for (const Quadratic& set : Evaluation(layout, records, unknowns).quadratics()) {
     precisions.push_back(set.hessian);
     shared += shares.emplace_back(Elimination(set, shifts, least_damping).rest.hessian);
   }

@@ -7,9 +7,9 @@
 namespace monoscat {
 
 /// Samples whose cause is known, apart from the antennas.
-struct Witness {
-  Witness(const RigLayout& layout, Index of_set, const ComplexMatrix& recorded,
-          bool with_direct_wave, std::shared_ptr<const Response> response = nullptr);
+struct CalibrationRecord {
+  CalibrationRecord(const RigLayout& layout, Index of_set, const ComplexMatrix& recorded,
+                    bool with_direct_wave, std::shared_ptr<const Response> response = nullptr);
 
   /// The field between the rig's antennas, without their gains.
   Slopes field(const RigLayout& layout, const Rig& rig) const;
@@ -32,11 +32,12 @@ struct RigFit {
 
 /// By the damped steps of D. Marquardt, J. Soc. Indust. Appl. Math. 11 (1963) 431. It ends early
 /// where it will not get below the goal.
-RigFit fit_rig(const RigLayout& layout, const std::vector<Witness>& witnesses, RigUnknowns start,
-               double goal = infinity);
+RigFit fit_rig(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+               RigUnknowns start, double goal = infinity);
 
-/// For each wave number, how well the witnesses fix its free unknowns, as in a Leeway.
-std::vector<Matrix> precisions_of(const RigLayout& layout, const std::vector<Witness>& witnesses,
+/// For each wave number, how well the calibration records fix its free unknowns, as in a Nuisance.
+std::vector<Matrix> precisions_of(const RigLayout& layout,
+                                  const std::vector<CalibrationRecord>& records,
                                   const RigUnknowns& unknowns);
 
 } // namespace monoscat

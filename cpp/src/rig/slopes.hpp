@@ -11,7 +11,7 @@ namespace monoscat {
 /// The field that one object scatters between any antennas.
 using Scatter = std::function<ComplexMatrix(const Experiment&)>;
 
-/// That field for antennas near some present ones, to first order.
+/// The field that an object scatters between antennas near some present ones, to first order.
 class Response {
 public:
   Response(const Scatter& scatter, Experiment present, Index order);

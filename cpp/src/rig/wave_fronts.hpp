@@ -6,8 +6,9 @@
 
 namespace monoscat {
 
-/// That of a reference over that of the stated antennas' direct wave, between antennas that face
-/// each other. Unset if the antennas are far or too sparse, or the samples do not agree on it.
+/// The curvature of a reference's wave fronts over that of the stated antennas' direct wave,
+/// between antennas that face each other. Unset if the antennas are far or too sparse, or the
+/// samples do not agree on it.
 std::optional<double> front_curvature(const Experiment& stated, const ComplexMatrix& reference);
 
 } // namespace monoscat

@@ -8,7 +8,8 @@
 namespace monoscat {
 namespace {
 
-/// Of the memory that the process may use. The rest is for the caller and for the data.
+/// The default limit, as a share of the memory that the process may use. The rest is for the caller
+/// and for the data.
 constexpr double default_share = 0.5;
 /// Where the system does not say.
 constexpr double assumed_memory = 8e9;

@@ -12,7 +12,7 @@ namespace monoscat {
 inline constexpr double gigabyte = 1e9;
 /// In GB: what memory_limit() is until it is set.
 double default_memory_limit();
-/// For one stage.
+/// The bytes that one stage may take.
 inline double allowed_bytes() { return gigabyte * memory_limit(); }
 
 template <class... Parts> void require(bool condition, const Parts&... parts) {
@@ -33,7 +33,7 @@ inline void require_non_negative(double value, const char* name) {
   require(value >= 0, name, " must not be negative, got ", value);
 }
 
-/// Of a number that may be zero, and whose square must neither overflow nor underflow.
+/// Checks a number that may be zero, and whose square must neither overflow nor underflow.
 inline void require_squarable(double value, const char* name) {
   constexpr double least = 1e-150, most = 1e150;
   require_non_negative(value, name);
@@ -63,7 +63,7 @@ inline void require_passive(Complex q, Complex k, const char* name) {
           "convention exp(-i omega t), Im q > 0 absorbs: conjugate it");
 }
 
-/// Of a contrast, or of a change to one that is at most `present`.
+/// Checks a contrast, or a change to one that is at most `present`.
 inline void require_contrast(double q, const char* name, double present = 0) {
   require_finite(q, name);
   require(q > -1 - present, name, " must be greater than ", -1 - present,
@@ -78,7 +78,7 @@ inline void require_within_reach(double k, const Matrix& points, const char* nam
           " / k: check the units");
 }
 
-/// Of a forward solver.
+/// Checks the tolerance of a forward solver.
 inline void require_tolerance(double tolerance) {
   require(tolerance >= 1e-14 && tolerance <= 0.1,
           "the tolerance must be between 1e-14 and 0.1, got ", tolerance);

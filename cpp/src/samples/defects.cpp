@@ -10,8 +10,8 @@
 namespace monoscat {
 namespace {
 
-/// Reciprocity is the sharper witness, but is blind to errors that are reciprocal. A gain of so
-/// many times its defect shows that there are some.
+/// Reciprocity is the sharper test, but is blind to errors that are reciprocal. A gain of so many
+/// times its defect shows that there are some.
 constexpr double telling_gain = 2;
 /// Data that only lose energy still show a gain: this share of their loss, by the errors of a model
 /// or of the quadrature, and so many times their noise.

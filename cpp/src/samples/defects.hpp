@@ -24,7 +24,7 @@ struct Defects {
 Defects defects_of(const FarField& data, bool energy_balance = true);
 /// The c that brings c F closest to unitarity.
 Complex unitary_factor(const FarField& data);
-/// Of the energy that the scatterer takes from the waves, the share that it does not send on.
+/// The share of the energy taken from the waves that the scatterer does not send on.
 double absorbed_share(const FarField& data);
 /// Defects::reciprocity alone.
 std::optional<double> reciprocity_defect(const FarField& data);

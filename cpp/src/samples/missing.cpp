@@ -5,7 +5,7 @@
 namespace monoscat {
 namespace {
 
-/// Of the rig's size. A receiver this close to a source is the same antenna.
+/// A receiver within this share of the rig's size from a source is the same antenna.
 constexpr double same_place = 1e-6;
 
 /// Visits the two entries of each reciprocal pair once.

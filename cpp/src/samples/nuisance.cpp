@@ -5,7 +5,8 @@
 namespace monoscat {
 namespace {
 
-/// Of the normal matrix's diagonal. It holds the parameters that do the same to every sample.
+/// This share is added to the normal matrix's diagonal. It holds the parameters that do the same to
+/// every sample.
 constexpr double rounding = 1e-11;
 
 } // namespace
@@ -44,22 +45,22 @@ Matrix SampleDerivatives::normal(const Matrix& weights) const {
   return result;
 }
 
-LeewayFit::LeewayFit(const Leeway& leeway, Matrix scales, double noise)
-    : derivatives_(leeway.derivatives), scales_(std::move(scales)) {
-  Matrix normal = derivatives_.normal(scales_.cwiseAbs2()) + square(noise) * leeway.precision;
+NuisanceFit::NuisanceFit(const Nuisance& nuisance, Matrix scales, double noise)
+    : derivatives_(nuisance.derivatives), scales_(std::move(scales)) {
+  Matrix normal = derivatives_.normal(scales_.cwiseAbs2()) + square(noise) * nuisance.precision;
   normal.diagonal().array() += rounding * normal.diagonal().array() + 1e-200;
   factor_ = Cholesky(std::move(normal));
 }
 
-Vector LeewayFit::change_for(const ComplexMatrix& residual) const {
+Vector NuisanceFit::change_for(const ComplexMatrix& residual) const {
   return factor_.solve(derivatives_.adjoint(residual, scales_));
 }
 
-ComplexMatrix LeewayFit::effect_of(const Vector& change) const {
+ComplexMatrix NuisanceFit::effect_of(const Vector& change) const {
   return derivatives_.apply(change).reshaped(scales_.rows(), scales_.cols());
 }
 
-ComplexMatrix LeewayFit::rest_of(const ComplexMatrix& residual) const {
+ComplexMatrix NuisanceFit::rest_of(const ComplexMatrix& residual) const {
   return residual - effect_of(change_for(residual)).cwiseProduct(scales_);
 }
 

@@ -39,7 +39,7 @@ private:
   std::vector<std::size_t> ends_ = {0};
 };
 
-struct Leeway {
+struct Nuisance {
   SampleDerivatives derivatives;
   /// A change s of the parameters costs s.precision.s, where a sample's error e costs |e|^2 over
   /// its variance.
@@ -47,14 +47,14 @@ struct Leeway {
 };
 
 /// For each measurement of a series, or empty for none.
-using Leeways = std::vector<std::optional<Leeway>>;
+using Nuisances = std::vector<std::optional<Nuisance>>;
 
 /// The change of the parameters that best explains a residual.
-class LeewayFit {
+class NuisanceFit {
 public:
   /// Residuals are those of the samples times `scales`, which is 0 where there is none. `noise` is
   /// the root mean square of their random errors.
-  LeewayFit(const Leeway& leeway, Matrix scales, double noise);
+  NuisanceFit(const Nuisance& nuisance, Matrix scales, double noise);
 
   Vector change_for(const ComplexMatrix& residual) const;
   /// What a change does to the samples themselves.

@@ -11,7 +11,7 @@ namespace monoscat {
 void require_measurement(const Measurement& data);
 /// Refuses samples that are all zero or missing.
 void require_signal(const ComplexMatrix& values);
-/// Both checks, and that of the region.
+/// Both checks above, and that the region suits the antennas.
 void require_data(const Measurement& data, const std::optional<Grid>& grid);
 
 /// Checks each measurement, and sorts them from the lowest wave number up.
@@ -76,7 +76,7 @@ FarField with_noise_level(const FarField& data, double level);
 Measurement samples_of(const FarField& data);
 /// The spectral norm of N x N independent errors of size 1.
 double level_of_unit_noise(Index count);
-/// That of N x N independent errors whose spectral norm is the noise level.
+/// The size of N x N independent errors whose spectral norm is the noise level.
 double sample_noise_of(const FarField& data);
 
 } // namespace monoscat

@@ -28,7 +28,7 @@ struct GaussRule {
   Vector nodes, weights;
 };
 
-/// That rule in the height on the unit sphere, times twice as many even longitudes.
+/// Gauss's rule in the height on the unit sphere, times twice as many even longitudes.
 struct SphereRule {
   explicit SphereRule(Index latitudes)
       : vectors(2 * latitudes * latitudes, 3), weights(vectors.rows()) {

@@ -7,7 +7,7 @@
 
 namespace monoscat {
 
-/// Of the degrees from 0 to `highest`.
+/// The number of harmonics of the degrees from 0 to `highest`.
 inline Index harmonic_count(int dimension, Index highest) {
   return dimension == 2 ? 2 * highest + 1 : (highest + 1) * (highest + 1);
 }
@@ -34,7 +34,7 @@ void for_each_harmonic(const Eigen::Vector3d& unit, int dimension, Index highest
   }
 }
 
-/// That of each harmonic, when they are listed by degree.
+/// The degree of each harmonic, when they are listed by degree.
 inline std::vector<Index> harmonic_degrees(int dimension, Index highest) {
   std::vector<Index> degrees;
   for (Index n = 0; n <= highest; ++n) degrees.resize(harmonic_count(dimension, n), n);

@@ -27,7 +27,7 @@ constexpr double significant_share = 0.25;
 constexpr double linear_chord = 1.15;
 /// The share of the change's energy, beyond the noise, that the linear model may leave.
 constexpr double unexplained_share = 0.4;
-/// Of the energy that the known object takes from the waves.
+/// The known object may absorb this share of the energy that it takes from the waves.
 constexpr double tolerated_absorption = 0.05;
 
 const char* or_other_object(bool simulated) {

@@ -26,7 +26,7 @@ Doubts judge_baselines(const std::vector<Change>& changes);
 Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q_min,
                     bool simulated);
 Doubt other_sign_doubt(double q_min, bool may_be_other_object);
-/// Of a linear method, from the far field of a known object that absorbs.
+/// The doubt about a linear method, from the far field of a known object that absorbs.
 Doubts judge_known_loss(const FarField& known, Method method);
 /// Where the data do differ from the known object's.
 Doubts judge_change_support(const Mask& support);

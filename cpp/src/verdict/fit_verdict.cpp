@@ -43,17 +43,17 @@ std::optional<Doubt> doubt_of_level_below(double share, const Outcome& outcome) 
                        "contrast is the square of the refractive index, less 1")};
 }
 
-/// What the fit of an objection says against the result.
-std::optional<Doubt> doubt_of_objection(const Outcome& objection) {
-  const std::string code = objection.hypothesis->doubt_code;
-  if (code == doubt_codes::contrast_below_q_min) return doubt_of_level_below(1, objection);
+/// What the fit of an alternative says against the result.
+std::optional<Doubt> doubt_of_alternative(const Outcome& alternative) {
+  const std::string code = alternative.hypothesis->doubt_code;
+  if (code == doubt_codes::contrast_below_q_min) return doubt_of_level_below(1, alternative);
   if (code == doubt_codes::polarization_assumed)
     return Doubt{
         code,
         message("the data state no polarisation and were taken to be TM, but as TE waves an image "
                 "that is about as simple, or simpler, explains them. Say which with ",
                 options::polarization)};
-  const Vector image = objection.last_fit().filling.contrast.real();
+  const Vector image = alternative.last_fit().filling.contrast.real();
   return Doubt{code,
                message("the data need contrast of both signs: an image from ",
                        significant(image.minCoeff(), 2), " to ", significant(image.maxCoeff(), 2),
@@ -63,10 +63,10 @@ std::optional<Doubt> doubt_of_objection(const Outcome& objection) {
 
 /// The setting that a better fit rules out, if there is one.
 std::optional<Doubt> judge_settings(const Fitted& fitted, double q_min) {
-  const Outcome &leader = *fitted.report.leader(), *objection = fitted.report.objection();
+  const Outcome &leader = *fitted.report.leader(), *alternative = fitted.report.alternative();
   std::optional<Doubt> cause;
-  if (objection != nullptr) {
-    cause = doubt_of_objection(*objection);
+  if (alternative != nullptr) {
+    cause = doubt_of_alternative(*alternative);
   } else if (q_min != 0 && leader.holds() && !leader.has(Ingredient::metal)) {
     cause = doubt_of_level_below(unseen_level, leader);
   }
@@ -156,10 +156,10 @@ Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs)
   const Fit& fit = leader.last_fit();
   Doubts doubts;
   const double peak = leader.problem().prior.q_min * magnitudes(fit.grid, fit.x).maxCoeff();
-  if (leader.ghosts > tolerated_ghosts && std::abs(peak) > highest_weak_contrast)
+  if (leader.artefacts > tolerated_artefacts && std::abs(peak) > highest_weak_contrast)
     doubts.push_back({doubt_codes::extreme_values,
                       message("the image has isolated extreme values, up to ", significant(peak, 2),
-                              ". They may be ghosts that resonate in place of a cavity",
+                              ". They may be artefacts that resonate in place of a cavity",
                               both_signs ? " or of metal. "
                                          : message(", of metal, or of contrast of the other sign (",
                                                    options::both_signs, "). "),

@@ -10,7 +10,7 @@ namespace monoscat {
 Doubts judge_theory(const Measurement& data, Method method);
 /// Whether the data have the sign of q_min.
 Doubts judge_sign(const FarField& data, double q_min);
-/// The same, unless they show both signs.
+/// Whether the data show both signs; and if they do not, whether theirs is that of q_min.
 Doubts judge_signs(const FarField& data, double q_min);
 
 /// Whether the plan has the modes that its region needs.

@@ -151,7 +151,7 @@ std::vector<Conventions> layouts_for(const Measurement& data, bool keep_order) {
   return layouts;
 }
 
-/// Those whose arrangement leaves no more than `tolerated` of the samples unreciprocated.
+/// The corrections whose arrangement leaves no more than `tolerated` of the samples unreciprocated.
 std::vector<Correction> candidates_for(const Measurement& data, const Reading& given,
                                        double tolerated, bool all_around) {
   const Enclosure enclosure =

@@ -13,7 +13,8 @@
 namespace monoscat {
 namespace {
 
-/// The other time factor is named above this coherence, if that is higher by the second.
+/// The other time factor is named if its coherence is above `coherent`, and above the stated one's
+/// by clearly_more_coherent.
 constexpr double coherent = 0.75, clearly_more_coherent = 0.15;
 /// Patterns bend the fronts of the direct wave by less than this factor, either way.
 constexpr double most_bending = 1.4;
@@ -73,7 +74,7 @@ std::optional<Doubt> judge_host(const Measurement& data) {
                        "antennas' places and their unit")};
 }
 
-/// As in "the antennas " and then this.
+/// The text that follows the words "the antennas ".
 std::string findings_of(const RigCalibration& calibration) {
   const Freedom& freedom = calibration.freedom();
   const Measurement& stated = calibration.recorded().front();

@@ -65,9 +65,9 @@ Doubts judge_directions(const FarField& data, double radius) {
   if (data.directions().size() >= needed) return {};
   return {Doubt{
       doubt_codes::region_undersampled,
-      message("too few directions for the region: ", data.directions().size(), " where about ",
-              needed,
-              " are needed. The image may show ghosts; use a smaller region or more directions")}};
+      message(
+          "too few directions for the region: ", data.directions().size(), " where about ", needed,
+          " are needed. The image may show artefacts; use a smaller region or more directions")}};
 }
 
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method) {

@@ -17,7 +17,7 @@ bool has_code(const Doubts& doubts, const std::string& code);
 
 /// Whether one of the doubts silences any with this code.
 bool silences(const Doubts& doubts, const std::string& code);
-/// Those of `doubts` that neither an earlier doubt nor one before them in the list silences.
+/// The doubts that neither an earlier doubt nor one before them in the list silences.
 Doubts unsilenced(const Doubts& doubts, Doubts earlier = {});
 
 /// Whether a doubt says what is wrong with the samples, so that no fit of them can be good.

@@ -38,11 +38,13 @@ enum class Ingredient : std::uint8_t { dielectric, absorption, metal, density, d
 /// Each cell has a few sites, in consecutive rows. By reciprocity, the strength of a site changes a
 /// sample at the rate source_fields(site, source) times receiver_fields(site, receiver), where the
 /// latter is the total field that the receiver would send. Both are mixed from the same few fields.
-/// A change has one layer for each column of `rates`, with one value a cell.
+/// A change has one channel for each column of `rates`, with one value a cell.
 struct MONOSCAT_API Sensitivity {
-  /// By site and wave; and by wave and antenna.
+  /// `fields` has a row for each site and a column for each wave. Each mix has a row for each wave
+  /// and a column for each antenna.
   ComplexMatrix fields, source_mix, receiver_mix;
-  /// Of each site's strength. A model gives a column for each Ingredient that it allows.
+  /// The derivative of each site's strength. A model gives a column for each Ingredient that it
+  /// allows.
   ComplexMatrix rates;
   Index sites_a_cell = 1;
 

@@ -16,7 +16,7 @@ struct Rig {
 struct RigErrors {
   /// The root mean square of each gain's complex logarithm.
   double gain = 0;
-  /// That of each antenna's distance from its stated place.
+  /// The root mean square of each antenna's distance from its stated place.
   double position = 0;
   /// From 0 to 1, in 2D. At the angle a from the way that it faces, an antenna radiates
   /// 1 - directivity (1 - cos a) / 2.

@@ -9,10 +9,10 @@ namespace {
 constexpr Index max_bodies = 12;
 /// Shares of q_min at which to cut the image into blobs. The higher ones part bodies that touch.
 constexpr std::array blob_levels{0.5, 0.7, 0.9};
-/// Of the image's mass. A lighter blob is taken for noise.
+/// A blob with less than this share of the image's mass is taken for noise.
 constexpr double least_blob_mass = 0.02;
 
-/// Of several thresholds, takes the one that parts the most blobs of some weight.
+/// Tries several thresholds, and takes the one that parts the most blobs of some weight.
 std::vector<Cells> find_blobs(const Grid& grid, const Vector& x) {
   std::vector<Cells> best;
   for (const double share : blob_levels) {
@@ -28,7 +28,7 @@ std::vector<Cells> find_blobs(const Grid& grid, const Vector& x) {
 }
 
 bool absorbs(const Prior& prior) {
-  return prior.layers.size() > 1 && prior.layers[1] == Ingredient::absorption;
+  return prior.channels.size() > 1 && prior.channels[1] == Ingredient::absorption;
 }
 
 /// The size of each row's contrast at the lowest frequency, with the sign of its real part.
@@ -47,8 +47,8 @@ Vector mixture_for(const Prior& prior, const Matrix& values) {
 
 std::optional<Arrangement> Arrangement::find(const Grid& grid, const Prior& prior,
                                              const Vector& x) {
-  const auto layers = layers_of(x, grid.size());
-  const Vector signed_size = signed_sizes(prior, layers);
+  const auto channels = channels_of(x, grid.size());
+  const Vector signed_size = signed_sizes(prior, channels);
   const std::vector<Cells> blobs = find_blobs(grid, signed_size);
   if (blobs.empty() || length(blobs) > max_bodies) return std::nullopt;
   std::vector<Body> bodies;
@@ -70,9 +70,9 @@ std::optional<Arrangement> Arrangement::find(const Grid& grid, const Prior& prio
     }
     bodies.emplace_back(grid, whole, nonzero_cells(own));
   }
-  Matrix mixtures(layers.cols() - 1, length(blobs));
+  Matrix mixtures(channels.cols() - 1, length(blobs));
   for (Index b = 0; b < mixtures.cols(); ++b)
-    mixtures.col(b) = mixture_for(prior, layers(blobs[b], all).colwise().sum());
+    mixtures.col(b) = mixture_for(prior, channels(blobs[b], all).colwise().sum());
   const Arrangement found(grid, prior, std::move(bodies), std::move(parents), mixtures);
   return found.moved(Vector::Zero(found.parameters.size()));
 }
@@ -180,14 +180,14 @@ bool Arrangement::keeps_nesting() const {
 }
 
 void Arrangement::render() {
-  const Index layers = length(prior_.limits);
+  const Index channels = length(prior_.limits);
   std::vector<Body::Rendering> renderings;
   Vector touched = Vector::Zero(grid_.size());
   for (const Body& body : bodies_)
     touched(renderings.emplace_back(body.render(grid_)).cells).setOnes();
   cells = nonzero_cells(touched);
-  x.setZero(grid_.size() * layers);
-  derivatives.setZero(length(cells) * layers, parameters.size());
+  x.setZero(grid_.size() * channels);
+  derivatives.setZero(length(cells) * channels, parameters.size());
   for (Index b = 0; b < length(bodies_); ++b) {
     const Body::Rendering& rendering = renderings[b];
     // A rendering is in proportion to the body's contrast.
@@ -198,12 +198,12 @@ void Arrangement::render() {
     for (Index i = 0; i < length(rendering.cells); ++i) {
       const Index cell = rendering.cells[i],
                   place = std::lower_bound(cells.begin(), cells.end(), cell) - cells.begin();
-      for (Index layer = 0; layer < layers; ++layer) {
-        x(layer * grid_.size() + cell) += step(layer) * rendering.values(i);
-        auto row = derivatives.row(layer * length(cells) + place);
-        row += rates.row(layer) * rendering.values(i);
+      for (Index channel = 0; channel < channels; ++channel) {
+        x(channel * grid_.size() + cell) += step(channel) * rendering.values(i);
+        auto row = derivatives.row(channel * length(cells) + place);
+        row += rates.row(channel) * rendering.values(i);
         row.segment(b * each() + 1, each() - 1) +=
-            step(layer) * rendering.derivatives.row(i).tail(each() - 1);
+            step(channel) * rendering.derivatives.row(i).tail(each() - 1);
       }
     }
   }

@@ -8,16 +8,16 @@
 namespace monoscat {
 
 /// The parameters are those of each body, and then each one's mixture, which has a number for every
-/// layer but the first. For absorption that is the angle of the contrast to the real axis. For any
-/// other layer it is the ratio of its value to the contrast. A body may lie in one of the other
-/// sign, whose material it then replaces.
+/// channel but the first. For absorption that is the angle of the contrast to the real axis. For
+/// any other channel it is the ratio of its value to the contrast. A body may lie in one of the
+/// other sign, whose material it then replaces.
 class Arrangement {
 public:
   /// The blobs of an image as bodies. Unset if there are none, or too many.
   static std::optional<Arrangement> find(const Grid& grid, const Prior& prior, const Vector& x);
   Arrangement moved(const Vector& step) const;
 
-  /// Of the parameters.
+  /// The lower bounds of the parameters.
   Vector lowest() const;
   Vector highest() const;
   /// See Body.
@@ -28,7 +28,7 @@ public:
   bool keeps_nesting() const;
 
   Vector parameters, x;
-  /// Those that the bodies touch.
+  /// The cells that the bodies touch.
   Cells cells;
   /// By entry of those cells, and by parameter.
   Matrix derivatives;
@@ -41,11 +41,11 @@ private:
   Index mixture_size() const { return length(prior_.limits) - 1; }
   /// Where a body's mixture starts in the parameters.
   Index mixture_of(Index body) const { return each() * length(bodies_) + body * mixture_size(); }
-  /// A body's value in each layer, over its contrast.
+  /// A body's value in each channel, over its contrast.
   Vector shares(Index body) const;
   /// What the body holds, less what it replaces.
   Vector jump(Index body) const;
-  /// The derivatives of what it holds, by layer and by every parameter.
+  /// The derivatives of what it holds, by channel and by every parameter.
   Matrix material_rates(Index body) const;
   void render();
 

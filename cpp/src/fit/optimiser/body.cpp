@@ -12,7 +12,7 @@ namespace {
 constexpr double contrast_deviation = 0.5;
 /// The same for the outline's harmonics of degree 1. It is small, since the centre gives an offset.
 constexpr double offset_deviation = 0.05;
-/// The same for degree 2.
+/// The prior deviation of an outline's term of degree 2, which elongates it.
 constexpr double elongation_deviation = 0.18;
 /// From there the deviations fall with this power of the degree. A higher one gives rounder bodies.
 constexpr double ripple_decay = 1.5;

@@ -17,14 +17,14 @@ namespace {
 constexpr int rounds = 4;
 /// Further rounds, which only pin cells to their bounds.
 constexpr int max_pinning_rounds = 8;
-/// Of conjugate gradients in one solve.
+/// The most steps of conjugate gradients in one solve.
 constexpr int max_iterations = 30;
 /// A solve ends when this share of its gain is left.
 constexpr double unclaimed_share = 0.01;
-/// Of the image's mass. Clipping less than this leaves the step as good as it was.
+/// Clipping less than this share of the image's mass leaves the step as good as it was.
 constexpr double negligible_clipping = 1e-4;
-/// Where a cell's other layers have this norm, zero is no corner of the penalty, and a layer may
-/// pass.
+/// Where a cell's other channels have this norm, zero is no corner of the penalty, and a channel
+/// may pass.
 constexpr double body_level = 0.5;
 
 /// The penalty's quadratic and the damping, on the entries of the window.
@@ -45,10 +45,10 @@ public:
     Vector result = Vector::Zero(weights_.rows());
     for (Index i = 0; i < result.size();) {
       for (const Index cell : problem_.window) {
-        const double* const layer = x.data() + entries_[i] - cell;
+        const double* const channel = x.data() + entries_[i] - cell;
         for (Index side = 0; side < weights_.cols(); ++side) {
           const Index other = problem_.variation.neighbour_of(cell, side);
-          result(i) += weights_(i, side) * (layer[cell] - (other < 0 ? 0 : layer[other]));
+          result(i) += weights_(i, side) * (channel[cell] - (other < 0 ? 0 : channel[other]));
         }
         ++i;
       }
@@ -96,8 +96,8 @@ Vector newton_step(const StepProblem& problem, const Penalty& penalty, const Lea
 
 Vector bounded_step(const StepProblem& problem, const Vector& start) {
   const Prior& prior = problem.prior;
-  const Index layers = length(prior.limits), cells = start.size() / layers;
-  const Cells window = entries_of(problem.window, cells, layers);
+  const Index channels = length(prior.limits), cells = start.size() / channels;
+  const Cells window = entries_of(problem.window, cells, channels);
   Vector x = start;
   const auto limits_at = [&](Index place) {
     return problem.feasible(window[place]) ? prior.limits[place / length(problem.window)]
@@ -134,7 +134,7 @@ Vector bounded_step(const StepProblem& problem, const Vector& start) {
     Vector wanted = x;
     wanted(window) += newton_step(problem, *penalty, modes, movable, gradient);
     Cells stopped;
-    const Vector squares = layers_of(x, cells).rowwise().squaredNorm();
+    const Vector squares = channels_of(x, cells).rowwise().squaredNorm();
     for (const Index i : free) {
       const Index entry = window[i];
       const bool in_a_body = squares(entry % cells) - square(x(entry)) > square(body_level);

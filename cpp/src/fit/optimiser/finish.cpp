@@ -29,12 +29,12 @@ Vector sharp_pixels(const Problem& problem, const Fit& fit) {
 SharpImage sharpened(const Fit& fit) {
   const ComplexVector& contrast = fit.filling.contrast;
   const Complex direction = cis(std::arg(contrast.array().square().sum()) / 2);
-  return {fit.grid, (contrast / direction).real(), layers_of(fit.x, fit.grid.size())};
+  return {fit.grid, (contrast / direction).real(), channels_of(fit.x, fit.grid.size())};
 }
 
 Image image_of(const Problem& problem, const Vector& unknowns, Mask conducting) {
   Vector x = problem.prior.clamp(unknowns);
-  if (conducting.size() > 0) x = conducting.replicate(problem.layer_count(), 1).select(0, x);
+  if (conducting.size() > 0) x = conducting.replicate(problem.channel_count(), 1).select(0, x);
   const Filling filling = problem.filling(x);
   Image image{filling.contrast.real(), {}, std::move(conducting)};
   if (problem.law->has(Ingredient::absorption)) image.absorption = filling.contrast.imag();
@@ -50,8 +50,9 @@ Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels) 
 }
 
 FinishedFit leave_unfinished(const Problem& problem, const Fit& coarse) {
-  return {coarse, image_of(problem, coarse, resample_layers(coarse.grid, coarse.x, problem.pixels)),
-          coarse.squared_misfit, false, ghost_share(coarse.grid, coarse.x)};
+  return {coarse,
+          image_of(problem, coarse, resample_channels(coarse.grid, coarse.x, problem.pixels)),
+          coarse.squared_misfit, false, artefact_share(coarse.grid, coarse.x)};
 }
 
 FinishedFit finish(const Problem& problem, const Fit& coarse) {
@@ -66,10 +67,11 @@ FinishedFit finish(const Problem& problem, const Fit& coarse) {
   const std::optional<Vector> bodies = fit_bodies(misfit, fit);
   FinishedFit result{fit, image_of(problem, fit, bodies ? *bodies : sharp_pixels(problem, fit)),
                      cells.squared_misfit, bodies.has_value()};
-  // Bodies that fit as well as the cells did clear them of ripples. A true ghost can be a body too.
-  if (bodies && ghost_share(coarse.grid, coarse.x) <= curable_ghosts) return result;
-  const Vector coarsened = resample_layers(cells.grid, cells.x, coarse.grid);
-  result.ghosts = ghost_share(coarse.grid, coarsened);
+  // Bodies that fit as well as the cells did clear them of ripples. A true artefact can be a body
+  // too.
+  if (bodies && artefact_share(coarse.grid, coarse.x) <= curable_artefacts) return result;
+  const Vector coarsened = resample_channels(cells.grid, cells.x, coarse.grid);
+  result.artefacts = artefact_share(coarse.grid, coarsened);
   // The shares of metal depend on the cells by design, and inside a body nothing fixes them.
   result.change = problem.law->has(Ingredient::dielectric)
                       ? relative_distance(coarse.x, coarsened)

@@ -9,7 +9,7 @@ namespace monoscat {
 struct Image {
   /// Re q on the pixels, and 0 in metal.
   Vector contrast;
-  /// These two are empty if the law has no such layer.
+  /// These two are empty if the law has no such channel.
   Vector absorption = {};
   Mask conducting = {};
   /// These two are as in a Refinement.
@@ -24,16 +24,16 @@ struct FinishedFit {
   double squared_misfit;
   /// Whether the image is that of homogeneous bodies, and not of cells.
   bool of_bodies = false;
-  /// See ghost_share.
-  double ghosts = 0;
+  /// See artefact_share.
+  double artefacts = 0;
   /// The relative change of the image from the coarse grid to the fine one.
   double change = 0;
 };
 
-/// Up to this share, what look like ghosts may be ripples that a finer grid or bodies remove.
-inline constexpr double curable_ghosts = 0.25;
+/// Up to this share, what look like artefacts may be ripples that a finer grid or bodies remove.
+inline constexpr double curable_artefacts = 0.25;
 
-/// Its layers share the outlines of the contrast, along the complex direction that prevails.
+/// Its channels share the outlines of the contrast, along the complex direction that prevails.
 SharpImage sharpened(const Fit& fit);
 
 /// `conducting` is empty if the law has no metal.

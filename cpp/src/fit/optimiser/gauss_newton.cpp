@@ -42,7 +42,7 @@ constexpr double gap_strength = 20;
 /// Above this squared misfit that weight fades, so that weak contrast can grow into new bodies.
 constexpr double gap_fades_above = 0.1;
 
-/// The damping at a start, as a share of the Hessian's mean diagonal in each layer.
+/// The damping at a start, as a share of the Hessian's mean diagonal in each channel.
 constexpr double first_damping = 1e-1;
 /// The damping at an image that is already fitted.
 constexpr double later_damping = 1e-4;
@@ -78,7 +78,7 @@ Cells strongest(Cells cells, const Vector& priority, Index count) {
   return cells;
 }
 
-/// The bodies, a layer of cells around them, and on a search the empty cells in which the misfit
+/// The bodies, a channel of cells around them, and on a search the empty cells in which the misfit
 /// falls fastest.
 Cells choose_window(const Misfit& data, const Misfit::State& state, const Mask& feasible,
                     bool search) {
@@ -134,7 +134,7 @@ void descend(const Misfit& data, const Stage& stage, Misfit::State& state,
     const Cells window = choose_window(data, state, feasible, step % stage.search_period == 0);
     if (window.empty()) break;
     const Misfit::Model model = data.linearize(state, window);
-    const Vector stiffness = layers_of(model.hessian.rough_diagonal(), length(window))
+    const Vector stiffness = channels_of(model.hessian.rough_diagonal(), length(window))
                                  .colwise()
                                  .mean()
                                  .replicate(length(window), 1)

@@ -12,9 +12,9 @@ namespace {
 constexpr Index max_modes = 400;
 /// Modes are drawn in blocks of this size, until what is left is small.
 constexpr Index modes_a_draw = 24;
-/// Of the penalty's diagonal, in the mean.
+/// What the modes leave is small once its mean is below this share of the penalty's diagonal.
 constexpr double small_rest = 0.1;
-/// Of the Hessian's diagonal: what is left below this is the rounding of single precision.
+/// What is left below this share of the Hessian's diagonal is the rounding of single precision.
 constexpr double rounding = 1e-5;
 
 /// At even steps along the running sum, which spreads them over the window.

@@ -1,4 +1,4 @@
-// Reading the metal layer of a fit. No wave enters metal, so the data show only its skin.
+// Reading the metal channel of a fit. No wave enters metal, so the data show only its skin.
 #pragma once
 
 #include "geometry/cells.hpp"

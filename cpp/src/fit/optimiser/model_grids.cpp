@@ -9,7 +9,7 @@ namespace {
 
 /// Cells a wavelength on a coarse grid. Fewer shift the phase too much; more take longer.
 constexpr double coarse_resolution = 6;
-/// The same on a fine grid.
+/// Cells a wavelength on a fine grid.
 constexpr double fine_resolution = 9;
 /// With fewer cells a wavelength, one cell could fit the data by resonating.
 constexpr double least_resolution = 3;
@@ -29,7 +29,7 @@ constexpr double filled_share = 0.25;
 constexpr double negligible_share = 0.02;
 /// The least width of a cell of metal for TM waves, in radians of the wave.
 constexpr double narrowest_metal = 0.2;
-/// That width still leaves this many cells along an axis.
+/// However long the waves are, metal gets at least this many cells along an axis.
 constexpr double fewest_metal_cells = 10;
 
 /// Numbers of cells, which trade the sharpness of outlines for time.
@@ -121,11 +121,11 @@ double suspect_share(const Problem& problem, const Fit& fit) {
   // Only a slow medium resonates, and several frequencies do not let it.
   const double q_min = problem.prior.q_min,
                trusted = contrast_with(trusted_resolution, fit.grid, problem.lowest_k());
-  return ghost_share(fit.grid, fit.x, q_min > 0 ? trusted / q_min : infinity);
+  return artefact_share(fit.grid, fit.x, q_min > 0 ? trusted / q_min : infinity);
 }
 
 void move_to(const Grid& grid, Fit& fit) {
-  fit.x = resample_layers(fit.grid, fit.x, grid);
+  fit.x = resample_channels(fit.grid, fit.x, grid);
   fit.x = without_faint(fit.x, negligible_share);
   fit.grid = grid;
 }

@@ -22,7 +22,7 @@ Grid fine_grid(const Fit& coarse, double k, double q_min);
 
 /// The largest contrast that a grid can model at this wave number.
 double resolved_contrast(const Grid& grid, double k);
-/// The share of ghosts, together with the solid peaks that the fit's grid hardly resolves.
+/// The share of artefacts, together with the solid peaks that the fit's grid hardly resolves.
 double suspect_share(const Problem& problem, const Fit& fit);
 
 void move_to(const Grid& grid, Fit& fit);

@@ -11,7 +11,7 @@ constexpr double touching = 1e-6;
 constexpr double least_novelty = 0.05;
 
 /// Orthonormal rows that span the normals of the restrictions that a cell keeps to. `unbound` is 1
-/// for each layer that can move, and else 0.
+/// for each channel that can move, and else 0.
 Matrix held_normals(const Prior& prior, const Vector& values, Vector descent, const Vector& unbound,
                     bool may_leave) {
   Matrix held(0, values.size());
@@ -33,17 +33,17 @@ Matrix held_normals(const Prior& prior, const Vector& values, Vector descent, co
   }
 }
 
-/// By Gauss and Jordan's elimination, each row comes to give one layer by the others. Returns
+/// By Gauss and Jordan's elimination, each row comes to give one channel by the others. Returns
 /// those.
-Cells solve_for_layers(Matrix& rows) {
-  Cells layers(rows.rows());
+Cells solve_for_channels(Matrix& rows) {
+  Cells channels(rows.rows());
   for (Index i = 0; i < rows.rows(); ++i) {
-    rows.row(i).cwiseAbs().maxCoeff(&layers[i]);
-    rows.row(i) /= double{rows(i, layers[i])};
+    rows.row(i).cwiseAbs().maxCoeff(&channels[i]);
+    rows.row(i) /= double{rows(i, channels[i])};
     for (Index other = 0; other < rows.rows(); ++other)
-      if (other != i) rows.row(other) -= double{rows(other, layers[i])} * rows.row(i);
+      if (other != i) rows.row(other) -= double{rows(other, channels[i])} * rows.row(i);
   }
-  return layers;
+  return channels;
 }
 
 } // namespace
@@ -55,21 +55,21 @@ Movable::Movable(const Prior& prior, const Vector& values, const Vector& gradien
     free = unbound;
     return;
   }
-  const Index layers = length(prior.limits), cells = window_size / layers;
+  const Index channels = length(prior.limits), cells = window_size / channels;
   Vector marks = Vector::Zero(window_size);
   marks(unbound).setOnes();
   for (Index cell = 0; cell < cells; ++cell) {
     const auto of_cell = [&](const Vector& image) -> Vector {
-      return layers_of(image, cells).row(cell);
+      return channels_of(image, cells).row(cell);
     };
     Vector loose = of_cell(marks);
     Matrix rows = held_normals(prior, of_cell(values), -of_cell(gradient), loose, may_leave);
-    const Cells sliding = solve_for_layers(rows);
+    const Cells sliding = solve_for_channels(rows);
     loose(sliding).setZero();
-    for (const Index layer : nonzero_cells(loose)) {
+    for (const Index channel : nonzero_cells(loose)) {
       for (Index i = 0; i < length(sliding); ++i)
-        ties.push_back({sliding[i] * cells + cell, length(free), -rows(i, layer)});
-      free.push_back(layer * cells + cell);
+        ties.push_back({sliding[i] * cells + cell, length(free), -rows(i, channel)});
+      free.push_back(channel * cells + cell);
     }
   }
 }

@@ -1,5 +1,5 @@
 // The entries of a window that a step moves: the free ones, and those that slide along a
-// restriction as the free layers of their cell move.
+// restriction as the free channels of their cell move.
 #pragma once
 
 #include "fit/problem/prior.hpp"
@@ -8,7 +8,7 @@ namespace monoscat {
 
 struct Movable {
   /// Values and gradients are those of the window, in which the `unbound` places are at no limit
-  /// of their layer. Unless `may_leave`, a cell also stays on a restriction that it would descend
+  /// of their channel. Unless `may_leave`, a cell also stays on a restriction that it would descend
   /// from.
   Movable(const Prior& prior, const Vector& values, const Vector& gradient, const Cells& unbound,
           bool may_leave);

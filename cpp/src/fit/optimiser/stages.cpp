@@ -97,7 +97,7 @@ Fit locate(const Problem& problem, const Filling& start, bool patient) {
 Fit resume_fit(const Problem& problem, Fit fit) {
   fit.x = problem.unknowns(fit.filling);
   if (fit.samples.size() < problem.data.size())
-    return locate(problem, problem.filling(resample_layers(fit.grid, fit.x, first_grid(problem))),
+    return locate(problem, problem.filling(resample_channels(fit.grid, fit.x, first_grid(problem))),
                   true);
   fit_round(problem, {locating_steps, 1, "continuing a fit"}, fit);
   return fit;

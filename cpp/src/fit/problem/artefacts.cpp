@@ -11,7 +11,7 @@ namespace {
 /// Cells count by their value, but no more than the cell at this rank does.
 constexpr double heaviest_rank = 0.85;
 /// A right fit ripples up to this multiple of the bodies' level.
-constexpr double ghost_height = 1.4;
+constexpr double artefact_height = 1.4;
 /// A restart cuts the image off at this multiple of that level.
 constexpr double clipped_height = 1.2;
 
@@ -31,7 +31,7 @@ double typical_level(const Vector& x) {
 
 double level_above_haze(const Vector& x) { return typical_level(without_faint(x, haze)); }
 
-double ghost_share(const Grid& grid, const Vector& image, double trusted) {
+double artefact_share(const Grid& grid, const Vector& image, double trusted) {
   const Vector x = magnitudes(grid, image);
   if (x.isZero(0)) return 0;
   // The opening keeps what is three cells thick, and the further layer the slopes of that.
@@ -39,23 +39,24 @@ double ghost_share(const Grid& grid, const Vector& image, double trusted) {
   const Vector solid =
       dilate(grid, dilate(grid, erode(grid, x).cwiseMax(erode(grid, blur(grid, x)))));
   const Vector top =
-      (ghost_height * solid).cwiseMin(trusted).cwiseMax(ghost_height * body_level(x));
+      (artefact_height * solid).cwiseMin(trusted).cwiseMax(artefact_height * body_level(x));
   return (x - top).cwiseMax(0).norm() / x.norm();
 }
 
-Vector clip_ghosts(const Grid& grid, const Vector& x) {
+Vector clip_artefacts(const Grid& grid, const Vector& x) {
   const Vector size = magnitudes(grid, x);
   const double top = clipped_height * body_level(size);
-  return by_layer(grid, x, [&](const Vector& layer) -> Vector {
-    return (size.array() > top).select(top * layer.cwiseQuotient(size), layer);
+  return by_channel(grid, x, [&](const Vector& channel) -> Vector {
+    return (size.array() > top).select(top * channel.cwiseQuotient(size), channel);
   });
 }
 
-Vector delete_ghosts(const Grid& grid, const Vector& x) {
+Vector delete_artefacts(const Grid& grid, const Vector& x) {
   const Vector size = magnitudes(grid, x);
-  const Mask near_ghost = dilate(grid, size).array() > ghost_height * body_level(size);
-  return by_layer(grid, clip_ghosts(grid, x),
-                  [&](const Vector& layer) -> Vector { return near_ghost.select(0, layer); });
+  const Mask near_artefact = dilate(grid, size).array() > artefact_height * body_level(size);
+  return by_channel(grid, clip_artefacts(grid, x), [&](const Vector& channel) -> Vector {
+    return near_artefact.select(0, channel);
+  });
 }
 
 } // namespace monoscat

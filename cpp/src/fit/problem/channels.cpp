@@ -4,27 +4,27 @@
 
 namespace monoscat {
 
-Cells entries_of(const Cells& cells, Index grid_size, Index layers) {
+Cells entries_of(const Cells& cells, Index grid_size, Index channels) {
   Cells entries;
-  entries.reserve(cells.size() * layers);
-  for (Index layer = 0; layer < layers; ++layer)
-    for (const Index cell : cells) entries.push_back(layer * grid_size + cell);
+  entries.reserve(cells.size() * channels);
+  for (Index channel = 0; channel < channels; ++channel)
+    for (const Index cell : cells) entries.push_back(channel * grid_size + cell);
   return entries;
 }
 
-Vector by_layer(const Grid& grid, const Vector& x,
-                const std::function<Vector(const Vector&)>& map) {
+Vector by_channel(const Grid& grid, const Vector& x,
+                  const std::function<Vector(const Vector&)>& map) {
   Vector result;
   for (Index first = 0; first < x.size(); first += grid.size()) {
-    const Vector layer = map(x.segment(first, grid.size()));
-    result.conservativeResize(result.size() + layer.size());
-    result.tail(layer.size()) = layer;
+    const Vector channel = map(x.segment(first, grid.size()));
+    result.conservativeResize(result.size() + channel.size());
+    result.tail(channel.size()) = channel;
   }
   return result;
 }
 
-Vector resample_layers(const Grid& from, const Vector& x, const Grid& to) {
-  return by_layer(from, x, [&](const Vector& layer) { return resample(from, layer, to); });
+Vector resample_channels(const Grid& from, const Vector& x, const Grid& to) {
+  return by_channel(from, x, [&](const Vector& channel) { return resample(from, channel, to); });
 }
 
 } // namespace monoscat

@@ -1,4 +1,4 @@
-// The unknowns of a fit are an image of several layers, one after the other, each with one value
+// The unknowns of a fit are an image of several channels, one after the other, each with one value
 // a cell.
 #pragma once
 
@@ -6,14 +6,14 @@
 
 namespace monoscat {
 
-/// An image of this many cells, with a column for each layer.
-inline Eigen::Map<const Matrix> layers_of(const Vector& x, Index cells) {
+/// An image of this many cells, with a column for each channel.
+inline Eigen::Map<const Matrix> channels_of(const Vector& x, Index cells) {
   return {x.data(), cells, x.size() / cells};
 }
 
-/// The norm of each cell over the layers.
+/// The norm of each cell over the channels.
 inline Vector magnitudes(const Grid& grid, const Vector& x) {
-  return layers_of(x, grid.size()).rowwise().norm();
+  return channels_of(x, grid.size()).rowwise().norm();
 }
 
 /// |a - b| over the larger of their norms; 0 if both are empty.
@@ -22,11 +22,12 @@ inline double relative_distance(const Vector& a, const Vector& b) {
   return size > 0 ? (a - b).norm() / size : 0;
 }
 
-/// Where these cells are in an image, layer after layer.
-Cells entries_of(const Cells& cells, Index grid_size, Index layers);
+/// Where these cells are in an image, channel after channel.
+Cells entries_of(const Cells& cells, Index grid_size, Index channels);
 
-/// Applies an operation on one value a cell to each layer.
-Vector by_layer(const Grid& grid, const Vector& x, const std::function<Vector(const Vector&)>& map);
-Vector resample_layers(const Grid& from, const Vector& x, const Grid& to);
+/// Applies an operation on one value a cell to each channel.
+Vector by_channel(const Grid& grid, const Vector& x,
+                  const std::function<Vector(const Vector&)>& map);
+Vector resample_channels(const Grid& from, const Vector& x, const Grid& to);
 
 } // namespace monoscat

@@ -8,11 +8,11 @@ namespace {
 
 /// A right fit leaves the noise's misfit times this, for the error of its estimate.
 constexpr double noise_margin = 1.08;
-/// The same for uncalibrated samples, whose noise is harder to estimate.
-constexpr double uncalibrated_margin = 1.25;
+/// The same for samples with an inexact gain, whose noise is harder to estimate.
+constexpr double inexact_gain_margin = 1.25;
 /// Where the gain is in doubt so are the antennas, and only this share of the noise averages out.
-constexpr double uncalibrated_independence = 0.5;
-/// The misfit of the fine model, and of simulated data. Wrong fits without ghosts leave more.
+constexpr double inexact_gain_independence = 0.5;
+/// The misfit of the fine model, and of simulated data. Wrong fits without artefacts leave more.
 constexpr double fine_model_error = 0.015;
 /// What a coarse grid may add to that. Less would search on after a right fit.
 constexpr double coarse_model_error = 0.03;
@@ -30,8 +30,8 @@ constexpr double significant_misfit = 0.01;
 
 } // namespace
 
-SampleErrors errors_of(const Measurement& data, bool calibrated) {
-  return {data.noise.per_sample / typical_sample(data), data.noise.systematic, calibrated,
+SampleErrors errors_of(const Measurement& data, bool exact_gain) {
+  return {data.noise.per_sample / typical_sample(data), data.noise.systematic, exact_gain,
           measured_count(data)};
 }
 
@@ -41,8 +41,8 @@ ErrorModel::ErrorModel(const std::vector<SampleErrors>& sets) {
     samples_ += set.count;
     squared_noise_ += square(set.noise) / count;
     squared_rig_ += square(set.rig) / count;
-    independent_ += (set.calibrated ? 1 : uncalibrated_independence) * square(set.noise) / count;
-    squared_allowed_ += (square((set.calibrated ? noise_margin : uncalibrated_margin) * set.noise) +
+    independent_ += (set.exact_gain ? 1 : inexact_gain_independence) * square(set.noise) / count;
+    squared_allowed_ += (square((set.exact_gain ? noise_margin : inexact_gain_margin) * set.noise) +
                          square(set.rig) + square(fine_model_error)) /
                         count;
   }

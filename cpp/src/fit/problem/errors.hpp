@@ -13,11 +13,11 @@ struct SampleErrors {
   double noise;
   /// The further misfit that errors of the rig may leave.
   double rig;
-  bool calibrated;
+  bool exact_gain;
   Index count;
 };
 
-SampleErrors errors_of(const Measurement& data, bool calibrated);
+SampleErrors errors_of(const Measurement& data, bool exact_gain);
 
 /// A squared misfit, split into the errors that average out over the samples and those that do not.
 struct SplitMisfit {
@@ -33,7 +33,7 @@ public:
   double noise() const;
   /// The largest misfit that the errors of the data and of a fine model can explain.
   double allowed() const;
-  /// The same for a fit on a coarse grid.
+  /// The largest misfit that those errors can explain on a coarse grid.
   double allowed_when_coarse() const;
   /// Whether the noise alone is more than any fit may leave.
   bool drowns_the_signal() const;

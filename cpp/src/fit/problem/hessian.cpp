@@ -108,12 +108,12 @@ SingleMatrix Hessian::Part::weigh(const SingleMatrix& reactions) const {
 
 Vector Hessian::Part::rough_diagonal() const {
   Matrix diagonal = Matrix::Zero(cells(), rates.cols());
-  for (Index layer = 0; layer < rates.cols(); ++layer)
+  for (Index channel = 0; channel < rates.cols(); ++channel)
     for (Index site = 0; site < rates.rows(); ++site)
       for (Index other = 0; other < sites_a_cell; ++other)
-        diagonal(site / sites_a_cell, layer) +=
-            dot(rates(site - site % sites_a_cell + other, layer) * sources.overlaps(other, site),
-                rates(site, layer) * receivers.overlaps(other, site));
+        diagonal(site / sites_a_cell, channel) +=
+            dot(rates(site - site % sites_a_cell + other, channel) * sources.overlaps(other, site),
+                rates(site, channel) * receivers.overlaps(other, site));
   return diagonal.reshaped();
 }
 
@@ -140,7 +140,7 @@ Vector Hessian::operator*(const Vector& change) const {
       for (Index i = 0; i < count; ++i)
         by_strength(first + i) = part.sources.fields.col(first + i).dot(weighted.col(i));
     });
-    result += unit * gradient_by_layers(part.rates, part.sites_a_cell, by_strength);
+    result += unit * gradient_by_channels(part.rates, part.sites_a_cell, by_strength);
   }
   return result;
 }
@@ -184,10 +184,10 @@ Matrix Hessian::rough_rows(const Cells& places) const {
           single_product(sources, part.sources.fields.middleCols(first, count)).array().conjugate();
       for (Index site = 1; site < part.sites_a_cell; ++site)
         both.topRows(chosen) += both.middleRows(site * chosen, chosen);
-      for (Index layer = 0; layer < part.rates.cols(); ++layer) {
+      for (Index channel = 0; channel < part.rates.cols(); ++channel) {
         for (Index i = 0; i < count; ++i) {
-          const Complex rate = part.rates(first + i, layer);
-          double* const target = &rows(0, layer * part.cells() + (first + i) / part.sites_a_cell);
+          const Complex rate = part.rates(first + i, channel);
+          double* const target = &rows(0, channel * part.cells() + (first + i) / part.sites_a_cell);
           for (Index j = 0; j < chosen; ++j)
             target[j] += rate.real() * both(j, i).real() - rate.imag() * both(j, i).imag();
         }

@@ -1,5 +1,5 @@
-// The Gauss-Newton Hessian Re(J^H J) on a window of cells, layer after layer. It is never formed: a
-// product with it costs two matrix products in single precision for each measurement.
+// The Gauss-Newton Hessian Re(J^H J) on a window of cells, channel after channel. It is never
+// formed: a product with it costs two matrix products in single precision for each measurement.
 #pragma once
 
 #include "fit/problem/likelihood.hpp"
@@ -12,7 +12,7 @@ class Hessian {
   struct Side {
     Side() = default;
     Side(const Sensitivity& sensitivity, bool sources, const Vector& shares);
-    /// Of the antennas, from those of the rows of `fields`; and its adjoint.
+    /// From the values of the rows of `fields` to those of the antennas. gather() is the adjoint.
     SingleMatrix spread(const SingleMatrix& values) const;
     SingleMatrix gather(const SingleMatrix& values) const;
     /// gather(spread(values)) where no sample is missing, at a cost that the antennas do not raise.

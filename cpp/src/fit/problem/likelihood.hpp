@@ -26,7 +26,7 @@ struct Comparison {
   Curvature curvature;
 };
 
-/// For one set of samples.
+/// Compares one set of samples with their model.
 class Likelihood {
 public:
   virtual ~Likelihood() = default;

@@ -6,18 +6,18 @@
 
 namespace monoscat {
 
-/// It acts cell by cell. Each layer is scaled so that 1 is the least value that a body has: q_min
+/// It acts cell by cell. Each channel is scaled so that 1 is the least value that a body has: q_min
 /// for a dielectric, and a full cell for metal.
 class MaterialLaw {
 public:
   virtual ~MaterialLaw() = default;
 
-  /// What each layer adds to a cell, which decides its limits.
-  virtual std::vector<Ingredient> layers() const = 0;
+  /// What each channel adds to a cell, which decides its limits.
+  virtual std::vector<Ingredient> channels() const = 0;
   /// What the cells hold at the host's wave number k.
   virtual Filling filling(const Vector& x, Complex k) const = 0;
-  /// The derivative of each cell's filling by its own value in one layer.
-  virtual Filling slope(const Vector& x, Index layer, Complex k) const = 0;
+  /// The derivative of each cell's filling by its own value in one channel.
+  virtual Filling slope(const Vector& x, Index channel, Complex k) const = 0;
   /// The filling at the lowest wave number k, with its dispersion.
   virtual Filling across_band(const Vector& x, Complex k) const { return filling(x, k); }
   /// The unknowns that come nearest to such a filling, which is how a fit starts from another's.
@@ -26,17 +26,17 @@ public:
   bool has(Ingredient ingredient) const;
 };
 
-/// The layers are Re q / q_min and Im q / |q_min| at the lowest frequency, the share of metal, and
-/// the excess density over |q_min|, or some of those. Without spectra, one contrast serves all
-/// frequencies. With them, a layer of dispersion follows for each further column.
+/// The channels are Re q / q_min and Im q / |q_min| at the lowest frequency, the share of metal,
+/// and the excess density over |q_min|, or some of those. Without spectra, one contrast serves all
+/// frequencies. With them, a channel of dispersion follows for each further column.
 class LinearLaw final : public MaterialLaw {
 public:
-  LinearLaw(double q_min, std::vector<Ingredient> layers,
+  LinearLaw(double q_min, std::vector<Ingredient> channels,
             std::optional<Spectra> spectra = std::nullopt);
 
-  std::vector<Ingredient> layers() const override { return layers_; }
+  std::vector<Ingredient> channels() const override { return channels_; }
   Filling filling(const Vector& x, Complex k) const override;
-  Filling slope(const Vector& x, Index layer, Complex k) const override;
+  Filling slope(const Vector& x, Index channel, Complex k) const override;
   Filling across_band(const Vector& x, Complex k) const override;
   Vector unknowns(const Filling& filling, Complex k) const override;
 
@@ -44,9 +44,9 @@ private:
   Filling filling_at(const Vector& x, Index frequency) const;
 
   double q_min_;
-  std::vector<Ingredient> layers_;
+  std::vector<Ingredient> channels_;
   std::optional<Spectra> spectra_;
-  /// The contrast of a value of 1, by frequency and layer.
+  /// The contrast of a value of 1, by frequency and channel.
   ComplexMatrix contrasts_;
 };
 

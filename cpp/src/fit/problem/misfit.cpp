@@ -9,7 +9,7 @@ namespace {
 /// The error of the model, over the square of a cell's width in radians of the wave in the bodies.
 constexpr double cell_error = 0.01;
 
-/// The chain rule: the rates of the sites' strengths along one layer of a law.
+/// The chain rule: the rates of the sites' strengths along one channel of a law.
 ComplexVector rates_along(const Filling& slope, const Sensitivity& model, const Cells& cells) {
   const Index columns = slope.excess_density.size() > 0 ? 4 : slope.metal.size() > 0 ? 3 : 2;
   require(model.rates.rows() == length(cells) * model.sites_a_cell && model.rates.cols() >= columns,
@@ -70,10 +70,10 @@ Sensitivity Misfit::sensitivity(const State& state, Index set, const Cells& cell
   Sensitivity result = state.solutions[set]->sensitivity(cells);
   // Moving q_min from the rates to the sources keeps both within the range of single precision.
   const double q_min = problem_.prior.q_min;
-  ComplexMatrix rates(result.rates.rows(), problem_.layer_count());
-  for (Index layer = 0; layer < rates.cols(); ++layer) {
-    const Filling slope = problem_.law->slope(state.x, layer, problem_.data[set].experiment.k);
-    rates.col(layer) = rates_along(slope, result, cells) / q_min;
+  ComplexMatrix rates(result.rates.rows(), problem_.channel_count());
+  for (Index channel = 0; channel < rates.cols(); ++channel) {
+    const Filling slope = problem_.law->slope(state.x, channel, problem_.data[set].experiment.k);
+    rates.col(channel) = rates_along(slope, result, cells) / q_min;
   }
   result.rates = std::move(rates);
   const Comparison& comparison = state.comparisons[set];
@@ -92,7 +92,7 @@ Vector Misfit::gradient(const State& state) const {
 }
 
 Misfit::Model Misfit::linearize(const State& state, const Cells& cells) const {
-  Matrix gradients(length(cells) * problem_.layer_count(), model_.size());
+  Matrix gradients(length(cells) * problem_.channel_count(), model_.size());
   std::vector<Hessian::Part> hessians(model_.size());
   model_.for_each([&](Index set) {
     const Comparison& comparison = state.comparisons[set];

@@ -18,7 +18,7 @@ public:
     /// The means over the comparisons.
     double squared_misfit = 0, excused = 0;
 
-    /// As reported and judged.
+    /// The misfit that is reported and judged.
     double misfit() const { return std::sqrt(std::max(squared_misfit - excused, 0.0)); }
   };
   /// The squared misfit changes by about 2 gradient.s + s.hessian.s.
@@ -44,7 +44,7 @@ public:
   void record(const State& state, Fit& fit) const;
 
 private:
-  /// Of one dataset's weighted samples to x.
+  /// The sensitivity of one dataset's weighted samples to x.
   Sensitivity sensitivity(const State& state, Index set, const Cells& cells) const;
   /// On the weighted samples of each dataset, which makes the sum of their squares a mean.
   double set_weight() const;

@@ -11,14 +11,14 @@ constexpr double least_noise = 0.005;
 
 } // namespace
 
-LeewayLikelihood::LeewayLikelihood(const Measurement& data, const Leeway& leeway)
+NuisanceLikelihood::NuisanceLikelihood(const Measurement& data, const Nuisance& nuisance)
     : samples_(weighted_samples(data).normalized()),
       errors_(errors_of(data, !data.noise.inexact_gain)),
-      fit_(std::make_shared<const LeewayFit>(leeway, samples_.scales(),
-                                             std::hypot(errors_.noise, least_noise) /
-                                                 std::sqrt(as_real(errors_.count)))) {}
+      fit_(std::make_shared<const NuisanceFit>(nuisance, samples_.scales(),
+                                               std::hypot(errors_.noise, least_noise) /
+                                                   std::sqrt(as_real(errors_.count)))) {}
 
-Comparison LeewayLikelihood::compare(const ComplexMatrix& modelled) const {
+Comparison NuisanceLikelihood::compare(const ComplexMatrix& modelled) const {
   const ComplexMatrix whole = samples_.weigh(modelled) - samples_.values,
                       effect = fit_->effect_of(fit_->change_for(whole));
   ComplexMatrix residual = whole - samples_.weigh(effect);

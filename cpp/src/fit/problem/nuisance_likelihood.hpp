@@ -1,5 +1,5 @@
-// Complex samples d with Gaussian errors, from a rig with some leeway J: the least of
-//   (|model + J s - d|^2 + variance s.precision.s) / |d|^2.
+// Complex samples d with Gaussian errors, from a rig with nuisance parameters s whose derivative is
+// J: the least of (|model + J s - d|^2 + variance s.precision.s) / |d|^2.
 #pragma once
 
 #include "fit/problem/likelihood.hpp"
@@ -8,9 +8,9 @@
 
 namespace monoscat {
 
-class LeewayLikelihood final : public Likelihood {
+class NuisanceLikelihood final : public Likelihood {
 public:
-  LeewayLikelihood(const Measurement& data, const Leeway& leeway);
+  NuisanceLikelihood(const Measurement& data, const Nuisance& nuisance);
 
   Comparison compare(const ComplexMatrix& modelled) const override;
   const Matrix& measured() const override { return samples_.measured; }
@@ -20,7 +20,7 @@ private:
   /// Scaled to the norm 1.
   WeightedSamples samples_;
   SampleErrors errors_;
-  std::shared_ptr<const LeewayFit> fit_;
+  std::shared_ptr<const NuisanceFit> fit_;
 };
 
 } // namespace monoscat

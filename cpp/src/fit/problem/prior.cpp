@@ -8,7 +8,8 @@ namespace {
 
 /// The share of metal in a cell from which more may grow.
 constexpr double least_wall = 0.3;
-/// Of the host's. Lighter cells would be as hard to solve for as metal.
+/// The least density, as a share of the host's. Lighter cells would be as hard to solve for as
+/// metal.
 constexpr double least_density = 0.1;
 /// A smaller rate, or a smaller breach of a restriction, is rounding.
 constexpr double rounding = 1e-10;
@@ -39,8 +40,8 @@ ContrastRange::ContrastRange(double nearest, std::optional<double> q_max, bool b
 }
 
 Prior::Prior(const MaterialLaw& law, const ContrastRange& range, bool less_loss)
-    : q_min(range.q_min), layers(law.layers()), guessed(range.guessed) {
-  for (const Ingredient ingredient : layers) {
+    : q_min(range.q_min), channels(law.channels()), guessed(range.guessed) {
+  for (const Ingredient ingredient : channels) {
     switch (ingredient) {
     case Ingredient::dielectric:
       limits.push_back(range.limits);
@@ -49,7 +50,7 @@ Prior::Prior(const MaterialLaw& law, const ContrastRange& range, bool less_loss)
       limits.push_back({less_loss ? -infinity : 0, infinity});
       break;
     case Ingredient::metal:
-      if (law.has(Ingredient::dielectric)) walled_layer = length(limits);
+      if (law.has(Ingredient::dielectric)) walled_channel = length(limits);
       limits.push_back({0, 1});
       break;
     case Ingredient::density:
@@ -64,35 +65,35 @@ Prior::Prior(const MaterialLaw& law, const ContrastRange& range, bool less_loss)
 
 void Prior::confine(const MaterialLaw& law, Complex k, const Host::HalfPlane& half) {
   Vector rates(length(limits));
-  for (Index layer = 0; layer < rates.size(); ++layer)
-    rates(layer) =
-        (half.normal * law.slope(Vector::Zero(rates.size()), layer, k).contrast(0)).real();
+  for (Index channel = 0; channel < rates.size(); ++channel)
+    rates(channel) =
+        (half.normal * law.slope(Vector::Zero(rates.size()), channel, k).contrast(0)).real();
   rates = (rates.array().abs() > rounding * std::abs(q_min)).select(rates, 0);
   const double least = std::min(half.least - half.normal.real(), 0.0);
-  Index layer = 0;
-  if (rates.cwiseAbs().maxCoeff(&layer) == 0) return;
+  Index channel = 0;
+  if (rates.cwiseAbs().maxCoeff(&channel) == 0) return;
   if ((rates.array() != 0).count() > 1) {
     restrictions.push_back({rates.normalized(), least / rates.norm()});
-  } else if (const double bound = least / rates(layer); rates(layer) > 0) {
-    limits[layer].lower = std::max(limits[layer].lower, bound);
+  } else if (const double bound = least / rates(channel); rates(channel) > 0) {
+    limits[channel].lower = std::max(limits[channel].lower, bound);
   } else {
-    limits[layer].upper = std::min(limits[layer].upper, bound);
+    limits[channel].upper = std::min(limits[channel].upper, bound);
   }
 }
 
 Prior Prior::capped(double contrast) const {
   Prior prior = *this;
-  for (Limits& layer : prior.limits)
-    layer.upper = std::min(layer.upper, std::max(1.0, contrast / std::abs(q_min)));
+  for (Limits& channel : prior.limits)
+    channel.upper = std::min(channel.upper, std::max(1.0, contrast / std::abs(q_min)));
   return prior;
 }
 
 Vector Prior::clamp(Vector x) const {
   const Index cells = x.size() / length(limits);
   const auto keep_within_limits = [this](auto values) {
-    for (Index layer = 0; layer < values.cols(); ++layer)
-      values.col(layer) =
-          values.col(layer).cwiseMax(limits[layer].lower).cwiseMin(limits[layer].upper);
+    for (Index channel = 0; channel < values.cols(); ++channel)
+      values.col(channel) =
+          values.col(channel).cwiseMax(limits[channel].lower).cwiseMin(limits[channel].upper);
   };
   Eigen::Map<Matrix> image(x.data(), cells, length(limits));
   keep_within_limits(image);
@@ -115,8 +116,8 @@ Vector Prior::clamp(Vector x) const {
 
 Mask Prior::feasible(const Grid& grid, const Vector& x) const {
   Mask entries = interior.cells_of(grid).replicate(length(limits), 1);
-  if (walled_layer) {
-    const Index first = *walled_layer * grid.size();
+  if (walled_channel) {
+    const Index first = *walled_channel * grid.size();
     entries.segment(first, grid.size()) =
         entries.segment(first, grid.size()).array() &&
         dilate(grid, dilate(grid, x.segment(first, grid.size()))).array() > least_wall;
@@ -125,11 +126,11 @@ Mask Prior::feasible(const Grid& grid, const Vector& x) const {
 }
 
 Vector Prior::steepest_descent(const Vector& negative_gradient) const {
-  const auto slopes = layers_of(negative_gradient, negative_gradient.size() / length(limits));
+  const auto slopes = channels_of(negative_gradient, negative_gradient.size() / length(limits));
   Vector most = Vector::Zero(slopes.rows());
-  for (Index layer = 0; layer < slopes.cols(); ++layer) {
-    most = most.cwiseMax(slopes.col(layer));
-    if (limits[layer].both_signs()) most = most.cwiseMax(-slopes.col(layer));
+  for (Index channel = 0; channel < slopes.cols(); ++channel) {
+    most = most.cwiseMax(slopes.col(channel));
+    if (limits[channel].both_signs()) most = most.cwiseMax(-slopes.col(channel));
   }
   return most;
 }

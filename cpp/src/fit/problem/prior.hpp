@@ -1,4 +1,4 @@
-// What is known of an image before any data: the limits of its layers, and that its bodies have a
+// What is known of an image before any data: the limits of its channels, and that its bodies have a
 // contrast of at least q_min. The penalty that favours simple images is in variation.hpp.
 #pragma once
 
@@ -8,7 +8,7 @@
 
 namespace monoscat {
 
-/// The bounds on the values of one layer.
+/// The bounds on the values of one channel.
 struct Limits {
   double lower, upper;
 
@@ -33,7 +33,7 @@ struct ContrastRange {
   bool guessed = false;
 };
 
-/// The values x of a cell's layers must have rates.x >= least. The rates have the norm 1.
+/// The values x of a cell's channels must have rates.x >= least. The rates have the norm 1.
 struct Restriction {
   Vector rates;
   double least;
@@ -46,28 +46,28 @@ struct Prior {
   /// Keeps the contrast of a linear law in this half-plane, at the wave number k.
   void confine(const MaterialLaw& law, Complex k, const Host::HalfPlane& half);
 
-  /// With no layer above this contrast, unless q_min is.
+  /// With no channel above this contrast, unless q_min is.
   Prior capped(double contrast) const;
   Vector clamp(Vector x) const;
   /// The entries of an image that may be other than zero.
   Mask feasible(const Grid& grid, const Vector& x) const;
-  /// How fast the objective falls at most as each empty cell fills, in any layer.
+  /// How fast the objective falls at most as each empty cell fills, in any channel.
   Vector steepest_descent(const Vector& negative_gradient) const;
 
   /// The contrast that a value of 1 stands for. It also sizes the model's cells.
   double q_min;
-  /// Those of the law, and the limits of each.
-  std::vector<Ingredient> layers;
+  /// The channels of the law, and the limits of each.
+  std::vector<Ingredient> channels;
   std::vector<Limits> limits;
-  /// Those that join several layers.
+  /// The limits that join several channels.
   std::vector<Restriction> restrictions;
   /// Whether the bodies may be many times stronger than q_min, which is only a guess.
   bool guessed;
   /// Whether values between 0 and q_min are penalised.
   bool keeps_gap = true;
-  /// The layer of metal, if it may grow only from its walls. Faint metal anywhere in a dielectric
+  /// The channel of metal, if it may grow only from its walls. Faint metal anywhere in a dielectric
   /// would pass for a negative contrast.
-  std::optional<Index> walled_layer;
+  std::optional<Index> walled_channel;
   /// Outside it, the image is zero.
   Interior interior = {};
 };

@@ -11,7 +11,7 @@ struct Dataset {
   Experiment experiment;
   std::shared_ptr<const Likelihood> likelihood;
 
-  /// With Gaussian errors, and a gain near 1 unless the samples are calibrated.
+  /// With Gaussian errors, and a gain near 1 if the samples' is inexact.
   static Dataset of(const Measurement& data);
 };
 
@@ -21,17 +21,17 @@ struct Problem {
   ModelFactory make_model;
   std::shared_ptr<const MaterialLaw> law;
   Prior prior;
-  /// Those of the final image. The fit has grids of its own on their region.
+  /// The pixels of the final image. The fit has grids of its own on their region.
   Grid pixels;
 
-  /// With what the law needs of a model.
+  /// The experiment, with what the law needs of its model.
   ModelledExperiment modelled(const Experiment& experiment) const;
-  /// Those of the data, as they are modelled.
+  /// The experiments of the data, as they are modelled.
   std::vector<ModelledExperiment> experiments() const;
   ErrorModel errors() const;
   double lowest_k() const { return data.front().experiment.k.real(); }
   double highest_k() const { return data.back().experiment.k.real(); }
-  Index layer_count() const { return static_cast<Index>(prior.limits.size()); }
+  Index channel_count() const { return static_cast<Index>(prior.limits.size()); }
   /// TE only if all the data are. It decides how metal acts on a grid.
   Polarization polarization() const;
 
@@ -45,7 +45,7 @@ struct Problem {
 /// An image on its model grid, and how it was reached.
 struct Fit {
   Grid grid;
-  /// In the layers of the problem's law.
+  /// In the channels of the problem's law.
   Vector x;
   /// The misfit after each step. Once fitted it is never empty, and ends with that of x.
   std::vector<double> history = {};

@@ -45,14 +45,14 @@ double Variation::value(const Vector& x) const {
   double sum = 0;
   for (Index cell = 0; cell < cell_count(); ++cell)
     for_each_stencil(x, cell, [&](const auto&, double slope) { sum += slope; });
-  const Eigen::ArrayXd low = layers_of(x, cell_count()).rowwise().norm().array().min(1.0);
+  const Eigen::ArrayXd low = channels_of(x, cell_count()).rowwise().norm().array().min(1.0);
   return std::ldexp(sum, -dimension_) + gap_weight * (low * (1 - low)).sum();
 }
 
 Vector Variation::gap_slopes(const Vector& x, const Cells& entries) const {
   Vector slopes(length(entries));
   for (Index i = 0; i < slopes.size(); ++i) {
-    const double size = layers_of(x, cell_count()).row(entries[i] % cell_count()).norm(),
+    const double size = channels_of(x, cell_count()).row(entries[i] % cell_count()).norm(),
                  share = size > 0 ? std::abs(x(entries[i])) / size : 1;
     slopes(i) = size < 1 ? gap_weight * (1 - 2 * size) * share : 0;
   }

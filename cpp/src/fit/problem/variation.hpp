@@ -8,7 +8,7 @@ namespace monoscat {
 
 /// Total variation, averaged over the one-sided differences so that no direction is favoured, plus
 /// gap_weight |x| (1 - |x|) for |x| below 1: the contrast is either zero or at least q_min. Both
-/// take the norm over the layers, which makes those share their edges.
+/// take the norm over the channels, which makes those share their edges.
 class Variation {
 public:
   explicit Variation(const Grid& grid);
@@ -21,7 +21,8 @@ public:
   /// and so lies below its tangent.
   Vector gap_slopes(const Vector& x, const Cells& entries) const;
   /// A quadratic that touches the first term at x and lies above it: the sum over neighbours and
-  /// layers of weight times their squared difference. Column 2 axis is the neighbour below, 2 axis
+  /// channels of weight times their squared difference. Column 2 axis is the neighbour below, 2
+  /// axis
   /// + 1 above.
   Matrix weights(const Vector& x, const Cells& cells) const;
   /// In the same order; -1 past the edge.

@@ -29,7 +29,7 @@ bool Outcome::may_lead() const {
 }
 
 bool Outcome::holds() const {
-  return explains && ghosts <= (finished ? tolerated_ghosts : curable_ghosts);
+  return explains && artefacts <= (finished ? tolerated_artefacts : curable_artefacts);
 }
 
 const Outcome* Report::best_where(const std::function<bool(const Outcome&)>& counts) const {
@@ -43,11 +43,11 @@ const Outcome* Report::best_where(const std::function<bool(const Outcome&)>& cou
 
 const Outcome* Report::leader() const { return best_where(&Outcome::may_lead); }
 
-const Outcome* Report::objection() const {
+const Outcome* Report::alternative() const {
   const Outcome* chosen = leader();
   if (chosen == nullptr) return nullptr;
   return best_where([&](const Outcome& outcome) {
-    return outcome.objects && outcome.holds() && outcome.score.total() < chosen->score.total();
+    return outcome.contradicts && outcome.holds() && outcome.score.total() < chosen->score.total();
   });
 }
 

@@ -21,7 +21,7 @@ struct Hypothesis {
     /// They may if they explain the data. Its freedom would otherwise only hide a wrong image.
     needs_proof,
     /// The settings rule it out. A fit that holds and beats the result names what they lack.
-    objection,
+    alternative,
     /// Its fits are only evidence for the verdict.
     probe,
   };
@@ -32,7 +32,7 @@ struct Hypothesis {
   /// See Score.
   double price = 0;
   Standing standing = Standing::permitted;
-  /// For an objection: the code of its doubt, and whether a fit shows what the settings rule out.
+  /// For an alternative: the code of its doubt, and whether a fit shows what the settings rule out.
   const char* doubt_code = nullptr;
   std::function<bool(const Outcome&)> shows_claim = nullptr;
   /// Whether its best fits go on to a fine grid.
@@ -54,25 +54,25 @@ struct Outcome {
   std::optional<FinishedFit> finished = std::nullopt;
   double seconds = 0;
   Score score = {infinity, 0, 0};
-  /// Of the finished image, if there is one. See ghost_share.
-  double ghosts = 0;
+  /// The artefact_share of the finished image, or else of the coarse one.
+  double artefacts = 0;
   /// Whether the misfit is within what the errors allow on the fit's grid.
   bool explains = false;
-  /// Whether this is the fit of an objection, and shows what that claims.
-  bool objects = false;
+  /// Whether this is the fit of an alternative, and shows what that claims.
+  bool contradicts = false;
   /// Set if the optimiser gives its own. Otherwise Laplace's approximation serves.
   std::shared_ptr<Posterior> posterior = nullptr;
 
   const Problem& problem() const { return hypothesis->problem; }
   bool has(Ingredient ingredient) const { return problem().law->has(ingredient); }
-  /// These need a fit.
+  /// coarse() and last_fit() need a fit, which a start that was given up lacks.
   const Fit& coarse() const;
   const Fit& last_fit() const { return finished ? finished->fit : coarse(); }
   /// This needs a finished one.
   const FinishedFit& final() const;
   /// Whether it has a fit that may be the result.
   bool may_lead() const;
-  /// Whether it explains the data without ghosts.
+  /// Whether it explains the data without artefacts.
   bool holds() const;
 };
 
@@ -89,8 +89,8 @@ public:
 
   /// The outcome with the best score among those that may be the result. Null if there is none.
   const Outcome* leader() const;
-  /// The best objection that holds and beats the leader, or null.
-  const Outcome* objection() const;
+  /// The best alternative that holds and beats the leader, or null.
+  const Outcome* alternative() const;
   /// The farthest from the leader of the fits that hold and are about as simple. Null if none is
   /// far.
   const Outcome* rival() const;

@@ -10,15 +10,15 @@ namespace {
 /// In units of q_min times the region's width. It keeps the logarithm of an empty image finite.
 constexpr double least_variation = 0.01;
 
-/// Re q, Im q, metal and density as four layers of contrast, which fits of any law can be compared
-/// by.
+/// Re q, Im q, metal and density as four channels of contrast, which fits of any law can be
+/// compared by.
 Vector as_contrast(const Filling& filling) {
-  Matrix layers = Matrix::Zero(filling.contrast.size(), 4);
-  layers.col(0) = filling.contrast.real();
-  layers.col(1) = filling.contrast.imag();
-  if (filling.metal.size() > 0) layers.col(2) = metallic_contrast * filling.metal;
-  if (filling.excess_density.size() > 0) layers.col(3) = filling.excess_density;
-  return layers.reshaped();
+  Matrix channels = Matrix::Zero(filling.contrast.size(), 4);
+  channels.col(0) = filling.contrast.real();
+  channels.col(1) = filling.contrast.imag();
+  if (filling.metal.size() > 0) channels.col(2) = metallic_contrast * filling.metal;
+  if (filling.excess_density.size() > 0) channels.col(3) = filling.excess_density;
+  return channels.reshaped();
 }
 
 } // namespace
@@ -38,7 +38,7 @@ double variation_points(const Problem& problem, const Fit& fit) {
 
 double distance(const Fit& first, const Fit& second) {
   return relative_distance(as_contrast(first.filling),
-                           resample_layers(second.grid, as_contrast(second.filling), first.grid));
+                           resample_channels(second.grid, as_contrast(second.filling), first.grid));
 }
 
 } // namespace monoscat

@@ -9,7 +9,7 @@ namespace monoscat {
 struct Score {
   /// The whitened misfit, beyond what the errors of the rig may leave.
   double misfit;
-  /// For the image's variation and its ghosts.
+  /// For the image's variation and its artefacts.
   double prior;
   /// For the freedom of the hypothesis.
   double price;
@@ -18,7 +18,7 @@ struct Score {
 };
 
 double misfit_points(const ErrorModel& errors, double squared_misfit);
-/// Of a fit that explains its data, before any points for ghosts.
+/// The points for the variation of a fit that explains its data, before any for artefacts.
 double variation_points(const Problem& problem, const Fit& fit);
 /// What any other fit pays instead, since a simple image that misses the data shows nothing.
 inline constexpr double unexplained_points = 16;

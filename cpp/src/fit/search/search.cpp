@@ -11,19 +11,20 @@ namespace {
 
 /// Fits within this relative distance show the same object.
 constexpr double same_distance = 0.3;
-/// A finer grid may halve the variation of an objection's fit, which has had few starts and steps.
+/// A finer grid may halve the variation of an alternative's fit, which has had few starts and
+/// steps.
 constexpr double ripple_points = 1;
 
-/// Those of the simplest image that the outcome has passed through.
+/// The points of the simplest image that the outcome has passed through.
 double prior_points(const Outcome& outcome) {
   if (!outcome.explains) return unexplained_points;
   if (outcome.hypothesis->wide) return 0;
   const double coarse = variation_points(outcome.problem(), outcome.coarse()),
-               ghosts = outcome.ghosts / tolerated_ghosts;
+               artefacts = outcome.artefacts / tolerated_artefacts;
   if (outcome.finished)
-    return std::min(coarse, variation_points(outcome.problem(), outcome.last_fit())) + ghosts;
-  return coarse - (outcome.objects ? ripple_points : 0) +
-         (outcome.ghosts <= curable_ghosts ? 0 : ghosts);
+    return std::min(coarse, variation_points(outcome.problem(), outcome.last_fit())) + artefacts;
+  return coarse - (outcome.contradicts ? ripple_points : 0) +
+         (outcome.artefacts <= curable_artefacts ? 0 : artefacts);
 }
 
 /// Until a fit is finished, its score is the best that a finer grid could give it. So the leader is
@@ -35,11 +36,11 @@ void assess(Outcome& outcome) {
   const bool fine = finished && outcome.hypothesis->finishes;
   outcome.explains =
       outcome.last_fit().misfit() <= (fine ? errors.allowed() : errors.allowed_when_coarse());
-  outcome.ghosts = finished ? finished->ghosts : ghost_share(coarse.grid, coarse.x);
+  outcome.artefacts = finished ? finished->artefacts : artefact_share(coarse.grid, coarse.x);
   const double squared_misfit = fine               ? finished->squared_misfit
                                 : outcome.explains ? errors.hoped_when_fine(coarse.squared_misfit)
                                                    : coarse.squared_misfit;
-  outcome.objects = outcome.hypothesis->shows_claim && outcome.hypothesis->shows_claim(outcome);
+  outcome.contradicts = outcome.hypothesis->shows_claim && outcome.hypothesis->shows_claim(outcome);
   outcome.score = {misfit_points(errors, squared_misfit), prior_points(outcome),
                    outcome.hypothesis->price};
 }
@@ -150,10 +151,11 @@ void Search::submit(Hypothesis narrowed, FinishedFit finished,
 
 void Search::finish_leaders(bool all) {
   for (;;) {
-    const Outcome *leader = report_.leader(), *objection = report_.objection();
+    const Outcome *leader = report_.leader(), *alternative = report_.alternative();
     const auto next =
         std::find_if(report_.outcomes.begin(), report_.outcomes.end(), [&](const Outcome& each) {
-          return (&each == leader || &each == objection) && !each.finished && (all || each.holds());
+          return (&each == leader || &each == alternative) && !each.finished &&
+                 (all || each.holds());
         });
     if (next == report_.outcomes.end()) return;
     finish_outcome(*next);
@@ -183,13 +185,14 @@ bool Search::is_repeated(const Outcome& outcome) const {
 bool Search::settled() const {
   const Outcome* leader = report_.leader();
   if (leader == nullptr) return false;
-  if (report_.objection() != nullptr) return true;
+  if (report_.alternative() != nullptr) return true;
   if (!leader->holds()) return false;
   if (leader->hypothesis->wide) return true;
-  // A solid peak that the grid hardly resolves may be a true core or a large ghost. It must have
+  // A solid peak that the grid hardly resolves may be a true core or a large artefact. It must have
   // been found twice.
   const Fit& fit = leader->coarse();
-  return suspect_share(leader->problem(), fit) <= ghost_share(fit.grid, fit.x) + tolerated_ghosts ||
+  return suspect_share(leader->problem(), fit) <=
+             artefact_share(fit.grid, fit.x) + tolerated_artefacts ||
          is_repeated(*leader);
 }
 

@@ -48,7 +48,7 @@ public:
   static Report try_to_run(const Table& table, Deadline deadline, Report earlier = {});
 
   const Report& report() const { return report_; }
-  /// Whether the leader holds, or an objection says why it cannot.
+  /// Whether the leader holds, or an alternative says why it cannot.
   bool settled() const;
 
   // For the start that is running.

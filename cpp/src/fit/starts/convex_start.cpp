@@ -49,7 +49,7 @@ Mask silhouette_of(const FarField& data, const Grid& grid, int margin) {
   const Vector indicator = (logarithm.array() - logarithm.maxCoeff()).exp();
   const double least = indicator.minCoeff();
   Vector marked = (indicator.array() > least + silhouette_level * (1 - least)).cast<double>();
-  for (int layer = 0; layer <= margin; ++layer) marked = dilate(grid, marked);
+  for (int ring = 0; ring <= margin; ++ring) marked = dilate(grid, marked);
   return fill_holes(grid, erode(grid, marked).array() > 0);
 }
 

@@ -12,7 +12,7 @@ namespace {
 constexpr double outline_level = 0.5;
 /// The most steps with the gains held.
 constexpr int held_steps = 10;
-/// The same with the gains free.
+/// The most steps with the gains free.
 constexpr int free_steps = 15;
 
 /// A fit that takes in one wave number after another. Its gains are those of the sets so far, with
@@ -41,7 +41,7 @@ public:
     descend(false);
   }
 
-  /// With the sets so far.
+  /// The problem with the datasets that have been reached so far.
   Problem reached(bool free) const {
     Problem problem = problem_;
     problem.data.resize(count());
@@ -86,7 +86,7 @@ Vector outline_of(const Measurement& data, const Problem& problem, const Grid& c
                               ->solve({ComplexVector::Zero(cells.size())})
                               ->sensitivity(all_cells(cells))
                               .adjoint(weighted_values(data));
-  const Vector sizes = layers_of(gradient, cells.size()).leftCols(2).rowwise().norm();
+  const Vector sizes = channels_of(gradient, cells.size()).leftCols(2).rowwise().norm();
   return (sizes.array() > outline_level * sizes.maxCoeff()).cast<double>();
 }
 

@@ -60,7 +60,7 @@ private:
     return dilate(fit_.grid, yard.cast<double>()).array() > 0;
   }
 
-  /// Those that the shortest waves do not reach. They join the posts of a fence into a wall.
+  /// The cells that the shortest waves do not reach. They join the posts of a fence into a wall.
   Mask dark_cells() const {
     const Experiment& experiment = problem_.data.back().experiment;
     const auto model = problem_.make_model(fit_.grid, experiment);
@@ -68,7 +68,7 @@ private:
       const auto solution = model->solve(problem_.law->filling(x, experiment.k));
       const Sensitivity fields = solution->sensitivity(all_cells(fit_.grid));
       const Vector by_site = fields.source_fields().rowwise().squaredNorm();
-      return layers_of(by_site, fields.sites_a_cell).row(0);
+      return channels_of(by_site, fields.sites_a_cell).row(0);
     };
     return brightness(fit_.x).array() < darkness * brightness(0 * fit_.x).array();
   }
@@ -116,7 +116,7 @@ private:
     const double least = errors_.split(fit_.squared_misfit).independent;
     Vector core = body.cast<double>();
     const double width = std::pow(core.sum(), 1.0 / fit_.grid.dimension());
-    for (int layer = 0; layer < std::lround(std::max(skin_cells, skin_share * width)); ++layer)
+    for (int ring = 0; ring < std::lround(std::max(skin_cells, skin_share * width)); ++ring)
       core = erode(fit_.grid, core);
     if (!core.any() || errors_.gain(least, fit_.squared_misfit) <= 1) return false;
     Fit hollow = continue_fit(

@@ -6,7 +6,7 @@
 
 namespace monoscat {
 
-/// `absorbing` is the problem with a layer of absorption, in which metal may grow anywhere. The
+/// `absorbing` is the problem with a channel of absorption, in which metal may grow anywhere. The
 /// start is given up unless the data show solid metal.
 Start from_shadow(Problem absorbing);
 

@@ -23,15 +23,15 @@ constexpr int steps_after_blurring = 5;
 void from_zero(Search& search) {
   const Problem& problem = search.problem();
   const bool first = search.report().fit_count(search.hypothesis()) == 0 &&
-                     search.hypothesis().standing != Hypothesis::Standing::objection;
+                     search.hypothesis().standing != Hypothesis::Standing::alternative;
   search.submit(locate(problem, {ComplexVector::Zero(first_grid(problem).size())}, first));
 }
 
 Start from_image(Filling image) {
   return [image = std::move(image)](Search& search) {
     const Problem& problem = search.problem();
-    const Vector x = resample_layers(problem.pixels, problem.prior.clamp(problem.unknowns(image)),
-                                     first_grid(problem));
+    const Vector x = resample_channels(problem.pixels, problem.prior.clamp(problem.unknowns(image)),
+                                       first_grid(problem));
     search.submit(locate(problem, problem.filling(x), true));
   };
 }
@@ -73,7 +73,8 @@ void from_blurred_leader(Search& search) {
   const Outcome& leader = *search.report().leader();
   Fit fit = leader.coarse();
   for (int round = 0; round < blur_rounds; ++round)
-    fit.x = by_layer(fit.grid, fit.x, [&](const Vector& layer) { return blur(fit.grid, layer); });
+    fit.x =
+        by_channel(fit.grid, fit.x, [&](const Vector& channel) { return blur(fit.grid, channel); });
   if (fit.x.isZero(0) || level_above_haze(magnitudes(fit.grid, fit.x)) > low_level) return;
   fit.filling = leader.problem().filling(fit.x);
   search.submit(continue_fit(search.problem(), std::move(fit), steps_after_blurring));

@@ -83,12 +83,12 @@ Vector fit_relaxed(const StartModel& on, const Mask& feasible, const Vector& sta
   const Grid& grid = on.grid;
   const Problem& problem = on.problem;
   const Cells cells = nonzero_cells(feasible.cast<double>());
-  const Index layers = problem.layer_count();
+  const Index channels = problem.channel_count();
   const auto admissible = [&](const Vector& x) -> Vector {
-    return feasible.replicate(layers, 1).select(problem.prior.clamp(x).cwiseMax(0), 0);
+    return feasible.replicate(channels, 1).select(problem.prior.clamp(x).cwiseMax(0), 0);
   };
   const WeightedSamples& samples = on.samples;
-  std::vector<Smoother> smoothers(layers, Smoother(grid));
+  std::vector<Smoother> smoothers(channels, Smoother(grid));
   Vector size = admissible(start.cwiseAbs()), ahead = size;
   for (int step = 0; step < steps && !cells.empty(); ++step) {
     report_progress("relaxed fit", as_real(step) / steps);
@@ -110,8 +110,8 @@ Vector fit_relaxed(const StartModel& on, const Mask& feasible, const Vector& sta
     ahead = admissible(ahead + problem.unknowns({change}));
     const double weight = smoothing_share * typical_level(magnitudes(grid, ahead));
     auto smooth = smoothers.begin();
-    const Vector next = admissible(
-        by_layer(grid, ahead, [&](const Vector& layer) { return (*smooth++)(layer, weight); }));
+    const Vector next = admissible(by_channel(
+        grid, ahead, [&](const Vector& channel) { return (*smooth++)(channel, weight); }));
     ahead = admissible(next + std::min(step / (step + 3.0), most_momentum) * (next - size));
     size = next;
   }

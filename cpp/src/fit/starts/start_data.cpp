@@ -16,7 +16,7 @@ namespace {
 constexpr double affordable_rank = 1000;
 /// Past this rank, those pixels would be too wide for the waves.
 constexpr double max_start_rank = 4000;
-/// Of all the matrices in the map's basis together. More would pass the memory limit.
+/// The most entries in all matrices of the map's basis together. More would pass the memory limit.
 constexpr double max_start_entries = 1.4e8;
 
 } // namespace

@@ -25,15 +25,15 @@ constexpr double emptied_share = 0.05;
 constexpr double filling_contrast = 2;
 /// The most steps of a relaxed fit from a blurred start.
 constexpr int first_relaxed_steps = 40;
-/// The same from a sharp one.
+/// The most steps of a relaxed fit from a sharp start.
 constexpr int later_relaxed_steps = 25;
-/// How often a relaxed fit is repeated without its ghosts.
-constexpr int ghost_deletions = 2;
+/// How often a relaxed fit is repeated without its artefacts.
+constexpr int artefact_deletions = 2;
 /// Past this many cells, the many solves of a relaxed fit would hold up the search.
 constexpr Index max_relaxed_cells = 3000;
-/// Deleting ghosts does not help a fit that is this far above the allowed misfit.
+/// Deleting artefacts does not help a fit that is this far above the allowed misfit.
 constexpr double incurable_excess = 0.45;
-/// Above this share of ghosts, a full fit would only polish them.
+/// Above this share of artefacts, a full fit would only polish them.
 constexpr double artefact_fraction = 0.05;
 
 /// Whether the present hypothesis needs no further start.
@@ -44,28 +44,28 @@ bool is_done(const Search& search) {
 
 const Outcome& fit_in_full(Search& search, const StartModel& on, const Vector& x) {
   const Problem& problem = search.problem();
-  const Vector start = resample_layers(on.grid, x, first_grid(problem));
+  const Vector start = resample_channels(on.grid, x, first_grid(problem));
   return search.submit(locate(problem, problem.filling(start), false));
 }
 
-/// Relaxed fits with their ghosts deleted in between. Those that come close are fitted in full.
+/// Relaxed fits with their artefacts deleted in between. Those that come close are fitted in full.
 void relax(Search& search, const StartModel& on, Vector x, int steps) {
   const Grid& grid = on.grid;
   const Mask feasible =
       fill_holes(grid, dilate(grid, dilate(grid, magnitudes(grid, x))).array() > 0);
   if (feasible.count() > max_relaxed_cells) return;
   const Misfit lowest(on.problem, grid);
-  for (int round = 0; round <= ghost_deletions && !is_done(search); ++round) {
+  for (int round = 0; round <= artefact_deletions && !is_done(search); ++round) {
     x = fit_relaxed(on, feasible, x, round == 0 ? steps : later_relaxed_steps,
                     unpromising_misfit(on.problem));
     const double misfit = lowest.evaluate(x).misfit();
-    if (misfit < hopeless_misfit(on.problem) && ghost_share(grid, x) < artefact_fraction) {
+    if (misfit < hopeless_misfit(on.problem) && artefact_share(grid, x) < artefact_fraction) {
       fit_in_full(search, on, x);
     } else {
       search.give_up(misfit);
     }
-    const Vector cleared = delete_ghosts(grid, x);
-    if (misfit > lowest.errors().allowed() + incurable_excess || cleared == clip_ghosts(grid, x))
+    const Vector cleared = delete_artefacts(grid, x);
+    if (misfit > lowest.errors().allowed() + incurable_excess || cleared == clip_artefacts(grid, x))
       return;
     x = cleared;
   }
@@ -94,8 +94,8 @@ Start from_below(SharedStartData data) {
     if (fit.misfit() > hopeless_misfit(search.problem()) ||
         suspect_share(search.problem(), fit) < artefact_fraction)
       return;
-    const Vector x = resample_layers(fit.grid, fit.x, on.grid);
-    for (const Vector& cleared : {delete_ghosts(on.grid, x), clip_ghosts(on.grid, x)})
+    const Vector x = resample_channels(fit.grid, fit.x, on.grid);
+    for (const Vector& cleared : {delete_artefacts(on.grid, x), clip_artefacts(on.grid, x)})
       relax(search, on, cleared, later_relaxed_steps);
   };
 }

@@ -8,7 +8,7 @@
 namespace monoscat {
 
 /// Grows the contrast from zero, which finds the least that explains the phases. A fit that comes
-/// close to the data but has ghosts is started again without them.
+/// close to the data but has artefacts is started again without them.
 Start from_below(SharedStartData data);
 /// The same with more modes, which suit thin bodies.
 Start from_below_finely(SharedStartData data);

@@ -39,17 +39,17 @@ Condition while_leading(const Hypothesis* hypothesis) {
   return [hypothesis](const Search& search) {
     const Outcome* leader = search.report().leader();
     return leader != nullptr && leader->hypothesis == hypothesis &&
-           search.report().objection() == nullptr;
+           search.report().alternative() == nullptr;
   };
 }
 
 Condition while_made_like(const Hypothesis* hypothesis) {
   return [hypothesis](const Search& search) {
     const Outcome* leader = search.report().leader();
-    const auto layers = {Ingredient::absorption, Ingredient::metal, Ingredient::density};
-    return leader != nullptr && search.report().objection() == nullptr &&
-           std::all_of(layers.begin(), layers.end(), [&](Ingredient layer) {
-             return leader->has(layer) == hypothesis->problem.law->has(layer);
+    const auto channels = {Ingredient::absorption, Ingredient::metal, Ingredient::density};
+    return leader != nullptr && search.report().alternative() == nullptr &&
+           std::all_of(channels.begin(), channels.end(), [&](Ingredient channel) {
+             return leader->has(channel) == hypothesis->problem.law->has(channel);
            });
   };
 }
@@ -76,7 +76,7 @@ Condition both(Condition first, Condition second) {
 
 bool may_hide_metal(const Search& search) {
   return !search.settled() ||
-         (search.report().objection() == nullptr && leading_peak(search) >= metallic_contrast);
+         (search.report().alternative() == nullptr && leading_peak(search) >= metallic_contrast);
 }
 
 bool leaves_misfit(const Search& search) {
@@ -111,14 +111,14 @@ Condition may_follow_another_law(const Hypothesis* law) {
 
 bool shows_a_level(const Search& search) {
   const Outcome& leader = *search.report().leader();
-  return leader.ghosts <= curable_ghosts &&
+  return leader.artefacts <= curable_artefacts &&
          leader.coarse().misfit() < unpromising_misfit(leader.problem());
 }
 
 bool may_hide_void(const Search& search) {
   const Report& report = search.report();
   const Outcome* leader = report.leader();
-  if (leader == nullptr || report.objection() != nullptr) return false;
+  if (leader == nullptr || report.alternative() != nullptr) return false;
   if (!leader->holds() || is_mixed(*leader)) return true;
   // Nothing resonates in an absorbing body, and a first start does not lead to a resonance.
   return !leader->has(Ingredient::absorption) && report.fit_count(*leader->hypothesis) > 1 &&
@@ -126,11 +126,11 @@ bool may_hide_void(const Search& search) {
 }
 
 bool may_hide_te_waves(const Search& search) {
-  const Outcome *leader = search.report().leader(), *objection = search.report().objection();
+  const Outcome *leader = search.report().leader(), *alternative = search.report().alternative();
   if (leader == nullptr) return false;
-  if (objection != nullptr) {
-    const Fit& fit = objection->coarse();
-    return objection->problem().polarization() == Polarization::tm &&
+  if (alternative != nullptr) {
+    const Fit& fit = alternative->coarse();
+    return alternative->problem().polarization() == Polarization::tm &&
            has_rings(fit, level_above_haze(magnitudes(fit.grid, fit.x)));
   }
   return !leader->holds() || is_mixed(*leader) ||

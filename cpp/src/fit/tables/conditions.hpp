@@ -9,13 +9,13 @@ inline bool unsettled(const Search& search) { return !search.settled(); }
 
 /// While a fit of this hypothesis leads, and nothing objects to it.
 Condition while_leading(const Hypothesis* hypothesis);
-/// The same for any fit with its layers, whatever the law of their dispersion.
+/// The same for any fit with its channels, whatever the law of their dispersion.
 Condition while_made_like(const Hypothesis* hypothesis);
 /// While no fit of this hypothesis is near the data.
 Condition while_far(const Hypothesis* hypothesis);
 /// While none holds.
 Condition while_unproved(const Hypothesis* hypothesis);
-/// Both, in this order.
+/// Both conditions hold. The second is tested only if the first does.
 Condition both(Condition first, Condition second);
 
 /// Whether the search is unsettled, or its leader has a peak that may be standing in for metal.
@@ -24,12 +24,12 @@ bool may_hide_metal(const Search& search);
 bool leaves_misfit(const Search& search);
 /// Whether the leader is a dielectric close enough to the data to go on from.
 bool can_go_on_from_leader(const Search& search);
-/// Both of those.
+/// Whether the search can go on from the leader, and a richer material could gain anything.
 bool is_worth_enriching(const Search& search);
 /// While the leader absorbs or fails, and this law has not been tried since such a fit took the
 /// lead.
 Condition may_follow_another_law(const Hypothesis* law);
-/// Whether the leader is near the data and free of ghosts, so that its level means something.
+/// Whether the leader is near the data and free of artefacts, so that its level means something.
 bool shows_a_level(const Search& search);
 /// Whether the leader is in doubt, or has a peak that may resonate in place of a void.
 bool may_hide_void(const Search& search);

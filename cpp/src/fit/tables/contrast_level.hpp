@@ -16,7 +16,7 @@ struct ContrastLevel {
 /// Unset if the fit has no dielectric.
 std::optional<ContrastLevel> level_of(const Fit& fit);
 
-/// The same for the leader, if there is one.
+/// The level of a report's leader. Unset if there is no leader, or it has no dielectric.
 inline std::optional<ContrastLevel> level_in(const Report& report) {
   const Outcome* leader = report.leader();
   return leader != nullptr ? level_of(leader->last_fit()) : std::nullopt;

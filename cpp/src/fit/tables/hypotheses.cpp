@@ -17,15 +17,15 @@ constexpr double stand_in_q_min = 0.3;
 constexpr double least_width = 0.13;
 
 // In points of the Score.
-/// For each layer beside a dielectric, and for that. Metal alone has no value to choose, and is
+/// For each channel beside a dielectric, and for that. Metal alone has no value to choose, and is
 /// free.
-constexpr double layer_price = 1;
-/// For a layer of dispersion or of density instead. Every real material has both, and they share
+constexpr double channel_price = 1;
+/// For a channel of dispersion or of density instead. Every real material has both, and they share
 /// the outlines of the others.
-constexpr double minor_layer_price = 0.15;
+constexpr double minor_channel_price = 0.15;
 /// Where physical laws are known, one contrast for all frequencies is less likely than they are.
 constexpr double constant_contrast_price = 0.1;
-/// An objection pays its price on top of its material's. This one must save a fifth of the
+/// An alternative pays its price on top of its material's. This one must save a fifth of the
 /// variation.
 constexpr double below_q_min_price = 0.3;
 /// This one must save two fifths, since ripples of the other sign fit almost anything.
@@ -45,19 +45,20 @@ std::string name_of(const MaterialLaw& law) {
   return law.has(Ingredient::metal) ? "metal and " + body : body;
 }
 
-double price_of(const std::vector<Ingredient>& layers) {
+double price_of(const std::vector<Ingredient>& channels) {
   double price = 0;
-  for (const Ingredient layer : layers)
-    price += layer == Ingredient::density || layer == Ingredient::dispersion ? minor_layer_price
-                                                                             : layer_price;
+  for (const Ingredient channel : channels)
+    price += channel == Ingredient::density || channel == Ingredient::dispersion
+                 ? minor_channel_price
+                 : channel_price;
   return price;
 }
 
-Hypothesis objection(Hypothesis hypothesis, const char* claim, double price, const char* doubt_code,
-                     std::function<bool(const Outcome&)> shows_claim) {
+Hypothesis alternative(Hypothesis hypothesis, const char* claim, double price,
+                       const char* doubt_code, std::function<bool(const Outcome&)> shows_claim) {
   hypothesis.material += claim;
   hypothesis.price += price;
-  hypothesis.standing = Hypothesis::Standing::objection;
+  hypothesis.standing = Hypothesis::Standing::alternative;
   hypothesis.doubt_code = doubt_code;
   hypothesis.shows_claim = std::move(shows_claim);
   return hypothesis;
@@ -96,14 +97,15 @@ std::optional<double> level_below(double share, const Outcome& outcome) {
   return outcome.problem().prior.q_min * level;
 }
 
-Hypothesis Survey::made_of(std::vector<Ingredient> layers) const {
-  layers.erase(std::remove(layers.begin(), layers.end(), Ingredient::dispersion), layers.end());
-  const bool dielectric = layers.front() == Ingredient::dielectric,
+Hypothesis Survey::made_of(std::vector<Ingredient> channels) const {
+  channels.erase(std::remove(channels.begin(), channels.end(), Ingredient::dispersion),
+                 channels.end());
+  const bool dielectric = channels.front() == Ingredient::dielectric,
              disperses = dielectric && spectra &&
-                         std::count(layers.begin(), layers.end(), Ingredient::absorption) > 0;
+                         std::count(channels.begin(), channels.end(), Ingredient::absorption) > 0;
   const ContrastRange own = dielectric ? range : ContrastRange(contrast_like_metal, std::nullopt);
   const auto law =
-      std::make_shared<LinearLaw>(own.q_min, layers, disperses ? spectra : std::nullopt);
+      std::make_shared<LinearLaw>(own.q_min, channels, disperses ? spectra : std::nullopt);
   Prior prior(*law, own, less_loss && dielectric);
   std::vector<Experiment> experiments;
   experiments.reserve(data.size());
@@ -117,13 +119,13 @@ Hypothesis Survey::made_of(std::vector<Ingredient> layers) const {
   }
   return {name_of(*law) + (disperses ? ", " + spectra->name : ""),
           {data, make_model, law, prior, pixels},
-          dielectric ? price_of(prior.layers) : 0};
+          dielectric ? price_of(prior.channels) : 0};
 }
 
-Hypothesis Survey::enriched(const Hypothesis& hypothesis, Ingredient layer) const {
-  std::vector<Ingredient> layers = hypothesis.problem.law->layers();
-  layers.push_back(layer);
-  return made_of(layers);
+Hypothesis Survey::enriched(const Hypothesis& hypothesis, Ingredient channel) const {
+  std::vector<Ingredient> channels = hypothesis.problem.law->channels();
+  channels.push_back(channel);
+  return made_of(channels);
 }
 
 std::vector<Spectra> Survey::physical_laws() const {
@@ -169,12 +171,12 @@ Survey object_survey(std::vector<Dataset> data, const Grid& pixels, const Settin
 
 Problem Survey::shadow_of(const Hypothesis& with_metal) const {
   const MaterialLaw& law = *with_metal.problem.law;
-  std::vector<Ingredient> layers = law.layers();
-  if (!law.has(Ingredient::absorption)) layers.push_back(Ingredient::absorption);
+  std::vector<Ingredient> channels = law.channels();
+  if (!law.has(Ingredient::absorption)) channels.push_back(Ingredient::absorption);
   Survey without_gain = *this;
   without_gain.less_loss = less_loss && law.has(Ingredient::absorption);
-  Problem problem = without_gain.made_of(layers).problem;
-  problem.prior.walled_layer.reset();
+  Problem problem = without_gain.made_of(channels).problem;
+  problem.prior.walled_channel.reset();
   return problem;
 }
 
@@ -189,39 +191,39 @@ Hypothesis Survey::with_both_signs(const Hypothesis& dielectric) const {
   Survey mixed = *this;
   mixed.range = {std::min(std::abs(range.q_min), largest_mixed_q_min), std::nullopt, true};
   mixed.range.guessed = range.guessed;
-  return objection(mixed.made_of(dielectric.problem.law->layers()), ", both signs",
-                   range.guessed ? guessed_signs_price : both_signs_price,
-                   doubt_codes::both_signs_needed, shows_both_signs);
+  return alternative(mixed.made_of(dielectric.problem.law->channels()), ", both signs",
+                     range.guessed ? guessed_signs_price : both_signs_price,
+                     doubt_codes::both_signs_needed, shows_both_signs);
 }
 
 std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
-                                 const Leeways& leeways) {
+                                 const Nuisances& nuisances) {
   std::vector<Dataset> data;
   data.reserve(measurements.size());
   for (const Measurement& each : measurements) data.push_back(Dataset::of(each));
-  for (Index set = 0; set < length(leeways); ++set)
-    if (const std::optional<Leeway>& leeway = leeways[set])
-      data[set].likelihood = std::make_shared<LeewayLikelihood>(measurements[set], *leeway);
+  for (Index set = 0; set < length(nuisances); ++set)
+    if (const std::optional<Nuisance>& nuisance = nuisances[set])
+      data[set].likelihood = std::make_shared<NuisanceLikelihood>(measurements[set], *nuisance);
   return data;
 }
 
 Hypothesis below_q_min(Hypothesis hypothesis) {
   hypothesis.problem.prior.keeps_gap = false;
-  return objection(
+  return alternative(
       std::move(hypothesis), ", below q_min", below_q_min_price, doubt_codes::contrast_below_q_min,
       [](const Outcome& outcome) { return level_below(low_level, outcome).has_value(); });
 }
 
 Hypothesis with_te_waves(Hypothesis hypothesis) {
   hypothesis.problem = with_te_waves(hypothesis.problem);
-  return objection(std::move(hypothesis), ", TE waves", te_price, doubt_codes::polarization_assumed,
-                   [](const Outcome&) { return true; });
+  return alternative(std::move(hypothesis), ", TE waves", te_price,
+                     doubt_codes::polarization_assumed, [](const Outcome&) { return true; });
 }
 
-Hypothesis permitted(Hypothesis objection) {
-  objection.standing = Hypothesis::Standing::needs_proof;
-  objection.shows_claim = nullptr;
-  return objection;
+Hypothesis permitted(Hypothesis alternative) {
+  alternative.standing = Hypothesis::Standing::needs_proof;
+  alternative.shows_claim = nullptr;
+  return alternative;
 }
 
 Problem with_te_waves(Problem problem) {

@@ -40,16 +40,16 @@ struct Survey {
   bool of_change = false;
   /// Whether the settings ask for a permittivity below 1.
   bool below_vacuum = false;
-  /// Those of a dielectric that absorbs. Unset, one contrast serves all frequencies.
+  /// The spectra of a dielectric that absorbs. Unset, one contrast serves all frequencies.
   std::optional<Spectra> spectra = std::nullopt;
 
-  /// With these layers in this order, and those that the spectra add. The material is a possible
+  /// With these channels in this order, and those that the spectra add. The material is a possible
   /// one at every frequency.
-  Hypothesis made_of(std::vector<Ingredient> layers) const;
+  Hypothesis made_of(std::vector<Ingredient> channels) const;
   Hypothesis lossless() const { return made_of({Ingredient::dielectric}); }
   Hypothesis absorbing() const { return made_of({Ingredient::dielectric, Ingredient::absorption}); }
-  /// With one more layer.
-  Hypothesis enriched(const Hypothesis& hypothesis, Ingredient layer) const;
+  /// With one more channel.
+  Hypothesis enriched(const Hypothesis& hypothesis, Ingredient channel) const;
 
   /// See physical_spectra.
   std::vector<Spectra> physical_laws() const;
@@ -60,29 +60,30 @@ struct Survey {
 
   /// The problem in which from_shadow finds the metal of a hypothesis.
   Problem shadow_of(const Hypothesis& with_metal) const;
-  /// The objection that a dielectric has both signs.
+  /// The alternative that a dielectric has both signs.
   Hypothesis with_both_signs(const Hypothesis& dielectric) const;
 };
 
-/// That of an object in its host. Without a q_min in the settings, the range is only a stand-in.
+/// The survey of an object in its host. Without a q_min in the settings, the range is only a
+/// stand-in.
 Survey object_survey(std::vector<Dataset> data, const Grid& pixels, const Settings& settings);
 
 /// A negative contrast is seldom farther from zero, whatever the positive one is.
 inline constexpr double largest_mixed_q_min = 0.5;
 
-/// Each with Gaussian errors, and with its leeway if it has one.
+/// Each dataset has Gaussian errors, and any nuisance parameters that are given for it.
 std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
-                                 const Leeways& leeways = {});
+                                 const Nuisances& nuisances = {});
 
-/// The objection that the contrast is nearer to zero than q_min.
+/// The alternative that the contrast is nearer to zero than q_min.
 Hypothesis below_q_min(Hypothesis hypothesis);
 /// Against a guess of both signs: the dielectric with no negative contrast, which costs less.
 Hypothesis with_positive_sign(Hypothesis dielectric);
-/// The objection that the waves are TE.
+/// The alternative that the waves are TE.
 Hypothesis with_te_waves(Hypothesis hypothesis);
 Problem with_te_waves(Problem problem);
-/// An objection to a guess, and not to a setting: its fit may be the result if it explains the
+/// An alternative to a guess, and not to a setting: its fit may be the result if it explains the
 /// data.
-Hypothesis permitted(Hypothesis objection);
+Hypothesis permitted(Hypothesis alternative);
 
 } // namespace monoscat

@@ -23,8 +23,8 @@ constexpr double feigned_loss = 3;
 constexpr Index affordable_directions = 128;
 /// In cells. The silhouette of a body with corners can be too tight.
 constexpr int wide_margin = 2;
-/// An objection gets this many of a dielectric's starts.
-constexpr std::size_t objection_starts = 3;
+/// An alternative gets this many of a dielectric's starts.
+constexpr std::size_t alternative_starts = 3;
 
 enum class Loss : std::uint8_t { unlikely, possible, certain };
 
@@ -149,10 +149,10 @@ private:
   void add_given_start(const Filling& start) {
     const Hypothesis* hypothesis = likeliest();
     if (start.metal.any()) {
-      std::vector<Ingredient> layers;
-      if (!start.contrast.isZero(0)) layers = hypothesis->problem.law->layers();
-      layers.push_back(Ingredient::metal);
-      hypothesis = table_.add(survey_.made_of(layers));
+      std::vector<Ingredient> channels;
+      if (!start.contrast.isZero(0)) channels = hypothesis->problem.law->channels();
+      channels.push_back(Ingredient::metal);
+      hypothesis = table_.add(survey_.made_of(channels));
     }
     add(hypothesis, "given", from_image(start));
   }
@@ -164,8 +164,8 @@ private:
     if (earlier.hypothesis->finishes && earlier.has(Ingredient::absorption) &&
         absorbing_ != nullptr)
       hypothesis = absorbing_;
-    for (const Ingredient layer : {Ingredient::metal, Ingredient::density})
-      if (earlier.has(layer)) hypothesis = table_.add(survey_.enriched(*hypothesis, layer));
+    for (const Ingredient channel : {Ingredient::metal, Ingredient::density})
+      if (earlier.has(channel)) hypothesis = table_.add(survey_.enriched(*hypothesis, channel));
     add(hypothesis, "earlier fit", from_fit(earlier.coarse()));
   }
 
@@ -186,10 +186,10 @@ private:
           both(while_leading(lossless), leaves_misfit));
   }
 
-  /// Against a guess, an objection is one more candidate.
-  const Hypothesis* add_objection(Hypothesis objection) {
-    return table_.add(survey_.range.guessed ? permitted(std::move(objection))
-                                            : std::move(objection));
+  /// Against a guess, an alternative is one more candidate.
+  const Hypothesis* add_alternative(Hypothesis alternative) {
+    return table_.add(survey_.range.guessed ? permitted(std::move(alternative))
+                                            : std::move(alternative));
   }
 
   /// The rows that come up for each new leader.
@@ -197,7 +197,7 @@ private:
     if (absorbing_ != nullptr) add_other_laws(table_, survey_);
     if (lowest_.wave_kind == WaveKind::sound && lowest_.dimension() == 2) add_densities();
     for (const Hypothesis* dielectric : dielectrics())
-      table_.trials.push_back({add_objection(below_q_min(*dielectric)), "blurred best fit",
+      table_.trials.push_back({add_alternative(below_q_min(*dielectric)), "blurred best fit",
                                from_blurred_leader, both(while_leading(dielectric), shows_a_level),
                                true});
   }
@@ -227,13 +227,13 @@ private:
 
   void add_both_signs() {
     for (const Hypothesis* dielectric : dielectrics()) {
-      const Hypothesis* objection = add_objection(survey_.with_both_signs(*dielectric));
+      const Hypothesis* alternative = add_alternative(survey_.with_both_signs(*dielectric));
       // In a vacuum no contrast is negative.
-      if (!objection->problem.prior.limits[0].both_signs()) continue;
-      std::vector<Trial> trials = dielectric_trials(objection);
-      trials.resize(objection_starts);
+      if (!alternative->problem.prior.limits[0].both_signs()) continue;
+      std::vector<Trial> trials = dielectric_trials(alternative);
+      trials.resize(alternative_starts);
       for (Trial& trial : trials) {
-        trial.when = both(both(may_hide_void, while_like(dielectric)), while_unproved(objection));
+        trial.when = both(both(may_hide_void, while_like(dielectric)), while_unproved(alternative));
         // A guess of the sign is checked even where it explains the data.
         if (survey_.range.guessed && &trial == &trials.front())
           trial.when = both(
@@ -255,10 +255,10 @@ private:
 
   void add_te_waves() {
     for (const Hypothesis* dielectric : dielectrics()) {
-      const Hypothesis* objection = table_.add(with_te_waves(*dielectric));
+      const Hypothesis* alternative = table_.add(with_te_waves(*dielectric));
       const Condition when = both(may_hide_te_waves, while_like(dielectric));
-      add(objection, "zero", from_zero, when);
-      add(objection, "even filling", from_filled_leader, both(when, while_unproved(objection)));
+      add(alternative, "zero", from_zero, when);
+      add(alternative, "even filling", from_filled_leader, both(when, while_unproved(alternative)));
     }
     const Hypothesis metal = survey_.made_of({Ingredient::metal});
     add(table_.add(with_te_waves(metal)), "shadow",
@@ -278,7 +278,7 @@ private:
   Table table_;
   /// Each is null if the settings rule it out.
   const Hypothesis *lossless_ = nullptr, *absorbing_ = nullptr;
-  /// Those of the two with a density, for sound in 2D.
+  /// The two dielectrics with a density added, for sound in 2D.
   std::vector<const Hypothesis*> dense_;
 };
 

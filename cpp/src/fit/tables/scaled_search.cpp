@@ -13,8 +13,8 @@ namespace {
 
 /// A guess is this share of the contrast that an image shows.
 constexpr double caution = 0.7;
-/// That contrast is taken to be at least this share of the typical one. Otherwise haze would lower
-/// the guess, and so the very gap that clears it.
+/// The contrast that an image shows is taken to be at least this share of its typical one.
+/// Otherwise haze would lower the guess, and with it the gap that clears the haze.
 constexpr double least_share = 0.5;
 /// A body is at the lowest contrast if it reaches this share of that.
 constexpr double saturation = 0.98;
@@ -37,9 +37,9 @@ Survey with_level(Survey survey, ContrastLevel level, const Settings& settings) 
 /// The peak of the backprojection of the lowest frequency, scaled so that it fits best.
 double linear_peak(const Problem& problem) {
   const Misfit misfit(problem, first_grid(problem));
-  const Misfit::Model model =
-      misfit.linearize(misfit.evaluate(Vector::Zero(misfit.grid().size() * problem.layer_count())),
-                       all_cells(misfit.grid()));
+  const Misfit::Model model = misfit.linearize(
+      misfit.evaluate(Vector::Zero(misfit.grid().size() * problem.channel_count())),
+      all_cells(misfit.grid()));
   const double peak = magnitudes(misfit.grid(), model.gradient).maxCoeff();
   const Vector direction = model.gradient / peak;
   return std::abs(problem.prior.q_min) * model.gradient.dot(direction) /
@@ -69,7 +69,7 @@ bool mimics_metal(const Fit& fit) {
 bool is_near(const Outcome* outcome) {
   return outcome != nullptr &&
          outcome->coarse().misfit() < unpromising_misfit(outcome->problem()) &&
-         outcome->ghosts <= curable_ghosts;
+         outcome->artefacts <= curable_artefacts;
 }
 
 /// A fit that fails is mostly that of a strong object, which no negative contrast makes.

@@ -19,8 +19,8 @@ constexpr double faintest_part = 0.05;
 constexpr double most_plain_noise = 0.1;
 
 /// From the given start, or else from travel times. The trials must outlive the table.
-void add_first_rows(Table& table, WideTrials& trials, const FitTask& task, bool objection) {
-  const Hypothesis* hypothesis = table.add(trials.hypothesis(objection));
+void add_first_rows(Table& table, WideTrials& trials, const FitTask& task, bool alternative) {
+  const Hypothesis* hypothesis = table.add(trials.hypothesis(alternative));
   if (const auto& start = task.settings.fit.start) {
     table.trials.push_back(
         {hypothesis, "given", [&, image = given_start(*start, task.grid)](Search& search) {
@@ -86,7 +86,7 @@ bool suits_wide_fit(const std::vector<Measurement>& measurements, const Grid& re
 bool is_settled(const Report& report) {
   const Outcome* leader = report.leader();
   return report.out_of_time ||
-         (leader != nullptr && (leader->explains || report.objection() != nullptr));
+         (leader != nullptr && (leader->explains || report.alternative() != nullptr));
 }
 
 Pilot run_pilot(const FitTask& task) {

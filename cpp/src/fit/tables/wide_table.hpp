@@ -31,7 +31,7 @@ Pilot run_pilot(const FitTask& task);
 /// while no fit explains them. The report is empty if the solver has failed on all.
 Fitted fit_wide(const FitTask& task, const Pilot& pilot);
 
-/// Whether a fit explains the samples, or an objection says why none does; or time has run out.
+/// Whether a fit explains the samples, or an alternative says why none does; or time has run out.
 bool is_settled(const Report& report);
 
 } // namespace monoscat

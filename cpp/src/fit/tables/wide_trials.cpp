@@ -10,13 +10,13 @@ namespace {
 /// A round ends when a step promises less than this share of the cost, if it only leads to the
 /// next.
 constexpr double rough_gain = 0.2;
-/// The same for the last round.
+/// The last round ends when a step promises less than this share of the cost.
 constexpr double fine_gain = 0.07;
 /// The antennas and the image take turns at most so many times.
 constexpr int most_wide_turns = 4;
 /// A turn that gains less than this share of the cost is the last.
 constexpr double worthwhile_share = 0.3;
-/// A layer is kept if the cost would rise by this share without it.
+/// A channel is kept if the cost would rise by this share without it.
 constexpr double least_worth = 0.1;
 
 } // namespace
@@ -32,19 +32,21 @@ std::vector<Measurement> with_reciprocal_noise(std::vector<Measurement> measurem
 WideTrials::WideTrials(FitTask task)
     : task_(std::move(task)), make_model_(task_.settings.fit.model) {
   for (Measurement& data : task_.measurements) data = without_zeros(std::move(data));
-  if (task_.settings.fit.absorbing != false) all_layers_.push_back(Ingredient::absorption);
+  if (task_.settings.fit.absorbing != false) all_channels_.push_back(Ingredient::absorption);
   if (!make_model_) make_model_ = wide_model(experiments_of(task_.measurements), task_.grid);
 }
 
-Hypothesis WideTrials::hypothesis(bool objection) const { return made_of(all_layers_, objection); }
+Hypothesis WideTrials::hypothesis(bool alternative) const {
+  return made_of(all_channels_, alternative);
+}
 
-Hypothesis WideTrials::made_of(const std::vector<Ingredient>& layers, bool objection) const {
+Hypothesis WideTrials::made_of(const std::vector<Ingredient>& channels, bool alternative) const {
   Settings settings = task_.settings;
   settings.fit.both_signs = settings.fit.both_signs || (settings.q_min == 0 && !settings.fit.q_max);
   settings.fit.model = make_model_;
   const Survey survey = object_survey(datasets_of(task_.measurements), task_.grid, settings);
-  Hypothesis made = survey.made_of(layers);
-  if (objection) made = survey.with_both_signs(made);
+  Hypothesis made = survey.made_of(channels);
+  if (alternative) made = survey.with_both_signs(made);
   made.wide = true;
   return made;
 }
@@ -61,13 +63,13 @@ void WideTrials::from_image(Search& search, const Grid& grid, const Filling& sta
 }
 
 void WideTrials::fit_from(Search& search, const Grid& grid, const Filling& start) {
-  const bool objection = search.hypothesis().standing == Hypothesis::Standing::objection;
-  std::vector<Ingredient> layers = all_layers_;
+  const bool alternative = search.hypothesis().standing == Hypothesis::Standing::alternative;
+  std::vector<Ingredient> channels = all_channels_;
   WideFit fit(search.problem(), task_.measurements, grid, start);
   lost_ = true;
   // Any earlier round stands.
   try {
-    lost_ = !run(fit, layers, objection);
+    lost_ = !run(fit, channels, alternative);
   } catch (const OutOfTime&) {
     if (!fit.has_begun()) throw;
   } catch (const SolverError&) {
@@ -75,7 +77,7 @@ void WideTrials::fit_from(Search& search, const Grid& grid, const Filling& start
   }
   const DeadlineScope unhurried(std::nullopt);
   const Fit found = fit.result();
-  Hypothesis narrowed = made_of(layers, objection);
+  Hypothesis narrowed = made_of(channels, alternative);
   narrowed.material += fit.is_sharp() ? ", piecewise constant" : ", graded";
   search.submit(std::move(narrowed),
                 {found, image_of(fit.problem(), found, fit.on_pixels(found)), found.squared_misfit},
@@ -95,13 +97,13 @@ void WideTrials::fit_antennas(WideFit& fit, Index sets) {
   }
 }
 
-bool WideTrials::run(WideFit& fit, std::vector<Ingredient>& layers, bool objection) {
+bool WideTrials::run(WideFit& fit, std::vector<Ingredient>& channels, bool alternative) {
   const std::vector<Measurement>& measurements = task_.measurements;
   const auto allow_density = [&] {
-    if (measurements.front().wave_kind != WaveKind::sound || layers.back() == Ingredient::density)
+    if (measurements.front().wave_kind != WaveKind::sound || channels.back() == Ingredient::density)
       return;
-    layers.push_back(Ingredient::density);
-    fit.adopt(made_of(layers, objection).problem);
+    channels.push_back(Ingredient::density);
+    fit.adopt(made_of(channels, alternative).problem);
   };
   const Index all_sets = length(measurements);
   const double noise = relative_noise(with_reciprocal_noise(measurements));
@@ -122,11 +124,11 @@ bool WideTrials::run(WideFit& fit, std::vector<Ingredient>& layers, bool objecti
     while (sets < all_sets && measurements[sets].k.real() <= reach) ++sets;
   }
   fit.descend(all_sets, fine_gain);
-  for (const Ingredient layer : {Ingredient::absorption, Ingredient::density})
-    if (fit.worth_of(layer) < least_worth &&
-        (layer == Ingredient::density || task_.settings.fit.absorbing != true))
-      layers.erase(std::remove(layers.begin(), layers.end(), layer), layers.end());
-  fit.adopt(made_of(layers, objection).problem);
+  for (const Ingredient channel : {Ingredient::absorption, Ingredient::density})
+    if (fit.worth_of(channel) < least_worth &&
+        (channel == Ingredient::density || task_.settings.fit.absorbing != true))
+      channels.erase(std::remove(channels.begin(), channels.end(), channel), channels.end());
+  fit.adopt(made_of(channels, alternative).problem);
   return true;
 }
 

@@ -1,4 +1,4 @@
-// The fits of a wide, weak object. Each chooses its own layers and its penalty on its way.
+// The fits of a wide, weak object. Each chooses its own channels and its penalty on its way.
 #pragma once
 
 #include "fit/tables/task.hpp"
@@ -19,8 +19,8 @@ class WideTrials {
 public:
   explicit WideTrials(FitTask task);
 
-  /// With every layer that the settings allow. An objection has both signs against them.
-  Hypothesis hypothesis(bool objection) const;
+  /// With every channel that the settings allow. An alternative has both signs against them.
+  Hypothesis hypothesis(bool alternative) const;
 
   // These run the search's present trial.
   /// The rays in the shadow are delayed by so many more cycles.
@@ -30,18 +30,18 @@ public:
   /// Whether the last fit was lost, and whether other cycles of its travel times may cure that.
   bool lost() const { return lost_; }
   bool may_lack_cycles() const { return lost_ && times_ && times_->has_shadow(); }
-  /// With the last calibration.
+  /// The samples, with the last calibration.
   const Series& series() const { return task_; }
 
 private:
-  Hypothesis made_of(const std::vector<Ingredient>& layers, bool objection) const;
+  Hypothesis made_of(const std::vector<Ingredient>& channels, bool alternative) const;
   void fit_from(Search& search, const Grid& grid, const Filling& start);
   /// Returns whether the fit went to its end.
-  bool run(WideFit& fit, std::vector<Ingredient>& layers, bool objection);
+  bool run(WideFit& fit, std::vector<Ingredient>& channels, bool alternative);
   void fit_antennas(WideFit& fit, Index sets);
 
   FitTask task_;
-  std::vector<Ingredient> all_layers_{Ingredient::dielectric};
+  std::vector<Ingredient> all_channels_{Ingredient::dielectric};
   ModelFactory make_model_;
   std::optional<TravelTimes> times_;
   bool lost_ = true;

@@ -15,7 +15,7 @@ namespace {
 constexpr double shift_deviation = 0.32;
 /// The same for metal alone. Its fit can miss the depth of a cavity by half a wavelength.
 constexpr double metal_shift_deviation = 0.45;
-/// Of the logarithm of the contrast.
+/// The prior deviation of the contrast's logarithm.
 constexpr double factor_deviation = 0.45;
 /// See Roughness.
 constexpr double shift_smoothness = 2;
@@ -26,7 +26,7 @@ constexpr double smoothness_of_bodies = 0.6;
 /// contrast is multiplied by its level, up to this. Where q_min is only a guess, an image of cells
 /// may be the blur of far stronger bodies, and gets it all.
 constexpr double highest_level = 3;
-/// Of the change of one layer against the others, over factor_deviation.
+/// The prior deviation of one channel against the others, as a share of factor_deviation.
 constexpr double mixture_share = 0.3;
 /// The reach of the fields, in radii.
 constexpr double reach = 0.5;
@@ -34,23 +34,23 @@ constexpr double reach = 0.5;
 constexpr double period_margin = 1.5;
 /// In a field, in 2D and in 3D. More would show only ripples that are too fine to count.
 constexpr std::array usual_modes{1000.0, 2200.0};
-/// In radii. Small bodies that lie far apart need more, for half a wave of the finest to be no
-/// wider than this. They get up to the second number.
+/// Small bodies that lie far apart need more modes, until half a wave of the finest is no wider
+/// than this many radii. The next constant limits their number.
 constexpr double widest_ripple = 0.45;
 constexpr double most_modes = 12'000;
 /// The linear model of a larger logarithm of the factor would not hold.
 constexpr double largest_logarithm = 1;
-/// Of the image's peak. Fainter cells are left out of the window.
+/// Cells below this share of the image's peak are left out of the window.
 constexpr double faintest_part = 0.02;
 
-std::vector<Index> valued_layers(const Prior& prior) {
-  std::vector<Index> layers;
-  for (Index layer = 0; layer < length(prior.layers); ++layer)
-    if (prior.layers[layer] != Ingredient::metal) layers.push_back(layer);
-  return layers;
+std::vector<Index> valued_channels(const Prior& prior) {
+  std::vector<Index> channels;
+  for (Index channel = 0; channel < length(prior.channels); ++channel)
+    if (prior.channels[channel] != Ingredient::metal) channels.push_back(channel);
+  return channels;
 }
 
-/// Of the ball whose volume an even image with the same mass and norm would have.
+/// The radius of the ball whose volume an even image with the same mass and norm would have.
 double radius_of(const Grid& grid, const Vector& sizes) {
   const double volume = grid.pixel_volume() * square(sizes.sum()) / sizes.squaredNorm();
   return grid.dimension() == 2 ? std::sqrt(volume / pi) : std::cbrt(0.75 * volume / pi);
@@ -106,21 +106,21 @@ FieldModes modes_on(const Grid& box, double radius) {
   return FieldModes({region, counts});
 }
 
-/// Along an axis, by cell and layer.
+/// Along an axis, by cell and channel.
 Matrix slopes_of(const Fit& fit, const Cells& cells, int axis) {
-  const auto layers = layers_of(fit.x, fit.grid.size());
-  Matrix slopes = Matrix::Zero(length(cells), layers.cols());
+  const auto channels = channels_of(fit.x, fit.grid.size());
+  Matrix slopes = Matrix::Zero(length(cells), channels.cols());
   for (Index i = 0; i < length(cells); ++i)
     for (const Index sense : {-1, 1})
       if (const Index other = neighbour(fit.grid, cells[i], axis, sense); other >= 0)
-        slopes.row(i) += as_real(sense) * layers.row(other);
+        slopes.row(i) += as_real(sense) * channels.row(other);
   return slopes / (2 * fit.grid.spacing(axis));
 }
 
 } // namespace
 
 Deformations::Deformations(Problem problem, const Fit& fit, bool of_bodies)
-    : problem_(std::move(problem)), grid_(fit.grid), valued_(valued_layers(problem_.prior)),
+    : problem_(std::move(problem)), grid_(fit.grid), valued_(valued_channels(problem_.prior)),
       image_(sharpened(fit)),
       metal_depth_(problem_.law->has(Ingredient::metal)
                        ? metal_depth(grid_, fit.filling.metal, problem_.polarization())
@@ -147,12 +147,12 @@ Deformations::Deformations(Problem problem, const Fit& fit, bool of_bodies)
   deviations_.leftCols(dimension).colwise() =
       modes_.deviations({shift, reach * radius_, shift_smoothness + smoother});
 
-  rates_.setZero(length(window_) * problem_.layer_count(), count);
+  rates_.setZero(length(window_) * problem_.channel_count(), count);
   const auto rates_of = [&](Index field) {
-    return Eigen::Map<Matrix>(rates_.col(field).data(), length(window_), problem_.layer_count());
+    return Eigen::Map<Matrix>(rates_.col(field).data(), length(window_), problem_.channel_count());
   };
   for (int axis = 0; axis < dimension; ++axis) rates_of(axis) = slopes_of(fit, window_, axis);
-  const Matrix material = layers_of(fit.x, grid_.size())(window_, valued_);
+  const Matrix material = channels_of(fit.x, grid_.size())(window_, valued_);
   if (valued > 0) rates_of(dimension)(all, valued_) = material;
   for (Index field = dimension + 1; field < count; ++field)
     rates_of(field).col(valued_[field - dimension - 1]) = mixture_share * material.rowwise().norm();
@@ -163,7 +163,7 @@ Vector Deformations::weights() const {
 }
 
 Matrix Deformations::fields(const FieldModes::Table& table, const Vector& parameters) const {
-  const Matrix coefficients = deviations_.cwiseProduct(layers_of(parameters, modes_.size()));
+  const Matrix coefficients = deviations_.cwiseProduct(channels_of(parameters, modes_.size()));
   Matrix result;
   for (Index field = 0; field < coefficients.cols(); ++field) {
     const Vector values = table.field(coefficients.col(field));
@@ -175,7 +175,7 @@ Matrix Deformations::fields(const FieldModes::Table& table, const Vector& parame
 
 Vector Deformations::change(const Vector& parameters) const {
   const Matrix values = fields(table_, parameters)(places_, all);
-  return rates_.cwiseProduct(values.replicate(problem_.layer_count(), 1)).rowwise().sum();
+  return rates_.cwiseProduct(values.replicate(problem_.channel_count(), 1)).rowwise().sum();
 }
 
 Vector Deformations::adjoint(const Vector& values) const {
@@ -183,7 +183,7 @@ Vector Deformations::adjoint(const Vector& values) const {
   Vector on_box = Vector::Zero(box_.size());
   for (Index field = 0; field < result.cols(); ++field) {
     const Vector by_entry = rates_.col(field).cwiseProduct(values);
-    on_box(places_) = layers_of(by_entry, length(window_)).rowwise().sum();
+    on_box(places_) = channels_of(by_entry, length(window_)).rowwise().sum();
     result.col(field).array() *= table_.adjoint(on_box).array();
   }
   return result.reshaped();

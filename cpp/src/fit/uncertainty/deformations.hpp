@@ -23,7 +23,7 @@ public:
 
   /// The cells that a small deformation changes.
   const Cells& window() const { return window_; }
-  /// That change, layer after layer; and its adjoint.
+  /// The change of the image in the window, channel after channel. adjoint() is its adjoint.
   Vector change(const Vector& parameters) const;
   Vector adjoint(const Vector& values) const;
 
@@ -36,13 +36,13 @@ private:
 
   Problem problem_;
   Grid grid_;
-  /// The layers of a material with a value to vary, which metal lacks.
+  /// The channels of a material with a value to vary, which metal lacks.
   std::vector<Index> valued_;
   SharpImage image_;
   /// Positive in metal. Empty if the law has none.
   Vector metal_depth_;
   Cells window_;
-  /// That of a ball as large as the bodies together.
+  /// The radius of a ball as large as the bodies together.
   double radius_;
   /// The cells around the window, and where those of the window are among them.
   Grid box_;
@@ -50,7 +50,7 @@ private:
   FieldModes modes_;
   FieldModes::Table table_;
   /// By mode and field. The fields are the shift along each axis, the logarithm of a factor on the
-  /// material, and if that has several layers the change of each.
+  /// material, and if that has several channels the change of each.
   Matrix deviations_;
   /// How each entry of the window changes with each field.
   Matrix rates_;

@@ -20,7 +20,7 @@ public:
   explicit FieldModes(Grid box);
 
   Index size() const { return box_.size(); }
-  /// Of each mode's coefficient.
+  /// The standard deviation of each mode's coefficient.
   Vector deviations(const Roughness& roughness) const;
 
   /// The modes at the centres of a grid.

@@ -20,9 +20,10 @@ constexpr Index probes_a_block = 24;
 constexpr Index most_probes = 408;
 /// Probing ends once a block has shown less than so many parameters' worth.
 constexpr double least_news = 2;
-/// Of a probe's curvature. What is left below this is the rounding of single precision.
+/// What is left below this share of a probe's curvature is the rounding of single precision.
 constexpr double rounding = 1e-5;
-/// So many lie in a square or cube around the bodies' ball, and at most the second number in all.
+/// The trial points are points_in_bodies to a square or cube around the bodies' ball, and at most
+/// most_trial_points in all.
 constexpr double points_in_bodies = 400, most_trial_points = 20'000;
 /// In widths of the fit's box, on each side.
 constexpr double trial_margin = 0.1;

@@ -22,7 +22,7 @@ private:
 
   Deformations prior_;
   Misfit::Model model_;
-  /// Of one real sample: from the errors of the data, and from those of the model.
+  /// The variance of one real sample: from the errors of the data, and from those of the model.
   double data_variance_, model_variance_;
   /// The changes of the window that were probed, and the Hessian times those, one a column. Each is
   /// orthogonal to those before it in the Hessian's inner product, and has the norm 1 in it.

@@ -8,21 +8,21 @@
 namespace monoscat {
 
 /// A grid on the region, with an empty margin that makes it periodic.
-class Canvas {
+class PaddedGrid {
 public:
   /// The cells are no wider than `cell`.
-  Canvas(const Grid& region, const Interior& interior, double cell);
+  PaddedGrid(const Grid& region, const Interior& interior, double cell);
 
   const Grid& grid() const { return grid_; }
   const PlaneTransform& transform() const { return transform_; }
   /// 1 where the image may be other than zero, else 0.
   const Eigen::ArrayXf& inside() const { return inside_; }
 
-  /// From the layers of an image on the grid, and back. Both leave only what is inside.
-  Planes padded(const Vector& x) const;
-  Vector cropped(const Planes& planes) const;
+  /// From the channels of an image on the grid, and back. Both leave only what is inside.
+  Planes pad(const Vector& x) const;
+  Vector crop(const Planes& planes) const;
 
-  /// Of each mode, in radians a unit of length, with a column for each axis.
+  /// The frequency of each mode, in radians a unit of length, with a column for each axis.
   const Eigen::ArrayX2f& frequencies() const { return frequencies_; }
 
 private:
@@ -32,7 +32,7 @@ private:
   Eigen::ArrayX2f frequencies_;
 };
 
-/// The layers of a wide image at the centres of other cells on its region. An image that is not
+/// The channels of a wide image at the centres of other cells on its region. An image that is not
 /// sharp has no frequencies beyond those of its cells.
 Vector sample_wide_image(const Grid& grid, const Vector& x, bool sharp, const Grid& pixels);
 

@@ -15,8 +15,8 @@ constexpr float limit_tie = 0.1F;
 /// The periodic differences of images, one row of cells at a time.
 class Rows {
 public:
-  explicit Rows(const Canvas& canvas)
-      : width_(canvas.transform().period(0)), count_(canvas.transform().period(1)) {}
+  explicit Rows(const PaddedGrid& padded_grid)
+      : width_(padded_grid.transform().period(0)), count_(padded_grid.transform().period(1)) {}
 
   template <class Images> auto of(Images& images, Index row) const {
     auto block = images.middleRows((row + count_) % count_ * width_, width_);
@@ -62,43 +62,43 @@ template <class Values>
 Eigen::ArrayXf slopes_of(const Values& along_x, const Values& along_y,
                          const Eigen::ArrayXf& stiffness) {
   Eigen::ArrayXf squares = Eigen::ArrayXf::Zero(along_x.rows());
-  for (Index layer = 0; layer < stiffness.size(); ++layer)
-    squares += stiffness(layer) * stiffness(layer) *
-               (along_x.col(layer).square() + along_y.col(layer).square());
+  for (Index channel = 0; channel < stiffness.size(); ++channel)
+    squares += stiffness(channel) * stiffness(channel) *
+               (along_x.col(channel).square() + along_y.col(channel).square());
   return squares.sqrt();
 }
 
 /// The symbol of the differences' normal equations.
-Eigen::ArrayXf roughness(const Canvas& canvas) {
-  Eigen::ArrayXf sum = Eigen::ArrayXf::Zero(canvas.frequencies().rows());
+Eigen::ArrayXf roughness(const PaddedGrid& padded_grid) {
+  Eigen::ArrayXf sum = Eigen::ArrayXf::Zero(padded_grid.frequencies().rows());
   for (int axis = 0; axis < 2; ++axis)
-    sum +=
-        4 * (static_cast<float>(canvas.grid().spacing(axis) / 2) * canvas.frequencies().col(axis))
-                .sin()
-                .square();
+    sum += 4 * (static_cast<float>(padded_grid.grid().spacing(axis) / 2) *
+                padded_grid.frequencies().col(axis))
+                   .sin()
+                   .square();
   return sum;
 }
 
 } // namespace
 
 // Below `gentle` it is the function of P. Huber, Ann. Math. Stat. 35 (1964) 73.
-double EdgePenalty::value(const Canvas& canvas, const Planes& x) const {
-  const auto [along_x, along_y] = Rows(canvas).differences(x);
+double EdgePenalty::value(const PaddedGrid& padded_grid, const Planes& x) const {
+  const auto [along_x, along_y] = Rows(padded_grid).differences(x);
   const Eigen::ArrayXf slopes = slopes_of(along_x.array(), along_y.array(), stiffness),
                        low = slopes.min(gentle);
   return weight * (slopes - low + low.square() / (2 * gentle)).cast<double>().sum();
 }
 
-ProximalStep::ProximalStep(const Canvas& canvas, const Planes& x)
-    : differences_(Rows(canvas).differences(x)), values_(x) {}
+ProximalStep::ProximalStep(const PaddedGrid& padded_grid, const Planes& x)
+    : differences_(Rows(padded_grid).differences(x)), values_(x) {}
 
-Planes ProximalStep::take(const Canvas& canvas, const Planes& x, const Planes& gradient,
+Planes ProximalStep::take(const PaddedGrid& padded_grid, const Planes& x, const Planes& gradient,
                           const SecantHessian& hessian, const EdgePenalty& penalty,
                           const std::vector<Limits>& limits, int iterations) {
-  const Rows rows(canvas);
+  const Rows rows(padded_grid);
   const Eigen::ArrayXf ties = penalty.weight / penalty.usual * penalty.stiffness.square();
   const auto solve = hessian.inverse_with(
-      (roughness(canvas) + limit_tie).matrix().lazyProduct(ties.matrix().transpose()));
+      (roughness(padded_grid) + limit_tie).matrix().lazyProduct(ties.matrix().transpose()));
   const std::array<Planes, 2> present = rows.differences(x);
   std::array<Planes, 2> pulls = present;
   Planes result = x, load = x, step;
@@ -118,19 +118,19 @@ Planes ProximalStep::take(const Canvas& canvas, const Planes& x, const Planes& g
     });
     rows.for_each([&](Index row) {
       const Eigen::ArrayXXf gathered = rows.gathered(pulls, row);
-      for (Index layer = 0; layer < x.cols(); ++layer) {
-        auto own = rows.of(values_, row).col(layer);
-        const Eigen::ArrayXf allowed =
-            rows.of(canvas.inside(), row) * own.max(static_cast<float>(limits[layer].lower))
-                                                .min(static_cast<float>(limits[layer].upper));
-        rows.of(load, row).col(layer) =
-            ties(layer) * (gathered.col(layer) +
-                           limit_tie * (2 * allowed - own - rows.of(x, row).col(layer))) -
-            rows.of(gradient, row).col(layer);
+      for (Index channel = 0; channel < x.cols(); ++channel) {
+        auto own = rows.of(values_, row).col(channel);
+        const Eigen::ArrayXf allowed = rows.of(padded_grid.inside(), row) *
+                                       own.max(static_cast<float>(limits[channel].lower))
+                                           .min(static_cast<float>(limits[channel].upper));
+        rows.of(load, row).col(channel) =
+            ties(channel) * (gathered.col(channel) +
+                             limit_tie * (2 * allowed - own - rows.of(x, row).col(channel))) -
+            rows.of(gradient, row).col(channel);
         own -= relaxation * allowed;
       }
     });
-    step = canvas.transform().backward(solve(canvas.transform().forward(load)));
+    step = padded_grid.transform().backward(solve(padded_grid.transform().forward(load)));
     rows.for_each([&](Index row) { rows.of(result, row) = rows.of(x, row) + rows.of(step, row); });
     rows.for_each([&](Index row) {
       rows.of(values_, row) += relaxation * rows.of(result, row);

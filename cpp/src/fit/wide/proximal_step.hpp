@@ -8,7 +8,7 @@
 namespace monoscat {
 
 /// The total variation: the sum over the cells of the slope, which is the norm of the differences
-/// from two neighbours in all layers.
+/// from two neighbours in all channels.
 struct EdgePenalty {
   /// The cost of a slope of 1.
   float weight;
@@ -16,10 +16,10 @@ struct EdgePenalty {
   float gentle;
   /// The slope of a usual edge. It sets only how fast a step is found.
   float usual;
-  /// The factor on each layer's differences.
+  /// The factor on each channel's differences.
   Eigen::ArrayXf stiffness;
 
-  double value(const Canvas& canvas, const Planes& x) const;
+  double value(const PaddedGrid& padded_grid, const Planes& x) const;
 };
 
 /// By the alternating direction method of multipliers, as in T. Goldstein and S. Osher, SIAM J.
@@ -27,10 +27,10 @@ struct EdgePenalty {
 /// met ever more closely.
 class ProximalStep {
 public:
-  ProximalStep(const Canvas& canvas, const Planes& x);
+  ProximalStep(const PaddedGrid& padded_grid, const Planes& x);
 
   /// The model has this gradient and this Hessian at x. Returns the new image.
-  Planes take(const Canvas& canvas, const Planes& x, const Planes& gradient,
+  Planes take(const PaddedGrid& padded_grid, const Planes& x, const Planes& gradient,
               const SecantHessian& hessian, const EdgePenalty& penalty,
               const std::vector<Limits>& limits, int iterations);
 

@@ -81,8 +81,8 @@ double SecantHessian::curvature(const Planes& step) const {
 // By Woodbury's identity.
 std::function<Planes(const Planes&)> SecantHessian::inverse_with(const Planes& diagonal) const {
   Symbol shifted = symbol_.times(scale_);
-  for (Index layer = 0; layer < diagonal.cols(); ++layer)
-    shifted.entry(layer, layer) += diagonal.col(layer).array();
+  for (Index channel = 0; channel < diagonal.cols(); ++channel)
+    shifted.entry(channel, channel) += diagonal.col(channel).array();
   Symbol inverse = shifted.inverse();
   auto [vectors, middle] = correction();
   std::vector<Planes> solved;

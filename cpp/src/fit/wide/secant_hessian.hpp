@@ -1,6 +1,6 @@
 // The Hessian of a wide misfit: a convolution, corrected by the last few steps. The correction is
 // that of BFGS, in the compact form of R. Byrd, J. Nocedal and R. Schnabel, Math. Program. 63
-// (1994) 129. All of it acts on the modes of a canvas.
+// (1994) 129. All of it acts on the modes of a padded grid.
 #pragma once
 
 #include "fit/wide/symbol.hpp"
@@ -22,7 +22,7 @@ public:
 
   /// step . Hessian step.
   double curvature(const Planes& step) const;
-  /// The inverse of the Hessian plus a positive diagonal, with a column for each layer.
+  /// The inverse of the Hessian plus a positive diagonal, with a column for each channel.
   std::function<Planes(const Planes&)> inverse_with(const Planes& diagonal) const;
 
 private:

@@ -23,37 +23,38 @@ constexpr double trial_point_count = 4000;
 
 /// Where the squared error lies, with the mean 1.
 Vector envelope_of(const Grid& grid, const Vector& x) {
-  const auto layers = layers_of(x, grid.size());
+  const auto channels = channels_of(x, grid.size());
   Vector steps = Vector::Zero(grid.size());
   for (Index cell = 0; cell < grid.size(); ++cell)
     for (int side = 0; side < 4; ++side)
       if (const Index other = neighbour(grid, cell, side / 2, side % 2 == 0 ? -1 : 1); other >= 0)
-        steps(cell) += (layers.row(other) - layers.row(cell)).squaredNorm();
-  const Vector edges = blur(grid, steps), body = blur(grid, layers.rowwise().squaredNorm());
+        steps(cell) += (channels.row(other) - channels.row(cell)).squaredNorm();
+  const Vector edges = blur(grid, steps), body = blur(grid, channels.rowwise().squaredNorm());
   return (1 - spread_share) / edges.mean() * edges + spread_share / body.mean() * body;
 }
 
 } // namespace
 
-SpectralPosterior::SpectralPosterior(Problem problem, const Canvas& canvas,
+SpectralPosterior::SpectralPosterior(Problem problem, const PaddedGrid& padded_grid,
                                      const Evidence& evidence)
-    : problem_(std::move(problem)), grid_(canvas.grid()), x_(evidence.x), sharp_(evidence.sharp),
-      envelope_(envelope_of(grid_, x_)) {
-  const Eigen::ArrayXd squares = canvas.frequencies().cast<double>().rowwise().squaredNorm(),
+    : problem_(std::move(problem)), grid_(padded_grid.grid()), x_(evidence.x),
+      sharp_(evidence.sharp), envelope_(envelope_of(grid_, x_)) {
+  const Eigen::ArrayXd squares = padded_grid.frequencies().cast<double>().rowwise().squaredNorm(),
                        law = (square(2 * pi / mean_width(grid_)) + squares).pow(-1.5),
                        seen = (evidence.hessian.entry(0, 0) > 0).select(squares, 0);
   // The law has the image's own slopes, at the frequencies that the data show.
   const Vector strengths =
-      canvas.transform().forward(canvas.padded(x_)).cast<double>().cwiseAbs2().transpose() *
+      padded_grid.transform().forward(padded_grid.pad(x_)).cast<double>().cwiseAbs2().transpose() *
       seen.matrix() / (seen * law).sum();
-  const Index layers = strengths.size(), stride = (law.size() / sampled_modes) | 1;
-  const double period_cells = as_real(canvas.transform().period(0) * canvas.transform().period(1)),
+  const Index channels = strengths.size(), stride = (law.size() / sampled_modes) | 1;
+  const double period_cells =
+                   as_real(padded_grid.transform().period(0) * padded_grid.transform().period(1)),
                mean = as_real(stride) / as_real(grid_.size());
   UniformNumbers uniform(0);
   for (Index first = 0; first + stride <= law.size(); first += stride) {
     const Index mode = first + static_cast<Index>(as_real(stride) * (uniform() + 1) / 2);
     modes_.emplace_back(mean * law(mode) * strengths,
-                        Matrix::NullaryExpr(layers, layers, [&](Index row, Index column) {
+                        Matrix::NullaryExpr(channels, channels, [&](Index row, Index column) {
                           return evidence.hessian.entry(row, column)(mode) / evidence.variance /
                                  mean;
                         }));
@@ -71,9 +72,9 @@ Vector SpectralPosterior::variances(double noise_factor) const {
     // Above the rounding of single precision.
     precision.diagonal() = 1 + (1 + 1e-6) * precision.diagonal().array();
     const Cholesky factor(precision);
-    for (Index layer = 0; layer < sum.size(); ++layer)
-      sum(layer) +=
-          prior(layer) * factor.solve_lower(Vector::Unit(sum.size(), layer)).squaredNorm();
+    for (Index channel = 0; channel < sum.size(); ++channel)
+      sum(channel) +=
+          prior(channel) * factor.solve_lower(Vector::Unit(sum.size(), channel)).squaredNorm();
   }
   return square(error_share) * sum;
 }
@@ -81,7 +82,8 @@ Vector SpectralPosterior::variances(double noise_factor) const {
 Grid SpectralPosterior::trial_points() const { return grid_of_about(trial_point_count, grid_); }
 
 Posterior::Draws SpectralPosterior::draws(const Grid& points, const DrawSettings& settings) const {
-  const Mask inside = problem_.prior.interior.cells_of(points).replicate(problem_.layer_count(), 1);
+  const Mask inside =
+      problem_.prior.interior.cells_of(points).replicate(problem_.channel_count(), 1);
   const Vector center = inside.select(sample_wide_image(grid_, x_, sharp_, points), 0),
                deviations = inside.select((resample(grid_, envelope_, points) *
                                            variances(settings.noise_factor).transpose())

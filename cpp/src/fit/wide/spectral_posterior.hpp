@@ -14,21 +14,21 @@ public:
   /// What a fit knows of its image x.
   struct Evidence {
     Vector x;
-    /// Of the cost.
+    /// The Hessian of the cost.
     Symbol hessian;
     /// The cost of one sample's error.
     double variance;
     bool sharp;
   };
 
-  SpectralPosterior(Problem problem, const Canvas& canvas, const Evidence& evidence);
+  SpectralPosterior(Problem problem, const PaddedGrid& padded_grid, const Evidence& evidence);
 
   bool learn_more() override { return false; }
   Grid trial_points() const override;
   Draws draws(const Grid& points, const DrawSettings& settings) const override;
 
 private:
-  /// The mean squared error of each layer over the cells.
+  /// The mean squared error of each channel over the cells.
   Vector variances(double noise_factor) const;
 
   Problem problem_;
@@ -37,10 +37,10 @@ private:
   bool sharp_;
   /// Each cell's share of the squared error, with the mean 1.
   Vector envelope_;
-  /// For some of the modes: the prior's variance of each layer, and the Hessian over the variance
+  /// For some of the modes: the prior's variance of each channel, and the Hessian over the variance
   /// of the samples. Both are for a mean over the cells.
   std::vector<std::pair<Vector, Matrix>> modes_;
-  /// Of the frequencies beyond the canvas.
+  /// The variance of each channel in the frequencies beyond the padded grid.
   Vector unresolved_;
 };
 

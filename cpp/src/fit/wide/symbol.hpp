@@ -1,4 +1,4 @@
-// A convolution that joins the layers of an image: a symmetric matrix for each mode.
+// A convolution that joins the channels of an image: a symmetric matrix for each mode.
 #pragma once
 
 #include "linalg/plane_transform.hpp"
@@ -10,13 +10,13 @@ inline constexpr Index cached_values = 4096;
 
 class Symbol {
 public:
-  Symbol(Index modes, Index layers)
-      : layers_(layers), entries_(Eigen::ArrayXXf::Zero(modes, layers * layers)) {}
+  Symbol(Index modes, Index channels)
+      : channels_(channels), entries_(Eigen::ArrayXXf::Zero(modes, channels * channels)) {}
 
   /// One value a mode.
-  auto entry(Index row, Index column) { return entries_.col(row * layers_ + column); }
-  auto entry(Index row, Index column) const { return entries_.col(row * layers_ + column); }
-  Index layers() const { return layers_; }
+  auto entry(Index row, Index column) { return entries_.col(row * channels_ + column); }
+  auto entry(Index row, Index column) const { return entries_.col(row * channels_ + column); }
+  Index channels() const { return channels_; }
 
   /// Times a factor for each mode, or one for all.
   template <class Factor> Symbol times(const Factor& factor) const {
@@ -29,7 +29,7 @@ public:
   Planes operator*(const Planes& modes) const;
 
 private:
-  Index layers_;
+  Index channels_;
   Eigen::ArrayXXf entries_;
 };
 

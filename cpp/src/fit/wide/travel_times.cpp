@@ -17,7 +17,7 @@ namespace {
 /// About so many cells, and rays from each source. More only take longer.
 constexpr double image_cells = 48 * 48;
 constexpr Index most_rays = 72;
-/// Of the incident field. A ray that is changed by more has crossed the object.
+/// A ray that is changed by more than this share of the incident field has crossed the object.
 constexpr double deep_change = 0.7;
 /// The weight of the image's differences, as a length in cells.
 constexpr double smoothing = 1.5;

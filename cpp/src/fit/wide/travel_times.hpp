@@ -7,7 +7,7 @@
 
 namespace monoscat {
 
-/// In 2D.
+/// The delays of rays in 2D, and the image that they give.
 class TravelTimes {
 public:
   TravelTimes(const Measurement& data, const Grid& region);

@@ -17,7 +17,8 @@ constexpr int most_steps = 30;
 constexpr double surprise = 10;
 /// So many steps in a row may fail to gain.
 constexpr int most_failures = 3;
-/// Of the proximal solver: for a step, for one on a new canvas, and for the test of edges.
+/// The iterations of the proximal solver: for a step, for the first on new cells, and for the test
+/// of edges.
 constexpr int step_iterations = 25, first_iterations = 60, test_iterations = 100;
 
 /// For a step, the Hessian is taken to be at least this share of its mean, wherever the waves'
@@ -34,8 +35,8 @@ constexpr double graded_slope = 0.1, flat_slope = 0.002, usual_slope = 0.1;
 /// Absorption is mostly far weaker than the rest of a contrast, so its slopes cost more.
 constexpr float absorption_stiffness = 4;
 
-/// Sharp edges are fitted to this share of what the highest frequency weighs, and must then
-/// explain the second share of the rest.
+/// Sharp edges are fitted to fitted_share of what the highest frequency weighs. They must then
+/// explain predicted_share of the rest.
 constexpr double fitted_share = 0.6, predicted_share = 0.5;
 
 /// The magnitude of most of an image's contrast.
@@ -50,26 +51,27 @@ WideFit::WideFit(Problem problem, std::vector<Measurement> data, const Grid& gri
                  const Filling& start)
     : problem_(std::move(problem)), data_(std::move(data)),
       interior_(experiments_of(data_), problem_.pixels),
-      canvas_(problem_.pixels, interior_, resolving_cell(problem_.pixels, problem_.lowest_k())),
-      state_{canvas_.padded(
-          resample_layers(grid, problem_.prior.clamp(problem_.unknowns(start)), canvas_.grid()))},
-      hessian_(Symbol(0, 0)), step_(canvas_, state_.x) {}
+      padded_grid_(problem_.pixels, interior_,
+                   resolving_cell(problem_.pixels, problem_.lowest_k())),
+      state_{padded_grid_.pad(resample_channels(
+          grid, problem_.prior.clamp(problem_.unknowns(start)), padded_grid_.grid()))},
+      hessian_(Symbol(0, 0)), step_(padded_grid_, state_.x) {}
 
 WideFit::State WideFit::evaluate(Planes x, Index sets, bool with_gradient) {
   while (length(samples_) < sets)
     samples_.emplace_back(data_[samples_.size()], problem_.pixels, problem_.make_model);
-  const Vector image = canvas_.cropped(x);
+  const Vector image = padded_grid_.crop(x);
   State state{std::move(x)};
   Vector gradient = Vector::Zero(image.size());
   for (Index set = 0; set < sets; ++set) {
     WideSamples::Evaluation each =
-        samples_[set].evaluate(canvas_.grid(), image, *problem_.law, with_gradient);
+        samples_[set].evaluate(padded_grid_.grid(), image, *problem_.law, with_gradient);
     state.cost += each.cost / as_real(sets);
     state.squared_misfit += each.squared_misfit / as_real(sets);
     state.samples.push_back(std::move(each.samples));
     if (with_gradient) gradient += each.gradient / as_real(sets);
   }
-  state.gradient = canvas_.padded(gradient);
+  state.gradient = padded_grid_.pad(gradient);
   return state;
 }
 
@@ -80,10 +82,10 @@ void WideFit::take_last_step() {
 }
 
 Symbol WideFit::symbol(double least_share) const {
-  Symbol sum(canvas_.transform().mode_count(), problem_.layer_count());
+  Symbol sum(padded_grid_.transform().mode_count(), problem_.channel_count());
   for (Index set = 0; set < sets_; ++set)
-    samples_[set].add_hessian(canvas_, *problem_.law, 1 / static_cast<float>(sets_), least_share,
-                              sum);
+    samples_[set].add_hessian(padded_grid_, *problem_.law, 1 / static_cast<float>(sets_),
+                              least_share, sum);
   return sum;
 }
 
@@ -98,11 +100,12 @@ void WideFit::prepare() {
   if (!prepared_) {
     const double cell =
         resolving_cell(problem_.pixels, data_[sets_ - 1].k.real()) / (sharp_ ? sharpening : 1);
-    Canvas canvas(problem_.pixels, interior_, cell);
-    const BandLimiter limiter(canvas_.grid(), canvas.grid());
-    state_.x = canvas.padded(by_layer(canvas_.grid(), canvas_.cropped(state_.x),
-                                      [&](const Vector& layer) { return limiter.apply(layer); }));
-    canvas_ = std::move(canvas);
+    PaddedGrid padded_grid(problem_.pixels, interior_, cell);
+    const BandLimiter limiter(padded_grid_.grid(), padded_grid.grid());
+    state_.x =
+        padded_grid.pad(by_channel(padded_grid_.grid(), padded_grid_.crop(state_.x),
+                                   [&](const Vector& channel) { return limiter.apply(channel); }));
+    padded_grid_ = std::move(padded_grid);
     evaluated_ = false;
   }
   if (!evaluated_) {
@@ -113,29 +116,30 @@ void WideFit::prepare() {
   }
   if (prepared_) return;
   hessian_ = SecantHessian(symbol(least_coverage));
-  step_ = ProximalStep(canvas_, state_.x);
+  step_ = ProximalStep(padded_grid_, state_.x);
   prepared_ = true;
 }
 
 // Noise gives the gradient a variance of one sample's times the Hessian. The penalty holds that
 // flat if its weight is the gradient's size, summed over the cells of one ripple.
 EdgePenalty WideFit::penalty(bool sharp) const {
-  const Grid& grid = canvas_.grid();
+  const Grid& grid = padded_grid_.grid();
   const Eigen::ArrayXd curvatures = hessian_.symbol().entry(0, 0).cast<double>();
   const double variance = sample_variance(),
-               ripple = std::sqrt(curvatures.sum() /
-                                  (curvatures *
-                                   canvas_.frequencies().cast<double>().square().rowwise().sum())
-                                      .sum()) /
-                        grid.spacing(0),
+               ripple =
+                   std::sqrt(curvatures.sum() /
+                             (curvatures *
+                              padded_grid_.frequencies().cast<double>().square().rowwise().sum())
+                                 .sum()) /
+                   grid.spacing(0),
                level = std::max(
                    level_of(state_.x),
                    1 / std::abs(problem_.prior.q_min * problem_.highest_k() * mean_width(grid))),
                resolved = grid.spacing(0) / resolving_cell(grid, data_[sets_ - 1].k.real());
-  Eigen::ArrayXf stiffness(problem_.layer_count());
-  for (Index layer = 0; layer < stiffness.size(); ++layer)
-    stiffness(layer) =
-        problem_.prior.layers[layer] == Ingredient::absorption ? absorption_stiffness : 1;
+  Eigen::ArrayXf stiffness(problem_.channel_count());
+  for (Index channel = 0; channel < stiffness.size(); ++channel)
+    stiffness(channel) =
+        problem_.prior.channels[channel] == Ingredient::absorption ? absorption_stiffness : 1;
   return {static_cast<float>((sharp ? sharp_weight : graded_weight) * ripple *
                              std::sqrt(variance * curvatures.mean())),
           static_cast<float>(level * resolved * (sharp ? flat_slope : graded_slope)),
@@ -148,18 +152,18 @@ void WideFit::descend(Index sets, double least_gain) {
   const bool fresh = !prepared_;
   report_progress(stage_name, as_real(sets - 1) / as_real(length(data_)));
   prepare();
-  const PlaneTransform& transform = canvas_.transform();
+  const PlaneTransform& transform = padded_grid_.transform();
   for (int step = 0, failures = 0; step < most_steps && failures < most_failures; ++step) {
     MisfitScope::report(history_.back());
     report_progress(stage_name,
                     (as_real(sets) - 1 / (1 + as_real(step) / 4)) / as_real(length(data_)));
     const EdgePenalty edges = penalty(sharp_);
     Planes x =
-        step_.take(canvas_, state_.x, state_.gradient, hessian_, edges, problem_.prior.limits,
+        step_.take(padded_grid_, state_.x, state_.gradient, hessian_, edges, problem_.prior.limits,
                    fresh && step == 0 && sharp_ ? first_iterations : step_iterations);
     last_step_ = {};
     const Planes moved = transform.forward(x - state_.x);
-    const double saved = edges.value(canvas_, state_.x) - edges.value(canvas_, x),
+    const double saved = edges.value(padded_grid_, state_.x) - edges.value(padded_grid_, x),
                  promised =
                      saved - inner(state_.gradient, x - state_.x) - hessian_.curvature(moved) / 2;
     // A model that has just been proved poor may promise too little.
@@ -197,7 +201,7 @@ void WideFit::replace(std::vector<Measurement> data) {
 
 void WideFit::adopt(Problem problem) {
   take_last_step();
-  state_.x = canvas_.padded(problem.unknowns(problem_.filling(canvas_.cropped(state_.x))));
+  state_.x = padded_grid_.pad(problem.unknowns(problem_.filling(padded_grid_.crop(state_.x))));
   problem_ = std::move(problem);
   prepared_ = false;
 }
@@ -211,20 +215,21 @@ void WideFit::set_sharp(bool sharp) {
 
 // All on the quadratic model, so it takes no solve.
 bool WideFit::shows_sharp_edges() const {
-  const PlaneTransform& transform = canvas_.transform();
-  const Eigen::ArrayXf radii = canvas_.frequencies().rowwise().norm(),
-                       coverage = samples_[sets_ - 1].coverage(canvas_);
+  const PlaneTransform& transform = padded_grid_.transform();
+  const Eigen::ArrayXf radii = padded_grid_.frequencies().rowwise().norm(),
+                       coverage = samples_[sets_ - 1].coverage(padded_grid_);
   float cut = radii.maxCoeff();
   while ((radii < cut).select(coverage, 0).sum() > fitted_share * coverage.sum()) cut *= 0.95F;
   const Eigen::ArrayXf low = (radii < cut).cast<float>(), high = (coverage > 0).select(1 - low, 0);
   const Symbol fitted = hessian_.symbol().times(low), held_out = hessian_.symbol().times(high);
   const Planes image = transform.forward(state_.x), gradient = transform.forward(state_.gradient),
                blurred = transform.backward(image.array().colwise() * low),
-               predicted = transform.forward(
-                   ProximalStep(canvas_, blurred)
-                       .take(canvas_, blurred, transform.backward(gradient.array().colwise() * low),
-                             SecantHessian(fitted), penalty(true), problem_.prior.limits,
-                             test_iterations));
+               predicted =
+                   transform.forward(ProximalStep(padded_grid_, blurred)
+                                         .take(padded_grid_, blurred,
+                                               transform.backward(gradient.array().colwise() * low),
+                                               SecantHessian(fitted), penalty(true),
+                                               problem_.prior.limits, test_iterations));
   const auto loss = [&](const Planes& step) {
     return inner(gradient.array().colwise() * high, step) + inner(step, held_out * step) / 2;
   };
@@ -233,16 +238,16 @@ bool WideFit::shows_sharp_edges() const {
 
 double WideFit::worth_of(Ingredient ingredient) const {
   Planes step = -state_.x;
-  for (Index layer = 0; layer < step.cols(); ++layer)
-    if (problem_.prior.layers[layer] != ingredient) step.col(layer).setZero();
-  const Planes modes = canvas_.transform().forward(step);
+  for (Index channel = 0; channel < step.cols(); ++channel)
+    if (problem_.prior.channels[channel] != ingredient) step.col(channel).setZero();
+  const Planes modes = padded_grid_.transform().forward(step);
   return (inner(state_.gradient, step) + inner(modes, hessian_.symbol() * modes) / 2) / state_.cost;
 }
 
 Fit WideFit::result() {
   take_last_step();
-  Fit fit{canvas_.grid(), problem_.prior.clamp(canvas_.cropped(state_.x)), history_};
-  State state = evaluate(canvas_.padded(fit.x), length(data_), false);
+  Fit fit{padded_grid_.grid(), problem_.prior.clamp(padded_grid_.crop(state_.x)), history_};
+  State state = evaluate(padded_grid_.pad(fit.x), length(data_), false);
   fit.history.push_back(std::sqrt(state.squared_misfit));
   fit.squared_misfit = state.squared_misfit;
   fit.samples = std::move(state.samples);
@@ -255,13 +260,14 @@ Fit WideFit::result() {
 std::shared_ptr<Posterior> WideFit::posterior(const Fit& fit) const {
   if (fit.x.isZero(0)) return nullptr;
   return std::make_shared<SpectralPosterior>(
-      problem_, canvas_, SpectralPosterior::Evidence{fit.x, symbol(0), sample_variance(), sharp_});
+      problem_, padded_grid_,
+      SpectralPosterior::Evidence{fit.x, symbol(0), sample_variance(), sharp_});
 }
 
 Vector WideFit::on_pixels(const Fit& fit) const {
   const Grid& pixels = problem_.pixels;
   const Vector x = sample_wide_image(fit.grid, fit.x, sharp_, pixels);
-  return interior_.cells_of(pixels).replicate(problem_.layer_count(), 1).select(x, 0);
+  return interior_.cells_of(pixels).replicate(problem_.channel_count(), 1).select(x, 0);
 }
 
 } // namespace monoscat

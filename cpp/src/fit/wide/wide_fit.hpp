@@ -27,11 +27,11 @@ public:
   /// Whether bodies with sharp edges, fitted to the lower spatial frequencies of the data, predict
   /// the higher ones. Graded or textured tissue does not.
   bool shows_sharp_edges() const;
-  /// The share by which the cost would rise without the layers of this kind.
+  /// The share by which the cost would rise without the channels of this kind.
   double worth_of(Ingredient ingredient) const;
 
   const Problem& problem() const { return problem_; }
-  /// These are of the data that count so far.
+  /// The cost and the samples are those of the data that count so far.
   double cost() const { return state_.cost; }
   const std::vector<ComplexMatrix>& samples() const { return state_.samples; }
   /// Whether the cost is within the errors of the model itself.
@@ -56,7 +56,7 @@ private:
 
   State evaluate(Planes x, Index sets, bool with_gradient);
   void take_last_step();
-  /// Makes the canvas, the state and the Hessian those of the present data, law and penalty.
+  /// Makes the padded grid, the state and the Hessian those of the present data, law and penalty.
   void prepare();
   /// The Hessian of the cost, with each coverage raised to this share of its mean.
   Symbol symbol(double least_share) const;
@@ -71,7 +71,7 @@ private:
   Interior interior_;
   Index sets_ = 0;
   bool sharp_ = false;
-  Canvas canvas_;
+  PaddedGrid padded_grid_;
   State state_;
   /// The image after a step that promised too little for a solve of its own. It may be empty.
   Planes last_step_;

@@ -14,12 +14,12 @@ constexpr double resolution = 4.5;
 constexpr double fewest_cells = 32;
 /// In cells. Without its highest frequencies, an image ripples past its edges.
 constexpr Index margin = 2;
-/// Of the way to an antenna: as far as those ripples are followed.
+/// The model follows an image's ripples to this share of the way from the centre to an antenna.
 constexpr double wave_reach = 0.94;
 /// Across the region. Past it, a sharp image would have more cells than a Grid may.
 constexpr double most_wavelengths = 220;
-/// All images, gradients and remembered steps, in up to four layers.
-constexpr double bytes_a_canvas_cell = 900;
+/// All images, gradients and remembered steps, in up to four channels.
+constexpr double bytes_a_padded_cell = 900;
 /// All copies of a sample, with its weights and the products between the waves.
 constexpr double bytes_a_sample = 300;
 
@@ -37,7 +37,7 @@ Memory memory_for(const std::vector<Experiment>& experiments, const Grid& region
     const Index waves = wave_count(experiment);
     largest =
         std::max(largest, BatchSolver::working_bytes(grid) +
-                              bytes_a_canvas_cell * square(sharpening) * as_real(grid.size()));
+                              bytes_a_padded_cell * square(sharpening) * as_real(grid.size()));
     memory.fixed += bytes_a_sample * square(as_real(waves));
     memory.fields += BatchSolver::wave_bytes(grid) * as_real(waves);
     memory.least_fields +=

@@ -16,7 +16,7 @@ namespace {
 
 /// The coverage is the mean of that at the region's centre, and at so many points around it.
 constexpr Index probe_count = 5;
-/// Those lie at this share of the enclosure's radius.
+/// The points around the centre lie at this share of the enclosure's radius.
 constexpr double probe_reach = 0.4;
 
 /// The intensity of each antenna's wave at a point.
@@ -39,9 +39,9 @@ Grid spectrum_of(const Grid& region, double k) {
   return {edges, counts};
 }
 
-/// What a value of 1 in a layer adds to the contrast, and to its Laplacian's factor.
-std::pair<Complex, Complex> rates_of(const MaterialLaw& law, Index layer, Complex k) {
-  const Filling slope = law.slope(Vector::Zero(length(law.layers())), layer, k);
+/// What a value of 1 in a channel adds to the contrast, and to its Laplacian's factor.
+std::pair<Complex, Complex> rates_of(const MaterialLaw& law, Index channel, Complex k) {
+  const Filling slope = law.slope(Vector::Zero(length(law.channels())), channel, k);
   return {slope.contrast(0), slope.excess_density.sum() / (2.0 * k * k)};
 }
 
@@ -104,9 +104,9 @@ WideSamples::Evaluation WideSamples::evaluate(const Grid& grid, const Vector& x,
   const ComplexVector by_contrast =
       limiter.adjoint(slopes.real()) + imaginary_unit * limiter.adjoint(slopes.imag());
   result.gradient.resize(x.size());
-  for (Index layer = 0; layer < length(law.layers()); ++layer) {
-    const auto [direct, bent] = rates_of(law, layer, k);
-    auto own = result.gradient.segment(layer * grid.size(), grid.size());
+  for (Index channel = 0; channel < length(law.channels()); ++channel) {
+    const auto [direct, bent] = rates_of(law, channel, k);
+    auto own = result.gradient.segment(channel * grid.size(), grid.size());
     own = (direct * by_contrast).real();
     if (bent != 0.0) own += limiter.laplacian_adjoint((bent * slopes).real());
   }
@@ -114,24 +114,24 @@ WideSamples::Evaluation WideSamples::evaluate(const Grid& grid, const Vector& x,
 }
 
 // By Parseval's identity. The Hessian of a square is twice its factor.
-Eigen::ArrayXf WideSamples::coverage(const Canvas& canvas, double least_share) const {
-  const double factor = 2 * square(2 * pi) * canvas.grid().pixel_volume(),
+Eigen::ArrayXf WideSamples::coverage(const PaddedGrid& padded_grid, double least_share) const {
+  const double factor = 2 * square(2 * pi) * padded_grid.grid().pixel_volume(),
                least = least_share * density_.mean();
-  const Eigen::ArrayX2f& frequencies = canvas.frequencies();
+  const Eigen::ArrayX2f& frequencies = padded_grid.frequencies();
   return Eigen::ArrayXf::NullaryExpr(frequencies.rows(), [&](Index mode) {
     const Index cell = cell_at(spectrum_, {frequencies(mode, 0), frequencies(mode, 1)});
     return static_cast<float>(cell < 0 ? 0 : factor * std::max(density_(cell), least));
   });
 }
 
-void WideSamples::add_hessian(const Canvas& canvas, const MaterialLaw& law, float factor,
+void WideSamples::add_hessian(const PaddedGrid& padded_grid, const MaterialLaw& law, float factor,
                               double least_share, Symbol& hessian) const {
-  const Eigen::ArrayXf weights = factor * coverage(canvas, least_share);
-  const Eigen::ArrayXd squares = canvas.frequencies().cast<double>().square().rowwise().sum();
-  Eigen::ArrayXXcf rates(squares.size(), hessian.layers());
-  for (Index layer = 0; layer < rates.cols(); ++layer) {
-    const auto [direct, bent] = rates_of(law, layer, experiment_.k);
-    rates.col(layer) = (direct - bent * squares).cast<Single>();
+  const Eigen::ArrayXf weights = factor * coverage(padded_grid, least_share);
+  const Eigen::ArrayXd squares = padded_grid.frequencies().cast<double>().square().rowwise().sum();
+  Eigen::ArrayXXcf rates(squares.size(), hessian.channels());
+  for (Index channel = 0; channel < rates.cols(); ++channel) {
+    const auto [direct, bent] = rates_of(law, channel, experiment_.k);
+    rates.col(channel) = (direct - bent * squares).cast<Single>();
   }
   for (Index row = 0; row < rates.cols(); ++row)
     for (Index column = 0; column < rates.cols(); ++column)

@@ -19,19 +19,19 @@ public:
     ComplexMatrix samples;
     /// The squared misfit with the fit's own weights, and with those of the data.
     double cost, squared_misfit;
-    /// Of the cost. Empty unless it was asked for.
+    /// The gradient of the cost. Empty unless it was asked for.
     Vector gradient;
   };
-  /// For an image on a grid, in the layers of a linear law.
+  /// For an image on a grid, in the channels of a linear law.
   Evaluation evaluate(const Grid& grid, const Vector& x, const MaterialLaw& law,
                       bool with_gradient);
 
-  /// Of the cost, if the waves were not scattered and the rig looked alike from everywhere. It is
-  /// that of a real contrast: one value a mode. It is raised to a share of its mean.
-  Eigen::ArrayXf coverage(const Canvas& canvas, double least_share = 0) const;
-  /// Adds the same for the layers of a law, times a factor.
-  void add_hessian(const Canvas& canvas, const MaterialLaw& law, float factor, double least_share,
-                   Symbol& hessian) const;
+  /// The Hessian of the cost for a real contrast, with one value a mode, if the waves were not
+  /// scattered and the rig looked alike from everywhere. It is raised to a share of its mean.
+  Eigen::ArrayXf coverage(const PaddedGrid& padded_grid, double least_share = 0) const;
+  /// Adds the same for the channels of a law, times a factor.
+  void add_hessian(const PaddedGrid& padded_grid, const MaterialLaw& law, float factor,
+                   double least_share, Symbol& hessian) const;
 
 private:
   Experiment experiment_;

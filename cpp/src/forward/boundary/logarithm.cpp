@@ -24,7 +24,7 @@ double zeta(double s) {
 /// What the trapezoidal rule lacks at the frequency x, in turns a step, is twice the sum of
 /// zeta(2 l + 1) x^(2 l). These are its coefficients in the powers of sin^2(pi x).
 Vector error_series(Index degree) {
-  // Those of x^2, from the series of arcsin^2.
+  // The coefficients of x^2, from the series of arcsin^2.
   Vector squared = Vector::Zero(degree + 1);
   squared(1) = 1 / square(pi);
   for (Index n = 1; n < degree; ++n)

@@ -39,7 +39,7 @@ struct Boundary : Interface {
   Index size() const { return speeds.size(); }
   Complex point(Index node) const { return nodes.anchors(node) + nodes.offsets(node); }
 
-  /// In t.
+  /// The step between two nodes, in the curve's parameter t.
   double step;
   Parametrization parametrization;
   CurveSamples nodes;

@@ -51,7 +51,7 @@ public:
 
   const Grid& lattice() const { return lattice_; }
   Index parts_a_cell() const { return count_of(cuts_); }
-  /// Of a lattice cell, what one cell of the fit fills.
+  /// The share of a lattice cell that one cell of the fit fills.
   double share() const { return 1 / as_real(count_of(group_)); }
 
   /// The lattice cells of each cell in turn.

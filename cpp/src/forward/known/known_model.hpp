@@ -19,18 +19,18 @@ public:
   std::optional<Grid> box;
   /// The largest Re q, or 0 if that is more.
   double highest_contrast = 0;
-  /// That of most of its contrast.
+  /// The sign of most of its contrast.
   double sign = 1;
   bool absorbs = false;
   bool has_density = false;
 
-  /// That of the data.
+  /// Refuses data of another dimension.
   void require_dimension(int dimension) const;
   /// The smallest box that holds it and the region.
   Grid box_with(const Grid& region) const;
   /// Its samples in an experiment, which are remembered, and the total fields at any points.
   Illumination simulate(const Experiment& experiment, const Matrix& points = {}) const;
-  /// Its mean on each cell.
+  /// The object's mean on each cell.
   virtual Filling filling(const Grid& cells, const Experiment& experiment) const = 0;
 
 protected:

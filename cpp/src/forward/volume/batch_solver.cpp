@@ -14,14 +14,14 @@ constexpr int most_corrections = 8;
 /// The factors are those of a medium that absorbs this share of a wave across the grid, which keeps
 /// most pieces of the dissection from resonating.
 constexpr double damping = 0.005;
-/// Now and then one still does, and spoils the factors. They are then made again with the cuts
-/// moved, so many times at most, by so many more cells each time.
+/// Now and then a piece still resonates, and spoils the factors. They are then made again, up to
+/// most_retries times, with the cuts moved by retry_padding more cells each time.
 constexpr Index most_retries = 3, retry_padding = 3;
 /// The damping of the last try. It always needs corrections, but nothing resonates with it.
 constexpr double last_damping = 0.2;
 /// Two residuals within this factor are those of the stencil, which no other cuts would lower.
 constexpr double alike = 1.2;
-/// Of the antennas' waves, as mixtures of those that are solved for.
+/// The relative accuracy of the antennas' waves, as mixtures of those that are solved for.
 constexpr double mixing_accuracy = 1e-3;
 /// The bundles that one wave's solve holds, beside those of the convolution.
 constexpr double working_bundles = 8;
@@ -31,7 +31,8 @@ constexpr double usual_threads = 4;
 constexpr Index block_cells = 768;
 /// A sum over the cells has this many parts, whatever the number of threads.
 constexpr Index sum_parts = 8;
-/// Of a triangle of products. Wider panels run faster, and waste more on the zeros.
+/// A triangle of products is cut into panels of so many waves. Wider panels run faster, and waste
+/// more on the zeros.
 constexpr Index panel_waves = 32;
 
 using SingleVector = Eigen::VectorXcf;

@@ -14,7 +14,8 @@ public:
   /// `table` has the entry for each number of steps along the axes, indexed like the grid.
   Convolution(const Grid& grid, const ComplexVector& table, const Cells& to, const Cells& from);
 
-  /// Of one apply() in single precision: the operations of a matrix product that takes as long.
+  /// The cost of one apply() in single precision: the operations of a matrix product that takes as
+  /// long.
   static double cost(const Steps& size);
   /// The bytes that it holds, and those that each running apply() takes in single precision.
   static double kept_bytes(const Steps& size);

@@ -52,9 +52,9 @@ public:
 
   Cells sites_of(const Cells& cells) const;
   Link link(const Cells& sites) const;
-  /// Of every site.
+  /// The strength of every site.
   ComplexVector strengths(const Filling& filling) const;
-  /// Those of Sensitivity.
+  /// As Sensitivity::rates.
   ComplexMatrix rates(const Filling& filling, const Cells& cells) const;
 
 private:
@@ -67,7 +67,7 @@ private:
   Grid cells_;
   Index sites_a_cell_;
   bool with_density_;
-  /// Of each of a cell's sites, over k^2.
+  /// The stiffness of each of a cell's sites, over k^2.
   std::array<Complex, 4> stiffness_{};
 };
 

@@ -144,7 +144,7 @@ Stencil::Stencil(const Grid& grid, Complex k, const std::function<Complex(const 
   for (Index term = 0; term < count; ++term)
     basis.col(term) =
         stencil_of(dimension, ComplexVector::Unit(count, term), {&even, &even, &even});
-  // That keeps the unknowns of one size at any frequency.
+  // Scaling the mean keeps the unknowns of one size at any frequency.
   const Complex mean_scale = phases[0] * phases[0];
   basis.col(0) *= mean_scale;
 

@@ -13,7 +13,7 @@ inline constexpr double least_points_per_wavelength = 4;
 
 /// Empty if all of it is that of the host.
 Vector excess_density_of(const Medium& medium);
-/// Those that differ from the host.
+/// The pixels that differ from the host.
 Cells filled_pixels(const Medium& medium);
 /// In the host or in any of these contrasts, for a host of wave number |k|.
 double shortest_wavelength(double k, const ComplexVector& contrast);
@@ -28,7 +28,7 @@ public:
   Subdivision(Grid pixels, Index cuts);
 
   double widest_cell() const;
-  /// That of a medium.
+  /// It is set only for the subdivision of a medium.
   double points_per_wavelength() const { return points_per_wavelength_; }
   /// The number of cells, and the memory to solve on them for an experiment.
   double count() const;
@@ -37,7 +37,7 @@ public:
   /// These need a count within the limit of a grid.
   Grid grid() const;
   Vector to_cells(const Vector& on_pixels) const;
-  /// Its adjoint.
+  /// The adjoint of to_cells().
   Vector to_pixels(const Vector& on_cells) const;
 
 private:
@@ -48,7 +48,7 @@ private:
 
   Grid pixels_;
   Steps cuts_{1, 1, 1}, margin_{};
-  /// Of the pixels that have a contrast.
+  /// The size of the box around the pixels that have a contrast.
   Steps filled_box_{1, 1, 1};
   Index filled_ = 0;
   double points_per_wavelength_ = 0;

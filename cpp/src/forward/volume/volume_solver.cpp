@@ -7,7 +7,8 @@
 namespace monoscat {
 namespace {
 
-/// Of the tolerance. An error in the incident waves reaches the samples whole.
+/// The accuracy of the incident waves, as a share of the tolerance. Their error reaches the samples
+/// whole.
 constexpr double wave_accuracy = 0.03;
 
 } // namespace

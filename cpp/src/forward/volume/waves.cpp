@@ -8,7 +8,7 @@
 namespace monoscat {
 namespace {
 
-/// A shell of more cells than this for each wave, and the second number, is thinned.
+/// A shell is thinned to fewest_shell_cells, plus shell_cells_a_wave for each wave.
 constexpr Index shell_cells_a_wave = 8, fewest_shell_cells = 2048;
 
 /// Two layers of cells fix a wave inside them. One would miss the standing waves.

@@ -7,11 +7,13 @@
 namespace monoscat {
 namespace {
 
-/// Of the largest upper bound. A pixel whose bound is zero still needs an interior.
+/// The least width of a box, as a share of the largest. A pixel whose bound is zero still needs an
+/// interior.
 constexpr double least_width = 1e-13;
 /// The share of the box that the first image fills: off both walls, whatever the data weigh.
 constexpr double least_fill = 1e-8, most_fill = 0.5;
-/// Of |V|_F. A smaller first complementarity would start against the cones' walls.
+/// The least first complementarity, as a share of |V|_F. A smaller one would start against the
+/// cones' walls.
 constexpr double least_start = 1e-3;
 /// The preconditioner drops the basis matrices below this squared error, or below so many times
 /// the relative gap. A higher cut gives a cheaper factorisation and more conjugate gradients.

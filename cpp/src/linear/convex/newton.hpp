@@ -57,7 +57,7 @@ private:
   const Curvature& curvature_;
   const PixelBasis& basis_;
   Vector diagonal_;
-  /// Of the basis, and of its range.
+  /// The rank of the basis, and the dimension of its range.
   Index rank_, order_;
   /// 1 / D, but zero on the free pixels.
   Vector flexibility_;

@@ -16,10 +16,10 @@ namespace {
 /// wave across the pixel. A pixel that needs more than the most is too wide to show anything.
 constexpr double radians_a_point = 1.3;
 constexpr Index most_points = 6;
-/// Of the mean trace of an S_m. What the roots leave out only lowers S_m, which keeps the bounds
-/// valid, and is less than the error of the fields.
+/// The roots leave out this share of the mean trace of an S_m. That only lowers S_m, which keeps
+/// the bounds valid, and is less than the error of the fields.
 constexpr double dropped_share = 3e-3;
-/// Of the mean trace. The data say nothing of a pixel below it.
+/// The data say nothing of a pixel whose trace is below this share of the mean.
 constexpr double unseen_share = 1e-4;
 /// Pixels in one product, and the sums that threads share.
 constexpr Index block_pixels = 32, strands = 8;

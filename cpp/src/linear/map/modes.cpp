@@ -8,9 +8,10 @@
 namespace monoscat {
 namespace {
 
-/// Of the largest eigenvalue. What a scatterer sends into a weaker mode is below most noise.
+/// A mode is carried down to this share of the largest eigenvalue. What a scatterer sends into a
+/// weaker mode is below most noise.
 constexpr double carried_share = 1e-4;
-/// Of the weakest density's wave.
+/// The accuracy of the skeleton, relative to the weakest density's wave.
 constexpr double skeleton_accuracy = 1e-2;
 
 } // namespace

@@ -20,10 +20,10 @@ constexpr double cut = 1e-13;
 constexpr double complete_cut = 4e-15;
 /// A Newton step costs the cube of the rank.
 constexpr double max_rank = 4000;
-/// Of the largest column. Directions below it carry less of any S_m than the cut leaves out.
+/// Directions below this share of the largest column carry less of any S_m than the cut leaves out.
 constexpr double range_tolerance = 1e-9;
 
-/// With those of the solver that works in it.
+/// The bytes of a basis, with those of the solver that works in it.
 double basis_bytes(double rank, Index pixels, Index order) {
   return 8 * (rank + 40) * (as_real(pixels) + 3 * square(as_real(order)) + 6 * rank);
 }
