@@ -41,6 +41,8 @@ SKIP_TRIAL: Patch = (
     "present_ = &trial;",
     "present_ = &trial; if (left_out(trial.name)) return;",
 )
+GENERAL = "long_waves negative band q_min_too_high absorbing"
+METAL = "metal rig_errors metal_and_dielectric"
 # Each rule's kinds of object, and how it is left out where OFF is true.
 RULES: dict[str, tuple[str, Patch]] = {
     "test for artefacts": (
@@ -84,7 +86,7 @@ RULES: dict[str, tuple[str, Patch]] = {
         ("fit/tables/hypotheses.cpp", "dielectric ? price_of", "!OFF && dielectric ? price_of"),
     ),
     "walls filled or hollowed": (
-        "metal rig_errors",
+        METAL,
         (
             "fit/starts/metal_starts.cpp",
             "if (promises(fit)) fit = Re",
@@ -92,7 +94,7 @@ RULES: dict[str, tuple[str, Patch]] = {
         ),
     ),
     "near metal ends the other starts": (
-        "metal rig_errors",
+        METAL,
         (
             "fit/tables/conditions.cpp",
             "best == nullptr || best->coarse()",
@@ -111,9 +113,80 @@ RULES: dict[str, tuple[str, Patch]] = {
         "pure_noise",
         ("fit/problem/errors.cpp", "return noise() >", "return !OFF && noise() >"),
     ),
+    "penalty relaxed in a stalled fit": (
+        "hard metal both_signs lossy_host",
+        (
+            "fit/optimiser/gauss_newton.cpp",
+            "relaxations == max_relaxations",
+            "OFF || relaxations == max_relaxations",
+        ),
+    ),
+    "a failed step tried shorter": (
+        GENERAL,
+        (
+            "fit/optimiser/gauss_newton.cpp",
+            "{1.0, short_step}) {",
+            "{1.0, short_step}) { if (OFF && length < 1) break;",
+        ),
+    ),
+    "fences count as walls": (
+        METAL,
+        (
+            "fit/starts/metal_starts.cpp",
+            "const Mask fence =",
+            "if (OFF) return marked; const Mask fence =",
+        ),
+    ),
+    "dark cells count as walls": (
+        METAL,
+        (
+            "fit/starts/metal_starts.cpp",
+            "Mask dark_cells() const {",
+            "Mask dark_cells() const { if (OFF) return metal().array() < 0;",
+        ),
+    ),
+    "cavities hollowed": (
+        METAL,
+        ("fit/starts/metal_starts.cpp", "if (!core.any()", "if (OFF || !core.any()"),
+    ),
+    "walls thickened": (
+        METAL,
+        (
+            "fit/starts/metal_starts.cpp",
+            "round < max_thickenings",
+            "!OFF && round < max_thickenings",
+        ),
+    ),
+    "wider cells for metal": (
+        METAL,
+        ("fit/optimiser/stages.cpp", "return (tm_metal ?", "return (!OFF && tm_metal ?"),
+    ),
+    "bodies inside bodies": (
+        "both_signs both_signs_untold tissue density",
+        ("fit/optimiser/arrangement.cpp", "if (std::find(hole", "if (OFF || std::find(hole"),
+    ),
+    "touching bodies parted": (
+        GENERAL,
+        (
+            "fit/optimiser/arrangement.cpp",
+            "if (blobs.size() > best.size())",
+            "if (OFF ? best.empty() : blobs.size() > best.size())",
+        ),
+    ),
+    "relaxed fits smoothed": (
+        "hard",
+        (
+            "fit/starts/relaxed_fit.cpp",
+            "weight = smoothing_share",
+            "weight = OFF ? 0 : smoothing_share",
+        ),
+    ),
+    "TE waves from the filled outline": (
+        "te_untold",
+        ("fit/starts/opaque_starts.cpp", "if (inside.isZero(0))", "if (OFF || inside.isZero(0))"),
+    ),
 }
 # The files whose constants decide, and the kinds of object that they are scored on.
-GENERAL = "long_waves negative band q_min_too_high absorbing"
 CONSTANTS = {
     "fit/problem/errors.cpp": f"{GENERAL} rig_errors",
     "fit/problem/gaussian_likelihood.cpp": "rig_errors unknown_factor",
@@ -123,10 +196,10 @@ CONSTANTS = {
     "fit/optimiser/stages.cpp": f"{GENERAL} metal",
     "fit/optimiser/model_grids.cpp": GENERAL,
     "fit/optimiser/body_fit.cpp": "long_waves negative band",
-    "fit/optimiser/metal.cpp": "metal rig_errors",
+    "fit/optimiser/metal.cpp": METAL,
     "fit/starts/strong_starts.cpp": "hard",
     "fit/starts/relaxed_fit.cpp": "hard",
-    "fit/starts/metal_starts.cpp": "metal rig_errors",
+    "fit/starts/metal_starts.cpp": METAL,
     "fit/starts/factor_starts.cpp": "unknown_factor",
     "fit/tables/hypotheses.cpp": "long_waves metal te_untold q_min_too_high",
     "verdict/fit_verdict.cpp": "long_waves metal q_min_too_high",

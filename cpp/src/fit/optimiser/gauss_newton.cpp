@@ -78,7 +78,7 @@ Cells strongest(Cells cells, const Vector& priority, Index count) {
   return cells;
 }
 
-/// The bodies, a channel of cells around them, and on a search the empty cells in which the misfit
+/// The bodies, a ring of cells around them, and on a search the empty cells in which the misfit
 /// falls fastest.
 Cells choose_window(const Misfit& data, const Misfit::State& state, const Mask& feasible,
                     bool search) {
