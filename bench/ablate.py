@@ -189,7 +189,7 @@ RULES: dict[str, tuple[str, Patch]] = {
 # The files whose constants decide, and the kinds of object that they are scored on.
 CONSTANTS = {
     "fit/problem/errors.cpp": f"{GENERAL} rig_errors",
-    "fit/problem/gaussian_likelihood.cpp": "rig_errors unknown_factor",
+    "fit/problem/likelihood.cpp": "rig_errors unknown_factor",
     "fit/problem/artefacts.cpp": "hard",
     "fit/problem/artefacts.hpp": "hard",
     "fit/optimiser/gauss_newton.cpp": GENERAL,

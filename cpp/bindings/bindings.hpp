@@ -7,23 +7,26 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+/// Makes a Progress of a Python callable, or of None. It lets Ctrl-C through, and Python cancels by
+/// raising. It borrows the callable, so it must not outlive the call.
+template <> struct pybind11::detail::type_caster<monoscat::Progress> {
+  PYBIND11_TYPE_CASTER(monoscat::Progress, const_name("object"));
+
+  bool load(handle report, bool /*convert*/) {
+    value = [report](std::string_view stage, double fraction) {
+      const gil_scoped_acquire gil;
+      if (PyErr_CheckSignals() != 0) throw error_already_set();
+      if (!report.is_none()) report(stage, fraction);
+      return true;
+    };
+    return true;
+  }
+};
+
 namespace monoscat::bindings {
 
 namespace py = pybind11;
 using ReleaseGil = py::call_guard<py::gil_scoped_release>;
-
-/// Runs work(progress) without the GIL. The callback lets Ctrl-C through, and calls `report`
-/// unless that is None. Python cancels by raising.
-template <class Work> auto run(const py::object& report, const Work& work) {
-  const Progress progress = [&](std::string_view stage, double fraction) {
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    if (!report.is_none()) report(stage, fraction);
-    return true;
-  };
-  const py::gil_scoped_release release;
-  return work(progress);
-}
 
 void bind_data(py::module_& module);
 void bind_forward(py::module_& module);

@@ -60,6 +60,7 @@ void bind_samples(py::module_& module) {
       .def_readonly("sources", &Measurement::sources)
       .def_readonly("receivers", &Measurement::receivers)
       .def_readonly("values", &Measurement::values)
+      .def_readonly("doubts", &Measurement::doubts)
       .def_readwrite("polarization", &Measurement::polarization)
       .def_readwrite("wave_kind", &Measurement::wave_kind)
       .def_readwrite("frequency", &Measurement::frequency)
@@ -107,12 +108,9 @@ void bind_examination(py::module_& module) {
       .def_readonly("far_field", &Completion::far_field)
       .def_readonly("misfit", &Completion::misfit)
       .def_readonly("sample_noise", &Completion::sample_noise);
-  module.def("complete", [](const Measurement& data, const std::optional<Grid>& grid,
-                            const std::optional<Directions>& directions, const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      return complete(data, {grid, directions}, progress);
-    });
-  });
+  py::class_<CompletionSettings>(module, "CompletionSettings")
+      .def(py::init<std::optional<Grid>, std::optional<Directions>>());
+  module.def("complete", &complete, ReleaseGil());
   py::class_<CheckReport>(module, "CheckReport")
       .def_readonly("far_field", &CheckReport::far_field)
       .def_readonly("missing", &CheckReport::missing)
@@ -129,11 +127,8 @@ void bind_examination(py::module_& module) {
       .def_readonly("notes", &CheckReport::notes)
       .def_readonly("relative_noise", &CheckReport::relative_noise)
       .def_readonly("doubts", &CheckReport::doubts);
-  module.def("check", [](const Measurement& data, const std::optional<Grid>& grid, double sign,
-                         const py::object& report) {
-    return run(report,
-               [&](const Progress& progress) { return check(data, {grid, sign}, progress); });
-  });
+  py::class_<CheckSettings>(module, "CheckSettings").def(py::init<std::optional<Grid>, double>());
+  module.def("check", &check, ReleaseGil());
 }
 
 } // namespace

@@ -62,26 +62,12 @@ void bind_forward(py::module_& module) {
       .def_readonly("far_field", &NystromSolution::far_field)
       .def_readonly("nodes", &NystromSolution::nodes)
       .def_readonly("error_estimate", &NystromSolution::error_estimate);
-  module.def("solve_nystrom", [](const Scene& scene, double k, const Directions& directions,
-                                 const NystromSettings& settings, const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      return solve_nystrom(scene, k, directions, settings, progress);
-    });
-  });
-  module.def("total_field",
-             [](const Scene& scene, double k, const Directions& directions, const Matrix& points,
-                const NystromSettings& settings, const py::object& report) {
-               return run(report, [&](const Progress& progress) {
-                 return total_field(scene, k, directions, points, settings, progress);
-               });
-             });
+  module.def("solve_nystrom", &solve_nystrom, ReleaseGil());
+  module.def("total_field", &total_field, ReleaseGil());
   module.def("simulate_samples",
-             [](const Scene& scene, Complex k, const Ports& sources, const Ports& receivers,
-                const NystromSettings& settings, const py::object& report) {
-               return run(report, [&](const Progress& progress) {
-                 return simulate(scene, k, sources, receivers, settings, progress).values;
-               });
-             });
+             py::overload_cast<const Scene&, Complex, const Ports&, const Ports&,
+                               const NystromSettings&, const Progress&>(&simulate),
+             ReleaseGil());
 
   py::class_<Ball>(module, "Ball")
       .def(py::init(
@@ -90,53 +76,31 @@ void bind_forward(py::module_& module) {
             ball.conductor = conductor;
             return ball;
           }));
+  py::class_<BallSettings>(module, "BallSettings").def(py::init<double>());
   module.def("simulate_balls",
-             [](const std::vector<Ball>& scene, Complex k, const Ports& sources,
-                const Ports& receivers, double tolerance, const py::object& report) {
-               return run(report, [&](const Progress& progress) {
-                 return simulate_balls(scene, k, sources, receivers, {tolerance}, progress).values;
-               });
-             });
+             py::overload_cast<const std::vector<Ball>&, Complex, const Ports&, const Ports&,
+                               const BallSettings&, const Progress&>(&simulate_balls),
+             ReleaseGil());
 
   py::class_<Medium>(module, "Medium")
       .def(py::init<Grid, ComplexVector>())
       .def_readwrite("density", &Medium::density);
-  module.def("solve_medium",
-             [](const Medium& medium, Complex k, const Ports& sources, const Ports& receivers,
-                const VolumeSettings& settings, const py::object& report) {
-               const VolumeSamples solved = run(report, [&](const Progress& progress) {
-                 return solve_medium(medium, k, sources, receivers, settings, progress);
-               });
-               return std::pair(solved.measurement.values, solved.measurement.doubts);
-             });
+  module.def(
+      "solve_medium",
+      [](const Medium& medium, Complex k, const Ports& sources, const Ports& receivers,
+         const VolumeSettings& settings, const Progress& progress) {
+        return solve_medium(medium, k, sources, receivers, settings, progress).measurement;
+      },
+      ReleaseGil());
   py::class_<VolumeSettings>(module, "VolumeSettings")
       .def(py::init<double, double, Polarization>());
   py::class_<VolumeSolution>(module, "VolumeSolution")
-      .def(py::init([](const Medium& medium, double k, const Directions& directions,
-                       const VolumeSettings& settings, const py::object& report) {
-        return run(report, [&](const Progress& progress) {
-          return VolumeSolution(medium, k, directions, settings, progress);
-        });
-      }))
+      .def(py::init<Medium, double, Directions, VolumeSettings, Progress>(), ReleaseGil())
       .def_property_readonly("far_field", &VolumeSolution::far_field)
       .def_property_readonly("points_per_wavelength", &VolumeSolution::points_per_wavelength)
-
-      .def("error_estimate",
-           [](const VolumeSolution& self, const py::object& report) {
-             return run(report,
-                        [&](const Progress& progress) { return self.error_estimate(progress); });
-           })
-      .def("derivative",
-           [](const VolumeSolution& self, const Vector& change, const py::object& report) {
-             return run(report, [&](const Progress& progress) {
-               return self.derivative(change, progress);
-             });
-           })
-      .def("adjoint",
-           [](const VolumeSolution& self, const ComplexMatrix& samples, const py::object& report) {
-             return run(report,
-                        [&](const Progress& progress) { return self.adjoint(samples, progress); });
-           });
+      .def("error_estimate", &VolumeSolution::error_estimate, ReleaseGil())
+      .def("derivative", &VolumeSolution::derivative, ReleaseGil())
+      .def("adjoint", &VolumeSolution::adjoint, ReleaseGil());
 }
 
 } // namespace monoscat::bindings

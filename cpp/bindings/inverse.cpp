@@ -16,14 +16,10 @@ void bind_stages(py::module_& module) {
       .def_static("of_balls", &KnownObject::of_balls, ReleaseGil())
       .def_static("across_band", &KnownObject::across_band);
   module.attr("AUTOMATIC_MODES") = automatic_modes;
+  py::class_<PlanSettings>(module, "PlanSettings")
+      .def(py::init<std::optional<KnownObject>, std::optional<Index>>());
   py::class_<Plan>(module, "Plan")
-      .def(py::init([](double k, const Directions& directions, const Grid& grid,
-                       const std::optional<KnownObject>& known, std::optional<Index> modes,
-                       const py::object& report) {
-        return run(report, [&](const Progress& progress) {
-          return Plan(k, directions, grid, {known, modes}, progress);
-        });
-      }))
+      .def(py::init<double, Directions, Grid, PlanSettings, Progress>(), ReleaseGil())
       .def_property_readonly("order", &Plan::order)
       .def_property_readonly("densities", [](const Plan& plan) { return plan.densities(); })
       .def_property_readonly("k", &Plan::k)
@@ -32,49 +28,32 @@ void bind_stages(py::module_& module) {
       .def("pixel_matrices", &Plan::pixel_matrices, ReleaseGil())
       .def("apply", &Plan::apply, ReleaseGil())
       .def("adjoint", &Plan::adjoint, ReleaseGil())
-      .def("compressed_map", [](const Plan& plan, const py::object& report) {
-        CompressedMap map =
-            run(report, [&](const Progress& progress) { return plan.compressed_map(progress); });
-        return std::pair(std::move(map.coordinates), std::move(map.basis));
-      });
+      .def(
+          "compressed_map",
+          [](const Plan& plan, const Progress& progress) {
+            CompressedMap map = plan.compressed_map(progress);
+            return std::pair(std::move(map.coordinates), std::move(map.basis));
+          },
+          ReleaseGil());
   py::enum_<Linearization>(module, "Linearization")
       .value("born", Linearization::born)
       .value("phase", Linearization::phase);
-  module.def("linearize", [](const FarField& data, Linearization linearization, double sign,
-                             const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      const ProgressScope scope(progress);
-      return linearize(data, linearization, sign);
-    });
-  });
-  module.def("bounds", [](const Plan& plan, const ComplexMatrix& linearized, double noise_level,
-                          const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      return bounds(plan, linearized, noise_level, progress);
-    });
-  });
-  module.def("bound_diagnostics", [](const Plan& plan, const ComplexMatrix& linearized,
-                                     double noise_level, double q_min, const py::object& report) {
-    const BoundDiagnostics found = run(report, [&](const Progress& progress) {
-      return bound_diagnostics(plan, linearized, noise_level, q_min, progress);
-    });
-    return std::tuple(found.beta, found.counts, found.shifted_beta);
-  });
-  module.def("tikhonov", [](const Plan& plan, const ComplexMatrix& linearized, double weight,
-                            const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      return tikhonov(plan, linearized, weight, progress);
-    });
-  });
-  module.def("factorization", [](const Plan& plan, const FarField& data, const py::object& report) {
-    return run(report,
-               [&](const Progress& progress) { return factorization(plan, data, progress); });
-  });
   module.def(
-      "probe", [](const FarField& data, const Grid& grid, double q_min, const py::object& report) {
-        return run(report,
-                   [&](const Progress& progress) { return probe(data, grid, q_min, progress); });
-      });
+      "linearize",
+      [](const FarField& data, Linearization linearization, double sign, const Progress& progress) {
+        const ProgressScope scope(progress);
+        return linearize(data, linearization, sign);
+      },
+      ReleaseGil());
+  module.def("bounds", &bounds, ReleaseGil());
+  py::class_<BoundDiagnostics>(module, "BoundDiagnostics")
+      .def_readonly("beta", &BoundDiagnostics::beta)
+      .def_readonly("counts", &BoundDiagnostics::counts)
+      .def_readonly("shifted_beta", &BoundDiagnostics::shifted_beta);
+  module.def("bound_diagnostics", &bound_diagnostics, ReleaseGil());
+  module.def("tikhonov", &tikhonov, ReleaseGil());
+  module.def("factorization", &factorization, ReleaseGil());
+  module.def("probe", &probe, ReleaseGil());
   module.def("guaranteed_region", &guaranteed_region, ReleaseGil());
   module.def("indicator_support", &indicator_support);
   module.def("iou", &iou);
@@ -97,11 +76,10 @@ void bind_convex(py::module_& module) {
       .def_readonly("gap", &ConvexSolution::gap)
       .def_readonly("iterations", &ConvexSolution::iterations)
       .def_readonly("operations", &ConvexSolution::operations);
-  module.def("solve", [](const ConvexProgram& program, const ConvexSettings& settings,
-                         const py::object& report) {
-    return run(report,
-               [&](const Progress& progress) { return solve(program, settings, progress); });
-  });
+  module.def(
+      "solve",
+      py::overload_cast<const ConvexProgram&, const ConvexSettings&, const Progress&>(&solve),
+      ReleaseGil());
   module.def("objective", &objective, ReleaseGil());
   module.def("certify", &certify, ReleaseGil());
 }
@@ -206,21 +184,19 @@ void bind_inverse(py::module_& module) {
       .def_readonly("alpha", &Result::alpha)
       .def_readonly("sample_fits", &Result::sample_fits)
       .def_readonly("completion_misfit", &Result::completion_misfit);
-  module.def("convex_program", [](const Measurement& data, const Plan& plan,
-                                  const Settings& settings, const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      return convex_program(data, plan, settings, progress);
-    });
-  });
-  module.def("reconstruct", [](const std::vector<Measurement>& data,
-                               const std::optional<Grid>& grid, const std::optional<Plan>& plan,
-                               const Settings& settings, const py::object& report) {
-    return run(report, [&](const Progress& progress) {
-      if (plan) return reconstruct(data, *plan, settings, progress);
-      return grid ? reconstruct(data, *grid, settings, progress)
-                  : reconstruct(data, settings, progress);
-    });
-  });
+  module.def("convex_program",
+             py::overload_cast<const Measurement&, const Plan&, const Settings&, const Progress&>(
+                 &convex_program),
+             ReleaseGil());
+  module.def(
+      "reconstruct",
+      [](const std::vector<Measurement>& data, const std::optional<Grid>& grid,
+         const std::optional<Plan>& plan, const Settings& settings, const Progress& progress) {
+        if (plan) return reconstruct(data, *plan, settings, progress);
+        return grid ? reconstruct(data, *grid, settings, progress)
+                    : reconstruct(data, settings, progress);
+      },
+      ReleaseGil());
 }
 
 } // namespace monoscat::bindings

@@ -9,13 +9,12 @@ using Points = std::vector<LinearizedOperator>;
 
 /// The list of member(0) to member(count - 1).
 template <class Member>
-auto map_batch(const Operator& op, std::size_t count, const py::object& report,
+auto map_batch(const Operator& op, std::size_t count, const Progress& progress,
                const Member& member) {
-  return run(report, [&](const Progress& progress) {
-    std::vector<decltype(member(0))> results(count);
-    op.for_batch(static_cast<Index>(count), [&](Index i) { results[i] = member(i); }, progress);
-    return results;
-  });
+  const py::gil_scoped_release release;
+  std::vector<decltype(member(0))> results(count);
+  op.for_batch(static_cast<Index>(count), [&](Index i) { results[i] = member(i); }, progress);
+  return results;
 }
 
 } // namespace
@@ -25,37 +24,26 @@ void bind_operator(py::module_& module) {
       .def_property_readonly("samples",
                              [](const LinearizedOperator& self) { return self.samples(); })
       .def_property_readonly("points_per_wavelength", &LinearizedOperator::points_per_wavelength)
-      .def("doubts", [](const LinearizedOperator& self, const py::object& report) {
-        return run(report, [&](const Progress& progress) { return self.doubts(progress); });
-      });
+      .def("doubts", &LinearizedOperator::doubts, ReleaseGil());
+  py::class_<OperatorSettings>(module, "OperatorSettings").def(py::init<int, double, bool>());
   py::class_<Operator>(module, "Operator")
-      .def(py::init([](const Grid& grid, const std::vector<Measurement>& like, int subdivisions,
-                       double tolerance, bool warm_start, const py::object& report) {
-        return run(report, [&](const Progress& progress) {
-          return Operator(grid, like, {subdivisions, tolerance, warm_start}, progress);
-        });
-      }))
+      .def(py::init<Grid, std::vector<Measurement>, OperatorSettings, Progress>(), ReleaseGil())
       .def("samples",
-           [](const Operator& self, const ComplexMatrix& contrasts, const py::object& report) {
-             return map_batch(self, contrasts.cols(), report,
+           [](const Operator& self, const ComplexMatrix& contrasts, const Progress& progress) {
+             return map_batch(self, contrasts.cols(), progress,
                               [&](Index i) { return self(contrasts.col(i)); });
            })
-      .def("linearize",
-           [](const Operator& self, const ComplexMatrix& contrasts, const py::object& report) {
-             return run(report, [&](const Progress& progress) {
-               return self.linearize_batch(contrasts, progress);
-             });
-           })
+      .def("linearize", &Operator::linearize_batch, ReleaseGil())
       .def("derivative",
            [](const Operator& self, const Points& points, const std::vector<ComplexMatrix>& changes,
-              const py::object& report) {
-             return map_batch(self, points.size(), report,
+              const Progress& progress) {
+             return map_batch(self, points.size(), progress,
                               [&](Index i) { return points[i].derivative(changes.at(i)); });
            })
       .def("derivative_adjoint",
            [](const Operator& self, const Points& points, const std::vector<ComplexMatrix>& changes,
-              const std::vector<Samples>& samples, const py::object& report) {
-             return map_batch(self, points.size(), report, [&](Index i) {
+              const std::vector<Samples>& samples, const Progress& progress) {
+             return map_batch(self, points.size(), progress, [&](Index i) {
                return points[i].derivative_adjoint(changes.at(i), samples.at(i));
              });
            });

@@ -159,6 +159,7 @@ class Measurement:
     noise: Noise
     recording: Recording
     certain: Certainty
+    doubts: list[Doubt]
     def __init__(
         self, k: complex, sources: Ports, receivers: Ports, values: _Complexes, /
     ) -> None: ...
@@ -218,9 +219,10 @@ class Completion:
     misfit: float
     sample_noise: float
 
-def complete(
-    data: Measurement, grid: Grid | None, directions: Directions | None, report: _Report, /
-) -> Completion: ...
+class CompletionSettings:
+    def __init__(self, grid: Grid | None, directions: Directions | None, /) -> None: ...
+
+def complete(data: Measurement, settings: CompletionSettings, report: _Report, /) -> Completion: ...
 
 class CheckReport:
     relative_noise: float
@@ -239,7 +241,10 @@ class CheckReport:
     bad_samples: _Booleans
     doubts: list[Doubt]
 
-def check(data: Measurement, grid: Grid | None, sign: float, report: _Report, /) -> CheckReport: ...
+class CheckSettings:
+    def __init__(self, grid: Grid | None, sign: float, /) -> None: ...
+
+def check(data: Measurement, settings: CheckSettings, report: _Report, /) -> CheckReport: ...
 
 class Scatterer:
     def __init__(
@@ -279,27 +284,25 @@ def simulate_samples(
     settings: NystromSettings,
     report: _Report,
     /,
-) -> _Complexes: ...
+) -> Measurement: ...
 
 class Ball:
     def __init__(
-        self,
-        center: Sequence[float],
-        radius: float,
-        contrast: complex,
-        conductor: bool,
-        /,
+        self, center: Sequence[float], radius: float, contrast: complex, conductor: bool, /
     ) -> None: ...
+
+class BallSettings:
+    def __init__(self, tolerance: float, /) -> None: ...
 
 def simulate_balls(
     scene: Sequence[Ball],
     k: complex,
     sources: Ports,
     receivers: Ports,
-    tolerance: float,
+    settings: BallSettings,
     report: _Report,
     /,
-) -> _Complexes: ...
+) -> Measurement: ...
 
 class Medium:
     density: _Floats
@@ -318,7 +321,7 @@ def solve_medium(
     settings: VolumeSettings,
     report: _Report,
     /,
-) -> tuple[_Complexes, list[Doubt]]: ...
+) -> Measurement: ...
 
 class VolumeSolution:
     far_field: FarField
@@ -341,14 +344,15 @@ class LinearizedOperator:
     points_per_wavelength: float
     def doubts(self, report: _Report, /) -> list[Doubt]: ...
 
+class OperatorSettings:
+    def __init__(self, subdivisions: int, tolerance: float, warm_start: bool, /) -> None: ...
+
 class Operator:
     def __init__(
         self,
         grid: Grid,
         like: Sequence[Measurement],
-        subdivisions: int,
-        tolerance: float,
-        warm_start: bool,
+        settings: OperatorSettings,
         report: _Report,
         /,
     ) -> None: ...
@@ -381,6 +385,9 @@ class KnownObject:
         wave_numbers: Sequence[float], objects: Sequence[KnownObject], /
     ) -> KnownObject: ...
 
+class PlanSettings:
+    def __init__(self, known: KnownObject | None, modes: int | None, /) -> None: ...
+
 class Plan:
     k: float
     directions: Directions
@@ -392,8 +399,7 @@ class Plan:
         k: float,
         directions: Directions,
         grid: Grid,
-        known: KnownObject | None,
-        modes: int | None,
+        settings: PlanSettings,
         report: _Report,
         /,
     ) -> None: ...
@@ -411,9 +417,15 @@ def linearize(
 def bounds(
     plan: Plan, linearized: _Complexes, noise_level: float, report: _Report, /
 ) -> _Floats: ...
+
+class BoundDiagnostics:
+    beta: _Floats
+    counts: NDArray[np.int32]
+    shifted_beta: _Floats
+
 def bound_diagnostics(
     plan: Plan, linearized: _Complexes, noise_level: float, q_min: float, report: _Report, /
-) -> tuple[_Floats, NDArray[np.int32], _Floats]: ...
+) -> BoundDiagnostics: ...
 def tikhonov(plan: Plan, linearized: _Complexes, weight: float, report: _Report, /) -> _Floats: ...
 def factorization(plan: Plan, data: FarField, report: _Report, /) -> _Floats: ...
 def probe(data: FarField, grid: Grid, q_min: float, report: _Report, /) -> _Floats: ...

@@ -98,8 +98,6 @@ TEST_CASE("refined images a body from one side, above a reflecting plane") {
   settings.q_min = 0.5;
   const Result result = reconstruct(band, region(), settings);
   const Vector body = body_on(region(), 1);
-  MESSAGE("IoU ", iou(result.support, body.array() > 0), ", error ",
-          relative_error(result.image, 0.8 * body));
   CHECK(iou(result.support, body.array() > 0) >= 0.85);
   CHECK(relative_error(result.image, 0.8 * body) <= 0.35);
   CHECK(result.relative_noise == doctest::Approx(0.03).epsilon(0.15).scale(0));

@@ -1,5 +1,5 @@
 // The fit, on a forward model, a material law and a likelihood that the library lacks.
-#include "fit/starts/plain_starts.hpp"
+#include "fit/starts/starts.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/numbers.hpp"
 

@@ -1,6 +1,6 @@
 // The choice among fits, and the verdict on it, with a model that is cheap and can be made to fail.
 #include "fit/problem/artefacts.hpp"
-#include "fit/starts/plain_starts.hpp"
+#include "fit/starts/starts.hpp"
 #include "fit/tables/hypotheses.hpp"
 #include "result/fit_result.hpp"
 #include "verdict/fit_verdict.hpp"

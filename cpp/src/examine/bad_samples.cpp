@@ -6,7 +6,6 @@
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/options.hpp"
-#include "samples/centering.hpp"
 #include "samples/defects.hpp"
 #include "samples/missing.hpp"
 #include "samples/samples.hpp"

@@ -2,7 +2,6 @@
 
 #include "examine/examine.hpp"
 #include "experiment/interior.hpp"
-#include "experiment/surroundings.hpp"
 #include "geometry/cells.hpp"
 #include "runtime/numbers.hpp"
 #include "samples/rays.hpp"

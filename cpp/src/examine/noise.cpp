@@ -3,7 +3,6 @@
 #include "multipole/outliers.hpp"
 #include "multipole/radius.hpp"
 #include "runtime/numbers.hpp"
-#include "samples/centering.hpp"
 #include "samples/missing.hpp"
 #include "samples/samples.hpp"
 

@@ -1,7 +1,6 @@
 #include "experiment/enclosure.hpp"
 
 #include "experiment/interior.hpp"
-#include "experiment/surroundings.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {

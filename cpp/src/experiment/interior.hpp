@@ -4,6 +4,7 @@
 #include "experiment/experiment.hpp"
 
 #include <vector>
+#include <optional>
 
 namespace monoscat {
 
@@ -34,5 +35,9 @@ Interior imaged_part(const std::vector<Experiment>& experiments, const Grid& reg
 
 /// Refuses a region of another dimension, or of which nothing would be imaged.
 void require_imaged_part(const Experiment& experiment, const Grid& region);
+
+/// The centre of the ring or sphere of the near antennas. Unset if they surround no point, as far
+/// ones and a straight array do not.
+std::optional<Vector> surrounded_point(const Experiment& experiment);
 
 } // namespace monoscat

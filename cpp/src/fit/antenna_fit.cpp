@@ -1,4 +1,4 @@
-#include "fit/antenna_fit.hpp"
+#include "fit/fit.hpp"
 
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"

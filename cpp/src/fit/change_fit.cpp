@@ -1,11 +1,10 @@
-#include "fit/change_fit.hpp"
+#include "fit/fit.hpp"
 
-#include "fit/starts/convex_start.hpp"
-#include "fit/starts/plain_starts.hpp"
+#include "fit/starts/starts.hpp"
 #include "fit/tables/conditions.hpp"
 #include "fit/tables/hypotheses.hpp"
 #include "fit/tables/object_table.hpp"
-#include "forward/known/change_model.hpp"
+#include "forward/known/known_model.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,8 +1,8 @@
-#include "fit/factors.hpp"
+#include "fit/fit.hpp"
 
 #include "fit/problem/artefacts.hpp"
-#include "fit/problem/gaussian_likelihood.hpp"
-#include "fit/starts/factor_starts.hpp"
+#include "fit/problem/likelihood.hpp"
+#include "fit/starts/starts.hpp"
 #include "fit/tables/hypotheses.hpp"
 #include "multipole/reading.hpp"
 #include "samples/samples.hpp"
@@ -63,14 +63,7 @@ FactorTable factor_table(const std::vector<Measurement>& measurements, const Sur
     hypothesis.material += ", unknown factor";
     hypothesis.finishes = false;
     const Hypothesis* body = table.add(std::move(hypothesis));
-    const auto add = [&](const std::string& name, Start start) {
-      table.trials.push_back({body, name, std::move(start), [body](const Search& search) {
-                                const Outcome* best = search.report().best_of(*body);
-                                return best == nullptr || !best->explains;
-                              }});
-    };
-    add("backprojection", from_backprojection(measurements, 1));
-    add("raised backprojection", from_backprojection(measurements, rival_level));
+    table.trials.push_back({body, "backprojection", from_backprojection(measurements)});
   }
   const auto probe = [&](const char* name, std::optional<double> level) {
     Hypothesis held = *table.hypotheses.front();
@@ -116,8 +109,7 @@ Factors fit_factors(const FitTask& task) {
   Survey survey = object_survey(datasets_of(measurements), task.grid, task.settings);
   for (Index set = 0; set < length(measurements); ++set)
     if (!measurements[set].certain.factor)
-      survey.data[set].likelihood =
-          std::make_shared<GaussianLikelihood>(measurements[set], GainPrior{1, true});
+      survey.data[set].likelihood = gaussian_likelihood(measurements[set], GainPrior{1, true});
   const FactorTable table = factor_table(measurements, survey, task.settings.fit.absorbing);
   Deadline halfway = task.deadline;
   if (halfway) *halfway -= (*halfway - Clock::now()) / 2;

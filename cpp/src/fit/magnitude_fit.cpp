@@ -1,8 +1,8 @@
 // The estimate of the noise and most starts need phases. They take those of a first fit from zero.
-#include "fit/magnitude_fit.hpp"
+#include "fit/fit.hpp"
 
 #include "fit/optimiser/stages.hpp"
-#include "fit/problem/magnitude_likelihood.hpp"
+#include "fit/problem/likelihood.hpp"
 #include "fit/tables/object_table.hpp"
 #include "runtime/require.hpp"
 
@@ -12,8 +12,7 @@ namespace {
 std::vector<Dataset> magnitude_datasets(const std::vector<Magnitudes>& series) {
   std::vector<Dataset> data;
   data.reserve(series.size());
-  for (const Magnitudes& each : series)
-    data.push_back({each.signal, std::make_shared<MagnitudeLikelihood>(each)});
+  for (const Magnitudes& each : series) data.push_back({each.signal, magnitude_likelihood(each)});
   return data;
 }
 

@@ -1,7 +1,5 @@
-#include "fit/object_fit.hpp"
+#include "fit/fit.hpp"
 
-#include "fit/antenna_fit.hpp"
-#include "fit/magnitude_fit.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/tables/object_table.hpp"
 

@@ -2,7 +2,6 @@
 
 #include "geometry/image_tools.hpp"
 #include "linalg/hermitian.hpp"
-#include "linear/linearization.hpp"
 #include "linear/map/plan_tables.hpp"
 #include "linear/monotonicity.hpp"
 #include "linear/support.hpp"

@@ -3,6 +3,7 @@
 
 #include <monoscat/linear/convex.hpp>
 #include <monoscat/linear/linearization.hpp>
+#include <monoscat/linear/plan.hpp>
 
 namespace monoscat {
 
@@ -18,5 +19,9 @@ struct BoundedProgram {
 /// For |q_min|.
 BoundedProgram bounded_program(const FarField& data, const Plan& plan, Linearization linearization,
                                double q_min, double alpha);
+
+/// The public `linearize`, of the data's projection on the plan's modes.
+ComplexMatrix linearize_on(const Plan& plan, const FarField& data, Linearization linearization,
+                           double sign);
 
 } // namespace monoscat

@@ -3,6 +3,7 @@
 #include "linalg/hermitian.hpp"
 
 #include <monoscat/linear/probe.hpp>
+#include <monoscat/result.hpp>
 
 namespace monoscat {
 
@@ -19,5 +20,8 @@ struct RaisedPhases {
 };
 
 Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min);
+
+/// The method `probe`: the radii, the support that they suggest, and the doubts of the test itself.
+Result probe_image(const FarField& data, const Grid& grid, double q_min);
 
 } // namespace monoscat

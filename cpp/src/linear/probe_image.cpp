@@ -1,4 +1,3 @@
-#include "linear/probe_image.hpp"
 
 #include "geometry/image_tools.hpp"
 #include "linear/probe.hpp"

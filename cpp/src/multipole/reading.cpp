@@ -1,6 +1,5 @@
 #include "multipole/reading.hpp"
 
-#include "samples/centering.hpp"
 #include "samples/samples.hpp"
 
 namespace monoscat {

@@ -2,7 +2,6 @@
 
 #include "geometry/angles.hpp"
 #include "linalg/dense.hpp"
-#include "samples/centering.hpp"
 #include "samples/samples.hpp"
 #include "special/harmonics.hpp"
 

@@ -1,7 +1,6 @@
 #include "multipole/wave_fit.hpp"
 
 #include "runtime/require.hpp"
-#include "samples/centering.hpp"
 #include "samples/defects.hpp"
 #include "samples/missing.hpp"
 #include "samples/random_errors.hpp"

@@ -1,9 +1,8 @@
-#include "pipeline/flaw_image.hpp"
 
-#include "fit/change_fit.hpp"
+#include "fit/fit.hpp"
 #include "linalg/hermitian.hpp"
 #include "linear/map/plan_tables.hpp"
-#include "pipeline/object_image.hpp"
+#include "pipeline/image.hpp"
 #include "runtime/message.hpp"
 #include "verdict/change_verdict.hpp"
 #include "verdict/linear_verdict.hpp"

@@ -1,7 +1,7 @@
 #include "pipeline/judge.hpp"
 
 #include "linear/methods.hpp"
-#include "pipeline/object_image.hpp"
+#include "pipeline/image.hpp"
 #include "result/imaged_pixels.hpp"
 #include "verdict/data_verdict.hpp"
 #include "verdict/linear_verdict.hpp"

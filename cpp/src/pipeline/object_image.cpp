@@ -1,12 +1,11 @@
-#include "pipeline/object_image.hpp"
+#include "pipeline/image.hpp"
 
-#include "fit/object_fit.hpp"
-#include "linear/probe_image.hpp"
+#include "fit/fit.hpp"
+#include "linear/probe.hpp"
 #include "result/error_bars.hpp"
 #include "result/fit_result.hpp"
 #include "verdict/fit_verdict.hpp"
 #include "verdict/linear_verdict.hpp"
-#include "verdict/posterior_verdict.hpp"
 #include "verdict/rig_verdict.hpp"
 
 namespace monoscat {

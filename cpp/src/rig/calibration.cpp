@@ -8,7 +8,6 @@
 #include "rig/freedom.hpp"
 #include "runtime/options.hpp"
 #include "runtime/require.hpp"
-#include "samples/centering.hpp"
 #include "samples/direct_wave.hpp"
 #include "samples/missing.hpp"
 #include "samples/rays.hpp"

@@ -1,6 +1,5 @@
 #include "rig/layout.hpp"
 #include "runtime/require.hpp"
-#include "samples/centering.hpp"
 #include "samples/direct_wave.hpp"
 #include "samples/missing.hpp"
 #include "samples/random_errors.hpp"

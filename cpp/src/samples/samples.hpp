@@ -79,4 +79,9 @@ double level_of_unit_noise(Index count);
 /// The size of N x N independent errors whose spectral norm is the noise level.
 double sample_noise_of(const FarField& data);
 
+/// With the origin moved to this point. The origin is arbitrary, so data are examined about the
+/// centre of their region or of their rig.
+Measurement centered_on(Measurement data, const Vector& center);
+FarField centered_on(const FarField& data, const Vector& center);
+
 } // namespace monoscat

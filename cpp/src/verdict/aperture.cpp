@@ -1,4 +1,4 @@
-#include "verdict/aperture.hpp"
+#include "verdict/setup_verdict.hpp"
 
 #include "geometry/cells.hpp"
 #include "linalg/dense.hpp"

@@ -1,9 +1,9 @@
 #include "verdict/data_verdict.hpp"
 
 #include "runtime/message.hpp"
-#include "verdict/aperture.hpp"
 #include "verdict/diagnosis.hpp"
 #include "verdict/rig_verdict.hpp"
+#include "verdict/setup_verdict.hpp"
 
 namespace monoscat {
 namespace {

@@ -7,8 +7,8 @@
 #include "samples/direct_wave.hpp"
 #include "samples/samples.hpp"
 #include "special/bessel.hpp"
-#include "verdict/aperture.hpp"
 #include "verdict/mistakes.hpp"
+#include "verdict/setup_verdict.hpp"
 
 namespace monoscat {
 namespace {

@@ -3,9 +3,9 @@
 #include "fit/problem/artefacts.hpp"
 #include "runtime/message.hpp"
 #include "runtime/options.hpp"
-#include "verdict/aperture.hpp"
 #include "verdict/diagnosis.hpp"
 #include "verdict/rig_verdict.hpp"
+#include "verdict/setup_verdict.hpp"
 
 namespace monoscat {
 namespace {

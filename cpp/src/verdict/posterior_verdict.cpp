@@ -1,8 +1,8 @@
-#include "verdict/posterior_verdict.hpp"
+#include "verdict/fit_verdict.hpp"
 
 #include "result/error_bars.hpp"
 #include "runtime/message.hpp"
-#include "verdict/aperture.hpp"
+#include "verdict/setup_verdict.hpp"
 
 #include <utility>
 

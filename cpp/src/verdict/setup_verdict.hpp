@@ -1,8 +1,10 @@
-// The doubts about the settings, and about whether the region suits the data.
+// The doubts about the settings, and about whether the region and the antennas suit each other.
 #pragma once
 
 #include "verdict/verdict.hpp"
 
+#include <monoscat/doubt.hpp>
+#include <monoscat/samples/measurement.hpp>
 #include <monoscat/settings.hpp>
 
 namespace monoscat {
@@ -18,5 +20,10 @@ Doubts find_ignored(const Settings& settings);
 Doubts judge_directions(const FarField& data, double radius);
 /// Whether the shortest waves can show any shape in the region.
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method);
+
+/// A doubt if the sources, the receivers or the angles between them leave a wide gap, as seen from
+/// this point. An object with a wide shadow needs no echoes, unless they are asked for.
+std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
+                                    bool needs_echoes = false);
 
 } // namespace monoscat

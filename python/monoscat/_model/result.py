@@ -70,9 +70,7 @@ class Result:
     noise_level: float
     """The one used, at the lowest frequency."""
     noise_estimated: bool = False
-    warnings: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
-    """The warnings, each with its code."""
     linearization: str | None = None
     alpha: float | None = None
     q_max: float | None = None
@@ -160,6 +158,11 @@ class Result:
     """That of the draws behind the error bars."""
     fine_radii: Floats | None = None
     """For "probe": its image with the pixels cut finer, where that is quick."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of the doubts."""
+        return tuple(doubt.text for doubt in self.doubts)
 
     @property
     def _contrast(self) -> Numbers:
@@ -255,14 +258,11 @@ class Result:
             return
         arrays = {name: getattr(self, name) for name in _STORED}
         arrays |= dict(zip("xyz", self.grid.axes, strict=False))
-        codes = {doubt.text: doubt.code for doubt in self.doubts}
         arrays |= {
             "region": self.grid.region,
             "notes": self.notes or None,
             "warnings": np.array(self.warnings, dtype=str),
-            "warning_codes": np.array(
-                [codes.get(text, MonoscatWarning.code) for text in self.warnings], dtype=str
-            ),
+            "warning_codes": np.array([doubt.code for doubt in self.doubts], dtype=str),
         }
         for number, fit in enumerate(self.sample_fits):
             arrays |= {f"fit_data_{number}": fit.data, f"fit_model_{number}": fit.model}
@@ -308,6 +308,7 @@ def load_result(path: PathLike) -> Result:
         *CANDIDATE_KEYS,
         *RIG_KEYS,
         "region",
+        "warnings",
         "warning_codes",
     )
     arrays = read_npz(path, lambda key: key in keys or key.startswith("fit_"))
@@ -320,7 +321,7 @@ def load_result(path: PathLike) -> Result:
         for key, array in arrays.items()
         if key in _STORED
     }
-    for key in ("k", "warnings", "factors", "notes", "frequency"):
+    for key in ("k", "factors", "notes", "frequency"):
         if isinstance(values.get(key), np.ndarray):
             values[key] = tuple(values[key].tolist())
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])
@@ -332,7 +333,7 @@ def load_result(path: PathLike) -> Result:
     for key, shape in shapes.items():
         if key in arrays and arrays[key].shape != shape:
             raise InputError(f"{path} is damaged: its image and {key} have different shapes")
-    texts = values.get("warnings", ())
+    texts = np.ravel(arrays.get("warnings", [])).tolist()
     codes = np.ravel(arrays.get("warning_codes", [])).tolist()
     if len(codes) != len(texts):
         codes = [MonoscatWarning.code] * len(texts)

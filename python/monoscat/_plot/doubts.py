@@ -14,8 +14,6 @@ _MOST_LINES = 3
 
 class Doubted(Protocol):
     @property
-    def warnings(self) -> Sequence[str]: ...
-    @property
     def doubts(self) -> Sequence[Doubt]: ...
     @property
     def converged(self) -> bool | None: ...
@@ -23,7 +21,7 @@ class Doubted(Protocol):
 
 def doubt_note(result: Doubted, width: int) -> list[str]:
     """Lines of this many characters that name the doubts' codes. Empty if there is no doubt."""
-    if not (result.doubts or result.warnings or result.converged is False):
+    if not (result.doubts or result.converged is False):
         return []
     codes = dict.fromkeys(doubt.code for doubt in result.doubts if doubt.code != "unrecorded")
     causes = ", ".join(codes) or "see the warnings"

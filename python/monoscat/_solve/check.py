@@ -53,11 +53,9 @@ class CheckReport:
     """Of the ball about the origin that holds the scatterer; an estimate."""
     required_directions: int
     enough_directions: bool
-    warnings: tuple[str, ...]
     far_field: FarField = field(repr=False, compare=False)
     """The data as a complete far field, with `noise_level`."""
-    doubts: tuple[Doubt, ...] = field(repr=False, default=())
-    """The warnings, each with its code."""
+    doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()
     """What was done to the data that is no reason for doubt."""
     bad_samples: Booleans | None = field(repr=False, compare=False, default=None)
@@ -69,6 +67,11 @@ class CheckReport:
     calibrated samples."""
     relative_noise: float | None = None
     """The estimated noise, as a share of the samples' norm."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The texts of the doubts."""
+        return tuple(doubt.text for doubt in self.doubts)
 
     @property
     def region(self) -> tuple[float, ...]:
@@ -148,9 +151,8 @@ def check(
     if isinstance(data, list):
         return [check(as_data(item), grid, sign=sign, progress=progress) for item in data]
     with reporting(progress) as report:
-        found = _core.check(
-            with_calibrator(as_data(data)), native_grid(grid), real_number(sign, "sign"), report
-        )
+        settings = _core.CheckSettings(native_grid(grid), real_number(sign, "sign"))
+        found = _core.check(with_calibrator(as_data(data)), settings, report)
     far_field = FarField._wrap(found.far_field, data)
     doubts = (*data._doubts, *as_doubts(found.doubts))
     bad = np.array(found.bad_samples)
@@ -181,7 +183,6 @@ def check(
         radius=found.radius,
         required_directions=found.required_directions,
         enough_directions=found.enough_directions,
-        warnings=tuple(doubt.text for doubt in doubts),
         far_field=far_field,
         doubts=doubts,
         notes=(*data._notes, *found.notes),

@@ -36,6 +36,7 @@ def complete(
     rule = (
         None if directions is None else as_directions(directions, as_data(data).dimension)._native()
     )
+    settings = _core.CompletionSettings(native_grid(grid), rule)
     with reporting(progress) as report:
-        found = _core.complete(with_calibrator(as_data(data)), native_grid(grid), rule, report)
+        found = _core.complete(with_calibrator(as_data(data)), settings, report)
     return Completion(FarField._wrap(found.far_field, data), found.misfit, found.sample_noise)

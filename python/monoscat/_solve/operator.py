@@ -73,8 +73,9 @@ class Operator:
         )
         self._judged: Floats = np.full(2, -1.0)
         measurements = [data._measurement() for data in self._series]
+        settings = _core.OperatorSettings(*self._settings)
         with reporting(progress) as report:
-            self._native = _core.Operator(grid._native(), measurements, *self._settings, report)
+            self._native = _core.Operator(grid._native(), measurements, settings, report)
 
     def __reduce__(self) -> tuple[Callable[..., Self], tuple[Any, ...]]:
         """The tables are made again."""

@@ -93,9 +93,8 @@ def _start_from(settings: _core.Settings, result: Result, grid: Grid, of_change:
     def on_grid(image: NDArray[Any] | None) -> NDArray[Any]:
         return np.empty(0) if image is None else image_at(result.grid, image, grid.points).ravel()
 
-    contrast = result.image if result.absorption is None else result.image + 1j * result.absorption
     settings.fit.start = _core.StartImage(
-        on_grid(contrast), on_grid(result.conducting).astype(bool)
+        on_grid(result._contrast), on_grid(result.conducting).astype(bool)
     )
     if result.support.any() and not on_grid(result.support).any():
         raise InputError(f"the start lies outside the region: it covers {result.grid.region}")
@@ -380,7 +379,6 @@ def reconstruct(
         frequency=tuple(stated) if len(stated) == len(series) else None,
         k=tuple(item.k for item in series) if len(series) > 1 else series[0].k,
         noise_estimated=any(item.noise_level is None for item in (series[0], *baselines[:1])),
-        warnings=tuple(doubt.text for doubt in doubts),
         doubts=tuple(doubts),
         linearization=linearization if uses_linearization(method) else None,
         q_max=settings.fit.q_max,

@@ -130,16 +130,16 @@ def scattered_samples(
     experiment = blank.k, *((rig.sources, rig.receivers) if rig else blank._antennas())
     if isinstance(scene, Medium):
         settings = _volume_settings(tolerance, blank.polarization, points)
-        values, doubts = _core.solve_medium(scene._native(), *experiment, settings, report)
-        for doubt in doubts:
-            warn(doubt)
-        return values
-    if blank.dimension == 3:
-        tolerance = real_number(tolerance, "the tolerance")
-        return _core.simulate_balls(native_balls(scene), *experiment, tolerance, report)
-    return _core.simulate_samples(
-        native_curves(scene), *experiment, _nystrom_settings(tolerance, blank.polarization), report
-    )
+        solved = _core.solve_medium(scene._native(), *experiment, settings, report)
+    elif blank.dimension == 3:
+        series = _core.BallSettings(real_number(tolerance, "the tolerance"))
+        solved = _core.simulate_balls(native_balls(scene), *experiment, series, report)
+    else:
+        nystrom = _nystrom_settings(tolerance, blank.polarization)
+        solved = _core.simulate_samples(native_curves(scene), *experiment, nystrom, report)
+    for doubt in solved.doubts:
+        warn(doubt)
+    return np.array(solved.values)
 
 
 @dataclass(frozen=True)

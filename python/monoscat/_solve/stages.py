@@ -70,14 +70,12 @@ class Plan:
             else as_directions(directions, grid.dimension)
         )
         self._known, self._modes = None if known is None else Known(known), modes
+        settings = _core.PlanSettings(
+            self._known.native if self._known else None, native_modes(modes)
+        )
         with reporting(progress) as report:
             self._native = _core.Plan(
-                self._k,
-                self._directions._native(),
-                grid._native(),
-                self._known.native if self._known else None,
-                native_modes(modes),
-                report,
+                self._k, self._directions._native(), grid._native(), settings, report
             )
 
     @classmethod
@@ -233,12 +231,9 @@ def bound_diagnostics(
     """The bounds with the paper's counts and shifted variant."""
     arguments = _bound_arguments(plan, linearized, noise_level)
     with reporting(progress) as report:
-        beta, counts, shifted = _core.bound_diagnostics(
-            *arguments, real_number(q_min, "q_min"), report
-        )
-    return BoundDiagnostics(
-        plan.grid._image(beta), plan.grid._image(counts), plan.grid._image(shifted)
-    )
+        found = _core.bound_diagnostics(*arguments, real_number(q_min, "q_min"), report)
+    maps = found.beta, found.counts, found.shifted_beta
+    return BoundDiagnostics(*(plan.grid._image(np.array(each)) for each in maps))
 
 
 def tikhonov(

@@ -1,12 +1,12 @@
 #include "fit/problem/problem.hpp"
 
-#include "fit/problem/gaussian_likelihood.hpp"
+#include "fit/problem/likelihood.hpp"
 
 namespace monoscat {
 
 Dataset Dataset::of(const Measurement& data) {
   const auto gain = data.noise.inexact_gain ? std::optional(GainPrior()) : std::nullopt;
-  return {data, std::make_shared<GaussianLikelihood>(data, gain)};
+  return {data, gaussian_likelihood(data, gain)};
 }
 
 ModelledExperiment Problem::modelled(const Experiment& experiment) const {

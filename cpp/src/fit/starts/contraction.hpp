@@ -1,7 +1,7 @@
 // A start for strong objects, which needs no far field and solves no forward problem.
 #pragma once
 
-#include "fit/starts/start_model.hpp"
+#include "fit/starts/start_data.hpp"
 
 namespace monoscat {
 

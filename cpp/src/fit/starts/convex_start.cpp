@@ -1,4 +1,4 @@
-#include "fit/starts/convex_start.hpp"
+#include "fit/starts/starts.hpp"
 
 #include "fit/optimiser/stages.hpp"
 #include "geometry/image_tools.hpp"

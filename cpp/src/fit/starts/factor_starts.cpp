@@ -1,9 +1,9 @@
-#include "fit/starts/factor_starts.hpp"
+#include "fit/starts/starts.hpp"
 
 #include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
-#include "fit/problem/gaussian_likelihood.hpp"
+#include "fit/problem/likelihood.hpp"
 
 namespace monoscat {
 namespace {
@@ -47,8 +47,8 @@ public:
     problem.data.resize(count());
     for (Index set = 0; set < count(); ++set)
       if (!measurements_[set].certain.factor)
-        problem.data[set].likelihood = std::make_shared<GaussianLikelihood>(
-            measurements_[set], GainPrior{fit_.gains[set], free});
+        problem.data[set].likelihood =
+            gaussian_likelihood(measurements_[set], GainPrior{fit_.gains[set], free});
     return resolved_on(fit_.grid, std::move(problem));
   }
 
@@ -92,22 +92,13 @@ Vector outline_of(const Measurement& data, const Problem& problem, const Grid& c
 
 } // namespace
 
-Start from_backprojection(const std::vector<Measurement>& measurements, double level) {
-  return [&measurements, level](Search& search) {
+Start from_backprojection(const std::vector<Measurement>& measurements) {
+  return [&measurements](Search& search) {
     const Problem& problem = search.problem();
     const Grid cells = first_grid(problem);
-    const Vector contrast =
-        level * problem.prior.q_min * outline_of(measurements.front(), problem, cells);
+    const Vector contrast = problem.prior.q_min * outline_of(measurements.front(), problem, cells);
     GainFit gains(measurements, problem, {cells, problem.unknowns({contrast.cast<Complex>()})});
-    const Outcome* best = search.report().best_of(search.hypothesis());
-    while (gains.count() < length(measurements)) {
-      gains.advance();
-      const Fit& fit = gains.fit();
-      const ErrorModel errors = gains.reached(false).errors();
-      if (best != nullptr && fit.misfit() > errors.allowed_when_coarse() &&
-          errors.gain(best->coarse().squared_misfit, fit.squared_misfit) > 1)
-        return search.give_up(fit.misfit());
-    }
+    while (gains.count() < length(measurements)) gains.advance();
     search.submit(gains.fit());
   };
 }

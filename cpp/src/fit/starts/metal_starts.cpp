@@ -1,4 +1,4 @@
-#include "fit/starts/metal_starts.hpp"
+#include "fit/starts/starts.hpp"
 
 #include "fit/optimiser/metal.hpp"
 #include "fit/optimiser/stages.hpp"

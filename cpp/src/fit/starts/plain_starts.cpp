@@ -1,4 +1,4 @@
-#include "fit/starts/plain_starts.hpp"
+#include "fit/starts/starts.hpp"
 
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"

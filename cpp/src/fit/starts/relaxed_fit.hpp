@@ -1,7 +1,7 @@
 // From a blurred start to sharp bodies, past the resonances that hold up the Gauss-Newton fit.
 #pragma once
 
-#include "fit/starts/start_model.hpp"
+#include "fit/starts/start_data.hpp"
 
 namespace monoscat {
 

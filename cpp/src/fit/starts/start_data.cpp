@@ -1,6 +1,7 @@
 #include "fit/starts/start_data.hpp"
 
 #include "fit/optimiser/model_grids.hpp"
+#include "fit/optimiser/stages.hpp"
 #include "forward/known/known_model.hpp"
 #include "linear/map/free_space_map.hpp"
 #include "multipole/thinning.hpp"
@@ -50,6 +51,18 @@ const Plan* StartData::plan(const Grid& cells) {
   return &plan_.emplace(data.k(), data.directions(),
                         rank > affordable_rank ? grid_of_about(affordable_rank, cells) : cells,
                         PlanSettings{known_});
+}
+
+StartModel::StartModel(const Problem& whole, const StartData& data)
+    : grid(start_grid(first_grid(whole), whole.lowest_k(), whole.prior.q_min)), problem(whole),
+      samples(data.samples()) {
+  problem.data.resize(1);
+  problem = resolved_on(grid, problem);
+  // The starts need one site a cell. Strong bodies scatter mostly forward, where TE waves are
+  // delayed as TM waves are.
+  Experiment experiment = data.experiment();
+  experiment.polarization = Polarization::tm;
+  model = problem.make_model(grid, experiment);
 }
 
 } // namespace monoscat

@@ -1,11 +1,10 @@
-#include "fit/starts/strong_starts.hpp"
 
 #include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
 #include "fit/starts/contraction.hpp"
-#include "fit/starts/convex_start.hpp"
 #include "fit/starts/relaxed_fit.hpp"
+#include "fit/starts/starts.hpp"
 #include "geometry/image_tools.hpp"
 
 namespace monoscat {

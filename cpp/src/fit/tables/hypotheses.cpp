@@ -1,8 +1,8 @@
 #include "fit/tables/hypotheses.hpp"
 
 #include "fit/problem/artefacts.hpp"
-#include "fit/problem/nuisance_likelihood.hpp"
-#include "fit/starts/plain_starts.hpp"
+#include "fit/problem/likelihood.hpp"
+#include "fit/starts/starts.hpp"
 #include "forward/known/known_model.hpp"
 #include "forward/model.hpp"
 #include "linear/support.hpp"
@@ -203,7 +203,7 @@ std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
   for (const Measurement& each : measurements) data.push_back(Dataset::of(each));
   for (Index set = 0; set < length(nuisances); ++set)
     if (const std::optional<Nuisance>& nuisance = nuisances[set])
-      data[set].likelihood = std::make_shared<NuisanceLikelihood>(measurements[set], *nuisance);
+      data[set].likelihood = nuisance_likelihood(measurements[set], *nuisance);
   return data;
 }
 

@@ -1,11 +1,7 @@
 #include "fit/tables/object_table.hpp"
 
 #include "fit/optimiser/stages.hpp"
-#include "fit/starts/convex_start.hpp"
-#include "fit/starts/metal_starts.hpp"
-#include "fit/starts/opaque_starts.hpp"
-#include "fit/starts/plain_starts.hpp"
-#include "fit/starts/strong_starts.hpp"
+#include "fit/starts/starts.hpp"
 #include "fit/tables/conditions.hpp"
 #include "fit/tables/hypotheses.hpp"
 #include "runtime/require.hpp"

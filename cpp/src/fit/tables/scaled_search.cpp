@@ -4,7 +4,7 @@
 
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
-#include "fit/starts/plain_starts.hpp"
+#include "fit/starts/starts.hpp"
 #include "fit/tables/contrast_level.hpp"
 #include "geometry/image_tools.hpp"
 

@@ -1,7 +1,7 @@
 // The known object is solved on a lattice of its own, which lines up with the cells of the fit but
 // may be finer or coarser, and reaches past them. The unchanged samples come from the same lattice,
 // so most of its error drops out of the difference.
-#include "forward/known/change_model.hpp"
+#include "forward/known/known_model.hpp"
 
 #include "experiment/experiment.hpp"
 #include "experiment/host.hpp"

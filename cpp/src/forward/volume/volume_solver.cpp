@@ -1,6 +1,7 @@
 #include "forward/volume/volume_solver.hpp"
 
 #include "experiment/experiment.hpp"
+#include "forward/model.hpp"
 #include "forward/volume/equation.hpp"
 #include "linalg/gmres.hpp"
 
@@ -10,6 +11,40 @@ namespace {
 /// The accuracy of the incident waves, as a share of the tolerance. Their error reaches the samples
 /// whole.
 constexpr double wave_accuracy = 0.03;
+
+class SolvedMedium final : public ForwardModel::Solution {
+public:
+  SolvedMedium(const VolumeSolver& solver, Scattering scattering)
+      : solver_(solver), scattering_(std::move(scattering)) {}
+
+  const ComplexMatrix& samples() const override { return scattering_.samples; }
+  Sensitivity sensitivity(const Cells& cells) const override {
+    return solver_.sensitivity(scattering_, cells);
+  }
+  ComplexMatrix radiate(const Cells& cells, const ComplexMatrix& currents) const override {
+    return solver_.radiate(scattering_, cells, currents);
+  }
+  std::unique_ptr<const Solution> solve_similar(const Filling& filling) const override {
+    return std::make_unique<SolvedMedium>(solver_, solver_.solve(filling, &scattering_));
+  }
+
+private:
+  const VolumeSolver& solver_;
+  Scattering scattering_;
+};
+
+class VolumeModel final : public ForwardModel {
+public:
+  VolumeModel(const Grid& grid, const ModelledExperiment& experiment, double tolerance)
+      : solver_(grid, experiment, tolerance) {}
+
+  std::unique_ptr<const Solution> solve(const Filling& filling) const override {
+    return std::make_unique<SolvedMedium>(solver_, solver_.solve(filling));
+  }
+
+private:
+  VolumeSolver solver_;
+};
 
 } // namespace
 
@@ -76,6 +111,12 @@ ComplexMatrix VolumeSolver::radiate(const Scattering& scattering, const Cells& c
       solve_volume(green_, support, scattering.strengths, field(support, here, currents),
                    tolerance_for(scattering.filling));
   return field(here, here, currents) + field(here, support, inside.currents);
+}
+
+ModelFactory volume_model(double tolerance) {
+  return [tolerance](const Grid& grid, const ModelledExperiment& experiment) {
+    return std::make_unique<VolumeModel>(grid, experiment, tolerance);
+  };
 }
 
 } // namespace monoscat

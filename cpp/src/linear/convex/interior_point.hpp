@@ -6,9 +6,17 @@
 #pragma once
 
 #include "linear/convex/newton.hpp"
-#include "linear/convex/program.hpp"
+#include "linear/map/pixel_map.hpp"
 
 namespace monoscat {
+
+/// The convex program on any pixel map. It owns nothing.
+struct MappedProgram {
+  const PixelMap& map;
+  const ComplexMatrix& linearized;
+  const Vector& upper;
+  double alpha;
+};
 
 class InteriorPoint {
 public:

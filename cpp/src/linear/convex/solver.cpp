@@ -1,12 +1,13 @@
 // The objective, its certificate, and the rule for stopping. The program is that of R. Griesmaier,
 // B. Harrach and J. Xiang. Its objective is the maximum of <Y, R> over Y = P + W with 0 <= P <= I
 // and |W|_F <= alpha, so any such Y bounds the optimum from below by the least <Y, R> on the box.
-#include "linear/convex/solver.hpp"
 
 #include "linalg/hermitian.hpp"
 #include "linear/convex/interior_point.hpp"
+#include "linear/map/plan_tables.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
+#include <monoscat/linear/convex.hpp>
 
 namespace monoscat {
 namespace {
@@ -28,8 +29,9 @@ void require_program(const MappedProgram& program) {
   require_squarable(program.alpha, "alpha, which by default is the noise level,");
 }
 
-double objective_from(const Vector& residual_eigenvalues, double alpha) {
-  return residual_eigenvalues.cwiseMax(0).sum() + alpha * residual_eigenvalues.norm();
+double objective_at(const MappedProgram& program, const Vector& image) {
+  const Vector residual = eigenvalues(program.linearized - program.map.apply(image));
+  return residual.cwiseMax(0).sum() + program.alpha * residual.norm();
 }
 
 double gap_scale(const MappedProgram& program, double objective) {
@@ -39,32 +41,12 @@ double gap_scale(const MappedProgram& program, double objective) {
        std::numeric_limits<double>::min()});
 }
 
-/// Judges an image against the subgradient of the objective there.
-ConvexSolution certify_by_subgradient(const MappedProgram& program, const Vector& image) {
-  const ComplexMatrix residual = program.linearized - program.map.apply(image);
-  const Spectrum eigen = spectrum(residual);
-  return certify(program, image, eigen.with_values((eigen.values.array() > 0).cast<double>()),
-                 program.alpha * residual.normalized());
-}
-
-} // namespace
-
-double objective(const MappedProgram& program, const Vector& image) {
-  require_program(program);
-  require_image(image, program.upper.size(), "the image");
-  return objective_from(eigenvalues(program.linearized - program.map.apply(image)), program.alpha);
-}
-
-ConvexSolution certify(const MappedProgram& program, const Vector& image,
-                       const ComplexMatrix& eigenvalue_multiplier,
-                       const ComplexMatrix& norm_multiplier) {
-  require_program(program);
-  require_image(image, program.upper.size(), "the image");
-  require_square(eigenvalue_multiplier, program.linearized.rows(), "the eigenvalue multiplier");
-  require_square(norm_multiplier, program.linearized.rows(), "the norm multiplier");
+ConvexSolution certified(const MappedProgram& program, const Vector& image,
+                         const ComplexMatrix& eigenvalue_multiplier,
+                         const ComplexMatrix& norm_multiplier) {
   ConvexSolution solution;
   solution.image = image.cwiseMax(0).cwiseMin(program.upper);
-  solution.objective = objective(program, solution.image);
+  solution.objective = objective_at(program, solution.image);
 
   const Spectrum eigen = spectrum(hermitian_part(eigenvalue_multiplier));
   ComplexMatrix dual = hermitian_part(norm_multiplier);
@@ -78,7 +60,24 @@ ConvexSolution certify(const MappedProgram& program, const Vector& image,
   return solution;
 }
 
-ConvexSolution solve(const MappedProgram& program, const ConvexSettings& settings) {
+/// Judges an image against the subgradient of the objective there.
+ConvexSolution certify_by_subgradient(const MappedProgram& program, const Vector& image) {
+  const ComplexMatrix residual = program.linearized - program.map.apply(image);
+  const Spectrum eigen = spectrum(residual);
+  return certified(program, image, eigen.with_values((eigen.values.array() > 0).cast<double>()),
+                   program.alpha * residual.normalized());
+}
+
+MappedProgram mapped(const ConvexProgram& program) {
+  return {PlanTables::of(program.plan).map(), program.linearized, program.upper, program.alpha};
+}
+
+} // namespace
+
+ConvexSolution solve(const PixelMap& map, const ComplexMatrix& linearized, const Vector& upper,
+                     double alpha, const ConvexSettings& settings, const Progress& progress) {
+  const ProgressScope scope(progress);
+  const MappedProgram program{map, linearized, upper, alpha};
   require_program(program);
   require(settings.tolerance > 0 && settings.tolerance < 1,
           "the tolerance must be between 0 and 1, got ", settings.tolerance);
@@ -113,8 +112,8 @@ ConvexSolution solve(const MappedProgram& program, const ConvexSettings& setting
       continue;
 
     if (std::isfinite(gap)) {
-      ConvexSolution solution = certify(program, method.image(), method.eigenvalue_multiplier(),
-                                        method.norm_multiplier());
+      ConvexSolution solution = certified(program, method.image(), method.eigenvalue_multiplier(),
+                                          method.norm_multiplier());
       solution.iterations = iteration;
       solution.operations = method.operations();
       if (solution.gap <= settings.tolerance) return solution;
@@ -128,6 +127,28 @@ ConvexSolution solve(const MappedProgram& program, const ConvexSettings& setting
   }
   throw SolverError(message("the convex solver did not reach the relative gap ", settings.tolerance,
                             " ", reason, ": its best was ", best_gap, ". Raise the tolerance"));
+}
+
+ConvexSolution solve(const ConvexProgram& program, const ConvexSettings& settings,
+                     const Progress& progress) {
+  return solve(PlanTables::of(program.plan).map(), program.linearized, program.upper, program.alpha,
+               settings, progress);
+}
+
+double objective(const ConvexProgram& program, const Vector& image) {
+  require_program(mapped(program));
+  require_image(image, program.upper.size(), "the image");
+  return objective_at(mapped(program), image);
+}
+
+ConvexSolution certify(const ConvexProgram& program, const Vector& image,
+                       const ComplexMatrix& eigenvalue_multiplier,
+                       const ComplexMatrix& norm_multiplier) {
+  require_program(mapped(program));
+  require_image(image, program.upper.size(), "the image");
+  require_square(eigenvalue_multiplier, program.linearized.rows(), "the eigenvalue multiplier");
+  require_square(norm_multiplier, program.linearized.rows(), "the norm multiplier");
+  return certified(mapped(program), image, eigenvalue_multiplier, norm_multiplier);
 }
 
 } // namespace monoscat

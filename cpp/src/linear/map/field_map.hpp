@@ -3,7 +3,7 @@
 #pragma once
 
 #include "forward/known/known_model.hpp"
-#include "linear/map/rooted_map.hpp"
+#include "linear/map/pixel_map.hpp"
 
 namespace monoscat {
 

@@ -1,7 +1,7 @@
 // The pixel map of free space, where every S_m is a translate of one matrix: S_m = D_m S_0 D_m^H.
 #pragma once
 
-#include "linear/map/rooted_map.hpp"
+#include "linear/map/pixel_map.hpp"
 
 #include <monoscat/geometry/grid.hpp>
 

@@ -1,4 +1,4 @@
-// The basis in which the convex solver sees a pixel map.
+// What the library asks of its own pixel maps, and the basis in which the convex solver sees one.
 #pragma once
 
 #include <monoscat/linear/pixel_map.hpp>
@@ -26,5 +26,21 @@ struct PixelBasis {
 /// Throws InputError if the basis, or the solver that works in it, would be too large.
 void require_basis_fits(const PixelMap& map);
 void require_basis_fits(double rank, Index pixels, Index order);
+
+/// A pixel map whose matrices have narrow roots: S_m = R_m R_m^H.
+class RootedMap : public PixelMap {
+public:
+  /// Gets the entries of left R_m, column by column.
+  using Visit = std::function<void(Index x, const Complex* entries)>;
+
+  struct Roots {
+    /// About the squared length of each column of an R_m. They are positive, and fall.
+    Vector sizes;
+    /// Visits the pixels of one row along x, in any order. Threads may share it.
+    std::function<void(const ComplexMatrix& left, Index row, const Visit&)> for_each;
+  };
+
+  virtual Roots roots() const = 0;
+};
 
 } // namespace monoscat

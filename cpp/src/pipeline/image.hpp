@@ -1,7 +1,8 @@
-// The image of an object by any method, with the doubts about that image alone.
+// The image of an object, or of a flaw in a known one, with the doubts about that image alone.
 #pragma once
 
-#include "fit/factors.hpp"
+#include "examine/change.hpp"
+#include "fit/fit.hpp"
 #include "pipeline/prepare.hpp"
 #include "verdict/verdict.hpp"
 
@@ -23,5 +24,13 @@ bool may_have_failed(const Result& result);
 
 /// Gives the result the fitted antennas and a note on them, unless it has some or the rig is null.
 void describe_rig(Result& result, const RigCalibration* rig);
+
+/// There is a change for each measurement, and `earlier` has the doubts so far.
+Result image_flaw(const Request& request, const Prepared& prepared,
+                  const std::vector<Change>& changes, const Doubts& earlier);
+
+/// The program that the monotonicity method solves for it.
+ConvexProgram program_of_flaw(const Request& request, const Prepared& prepared,
+                              const std::vector<Change>& changes);
 
 } // namespace monoscat
