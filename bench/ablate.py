@@ -49,10 +49,6 @@ RULES: dict[str, tuple[str, Patch]] = {
         "hard",
         ("fit/problem/artefacts.cpp", "if (x.isZero(0))", "if (OFF || x.isZero(0))"),
     ),
-    "a solid peak must be found twice": (
-        "hard",
-        ("fit/search/search.cpp", "is_repeated(*leader)", "OFF || is_repeated(*leader)"),
-    ),
     "restarts without artefacts": (
         "hard",
         (
@@ -93,14 +89,6 @@ RULES: dict[str, tuple[str, Patch]] = {
             "if (!OFF && promises(fit)) fit = Re",
         ),
     ),
-    "near metal ends the other starts": (
-        METAL,
-        (
-            "fit/tables/conditions.cpp",
-            "best == nullptr || best->coarse()",
-            "OFF || best == nullptr || best->coarse()",
-        ),
-    ),
     "slow fits given up": (
         "metal both_signs",
         (
@@ -113,14 +101,6 @@ RULES: dict[str, tuple[str, Patch]] = {
         "pure_noise",
         ("fit/problem/errors.cpp", "return noise() >", "return !OFF && noise() >"),
     ),
-    "penalty relaxed in a stalled fit": (
-        "hard metal both_signs lossy_host",
-        (
-            "fit/optimiser/gauss_newton.cpp",
-            "relaxations == max_relaxations",
-            "OFF || relaxations == max_relaxations",
-        ),
-    ),
     "a failed step tried shorter": (
         GENERAL,
         (
@@ -129,33 +109,9 @@ RULES: dict[str, tuple[str, Patch]] = {
             "{1.0, short_step}) { if (OFF && length < 1) break;",
         ),
     ),
-    "fences count as walls": (
-        METAL,
-        (
-            "fit/starts/metal_starts.cpp",
-            "const Mask fence =",
-            "if (OFF) return marked; const Mask fence =",
-        ),
-    ),
-    "dark cells count as walls": (
-        METAL,
-        (
-            "fit/starts/metal_starts.cpp",
-            "Mask dark_cells() const {",
-            "Mask dark_cells() const { if (OFF) return metal().array() < 0;",
-        ),
-    ),
     "cavities hollowed": (
         METAL,
         ("fit/starts/metal_starts.cpp", "if (!core.any()", "if (OFF || !core.any()"),
-    ),
-    "walls thickened": (
-        METAL,
-        (
-            "fit/starts/metal_starts.cpp",
-            "round < max_thickenings",
-            "!OFF && round < max_thickenings",
-        ),
     ),
     "wider cells for metal": (
         METAL,

@@ -62,12 +62,6 @@ constexpr double late_gain = 0.08;
 constexpr double stalled_gain = 0.1;
 /// No linear solve within a step goes on for this share of the budget.
 constexpr double negligible_gain = 0.01;
-/// Stalled with more than this share of the data's energy unexplained, it may be the penalty that
-/// holds the image down.
-constexpr double relax_above = 0.5;
-/// The penalty is then divided by this.
-constexpr double relaxation = 4;
-constexpr int max_relaxations = 2;
 
 Cells strongest(Cells cells, const Vector& priority, Index count) {
   if (length(cells) <= count) return cells;
@@ -107,7 +101,6 @@ void descend(const Misfit& data, const Stage& stage, Misfit::State& state,
   const Prior& prior = data.problem().prior;
   Variation variation(data.grid());
   double damping = history.size() == 1 ? first_damping : later_damping;
-  int relaxations = 0;
   for (int step = 0; step < stage.max_steps && !is_too_slow(history, step, stage.give_up_above);
        ++step) {
     MisfitScope::report(state.misfit());
@@ -120,8 +113,7 @@ void descend(const Misfit& data, const Stage& stage, Misfit::State& state,
         std::max({magnitudes(data.grid(), state.x).cwiseMin(1).sum(), least_mass,
                   mass_share_unexplained * state.squared_misfit * as_real(data.grid().size())});
     const double width = std::pow(mass, 1.0 / dimension),
-                 budget =
-                     penalty_budget(data, state.squared_misfit) / std::pow(relaxation, relaxations);
+                 budget = penalty_budget(data, state.squared_misfit);
     const double height =
         prior.guessed ? std::max(typical_level(magnitudes(data.grid(), state.x)) / usual_level, 1.0)
                       : 1;
@@ -159,12 +151,7 @@ void descend(const Misfit& data, const Stage& stage, Misfit::State& state,
     }
     if (!(after < before)) break;
     history.push_back(state.misfit());
-    if (step == 0 || before - after >= stalled_gain * budget) continue;
-
-    if (data.errors().split(state.squared_misfit).systematic < relax_above ||
-        relaxations == max_relaxations)
-      break;
-    ++relaxations;
+    if (step > 0 && before - after < stalled_gain * budget) break;
   }
 }
 

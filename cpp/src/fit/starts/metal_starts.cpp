@@ -12,8 +12,6 @@ namespace {
 constexpr int metal_steps = 15;
 /// A cell with more metal is part of a wall.
 constexpr double wall_share = 0.6;
-/// A cell is dark below this share of the incident waves' intensity.
-constexpr double darkness = 0.02;
 /// A wall is already a solid body if it fills this share of its hull.
 constexpr double solid_share = 0.9;
 /// Each wall costs several fits, and more than this many are clutter.
@@ -26,8 +24,6 @@ constexpr double skin_cells = 2;
 constexpr double skin_share = 0.1;
 /// The new cavity absorbs this much at first, which damps its resonances.
 constexpr double cavity_loss = 0.1;
-/// The wall of a cavity grows a cell at a time, while that gives a simpler image that fits.
-constexpr int max_thickenings = 3;
 
 /// The data leave the inside of metal open, and no step moves a wall by half a wavelength.
 class Reshaping {
@@ -36,42 +32,18 @@ public:
       : problem_(problem), absorbing_(absorbing), errors_(problem.errors()), fit_(std::move(fit)) {}
 
   Fit run() && {
-    const Mask marked = metal().array() > wall_share;
-    std::vector<Cells> walls =
-        components(fit_.grid, marked.array() || fenced_in(marked).array() || dark_cells().array());
+    std::vector<Cells> walls = components(fit_.grid, metal().array() > wall_share);
     std::stable_sort(walls.begin(), walls.end(),
                      [](const Cells& a, const Cells& b) { return a.size() > b.size(); });
     walls.resize(std::min(length(walls), max_walls));
     for (const Cells& wall : walls)
       if (as_real(length(wall)) >= least_wall * as_real(length(walls[0])))
         reshape(hull(fit_.grid, wall));
-    if (const Mask unseen = dark_cells().array() && metal().array() < wall_share; unseen.any())
-      simplify_to(filled_at(unseen));
     return std::move(fit_);
   }
 
 private:
   const Vector& metal() const { return fit_.filling.metal; }
-
-  /// The cells that these enclose, if gaps of two cells are closed.
-  Mask fenced_in(const Mask& marked) const {
-    const Mask fence = dilate(fit_.grid, marked.cast<double>()).array() > 0,
-               yard = fill_holes(fit_.grid, fence).array() && !fence.array();
-    return dilate(fit_.grid, yard.cast<double>()).array() > 0;
-  }
-
-  /// The cells that the shortest waves do not reach. They join the posts of a fence into a wall.
-  Mask dark_cells() const {
-    const Experiment& experiment = problem_.data.back().experiment;
-    const auto model = problem_.make_model(fit_.grid, experiment);
-    const auto brightness = [&](const Vector& x) -> Vector {
-      const auto solution = model->solve(problem_.law->filling(x, experiment.k));
-      const Sensitivity fields = solution->sensitivity(all_cells(fit_.grid));
-      const Vector by_site = fields.source_fields().rowwise().squaredNorm();
-      return channels_of(by_site, fields.sites_a_cell).row(0);
-    };
-    return brightness(fit_.x).array() < darkness * brightness(0 * fit_.x).array();
-  }
 
   /// Goes on with one of the two problems, after a change to some cells.
   Fit refitted(const Problem& problem, const Mask& where, const Vector& shares,
@@ -83,31 +55,18 @@ private:
     return continue_fit(problem, std::move(fit), metal_steps);
   }
 
-  Fit filled_at(const Mask& where) const {
-    return refitted(problem_, where, where.cast<double>(), 0);
-  }
-
   bool beats(const Fit& one, const Fit& other) const {
     return errors_.gain(one.squared_misfit, other.squared_misfit) > 1;
   }
 
-  /// Takes the other fit if it is simpler and about as close.
-  bool simplify_to(Fit other) {
-    const Variation variation(fit_.grid);
-    if (beats(fit_, other) || variation.value(other.x) >= variation.value(fit_.x)) return false;
-    fit_ = std::move(other);
-    return true;
-  }
-
-  /// Solid if the data allow. If not, waves enter it, and the depth of its cavity is tried.
+  /// If waves enter the body, its cavity is made deeper. Otherwise it is filled, if that is simpler
+  /// and fits about as well.
   void reshape(const Mask& body) {
     const bool solid = body.select(metal(), 0).sum() > solid_share * as_real(body.count());
-    Fit filled = solid ? fit_ : filled_at(body);
-    if (try_hollowing(body, filled) || solid || simplify_to(std::move(filled))) return;
-    for (int round = 0; round < max_thickenings; ++round) {
-      const Mask grown = dilate(fit_.grid, metal()).array() > wall_share;
-      if (!simplify_to(refitted(problem_, body, grown.cast<double>(), 0))) break;
-    }
+    Fit filled = solid ? fit_ : refitted(problem_, body, body.cast<double>(), 0);
+    if (try_hollowing(body, filled) || solid || beats(fit_, filled)) return;
+    const Variation variation(fit_.grid);
+    if (variation.value(filled.x) < variation.value(fit_.x)) fit_ = std::move(filled);
   }
 
   /// A rig's errors hide how deep a cavity is, and low frequencies have left it too shallow. So for

@@ -14,7 +14,6 @@ using Rounds = std::vector<ContractionRound>;
 
 // One schedule for each start, set on the objects of bench/objects.py with seeds from 1000 up.
 const Rounds plain_rounds{{3, 2, 1, 30}, {1, 2.6, 4, 12}};
-const Rounds fine_rounds{{3, 3, 1, 30}, {1, 3.3, 4, 8}};
 const Rounds bold_rounds{{10, 1.5, 0.5, 30}, {3, 2, 1, 15}, {1, 2.6, 4, 12}};
 const Rounds shrinking_rounds{{3, 2.6, 1, 15}};
 
@@ -75,13 +74,6 @@ std::optional<Vector> grown(const StartModel& on, const Rounds& rounds) {
   return x ? std::optional(without_faint(*x, emptied_share)) : std::nullopt;
 }
 
-Start grown_and_relaxed(SharedStartData data, const Rounds& rounds) {
-  return [data = std::move(data), rounds](Search& search) {
-    const StartModel on(search.problem(), *data);
-    if (const auto start = grown(on, rounds)) relax(search, on, *start, first_relaxed_steps);
-  };
-}
-
 } // namespace
 
 Start from_below(SharedStartData data) {
@@ -99,12 +91,11 @@ Start from_below(SharedStartData data) {
   };
 }
 
-Start from_below_finely(SharedStartData data) {
-  return grown_and_relaxed(std::move(data), fine_rounds);
-}
-
 Start from_below_boldly(SharedStartData data) {
-  return grown_and_relaxed(std::move(data), bold_rounds);
+  return [data = std::move(data)](Search& search) {
+    const StartModel on(search.problem(), *data);
+    if (const auto start = grown(on, bold_rounds)) relax(search, on, *start, first_relaxed_steps);
+  };
 }
 
 Start from_above(SharedStartData data, int margin) {

@@ -54,13 +54,6 @@ Condition while_made_like(const Hypothesis* hypothesis) {
   };
 }
 
-Condition while_far(const Hypothesis* hypothesis) {
-  return [hypothesis](const Search& search) {
-    const Outcome* best = search.report().best_of(*hypothesis);
-    return best == nullptr || best->coarse().misfit() >= unpromising_misfit(hypothesis->problem);
-  };
-}
-
 Condition while_unproved(const Hypothesis* hypothesis) {
   return [hypothesis](const Search& search) {
     const Outcome* best = search.report().best_of(*hypothesis);

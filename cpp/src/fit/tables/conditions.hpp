@@ -7,13 +7,11 @@ namespace monoscat {
 
 inline bool unsettled(const Search& search) { return !search.settled(); }
 
-/// While a fit of this hypothesis leads, and nothing objects to it.
+/// While a fit of this hypothesis leads, and no alternative beats it.
 Condition while_leading(const Hypothesis* hypothesis);
 /// The same for any fit with its channels, whatever the law of their dispersion.
 Condition while_made_like(const Hypothesis* hypothesis);
-/// While no fit of this hypothesis is near the data.
-Condition while_far(const Hypothesis* hypothesis);
-/// While none holds.
+/// While no fit of this hypothesis holds.
 Condition while_unproved(const Hypothesis* hypothesis);
 /// Both conditions hold. The second is tested only if the first does.
 Condition both(Condition first, Condition second);

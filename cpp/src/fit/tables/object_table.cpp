@@ -102,7 +102,6 @@ private:
     row("convex program", from_convex_program(data_));
     row("contraction", from_below(data_));
     row("silhouette", from_above(data_, 0));
-    row("fine contraction", from_below_finely(data_));
     row("wide silhouette", from_above(data_, wide_margin));
     row("bold contraction", from_below_boldly(data_));
     if (convex_first) row("zero", from_zero);
@@ -124,10 +123,8 @@ private:
     const Hypothesis* metal = table_.add(survey_.made_of({Ingredient::metal}));
     add(metal, "shadow", from_shadow(survey_.shadow_of(*metal)), may_hide_metal);
     if (loss_ == Loss::possible) add(absorbing_, "zero", from_zero);
-    for (auto trial = trials.begin() + 1; trial != trials.end(); ++trial)
-      add(trial->hypothesis, trial->name.c_str(), trial->start, both(unsettled, while_far(metal)));
-    for (const Hypothesis* dense : dense_)
-      add(dense, "zero", from_zero, both(unsettled, while_far(metal)));
+    table_.trials.insert(table_.trials.end(), trials.begin() + 1, trials.end());
+    for (const Hypothesis* dense : dense_) add(dense, "zero", from_zero);
     add_other_dielectric();
 
     for (const Hypothesis* body : dielectrics()) {
@@ -138,8 +135,7 @@ private:
 
   void add_mixed(const Hypothesis* mixed, const Hypothesis* metal) {
     add(mixed, "best fit", from_leader_if_promising, both(while_leading(metal), unsettled));
-    add(mixed, "shadow", from_shadow(survey_.shadow_of(*mixed)),
-        both(may_hide_metal, while_far(metal)));
+    add(mixed, "shadow", from_shadow(survey_.shadow_of(*mixed)), may_hide_metal);
   }
 
   void add_given_start(const Filling& start) {
