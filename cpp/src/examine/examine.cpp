@@ -1,7 +1,7 @@
 #include "examine/examine.hpp"
 
 #include "examine/bad_samples.hpp"
-#include "multipole/thinning.hpp"
+#include "multipole/reading.hpp"
 #include "samples/missing.hpp"
 
 namespace monoscat {

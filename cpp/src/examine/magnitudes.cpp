@@ -2,7 +2,6 @@
 
 #include "runtime/require.hpp"
 #include "samples/direct_wave.hpp"
-#include "samples/missing.hpp"
 #include "samples/samples.hpp"
 
 namespace monoscat {

@@ -1,6 +1,5 @@
 #include "examine/noise.hpp"
 
-#include "multipole/outliers.hpp"
 #include "multipole/radius.hpp"
 #include "runtime/numbers.hpp"
 #include "samples/missing.hpp"

@@ -3,7 +3,6 @@
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
 #include "fit/tables/object_table.hpp"
-#include "samples/samples.hpp"
 
 #include <monoscat/samples/reference.hpp>
 #include <utility>

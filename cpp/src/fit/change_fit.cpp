@@ -2,9 +2,7 @@
 
 #include "fit/starts/starts.hpp"
 #include "fit/tables/conditions.hpp"
-#include "fit/tables/hypotheses.hpp"
 #include "fit/tables/object_table.hpp"
-#include "forward/known/known_model.hpp"
 
 namespace monoscat {
 namespace {

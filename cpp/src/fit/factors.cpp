@@ -5,7 +5,6 @@
 #include "fit/starts/starts.hpp"
 #include "fit/tables/hypotheses.hpp"
 #include "multipole/reading.hpp"
-#include "samples/samples.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,7 +1,6 @@
 // The method `refined`: one call for each kind of unknown.
 #pragma once
 
-#include "fit/tables/task.hpp"
 #include "fit/tables/wide_table.hpp"
 #include "forward/known/known_model.hpp"
 

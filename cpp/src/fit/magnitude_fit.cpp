@@ -2,7 +2,6 @@
 #include "fit/fit.hpp"
 
 #include "fit/optimiser/stages.hpp"
-#include "fit/problem/likelihood.hpp"
 #include "fit/tables/object_table.hpp"
 #include "runtime/require.hpp"
 

@@ -1,6 +1,6 @@
 #include "geometry/fourier.hpp"
-#include "geometry/plane.hpp"
 #include "geometry/proximity.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/require.hpp"
 
 #include <monoscat/geometry/curve.hpp>

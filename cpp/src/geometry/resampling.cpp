@@ -5,8 +5,6 @@
 #include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 
-#include <utility>
-
 namespace monoscat {
 namespace {
 

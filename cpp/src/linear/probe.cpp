@@ -6,7 +6,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/reflections.hpp"
-#include "linear/eigenphases.hpp"
+#include "linear/monotonicity.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"

@@ -1,4 +1,3 @@
-
 #include "geometry/image_tools.hpp"
 #include "linear/probe.hpp"
 #include "runtime/message.hpp"

@@ -1,6 +1,5 @@
 #include "multipole/outgoing_waves.hpp"
 
-#include "geometry/angles.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/require.hpp"
 #include "samples/samples.hpp"

@@ -1,6 +1,5 @@
-#include "multipole/thinning.hpp"
+#include "multipole/reading.hpp"
 
-#include "geometry/angles.hpp"
 #include "linalg/dense.hpp"
 #include "samples/samples.hpp"
 #include "special/harmonics.hpp"

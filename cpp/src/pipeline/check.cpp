@@ -3,8 +3,6 @@
 #include "samples/missing.hpp"
 #include "samples/rays.hpp"
 #include "verdict/data_verdict.hpp"
-#include "verdict/diagnosis.hpp"
-#include "verdict/rig_verdict.hpp"
 
 namespace monoscat {
 namespace {

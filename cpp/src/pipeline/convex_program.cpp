@@ -1,6 +1,6 @@
 // The program of the monotonicity method, for callers who solve it themselves.
 #include "linear/image.hpp"
-#include "pipeline/image.hpp"
+#include "pipeline/stages.hpp"
 #include "samples/missing.hpp"
 
 #include <monoscat/reconstruct.hpp>

@@ -1,8 +1,7 @@
-
 #include "fit/fit.hpp"
 #include "linalg/hermitian.hpp"
 #include "linear/map/plan_tables.hpp"
-#include "pipeline/image.hpp"
+#include "pipeline/stages.hpp"
 #include "runtime/message.hpp"
 #include "verdict/change_verdict.hpp"
 #include "verdict/linear_verdict.hpp"

@@ -1,7 +1,6 @@
-#include "pipeline/judge.hpp"
+#include "pipeline/stages.hpp"
 
 #include "linear/methods.hpp"
-#include "pipeline/image.hpp"
 #include "result/imaged_pixels.hpp"
 #include "verdict/data_verdict.hpp"
 #include "verdict/linear_verdict.hpp"

@@ -1,12 +1,12 @@
-#include "pipeline/image.hpp"
+#include "pipeline/stages.hpp"
 
 #include "fit/fit.hpp"
 #include "linear/probe.hpp"
 #include "result/error_bars.hpp"
 #include "result/fit_result.hpp"
+#include "verdict/data_verdict.hpp"
 #include "verdict/fit_verdict.hpp"
 #include "verdict/linear_verdict.hpp"
-#include "verdict/rig_verdict.hpp"
 
 namespace monoscat {
 namespace {

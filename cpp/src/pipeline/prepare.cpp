@@ -1,7 +1,7 @@
-#include "pipeline/prepare.hpp"
+#include "pipeline/stages.hpp"
 
 #include "linear/methods.hpp"
-#include "multipole/thinning.hpp"
+#include "multipole/reading.hpp"
 #include "runtime/require.hpp"
 #include "samples/missing.hpp"
 

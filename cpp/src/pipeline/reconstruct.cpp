@@ -1,7 +1,6 @@
 // The one way from measurements to a result: prepare, then image or fit, then judge.
 #include "linear/methods.hpp"
-#include "pipeline/image.hpp"
-#include "pipeline/judge.hpp"
+#include "pipeline/stages.hpp"
 #include "result/imaged_pixels.hpp"
 #include "result/physical_values.hpp"
 #include "runtime/message.hpp"

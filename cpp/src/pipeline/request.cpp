@@ -38,15 +38,13 @@ void require_settings(const Settings& settings) {
           "the method 'refined', which finds it");
   require(method == Method::refined || !(settings.fit.q_max || settings.fit.start),
           "q_max and start apply only to the method 'refined'");
-  require(method == Method::refined || !settings.fit.both_signs,
-          "both signs are only for the method 'refined': the method '", name_of(method),
-          "' rests on one sign");
-  require(method == Method::refined || settings.fit.absorbing != true,
-          "absorption is only for the method 'refined': the method '", name_of(method),
-          "' rests on a real contrast");
-  require(method == Method::refined || !settings.fit.magnitude_only,
-          "magnitudes alone are only for the method 'refined': the method '", name_of(method),
-          "' rests on the phases");
+  const auto refuse = [&](bool asked, const char* what, const char* basis) {
+    require(method == Method::refined || !asked, what,
+            " only for the method 'refined': the method '", name_of(method), "' rests on ", basis);
+  };
+  refuse(settings.fit.both_signs, "both signs are", "one sign");
+  refuse(settings.fit.absorbing == true, "absorption is", "a real contrast");
+  refuse(settings.fit.magnitude_only, "magnitudes alone are", "the phases");
   require(method == Method::refined || !settings.fit.uncertainty,
           "error bars are only for the method 'refined', not '", name_of(method), "'");
   require(!settings.fit.magnitude_only || !settings.known, "magnitudes alone take no known object");
@@ -54,8 +52,7 @@ void require_settings(const Settings& settings) {
           "a baseline needs the known object that it was measured on: give that too");
   require(!settings.known || (method != Method::factorization && method != Method::probe),
           "the method '", name_of(method),
-          "' takes no known object: use 'monotonicity', 'bounds', "
-          "'tikhonov' or 'refined'");
+          "' takes no known object: use 'monotonicity', 'bounds', 'tikhonov' or 'refined'");
   require(!settings.known || !settings.fit.start || !settings.fit.start->conducting.any(),
           "the change of a known object cannot be metal, but the start has some");
   range_of(settings);
@@ -77,14 +74,12 @@ void require_method_suits(const Measurement& data, const Request& request) {
           " the method 'refined'");
 }
 
-bool needs_basis(Method method) { return uses_alpha(method); }
-
 /// This takes no plan, whose own tables take a second with many directions.
 void require_plan_fits(const Request& request, const FarField& data, const Grid& grid) {
   const Index order = data.directions().size();
   if (request.plan) {
     require_plan_matches(*request.plan, data);
-  } else if (needs_basis(request.method) && !request.settings.linear.modes &&
+  } else if (uses_alpha(request.method) && !request.settings.linear.modes &&
              !request.settings.known) {
     require_basis_fits(free_space_rank(data.k(), grid, order), grid.size(), order);
   }
@@ -135,7 +130,7 @@ std::optional<Plan> Request::plan_for(const std::optional<FarField>& data, const
   const bool serves = plan && plan->settings().known.has_value() == wanted.known.has_value() &&
                       plan->settings().modes == wanted.modes;
   const Plan made = serves ? *plan : Plan(data->k(), data->directions(), grid, wanted);
-  if (needs_basis(method)) require_basis_fits(PlanTables::of(made).map());
+  if (uses_alpha(method)) require_basis_fits(PlanTables::of(made).map());
   return made;
 }
 

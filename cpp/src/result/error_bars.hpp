@@ -2,7 +2,6 @@
 #pragma once
 
 #include "fit/search/report.hpp"
-#include "fit/uncertainty/posterior.hpp"
 #include "result/physical_values.hpp"
 
 namespace monoscat {

@@ -1,7 +1,6 @@
 // The wave numbers share only the shifts, so the others' unknowns are eliminated one by one.
 #include "rig/rig_fit.hpp"
 
-#include "experiment/patterns.hpp"
 #include "runtime/progress.hpp"
 #include "samples/direct_wave.hpp"
 

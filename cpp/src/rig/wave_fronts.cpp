@@ -2,7 +2,6 @@
 // Astron. Soc. 118 (1958) 276.
 #include "rig/wave_fronts.hpp"
 
-#include "multipole/outliers.hpp"
 #include "runtime/numbers.hpp"
 #include "samples/direct_wave.hpp"
 

@@ -45,4 +45,9 @@ inline double median(std::vector<double> values) {
   return *middle;
 }
 
+/// Rows of a two-column matrix as points of the complex plane.
+inline ComplexVector plane_points(const Matrix& rows) {
+  return rows.col(0).cast<Complex>() + imaginary_unit * rows.col(1);
+}
+
 } // namespace monoscat

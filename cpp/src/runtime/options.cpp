@@ -1,6 +1,7 @@
 #include "runtime/options.hpp"
 
 #include <atomic>
+#include <monoscat/runtime.hpp>
 #include <ostream>
 
 namespace monoscat {
@@ -13,5 +14,7 @@ std::ostream& operator<<(std::ostream& text, const Option& option) {
 }
 
 void spell_options_for_package() { for_package = true; }
+
+std::string version() { return MONOSCAT_VERSION; }
 
 } // namespace monoscat

@@ -2,7 +2,6 @@
 
 #include "runtime/numbers.hpp"
 #include "samples/missing.hpp"
-#include "samples/samples.hpp"
 
 namespace monoscat {
 namespace {

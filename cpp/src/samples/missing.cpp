@@ -1,7 +1,5 @@
 #include "samples/missing.hpp"
 
-#include "samples/samples.hpp"
-
 namespace monoscat {
 namespace {
 

@@ -5,7 +5,6 @@
 #include "geometry/cells.hpp"
 #include "runtime/parallel.hpp"
 #include "samples/direct_wave.hpp"
-#include "samples/samples.hpp"
 #include "special/bessel.hpp"
 
 namespace monoscat {

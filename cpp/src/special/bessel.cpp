@@ -2,7 +2,6 @@
 // small boundary problem. So we keep them as polynomials on short intervals.
 #include "special/bessel.hpp"
 
-#include <array>
 #include <cstdint>
 #include <cstring>
 #include <vector>

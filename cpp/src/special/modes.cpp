@@ -1,7 +1,5 @@
 #include "special/modes.hpp"
 
-#include "special/bessel.hpp"
-
 #include <utility>
 
 namespace monoscat {

@@ -1,8 +1,6 @@
 #include "verdict/data_verdict.hpp"
 
 #include "runtime/message.hpp"
-#include "verdict/diagnosis.hpp"
-#include "verdict/rig_verdict.hpp"
 #include "verdict/setup_verdict.hpp"
 
 namespace monoscat {

@@ -1,4 +1,4 @@
-#include "verdict/diagnosis.hpp"
+#include "verdict/data_verdict.hpp"
 
 #include "examine/noise.hpp"
 #include "multipole/radius.hpp"
@@ -6,7 +6,6 @@
 #include "runtime/require.hpp"
 #include "samples/direct_wave.hpp"
 #include "samples/samples.hpp"
-#include "special/bessel.hpp"
 #include "verdict/mistakes.hpp"
 #include "verdict/setup_verdict.hpp"
 

@@ -3,8 +3,7 @@
 #include "fit/problem/artefacts.hpp"
 #include "runtime/message.hpp"
 #include "runtime/options.hpp"
-#include "verdict/diagnosis.hpp"
-#include "verdict/rig_verdict.hpp"
+#include "verdict/data_verdict.hpp"
 #include "verdict/setup_verdict.hpp"
 
 namespace monoscat {
@@ -227,8 +226,7 @@ Doubts judge_factors(const Factors& factors, bool q_min_given) {
           ? "no object was found that fits the samples with any factor, so the factor and the "
             "image may be wrong"
           : message("the samples hardly tell their unknown factor from the contrast, as with a "
-                    "weak or an "
-                    "absorbing scatterer. The image shows the shape, with values that ",
+                    "weak or an absorbing scatterer. The image shows the shape, with values that ",
                     q_min_given ? "come from q_min" : "are arbitrary without a q_min");
   return {{doubt_codes::factor_undetermined,
            cause + ". Calibrate with a reference, or with a known object"}};

@@ -4,7 +4,7 @@
 #include "linear/map/plan_tables.hpp"
 #include "linear/methods.hpp"
 #include "linear/support.hpp"
-#include "multipole/thinning.hpp"
+#include "multipole/reading.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/options.hpp"

@@ -6,7 +6,6 @@
 #include "runtime/options.hpp"
 #include "runtime/require.hpp"
 #include "samples/direct_wave.hpp"
-#include "samples/missing.hpp"
 #include "samples/samples.hpp"
 
 #include <memory>

@@ -1,4 +1,4 @@
-#include "verdict/rig_verdict.hpp"
+#include "verdict/data_verdict.hpp"
 
 #include "rig/freedom.hpp"
 #include "rig/wave_fronts.hpp"

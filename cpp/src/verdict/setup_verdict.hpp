@@ -3,7 +3,6 @@
 
 #include "verdict/verdict.hpp"
 
-#include <monoscat/doubt.hpp>
 #include <monoscat/samples/measurement.hpp>
 #include <monoscat/settings.hpp>
 

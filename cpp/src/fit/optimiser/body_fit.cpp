@@ -1,6 +1,6 @@
 // Levenberg-Marquardt steps on misfit^2 + a Gaussian prior on the bodies' parameters. The Jacobian
 // is that of the cells, times the derivatives of the bodies' rendering on them.
-#include "fit/optimiser/body_fit.hpp"
+#include "fit/optimiser/finish.hpp"
 
 #include "fit/optimiser/arrangement.hpp"
 #include "linalg/dense.hpp"

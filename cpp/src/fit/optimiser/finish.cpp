@@ -1,6 +1,5 @@
 #include "fit/optimiser/finish.hpp"
 
-#include "fit/optimiser/body_fit.hpp"
 #include "fit/optimiser/metal.hpp"
 #include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"

@@ -1,8 +1,11 @@
 // From a fit on a coarse grid to an image: outlines on a fine grid, then homogeneous bodies.
 #pragma once
 
+#include "fit/optimiser/gauss_newton.hpp"
 #include "fit/problem/problem.hpp"
 #include "geometry/sharpening.hpp"
+
+#include <optional>
 
 namespace monoscat {
 
@@ -45,5 +48,10 @@ Image image_of(const Problem& problem, const Fit& fit, const Vector& on_pixels);
 FinishedFit finish(const Problem& problem, const Fit& coarse);
 /// The image of the coarse fit itself, which takes no solve.
 FinishedFit leave_unfinished(const Problem& problem, const Fit& coarse);
+
+/// Turns the blobs of `fit` into bodies and fits those to the data, with contrasts from 1 to
+/// the limit in magnitude. If they explain the data as well as the pixels did, extends the fit's
+/// history and returns their image at the centres of the pixels. Metal is not read so.
+std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit);
 
 } // namespace monoscat

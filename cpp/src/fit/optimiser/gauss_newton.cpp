@@ -6,7 +6,6 @@
 #include "fit/optimiser/bounded_step.hpp"
 #include "fit/problem/artefacts.hpp"
 #include "geometry/image_tools.hpp"
-#include "runtime/numbers.hpp"
 #include "runtime/progress.hpp"
 
 #include <algorithm>

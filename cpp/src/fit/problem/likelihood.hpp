@@ -3,7 +3,6 @@
 
 #include "examine/magnitudes.hpp"
 #include "fit/problem/errors.hpp"
-#include "linalg/dense.hpp"
 #include "samples/nuisance.hpp"
 #include <memory>
 

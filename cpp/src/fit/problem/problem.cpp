@@ -1,7 +1,5 @@
 #include "fit/problem/problem.hpp"
 
-#include "fit/problem/likelihood.hpp"
-
 namespace monoscat {
 
 Dataset Dataset::of(const Measurement& data) {

@@ -1,7 +1,6 @@
 // What a search has tried, and what came of it.
 #pragma once
 
-#include "fit/optimiser/finish.hpp"
 #include "fit/search/score.hpp"
 #include "fit/uncertainty/posterior.hpp"
 #include "runtime/numbers.hpp"

@@ -4,7 +4,7 @@
 //   |samples - those of J|^2 / |samples|^2 + w |state residual|^2 / |u_i|^2
 // in turn over J, a few Fourier modes with one normal matrix for all sources, and over R, cell by
 // cell. R is extrapolated as in Y. Nesterov, Soviet Math. Dokl. 27 (1983) 372.
-#include "fit/starts/contraction.hpp"
+#include "fit/starts/strong_fits.hpp"
 
 #include "geometry/image_tools.hpp"
 #include "linalg/dense.hpp"

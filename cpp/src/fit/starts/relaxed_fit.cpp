@@ -2,7 +2,7 @@
 // 661. Each step finds, for every source, the least further currents e that would explain the
 // residual in the present medium. With u the field that includes theirs, the contrast takes them
 // up: q += <e, u> / |u|^2, cell by cell. Total variation then evens it out.
-#include "fit/starts/relaxed_fit.hpp"
+#include "fit/starts/strong_fits.hpp"
 
 #include "fit/problem/artefacts.hpp"
 #include "geometry/image_tools.hpp"

@@ -4,10 +4,8 @@
 #include "fit/optimiser/stages.hpp"
 #include "forward/known/known_model.hpp"
 #include "linear/map/free_space_map.hpp"
-#include "multipole/thinning.hpp"
+#include "multipole/reading.hpp"
 #include "runtime/numbers.hpp"
-
-#include <monoscat/samples/identities.hpp>
 
 namespace monoscat {
 namespace {

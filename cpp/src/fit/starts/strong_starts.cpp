@@ -1,10 +1,8 @@
-
 #include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
-#include "fit/starts/contraction.hpp"
-#include "fit/starts/relaxed_fit.hpp"
 #include "fit/starts/starts.hpp"
+#include "fit/starts/strong_fits.hpp"
 #include "geometry/image_tools.hpp"
 
 namespace monoscat {

@@ -4,7 +4,6 @@
 #include "fit/problem/likelihood.hpp"
 #include "fit/starts/starts.hpp"
 #include "forward/known/known_model.hpp"
-#include "forward/model.hpp"
 #include "linear/support.hpp"
 #include "runtime/require.hpp"
 

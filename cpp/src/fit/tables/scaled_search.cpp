@@ -3,7 +3,6 @@
 #include "fit/tables/scaled_search.hpp"
 
 #include "fit/optimiser/stages.hpp"
-#include "fit/problem/artefacts.hpp"
 #include "fit/starts/starts.hpp"
 #include "fit/tables/contrast_level.hpp"
 #include "geometry/image_tools.hpp"

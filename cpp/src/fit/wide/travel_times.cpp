@@ -4,7 +4,6 @@
 #include "experiment/interior.hpp"
 #include "fit/optimiser/model_grids.hpp"
 #include "geometry/image_tools.hpp"
-#include "multipole/outliers.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/progress.hpp"
 #include "samples/rays.hpp"

@@ -5,11 +5,9 @@
 // m are left out.
 #include "fit/wide/wide_samples.hpp"
 
-#include "fit/problem/channels.hpp"
 #include "geometry/image_tools.hpp"
 #include "runtime/require.hpp"
 #include "samples/missing.hpp"
-#include "samples/samples.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,9 +1,9 @@
 // The total field from its boundary values, at any distance from the curves.
 #include "forward/boundary/boundary_system.hpp"
 #include "geometry/fourier.hpp"
-#include "geometry/plane.hpp"
 #include "geometry/proximity.hpp"
 #include "linalg/dense.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
 #include "special/bessel.hpp"

@@ -1,7 +1,7 @@
 #include "forward/boundary/boundary_system.hpp"
 
 #include "experiment/uniform/free_space.hpp"
-#include "geometry/plane.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
 #include "special/bessel.hpp"
 

@@ -1,7 +1,7 @@
 #include "forward/boundary/scene_layout.hpp"
 
-#include "geometry/plane.hpp"
 #include "geometry/proximity.hpp"
+#include "runtime/numbers.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {

@@ -3,7 +3,6 @@
 // so most of its error drops out of the difference.
 #include "forward/known/known_model.hpp"
 
-#include "experiment/experiment.hpp"
 #include "experiment/host.hpp"
 #include "forward/model.hpp"
 #include "forward/volume/equation.hpp"

@@ -49,15 +49,16 @@ Medium voxels_of(const std::vector<Ball>& balls) {
 class KnownBalls final : public KnownModel {
 public:
   explicit KnownBalls(std::vector<Ball> balls)
-      : balls_(std::move(balls)), voxels_(known_medium(voxels_of(balls_))) {
-    box = voxels_->box;
-    highest_contrast = voxels_->highest_contrast;
-    sign = voxels_->sign;
-    absorbs = voxels_->absorbs;
+      : balls_(std::move(balls)), voxels_(voxels_of(balls_)) {
+    const KnownModel& voxels = of(voxels_);
+    box = voxels.box;
+    highest_contrast = voxels.highest_contrast;
+    sign = voxels.sign;
+    absorbs = voxels.absorbs;
   }
 
   Filling filling(const Grid& cells, const Experiment& experiment) const override {
-    return voxels_->filling(cells, experiment);
+    return of(voxels_).filling(cells, experiment);
   }
 
 private:
@@ -70,27 +71,27 @@ private:
                           .values;
     } catch (const InputError&) {
       // The voxels also serve for balls that overlap, or are too large for the series.
-      return solve_with(*voxels_, experiment, points);
+      return solve_with(of(voxels_), experiment, points);
     }
-    if (points.size() > 0) exact.fields = solve_with(*voxels_, experiment, points).fields;
+    if (points.size() > 0) exact.fields = solve_with(of(voxels_), experiment, points).fields;
     return exact;
   }
 
   std::vector<Ball> balls_;
-  std::shared_ptr<const KnownModel> voxels_;
+  KnownObject voxels_;
 };
 
 } // namespace
 
-std::shared_ptr<const KnownModel> known_balls(std::vector<Ball> scene) {
-  if (scene.empty()) return known_curves({});
+KnownObject KnownObject::of_balls(std::vector<Ball> scene) {
+  if (scene.empty()) return std::vector<Scatterer>();
   for (const Ball& ball : scene) {
     require(!ball.conductor, "a known object in 3D cannot hold a conductor");
     require_positive(ball.radius, "a known ball's radius");
   }
   std::stable_sort(scene.begin(), scene.end(),
                    [](const Ball& a, const Ball& b) { return a.radius < b.radius; });
-  return std::make_shared<KnownBalls>(std::move(scene));
+  return KnownObject(std::make_shared<KnownBalls>(std::move(scene)));
 }
 
 } // namespace monoscat

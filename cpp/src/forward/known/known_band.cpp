@@ -46,9 +46,9 @@ private:
 
 } // namespace
 
-std::shared_ptr<const KnownModel> known_band(std::vector<double> wave_numbers,
-                                             std::vector<KnownObject> objects) {
-  return std::make_shared<KnownBand>(std::move(wave_numbers), std::move(objects));
+KnownObject KnownObject::across_band(std::vector<double> wave_numbers,
+                                     std::vector<KnownObject> objects) {
+  return KnownObject(std::make_shared<KnownBand>(std::move(wave_numbers), std::move(objects)));
 }
 
 } // namespace monoscat

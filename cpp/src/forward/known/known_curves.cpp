@@ -1,7 +1,6 @@
 // A known object of homogeneous bodies, by the boundary solver.
 #include "forward/known/known_model.hpp"
 
-#include "experiment/experiment.hpp"
 #include "geometry/proximity.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
@@ -113,8 +112,7 @@ private:
 
 } // namespace
 
-std::shared_ptr<const KnownModel> known_curves(std::vector<Scatterer> scene) {
-  return std::make_shared<KnownCurves>(std::move(scene));
-}
+KnownObject::KnownObject(std::vector<Scatterer> scene)
+    : model_(std::make_shared<KnownCurves>(std::move(scene))) {}
 
 } // namespace monoscat

@@ -108,8 +108,6 @@ private:
 
 } // namespace
 
-std::shared_ptr<const KnownModel> known_medium(const Medium& medium) {
-  return std::make_shared<KnownMedium>(medium);
-}
+KnownObject::KnownObject(const Medium& medium) : model_(std::make_shared<KnownMedium>(medium)) {}
 
 } // namespace monoscat

@@ -55,16 +55,4 @@ Illumination KnownModel::simulate(const Experiment& experiment, const Matrix& po
   return result;
 }
 
-KnownObject::KnownObject(std::vector<Scatterer> scene) : model_(known_curves(std::move(scene))) {}
-KnownObject::KnownObject(const Medium& medium) : model_(known_medium(medium)) {}
-
-KnownObject KnownObject::across_band(std::vector<double> wave_numbers,
-                                     std::vector<KnownObject> objects) {
-  return KnownObject(known_band(std::move(wave_numbers), std::move(objects)));
-}
-
-KnownObject KnownObject::of_balls(std::vector<Ball> scene) {
-  return KnownObject(known_balls(std::move(scene)));
-}
-
 } // namespace monoscat

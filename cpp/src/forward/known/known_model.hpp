@@ -51,12 +51,6 @@ private:
 /// The smallest box that holds the points, one a row.
 Grid box_around(const Matrix& points);
 
-std::shared_ptr<const KnownModel> known_curves(std::vector<Scatterer> scene);
-std::shared_ptr<const KnownModel> known_balls(std::vector<Ball> scene);
-std::shared_ptr<const KnownModel> known_medium(const Medium& medium);
-std::shared_ptr<const KnownModel> known_band(std::vector<double> wave_numbers,
-                                             std::vector<KnownObject> objects);
-
 /// Models in which a filling is added to the known object, and the samples are what that changes.
 /// The object must outlive them.
 ModelFactory change_model(const KnownModel& known, const ModelFactory& make_whole);

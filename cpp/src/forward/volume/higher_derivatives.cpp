@@ -1,8 +1,6 @@
 #include "forward/volume/higher_derivatives.hpp"
 
 #include "forward/volume/elements.hpp"
-#include "linalg/dense.hpp"
-#include "runtime/numbers.hpp"
 
 #include <bitset>
 

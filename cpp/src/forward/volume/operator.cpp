@@ -1,6 +1,5 @@
 #include "forward/model.hpp"
 #include "forward/series_model.hpp"
-#include "forward/volume/cell_error.hpp"
 #include "forward/volume/higher_derivatives.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"

@@ -4,7 +4,6 @@
 #include "forward/volume/sparsifier.hpp"
 
 #include "linalg/kernels.hpp"
-#include "runtime/parallel.hpp"
 
 #include <Eigen/QR>
 

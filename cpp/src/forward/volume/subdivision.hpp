@@ -1,7 +1,7 @@
+// How pixels are cut into the solver's cells, and the error that those cells leave.
 #pragma once
 
 #include "forward/model.hpp"
-#include "geometry/cells.hpp"
 #include "linalg/lattice.hpp"
 
 #include <monoscat/forward/volume.hpp>
@@ -18,7 +18,6 @@ Cells filled_pixels(const Medium& medium);
 /// In the host or in any of these contrasts, for a host of wave number |k|.
 double shortest_wavelength(double k, const ComplexVector& contrast);
 
-/// How pixels are cut into the solver's cells.
 class Subdivision {
 public:
   /// With at least so many cells in the shortest wavelength. An empty layer around them holds the
@@ -53,5 +52,9 @@ private:
   Index filled_ = 0;
   double points_per_wavelength_ = 0;
 };
+
+/// To leading order, the rule for TM waves scatters with `contrast` plus this as the exact equation
+/// does with `contrast` constant on each cell. It reaches one cell past the medium.
+ComplexVector cell_correction(const Grid& grid, Complex k, const ComplexVector& contrast);
 
 } // namespace monoscat

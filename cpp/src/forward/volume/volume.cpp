@@ -1,5 +1,4 @@
 #include "experiment/experiment.hpp"
-#include "forward/volume/cell_error.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
 #include "forward/volume/volume_solver.hpp"
@@ -80,15 +79,14 @@ struct Solved {
   Solved(Medium given, ModelledExperiment setup, Subdivision subdivision, double residual)
       : medium(std::move(given)), experiment(std::move(setup)), tolerance(residual),
         cells(std::move(subdivision)), solver(cells.grid(), experiment, tolerance),
-        scattering(solver.solve(filling_of(medium, cells))) {}
+        scattering(solver, filling_of(medium, cells)) {}
 
   /// To the real part of the contrast.
   Sensitivity sensitivity(const Cells& chosen) const {
-    require_memory(48 *
-                       as_real(length(chosen) * sites_for(experiment) * scattering.currents.cols()),
+    require_memory(48 * as_real(length(chosen) * sites_for(experiment) * scattering.wave_count()),
                    "the derivative", "use fewer pixels or directions");
     report_progress("volume derivative", 0);
-    Sensitivity result = solver.sensitivity(scattering, chosen);
+    Sensitivity result = scattering.sensitivity(chosen);
     result.rates.conservativeResize(Eigen::NoChange, 1);
     return result;
   }
@@ -100,7 +98,7 @@ struct Solved {
 
   ComplexMatrix error_by_derivative() const {
     const ComplexVector correction =
-        cell_correction(solver.grid(), experiment.k, scattering.filling.contrast);
+        cell_correction(solver.grid(), experiment.k, scattering.filling().contrast);
     const Cells changed = nonzero_cells(correction.cwiseAbs());
     Sensitivity along = sensitivity(changed);
     along.rates = correction(changed);
@@ -116,15 +114,16 @@ struct Solved {
         fits_limits(other, experiment),
         "the error estimate for TE waves or a density needs cells half as wide, which are past the "
         "size limits: set points_per_wavelength, and do without it");
-    return (Solved(medium, experiment, other, tolerance).scattering.samples - scattering.samples) /
+    return (Solved(medium, experiment, other, tolerance).scattering.samples() -
+            scattering.samples()) /
            (std::pow(present / other.points_per_wavelength(), element_order) - 1);
   }
 
   double estimate_error() const {
-    if (scattering.support.points.empty()) return 0;
+    if (scattering.is_empty()) return 0;
     return (needs_elements(experiment) ? error_by_comparison() : error_by_derivative())
                .stableNorm() /
-           scattering.samples.stableNorm();
+           scattering.samples().stableNorm();
   }
 
   Medium medium;
@@ -183,12 +182,12 @@ Illumination illuminate(const Medium& medium, const Experiment& experiment, doub
   const VolumeSettings settings{target / 2, 0, experiment.polarization};
   const auto solved = solve_finely(medium, experiment, settings, target,
                                    points.size() > 0 ? interpolating_resolution : first_resolution);
-  Illumination result{solved->scattering.samples, solved->error.value_or(target)};
+  Illumination result{solved->scattering.samples(), solved->error.value_or(target)};
   if (points.size() > 0)
     result.fields = interpolate_cubic(solved->solver.grid(), points, [&](const Cells& cells) {
       require_memory(48 * as_real(length(cells) * experiment.sources.count()), "its fields",
                      "use fewer pixels or directions");
-      return solved->solver.source_fields(solved->scattering, cells);
+      return solved->scattering.source_fields(cells);
     });
   return result;
 }
@@ -215,7 +214,7 @@ VolumeSolution::VolumeSolution(const Medium& medium, double k, const Directions&
   const ProgressScope scope(progress);
   auto solved =
       solve_finely(medium, far_experiment(k, directions, settings.polarization), settings);
-  FarField far_field(k, directions, solved->scattering.samples, 0.0, settings.polarization,
+  FarField far_field(k, directions, solved->scattering.samples(), 0.0, settings.polarization,
                      judge_subdivision(*solved));
   state_ = std::make_shared<const State>(State{std::move(solved), std::move(far_field)});
 }
@@ -258,7 +257,7 @@ VolumeSamples solve_medium(const Medium& medium, Complex k, const Ports& sources
   const ProgressScope scope(progress);
   const Experiment experiment{k, sources, receivers, settings.polarization};
   const auto solved = solve_finely(medium, experiment, settings);
-  Measurement data = simulated_measurement(experiment, solved->scattering.samples);
+  Measurement data = simulated_measurement(experiment, solved->scattering.samples());
   data.doubts = judge_subdivision(*solved);
   return {data, solved->error, solved->cells.points_per_wavelength()};
 }

@@ -6,7 +6,6 @@
 #pragma once
 
 #include "linear/convex/newton.hpp"
-#include "linear/map/pixel_map.hpp"
 
 namespace monoscat {
 

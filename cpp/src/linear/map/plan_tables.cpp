@@ -1,12 +1,52 @@
 #include "linear/map/plan_tables.hpp"
 
 #include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "linalg/reflections.hpp"
+#include "linalg/skeleton.hpp"
 #include "linear/map/field_map.hpp"
-#include "linear/map/modes.hpp"
 #include "runtime/require.hpp"
+#include "samples/random_errors.hpp"
 
 namespace monoscat {
 namespace {
+
+/// A mode is carried down to this share of the largest eigenvalue. What a scatterer sends into a
+/// weaker mode is below most noise.
+constexpr double carried_share = 1e-4;
+/// The accuracy of the skeleton, relative to the weakest density's wave.
+constexpr double skeleton_accuracy = 1e-2;
+
+/// The Herglotz densities whose waves are strongest in the region: the leading eigenvectors of the
+/// sum of all S_m. For a disk or a ball they are the circular or the spherical harmonics.
+struct Modes {
+  /// `energy` is that sum. With a count of 0, as many are taken as the region carries.
+  Modes(const ComplexMatrix& energy, Index count);
+
+  /// Orthonormal columns, with the weights of the directions.
+  ComplexMatrix densities;
+  /// How many the region carries.
+  Index carried;
+  /// A few of the directions, whose waves give those of the densities in the region.
+  Skeleton skeleton;
+};
+
+Modes::Modes(const ComplexMatrix& energy, Index count) {
+  const ComplexMatrix root = pivoted_root(energy, finest_skeleton).lower;
+  const Spectrum eigen = spectrum(complex_gram(root));
+  const Vector shares = eigen.values.reverse() / eigen.values.maxCoeff();
+  carried = (shares.array() > carried_share).count();
+  if (count == 0) count = carried;
+
+  // Past the rank of the sum, any densities are as good as any others.
+  const Index found = std::min(count, shares.size());
+  ComplexMatrix columns = gaussian_matrix(energy.rows(), count, 0);
+  columns.leftCols(found) =
+      complex_product(root, eigen.vectors.rightCols(found).rowwise().reverse());
+  densities = orthogonalize(columns).orthonormal;
+  const double accuracy = skeleton_accuracy * std::sqrt(std::max(shares(found - 1), 0.0));
+  skeleton = skeleton_of(pivoted_root(energy, std::max(accuracy, finest_skeleton)));
+}
 
 ComplexMatrix free_space_energy(double k, const Directions& directions, const Grid& grid) {
   return FreeSpaceMap(k, directions.vectors(), directions.weights(), Grid(grid.region(), 1))

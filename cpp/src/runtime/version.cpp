@@ -1,7 +1,0 @@
-#include <monoscat/runtime.hpp>
-
-namespace monoscat {
-
-std::string version() { return MONOSCAT_VERSION; }
-
-} // namespace monoscat
