@@ -7,7 +7,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-/// Makes a Progress of a Python callable. It lets Ctrl-C through, and Python cancels by
+/// Makes a Progress of a Python callable, or of None. It lets Ctrl-C through, and Python cancels by
 /// raising. It borrows the callable, so it must not outlive the call.
 template <> struct pybind11::detail::type_caster<monoscat::Progress> {
   PYBIND11_TYPE_CASTER(monoscat::Progress, const_name("object"));
@@ -16,7 +16,7 @@ template <> struct pybind11::detail::type_caster<monoscat::Progress> {
     value = [report](std::string_view stage, double fraction) {
       const gil_scoped_acquire gil;
       if (PyErr_CheckSignals() != 0) throw error_already_set();
-      report(stage, fraction);
+      if (!report.is_none()) report(stage, fraction);
       return true;
     };
     return true;

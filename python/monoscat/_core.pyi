@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 _Floats: TypeAlias = NDArray[np.float64]
 _Complexes: TypeAlias = NDArray[np.complex128]
 _Booleans: TypeAlias = NDArray[np.bool_]
-_Report: TypeAlias = Callable[[str, float], object]
+_Report: TypeAlias = Callable[[str, float], object] | None
 
 MAX_DIRECTIONS: int
 

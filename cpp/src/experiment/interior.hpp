@@ -3,8 +3,8 @@
 
 #include "experiment/experiment.hpp"
 
-#include <vector>
 #include <optional>
+#include <vector>
 
 namespace monoscat {
 

@@ -9,10 +9,9 @@ namespace monoscat {
 namespace {
 
 std::vector<Dataset> magnitude_datasets(const std::vector<Magnitudes>& series) {
-  std::vector<Dataset> data;
-  data.reserve(series.size());
-  for (const Magnitudes& each : series) data.push_back({each.signal, magnitude_likelihood(each)});
-  return data;
+  return each_of(series, [&](const Magnitudes& each) {
+    return Dataset{each.signal, magnitude_likelihood(each)};
+  });
 }
 
 /// Zero if time runs out.
@@ -28,10 +27,7 @@ std::vector<ComplexMatrix> first_samples(const std::vector<Magnitudes>& series,
   try {
     return locate(problem, {ComplexVector::Zero(first_grid(problem).size())}, true).samples;
   } catch (const OutOfTime&) {
-    std::vector<ComplexMatrix> none;
-    none.reserve(series.size());
-    for (const Magnitudes& each : series) none.emplace_back(0 * each.direct);
-    return none;
+    return each_of(series, [](const Magnitudes& each) { return ComplexMatrix(0 * each.direct); });
   }
 }
 

@@ -26,12 +26,14 @@ Refinement with_scale(const Report& report, const Settings& settings) {
 
 std::vector<Candidate> candidates_of(const Report& report, bool decides) {
   const Outcome* leader = report.leader();
-  std::vector<Candidate> candidates;
-  candidates.reserve(report.outcomes.size());
-  for (const Outcome& outcome : report.outcomes)
-    candidates.push_back({outcome.hypothesis->material, outcome.start,
-                          outcome.located ? outcome.last_fit().misfit() : outcome.last_misfit,
-                          outcome.score.total(), outcome.seconds, status_of(outcome, leader)});
+  auto candidates = each_of(report.outcomes, [&](const Outcome& outcome) {
+    return Candidate{outcome.hypothesis->material,
+                     outcome.start,
+                     outcome.located ? outcome.last_fit().misfit() : outcome.last_misfit,
+                     outcome.score.total(),
+                     outcome.seconds,
+                     status_of(outcome, leader)};
+  });
   std::stable_sort(
       candidates.begin(), candidates.end(), [](const Candidate& a, const Candidate& b) {
         return std::pair(a.status != "chosen", a.score) < std::pair(b.status != "chosen", b.score);

@@ -111,11 +111,10 @@ std::vector<Freedom> richer_than(const Freedom& freedom) {
 
 RigFit fit_first_gains(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
                        bool empty, Gains most) {
-  std::vector<RankOne> starts;
-  starts.reserve(records.size());
-  for (const CalibrationRecord& record : records)
-    starts.push_back(leading_gains(layout.stated(record.set), record.samples,
-                                   empty ? facing_power : passing_power));
+  const auto starts = each_of(records, [&](const CalibrationRecord& record) {
+    return leading_gains(layout.stated(record.set), record.samples,
+                         empty ? facing_power : passing_power);
+  });
   RigFit best{layout.ideal(), infinity};
   for (const Gains gains : {Gains::common, Gains::own, Gains::two_way}) {
     RigUnknowns start = layout.ideal();

@@ -37,6 +37,14 @@ std::vector<Item> joined(std::vector<Item> first, const std::vector<Item>& secon
   return first;
 }
 
+/// The vector of make(item) for each item.
+template <class Items, class Make> auto each_of(const Items& items, const Make& make) {
+  std::vector<std::decay_t<decltype(make(*items.begin()))>> made;
+  made.reserve(items.size());
+  for (const auto& item : items) made.push_back(make(item));
+  return made;
+}
+
 /// The upper middle value, or 0 if there is none.
 inline double median(std::vector<double> values) {
   if (values.empty()) return 0;

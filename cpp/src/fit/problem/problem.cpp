@@ -12,16 +12,11 @@ ModelledExperiment Problem::modelled(const Experiment& experiment) const {
 }
 
 std::vector<ModelledExperiment> Problem::experiments() const {
-  std::vector<ModelledExperiment> all;
-  all.reserve(data.size());
-  for (const Dataset& set : data) all.push_back(modelled(set.experiment));
-  return all;
+  return each_of(data, [&](const Dataset& set) { return modelled(set.experiment); });
 }
 
 ErrorModel Problem::errors() const {
-  std::vector<SampleErrors> sets;
-  sets.reserve(data.size());
-  for (const Dataset& set : data) sets.push_back(set.likelihood->errors());
+  const auto sets = each_of(data, [&](const Dataset& set) { return set.likelihood->errors(); });
   return ErrorModel(sets);
 }
 

@@ -106,9 +106,7 @@ Hypothesis Survey::made_of(std::vector<Ingredient> channels) const {
   const auto law =
       std::make_shared<LinearLaw>(own.q_min, channels, disperses ? spectra : std::nullopt);
   Prior prior(*law, own, less_loss && dielectric);
-  std::vector<Experiment> experiments;
-  experiments.reserve(data.size());
-  for (const Dataset& set : data) experiments.push_back(set.experiment);
+  const auto experiments = each_of(data, [&](const Dataset& set) { return set.experiment; });
   prior.interior = imaged_part(experiments, pixels);
   for (const Dataset& set : data) {
     if (of_change || !dielectric) break;
@@ -128,9 +126,7 @@ Hypothesis Survey::enriched(const Hypothesis& hypothesis, Ingredient channel) co
 }
 
 std::vector<Spectra> Survey::physical_laws() const {
-  std::vector<Host> hosts;
-  hosts.reserve(data.size());
-  for (const Dataset& set : data) hosts.push_back(host_of(set.experiment));
+  const auto hosts = each_of(data, [&](const Dataset& set) { return host_of(set.experiment); });
   return physical_spectra(hosts, of_change);
 }
 
@@ -197,9 +193,7 @@ Hypothesis Survey::with_both_signs(const Hypothesis& dielectric) const {
 
 std::vector<Dataset> datasets_of(const std::vector<Measurement>& measurements,
                                  const Nuisances& nuisances) {
-  std::vector<Dataset> data;
-  data.reserve(measurements.size());
-  for (const Measurement& each : measurements) data.push_back(Dataset::of(each));
+  auto data = each_of(measurements, [&](const Measurement& each) { return Dataset::of(each); });
   for (Index set = 0; set < length(nuisances); ++set)
     if (const std::optional<Nuisance>& nuisance = nuisances[set])
       data[set].likelihood = nuisance_likelihood(measurements[set], *nuisance);

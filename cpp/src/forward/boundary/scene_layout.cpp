@@ -91,9 +91,7 @@ ComplexVector neighbours_of(const SceneLayout& layout, const Curve& curve,
 } // namespace
 
 SceneLayout::SceneLayout(const std::vector<Scatterer>& scene, const Experiment& experiment) {
-  std::vector<const Curve*> curves;
-  curves.reserve(scene.size());
-  for (const Scatterer& body : scene) curves.push_back(&body.shape);
+  const auto curves = each_of(scene, [&](const Scatterer& body) { return &body.shape; });
   const std::vector<Index> parents = find_parents(curves);
   const Complex k = experiment.k;
   const std::function<void(Index, Index, const Region&)> add_within = [&](Index container,
@@ -124,11 +122,9 @@ std::vector<Index> first_nodes(SceneLayout& layout, double tolerance) {
                                                !interface.inside || interface.inside->weight !=
                                                                         interface.outside.weight,
                                                tolerance);
-  std::vector<Index> nodes;
-  nodes.reserve(layout.interfaces.size());
-  for (const Interface& interface : layout.interfaces)
-    nodes.push_back(first_node_count(interface, tolerance));
-  return nodes;
+  return each_of(layout.interfaces, [&](const Interface& interface) {
+    return first_node_count(interface, tolerance);
+  });
 }
 
 std::vector<double> resolve_gaps(SceneLayout& layout, const Experiment& experiment,

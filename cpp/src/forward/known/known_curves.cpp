@@ -44,9 +44,7 @@ public:
   }
 
   Filling filling(const Grid& cells, const Experiment& experiment) const override {
-    std::vector<const Curve*> curves;
-    curves.reserve(scene_.size());
-    for (const Scatterer& body : scene_) curves.push_back(&body.shape);
+    const auto curves = each_of(scene_, [&](const Scatterer& body) { return &body.shape; });
     const std::vector<Index> parents = find_parents(curves);
     Filling result{
         ComplexVector::Zero(cells.size()), {}, Vector::Zero(has_density ? cells.size() : 0)};

@@ -84,9 +84,7 @@ Complex Green::entry(const Steps& steps) const {
 }
 
 ComplexMatrix Green::block(const Cells& to, const Cells& from) const {
-  std::vector<Steps> targets;
-  targets.reserve(to.size());
-  for (const Index cell : to) targets.push_back(grid_.position(cell));
+  const auto targets = each_of(to, [&](const Index cell) { return grid_.position(cell); });
   ComplexMatrix entries(length(to), length(from));
   parallel_blocks(length(from), 128, [&](Index first, Index count) {
     for (Index j = first; j < first + count; ++j) {

@@ -31,10 +31,7 @@ ComplexMatrix Plan::pixel_matrix(Index pixel) const {
 std::vector<ComplexMatrix> Plan::pixel_matrices(const std::vector<Index>& pixels) const {
   require_memory(32 * as_real(length(pixels)) * square(as_real(order())), "these pixel matrices",
                  "ask for fewer, or use apply and adjoint");
-  std::vector<ComplexMatrix> matrices;
-  matrices.reserve(pixels.size());
-  for (const Index pixel : pixels) matrices.push_back(pixel_matrix(pixel));
-  return matrices;
+  return each_of(pixels, [&](const Index pixel) { return pixel_matrix(pixel); });
 }
 
 ComplexMatrix Plan::apply(const Vector& image) const {
