@@ -49,6 +49,10 @@ RULES: dict[str, tuple[str, Patch]] = {
         "hard",
         ("fit/problem/artefacts.cpp", "if (x.isZero(0))", "if (OFF || x.isZero(0))"),
     ),
+    "a solid peak must be found twice": (
+        "hard",
+        ("fit/search/search.cpp", "is_repeated(*leader)", "OFF || is_repeated(*leader)"),
+    ),
     "restarts without artefacts": (
         "hard",
         (
@@ -107,6 +111,14 @@ RULES: dict[str, tuple[str, Patch]] = {
             "fit/optimiser/gauss_newton.cpp",
             "{1.0, short_step}) {",
             "{1.0, short_step}) { if (OFF && length < 1) break;",
+        ),
+    ),
+    "dark cells count as walls": (
+        METAL,
+        (
+            "fit/starts/metal_starts.cpp",
+            "Mask dark_cells() const {",
+            "Mask dark_cells() const { if (OFF) return metal().array() < 0;",
         ),
     ),
     "cavities hollowed": (

@@ -267,7 +267,6 @@ def test_from_files_to_a_picture(cli):
     result = ms.load_result("result.npz")
     assert np.array_equal(result.known.contrast, np.load("q.npy"))
     assert ms.iou(result.support, ms.contrast_image(FLAWED[2], result.grid)) > 0.7
-    # An older release would take the change for the object.
     figure = result.plot("again.png")
     assert "known object" in [text.get_text() for text in figure.legends[0].get_texts()]
     for source in "before.npz", "known.toml", "q.npy":

@@ -1,5 +1,6 @@
 #include "fit/search/search.hpp"
 
+#include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
 
@@ -8,6 +9,8 @@
 namespace monoscat {
 namespace {
 
+/// Fits within this relative distance show the same object.
+constexpr double same_distance = 0.3;
 /// A finer grid may halve the variation of an alternative's fit, which has had few starts and
 /// steps.
 constexpr double ripple_points = 1;
@@ -172,9 +175,25 @@ void Search::finish_outcome(Outcome& outcome) {
   assess(outcome);
 }
 
+bool Search::is_repeated(const Outcome& outcome) const {
+  return std::any_of(report_.outcomes.begin(), report_.outcomes.end(), [&](const Outcome& other) {
+    return &other != &outcome && other.hypothesis == outcome.hypothesis && other.explains &&
+           distance(outcome.coarse(), other.coarse()) < same_distance;
+  });
+}
+
 bool Search::settled() const {
   const Outcome* leader = report_.leader();
-  return leader != nullptr && (leader->holds() || report_.alternative() != nullptr);
+  if (leader == nullptr) return false;
+  if (report_.alternative() != nullptr) return true;
+  if (!leader->holds()) return false;
+  if (leader->hypothesis->wide) return true;
+  // A solid peak that the grid hardly resolves may be a true core or a large artefact. It must have
+  // been found twice.
+  const Fit& fit = leader->coarse();
+  return suspect_share(leader->problem(), fit) <=
+             artefact_share(fit.grid, fit.x) + tolerated_artefacts ||
+         is_repeated(*leader);
 }
 
 } // namespace monoscat

@@ -70,6 +70,7 @@ private:
   /// from the data to hold.
   void finish_leaders(bool all);
   void finish_outcome(Outcome& outcome);
+  bool is_repeated(const Outcome& outcome) const;
   /// The seconds since the last call.
   double lap();
 

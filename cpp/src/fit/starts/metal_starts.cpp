@@ -12,6 +12,8 @@ namespace {
 constexpr int metal_steps = 15;
 /// A cell with more metal is part of a wall.
 constexpr double wall_share = 0.6;
+/// A cell is dark below this share of the incident waves' intensity.
+constexpr double darkness = 0.02;
 /// A wall is already a solid body if it fills this share of its hull.
 constexpr double solid_share = 0.9;
 /// Each wall costs several fits, and more than this many are clutter.
@@ -32,18 +34,34 @@ public:
       : problem_(problem), absorbing_(absorbing), errors_(problem.errors()), fit_(std::move(fit)) {}
 
   Fit run() && {
-    std::vector<Cells> walls = components(fit_.grid, metal().array() > wall_share);
+    std::vector<Cells> walls =
+        components(fit_.grid, metal().array() > wall_share || dark_cells().array());
     std::stable_sort(walls.begin(), walls.end(),
                      [](const Cells& a, const Cells& b) { return a.size() > b.size(); });
     walls.resize(std::min(length(walls), max_walls));
     for (const Cells& wall : walls)
       if (as_real(length(wall)) >= least_wall * as_real(length(walls[0])))
         reshape(hull(fit_.grid, wall));
+    if (const Mask unseen = dark_cells().array() && metal().array() < wall_share; unseen.any())
+      simplify_to(filled_at(unseen));
     return std::move(fit_);
   }
 
 private:
   const Vector& metal() const { return fit_.filling.metal; }
+
+  /// The cells that the shortest waves do not reach. They join the posts of a fence into a wall.
+  Mask dark_cells() const {
+    const Experiment& experiment = problem_.data.back().experiment;
+    const auto model = problem_.make_model(fit_.grid, experiment);
+    const auto brightness = [&](const Vector& x) -> Vector {
+      const auto solution = model->solve(problem_.law->filling(x, experiment.k));
+      const Sensitivity fields = solution->sensitivity(all_cells(fit_.grid));
+      const Vector by_site = fields.source_fields().rowwise().squaredNorm();
+      return channels_of(by_site, fields.sites_a_cell).row(0);
+    };
+    return brightness(fit_.x).array() < darkness * brightness(0 * fit_.x).array();
+  }
 
   /// Goes on with one of the two problems, after a change to some cells.
   Fit refitted(const Problem& problem, const Mask& where, const Vector& shares,
@@ -55,18 +73,26 @@ private:
     return continue_fit(problem, std::move(fit), metal_steps);
   }
 
+  Fit filled_at(const Mask& where) const {
+    return refitted(problem_, where, where.cast<double>(), 0);
+  }
+
   bool beats(const Fit& one, const Fit& other) const {
     return errors_.gain(one.squared_misfit, other.squared_misfit) > 1;
   }
 
-  /// If waves enter the body, its cavity is made deeper. Otherwise it is filled, if that is simpler
-  /// and fits about as well.
+  /// Takes the other fit if it is simpler and about as close.
+  void simplify_to(Fit other) {
+    const Variation variation(fit_.grid);
+    if (!beats(fit_, other) && variation.value(other.x) < variation.value(fit_.x))
+      fit_ = std::move(other);
+  }
+
+  /// If waves enter the body, its cavity is made deeper. Otherwise it is filled, if the data allow.
   void reshape(const Mask& body) {
     const bool solid = body.select(metal(), 0).sum() > solid_share * as_real(body.count());
-    Fit filled = solid ? fit_ : refitted(problem_, body, body.cast<double>(), 0);
-    if (try_hollowing(body, filled) || solid || beats(fit_, filled)) return;
-    const Variation variation(fit_.grid);
-    if (variation.value(filled.x) < variation.value(fit_.x)) fit_ = std::move(filled);
+    Fit filled = solid ? fit_ : filled_at(body);
+    if (!try_hollowing(body, filled) && !solid) simplify_to(std::move(filled));
   }
 
   /// A rig's errors hide how deep a cavity is, and low frequencies have left it too shallow. So for
