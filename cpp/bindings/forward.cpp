@@ -85,13 +85,10 @@ void bind_forward(py::module_& module) {
   py::class_<Medium>(module, "Medium")
       .def(py::init<Grid, ComplexVector>())
       .def_readwrite("density", &Medium::density);
-  module.def(
-      "solve_medium",
-      [](const Medium& medium, Complex k, const Ports& sources, const Ports& receivers,
-         const VolumeSettings& settings, const Progress& progress) {
-        return solve_medium(medium, k, sources, receivers, settings, progress).measurement;
-      },
-      ReleaseGil());
+  module.def("simulate_medium",
+             py::overload_cast<const Medium&, Complex, const Ports&, const Ports&,
+                               const VolumeSettings&, const Progress&>(&simulate),
+             ReleaseGil());
   py::class_<VolumeSettings>(module, "VolumeSettings")
       .def(py::init<double, double, Polarization>());
   py::class_<VolumeSolution>(module, "VolumeSolution")

@@ -313,7 +313,7 @@ class VolumeSettings:
         self, tolerance: float, points_per_wavelength: float, polarization: Polarization, /
     ) -> None: ...
 
-def solve_medium(
+def simulate_medium(
     medium: Medium,
     k: complex,
     sources: Ports,

@@ -51,7 +51,7 @@ Measurement above_the_plane(double k, double contrast, Index count,
                                {Curve::disk({body_x, -body_y}, body_radius), contrast}},
                               k, with_images, line, {1e-6, 3000, polarization});
   data.values = (data.values.leftCols(count) + sign * data.values.rightCols(count)).eval();
-  data.sources = line;
+  data.sources = std::move(line);
   data.background = std::make_shared<ReflectingPlane>(sign);
   return data;
 }

@@ -91,13 +91,12 @@ Region default_region(const std::vector<Measurement>& recorded, const KnownModel
 }
 
 std::optional<std::vector<double>> enclosed_region(const Measurement& data) {
-  const Experiment experiment = data;
-  const std::optional<Vector> center = surrounded_point(experiment);
+  const std::optional<Vector> center = surrounded_point(data);
   if (!center) return std::nullopt;
   return region_around(
       {*center,
        antenna_clearance *
-           (near_places(experiment).rowwise() - center->transpose()).rowwise().norm().maxCoeff()});
+           (near_places(data).rowwise() - center->transpose()).rowwise().norm().maxCoeff()});
 }
 
 Index default_pixels_for(const Measurement& highest, const Grid& region) {

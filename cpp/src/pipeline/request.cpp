@@ -129,7 +129,7 @@ std::optional<Plan> Request::plan_for(const std::optional<FarField>& data, const
   const PlanSettings wanted{settings.known, settings.linear.modes};
   const bool serves = plan && plan->settings().known.has_value() == wanted.known.has_value() &&
                       plan->settings().modes == wanted.modes;
-  const Plan made = serves ? *plan : Plan(data->k(), data->directions(), grid, wanted);
+  Plan made = serves ? *plan : Plan(data->k(), data->directions(), grid, wanted);
   if (uses_alpha(method)) require_basis_fits(PlanTables::of(made).map());
   return made;
 }

@@ -1,3 +1,4 @@
+#include "experiment/enclosure.hpp"
 #include "rig/layout.hpp"
 #include "runtime/require.hpp"
 #include "samples/direct_wave.hpp"
@@ -32,20 +33,19 @@ ComplexVector disturb(Ports& antennas, const Vector& center, const RigErrors& er
 } // namespace
 
 Rig with_errors(const Measurement& stated, const RigErrors& errors) {
-  const Experiment experiment = stated;
-  require_experiment(experiment);
+  require_experiment(stated);
   require(!stated.receivers.far, "the errors of a rig need receivers with positions");
   require_non_negative(errors.gain, "the error of the gains");
   require_non_negative(errors.position, "the error of the positions");
   require(errors.directivity >= 0 && errors.directivity <= 1,
           "the directivity must be from 0 to 1, got ", errors.directivity);
-  require(errors.directivity == 0 || experiment.dimension() == 2, "only 2D antennas are directive");
+  require(errors.directivity == 0 || stated.dimension() == 2, "only 2D antennas are directive");
 
   const Vector center = rig_center(stated);
   Rig rig{stated.k.real(), stated.sources, stated.receivers, {}, {}};
   rig.receiver_gains = disturb(rig.receivers, center, errors, errors.seed ^ stream);
   rig.source_gains = disturb(rig.sources, center, errors, errors.seed ^ ~stream);
-  for (const auto [receiver, source] : transceivers_of(experiment)) {
+  for (const auto [receiver, source] : transceivers_of(stated)) {
     rig.source_gains(source) = rig.receiver_gains(receiver);
     rig.sources.coordinates.row(source) = rig.receivers.coordinates.row(receiver);
     if (errors.directivity > 0)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "experiment/experiment.hpp"
+#include <optional>
 
 namespace monoscat {
 

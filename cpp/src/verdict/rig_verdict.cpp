@@ -39,22 +39,20 @@ ComplexMatrix probe_samples(const Experiment& experiment, const Enclosure& enclo
 
 /// The relative error that taking the rig for the stated one leaves, beyond a common factor.
 double error_from(const Rig& rig, const Measurement& data, const Enclosure& enclosure) {
-  const Experiment stated = data;
-  Measurement recorded = with_calibration(
-      as_recorded(data, rig, probe_samples(experiment_with(rig, stated), enclosure)),
-      data.recording.calibration);
+  Measurement recorded =
+      with_calibration(as_recorded(data, rig, probe_samples(experiment_with(rig, data), enclosure)),
+                       data.recording.calibration);
   recorded.values = data.values.array().isNaN().select(data.values, recorded.values);
   const WeightedSamples seen = weighted_samples(recorded).normalized();
-  const ComplexMatrix ideal = seen.weigh(probe_samples(stated, enclosure)).normalized();
+  const ComplexMatrix ideal = seen.weigh(probe_samples(data, enclosure)).normalized();
   return std::sqrt(std::max(1 - std::norm(ideal.conjugate().cwiseProduct(seen.values).sum()), 0.0));
 }
 
 std::optional<Doubt> judge_time_factor(const Measurement& data) {
   if (!has_measured_reference(data)) return std::nullopt;
-  const Experiment stated = data;
-  const double other = coherence(stated, data.recording.reference.conjugate());
+  const double other = coherence(data, data.recording.reference.conjugate());
   if (!(other >
-        std::max(coherent, coherence(stated, data.recording.reference) + clearly_more_coherent)))
+        std::max(coherent, coherence(data, data.recording.reference) + clearly_more_coherent)))
     return std::nullopt;
   return Doubt{doubt_codes::wrong_convention,
                message("the reference is the direct wave with the other time factor, so the image "

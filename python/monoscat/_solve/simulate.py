@@ -130,7 +130,7 @@ def scattered_samples(
     experiment = blank.k, *((rig.sources, rig.receivers) if rig else blank._antennas())
     if isinstance(scene, Medium):
         settings = _volume_settings(tolerance, blank.polarization, points)
-        solved = _core.solve_medium(scene._native(), *experiment, settings, report)
+        solved = _core.simulate_medium(scene._native(), *experiment, settings, report)
     elif blank.dimension == 3:
         series = _core.BallSettings(real_number(tolerance, "the tolerance"))
         solved = _core.simulate_balls(native_balls(scene), *experiment, series, report)

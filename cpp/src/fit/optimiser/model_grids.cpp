@@ -25,8 +25,6 @@ constexpr double max_fine_cells = 120'000;
 constexpr double finest_share = 0.25;
 /// A cell is in a body above this share of q_min.
 constexpr double filled_share = 0.25;
-/// A change of grid empties the cells below this share of the peak, which keeps the systems small.
-constexpr double negligible_share = 0.02;
 /// The least width of a cell of metal for TM waves, in radians of the wave.
 constexpr double narrowest_metal = 0.2;
 /// However long the waves are, metal gets at least this many cells along an axis.

@@ -9,6 +9,11 @@ namespace monoscat {
 
 /// Values below this share of the peak are haze.
 inline constexpr double haze = 0.15;
+/// Cells below this share of the peak lie outside a blurred object.
+inline constexpr double outside_share = 0.05;
+/// Cells below this share of the peak are left out of a fitted image, which keeps its systems
+/// small.
+inline constexpr double negligible_share = 0.02;
 
 /// The median magnitude in the bodies of one channel, which artefacts do not move. 0 if it is
 /// empty.

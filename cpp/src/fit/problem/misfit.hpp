@@ -5,7 +5,7 @@
 
 #include "fit/problem/hessian.hpp"
 #include "fit/problem/problem.hpp"
-#include "forward/series_model.hpp"
+#include "forward/model.hpp"
 
 namespace monoscat {
 

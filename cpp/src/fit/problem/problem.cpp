@@ -1,4 +1,5 @@
 #include "fit/problem/problem.hpp"
+#include "runtime/numbers.hpp"
 
 namespace monoscat {
 

@@ -15,8 +15,6 @@ const Rounds plain_rounds{{3, 2, 1, 30}, {1, 2.6, 4, 12}};
 const Rounds bold_rounds{{10, 1.5, 0.5, 30}, {3, 2, 1, 15}, {1, 2.6, 4, 12}};
 const Rounds shrinking_rounds{{3, 2.6, 1, 15}};
 
-/// A start is emptied below this share of its peak, which keeps the systems small.
-constexpr double emptied_share = 0.05;
 /// A silhouette is filled with at least this contrast, which suits those from 2 to 4 alike.
 constexpr double filling_contrast = 2;
 /// The most steps of a relaxed fit from a blurred start.
@@ -69,7 +67,7 @@ void relax(Search& search, const StartModel& on, Vector x, int steps) {
 
 std::optional<Vector> grown(const StartModel& on, const Rounds& rounds) {
   const auto x = contract(on, rounds, Mask::Constant(on.grid.size(), true), on.empty_image());
-  return x ? std::optional(without_faint(*x, emptied_share)) : std::nullopt;
+  return x ? std::optional(without_faint(*x, outside_share)) : std::nullopt;
 }
 
 } // namespace
@@ -105,7 +103,7 @@ Start from_above(SharedStartData data, int margin) {
     filled.head(on.grid.size()) =
         std::max(1.0, filling_contrast / on.problem.prior.q_min) * silhouette.cast<double>();
     if (const auto start = contract(on, shrinking_rounds, silhouette, filled))
-      relax(search, on, without_faint(*start, emptied_share), first_relaxed_steps);
+      relax(search, on, without_faint(*start, outside_share), first_relaxed_steps);
   };
 }
 

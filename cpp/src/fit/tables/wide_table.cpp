@@ -2,6 +2,7 @@
 
 #include "examine/noise.hpp"
 #include "fit/optimiser/stages.hpp"
+#include "fit/problem/artefacts.hpp"
 #include "fit/tables/object_table.hpp"
 #include "fit/tables/wide_trials.hpp"
 #include "geometry/image_tools.hpp"
@@ -13,8 +14,6 @@ namespace {
 
 /// The travel times of a lost fit may lack so many cycles. Each is tried in turn.
 constexpr std::array lost_cycles{0, 1, -1, 2, -2};
-/// Cells below this share of an image's peak do not count for its size.
-constexpr double faintest_part = 0.05;
 /// Samples that are less reciprocal than this may have a fault, and are examined.
 constexpr double most_plain_noise = 0.1;
 
@@ -49,9 +48,9 @@ std::optional<Enclosure> object_in(const Report& report) {
   const Outcome* leader = report.leader();
   if (!is_weak_and_near(leader)) return std::nullopt;
   const Fit& fit = leader->coarse();
-  const Enclosure whole = enclosure_of(leader->problem().pixels);
+  Enclosure whole = enclosure_of(leader->problem().pixels);
   const Matrix places = centers_of(
-      fit.grid, nonzero_cells(without_faint(magnitudes(fit.grid, fit.x), faintest_part)));
+      fit.grid, nonzero_cells(without_faint(magnitudes(fit.grid, fit.x), outside_share)));
   if (places.rows() == 0) return whole;
   const Vector center = (places.colwise().minCoeff() + places.colwise().maxCoeff()) / 2;
   const double radius = (places.rowwise() - center.transpose()).rowwise().norm().maxCoeff() +

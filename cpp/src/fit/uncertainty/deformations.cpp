@@ -1,6 +1,7 @@
 #include "fit/uncertainty/deformations.hpp"
 
 #include "fit/optimiser/metal.hpp"
+#include "fit/problem/artefacts.hpp"
 #include "geometry/image_tools.hpp"
 #include "runtime/numbers.hpp"
 
@@ -40,8 +41,6 @@ constexpr double widest_ripple = 0.45;
 constexpr double most_modes = 12'000;
 /// The linear model of a larger logarithm of the factor would not hold.
 constexpr double largest_logarithm = 1;
-/// Cells below this share of the image's peak are left out of the window.
-constexpr double faintest_part = 0.02;
 
 std::vector<Index> valued_channels(const Prior& prior) {
   std::vector<Index> channels;
@@ -125,7 +124,8 @@ Deformations::Deformations(Problem problem, const Fit& fit, bool of_bodies)
       metal_depth_(problem_.law->has(Ingredient::metal)
                        ? metal_depth(grid_, fit.filling.metal, problem_.polarization())
                        : Vector()),
-      window_(nonzero_cells(dilate(grid_, without_faint(magnitudes(grid_, fit.x), faintest_part)))),
+      window_(
+          nonzero_cells(dilate(grid_, without_faint(magnitudes(grid_, fit.x), negligible_share)))),
       radius_(radius_of(grid_,
                         metal_depth_.size() > 0
                             ? Vector((metal_depth_.array() > 0).select(1, magnitudes(grid_, fit.x)))

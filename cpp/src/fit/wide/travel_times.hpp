@@ -4,6 +4,7 @@
 #include "experiment/experiment.hpp"
 
 #include <Eigen/SparseCore>
+#include <monoscat/samples/measurement.hpp>
 
 namespace monoscat {
 

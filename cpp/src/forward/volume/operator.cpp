@@ -1,5 +1,4 @@
 #include "forward/model.hpp"
-#include "forward/series_model.hpp"
 #include "forward/volume/higher_derivatives.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
