@@ -50,7 +50,7 @@ void multiply_tile(const Real* panel, const Real* const* columns, std::ptrdiff_t
 /// A complex matrix is a real one with twice the rows, and the parts of b are columns of their own.
 template <class T, class Real = double> class Product {
   using Index = std::ptrdiff_t;
-  // NOLINTNEXTLINE(bugprone-sizeof-expression): a register may hold a single number.
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): T may be Real itself.
   static constexpr Index parts = sizeof(T) / sizeof(Real), width = tile_columns / parts;
   static constexpr Index lanes = Tile<Real>::lanes, tile_rows = Tile<Real>::rows,
                          block_rows = 960 / sizeof(Real);
