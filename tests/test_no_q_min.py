@@ -97,9 +97,11 @@ def test_the_other_methods_still_need_one(cli, tmp_path):
 
 def test_knowing_q_min_gives_no_worse_a_picture(grid):
     data = ms.simulate(ms.example_scene(), 0.7, 32).with_noise(0.01)
-    result = ms.reconstruct(data, grid, q_min=1)
+    # On 32 pixels an axis, the one pixel that rounding decides is 1% of the bodies.
+    fine = ms.Grid(grid.region, 128)
+    result, without = ms.reconstruct(data, fine, q_min=1), ms.reconstruct(data, fine)
     assert (result.method, result.notes) == ("refined", ())
-    assert result.iou() > 0.95
+    assert result.iou() > max(without.iou() - 0.01, 0.94)
 
 
 @pytest.mark.parametrize(
