@@ -32,7 +32,7 @@ constexpr double proved_share = 0.3, exact_misfit = 1e-3;
 /// The share of a completion's misfit and gain that shows in the modes that give the radius.
 constexpr double mode_noise_share = 0.2;
 
-/// So many reciprocal pairs give the noise to about 4%.
+/// The fewest reciprocal pairs from which the noise is estimated. They give it to about 4%.
 constexpr Index fewest_pairs = 300;
 
 bool comes_from_the_rig(const ComplexMatrix& errors, const Ports& receivers) {

@@ -10,7 +10,7 @@
 namespace monoscat {
 namespace { // Each instruction set has its own copy.
 
-/// So many real numbers, which are the parts of half as many complex ones.
+/// A run of `count` real numbers, which are the parts of half as many complex ones.
 template <int count> struct Run {
   using Part = Register<double, count>;
 

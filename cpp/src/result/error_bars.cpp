@@ -10,7 +10,7 @@ namespace {
 
 /// They give a probability to about 0.03, and a standard deviation to about 5%.
 constexpr Index draw_count = 200;
-/// So many of the draws' errors lie below the bound.
+/// The number of draws whose error lies below the error bound that is reported.
 constexpr Index bounded_draws = 180;
 constexpr Index draws_a_report = 8;
 /// A rival takes the place of one draw in so many.

@@ -9,7 +9,7 @@ namespace monoscat {
 /// The data decide the picture if the draws' supports differ from the fit's by less than this, as
 /// the mean of 1 - IoU. A higher limit lets wrong pictures pass, and a lower one doubts right ones.
 inline constexpr double decided_miss = 0.19;
-/// So many draws give that mean to about 3%.
+/// The number of draws for a careful mean of 1 - IoU. They give it to about 3%.
 inline constexpr Index careful_draws = 48;
 
 std::shared_ptr<Posterior> posterior_of(const Outcome& leader);

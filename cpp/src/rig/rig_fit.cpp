@@ -12,7 +12,7 @@ constexpr double first_damping = 1e-4, least_damping = 1e-11, damping_factor = 8
 constexpr int max_proposals = 7;
 /// A step that lowers the cost by less than this for each sample ends the fit.
 constexpr double stalled_gain = 2e-3;
-/// So does a pace at which the goal is more than this many steps away.
+/// The fit ends if, at its present pace, its goal is more than this many steps away.
 constexpr double hopeless_steps = 10;
 /// The precision with which the rig's unseen motions are held at 0.
 constexpr double firmly = 1e8;

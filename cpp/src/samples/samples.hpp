@@ -11,7 +11,7 @@ namespace monoscat {
 void require_measurement(const Measurement& data);
 /// Refuses samples that are all zero or missing.
 void require_signal(const ComplexMatrix& values);
-/// Both checks above, and that the region suits the antennas.
+/// Runs require_measurement and require_signal, and refuses a region that does not suit the ports.
 void require_data(const Measurement& data, const std::optional<Grid>& grid);
 
 /// Checks each measurement, and sorts them from the lowest wave number up.

@@ -9,7 +9,7 @@
 namespace monoscat {
 namespace {
 
-/// So many draws give the expected miss to about 6%.
+/// The number of draws for a quick mean of 1 - IoU. They give it to about 6%.
 constexpr Index trial_draws = 12;
 /// Within this factor of decided_miss, it is found again with careful_draws.
 constexpr double close_call = 1.2;

@@ -22,7 +22,8 @@ constexpr double most_bending = 1.4;
 constexpr double harmless_error = 0.02;
 /// A reference shows antennas only if they leave this share of the error that they would cause.
 constexpr double convincing_share = 0.5;
-/// So many weak points stand in for the object, within this share of the enclosure's radius.
+/// The number of weak points that stand in for the object. They lie within probe_reach times the
+/// enclosure's radius.
 constexpr Index probe_count = 64;
 constexpr double probe_reach = 0.6;
 

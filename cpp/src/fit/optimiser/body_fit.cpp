@@ -38,7 +38,7 @@ constexpr double damping_rise = 10;
 constexpr double damping_fall = 50;
 /// A step that gains less than this share of the penalty's budget ends the fit.
 constexpr double stalled_body_gain = 0.03;
-/// So does a pace at which an acceptable fit is more than this many steps away.
+/// The fit ends if, at its present pace, an acceptable misfit is over this many steps away.
 constexpr double hopeless_steps = 20;
 /// The pace is judged after this many steps, or after one if the linear model promises no better.
 constexpr int steps_before_giving_up = 3;

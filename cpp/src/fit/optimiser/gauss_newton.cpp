@@ -16,9 +16,9 @@ namespace {
 /// A look for new bodies lets in one empty cell for this many in the window. More find bodies
 /// sooner, and widen every solve.
 constexpr Index window_per_new_cell = 8;
-/// It lets in at least this many.
+/// A look for new bodies lets in at least this many empty cells.
 constexpr Index fewest_new_cells = 32;
-/// From an empty image, it lets in one for this many of the grid.
+/// From an empty image, one cell is let in for this many cells of the grid.
 constexpr Index grid_per_first_cell = 4;
 
 // The penalty may cost the sum of the next three. More loses detail; less fits the noise and the

@@ -18,7 +18,7 @@ constexpr double darkness = 0.02;
 constexpr double solid_share = 0.9;
 /// Each wall costs several fits, and more than this many are clutter.
 constexpr Index max_walls = 4;
-/// So is a wall below this share of the largest.
+/// A wall with less than this share of the cells of the largest is clutter.
 constexpr double least_wall = 0.1;
 /// Hollowing leaves a skin of this many cells.
 constexpr double skin_cells = 2;

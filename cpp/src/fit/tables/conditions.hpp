@@ -13,7 +13,7 @@ Condition while_leading(const Hypothesis* hypothesis);
 Condition while_made_like(const Hypothesis* hypothesis);
 /// While no fit of this hypothesis holds.
 Condition while_unproved(const Hypothesis* hypothesis);
-/// Both conditions hold. The second is tested only if the first does.
+/// The condition that `first` and `second` hold. `second` is tested only if `first` holds.
 Condition both(Condition first, Condition second);
 
 /// Whether the search is unsettled, or its leader has a peak that may be standing in for metal.

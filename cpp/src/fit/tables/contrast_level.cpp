@@ -15,7 +15,7 @@ constexpr double half_filled = 0.5;
 constexpr double ripple_share = 0.15;
 /// A cell lies on a plateau if its lowest neighbour has this share of its highest.
 constexpr double flatness = 0.6;
-/// So many such cells show a body, however small beside the others.
+/// A plateau of this many cells counts as a body, however small it is beside the others.
 constexpr Index plateau_cells = 4;
 /// Below this share of the highest level, a small body may be a patch of haze.
 constexpr double faintest_small_body = 0.25;

@@ -72,7 +72,7 @@ bool is_near(const Outcome* outcome) {
 }
 
 /// A fit that fails is mostly that of a strong object, which no negative contrast makes.
-/// Both signs are then tried after metal and the positive one.
+/// The search then tries a positive contrast and metal before it tries a contrast of both signs.
 Survey at_scale_of(const Survey& survey, const Outcome* rough_fit, const Settings& settings) {
   std::optional<ContrastLevel> level =
       rough_fit != nullptr ? level_of(rough_fit->coarse()) : std::nullopt;

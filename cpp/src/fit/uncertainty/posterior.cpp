@@ -11,7 +11,7 @@
 namespace monoscat {
 namespace {
 
-/// So many are held at once.
+/// The number of draws from the posterior that are held in memory at once.
 constexpr Index draws_a_batch = 8;
 /// Large and odd, so that neighbouring seeds share no draw.
 constexpr std::uint64_t seed_stride = 0x9e3779b97f4a7c15;

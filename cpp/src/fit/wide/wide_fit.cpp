@@ -15,7 +15,7 @@ constexpr const char* stage_name = "fitting a wide region";
 constexpr int most_steps = 30;
 /// A step is expected to gain at least what the last one did, over this.
 constexpr double surprise = 10;
-/// So many steps in a row may fail to gain.
+/// The most steps in a row that may fail to lower the cost.
 constexpr int most_failures = 3;
 /// The iterations of the proximal solver: for a step, for the first on new cells, and for the test
 /// of edges.

@@ -39,7 +39,7 @@ private:
   struct Place {
     Complex anchor, offset, tangent;
   };
-  /// So many steps after the first corner.
+  /// The place on the curve that lies `steps` steps after the first corner.
   Place place_after(double steps) const;
 
   const Curve* curve_;
