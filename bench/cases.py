@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+import assumptions
 import flaws
 import materials
 import monoscat as ms
@@ -40,6 +41,8 @@ class Case:
     """The doubt that is due, where the settings do not suit the object."""
     twin: list[Data] | None = None
     """The samples of the same object, from ideal antennas."""
+    true_doubts: tuple[str, ...] = ()
+    """Those that a right image may draw, since they are true of its data."""
 
 
 def _noisy(data: Data, rng: np.random.Generator) -> Data:
@@ -92,7 +95,7 @@ def cavity_in_metal(seed: int) -> Case:
 def te_untold(seed: int) -> Case:
     case = smooth_bodies(materials.te_dielectric, seed)
     unstated: list[Data] = [ms.FarField(data._values, K) for data in case.data]
-    return replace(case, data=unstated, cause="polarization_assumed")
+    return replace(case, data=unstated, true_doubts=("polarization_assumed",))
 
 
 def q_min_too_high(seed: int) -> Case:
@@ -295,8 +298,32 @@ def pure_noise(seed: int) -> Case:
     return Case([ms.FarField(values, K)], GRID, 1, np.zeros(GRID.shape), cause="poor_fit")
 
 
-# Each kind, with the number of its objects.
-KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
+def _unstated(
+    make: Callable[[int], assumptions.Made], true_doubts: tuple[str, ...], seed: int
+) -> Case:
+    data, scene, q_min = make(seed)
+    return replace(_of_scene(scene, q_min, data), true_doubts=true_doubts)
+
+
+# What breaks each assumption, and the doubts that are true of it.
+ASSUMPTIONS: dict[Callable[[int], assumptions.Made], tuple[str, ...]] = {
+    assumptions.conjugated: ("convention_corrected",),
+    assumptions.flipped_sign: ("convention_corrected",),
+    assumptions.wrong_factor: ("convention_corrected",),
+    assumptions.wrong_angles: ("convention_corrected",),
+    assumptions.weak_te: ("polarization_assumed",),
+    assumptions.density_at_one_frequency: ("rival_fit",),
+    assumptions.channel_gains: ("bad_samples",),
+    assumptions.wrong_host: ("host_mismatch",),
+    assumptions.wrong_loss: ("host_mismatch",),
+    assumptions.drifted_gains: (),
+    assumptions.swapped_cables: ("convention_corrected",),
+    assumptions.scattering_antennas: (),
+    assumptions.spherical_waves: ("convention_corrected",),
+    assumptions.faint_body: (),
+}
+# Each kind, with the number of its objects. Release 0.3.0 had these.
+RELEASED_KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
     "strong": (strong, 40),
     "absorbing": (absorbing, 10),
     "negative": (negative, 3),
@@ -326,6 +353,9 @@ KINDS: dict[str, tuple[Callable[[int], Case], int]] = {
     "te_untold": (te_untold, 4),
     "q_min_too_high": (q_min_too_high, 4),
     "pure_noise": (pure_noise, 2),
+}
+KINDS = RELEASED_KINDS | {
+    make.__name__: (partial(_unstated, make, doubts), 8) for make, doubts in ASSUMPTIONS.items()
 }
 
 

@@ -44,6 +44,7 @@ class Score:
     """The error with ideal antennas."""
     bars: error_bars.Outcome | None = None
     """Only where the settings suit the object."""
+    true_doubts: tuple[str, ...] = ()
 
     @property
     def right(self) -> bool:
@@ -60,7 +61,7 @@ class Score:
 
     @property
     def false_alarm(self) -> bool:
-        return self.right and not self.cause and bool(self.doubts)
+        return self.right and not self.cause and not set(self.doubts) <= set(self.true_doubts)
 
 
 def material_error(result: ms.Result, truth: NDArray[Any]) -> float:
@@ -140,6 +141,7 @@ def score(
         deciding_starts(candidates),
         material_error(image(case.twin), case.truth) if case.twin and with_q_min else None,
         bars,
+        case.true_doubts,
     )
 
 

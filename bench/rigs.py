@@ -58,7 +58,7 @@ class Ring:
         return self._between_antennas(data.u_scattered)
 
 
-def _gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
+def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
     return np.asarray(rng.normal(size=(*shape, 2)) @ [1, 1j] / np.sqrt(2))
 
 
@@ -67,14 +67,14 @@ def random_ring(rng: np.random.Generator, count: int, k: float, directive: float
     directive, with antennas that differ a little. One in three has other gains when it sends."""
     wavelength = 2 * np.pi / k
     outward: Complexes = np.exp(2j * np.pi * np.arange(count) / count)
-    feeds = RADIUS * outward + rng.uniform(0.01, 0.04) * wavelength * _gaussian(rng, count)
+    feeds = RADIUS * outward + rng.uniform(0.01, 0.04) * wavelength * gaussian(rng, count)
     elements, weights = feeds[:, None], np.ones((count, 1), complex)
     if rng.random() < directive:
         behind = wavelength * (rng.uniform(0.1, 0.25) + 1j * rng.uniform(0.03, 0.12))
         facing = outward * np.exp(1j * np.radians(rng.uniform(0, 3)) * rng.normal(size=count))
         elements = elements + facing[:, None] * [0, behind, behind.conjugate()]
         echo = -rng.uniform(0.2, 0.45) * np.exp(1j * rng.uniform(-0.5, 0.5))
-        weights = np.c_[weights, echo * (1 + rng.uniform(0, 0.03) * _gaussian(rng, count, 2))]
+        weights = np.c_[weights, echo * (1 + rng.uniform(0, 0.03) * gaussian(rng, count, 2))]
     gains = np.exp(0.3 * rng.normal(size=(2, count)) + 2j * np.pi * rng.random((2, count)))
     return Ring(RADIUS * outward, elements, weights, gains[0], gains[int(rng.random() < 1 / 3)])
 
@@ -89,5 +89,5 @@ def record(
     gains, empty = np.outer(ring.receiving, ring.sending), ring.empty(k)
     fields = [ring.scattered(scene, k) for scene in scenes]
     size = noise * np.sqrt(np.nanmean(abs(fields[0] / gains) ** 2))
-    errors = size * gains * _gaussian(np.random.default_rng(seed), 1 + len(fields), *gains.shape)
+    errors = size * gains * gaussian(np.random.default_rng(seed), 1 + len(fields), *gains.shape)
     return list(empty + np.array([0 * empty, *fields]) + errors)

@@ -52,7 +52,12 @@ void bind_samples(py::module_& module) {
       .def_readwrite("polarization", &Certainty::polarization)
       .def_readwrite("factor", &Certainty::factor)
       .def_readwrite("focus", &Certainty::focus)
-      .def_readwrite("every_sample", &Certainty::every_sample);
+      .def_readwrite("every_sample", &Certainty::every_sample)
+      .def_readwrite("scale", &Certainty::scale)
+      .def_readwrite("order", &Certainty::order)
+      .def_readwrite("calibration", &Certainty::calibration)
+      .def_readwrite("equal_density", &Certainty::equal_density)
+      .def_readwrite("rig_errors", &Certainty::rig_errors);
   py::class_<Measurement>(module, "Measurement")
       .def(py::init([](Complex k, Ports sources, Ports receivers, ComplexMatrix values) {
         return Measurement{{k, std::move(sources), std::move(receivers)}, std::move(values)};

@@ -3,6 +3,7 @@
 #include "linear/methods.hpp"
 #include "runtime/progress.hpp"
 #include "verdict/setup_verdict.hpp"
+#include "verdict/linear_verdict.hpp"
 
 #include <pybind11/functional.h>
 
@@ -126,6 +127,7 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("on_doubt", &Settings::on_doubt);
   module.def("uses_linearization", &uses_linearization);
   module.def("ignored_settings", &ignored_settings);
+  module.def("doubt_of_density", &doubt_of_density);
   module.def("ignored_argument", &ignored_argument);
   py::class_<SampleFit>(module, "SampleFit")
       .def_readonly("k", &SampleFit::k)
@@ -171,6 +173,8 @@ void bind_inverse(py::module_& module) {
       .def_readonly("speed", &Result::speed)
       .def_readonly("attenuation", &Result::attenuation)
       .def_readonly("factors", &Result::factors)
+      .def_readonly("wave_numbers", &Result::wave_numbers)
+      .def_readonly("polarization", &Result::polarization)
       .def_readonly("conducting", &Result::conducting)
       .def_readonly("support", &Result::support)
       .def_readonly("fine_radii", &Result::fine_radii)

@@ -148,6 +148,11 @@ class Certainty:
     factor: bool
     focus: bool
     every_sample: bool
+    scale: bool
+    order: bool
+    calibration: bool
+    equal_density: bool
+    rig_errors: bool
 
 class Measurement:
     wave_kind: WaveKind
@@ -514,6 +519,7 @@ class Settings:
 
 def uses_linearization(method: Method, /) -> bool: ...
 def ignored_settings(settings: ConvexSettings, user: str, /) -> list[Doubt]: ...
+def doubt_of_density() -> Doubt: ...
 def ignored_argument(argument: str, user: str, /) -> Doubt: ...
 
 class Candidate:
@@ -574,6 +580,8 @@ class Result:
     alpha: float | None
     completion_misfit: float | None
     factors: list[complex]
+    wave_numbers: list[complex]
+    polarization: Polarization
     modes: int | None
     notes: list[str]
     sample_fits: list[SampleFit]

@@ -16,6 +16,9 @@ namespace doubt_codes {
 
 // Doubts about the data.
 inline constexpr const char* wrong_convention = "wrong_convention";
+inline constexpr const char* convention_corrected = "convention_corrected";
+inline constexpr const char* host_mismatch = "host_mismatch";
+inline constexpr const char* reference_not_empty = "reference_not_empty";
 inline constexpr const char* samples_unexplained = "samples_unexplained";
 inline constexpr const char* not_reciprocal = "not_reciprocal";
 inline constexpr const char* energy_not_conserved = "energy_not_conserved";

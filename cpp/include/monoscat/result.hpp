@@ -110,6 +110,10 @@ struct Result {
 
   // What the data showed of themselves. Lists run from the lowest wave number up.
 
+  /// The host's wave numbers and the polarisation for which the image was made. They differ from the
+  /// stated ones only if a doubt says so.
+  std::vector<Complex> wave_numbers = {};
+  Polarization polarization = Polarization::tm;
   /// The level that was used, at the lowest wave number.
   double noise_level = 0;
   /// The estimated noise as a share of the signal: the root mean square over the measurements.
@@ -118,7 +122,7 @@ struct Result {
   std::optional<double> completion_misfit = std::nullopt;
   /// What each measurement was multiplied by. Empty if every factor was known.
   std::vector<Complex> factors = {};
-  /// The antennas as they were fitted. Empty without Calibration::antennas.
+  /// The antennas as they were fitted. Empty if they were not.
   std::vector<Rig> antennas = {};
 
   // What only some methods give.
@@ -131,7 +135,8 @@ struct Result {
   /// The weight and the number of modes that were used.
   std::optional<double> alpha = std::nullopt;
   std::optional<Index> modes = std::nullopt;
-  /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region.
+  /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region. Those
+  /// at the edge also stand for the disks that reach in from outside.
   Vector fine_radii = {};
 };
 

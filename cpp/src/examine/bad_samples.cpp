@@ -11,6 +11,7 @@
 #include "samples/samples.hpp"
 
 #include <monoscat/samples/identities.hpp>
+#include <set>
 
 namespace monoscat {
 namespace {
@@ -30,6 +31,8 @@ constexpr int given_widenings = 2;
 constexpr double fillable_share = 0.15;
 /// With more zeros than this share, a silent antenna is part of a pattern that was not measured.
 constexpr double sparse_zeros = 0.3;
+/// The other samples confirm a channel if they predict it to within this share.
+constexpr double confirming_share = 0.25;
 constexpr Index listed_antennas = 8;
 
 bool has_peak(const ComplexMatrix& defect, const ComplexMatrix& f) {
@@ -92,7 +95,7 @@ void add_silent_channels(const Measurement& data, Outliers& found) {
   }
 }
 
-std::string listing(const char* kind, const std::vector<Index>& antennas) {
+std::string channels_in_words(const char* kind, const std::vector<Index>& antennas) {
   std::string text = message("all of ", kind, antennas.size() > 1 ? "s " : " ");
   for (Index i = 0; i < std::min(length(antennas), listed_antennas); ++i)
     text += message(i > 0 ? ", " : "", antennas[i] + 1);
@@ -106,8 +109,8 @@ Doubt describe(const Measurement& data, const Outliers& found) {
   single(found.receivers, all).setZero();
   single(all, found.sources).setZero();
   std::vector<std::string> parts;
-  if (!found.receivers.empty()) parts.push_back(listing("receiver", found.receivers));
-  if (!found.sources.empty()) parts.push_back(listing("source", found.sources));
+  if (!found.receivers.empty()) parts.push_back(channels_in_words("receiver", found.receivers));
+  if (!found.sources.empty()) parts.push_back(channels_in_words("source", found.sources));
   const char* channels = parts.empty() ? "" : " (dead or faulty channels)";
   if (!parts.empty()) parts.back() += channels;
   if (single.any()) {
@@ -126,32 +129,85 @@ Doubt describe(const Measurement& data, const Outliers& found) {
                   options::keep_bad_samples)};
 }
 
-} // namespace
+Measurement unweighted(Measurement data) {
+  data.receivers.weights = data.sources.weights = {};
+  return data;
+}
 
-Screening screen(const Measurement& given, const std::optional<Enclosure>& enclosure) {
+/// What one measurement shows alone.
+Outliers outliers_of(const Measurement& given, const std::optional<Enclosure>& enclosure) {
   const Measurement data = without_zeros(given);
-  Screening result{data, MaskMatrix::Zero(data.values.rows(), data.values.cols()), std::nullopt};
-  if (data.certain.every_sample || !has_outgoing_waves(data)) return result;
+  Outliers none;
+  none.marked.setZero(data.values.rows(), data.values.cols());
+  if (data.certain.every_sample || !has_outgoing_waves(data)) return none;
   const std::optional<FarField> whole = as_far_field(data);
   const Vector center = center_of(data, enclosure);
-  if (whole && looks_clean(centered_on(*whole, center), has_energy_balance(data))) return result;
-
-  Measurement unweighted = data;
-  unweighted.receivers.weights = unweighted.sources.weights = {};
-  Outliers none;
-  none.marked = result.bad;
+  if (whole && looks_clean(centered_on(*whole, center), has_energy_balance(data))) return none;
   Outliers found =
-      search(unweighted, center, enclosure ? std::optional(enclosure->radius) : std::nullopt)
+      search(unweighted(data), center, enclosure ? std::optional(enclosure->radius) : std::nullopt)
           .value_or(none);
   add_silent_channels(given, found);
+  return found;
+}
+
+Screening screening_of(const Measurement& given, const Outliers& found) {
+  Screening result{without_zeros(given), found.marked, std::nullopt};
   if (!found.marked.any()) return result;
-  const bool fill =
-      whole && as_real(found.marked.count()) <= fillable_share * as_real(data.values.size());
-  for (Index i = 0; i < data.values.size(); ++i)
+  const bool fill = as_far_field(result.data) &&
+                    as_real(found.marked.count()) <= fillable_share * as_real(given.values.size());
+  for (Index i = 0; i < given.values.size(); ++i)
     if (found.marked(i)) result.data.values(i) = fill ? found.fitted(i) : std::nan("");
-  result.bad = found.marked;
   result.doubt = describe(given, found);
   return result;
+}
+
+/// Adds the channels that are faulty at another frequency, unless the other samples confirm them.
+void add_suspects(const Measurement& given, const Enclosure& enclosure,
+                  const std::set<Index>& receivers, const std::set<Index>& sources, Outliers& found) {
+  const Measurement data = unweighted(without_zeros(given));
+  if (data.certain.every_sample || !can_fit_waves(data, enclosure, Accuracy::rough) ||
+      (receivers.size() == found.receivers.size() && sources.size() == found.sources.size()))
+    return;
+  MaskMatrix suspect = found.marked;
+  for (const Index receiver : receivers) suspect.row(receiver).setOnes();
+  for (const Index source : sources) suspect.col(source).setOnes();
+  const OutgoingWaves waves(data, enclosure);
+  found.fitted = waves.samples(fit_without(waves.problem(data), suspect).coefficients, data.sources, data.receivers);
+  const ComplexMatrix values = or_zero(data.values), errors = or_zero(data.values - found.fitted);
+  const MaskMatrix measured = measured_mask(data).array() > 0;
+  const auto add = [&](Index channel, std::vector<Index>& listed, const auto& line) {
+    if (std::count(listed.begin(), listed.end(), channel) > 0 ||
+        line(errors).norm() <= confirming_share * line(values).norm())
+      return;
+    listed.insert(std::upper_bound(listed.begin(), listed.end(), channel), channel);
+    line(found.marked) = line(measured);
+  };
+  for (const Index i : receivers) add(i, found.receivers, [i](auto& matrix) { return matrix.row(i); });
+  for (const Index j : sources) add(j, found.sources, [j](auto& matrix) { return matrix.col(j); });
+}
+
+} // namespace
+
+std::vector<Screening> screen(const std::vector<Measurement>& series,
+                              const std::optional<Enclosure>& enclosure) {
+  std::vector<Outliers> found =
+      each_of(series, [&](const Measurement& data) { return outliers_of(data, enclosure); });
+  std::vector<Screening> screened;
+  screened.reserve(series.size());
+  const std::vector<Outliers> alone = found;
+  for (Index set = 0; set < length(series); ++set) {
+    std::set<Index> receivers, sources;
+    for (Index other = 0; other < length(series); ++other) {
+      if (series[other].values.rows() != series[set].values.rows() ||
+          series[other].values.cols() != series[set].values.cols())
+        continue;
+      receivers.insert(alone[other].receivers.begin(), alone[other].receivers.end());
+      sources.insert(alone[other].sources.begin(), alone[other].sources.end());
+    }
+    if (enclosure) add_suspects(series[set], *enclosure, receivers, sources, found[set]);
+    screened.push_back(screening_of(series[set], found[set]));
+  }
+  return screened;
 }
 
 } // namespace monoscat

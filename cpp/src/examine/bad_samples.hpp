@@ -15,7 +15,10 @@ struct Screening {
   std::optional<Doubt> doubt;
 };
 
+/// One for each measurement. A faulty channel shows only at frequencies for which the antennas are
+/// many enough, so one that is found at any is left out wherever the other samples do not confirm it.
 /// Without an enclosure, one about the rig's centre is searched for.
-Screening screen(const Measurement& data, const std::optional<Enclosure>& enclosure);
+std::vector<Screening> screen(const std::vector<Measurement>& series,
+                              const std::optional<Enclosure>& enclosure);
 
 } // namespace monoscat

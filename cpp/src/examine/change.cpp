@@ -73,7 +73,7 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   std::optional<Measurement> measured;
   if (baseline != nullptr) measured = *baseline;
   if (measured && !weighted_values(*measured).isZero(0)) {
-    Screening screened = screen(*measured, enclosure_of(box));
+    Screening screened = screen({*measured}, enclosure_of(box)).front();
     measured = std::move(screened.data);
     change.doubt_of_baseline = screened.doubt;
   }
@@ -89,7 +89,7 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
     if (const std::optional<Measurement> scattered = less_direct_wave(*measured))
       change.mismatch = std::min(*change.mismatch,
                                  mismatch_of(*scattered, simulated.samples, data.noise.per_sample));
-    change.drift = find_drift(data, *measured, enclosure_of(box));
+    change.drift = find_drift(data, measured->values, drifting_wave(data, *measured), enclosure_of(box));
     if (change.drift) data.values = change.drift->values;
   }
 
@@ -103,6 +103,8 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
   double level = std::hypot(data.noise.level.value_or(0), other.value_or(0));
   difference.noise.level = level;
 
+  // The errors of the known object are allowed for below.
+  difference.certain.rig_errors = true;
   // Errors that data and baseline share drop out, so the noise is estimated from the difference
   // itself.
   std::optional<FarField> far_field = as_far_field(difference);

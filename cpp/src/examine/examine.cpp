@@ -40,9 +40,10 @@ std::optional<double> Examined::completion_misfit() const {
 
 Examined examine(Series series, const ExamineSettings& settings) {
   Examined examined{std::move(series), {}, settings.tight ? settings.tight : settings.enclosure};
+  std::vector<Screening> screenings = screen(examined.measurements, examined.enclosure);
   for (Index set = 0; set < length(examined.measurements); ++set) {
     Measurement& data = examined.measurements[set];
-    Screening screened = screen(data, examined.enclosure);
+    Screening& screened = screenings[set];
     data = std::move(screened.data);
     Findings& found = examined.findings.emplace_back(Findings{screened.bad, screened.doubt});
     found.reading = read(data, set == 0 ? settings : ExamineSettings{examined.enclosure, {}});

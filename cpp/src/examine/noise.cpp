@@ -11,13 +11,14 @@ namespace {
 /// Samples that no scatterer fits to this misfit are not calibrated to it either.
 constexpr double calibrated_misfit = 0.01;
 
-/// Errors that are alike at neighbouring receivers come from the rig, and mostly look like part of
-/// a scatterer. Above this correlation, and so many of its standard deviations, the whole of them
-/// is taken to be a multiple of what shows. A right fit of laboratory data leaves up to 1.7 times.
-constexpr double rig_correlation = 0.15, correlation_deviations = 3, hidden_error_factor = 2.5;
+/// Errors with a structure come from the rig, and mostly look like part of a scatterer. So the search
+/// allows for this multiple of what shows. A right fit of laboratory data leaves up to 1.7 times.
+constexpr double hidden_error_factor = 2.5;
 /// More would pass the misfit of a wrong image.
 constexpr double largest_systematic_error = 0.15;
 
+/// All that shows is allowed for up to this, so that the search does not chase it with artefacts.
+constexpr double largest_structure = 0.35;
 /// A stated level stands if it gives this share of the noise that shows. One is a spectral norm and
 /// the other a mean, so they agree only roughly.
 constexpr double least_stated_share = 0.8;
@@ -35,24 +36,13 @@ constexpr double mode_noise_share = 0.2;
 /// The fewest reciprocal pairs from which the noise is estimated. They give it to about 4%.
 constexpr Index fewest_pairs = 300;
 
-bool comes_from_the_rig(const ComplexMatrix& errors, const Ports& receivers) {
-  double overlap = 0;
-  for (Index i = 0; i < errors.rows(); ++i) {
-    Vector distances =
-        (receivers.coordinates.rowwise() - receivers.coordinates.row(i)).rowwise().squaredNorm();
-    distances(i) = infinity;
-    Index nearest = 0;
-    distances.minCoeff(&nearest);
-    overlap += errors.row(i).dot(errors.row(nearest)).real();
-  }
-  const double deviation = 1 / std::sqrt(as_real(errors.size()));
-  return overlap > (rig_correlation + correlation_deviations * deviation) * errors.squaredNorm();
-}
-
-/// From an error of this size in one weighted sample.
-double systematic_error(const Measurement& data, double sample_error) {
-  return std::min(hidden_error_factor * sample_error / typical_sample(data),
-                  largest_systematic_error);
+/// From errors of this size in one weighted sample, of whose energy a share has no structure.
+Noise split_errors(const Measurement& data, double size, double share) {
+  if (share == 1) return {std::nullopt, size};
+  const double relative = size / typical_sample(data);
+  return {std::nullopt, size * std::sqrt(share),
+          std::max(std::min(hidden_error_factor * relative, largest_systematic_error),
+                   std::min(relative, largest_structure) * std::sqrt(1 - share))};
 }
 
 /// The root mean square of what turns the samples of these ports into far-field ones.
@@ -73,23 +63,38 @@ Noise noise_of_far_field(const Measurement& data, const Reading& reading) {
   const auto from_level = [&](double level) {
     return scale * sample_noise_of({data.k.real(), rule, far_field.u_inf(), level});
   };
-  double shown = from_level(reading.defects.noise_level());
-  bool systematic = true;
-  // Errors that only the energy balance shows are reciprocal, and so are not independent.
+  const Ports receivers{true, rule.vectors(), {}};
+  double size = from_level(reading.defects.noise_level()), share = 1;
   if (const auto errors = unreciprocated(far_field);
       errors && reading.defects.reciprocity == reading.defects.noise_level()) {
     // All samples together tell the noise better than the spectral norm does.
-    shown = scale * errors->norm() /
-            std::sqrt(as_real(std::max<Index>(errors->size() - rule.size(), 1)));
-    systematic = comes_from_the_rig(*errors, {true, rule.vectors(), {}});
+    size = scale * errors->norm() /
+           std::sqrt(as_real(std::max<Index>(errors->size() - rule.size(), 1)));
+    share = unstructured_share(*errors, receivers);
+  } else {
+    // Only the balance of energy shows these errors. They are noise only as far as the samples
+    // themselves have a part without structure.
+    const ComplexMatrix f = far_field.operator_matrix();
+    const double most = square(scale) * unstructured_share(f, receivers) * f.squaredNorm() / as_real(f.size());
+    share = std::min(most / square(size), 1 - epsilon);
   }
+  Noise noise = split_errors(data, size, share);
   // The verdict must allow for all the noise that shows, also where a stated level stands.
-  const double stated = from_level(data.noise.level.value_or(0));
-  const double noise = stated > least_stated_share * shown ? stated : shown;
-  const double beyond = std::sqrt(std::max(square(shown) - square(noise), 0.0));
-  return {
-      std::nullopt, noise,
-      std::hypot(systematic ? systematic_error(data, shown) : 0, beyond / typical_sample(data))};
+  if (const double stated = from_level(data.noise.level.value_or(0));
+      stated > least_stated_share * noise.per_sample) {
+    const double beyond = std::max(square(noise.per_sample) - square(stated), 0.0);
+    noise.systematic = std::hypot(noise.systematic, std::sqrt(beyond) / typical_sample(data));
+    noise.per_sample = stated;
+  }
+  return noise;
+}
+
+NoiseEstimate noise_of_waves(const WaveFit& waves, const Measurement& data) {
+  return noise_left_by(waves.fit, data, [&](const ComplexMatrix& noise) {
+    SymmetricProblem problem = waves.waves.problem(without_copies(data));
+    problem.samples += waves.fit.residual + waves.fit.noise * std::sqrt(problem.measured.sum()) * noise.normalized();
+    return fit_iteratively(problem).residual;
+  });
 }
 
 /// It takes no fit at any size, and spikes do not count. Unset where few samples were measured both
@@ -104,23 +109,22 @@ std::optional<double> reciprocal_noise(const Measurement& data) {
 
 } // namespace
 
-NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data) {
-  const double noise = fit.noise * mean_scale(data),
-               systematic = comes_from_the_rig(fit.residual, data.receivers)
-                                ? systematic_error(data, noise)
-                                : 0;
-  return {{std::nullopt, noise, systematic, !(fit.misfit < calibrated_misfit)}, fit.misfit};
+NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data, const Leftover& leftover) {
+  Noise noise = split_errors(data, fit.noise * mean_scale(data),
+                             unstructured_share(fit.residual, data.receivers, leftover));
+  noise.inexact_gain = !(fit.misfit < calibrated_misfit);
+  return {noise, fit.misfit};
 }
 
 std::optional<NoiseEstimate> estimate_noise(const Measurement& data,
                                             const std::optional<Reading>& reading,
                                             const std::optional<Enclosure>& enclosure) {
   if (reading)
-    return reading->wave_fit ? noise_left_by(reading->wave_fit->fit, data)
+    return reading->wave_fit ? noise_of_waves(*reading->wave_fit, data)
                              : NoiseEstimate{noise_of_far_field(data, *reading)};
   if (enclosure && can_fit_waves(data, *enclosure, Accuracy::noise_only))
     if (const WaveFit waves = fit_waves(data, enclosure, Accuracy::noise_only); waves.shows_noise)
-      return noise_left_by(waves.fit, data);
+      return noise_of_waves(waves, data);
   const std::optional<double> noise = reciprocal_noise(data);
   if (!noise) return std::nullopt;
   return NoiseEstimate{

@@ -47,7 +47,7 @@ std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
 
 Series calibrate(Series recorded, const std::optional<Enclosure>& enclosure,
                  const std::optional<KnownObject>& known) {
-  auto& [measurements, baselines, rig] = recorded;
+  auto& [measurements, baselines, rig, gains] = recorded;
   if (std::none_of(measurements.begin(), measurements.end(), needs_calibration)) return recorded;
   for (Index set = 0; known && set < length(measurements); ++set) {
     Recording& recording = measurements[set].recording;
@@ -57,7 +57,7 @@ Series calibrate(Series recorded, const std::optional<Enclosure>& enclosure,
     recording.calibrator = std::make_shared<const KnownObject>(*known);
     recording.calibrator_values = (baselines.empty() ? measurements : baselines)[set].values;
   }
-  rig = std::make_shared<const RigCalibration>(std::move(measurements), enclosure);
+  if (!rig) rig = std::make_shared<const RigCalibration>(std::move(measurements), enclosure);
   measurements = rig->measurements();
   for (Index set = 0; set < length(baselines); ++set)
     baselines[set] = rig->calibrated(baselines[set], set);

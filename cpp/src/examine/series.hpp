@@ -14,13 +14,15 @@ struct Series {
   std::vector<Measurement> baselines = {};
   /// Null unless the samples asked for their antennas to be fitted.
   std::shared_ptr<const RigCalibration> rig = nullptr;
+  /// What the channels' gains can still do to each measurement, if they had to be corrected.
+  Nuisances gains = {};
 };
 
 /// For each measurement, the baseline with its wave number. Refuses any that do not match.
 std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
                                          const std::vector<Measurement>& baselines);
 
-/// Fits the antennas where the samples ask for that. The baselines get the same ones. Where nothing
+/// Fits the antennas where the samples ask for that, unless the series has its rig. The baselines get the same ones. Where nothing
 /// else fixes the antennas of total fields, the known object does.
 Series calibrate(Series recorded, const std::optional<Enclosure>& enclosure,
                  const std::optional<KnownObject>& known = std::nullopt);

@@ -39,6 +39,11 @@ Fit fit_together(RigCalibration& calibration, const std::vector<Measurement>& ex
   return fit;
 }
 
+/// Or comes as near as the rig is known to allow.
+bool reaches_noise(const Outcome& leader, const Measurement& data) {
+  return leader.explains && (data.certain.rig_errors || leader.last_fit().misfit() <= leader.problem().errors().allowed_without_rig());
+}
+
 bool can_go_on(const Report& report) {
   return !report.out_of_time && !report.leader()->problem().errors().drowns_the_signal();
 }
@@ -58,7 +63,7 @@ std::optional<OtherAntennas> test_antennas(const Outcome& leader, const FitTask&
 
   // The gain must be that of the antennas, and not of more steps or fewer frequencies.
   fit = continue_fit(problem, std::move(fit), steps_a_turn);
-  if (fit.misfit() <= errors.allowed()) return std::nullopt;
+  if (fit.misfit() <= errors.allowed_without_rig()) return std::nullopt;
   const Measurement& data = task.measurements[worst];
   RigCalibration calibration({with_calibration(data, Calibration::antennas)},
                              enclosure_of(task.grid));
@@ -86,7 +91,7 @@ template <class Work> auto attempt(const FitTask& task, const Work& work) {
 } // namespace
 
 Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
-  Fitted first = search_object(task, datasets_of(task.measurements, rig.nuisances()));
+  Fitted first = search_object(task, datasets_of(task.measurements, rig.rests_on_the_object() ? rig.nuisances() : task.gains));
   if (!can_go_on(first.report)) return first;
   const Outcome& leader = *first.report.leader();
   const ErrorModel errors = leader.problem().errors();
@@ -109,9 +114,9 @@ Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
 }
 
 Fitted fit_and_test_antennas(const FitTask& task) {
-  Fitted fitted = search_object(task, datasets_of(task.measurements));
+  Fitted fitted = search_object(task, datasets_of(task.measurements, task.gains));
   const Report& report = fitted.report;
-  if (!can_go_on(report) || report.leader()->explains || report.alternative() != nullptr ||
+  if (!can_go_on(report) || reaches_noise(*report.leader(), task.measurements.front()) || report.alternative() != nullptr ||
       !can_test_antennas(task.measurements.front()))
     return fitted;
   if (auto tested = attempt(task, [&] { return test_antennas(*report.leader(), task); })) {

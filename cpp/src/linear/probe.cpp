@@ -143,6 +143,11 @@ RaisedPhases::RaisedPhases(const FarField& data, double sign) {
   values -= 2 * pi * (values / (2 * pi)).floor();
 }
 
+double largest_probe(const RaisedPhases& raised, const FarField& data, double q_min) {
+  const Directions& directions = data.directions();
+  return Ladder(data.k(), q_min, directions.dimension(), Harmonics(directions).highest, raised).radius(rungs);
+}
+
 Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min) {
   const Directions& directions = data.directions();
   const int dimension = grid.dimension();

@@ -19,6 +19,9 @@ struct RaisedPhases {
   std::optional<double> needed_level;
 };
 
+/// A radius that the data refute at every centre.
+double largest_probe(const RaisedPhases& raised, const FarField& data, double q_min);
+
 Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min);
 
 /// The method `probe`: the radii, the support that they suggest, and the doubts of the test itself.

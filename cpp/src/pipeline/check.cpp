@@ -7,10 +7,15 @@
 namespace monoscat {
 namespace {
 
-Series calibrated_for_completion(const Measurement& data, const std::optional<Grid>& grid) {
+void require_completable(const Measurement& data, const std::optional<Grid>& grid) {
   require_data(data, grid);
   require_uniform(data, "a far field");
-  return calibrate({{data}}, enclosure_of(grid));
+}
+
+/// `check` names another time factor, and does not apply it.
+ReadReferences read_for_check(Measurement data, const std::optional<Grid>& grid) {
+  data.certain.time_factor = data.certain.time_factor || has_measured_reference(data);
+  return read_references({data}, enclosure_of(grid));
 }
 
 } // namespace
@@ -18,7 +23,9 @@ Series calibrated_for_completion(const Measurement& data, const std::optional<Gr
 CheckReport check(const Measurement& data, const CheckSettings& settings,
                   const Progress& progress) {
   const ProgressScope scope(progress);
-  const Series series = calibrated_for_completion(data, settings.grid);
+  require_completable(data, settings.grid);
+  const ReadReferences read = read_for_check(data, settings.grid);
+  const Series series = calibrate({read.recorded, {}, read.rig}, enclosure_of(settings.grid));
   const Measurement& calibrated = series.measurements.front();
   std::optional<Enclosure> enclosure = enclosure_of(settings.grid);
   const Accuracy accuracy =
@@ -39,8 +46,8 @@ CheckReport check(const Measurement& data, const CheckSettings& settings,
   report.missing = data.values.size() - measured_count(without_zeros(calibrated));
   report.bad_samples = found.bad;
   report.relative_noise = relative_noise(examined.measurements);
-  const Doubts of_rig =
-      judge_rig(examined, enclosure_of(settings.grid.value_or(Grid(report.region, 1))));
+  const Doubts of_rig = joined(read.remarks.doubts, judge_rig(examined, read));
+  report.notes = read.remarks.notes;
   report.doubts = unsilenced(joined(joined(of_rig, listed(found.doubt_of_bad)), report.doubts));
   if (series.rig) {
     report.antennas = series.rig->rigs().front();
@@ -52,7 +59,8 @@ CheckReport check(const Measurement& data, const CheckSettings& settings,
 Completion complete(const Measurement& data, const CompletionSettings& settings,
                     const Progress& progress) {
   const ProgressScope scope(progress);
-  const Series series = calibrated_for_completion(data, settings.grid);
+  require_completable(data, settings.grid);
+  const Series series = calibrate({{data}}, enclosure_of(settings.grid));
   const WaveFit fit = fit_waves(without_zeros(series.measurements.front()),
                                 enclosure_of(settings.grid), Accuracy::full);
   return fit.completion(settings.directions ? *settings.directions

@@ -17,10 +17,12 @@ constexpr double least_share = 1e-3;
 /// The description of an object may err by this share of its samples.
 constexpr double plausible_error = 0.05;
 
-std::string inexact_note(double share) {
-  return message(
-      "no flaw was found: the data differ from the known object's by ", percent(share, 1),
-      ", as an inexact description of it would make them. A measured baseline shows smaller flaws");
+/// For a slight difference from a simulated baseline.
+Doubt doubt_of_description(double share, const char* consequence) {
+  return {doubt_codes::baseline_mismatch,
+          message("the data differ from the known object's by ", percent(share, 1),
+                  ", which is more than their noise. An inexact description of the object would do "
+                  "that, and so would flaws. ", consequence)};
 }
 
 class Inspection {
@@ -54,15 +56,15 @@ public:
     return simulated_ && share <= plausible_error ? std::optional(share) : std::nullopt;
   }
 
-  /// A note, if it is clear without an image that nothing has changed.
-  std::optional<std::string> unchanged(const std::optional<Evidence>& evidence) const {
-    if (std::none_of(changes_.begin(), changes_.end(),
-                     [](const Change& change) { return change.significant; }))
-      return "no flaw was found: the data match the known object to within their noise";
-    const std::optional<double> share = slight_share();
-    if (share && evidence && evidence->has_both_signs() && !request_.refined())
-      return inexact_note(*share);
-    return std::nullopt;
+  bool is_significant() const {
+    return std::any_of(changes_.begin(), changes_.end(),
+                       [](const Change& change) { return change.significant; });
+  }
+
+  /// Whether it is clear without an image that this method would find no flaw.
+  bool shows_nothing(const std::optional<Evidence>& evidence) const {
+    return !is_significant() ||
+           (slight_share() && evidence && evidence->has_both_signs() && !request_.refined());
   }
 
   /// With `blank`, the empty image.
@@ -138,26 +140,23 @@ Result image_flaw(const Request& request, const Prepared& prepared,
   const Inspection inspection(request, prepared, changes, earlier);
   const Settings& settings = request.settings;
   const std::optional<double> share = inspection.slight_share();
-  std::optional<std::string> note = inspection.unchanged(inspection.weigh(settings.q_min));
-  Result result = inspection.draw(settings, note.has_value());
-  // A slight difference that no flaw of either sign explains is the error of the description.
-  if (share && !note && !result.support.any() &&
+  bool blank = inspection.shows_nothing(inspection.weigh(settings.q_min));
+  Result result = inspection.draw(settings, blank);
+  if (share && !blank && !result.support.any() &&
       !has_code(result.doubts, doubt_codes::time_limit_reached)) {
     if (inspection.finds_other_sign()) {
       result.doubts = {other_sign_doubt(settings.q_min, true)};
     } else {
-      note = inexact_note(*share);
+      blank = true;
       result = inspection.draw(settings, true);
     }
   }
-  if (share && settings.q_min == 0 && result.support.any())
-    result.doubts.push_back(
-        {doubt_codes::baseline_mismatch,
-         message("the data differ from the known object's by only ", percent(*share, 1),
-                 ", as an inexact description of it would make them, so the flaw may be false. "
-                 "Give q_min, or a measured baseline")});
-  if (note) {
-    result.notes.push_back(*note);
+  if (!inspection.is_significant()) {
+    result.notes.emplace_back("no flaw was found: the data match the known object to within their noise");
+  } else if (share && blank) {
+    result.doubts.push_back(doubt_of_description(*share, "No flaw like q_min explains it, so the image is empty"));
+  } else if (share && settings.q_min == 0 && result.support.any()) {
+    result.doubts.push_back(doubt_of_description(*share, "So the flaw in the image may be false"));
   } else if (result.doubts.empty()) {
     result.doubts = judge_change_support(result.support);
   }
@@ -183,7 +182,7 @@ ConvexProgram program_of_flaw(const Request& request, const Prepared& prepared,
     throw InputError("with a known object, the convex program needs TM waves in a lossless host, "
                      "and no density");
   ConvexProgram program = program_of(evidence->data, *prepared.plan, request.settings);
-  if (inspection.unchanged(evidence)) program.linearized.setZero();
+  if (inspection.shows_nothing(evidence)) program.linearized.setZero();
   return program;
 }
 

@@ -31,11 +31,12 @@ EarlyDoubts judge_before(const Request& request, const Prepared& prepared) {
   EarlyDoubts doubts{find_ignored(request.settings), {}};
   // A reference is judged against the noise, which magnitudes show only in their fit.
   if (examined.rig || !request.settings.fit.magnitude_only)
-    doubts.told = joined(doubts.told, judge_rig(examined, enclosure_of(context.box)));
-  // The rough posterior of a wide fit cannot judge the aperture. Nor can one without a q_min, about
-  // an image that may be all haze.
-  const bool waits = request.refined() && !prepared.pilot && request.settings.q_min != 0;
-  for (const Doubt& doubt : judge_data(examined, context))
+    doubts.told = joined(doubts.told, judge_rig(examined, request.references));
+  // The rough posterior of a wide fit cannot judge the aperture.
+  const bool waits = request.refined() && !prepared.pilot;
+  const DataVerdict of_data = judge_data(examined, context);
+  doubts.cures = of_data.cures;
+  for (const Doubt& doubt : of_data.doubts)
     (waits && doubt.code == doubt_codes::limited_aperture ? doubts.waiting : doubts.told)
         .push_back(doubt);
   if (const std::optional<FarField> data = examined.whole_far_field())

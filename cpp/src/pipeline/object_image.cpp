@@ -14,37 +14,43 @@ namespace {
 Result linear_image(const FarField& data, const Plan& plan, const Settings& settings) {
   LinearImage image = image_from_far_field(data, plan, settings);
   // Too few modes leave much unexplained, and are named as the cause.
-  if (judge_modes(plan).empty())
-    image.result.doubts =
-        joined(image.result.doubts, judge_linear_image(image, data, method_of(settings)));
+  if (!judge_modes(plan).empty()) return image.result;
+  std::function<LinearImage(double)> with_level;
+  if (method_of(settings) == Method::monotonicity && !settings.linear.solver)
+    with_level = [&](double level) {
+      return image_from_far_field(with_noise_level(data, level), plan, settings);
+    };
+  image.result.doubts = joined(image.result.doubts,
+                               judge_linear_image(image, data, method_of(settings), with_level));
   return image.result;
 }
 
-Result refined_image(const Request& request, const Prepared& prepared, const Examined& examined,
+Imaged refined_image(const Request& request, const Prepared& prepared, const Examined& examined,
                      const Factors& factors, const Doubts& earlier) {
   FitTask task = task_of(request, examined, prepared.region.grid);
   // A factor that was fitted apart is not in the rig's samples, so the rig must stay as it is.
   if (!factors.values.empty()) task.rig = nullptr;
-  const Fitted fitted = fit_object(task, prepared.pilot, names_a_fault(earlier));
+  Fitted fitted = fit_object(task, prepared.pilot, names_a_fault(earlier));
   Result result = judged_fit(fitted, task.grid, request.settings, nullptr, earlier);
   if (auto& refinement = result.refinement) {
     refinement->candidates = joined(refinement->candidates, candidates_of(factors.report));
     refinement->converged = refinement->converged && !factors.report.out_of_time;
   }
-  return result;
+  return {std::move(result), std::move(fitted)};
 }
 
 } // namespace
 
-Result image_object(const Request& request, const Prepared& prepared, const Examined& examined,
+Imaged image_object(const Request& request, const Prepared& prepared, const Examined& examined,
                     const Factors& factors, const Doubts& earlier) {
   const Grid& grid = prepared.region.grid;
   const std::optional<FarField> data = examined.whole_far_field();
-  Result result = request.refined() || !data
+  Imaged imaged = request.refined() || !data
                       ? refined_image(request, prepared, examined, factors, earlier)
-                  : request.method == Method::probe || !prepared.plan
-                      ? probe_image(*data, grid, request.settings.q_min)
-                      : linear_image(*data, *prepared.plan, request.settings);
+                      : Imaged{request.method == Method::probe || !prepared.plan
+                                   ? probe_image(*data, grid, request.settings.q_min)
+                                   : linear_image(*data, *prepared.plan, request.settings)};
+  Result& result = imaged.result;
   result.factors = factors.values;
   result.completion_misfit = examined.completion_misfit();
   if (data) {
@@ -52,7 +58,7 @@ Result image_object(const Request& request, const Prepared& prepared, const Exam
   } else if (examined.lowest().noise.level) {
     result.noise_level = *examined.lowest().noise.level;
   }
-  return result;
+  return imaged;
 }
 
 Result judged_fit(const Fitted& fitted, const Grid& grid, const Settings& settings,

@@ -100,7 +100,10 @@ Request::Request(const std::vector<Measurement>& data, Settings given,
   if (settings.known && (KnownModel::of(*settings.known).box || !settings.baseline.empty()))
     known = &KnownModel::of(*settings.known);
   recorded.baselines = match_baselines(recorded.measurements, std::exchange(settings.baseline, {}));
-  for (const Measurement& each : recorded.measurements) require_method_suits(each, *this);
+  for (Measurement& each : recorded.measurements) {
+    require_method_suits(each, *this);
+    each.certain.rig_errors = each.certain.rig_errors || each.noise.systematic > 0;
+  }
 }
 
 bool Request::is_wide(const Series& series, const Grid& grid) const {

@@ -4,6 +4,7 @@
 #include "examine/series.hpp"
 #include "forward/known/known_model.hpp"
 #include "runtime/progress.hpp"
+#include "examine/references.hpp"
 
 #include <monoscat/settings.hpp>
 
@@ -21,7 +22,11 @@ public:
   Deadline deadline;
   /// Null where there is none, or it would change nothing.
   const KnownModel* known = nullptr;
+  /// With all corrections so far.
   Series recorded;
+  /// What to say about those.
+  Remarks remarks = {};
+  ReadReferences references = {};
 
   bool refined() const { return method == Method::refined; }
   bool has_sign() const { return !settings.fit.both_signs && settings.q_min != 0; }

@@ -6,6 +6,7 @@
 #include "fit/fit.hpp"
 #include "pipeline/request.hpp"
 #include "verdict/verdict.hpp"
+#include "verdict/mistakes.hpp"
 
 #include <monoscat/result.hpp>
 
@@ -34,17 +35,54 @@ struct EarlyDoubts {
   /// The doubts about the aperture, if the posterior of a fit will show better whether it is
   /// enough.
   Doubts waiting;
+  /// As in a DataVerdict.
+  std::vector<std::vector<Cure>> cures = {};
 };
 
 /// Whether the settings, the data and the region suit each other.
 EarlyDoubts judge_before(const Request& request, const Prepared& prepared);
 
+/// A request that is ready for its image.
+struct Settled {
+  Request request;
+  Prepared prepared;
+  EarlyDoubts early;
+  /// The request with the second cure of its conventions, which only a fit can tell from the first.
+  std::optional<Request> twin = std::nullopt;
+  /// Whether that is the one which conjugates.
+  bool twin_conjugates = false;
+};
+
+/// Takes the request as it is.
+Settled as_stated(Request request, const std::optional<Grid>& grid);
+/// First corrects all that the data prove without an image, unless the caller has stated it.
+Settled settle(Request request, const std::optional<Grid>& grid);
+
+/// An image, with the doubts about that image alone.
+struct Imaged {
+  Result result;
+  /// Set for `refined`.
+  std::optional<Fitted> fitted = std::nullopt;
+};
+
+/// One reading of the data, carried to its end. The result has all doubts and notes.
+struct Attempt : Settled, Imaged {};
+
+/// The listener is told each doubt as it arises, and may be null.
+Attempt attempt(Settled settled, const std::function<void(const Doubt&)>& listener = nullptr);
+
+/// Whether any reading but the first could be tried.
+bool has_alternatives(const Settled& settled);
+/// The first attempt, or that of another reading which explains the data better. `given` is the
+/// caller's own request.
+Attempt best_reading(Attempt first, const Request& given, const std::optional<Grid>& grid);
+
 /// Whether an object suits the sign of q_min and the theory of a linear method. It has its factors.
 Doubts judge_assumptions(const Request& request, const Examined& examined);
 
-/// The image of an object by any method, with the doubts about that image alone. `earlier` has the
-/// doubts so far. The examined samples have their factors.
-Result image_object(const Request& request, const Prepared& prepared, const Examined& examined,
+/// The image of an object by any method. `earlier` has the doubts so far. The examined samples have
+/// their factors.
+Imaged image_object(const Request& request, const Prepared& prepared, const Examined& examined,
                     const Factors& factors, const Doubts& earlier);
 
 /// Whether the image of an object is empty; and if its fit has failed, what in the data may be why.

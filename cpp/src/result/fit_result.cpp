@@ -4,6 +4,7 @@
 #include "result/physical_values.hpp"
 #include "runtime/message.hpp"
 #include "samples/samples.hpp"
+#include "samples/structure.hpp"
 
 namespace monoscat {
 namespace {
@@ -42,6 +43,18 @@ std::vector<Candidate> candidates_of(const Report& report, bool decides) {
     if (!decides && (candidate.status == "chosen" || candidate.status == "fitted"))
       candidate.status = "ruled out";
   return candidates;
+}
+
+double unstructured_misfit(const Fitted& fitted) {
+  const Fit& fit = fitted.report.leader()->last_fit();
+  double whole = 0, unstructured = 0;
+  for (Index set = 0; set < length(fit.samples); ++set) {
+    const WeightedSamples data = weighted_samples(fitted.measurements[set]).normalized();
+    const ComplexMatrix residual = data.weigh(fit.samples[set]) - data.values;
+    whole += residual.squaredNorm();
+    unstructured += residual.squaredNorm() * unstructured_share(residual, fitted.measurements[set].receivers);
+  }
+  return fit.misfit() * (whole > 0 ? std::sqrt(unstructured / whole) : 1);
 }
 
 Result result_of(const Fitted& fitted, const Grid& pixels, const Settings& settings,

@@ -27,8 +27,6 @@ constexpr double held_factor = 1e-4;
 constexpr Index most_antennas = 1024;
 /// The most receivers and sources together in a brief fit. A step's time grows as their cube.
 constexpr Index most_tested_channels = 600;
-/// Positions from a text file agree only to their rounding.
-constexpr double same_rig = 1e-6;
 /// An object's field is linear in the antennas only nearby, so it is found again so many times.
 constexpr int most_rounds = 8;
 /// A round that changes the samples by less than this share is the last.
@@ -36,8 +34,6 @@ constexpr double settled_change = 3e-3;
 /// A horn's pattern may be too narrow for the series, but only its beam crosses the region. So a
 /// reference that is not explained is fitted again without the pairs below this share.
 constexpr double beam_edge = 0.1;
-/// Antennas explain a recording if half of its samples are within this share of their model.
-constexpr double explained_error = 0.25;
 /// The first guess of the noise, as a share of the samples.
 constexpr double usual_noise = 0.01;
 /// Total fields alone take more rounds. In the first ones the antennas are far off, so the waves
@@ -52,6 +48,29 @@ constexpr double deep_shadow = 0.5;
 ComplexMatrix as_heard(const ComplexMatrix& values, const Measurement& data) {
   return holds_direct_wave(data) ? values + data.recording.reference : values;
 }
+
+/// Otherwise the antennas could stand in for the whole object, to first order.
+void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured) {
+  const double size = field.cwiseProduct(measured).squaredNorm();
+  if (!(size > 0)) return;
+  for (const Complex part : {Complex(1), imaginary_unit}) {
+    const Vector rates =
+        nuisance.derivatives.adjoint(part * field, measured) / (size * held_factor);
+    nuisance.precision += rates.lazyProduct(rates.transpose());
+  }
+}
+
+double relative_change(const std::vector<Measurement>& before,
+                       const std::vector<Measurement>& after) {
+  double most = 0;
+  for (Index set = 0; set < length(before); ++set) {
+    const ComplexMatrix values = weighted_values(after[set]);
+    most = std::max(most, (values - weighted_values(before[set])).norm() / values.norm());
+  }
+  return most;
+}
+
+} // namespace
 
 RigLayout layout_of(const std::vector<Measurement>& recorded,
                     const std::optional<Enclosure>& enclosure) {
@@ -82,29 +101,6 @@ RigLayout layout_of(const std::vector<Measurement>& recorded,
                                                                              : slight_gain,
           first.recording.calibrator != nullptr};
 }
-
-/// Otherwise the antennas could stand in for the whole object, to first order.
-void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured) {
-  const double size = field.cwiseProduct(measured).squaredNorm();
-  if (!(size > 0)) return;
-  for (const Complex part : {Complex(1), imaginary_unit}) {
-    const Vector rates =
-        nuisance.derivatives.adjoint(part * field, measured) / (size * held_factor);
-    nuisance.precision += rates.lazyProduct(rates.transpose());
-  }
-}
-
-double relative_change(const std::vector<Measurement>& before,
-                       const std::vector<Measurement>& after) {
-  double most = 0;
-  for (Index set = 0; set < length(before); ++set) {
-    const ComplexMatrix values = weighted_values(after[set]);
-    most = std::max(most, (values - weighted_values(before[set])).norm() / values.norm());
-  }
-  return most;
-}
-
-} // namespace
 
 bool holds_direct_wave(const Measurement& data) {
   return data.recording.reference.size() > 0 && !data.recording.reference_measured;
@@ -152,8 +148,10 @@ void RigCalibration::fit_references() {
     }
     if (std::exchange(kept, count) == count) continue;
     standards_ = std::move(references);
-    unknowns_ = fit_freely(layout_, standards_, fit_first_gains(layout_, standards_, true).unknowns)
-                    .unknowns;
+    const RigFit first = fit_first_gains(layout_, standards_, true),
+                 fit = fit_freely(layout_, standards_, first.unknowns);
+    unknowns_ = fit.unknowns;
+    if (edge == 0) empty_rig_ = {first, fit};
     if (explains_standards()) return;
   }
 }
@@ -344,7 +342,7 @@ Nuisances RigCalibration::nuisances_of(const std::vector<CalibrationRecord>& obj
   if (objects.empty()) return nuisances;
   std::vector<Matrix> precisions = precisions_of(layout_, standards_, unknowns_);
   for (const CalibrationRecord& object : objects) {
-    const Slopes field = object.field(layout_, layout_.rig(unknowns_, object.set));
+    const Slopes field = object.field(layout_, unknowns_);
     const ComplexMatrix ones = ComplexMatrix::Ones(field.samples.rows(), field.samples.cols());
     Nuisance nuisance{layout_.derivatives(freedom(), field, ones),
                       std::move(precisions[object.set])};
@@ -355,21 +353,7 @@ Nuisances RigCalibration::nuisances_of(const std::vector<CalibrationRecord>& obj
   return nuisances;
 }
 
-double RigCalibration::usual_error() const {
-  double worst = 0;
-  for (const CalibrationRecord& record : standards_) {
-    const Rig rig = layout_.rig(unknowns_, record.set);
-    const Matrix shares =
-        (gains_of(rig).cwiseProduct(record.field(layout_, rig).samples) - record.samples)
-            .cwiseQuotient(record.samples)
-            .cwiseAbs();
-    std::vector<double> errors;
-    std::copy_if(shares.data(), shares.data() + shares.size(), std::back_inserter(errors),
-                 [](double share) { return !std::isnan(share); });
-    worst = std::max(worst, median(std::move(errors)));
-  }
-  return worst;
-}
+double RigCalibration::usual_error() const { return usual_error_of(layout_, standards_, unknowns_); }
 
 bool RigCalibration::explains_standards() const { return usual_error() <= explained_error; }
 

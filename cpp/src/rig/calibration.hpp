@@ -6,6 +6,11 @@
 
 namespace monoscat {
 
+/// Positions from a text file agree only to this share, by their rounding.
+inline constexpr double same_rig = 1e-6;
+/// Antennas explain a recording if half of its samples are within this share of their model.
+inline constexpr double explained_error = 0.25;
+
 /// Whether they were total fields, from which only the stated antennas' direct wave was taken.
 bool holds_direct_wave(const Measurement& data);
 /// Whether the samples ask for fitted antennas, or for a factor that only the direct wave can give.
@@ -13,6 +18,15 @@ bool needs_calibration(const Measurement& data);
 
 /// Whether a brief fit can try other antennas than the stated ones.
 bool can_test_antennas(const Experiment& stated);
+
+/// Refuses measurements whose antennas cannot be fitted together.
+RigLayout layout_of(const std::vector<Measurement>& recorded,
+                    const std::optional<Enclosure>& enclosure);
+
+/// Fits of all samples of the references: by gains alone, and with all the freedom that pays.
+struct EmptyRigFits {
+  RigFit gains, free;
+};
 
 class RigCalibration {
 public:
@@ -36,6 +50,9 @@ public:
 
   const std::vector<Measurement>& recorded() const { return recorded_; }
   std::vector<Rig> rigs() const;
+  const RigLayout& layout() const { return layout_; }
+  /// This needs measured references.
+  const EmptyRigFits& empty_rig() const { return empty_rig_; }
   const Freedom& freedom() const { return unknowns_.freedom; }
   /// The median relative error of the model of the worst reference or calibrator; 0 without any.
   double usual_error() const;
@@ -68,6 +85,7 @@ private:
   bool settled_ = true;
   RigLayout layout_;
   RigUnknowns unknowns_;
+  EmptyRigFits empty_rig_ = {};
   /// The references and the calibrators; and the samples themselves.
   std::vector<CalibrationRecord> standards_, objects_;
 };

@@ -48,20 +48,19 @@ ComplexMatrix factors_of(const Vector& logarithms, Index rows) {
   return gains.head(rows).lazyProduct(gains.tail(gains.size() - rows).transpose());
 }
 
-/// Where each has a reference of its own, the direct wave has left with its drift.
-ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline) {
-  const ComplexMatrix wave = incident_part(data);
-  const bool apart = has_measured_reference(data) && has_measured_reference(baseline) &&
-                     or_zero(data.recording.reference) != or_zero(baseline.recording.reference);
-  return (apart ? 0 : 1) * or_zero(wave);
-}
-
 } // namespace
 
-std::optional<Drift> find_drift(const Measurement& data, const Measurement& baseline,
-                                const Enclosure& enclosure) {
+// Where each has a reference of its own, the direct wave has left with its drift.
+ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline) {
+  const bool apart = has_measured_reference(data) && has_measured_reference(baseline) &&
+                     or_zero(data.recording.reference) != or_zero(baseline.recording.reference);
+  return (apart ? 0 : 1) * or_zero(incident_part(data));
+}
+
+std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& before,
+                                const ComplexMatrix& wave, const Enclosure& enclosure) {
   Measurement difference = data;
-  difference.values -= baseline.values;
+  difference.values -= before;
   difference.sources.weights = difference.receivers.weights = {};
   const Index channels = data.values.rows() + data.values.cols();
   const double chance = as_real(channels) / as_real(measured_count(difference));
@@ -70,7 +69,7 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
       !can_fit_waves(data, enclosure, Accuracy::rough))
     return std::nullopt;
 
-  const ComplexMatrix wave = drifting_wave(data, baseline), total = baseline.values + wave;
+  const ComplexMatrix total = data.values + wave;
   const double noise = first_noise * typical_sample(difference);
   const NuisanceFit alone(gain_nuisance(total, 1), measured_mask(difference), noise);
   const auto spread_shown_by = [&](const ComplexMatrix& samples) -> std::optional<double> {
@@ -96,11 +95,11 @@ std::optional<Drift> find_drift(const Measurement& data, const Measurement& base
 
   for (int round = 1;; ++round) {
     const Vector& logarithms = found.change;
-    const ComplexMatrix corrected =
-        (data.values + wave).cwiseQuotient(factors_of(logarithms, wave.rows())) - wave;
-    if (round == rounds) return Drift{corrected, spread_of(logarithms), nuisance};
+    const ComplexMatrix factors = factors_of(logarithms, wave.rows()),
+                        corrected = total.cwiseQuotient(factors) - wave;
+    if (round == rounds) return Drift{corrected, factors, spread_of(logarithms), nuisance};
     // With the drift so far put back to first order, so that the prior is about no drift at all.
-    difference.values = corrected - baseline.values +
+    difference.values = corrected - before +
                         nuisance.derivatives.apply(logarithms).reshaped(wave.rows(), wave.cols());
     found = fit_any_scatterer(difference, found.waves.enclosure(), nuisance, found.fit.noise);
   }

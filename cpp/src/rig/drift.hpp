@@ -10,14 +10,20 @@ namespace monoscat {
 struct Drift {
   /// The data's samples as the baseline's gains would have given them.
   ComplexMatrix values;
+  /// What the drift has multiplied each total field by.
+  ComplexMatrix factors;
   /// The root mean square change of a gain, as a share.
   double size;
   /// What the gains can still do to those samples.
   Nuisance nuisance;
 };
 
-/// Unset unless drift explains the difference better than any change in the enclosure does alone.
-std::optional<Drift> find_drift(const Measurement& data, const Measurement& baseline,
-                                const Enclosure& enclosure);
+/// The direct wave that was taken from both the data and the baseline, and so has drifted in between.
+ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline);
+
+/// The total field is the data plus `wave`. Without drift or change, the data would be `before`. Unset
+/// unless drift explains their difference better than any change in the enclosure does alone.
+std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& before,
+                                const ComplexMatrix& wave, const Enclosure& enclosure);
 
 } // namespace monoscat

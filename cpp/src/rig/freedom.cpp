@@ -12,8 +12,6 @@ using Gains = Freedom::Gains;
 /// What each real unknown must take off the cost. By chance it takes a half, and a whole where the
 /// errors of reciprocal samples are alike.
 constexpr double unknown_price = 1.5;
-/// What any further freedom must take off beyond that.
-constexpr double least_gain = 10;
 /// The real numbers in the samples, over the unknowns.
 constexpr double least_redundancy = 4;
 /// The most unknowns at one wave number. A step's time grows as their cube.
@@ -29,13 +27,6 @@ constexpr int power_steps = 200;
 double unknown_count(const RigLayout& layout, const Freedom& freedom) {
   const Index shifts = freedom.positions ? layout.shift_count() : 0;
   return as_real(shifts + layout.set_count() * (length(layout.free(freedom)) - shifts));
-}
-
-/// The cost below which a fit of another freedom is the better one.
-double goal_for(const RigLayout& layout, const Freedom& other, const RigFit& fit) {
-  return fit.cost - least_gain -
-         unknown_price *
-             (unknown_count(layout, other) - unknown_count(layout, fit.unknowns.freedom));
 }
 
 /// Samples near receivers(i) sources(j) times the direct wave.
@@ -108,6 +99,14 @@ std::vector<Freedom> richer_than(const Freedom& freedom) {
 }
 
 } // namespace
+
+double priced_cost(const RigLayout& layout, const RigFit& fit) {
+  return fit.cost + unknown_price * unknown_count(layout, fit.unknowns.freedom);
+}
+
+double goal_for(const RigLayout& layout, const Freedom& other, const RigFit& fit) {
+  return priced_cost(layout, fit) - least_rig_gain - unknown_price * unknown_count(layout, other);
+}
 
 RigFit fit_first_gains(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
                        bool empty, Gains most) {

@@ -105,7 +105,8 @@ RigLayout::RigLayout(std::vector<Experiment> stated, const Vector& center, doubl
                                    [&](Index i, Index n) { return cis(-as_real(n) * angles(i)); });
   }
 
-  precisions_.setConstant(own_term(near_count_, -Freedom::own_order), 1 / square(own_spread));
+  precisions_.setConstant(echo_term() + 2, 1 / square(own_spread));
+  precisions_.tail(4).setOnes();
   precisions_.head(shared_term(0, 1)).setConstant(1 / square(gain_spread));
   precisions_.head(shift_count()).setConstant(0.5 / square(shift_spread));
   for (const Index side : {0, 1})
@@ -144,6 +145,11 @@ void RigLayout::set_gains(RigUnknowns& unknowns, Index set, const ComplexVector&
     }
   }
   put(common_gain(), received * sent);
+}
+
+void RigLayout::set_host(RigUnknowns& unknowns, Index set, Complex k) const {
+  const Complex change = (k - stated_[set].k) / std::abs(stated_[set].k);
+  unknowns.values.col(set).segment(host_term(), 2) << change.real(), change.imag();
 }
 
 // The shared terms are cos(n a) - 1, which leave the gain straight ahead as it is.
@@ -195,6 +201,23 @@ Rig RigLayout::rig(const RigUnknowns& unknowns, Index set) const {
   return rig;
 }
 
+Experiment RigLayout::experiment(const RigUnknowns& unknowns, Index set) const {
+  Experiment fitted = experiment_with(rig(unknowns, set), stated_[set]);
+  fitted.k += std::abs(fitted.k) * complex_at(unknowns.values, host_term(), set);
+  return fitted;
+}
+
+Complex RigLayout::echo(const RigUnknowns& unknowns, Index set) const {
+  return complex_at(unknowns.values, echo_term(), set);
+}
+
+RigUnknowns RigLayout::with_freedom(const RigUnknowns& unknowns, const Freedom& freedom) const {
+  RigUnknowns kept{freedom, ideal().values};
+  const Cells rows = free(freedom);
+  kept.values(rows, all) = unknowns.values(rows, all);
+  return kept;
+}
+
 Cells RigLayout::free(const Freedom& freedom) const {
   Vector marks = Vector::Zero(precisions_.size());
   const auto mark = [&](Index row) { marks.segment(row, 2).setOnes(); };
@@ -207,6 +230,9 @@ Cells RigLayout::free(const Freedom& freedom) const {
   }
   if (freedom.gains == Freedom::Gains::two_way)
     for (const Index source : transceivers_) mark(sending_gain(antenna_of_source_[source]));
+  if (freedom.speed) marks(host_term()) = 1;
+  if (freedom.loss) marks(host_term() + 1) = 1;
+  if (freedom.echoes) mark(echo_term());
   return nonzero_cells(marks);
 }
 
@@ -244,6 +270,10 @@ SampleDerivatives RigLayout::derivatives(const Freedom& freedom, const Slopes& s
         add(row, rate * by[dimension + slopes.order + n](sample));
       });
     }
+    if (freedom.echoes) add(echo_term(), slopes.by_echo(sample));
+    if (freedom.speed) derivatives.add(column_of[host_term()], factor * slopes.by_host(sample));
+    if (freedom.loss)
+      derivatives.add(column_of[host_term() + 1], imaginary_unit * factor * slopes.by_host(sample));
     for (const auto& [row, rate] : rates) {
       derivatives.add(column_of[row], factor * rate);
       derivatives.add(column_of[row] + 1, imaginary_unit * factor * rate);

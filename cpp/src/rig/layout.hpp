@@ -27,6 +27,9 @@ struct Freedom {
   Index order = 0;
   /// Whether each antenna departs from that pattern.
   bool own_patterns = false;
+  /// The real and the imaginary part of the host's wave number, and the echoes between the
+  /// antennas. Only references can show these.
+  bool speed = false, loss = false, echoes = false;
 
   static constexpr Index highest_order = 8, own_order = 2;
   /// The order of the whole patterns.
@@ -62,8 +65,15 @@ public:
   /// Sets the gains of one wave number to be near these, as far as the freedom allows.
   void set_gains(RigUnknowns& unknowns, Index set, const ComplexVector& receivers,
                  const ComplexVector& sources) const;
+  void set_host(RigUnknowns& unknowns, Index set, Complex k) const;
   Rig rig(const RigUnknowns& unknowns, Index set) const;
 
+  /// That rig in the host that the unknowns give.
+  Experiment experiment(const RigUnknowns& unknowns, Index set) const;
+  /// See echoes.hpp.
+  Complex echo(const RigUnknowns& unknowns, Index set) const;
+  /// The unknowns with another freedom. What that does not fit is as for ideal antennas.
+  RigUnknowns with_freedom(const RigUnknowns& unknowns, const Freedom& freedom) const;
   /// The rows of the unknowns that are fitted, in rising order.
   Cells free(const Freedom& freedom) const;
   /// The precision of the prior about 0, as in a Nuisance, for every row.
@@ -87,6 +97,9 @@ private:
     return shared_term(2, 1) + 2 * (2 * Freedom::own_order * antenna + Freedom::own_order + n) -
            (n > 0 ? 2 : 0);
   }
+  /// The change of the wave number, over the stated one's magnitude.
+  Index host_term() const { return own_term(near_count_, -Freedom::own_order); }
+  Index echo_term() const { return host_term() + 2; }
   /// 0 for the receivers, and 1 for antennas that only send.
   Index side_of(Index antenna) const { return antenna < stated_[0].receivers.count() ? 0 : 1; }
   /// Calls visit(row, n, rate) for each way in which an unknown adds to the coefficient n.

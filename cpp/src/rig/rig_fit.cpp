@@ -3,6 +3,9 @@
 
 #include "runtime/progress.hpp"
 #include "samples/direct_wave.hpp"
+#include "rig/echoes.hpp"
+#include <algorithm>
+#include <iterator>
 
 namespace monoscat {
 namespace {
@@ -16,10 +19,31 @@ constexpr double stalled_gain = 2e-3;
 constexpr double hopeless_steps = 10;
 /// The precision with which the rig's unseen motions are held at 0.
 constexpr double firmly = 1e8;
+/// The slope by the wave number is found from a change of this share.
+constexpr double probing_share = 1e-6;
 
 ComplexMatrix where_counted(const ComplexMatrix& samples, const Experiment& stated, bool direct) {
   if (!direct) return samples;
   return direct_wave(stated).array().isNaN().select(Complex(std::nan("")), samples);
+}
+
+/// The slopes by the places and the patterns leave out the echoes, which only slows a fit.
+Slopes empty_slopes(const Experiment& experiment, Complex echo, const Freedom& freedom) {
+  Slopes slopes =
+      direct_slopes(experiment, direct_wave(experiment), experiment.receivers.patterns.cols() / 2);
+  if (freedom.echoes) {
+    const Echoes echoes = echoes_in(experiment, echo);
+    slopes.samples += echoes.samples;
+    slopes.by_echo = echoes.slope;
+  }
+  if (freedom.speed || freedom.loss) {
+    Experiment other = experiment;
+    other.k += probing_share * std::abs(other.k);
+    ComplexMatrix changed = direct_wave(other);
+    if (freedom.echoes) changed += echoes_in(other, echo).samples;
+    slopes.by_host = (changed - slopes.samples) / probing_share;
+  }
+  return slopes;
 }
 
 Index free_shifts(const RigLayout& layout, const Freedom& freedom) {
@@ -44,8 +68,7 @@ public:
     fit_.cost = layout.precisions().dot(squares.rowwise().sum()) + firmly * motion().squaredNorm();
     for (const CalibrationRecord& record : records) {
       poll_progress();
-      const Rig rig = layout.rig(fit_.unknowns, record.set);
-      Term term{record.set, record.field(layout, rig), gains_of(rig), {}, {}};
+      Term term{record.set, record.field(layout, fit_.unknowns), gains_of(layout.rig(fit_.unknowns, record.set)), {}, {}};
       term.residual = term.gains.cwiseProduct(term.field.samples) - record.samples;
       PairErrors::Judgement judged = record.errors.judge(term.residual);
       fit_.cost += judged.cost;
@@ -158,10 +181,10 @@ CalibrationRecord::CalibrationRecord(const RigLayout& layout, Index of_set,
     : set(of_set), samples(where_counted(recorded, layout.stated(set), with_direct_wave)),
       direct(with_direct_wave), object(std::move(response)), errors(layout.stated(set), samples) {}
 
-Slopes CalibrationRecord::field(const RigLayout& layout, const Rig& rig) const {
-  const Experiment experiment = experiment_with(rig, layout.stated(set));
+Slopes CalibrationRecord::field(const RigLayout& layout, const RigUnknowns& unknowns) const {
+  const Experiment experiment = layout.experiment(unknowns, set);
   if (!object)
-    return direct_slopes(experiment, direct_wave(experiment), rig.receivers.patterns.cols() / 2);
+    return empty_slopes(experiment, layout.echo(unknowns, set), unknowns.freedom);
   Slopes slopes = object->at(experiment);
   if (direct) slopes += direct_slopes(experiment, direct_wave(experiment), slopes.order);
   return slopes;
@@ -189,6 +212,21 @@ RigFit fit_rig(const RigLayout& layout, const std::vector<CalibrationRecord>& re
       break;
   }
   return present.fit();
+}
+
+double usual_error_of(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+                      const RigUnknowns& unknowns) {
+  double worst = 0;
+  for (const CalibrationRecord& record : records) {
+    const ComplexMatrix model = gains_of(layout.rig(unknowns, record.set))
+                                    .cwiseProduct(record.field(layout, unknowns).samples);
+    const Matrix shares = (model - record.samples).cwiseQuotient(record.samples).cwiseAbs();
+    std::vector<double> errors;
+    std::copy_if(shares.data(), shares.data() + shares.size(), std::back_inserter(errors),
+                 [](double share) { return !std::isnan(share); });
+    worst = std::max(worst, median(std::move(errors)));
+  }
+  return worst;
 }
 
 std::vector<Matrix> precisions_of(const RigLayout& layout,

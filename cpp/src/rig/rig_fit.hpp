@@ -12,7 +12,7 @@ struct CalibrationRecord {
                     bool with_direct_wave, std::shared_ptr<const Response> response = nullptr);
 
   /// The field between the rig's antennas, without their gains.
-  Slopes field(const RigLayout& layout, const Rig& rig) const;
+  Slopes field(const RigLayout& layout, const RigUnknowns& unknowns) const;
 
   /// The index of its wave number.
   Index set;
@@ -34,6 +34,10 @@ struct RigFit {
 /// where it will not get below the goal.
 RigFit fit_rig(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
                RigUnknowns start, double goal = infinity);
+
+/// The median relative error of the model of the worst record; 0 without any.
+double usual_error_of(const RigLayout& layout, const std::vector<CalibrationRecord>& records,
+                      const RigUnknowns& unknowns);
 
 /// For each wave number, how well the calibration records fix its free unknowns, as in a Nuisance.
 std::vector<Matrix> precisions_of(const RigLayout& layout,

@@ -13,6 +13,8 @@ constexpr double facing_share = 0.8;
 /// In radians. A larger closure phase might wrap around in another host.
 constexpr double largest_phase = 1.2;
 constexpr Index fewest_phases = 8;
+/// A smaller ratio is that of fronts with no curvature at all.
+constexpr double least_curvature = 1e-6;
 /// Half of the ratios must be within this share of their median.
 constexpr double agreement = 0.2;
 
@@ -33,7 +35,7 @@ std::vector<Index> nearest_neighbours(const Ports& antennas) {
 
 } // namespace
 
-std::optional<double> front_curvature(const Experiment& stated, const ComplexMatrix& reference) {
+std::optional<FrontCurvature> front_curvature(const Experiment& stated, const ComplexMatrix& reference) {
   if (stated.sources.far || stated.receivers.far) return std::nullopt;
   const Matrix apart = distances(stated.receivers, stated.sources);
   const auto beside_receiver = nearest_neighbours(stated.receivers),
@@ -55,7 +57,8 @@ std::optional<double> front_curvature(const Experiment& stated, const ComplexMat
   if (length(ratios) < fewest_phases) return std::nullopt;
   const double usual = median(ratios);
   for (double& ratio : ratios) ratio = std::abs(ratio - usual);
-  return median(std::move(ratios)) < agreement * usual ? std::optional(usual) : std::nullopt;
+  if (!(usual > least_curvature)) return std::nullopt;
+  return FrontCurvature{usual, median(std::move(ratios)) < agreement * usual};
 }
 
 } // namespace monoscat

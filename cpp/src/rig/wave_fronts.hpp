@@ -7,9 +7,16 @@
 
 namespace monoscat {
 
-/// The curvature of a reference's wave fronts over that of the stated antennas' direct wave,
-/// between antennas that face each other. Unset if the antennas are far or too sparse, or the
-/// samples do not agree on it.
-std::optional<double> front_curvature(const Experiment& stated, const ComplexMatrix& reference);
+struct FrontCurvature {
+  /// The curvature of a reference's wave fronts over that of the stated antennas' direct wave.
+  double ratio;
+  /// Whether the samples agree on it.
+  bool sure;
+};
+
+/// Between antennas that face each other. Unset if the antennas are far or too sparse, or the fronts
+/// are curved the other way.
+std::optional<FrontCurvature> front_curvature(const Experiment& stated,
+                                              const ComplexMatrix& reference);
 
 } // namespace monoscat

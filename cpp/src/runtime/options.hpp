@@ -20,7 +20,6 @@ namespace options {
 
 inline constexpr Option both_signs{"Settings::fit.both_signs = true",
                                    "--both-signs, or both_signs=True"};
-inline constexpr Option absorbing{"Settings::fit.absorbing = true", "--absorbing"};
 inline constexpr Option not_absorbing{"Settings::fit.absorbing = false", "--no-absorbing"};
 inline constexpr Option memory{"set_memory_limit", "--memory, or set_memory_limit"};
 inline constexpr Option modes{"Settings::linear.modes", "--modes"};
@@ -29,6 +28,8 @@ inline constexpr Option automatic_modes{"Settings::linear.modes = automatic_mode
 inline constexpr Option te{"Measurement::polarization = Polarization::te", "--polarization te"};
 inline constexpr Option polarization{"Measurement::polarization and certain.polarization",
                                      "--polarization te or tm"};
+inline constexpr Option equal_density{"Measurement::certain.equal_density = true",
+ "--equal-density, or data.equal_density = True"};
 inline constexpr Option noise_level{"Measurement::noise.level", "--noise-level"};
 inline constexpr Option keep_bad_samples{"Measurement::certain.every_sample = true",
                                          "--keep-bad-samples"};
@@ -40,8 +41,6 @@ inline constexpr Option magnitude_only{"Settings::fit.magnitude_only = true",
 inline constexpr Option total{"by subtract_direct_wave", "with total = true under [samples]"};
 inline constexpr Option reference{"by subtract_reference",
                                   "as the [reference] of an experiment file"};
-inline constexpr Option host{"in Measurement::wave_kind and frequency",
-                             "as the [host] of an experiment file"};
 inline constexpr Option positions{"in Ports, with far = false", "in an experiment file"};
 
 inline constexpr Option conjugate{"Conventions::conjugate = true", "--conjugate"};

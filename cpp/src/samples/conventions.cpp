@@ -124,6 +124,10 @@ Measurement convert(Measurement data, const Conventions& conventions) {
           "a normalization applies only to far fields");
   for (ComplexMatrix* kept : {&data.recording.reference, &data.recording.calibrator_values})
     if (kept->size() > 0) *kept = converted({data, *kept}, conventions).values;
+  Certainty& certain = data.certain;
+  certain.time_factor = certain.time_factor || conventions.conjugate;
+  certain.scale = certain.scale || conventions.scale != 1.0;
+  certain.order = certain.order || changes_order(conventions);
   return converted(std::move(data), conventions);
 }
 

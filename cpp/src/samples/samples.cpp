@@ -74,7 +74,8 @@ std::vector<Measurement> by_wave_number(std::vector<Measurement> series) {
 
 Measurement simulated_measurement(const Experiment& experiment, ComplexMatrix samples) {
   Measurement data{experiment, std::move(samples)};
-  data.certain.time_factor = data.certain.polarization = true;
+  data.certain.time_factor = data.certain.polarization = data.certain.scale = data.certain.order =
+      true;
   return data;
 }
 

@@ -32,7 +32,7 @@ constexpr double tolerated_absorption = 0.05;
 
 const char* or_other_object(bool simulated) {
   return simulated
-             ? ". Or the object that was measured is not quite the known one: measure a baseline"
+             ? ". Or the object that was measured is not quite the known one"
              : "";
 }
 
@@ -83,7 +83,7 @@ Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q
         message(
             "the change is too large to linearise: it turns a wave's phase by at least ",
             std::lround(360 / pi * std::asin(std::min(chord / 2, 1.0))),
-            " degrees, so the image may be wrong. Use the method 'refined', or a lower frequency",
+            " degrees, so the image may be wrong. Only the method 'refined' models that",
             or_other_object(simulated))}};
   if (evidence.has_other_sign()) return {other_sign_doubt(q_min, simulated)};
   if (evidence.contrary >
@@ -101,7 +101,7 @@ Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q
                 message("the image leaves much of the change unexplained (relative misfit ",
                         significant(std::sqrt(image.unexplained / image.energy), 2),
                         "), so it may be wrong. The flaw may absorb, lie outside the region, or be "
-                        "far stronger than q_min; try the method 'refined'",
+                        "far stronger than q_min",
                         or_other_object(simulated))}};
 }
 
@@ -113,7 +113,7 @@ Doubts judge_known_loss(const FarField& known, Method method) {
       message(
           "the method '", name_of(method),
           "' is for a lossless known object, and this one absorbs ", percent(share),
-          " of the energy that it takes, so the image may be wrong. Use the method 'refined'")}};
+          " of the energy that it takes, so the image may be wrong. Only the method 'refined' models that")}};
 }
 
 Doubts judge_change_support(const Mask& support) {

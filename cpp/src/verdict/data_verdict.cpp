@@ -2,12 +2,15 @@
 
 #include "runtime/message.hpp"
 #include "verdict/setup_verdict.hpp"
+#include <utility>
 
 namespace monoscat {
 namespace {
 
 /// A wrong convention leaves a fit at least this far from the samples that have it.
 constexpr double faulty_misfit = 0.4;
+/// A common factor within this of 1 may have come about since the baseline.
+constexpr double largest_drift = 0.25;
 
 double misfit_of(const SampleFit& fit) {
   const auto measured = !fit.data.array().isNaN();
@@ -16,25 +19,32 @@ double misfit_of(const SampleFit& fit) {
 }
 
 /// Unset if the samples cannot be completed in the enclosure.
-std::optional<Doubts> diagnose_completed(const Measurement& data, const Enclosure& enclosure,
-                                         double sign) {
+std::optional<Diagnosis> diagnose_completed(const Measurement& data, const Enclosure& enclosure,
+                                            double sign) {
   if (!can_complete(data, enclosure)) return std::nullopt;
-  return diagnose(data, read_as_far_field(data, enclosure, Accuracy::full), sign, std::nullopt)
-      .doubts;
+  return diagnose(data, read_as_far_field(data, enclosure, Accuracy::full), sign, std::nullopt);
 }
 
-Doubts judge_set(const Examined& examined, Index set, const DataContext& context) {
+/// A drift since the baseline is taken out later.
+bool is_only_drift(const Diagnosis& diagnosis, const Examined& examined) {
+  if (examined.baselines.empty() || diagnosis.cures.empty()) return false;
+  Conventions cure = diagnosis.cures.front().conventions;
+  return std::abs(std::exchange(cure.scale, 1) - 1.0) < largest_drift && flags_of(cure).empty();
+}
+
+std::pair<Doubts, std::vector<Cure>> judge_set(const Examined& examined, Index set, const DataContext& context) {
   const Measurement& data = examined.measurements[set];
   const Findings& found = examined.findings[set];
-  if (found.reading)
-    return diagnose(data, *found.reading, context.sign,
-                    set == 0 ? std::optional(context.box) : std::nullopt)
-        .doubts;
   const Enclosure enclosure = examined.enclosure.value_or(enclosure_of(context.box));
   const std::optional<Doubt> unexplained = judge_wave_fit(found.misfit);
-  if (auto causes = unexplained ? diagnose_completed(data, enclosure, context.sign) : std::nullopt)
-    return *causes;
-  return joined(listed(judge_aperture(data, enclosure.center)), listed(unexplained));
+  const std::optional<Diagnosis> diagnosis =
+      found.reading ? diagnose(data, *found.reading, context.sign,
+                               set == 0 ? std::optional(context.box) : std::nullopt)
+      : unexplained ? diagnose_completed(data, enclosure, context.sign)
+                    : std::nullopt;
+  if (diagnosis && is_only_drift(*diagnosis, examined)) return {};
+  if (diagnosis) return {diagnosis->doubts, diagnosis->cures};
+  return {joined(listed(judge_aperture(data, enclosure.center)), listed(unexplained)), {}};
 }
 
 /// From the doubts of each measurement to one list, which names their wave numbers.
@@ -61,18 +71,26 @@ Doubts merged(const std::vector<Doubts>& by_set, const Examined& examined,
 } // namespace
 
 // Errors of the antennas show most at the highest wave number.
-Doubts judge_rig(const Examined& examined, const Enclosure& enclosure) {
+Doubts judge_rig(const Examined& examined, const ReadReferences& read) {
   if (examined.rig) return listed(judge_calibration(*examined.rig));
   if (!examined.baselines.empty()) return {};
-  return listed(judge_reference(examined.measurements.back(), enclosure));
+  return listed(judge_reference(examined.measurements.back(), read));
 }
 
-Doubts judge_data(const Examined& examined, const DataContext& context) {
-  std::vector<Doubts> by_set(examined.findings.size());
-  for (Index set = 0; set < length(by_set); ++set)
-    by_set[set] =
-        joined(listed(examined.findings[set].doubt_of_bad), judge_set(examined, set, context));
-  return merged(by_set, examined, context);
+DataVerdict judge_data(const Examined& examined, const DataContext& context) {
+  std::vector<Doubts> by_set;
+  std::vector<std::vector<Cure>> cures;
+  std::vector<Cure> first;
+  for (Index set = 0; set < length(examined.findings); ++set) {
+    const auto [doubts, own] = judge_set(examined, set, context);
+    by_set.push_back(joined(listed(examined.findings[set].doubt_of_bad), doubts));
+    cures.push_back(own);
+    if (first.empty()) first = own;
+  }
+  for (Index set = 0; set < length(cures); ++set)
+    if (cures[set].empty() && !(examined.findings[set].reading && by_set[set].empty()))
+      cures[set] = first;
+  return {merged(by_set, examined, context), cures};
 }
 
 Doubts judge_missed_data(const Examined& examined, const DataContext& context,
@@ -83,9 +101,9 @@ Doubts judge_missed_data(const Examined& examined, const DataContext& context,
     const Findings& found = examined.findings[set];
     if (found.reading || judge_wave_fit(found.misfit) || !(misfit_of(fits[set]) > faulty_misfit))
       continue;
-    for (const Doubt& doubt :
-         diagnose_completed(examined.measurements[set], enclosure_of(context.box), context.sign)
-             .value_or(Doubts()))
+    const std::optional<Diagnosis> diagnosis =
+        diagnose_completed(examined.measurements[set], enclosure_of(context.box), context.sign);
+    for (const Doubt& doubt : diagnosis ? diagnosis->doubts : Doubts())
       if (!has_code(earlier, doubt.code)) by_set[set].push_back(doubt);
   }
   return merged(by_set, examined, context);

@@ -5,6 +5,8 @@
 #include "multipole/reading.hpp"
 #include "rig/calibration.hpp"
 #include "verdict/verdict.hpp"
+#include "examine/references.hpp"
+#include "verdict/mistakes.hpp"
 
 #include <monoscat/check.hpp>
 #include <monoscat/result.hpp>
@@ -20,18 +22,29 @@ struct DataContext {
 };
 
 /// Whether the antennas are as stated, or as fitted. Against a baseline their errors cancel.
-Doubts judge_rig(const Examined& examined, const Enclosure& enclosure);
+Doubts judge_rig(const Examined& examined, const ReadReferences& read);
 
-Doubts judge_data(const Examined& examined, const DataContext& context);
+
+struct DataVerdict {
+  Doubts doubts;
+  /// For each measurement, as in a Mistake. One that cannot tell has those of one that can.
+  std::vector<std::vector<Cure>> cures = {};
+};
+
+DataVerdict judge_data(const Examined& examined, const DataContext& context);
 
 /// After a failed fit: diagnoses the measurements that it misses by far, and that were not yet, to
 /// name their faults. It repeats none of the earlier doubts.
 Doubts judge_missed_data(const Examined& examined, const DataContext& context,
                          const std::vector<SampleFit>& fits, const Doubts& earlier);
 
+struct Diagnosis : CheckReport {
+  std::vector<Cure> cures = {};
+};
+
 /// What `check` reports, for samples that have been read as a far field. With a region, about whose
 /// centre they must have been read, it also says if the scatterer lies outside.
-CheckReport diagnose(const Measurement& data, const Reading& reading, double sign,
+Diagnosis diagnose(const Measurement& data, const Reading& reading, double sign,
                      const std::optional<Grid>& region);
 
 /// A doubt, if the best fit of outgoing waves misses the samples by far.
@@ -47,6 +60,6 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration);
 
 /// For examined samples whose antennas were not fitted. A doubt if their reference is that of other
 /// antennas, whose samples of an object in the enclosure would differ by more than the noise.
-std::optional<Doubt> judge_reference(const Measurement& data, const Enclosure& enclosure);
+std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read);
 
 } // namespace monoscat

@@ -5,6 +5,8 @@
 #include "runtime/options.hpp"
 #include "verdict/data_verdict.hpp"
 #include "verdict/setup_verdict.hpp"
+#include "fit/tables/contrast_level.hpp"
+#include "result/fit_result.hpp"
 
 namespace monoscat {
 namespace {
@@ -29,29 +31,33 @@ std::optional<Doubt> judge_sampling(const std::vector<Measurement>& measurements
   return Doubt{doubt_codes::scatterer_undersampled,
                message("too few samples for an object this wide: ", count, " where at least ",
                        needed,
-                       " are needed, so the image may be blurred or streaked. Measure more, or use "
-                       "a lower frequency")};
+                       " are needed, so the image may be blurred or streaked")};
 }
 
-std::optional<Doubt> doubt_of_level_below(double share, const Outcome& outcome) {
-  const std::optional<double> level = level_below(share, outcome);
+std::optional<Doubt> doubt_of_level(std::optional<double> level) {
   if (!level) return std::nullopt;
   return Doubt{doubt_codes::contrast_below_q_min,
                message("the data show a contrast below q_min, near ", significant(*level, 2),
-                       ", so the image may be wrong. Bring q_min closer to zero; the "
+                       ", so the image may be wrong. Bring q_min that close to zero; the "
                        "contrast is the square of the refractive index, less 1")};
+}
+
+/// The level of a body that the support leaves out.
+std::optional<double> unseen_body(const Outcome& leader, double q_min) {
+  if (const auto level = level_below(unseen_level, leader)) return level;
+  const double faintest = faintest_plateau(leader.last_fit());
+  if (!(faintest < unseen_level * std::abs(q_min))) return std::nullopt;
+  return std::copysign(faintest, q_min);
 }
 
 /// What the fit of an alternative says against the result.
 std::optional<Doubt> doubt_of_alternative(const Outcome& alternative) {
   const std::string code = alternative.hypothesis->doubt_code;
-  if (code == doubt_codes::contrast_below_q_min) return doubt_of_level_below(1, alternative);
+  if (code == doubt_codes::contrast_below_q_min) return doubt_of_level(level_below(1, alternative));
   if (code == doubt_codes::polarization_assumed)
-    return Doubt{
-        code,
-        message("the data state no polarisation and were taken to be TM, but as TE waves an image "
-                "that is about as simple, or simpler, explains them. Say which with ",
-                options::polarization)};
+    return Doubt{code, message("the image is that of TM waves, but as TE waves an image that is about "
+                               "as simple, or simpler, explains the data. For that one, use ",
+                               options::te)};
   const Vector image = alternative.last_fit().filling.contrast.real();
   return Doubt{code,
                message("the data need contrast of both signs: an image from ",
@@ -67,7 +73,7 @@ std::optional<Doubt> judge_settings(const Fitted& fitted, double q_min) {
   if (alternative != nullptr) {
     cause = doubt_of_alternative(*alternative);
   } else if (q_min != 0 && leader.holds() && !leader.has(Ingredient::metal)) {
-    cause = doubt_of_level_below(unseen_level, leader);
+    cause = doubt_of_level(unseen_body(leader, q_min));
   }
   // From one side the data do not show a body's width, so a faint blur may match a sharp body.
   if (cause && cause->code == doubt_codes::contrast_below_q_min && leader.explains &&
@@ -76,60 +82,47 @@ std::optional<Doubt> judge_settings(const Fitted& fitted, double q_min) {
   return cause;
 }
 
-/// The richer models that were tried in vain, and the causes that these data leave possible.
-std::string open_causes(const Fitted& fitted, const Settings& settings) {
-  const Report& report = fitted.report;
-  const Measurement& lowest = fitted.measurements.front();
-  const bool calibrated = fitted.rig && fitted.rig->recorded().front().recording.calibration ==
-                                            Calibration::antennas,
-             places_tried = calibrated || fitted.antennas_tested,
-             patterns_tried = calibrated ? fitted.rig->can_fit_patterns()
-                                         : places_tried && lowest.dimension() == 2;
-  const Problem& problem = report.leader()->problem();
-  const auto any_fit = [&](const std::function<bool(const Problem&)>& counts) {
-    return std::any_of(report.outcomes.begin(), report.outcomes.end(),
-                       [&](const Outcome& outcome) { return counts(outcome.problem()); });
-  };
-  const bool te_tried = may_be_te(lowest) && any_fit([](const Problem& other) {
-                          return other.polarization() == Polarization::te;
-                        });
-  std::vector<std::string> tried, open;
-  const auto add = [](std::vector<std::string>& list, bool holds, const std::string& item) {
-    if (holds) list.push_back(item);
+/// The richer models that were tried in vain.
+std::string tried_in_vain(const Fitted& fitted) {
+  const std::deque<Outcome>& outcomes = fitted.report.outcomes;
+  std::vector<std::string> tried;
+  const auto add = [&](const char* name, const std::function<bool(const Outcome&)>& counts) {
+    if (std::any_of(outcomes.begin(), outcomes.end(), counts)) tried.emplace_back(name);
   };
   for (const auto& named : {std::pair(Ingredient::absorption, "absorption"),
                             {Ingredient::metal, "metal"},
                             {Ingredient::density, "density"},
                             {Ingredient::dispersion, "dispersion"}})
-    add(tried, any_fit([&](const Problem& other) { return other.law->has(named.first); }),
-        named.second);
-  add(tried, te_tried, "TE waves");
-  add(tried, patterns_tried, "errors of the antennas");
-  add(tried, places_tried && !patterns_tried, "other gains and places of the antennas");
-
-  add(open, true, "the object is too strong for the search (add data at a lower frequency)");
-  add(open, true,
-      settings.q_min != 0 ? "it reaches past the region, or q_min is wrong"
-                          : "it reaches past the region");
-  add(open, settings.fit.absorbing == false, message("it absorbs (", options::absorbing, ")"));
-  add(open, !settings.fit.both_signs && (settings.q_min != 0 || settings.fit.q_max),
-      message("it has contrast of both signs (", options::both_signs, ")"));
-  add(open, problem.highest_k() > problem.lowest_k(),
-      lowest.wave_kind == WaveKind::unspecified
-          ? message("its contrast varies with the frequency (state the host ", options::host, ")")
-          : "its contrast varies with the frequency by no law that was tried (fit one at a time)");
-  add(open, may_be_te(lowest) && !te_tried, message("the waves are TE (", options::te, ")"));
-  add(open, is_uniform(lowest) && !lowest.receivers.far && !places_tried,
-      message("the antennas are not as stated (", options::fitted_antennas, ")"));
-  add(open, places_tried && !patterns_tried,
-      "the antennas are directive, which these data cannot calibrate");
-  add(open, !lowest.receivers.far, "the host is not uniform, or not as stated");
-  return message(
-      tried.empty() ? "" : "No fit with " + listing(tried, ", ", " or ") + " explained the data. ",
-      "Unless another warning names a cause, these remain: ", listing(open, "; ", "; or "));
+    add(named.second, [&](const Outcome& each) { return each.has(named.first); });
+  add("both signs", [](const Outcome& each) { return each.problem().prior.limits[0].both_signs(); });
+  add("TE waves", [&](const Outcome& each) {
+    return each.problem().polarization() != fitted.measurements.front().polarization;
+  });
+  if (fitted.rig || fitted.antennas_tested) tried.emplace_back("errors of the antennas");
+  return "No model of ours explains the data in this region" +
+         (tried.empty() ? "" : ". These were tried: " + listing(tried, ", ", " and "));
 }
 
-Doubt doubt_of_misfit(const Fitted& fitted, const Settings& settings, bool cause_named) {
+std::string cause_of_misfit(const Fitted& fitted, bool cause_named) {
+  return cause_named ? "The warning about the data names the cause" : tried_in_vain(fitted);
+}
+
+/// For a leader that comes as near as the search has allowed for.
+std::optional<Doubt> judge_structure(const Fitted& fitted, bool cause_named) {
+  const Outcome& leader = *fitted.report.leader();
+  const ErrorModel errors = leader.problem().errors();
+  const double misfit = leader.last_fit().misfit(), noise = std::min(unstructured_misfit(fitted), errors.noise());
+  if (fitted.measurements.front().certain.rig_errors ||
+      (misfit <= errors.allowed_without_rig() &&
+       misfit <= std::hypot(std::max(unstructured_misfit(fitted), errors.noise()), fine_model_error)))
+    return std::nullopt;
+  return Doubt{doubt_codes::poor_fit,
+               message("the refinement left a misfit of ", significant(misfit, 3),
+                       " that has a structure, where the noise is ", significant(noise, 3),
+                       ", so the image may be wrong. ", cause_of_misfit(fitted, cause_named))};
+}
+
+Doubt doubt_of_misfit(const Fitted& fitted, bool cause_named) {
   const Outcome& leader = *fitted.report.leader();
   const ErrorModel errors = leader.problem().errors();
   const double misfit = leader.last_fit().misfit();
@@ -142,41 +135,38 @@ Doubt doubt_of_misfit(const Fitted& fitted, const Settings& settings, bool cause
           message("the refinement left a misfit of ", significant(misfit, 3),
                   " where the errors of the data and the model explain ",
                   significant(errors.allowed(), 3), ", so the image may be wrong. ",
-                  cause_named ? "The warning about the data names the cause"
-                              : open_causes(fitted, settings))};
+                  cause_of_misfit(fitted, cause_named))};
 }
 
 /// The doubts about the details of the leader's image.
-Doubts judge_image(const Report& report, const Outcome& leader, bool both_signs) {
-  const char* advice = "Add data at a lower frequency, or bound the contrast with q_max";
-  // No q_max bounds metal, and shorter waves show its cavities.
-  const char* metal_advice = "Measure with a further frequency, above those given";
-  const bool metal_alone = !leader.has(Ingredient::dielectric);
+Doubts judge_image(const Report& report, const Outcome& leader) {
   const Fit& fit = leader.last_fit();
   Doubts doubts;
   const double peak = leader.problem().prior.q_min * magnitudes(fit.grid, fit.x).maxCoeff();
   if (leader.artefacts > tolerated_artefacts && std::abs(peak) > highest_weak_contrast)
     doubts.push_back({doubt_codes::extreme_values,
                       message("the image has isolated extreme values, up to ", significant(peak, 2),
-                              ". They may be artefacts that resonate in place of a cavity",
-                              both_signs ? " or of metal. "
-                                         : message(", of metal, or of contrast of the other sign (",
-                                                   options::both_signs, "). "),
-                              advice)});
-  if (const Outcome* rival = report.rival())
+                              ". They may be artefacts that resonate in place of a cavity or of metal")});
+  if (const Outcome* rival = report.rival()) {
     doubts.push_back(
         {doubt_codes::rival_fit,
          message("another image (", rival->hypothesis->material, ") that differs by ",
                  percent(distance(leader.coarse(), rival->coarse())),
-                 " is as simple and also explains the data, so they do not decide. ",
-                 metal_alone && !rival->has(Ingredient::dielectric) ? metal_advice : advice)});
+                 " is as simple and also explains the data, so they do not decide")});
+  } else if (leader.hypothesis->of_bodies &&
+             std::any_of(report.outcomes.begin(), report.outcomes.end(), [](const Outcome& each) {
+               return each.may_lead() && each.holds() && !each.has(Ingredient::density);
+             })) {
+    doubts.push_back({doubt_codes::rival_fit,
+                      message("the image shows homogeneous bodies with a density. Layered bodies "
+                              "with the density of the host explain the data too, but are less "
+                              "simple. If you know that the density is equal, say so with ",
+                              options::equal_density)});
+  }
   if (const double change = leader.final().change; change > most_change)
-    doubts.push_back(
-        {doubt_codes::unstable_fit,
-         message("the image changed by ", percent(change),
-                 " on a finer grid, so it depends on the model's cells. ",
-                 metal_alone ? metal_advice
-                             : "Use a smaller region, or bound the contrast with q_max")});
+    doubts.push_back({doubt_codes::unstable_fit,
+                      message("the image changed by ", percent(change),
+                              " on a finer grid, so it depends on the model's cells")});
   return doubts;
 }
 
@@ -192,7 +182,7 @@ Doubts judge_fit(const Fitted& fitted, const Settings& settings, const Doubts& e
          message("the time limit ended the search ",
                  leader != nullptr ? "early, so the image is only the best so far and may be wrong"
                                    : "before its first fit, so the image is empty",
-                 ". Allow more time, or use a smaller region or fewer frequencies")}};
+                 ". Allow more time")}};
   if (leader == nullptr) return {};
   Doubts doubts = listed(judge_wave_fit(fitted.wave_misfit));
   if (fitted.wide_object)
@@ -208,11 +198,13 @@ Doubts judge_fit(const Fitted& fitted, const Settings& settings, const Doubts& e
                           ? "the refinement collapsed: no pixel reaches half of q_min"
                           : "the refinement collapsed to an empty image"});
   doubts = joined(doubts, listed(judge_settings(fitted, settings.q_min)));
-  if (!leader->explains || leader->problem().errors().drowns_the_signal())
-    doubts.push_back(doubt_of_misfit(fitted, settings, names_a_fault(joined(earlier, doubts))));
-  return unsilenced(
-      joined(doubts, judge_image(report, *leader, settings.fit.both_signs || settings.q_min == 0)),
-      earlier);
+  const bool cause_named = names_a_fault(joined(earlier, doubts));
+  if (!leader->explains || leader->problem().errors().drowns_the_signal()) {
+    doubts.push_back(doubt_of_misfit(fitted, cause_named));
+  } else {
+    doubts = joined(doubts, listed(judge_structure(fitted, cause_named)));
+  }
+  return unsilenced(joined(doubts, judge_image(report, *leader)), earlier);
 }
 
 Doubts judge_factors(const Factors& factors, bool q_min_given) {
@@ -228,8 +220,7 @@ Doubts judge_factors(const Factors& factors, bool q_min_given) {
           : message("the samples hardly tell their unknown factor from the contrast, as with a "
                     "weak or an absorbing scatterer. The image shows the shape, with values that ",
                     q_min_given ? "come from q_min" : "are arbitrary without a q_min");
-  return {{doubt_codes::factor_undetermined,
-           cause + ". Calibrate with a reference, or with a known object"}};
+  return {{doubt_codes::factor_undetermined, cause}};
 }
 
 } // namespace monoscat

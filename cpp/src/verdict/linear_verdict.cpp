@@ -8,6 +8,7 @@
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
 #include "runtime/options.hpp"
+#include "samples/samples.hpp"
 
 #include <monoscat/samples/identities.hpp>
 
@@ -27,20 +28,32 @@ constexpr double sign_noise_margin = 3;
 /// The share of the data's energy that a linear model may leave.
 constexpr double linear_energy_share = 0.5;
 
+/// As a share of |F|_2. A lower noise level is tested as the cause of a poor fit.
+constexpr double least_linear_error = 0.01;
 /// Above this noise level, as a share of |F|_2, too few modes are left for an indicator.
 constexpr double indicator_noise = 0.4;
 /// With fewer directions than this for each mode, a projection saves under a second.
 constexpr Index directions_a_mode = 2;
 
-Doubts judge_linear_fit(double misfit) {
-  if (square(misfit) <= linear_energy_share) return {};
-  return {Doubt{
-      doubt_codes::poor_linear_fit,
-      message("the linear model leaves most of the data unexplained (relative misfit ", misfit,
-              "), so the image may be wrong. The scatterer is too strong for the linearisation, "
-              "or lies outside the region; try the method 'refined', and if the contrast may have "
-              "both signs, ",
-              options::both_signs)}};
+bool is_explained(const LinearImage& image) {
+  return image.unexplained <= linear_energy_share * image.energy;
+}
+
+std::string cause_of_linear_misfit(const FarField& data,
+                                   const std::function<LinearImage(double)>& with_level) {
+  const double size = spectral_norm(data.operator_matrix());
+  const double noise = square(sample_noise_of(data)) * as_real(data.u_inf().size());
+  if (noise > linear_energy_share * data.operator_matrix().squaredNorm())
+    return "The data are mostly noise";
+  // The bounds allow for no error but the noise, and a linear model always has one.
+  if (const double level = least_linear_error * size; with_level && data.noise_level() < level)
+    if (const LinearImage other = with_level(level); is_explained(other))
+      return message("The noise level is below the error of the linearisation, which makes the "
+                     "bounds too tight. A level of ", significant(level, 2), " lowers the misfit to ",
+                     significant(std::sqrt(other.unexplained / other.energy), 2), ": give it with ",
+                     options::noise_level);
+  return "The scatterer is too strong for the linearisation, has both signs, or lies outside the "
+         "region. Only the method 'refined' models the first two";
 }
 
 Doubts judge_indicator(const FarField& data) {
@@ -49,13 +62,21 @@ Doubts judge_indicator(const FarField& data) {
   return {Doubt{doubt_codes::noisy_indicator,
                 message("the noise level is ", percent(share),
                         " of the far field's norm, which leaves too few modes "
-                        "for the factorization method, so the support may be wrong. Try the method "
-                        "'refined', or a lower frequency")}};
+                        "for the factorization method, so the support may be wrong")}};
 }
 
 } // namespace
 
+Doubt doubt_of_density() {
+  return {doubt_codes::outside_theory,
+          message("the bounds of the method 'probe' hold for sound only if every body has the density "
+                  "of the host, which the data cannot show. If you know that, say so with ",
+                  options::equal_density)};
+}
+
 Doubts judge_theory(const Measurement& data, Method method) {
+  if (method == Method::probe && data.wave_kind == WaveKind::sound && !data.certain.equal_density)
+    return {doubt_of_density()};
   // The factorization method's test also holds for TE waves.
   const bool te = data.polarization == Polarization::te && method != Method::factorization;
   if (!te && data.k.imag() == 0) return {};
@@ -63,7 +84,7 @@ Doubts judge_theory(const Measurement& data, Method method) {
       Doubt{doubt_codes::outside_theory,
             message("the method '", name_of(method), "' is for ",
                     te ? "TM waves, and these are TE" : "a lossless host, and this one is lossy",
-                    ", so the image may be wrong. Use the method 'refined'")}};
+                    ", so the image may be wrong. Only the method 'refined' models that")}};
 }
 
 Doubts judge_sign(const FarField& data, double q_min) {
@@ -116,9 +137,14 @@ std::optional<std::string> advise_modes(const Plan& plan, Method method) {
                  " directions, so most of the time would be saved by ", options::automatic_modes);
 }
 
-Doubts judge_linear_image(const LinearImage& image, const FarField& data, Method method) {
+Doubts judge_linear_image(const LinearImage& image, const FarField& data, Method method,
+                          const std::function<LinearImage(double)>& with_level) {
   if (method == Method::factorization) return judge_indicator(data);
-  return judge_linear_fit(std::sqrt(image.unexplained / image.energy));
+  if (is_explained(image)) return {};
+  return {Doubt{doubt_codes::poor_linear_fit,
+                message("the linear model leaves most of the data unexplained (relative misfit ",
+                        std::sqrt(image.unexplained / image.energy), "), so the image may be wrong. ",
+                        cause_of_linear_misfit(data, with_level))}};
 }
 
 } // namespace monoscat

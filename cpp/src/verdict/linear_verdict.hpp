@@ -6,6 +6,8 @@
 
 namespace monoscat {
 
+/// For `probe`, on sound whose density is not known to be equal.
+Doubt doubt_of_density();
 /// Whether the theory of the method covers these waves.
 Doubts judge_theory(const Measurement& data, Method method);
 /// Whether the data have the sign of q_min.
@@ -18,7 +20,9 @@ Doubts judge_modes(const Plan& plan);
 /// A note, where modes would save most of the time.
 std::optional<std::string> advise_modes(const Plan& plan, Method method);
 
-/// Whether the method's model or its indicator can be trusted for these data.
-Doubts judge_linear_image(const LinearImage& image, const FarField& data, Method method);
+/// Whether the method's model or its indicator can be trusted for these data. `with_level` makes the image
+/// again for another noise level, and may be null.
+Doubts judge_linear_image(const LinearImage& image, const FarField& data, Method method,
+                          const std::function<LinearImage(double)>& with_level);
 
 } // namespace monoscat

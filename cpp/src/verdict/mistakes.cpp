@@ -65,12 +65,12 @@ double lossless_defect(const Defects& defects, const Reading& source) {
 bool keeps_size(const Conventions& cure) { return cure.scale == 1.0 || cure.scale == -1.0; }
 
 /// Each change that a cure makes: what the data seem to do, and the flag that undoes it.
-struct Change {
+struct Undoing {
   std::string cause, flag;
 };
 
-std::vector<Change> changes_of(const Conventions& cure) {
-  std::vector<Change> changes;
+std::vector<Undoing> changes_of(const Conventions& cure) {
+  std::vector<Undoing> changes;
   if (cure.conjugate)
     changes.push_back({"be conjugated (time factor exp(+i omega t))", message(options::conjugate)});
   if (cure.normalization != Normalization::native) {
@@ -100,12 +100,39 @@ std::vector<Change> changes_of(const Conventions& cure) {
   return changes;
 }
 
+Conventions twin_of(Conventions cure) {
+  cure.conjugate = !cure.conjugate;
+  cure.scale = -std::conj(cure.scale);
+  if (cure.scale.imag() == 0) cure.scale = cure.scale.real();
+  return cure;
+}
+
+std::string causes_of(const Conventions& cure) {
+  return listing(each_of(changes_of(cure), [](const Undoing& change) { return change.cause; }), " and ", " and ");
+}
+
+std::string mirror_warning(const Conventions& cure) {
+  if (!cure.clockwise_receivers) return "";
+  return message(". If it is the sources that run clockwise, the image is mirrored, and the data need ",
+                 options::clockwise_sources);
+}
+
+/// `evidence` is how the data show it.
+Cure cure_of(const Conventions& conventions, const std::string& evidence) {
+  return {conventions,
+          {doubt_codes::convention_corrected,
+           message("the data were found to ", causes_of(conventions), ", and were corrected as ",
+                   flags_of(conventions), " does. ", evidence, mirror_warning(conventions))}};
+}
+
 struct Correction {
   Conventions cure;
   /// The far field before the cure's factors, which several candidates share.
   std::shared_ptr<const Reading> arranged;
   Defects defects{};
   double defect = 0;
+  /// Whether it does as well if it also conjugates and negates.
+  bool has_twin = false;
 
   double noise() const { return defects.reciprocity.value_or(0) / defects.size; }
   FarField far_field(std::optional<double> noise_level) const {
@@ -202,6 +229,9 @@ Correction likeliest(const std::vector<Correction>& candidates, double tied, dou
                           changes_of(candidate.cure).size()};
     if (rank < best_rank) std::tie(best, best_rank) = std::tie(candidate, rank);
   }
+  best.has_twin = std::any_of(candidates.begin(), candidates.end(), [&](const Correction& each) {
+    return each.defect <= tied && flags_of(each.cure) == flags_of(twin_of(best.cure));
+  });
   return best;
 }
 
@@ -239,29 +269,21 @@ bool is_telling(const Correction& cured, double present) {
          (phases >= telling_phases && present > telling_improvement * cured.defect);
 }
 
-std::string flags_of(const Conventions& cure) {
-  std::string flags;
-  for (const Change& change : changes_of(cure))
-    flags += (flags.empty() ? "" : message(options::separator)) + change.flag;
-  return flags;
-}
-
-Doubt advice(const Correction& cured, double present, double sign, const std::string& more = "") {
+Mistake advice(const Correction& cured, double present, double sign, const std::string& more = "") {
   const Conventions& cure = cured.cure;
-  std::string causes;
-  for (const Change& change : changes_of(cure))
-    causes += (causes.empty() ? "" : " and ") + change.cause;
+  const std::string lowers =
+      message("lowers their defect from ", percent(present), " to ", percent(cured.defect, 1));
   std::string text =
-      message("the data seem to ", causes, ": loading them with ", flags_of(cure),
-              " lowers their defect from ", percent(present), " to ", percent(cured.defect, 1));
-  if (cure.conjugate || cure.scale == -1.0)
-    text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")");
-  if (cure.clockwise_receivers)
-    text += message(". If it is the sources that run clockwise, that mirrors the image: use ",
-                    options::clockwise_sources);
+      message("the data seem to ", causes_of(cure), ": loading them with ", flags_of(cure), " ", lowers);
+  if (cured.has_twin)
+    text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative",
+                    "; for the other sign it is ", flags_of(twin_of(cure)), ")");
+  text += mirror_warning(cure);
   if (!keeps_size(cure))
     text += message(". To have the factor fitted, use ", options::fitted_factor);
-  return {doubt_codes::wrong_convention, text + more};
+  Mistake mistake{Doubt{doubt_codes::wrong_convention, text + more}, "", {cure_of(cure, "That " + lowers)}};
+  if (cured.has_twin) mistake.cures.push_back(cure_of(twin_of(cure), "That " + lowers));
+  return mistake;
 }
 
 constexpr const char* then_absorbs = ". The scatterer then absorbs";
@@ -272,7 +294,7 @@ std::string second_reading(const Conventions& cure) {
 }
 
 /// A cure of completed data may leave them losing energy, where another would not.
-Doubt advise_completed(const Correction& cured, std::vector<Correction> candidates, double present,
+Mistake advise_completed(const Correction& cured, std::vector<Correction> candidates, double present,
                        double sign) {
   for (Correction& each : candidates) each.defect = lossless_defect(each.defects, *each.arranged);
   const std::optional<Correction> lossless =
@@ -293,11 +315,18 @@ Mistake find_small_factor(const Reading& given, double sign) {
   if (std::abs(cured.cure.scale - 1.0) <= usual_factor_error ||
       cured.defect > present / least_improvement)
     return {};
-  if (is_telling(cured, present)) return {advice(cured, present, sign), ""};
+  if (is_telling(cured, present)) return advice(cured, present, sign);
   return {std::nullopt, second_reading(cured.cure)};
 }
 
 } // namespace
+
+std::string flags_of(const Conventions& cure) {
+  std::string flags;
+  for (const Undoing& change : changes_of(cure))
+    flags += (flags.empty() ? "" : message(options::separator)) + change.flag;
+  return flags;
+}
 
 bool is_cured_by_reference(const Measurement& data, const Reading& given) {
   if (!given.wave_fit) return false;
@@ -327,16 +356,17 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
   if (given.wave_fit) {
     Mistake mistake;
     if (const auto cured = choose(candidates, present, completed_slack, sign)) {
-      mistake.doubt = advise_completed(*cured, candidates, present, sign);
+      mistake = advise_completed(*cured, candidates, present, sign);
     } else if (has_energy_balance(data)) {
       mistake = find_small_factor(given, sign);
     }
     // A fit that passes through every sample may have aliased them, and no sample is left to tell.
     if (mistake.doubt && !given.wave_fit->shows_noise)
-      mistake.doubt = {doubt_codes::convention_unconfirmed,
-                       message("the samples are too few to tell which holds: either the scatterer "
-                               "needs more antennas, or ",
-                               mistake.doubt->text)};
+      return {Doubt{doubt_codes::convention_unconfirmed,
+                    message("the samples are too few to tell which holds: either the scatterer "
+                            "needs more antennas, or ",
+                            mistake.doubt->text)},
+              ""};
     return mistake;
   }
   const double noise = given.defects.reciprocity.value_or(0);
@@ -346,23 +376,23 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
   if (lossless) {
     const bool tight = lossless->defect <= std::max(tight_margin * lossless->noise(), tight_slack);
     if (keeps_size(lossless->cure) || (tight && is_telling(*lossless, present)))
-      return {advice(*lossless, present, sign), ""};
+      return advice(*lossless, present, sign);
     if (lossless->defect <= std::max(tight_margin * lossless->noise(), simulation_error))
       alternative = second_reading(lossless->cure);
   }
   const double gained = std::max(given.defects.gain, noise) / given.defects.size;
   if (const auto absorbing = choose(as_absorbing(candidates), gained, absorbing_slack, sign))
-    return {advice(*absorbing, gained, sign, then_absorbs + alternative), ""};
-  if (lossless && !passive) return {advice(*lossless, present, sign), ""};
+    return advice(*absorbing, gained, sign, then_absorbs + alternative);
+  if (lossless && !passive) return advice(*lossless, present, sign);
   return {std::nullopt, alternative};
 }
 
 // Without gain, Im F is at least gamma F^H F / 2. The slope of the one on the other is thus 1 or
 // more, and for conjugated data -1 or less. It sees far below the noise of a single eigenvalue.
-std::optional<Doubt> judge_time_convention(const Measurement& data, const Reading& reading) {
+Mistake judge_time_convention(const Measurement& data, const Reading& reading, double sign) {
   // Conjugated near fields are incoming waves, which the fit of outgoing ones rejects.
   if (data.certain.time_factor || !data.certain.factor || !data.sources.far || !data.receivers.far)
-    return std::nullopt;
+    return {};
   const ComplexMatrix f = reading.far_field.operator_matrix();
   const ComplexMatrix scattered = unitarity_constant(data.k.real(), data.dimension()) / 2 *
                                   complex_product(f, f, Form::adjoint_left);
@@ -372,15 +402,24 @@ std::optional<Doubt> judge_time_convention(const Measurement& data, const Readin
       reading.wave_fit ? reading.wave_fit->fit.misfit * f.norm() / as_real(f.rows())
                        : reading.defects.noise_level() / level_of_unit_noise(data.values.rows());
   const double margin = confirming_deviations * noise / std::sqrt(2.0) / scattered.norm();
-  if (slope > std::max(0.0, margin - 1)) return std::nullopt;
-  return Doubt{doubt_codes::convention_unconfirmed,
-               message("these data cannot confirm the time convention exp(-i omega t): ",
-                       slope < std::min(0.0, 1 - margin)
-                           ? "their energy balance favours the other one"
+  if (slope > std::max(0.0, margin - 1)) return {};
+  const bool proved = slope < std::min(0.0, 1 - margin);
+  Mistake mistake{
+      Doubt{doubt_codes::convention_unconfirmed,
+            message("these data cannot confirm the time convention exp(-i omega t): ",
+                    proved ? "their energy balance favours the other one"
                            : "the scatterer is too weak for their noise",
-                       ". If they have exp(+i omega t), the image is mirrored through the origin; "
-                       "load them with ",
-                       options::conjugate)};
+                    ". If they have exp(+i omega t), the image is mirrored through the origin, "
+                    "and they need ",
+                    options::conjugate)},
+      ""};
+  if (!proved) return mistake;
+  // Conjugating keeps the sign of a weak contrast, and negating turns it over.
+  Conventions cure{true};
+  if (sign * sign_evidence(reading.far_field) < 0) cure = twin_of(cure);
+  for (const Conventions& each : {cure, twin_of(cure)})
+    mistake.cures.push_back(cure_of(each, "As they were given, they gain energy"));
+  return mistake;
 }
 
 } // namespace monoscat

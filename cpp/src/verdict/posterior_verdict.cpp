@@ -18,23 +18,6 @@ constexpr double hopeless_rounds = 4;
 /// The advice to lower the noise is tested with this share of it.
 constexpr double lower_noise = 1.0 / 3;
 
-/// What would decide the picture.
-std::string cures(const Fitted& fitted, bool less_noise_helps) {
-  const Outcome& leader = *fitted.report.leader();
-  std::vector<std::string> list;
-  const Measurement& lowest = fitted.measurements.front();
-  if (2 * measured_count(lowest) < lowest.values.size() ||
-      judge_aperture(lowest, enclosure_of(leader.problem().pixels).center))
-    list.emplace_back("a wider aperture");
-  if (less_noise_helps) list.emplace_back("a third of the noise");
-  list.emplace_back("a higher frequency");
-  // Half a wavelength more in a cavity or a gap changes little at one frequency.
-  if (leader.has(Ingredient::metal) && fitted.measurements.size() == 1)
-    list.emplace_back("a further frequency");
-  return listing(list, ", ", " or ") +
-         (less_noise_helps ? "" : "; a third of the noise would not do");
-}
-
 } // namespace
 
 Doubts judge_posterior(Posterior& posterior, const Fitted& fitted, double q_min) {
@@ -52,8 +35,10 @@ Doubts judge_posterior(Posterior& posterior, const Fitted& fitted, double q_min)
   return {Doubt{doubt_codes::image_undetermined,
                 message("the data do not decide the picture: objects that explain them as well "
                         "differ from it in about ",
-                        percent(expected), " of the support. Measure with ",
-                        cures(fitted, miss(trial_draws, lower_noise) < decided_miss))}};
+                        percent(expected), " of the support. ",
+                        miss(trial_draws, lower_noise) < decided_miss / close_call
+                            ? "Measure with a third of the noise"
+                            : "A third of the noise would not be enough")}};
 }
 
 } // namespace monoscat

@@ -7,6 +7,7 @@
 #include "samples/direct_wave.hpp"
 #include "samples/random_errors.hpp"
 #include "samples/samples.hpp"
+#include "samples/missing.hpp"
 
 #include <monoscat/samples/reference.hpp>
 
@@ -18,37 +19,6 @@ namespace {
 constexpr double coherent = 0.75, clearly_more_coherent = 0.15;
 /// Patterns bend the fronts of the direct wave by less than this factor, either way.
 constexpr double most_bending = 1.4;
-/// Errors of the samples below this share are within those of a fit's own model.
-constexpr double harmless_error = 0.02;
-/// A reference shows antennas only if they leave this share of the error that they would cause.
-constexpr double convincing_share = 0.5;
-/// The number of weak points that stand in for the object. They lie within probe_reach times the
-/// enclosure's radius.
-constexpr Index probe_count = 64;
-constexpr double probe_reach = 0.6;
-
-/// The samples of some weak points that lie at random.
-ComplexMatrix probe_samples(const Experiment& experiment, const Enclosure& enclosure) {
-  const ComplexMatrix random = gaussian_matrix(probe_count, experiment.dimension() + 1, 0);
-  Matrix points = random.leftCols(experiment.dimension()).real();
-  points *= probe_reach * enclosure.radius / points.rowwise().norm().maxCoeff();
-  const Ports probes{false, points.rowwise() + enclosure.center.transpose(), {}};
-  return complex_product(direct_wave(Experiment{experiment.k, probes, experiment.receivers}) *
-                             random.col(experiment.dimension()).asDiagonal(),
-                         direct_wave(Experiment{experiment.k, experiment.sources, probes}));
-}
-
-/// The relative error that taking the rig for the stated one leaves, beyond a common factor.
-double error_from(const Rig& rig, const Measurement& data, const Enclosure& enclosure) {
-  Measurement recorded =
-      with_calibration(as_recorded(data, rig, probe_samples(experiment_with(rig, data), enclosure)),
-                       data.recording.calibration);
-  recorded.values = data.values.array().isNaN().select(data.values, recorded.values);
-  const WeightedSamples seen = weighted_samples(recorded).normalized();
-  const ComplexMatrix ideal = seen.weigh(probe_samples(data, enclosure)).normalized();
-  return std::sqrt(std::max(1 - std::norm(ideal.conjugate().cwiseProduct(seen.values).sum()), 0.0));
-}
-
 std::optional<Doubt> judge_time_factor(const Measurement& data) {
   if (!has_measured_reference(data)) return std::nullopt;
   const double other = coherence(data, data.recording.reference.conjugate());
@@ -64,10 +34,10 @@ std::optional<Doubt> judge_time_factor(const Measurement& data) {
 std::optional<Doubt> judge_host(const Measurement& data) {
   if (!has_measured_reference(data)) return std::nullopt;
   const auto curvature = front_curvature(data, data.recording.reference);
-  if (!curvature || std::max(*curvature, 1 / *curvature) < most_bending) return std::nullopt;
+  if (!curvature || !curvature->sure || std::max(curvature->ratio, 1 / curvature->ratio) < most_bending) return std::nullopt;
   return Doubt{doubt_codes::antenna_errors,
                message("the wave fronts of the reference are those of a wave number near ",
-                       significant(*curvature * data.k.real(), 2), " and not ",
+                       significant(curvature->ratio * data.k.real(), 2), " and not ",
                        significant(data.k.real(), 3),
                        ", so the image will be wrong. Check the host, the frequency, and the "
                        "antennas' places and their unit")};
@@ -139,25 +109,18 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
               "wall, are not modelled")};
 }
 
-std::optional<Doubt> judge_reference(const Measurement& data, const Enclosure& enclosure) {
+std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read) {
   if (!can_test_antennas(data) || !has_measured_reference(data) ||
-      !(data.recording.reference.array().imag().abs() > 0).any())
+      or_zero(data.recording.reference).imag().isZero(0))
     return std::nullopt;
   if (auto doubt = judge_host(data)) return doubt;
-  Measurement recorded = with_calibration(data, Calibration::antennas);
-  recorded.recording.calibrator = nullptr;
-  recorded.recording.calibrator_values = {};
-  const RigCalibration calibration({recorded}, enclosure);
-  const double error =
-      error_from(calibration.rigs().front(), data, clear_of_ports(data, enclosure));
-  if (!(error > std::max(harmless_error, data.noise.per_sample / typical_sample(data))) ||
-      !(calibration.usual_error() < convincing_share * error) ||
-      !calibration.explains_standards() || judge_time_factor(recorded))
+  if (!read.neglected || !(read.neglected_error > data.noise.per_sample / typical_sample(data)) ||
+      judge_time_factor(data))
     return std::nullopt;
   return doubt_of_antennas(message("the reference is not that of the stated antennas, which leaves "
                                    "the samples an error of about ",
-                                   percent(error)),
-                           calibration);
+                                   percent(read.neglected_error)),
+                           *read.neglected);
 }
 
 } // namespace monoscat

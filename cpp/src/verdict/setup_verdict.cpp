@@ -131,7 +131,7 @@ Doubts judge_directions(const FarField& data, double radius) {
       doubt_codes::region_undersampled,
       message(
           "too few directions for the region: ", data.directions().size(), " where about ", needed,
-          " are needed. The image may show artefacts; use a smaller region or more directions")}};
+          " are needed. The image may show artefacts")}};
 }
 
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method) {
@@ -144,7 +144,7 @@ Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method met
   return {Doubt{doubt_codes::region_unresolved,
                 message("the region is only ", significant(width, 1),
                         " wavelengths wide, so no shape in it can be resolved. "
-                        "Check k and the units, or measure at a higher frequency")}};
+                        "Check k and the units")}};
 }
 
 std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
@@ -158,7 +158,7 @@ std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& cente
         message("the aperture is limited: ", what, " leave a gap of ", std::lround(gap), " of ",
                 whole,
                 " degrees. The image may be smeared or misplaced, and the estimates of the "
-                "noise and the radius are unsure; measure from all sides if you can")};
+                "noise and the radius are unsure")};
   };
   if (const double gap =
           gap_among(sources(nonzero_cells(measured.colwise().sum().transpose()), all));

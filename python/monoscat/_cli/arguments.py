@@ -61,13 +61,16 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         metavar="DELTA",
         help="absolute; by default the file's, or estimated",
     )
-    add("--conjugate", action="store_true", help="the file's time factor is exp(+i omega t)")
-    add("--normalization", choices=NORMALIZATIONS, default="native", help="of the file's far field")
+    add(
+        "--conjugate",
+        action=argparse.BooleanOptionalAction,
+        help="whether the file's time factor is exp(+i omega t) (default: the data decide)",
+    )
+    add("--normalization", choices=NORMALIZATIONS, help="of the file's far field")
     add("--variable", metavar="NAME", help="the samples' name in a .mat or .npz file")
     add(
         "--scale",
         type=_complex_number,
-        default=1,
         metavar="FACTOR",
         help="multiply the samples; -1 flips their sign",
     )
@@ -104,6 +107,7 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="do not leave out spikes and faulty channels",
     )
+    add("--equal-density", action="store_true", help="every body has the density of the host")
     add("--frame", type=int, metavar="N", help="which to take from an axis of frames, from 1")
 
 

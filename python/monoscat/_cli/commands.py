@@ -58,11 +58,10 @@ def _print_guide(path: str) -> None:
 
 def _load(arguments: Namespace, paths: Sequence[str], *outputs: str | None) -> list[Data]:
     # A flag that was not given must not replace a key of an experiment file.
-    unset = {"normalization": "native", "scale": 1}
     options: Any = {
         key: value
         for key in LoadOptions.__annotations__
-        if (value := getattr(arguments, key)) is not False and value != unset.get(key)
+        if (value := getattr(arguments, key)) is not None and (value is not False or key == "conjugate")
     }
     series: list[Data] = []
     for path in paths:

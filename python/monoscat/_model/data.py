@@ -31,6 +31,11 @@ from .._scene.scene import Scatterer, Scene, as_scene, scene_in_host
 from .rig import Standards, native_calibration
 
 
+# As in the library's Certainty. What is stated is never corrected.
+CERTAINTIES = ("time_factor", "scale", "order", "calibration", "rig_errors")
+_SIMULATED = frozenset({"time_factor", "scale", "order"})
+
+
 def _are_signed_reals(values: Complexes) -> bool:
     return bool((values.real < 0).any() and not np.nan_to_num(values.imag).any())
 
@@ -50,6 +55,10 @@ class _Samples:
     _files: tuple[Path, ...] = ()
     """Those that it read."""
     _standards = Standards()
+    _stated: frozenset[str] = frozenset()
+    """Those of CERTAINTIES that the user or the file's format vouches for."""
+    equal_density = False
+    """If true, every body is known to have the density of the host."""
     factor_known = True
     """If false, the samples lack one complex factor, which `reconstruct` fits."""
     keep_bad_samples = False
@@ -112,7 +121,9 @@ class _Samples:
     def _measurement(self) -> _core.Measurement:
         native = _core.Measurement(self.k, *self._antennas(), self._values)
         native.noise.level = self.noise_level
-        native.certain.time_factor = self.scene is not None
+        for name in self._stated if self.scene is None else self._stated | _SIMULATED:
+            setattr(native.certain, name, True)
+        native.certain.equal_density = self.equal_density
         native.polarization = native_polarization(self.polarization)
         native.certain.polarization = self._polarization is not None
         native.certain.factor = self.factor_known
@@ -163,9 +174,11 @@ class _Samples:
         return scattered
 
     def _calibrated(self, calibration: str) -> Self:
-        return self._with_samples(
+        other = self._with_samples(
             _core.with_calibration(self._measurement(), native_calibration(calibration))
         )
+        other._stated |= {"calibration"}
+        return other
 
     def with_relative_noise(self, share: float, seed: int = 0) -> Self:
         """Adds independent Gaussian errors whose norm is this share of the samples'.
@@ -200,6 +213,10 @@ class _Samples:
             arrays["factor_known"] = False
         if self.magnitude_only:
             arrays["magnitude_only"] = True
+        if self.equal_density:
+            arrays["equal_density"] = True
+        if self._stated:
+            arrays["stated"] = sorted(self._stated)
         if self.wave_kind is not None:
             arrays |= {"wave_kind": self.wave_kind, "frequency": self._measurement().frequency}
         return arrays | scene_arrays(self.scene) | self._standards.arrays()
@@ -268,7 +285,8 @@ class FarField(_Samples):
             polarization=origin._polarization,
         )
         data.scene, data._doubts, data._notes = origin.scene, origin._doubts, origin._notes
-        data.factor_known = origin.factor_known
+        data.factor_known, data.equal_density = origin.factor_known, origin.equal_density
+        data._stated = origin._stated
         if not origin.k.imag:
             data.wave_kind, data.frequency = origin.wave_kind, origin.frequency
         return data
@@ -423,7 +441,7 @@ class NearField(_Samples):
         receivers: ArrayLike,
         *,
         reference: ArrayLike | None = None,
-        calibration: str = "none",
+        calibration: str | None = None,
         calibrator: tuple[Scene | Scatterer, ArrayLike] | None = None,
         **options: Any,
     ) -> Self:
@@ -435,13 +453,16 @@ class NearField(_Samples):
             receivers: Their stated positions.
             reference: The samples without the object. By default the direct wave of the stated
                 antennas is subtracted.
-            calibration: As in `with_calibration`.
+            calibration: As in `with_calibration`. By default the antennas are fitted if the data
+                show that they are not as stated.
             calibrator: For "antennas": a known object, and the total fields that were recorded
                 of it.
         """
         data = cls(total, k, receivers, **options)
         empty = None if reference is None else sample_matrix(reference, "the reference")
-        data = data._less(empty).with_calibration(calibration)
+        data = data._less(empty)
+        if calibration is not None:
+            data = data.with_calibration(calibration)
         if calibrator is None:
             return data
         if not isinstance(calibrator, tuple | list) or len(calibrator) != 2:

@@ -183,7 +183,10 @@ class Experiment:
                 calibrator = scene, recorded.levelled(frequencies, reference)
         samples = samples.levelled(frequencies, reference)
 
-        options: LoadOptions = {**self._options, "conjugate": samples.conjugate}
+        options: LoadOptions = {**self._options}
+        # Traces and Touchstone files state their time factor by their format.
+        if samples.conjugate or samples.traces or "conjugate" in options:
+            options["conjugate"] = samples.conjugate
         self.is_film = samples.recording is not None and samples.recording.is_film
         lacks_phases = samples.recording is not None and samples.recording.lacks_phases
         frames: list[list[Data]] = []

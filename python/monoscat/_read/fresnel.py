@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.arrays import Complexes, Floats
 from .._base.errors import InputError
-from .._model.data import NearField
+from .._model.data import CERTAINTIES, NearField
 from .._model.rig import Standards
 from .._scene.geometry import even_angles, unit_vectors
 from .._scene.materials import Dielectric
@@ -102,6 +102,8 @@ def _calibrated(
     )
     data.wave_kind, data.frequency = "electromagnetic", 1e9 * float(gigahertz)
     data._standards = Standards(reference=incident / strength)
+    # Its exact models miss these samples by 7 to 34%, and their conventions are published.
+    data._stated = frozenset(CERTAINTIES)
     data._notes = (_OFFSET_NOTE,) if offset else ()
     return data
 

@@ -64,7 +64,8 @@ def load(
             complex for a near field in a lossy host.
         polarization (str): "tm" or "te", if the file does not say.
         noise_level (float): Replaces the file's. It refers to the data in our conventions.
-        conjugate (bool): The file's time factor is exp(+i omega t).
+        conjugate (bool): Whether the file's time factor is exp(+i omega t). A convention that is
+            given, also as False, is never corrected.
         normalization (str): "native", "colton-kress" or "operator" (the matrix F, weights
             included).
         scale (complex): A factor to multiply by, after conjugation; -1 for a flipped sign.
@@ -84,6 +85,7 @@ def load(
             the Institut Fresnel's 2001 files it replaces the default of 2.
         keep_bad_samples (bool): `check` and `reconstruct` are not to leave out spikes and faulty
             channels.
+        equal_density (bool): Every body has the density of the host.
         frame (int): Which measurement to take from an experiment's axis of frames, from 1.
     """
     frames, is_film, several = _read(path, frequency, checked_options(options))

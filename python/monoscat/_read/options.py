@@ -30,6 +30,20 @@ NORMALIZATIONS = tuple(_core.Normalization.__members__)
 CALIBRATIONS = (*rig.CALIBRATIONS, "fit")
 
 
+# The options that state each of the data's CERTAINTIES, even by giving the default.
+_STATING = {
+    "time_factor": ("conjugate",),
+    "scale": ("scale",),
+    "order": (
+        "source_positions",
+        "relative_receivers",
+        "clockwise_receivers",
+        "clockwise_sources",
+        "receiver_offset_degrees",
+    ),
+}
+
+
 class LoadOptions(TypedDict, total=False):
     k: complex | None
     noise_level: float | None
@@ -48,6 +62,7 @@ class LoadOptions(TypedDict, total=False):
     clockwise_sources: bool
     receiver_offset_degrees: float | None
     keep_bad_samples: bool
+    equal_density: bool
     frame: int | None
 
 
@@ -173,6 +188,8 @@ def finished(data: Data, beside: Companions, options: LoadOptions) -> Data:
         data._doubts = (*data._doubts, Doubt("real_samples", text))
     if calibration := options.get("calibration"):
         data.factor_known = calibration != "fit"
+    data._stated |= {name for name, keys in _STATING.items() if options.keys() & keys}
+    data.equal_density = bool(options.get("equal_density", data.equal_density))
     if "noise_level" in options:
         data.noise_level = non_negative_number(options["noise_level"], "the noise level")
     return data

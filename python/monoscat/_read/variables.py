@@ -8,6 +8,7 @@ from .._base import _core
 from .._base.arguments import (
     any_number,
     complex_matrix,
+    one_of,
     optional_number,
     real_array,
     truth_value,
@@ -25,7 +26,7 @@ from .._files.variable import (
     list_names,
     with_members,
 )
-from .._model.data import Data, FarField, NearField
+from .._model.data import CERTAINTIES, Data, FarField, NearField
 from .._model.rig import Standards
 from .._model.sinogram import Sinogram
 from .._scene.geometry import Directions
@@ -47,6 +48,7 @@ _KEYS = (
     "polarization_known",
     "factor_known",
     "magnitude_only",
+    "equal_density",
 )
 BARE_NOTE = (
     "the file gives no angles or positions, so it was read as a far field at even angles. If it is"
@@ -246,9 +248,12 @@ def data_from_variables(
         )
     data.scene, data._notes = scene_from_arrays(known), tuple(notes)
     data._doubts = (*data._doubts, *doubts)
-    for key in ("factor_known", "magnitude_only"):
+    for key in ("factor_known", "magnitude_only", "equal_density"):
         if ours and key in known:
             setattr(data, key, truth_value(_single(known, key), key))
+    if ours and "stated" in variables:
+        names = np.ravel(variables["stated"].read()).tolist()
+        data._stated = frozenset(one_of(name, "stated", CERTAINTIES) for name in names)
     if ours and "wave_kind" in variables:
         stated: Arrays = {
             key: variables[key].read() for key in ("wave_kind", "frequency") if key in variables

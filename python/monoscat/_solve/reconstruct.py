@@ -24,7 +24,7 @@ from .._model.data import Data, FarField, as_data
 from .._model.result import INDICATOR_METHODS, Result, SampleFit
 from .._model.rig import Rig
 from .._scene.geometry import Grid, pixel_counts
-from .._scene.scene import image_at
+from .._scene.scene import Medium, image_at
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
 from .known import AnyScene, Known, Modes, as_band, native_modes, with_calibrator
@@ -113,6 +113,13 @@ def _readers_doubts(
         if doubt.code == "real_samples":
             warn(doubt)
     return doubts
+
+
+def _hides_density(data: Data) -> bool:
+    """Whether only their scene tells that these data are of sound."""
+    parts = [data.scene] if isinstance(data.scene, Medium) else data.scene or ()
+    dense = any(part.density is not None and np.any(part.density != 1) for part in parts)
+    return dense and data.wave_kind is None and not data.equal_density
 
 
 def convex_program(
@@ -343,6 +350,9 @@ def reconstruct(
         raise InputError(f"the solver 'cvxpy' is for the method 'monotonicity', not '{method}'")
 
     doubts = _readers_doubts(series, baselines, settings.fit.magnitude_only)
+    if method == "probe" and _hides_density(series[0]):
+        doubts += as_doubts([_core.doubt_of_density()])
+        warn(doubts[-1])
     if solver != "cvxpy":
         user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
         for doubt in unused_cvxpy_solver(cvxpy_solver, user):
@@ -371,13 +381,15 @@ def reconstruct(
     notes = [*dict.fromkeys(note for item in series for note in item._notes), *native.notes]
     found: dict[str, Any] = {"q_min": settings.q_min} | _fields_of(native)
     stated = [item.frequency for item in series if item.wave_kind and item.frequency]
+    hosts = [k if k.imag else k.real for k in native.wave_numbers]
+    is_te = native.polarization.name == "te" or any(item.polarization == "te" for item in series)
     return Result(
         **found,
         method=method,
         q_min_estimated=q_min is None or None,
         support_threshold=None if method in INDICATOR_METHODS else abs(found["q_min"]) / 2,
         frequency=tuple(stated) if len(stated) == len(series) else None,
-        k=tuple(item.k for item in series) if len(series) > 1 else series[0].k,
+        k=tuple(hosts) if len(hosts) > 1 else hosts[0],
         noise_estimated=any(item.noise_level is None for item in (series[0], *baselines[:1])),
         doubts=tuple(doubts),
         linearization=linearization if uses_linearization(method) else None,
@@ -396,5 +408,5 @@ def reconstruct(
         seed=settings.fit.seed if "error_bound" in found else None,
         magnitude_only=settings.fit.magnitude_only or None,
         time_limit=settings.fit.time_limit if method == "refined" else None,
-        polarization="te" if any(item.polarization == "te" for item in series) else None,
+        polarization="te" if is_te else None,
     )

@@ -33,7 +33,14 @@ struct Conventions {
   double receiver_offset_degrees = 0;
 };
 
-/// The samples in our conventions. Their noise figures are left as they are.
+inline bool changes_order(const Conventions& conventions) {
+  return conventions.source_positions || conventions.relative_receivers ||
+         conventions.clockwise_receivers || conventions.clockwise_sources ||
+         conventions.receiver_offset_degrees != 0;
+}
+
+/// The samples in our conventions. What was changed then counts as certain. Their noise figures are
+/// left as they are.
 MONOSCAT_API Measurement convert(Measurement data, const Conventions& conventions);
 
 } // namespace monoscat

@@ -42,18 +42,30 @@ struct Recording {
   ComplexMatrix calibrator_values = {};
 };
 
-/// What the caller vouches for. `reconstruct` tests or fits the rest.
+/// What the caller vouches for. `reconstruct` tests the rest, and corrects it where the data decide.
+/// What is vouched for is never changed, but it is doubted if the data contradict it.
 struct Certainty {
   /// The time factor is exp(-i omega t).
   bool time_factor = false;
-  /// The polarisation is as stated. Otherwise `refined` says if 2D data do better as TE.
+  /// The polarisation is as stated. Otherwise 2D data may turn out to be TE.
   bool polarization = false;
-  /// The samples have their true scale. Otherwise they all lack one complex factor, of any size.
+  /// The samples are thought to have their true scale. Otherwise they all lack one complex factor,
+  /// of any size.
   bool factor = true;
   /// The receivers stand at their stated distance. Otherwise `refined` fits that in a wide region.
   bool focus = true;
   /// No sample is bad. Otherwise exact zeros, spikes and faulty channels are left out.
   bool every_sample = false;
+  /// The samples' sign and scale are right, even if another factor would suit them better.
+  bool scale = false;
+  /// The rows and the columns belong to the ports in their stated order.
+  bool order = false;
+  /// Recording::calibration was chosen, even if it is `none`.
+  bool calibration = false;
+  /// Every body has the density of the host.
+  bool equal_density = false;
+  /// The rig is known to leave errors with a structure, so those draw no doubt.
+  bool rig_errors = false;
 };
 
 /// An experiment with its samples of the scattered field.

@@ -12,6 +12,9 @@ struct Slopes {
   ComplexMatrix samples;
   std::vector<ComplexMatrix> by_receiver, by_source;
   Index order = 0;
+  /// By the host's wave number, and by the strength of the antennas' echoes. Empty unless those are
+  /// fitted.
+  ComplexMatrix by_host = {}, by_echo = {};
 
   /// The other must have the same order.
   Slopes& operator+=(const Slopes& other);

@@ -12,8 +12,6 @@ constexpr double noise_margin = 1.08;
 constexpr double inexact_gain_margin = 1.25;
 /// Where the gain is in doubt so are the antennas, and only this share of the noise averages out.
 constexpr double inexact_gain_independence = 0.5;
-/// The misfit of the fine model, and of simulated data. Wrong fits without artefacts leave more.
-constexpr double fine_model_error = 0.015;
 /// What a coarse grid may add to that. Less would search on after a right fit.
 constexpr double coarse_model_error = 0.03;
 /// A fit that leaves half of the energy is poor whatever the noise.
@@ -53,6 +51,8 @@ double ErrorModel::noise() const { return std::sqrt(squared_noise_); }
 double ErrorModel::allowed() const {
   return std::min(std::sqrt(squared_allowed_), largest_allowed_misfit);
 }
+
+double ErrorModel::allowed_without_rig() const { return std::sqrt(squared_allowed_ - squared_rig_); }
 
 double ErrorModel::allowed_when_coarse() const { return std::hypot(allowed(), coarse_model_error); }
 

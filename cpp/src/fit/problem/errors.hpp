@@ -7,6 +7,9 @@
 
 namespace monoscat {
 
+/// The misfit of the fine model, and of simulated data. Wrong fits without artefacts leave more.
+inline constexpr double fine_model_error = 0.015;
+
 /// The errors of one set of samples.
 struct SampleErrors {
   /// The misfit that noise alone would leave.
@@ -33,7 +36,9 @@ public:
   double noise() const;
   /// The largest misfit that the errors of the data and of a fine model can explain.
   double allowed() const;
-  /// The largest misfit that those errors can explain on a coarse grid.
+  /// The same without the errors of the rig.
+  double allowed_without_rig() const;
+  /// The largest misfit that the errors of the data can explain on a coarse grid.
   double allowed_when_coarse() const;
   /// Whether the noise alone is more than any fit may leave.
   bool drowns_the_signal() const;

@@ -138,13 +138,19 @@ const Outcome& Search::submit(Fit located) {
   return outcome;
 }
 
+Outcome& Search::submit(FinishedFit finished) {
+  Outcome& outcome = record(finished.fit, finished.fit.misfit());
+  outcome.finished = std::move(finished);
+  assess(outcome);
+  return outcome;
+}
+
 void Search::submit(Hypothesis narrowed, FinishedFit finished,
                     std::shared_ptr<Posterior> posterior) {
-  Outcome& outcome = record(finished.fit, finished.fit.misfit());
+  Outcome& outcome = submit(std::move(finished));
   outcome.hypothesis =
       report_.hypotheses.emplace_back(std::make_shared<const Hypothesis>(std::move(narrowed)))
           .get();
-  outcome.finished = std::move(finished);
   outcome.posterior = std::move(posterior);
   assess(outcome);
 }

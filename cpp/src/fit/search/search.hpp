@@ -56,8 +56,9 @@ public:
   const Problem& problem() const { return hypothesis().problem; }
   /// Takes a fit to all the data on a coarse grid, and ranks it.
   const Outcome& submit(Fit located);
-  /// The same for an optimiser that finishes its own fit, and has narrowed the hypothesis on its
-  /// way.
+  /// The same for a start that finishes its own fit.
+  Outcome& submit(FinishedFit finished);
+  /// The same for an optimiser that has also narrowed the hypothesis on its way.
   void submit(Hypothesis narrowed, FinishedFit finished, std::shared_ptr<Posterior> posterior);
   /// Records a fit that is not worth ranking.
   void give_up(double misfit);

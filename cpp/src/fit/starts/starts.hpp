@@ -55,6 +55,13 @@ void from_even_fillings(Search& search);
 /// With the leader's mass. It undoes the rings that a fit in TM waves makes of TE data.
 void from_filled_leader(Search& search);
 
+// The start for bodies that also scatter as dipoles do, by their density or in TE waves. At one
+// frequency, rings and a halo can mimic that in TM waves.
+
+/// Fits homogeneous bodies alone, from the best fit of `earlier`, or from the leader if that is null.
+/// It is given up if the bodies do as well in the problem `plain`, which has no dipoles.
+Start from_solid_bodies(Problem plain, const Hypothesis* earlier);
+
 // The start for an image with metal. Faint metal only shifts a wave's phase, so from zero a fit
 // finds no body that casts a shadow. Faint absorption does cast one, and so may join in at first.
 

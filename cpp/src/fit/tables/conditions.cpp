@@ -118,6 +118,12 @@ bool may_hide_void(const Search& search) {
          leading_peak(search) >= suspect_peak * std::abs(leader->problem().prior.q_min);
 }
 
+bool may_mimic_dipoles(const Search& search) {
+  if (!can_go_on_from_leader(search)) return false;
+  const Outcome& leader = *search.report().leader();
+  return !(leader.finished && leader.finished->of_bodies && leader.explains);
+}
+
 bool may_hide_te_waves(const Search& search) {
   const Outcome *leader = search.report().leader(), *alternative = search.report().alternative();
   if (leader == nullptr) return false;

@@ -31,6 +31,8 @@ Condition may_follow_another_law(const Hypothesis* law);
 bool shows_a_level(const Search& search);
 /// Whether the leader is in doubt, or has a peak that may resonate in place of a void.
 bool may_hide_void(const Search& search);
+/// Whether the leader is a dielectric near the data that is not made of homogeneous bodies.
+bool may_mimic_dipoles(const Search& search);
 /// Whether the leader is in doubt, or looks like the rings that TE waves make of a round body.
 bool may_hide_te_waves(const Search& search);
 

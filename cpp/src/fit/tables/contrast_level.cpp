@@ -22,6 +22,17 @@ constexpr double faintest_small_body = 0.25;
 /// An image has both signs if the lesser reaches this share of the highest level.
 constexpr double telling_sign = 0.15;
 
+/// Unlike haze, a faint body holds more of the image's norm than this many times the misfit.
+constexpr double faint_body_misfits = 2;
+/// It also holds at least this share, since a fit can hide the errors of its model in haze.
+constexpr double least_faint_share = 0.03;
+
+Vector sizes_of(const Fit& fit) {
+  Vector squares = fit.filling.contrast.cwiseAbs2();
+  if (fit.filling.excess_density.size() > 0) squares += fit.filling.excess_density.cwiseAbs2();
+  return squares.cwiseSqrt();
+}
+
 Vector sorted_where(const Mask& chosen, const Vector& values) {
   Vector sorted = values(nonzero_cells(chosen.cast<double>()));
   std::sort(sorted.begin(), sorted.end());
@@ -30,11 +41,26 @@ Vector sorted_where(const Mask& chosen, const Vector& values) {
 
 } // namespace
 
+// Its flat core must be three cells thick, which the slope of a stronger body is not.
+double faintest_plateau(const Fit& fit) {
+  const Grid& grid = fit.grid;
+  const Vector size = sizes_of(fit), smooth = blur(grid, size);
+  const Mask flat = erode(grid, smooth).array() > flatness * dilate(grid, smooth).array();
+  const double least_norm = std::max(faint_body_misfits * fit.misfit(), least_faint_share) * size.norm();
+  double level = infinity;
+  for (const Cells& core : components(grid, erode(grid, flat.cast<double>()).array() > 0)) {
+    Vector body = Vector::Zero(grid.size());
+    body(core).setOnes();
+    const Vector values = size(core);
+    const double own = median({values.begin(), values.end()});
+    if (own * dilate(grid, dilate(grid, body)).norm() > least_norm) level = std::min(level, own);
+  }
+  return level;
+}
+
 std::optional<ContrastLevel> level_of(const Fit& fit) {
   const Grid& grid = fit.grid;
-  Vector squares = fit.filling.contrast.cwiseAbs2();
-  if (fit.filling.excess_density.size() > 0) squares += fit.filling.excess_density.cwiseAbs2();
-  const Vector size = squares.cwiseSqrt(), nearby = dilate(grid, size);
+  const Vector size = sizes_of(fit), nearby = dilate(grid, size);
   const double top = blur(grid, size).maxCoeff();
   if (!(top > 0)) return std::nullopt;
 
@@ -48,6 +74,7 @@ std::optional<ContrastLevel> level_of(const Fit& fit) {
   double least = levels(static_cast<Index>(ripple_share * as_real(levels.size())));
   if (plateaus.size() >= plateau_cells) least = std::min(least, plateaus(plateau_cells - 1));
 
+  least = std::min(least, faintest_plateau(fit));
   const Vector real = blur(grid, fit.filling.contrast.real());
   const double positive = real.maxCoeff(), negative = -real.minCoeff(),
                lesser = std::min(positive, negative);

@@ -13,6 +13,9 @@ struct ContrastLevel {
   double typical = 0;
 };
 
+/// The contrast of the faintest flat body that the data show, in magnitude. Infinite if there is none.
+double faintest_plateau(const Fit& fit);
+
 /// Unset if the fit has no dielectric.
 std::optional<ContrastLevel> level_of(const Fit& fit);
 

@@ -34,6 +34,9 @@ constexpr double guessed_signs_price = 0.25;
 /// This one need save nothing. Nobody has ruled it out, so a fit that is nearly as simple counts.
 constexpr double te_price = -0.6;
 
+/// The variation of two nested outlines of half the height is that of one, so it misses this gain.
+constexpr double solid_bodies_price = -1.5;
+
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
 constexpr double contrast_like_metal = 1;
 
@@ -211,6 +214,13 @@ Hypothesis with_te_waves(Hypothesis hypothesis) {
   hypothesis.problem = with_te_waves(hypothesis.problem);
   return alternative(std::move(hypothesis), ", TE waves", te_price,
                      doubt_codes::polarization_assumed, [](const Outcome&) { return true; });
+}
+
+Hypothesis as_solid_bodies(Hypothesis hypothesis) {
+  hypothesis.material += ", solid bodies";
+  hypothesis.price += solid_bodies_price;
+  hypothesis.of_bodies = true;
+  return hypothesis;
 }
 
 Hypothesis permitted(Hypothesis alternative) {

@@ -17,10 +17,19 @@ ContrastRange range_of(const Settings& settings);
 /// The caller's forward model, or else the volume solver.
 ModelFactory model_of(const Settings& settings);
 
+/// Whether TE waves could have given these samples, whatever the caller has stated.
+inline bool could_be_te(const Measurement& data) {
+  return data.dimension() == 2 && data.polarization == Polarization::tm &&
+         data.wave_kind != WaveKind::sound;
+}
 /// Whether 2D data were only assumed to be TM.
 inline bool may_be_te(const Measurement& data) {
+  return could_be_te(data) && !data.certain.polarization;
+}
+/// Whether a fit may give the bodies a density.
+inline bool may_have_density(const Measurement& data) {
   return data.dimension() == 2 && data.polarization == Polarization::tm &&
-         !data.certain.polarization && data.wave_kind != WaveKind::sound;
+         data.wave_kind != WaveKind::electromagnetic && !data.certain.equal_density;
 }
 
 /// The contrast of a fit's bodies, if it is below this share of q_min and they are wide enough to
@@ -82,6 +91,9 @@ Hypothesis with_positive_sign(Hypothesis dielectric);
 /// The alternative that the waves are TE.
 Hypothesis with_te_waves(Hypothesis hypothesis);
 Problem with_te_waves(Problem problem);
+/// With homogeneous bodies alone. They have half the outlines of the rings that they replace, and so
+/// cost less.
+Hypothesis as_solid_bodies(Hypothesis hypothesis);
 /// An alternative to a guess, and not to a setting: its fit may be the result if it explains the
 /// data.
 Hypothesis permitted(Hypothesis alternative);

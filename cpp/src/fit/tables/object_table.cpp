@@ -50,6 +50,7 @@ public:
     } else if (!settings_.fit.both_signs) {
       add_positive_sign();
     }
+    if (may_have_density(lowest_) || could_be_te(lowest_)) add_solid_bodies();
     if (may_be_te(lowest_)) add_te_waves();
     return std::move(table_);
   }
@@ -187,7 +188,7 @@ private:
   /// The rows that come up for each new leader.
   void add_followers() {
     if (absorbing_ != nullptr) add_other_laws(table_, survey_);
-    if (lowest_.wave_kind == WaveKind::sound && lowest_.dimension() == 2) add_densities();
+    if (lowest_.wave_kind == WaveKind::sound && may_have_density(lowest_)) add_densities();
     for (const Hypothesis* dielectric : dielectrics())
       table_.trials.push_back({add_alternative(below_q_min(*dielectric)), "blurred best fit",
                                from_blurred_leader, both(while_leading(dielectric), shows_a_level),
@@ -243,6 +244,22 @@ private:
     for (const Hypothesis* dielectric : dielectrics())
       add(table_.add(with_positive_sign(*dielectric)), "best fit", from_leader_unless_worse,
           both(can_go_on_from_leader, while_like(dielectric)));
+  }
+
+  /// A body in TE waves scatters as one with a density of 1 + q does, so one row screens for both.
+  void add_solid_bodies() {
+    for (const Hypothesis* dielectric : dielectrics()) {
+      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density));
+      with_density.standing = may_have_density(lowest_) ? Hypothesis::Standing::needs_proof
+                                                        : Hypothesis::Standing::probe;
+      const Hypothesis* dense = table_.add(std::move(with_density));
+      add(dense, "best fit", from_solid_bodies(dielectric->problem, nullptr),
+          both(may_mimic_dipoles, while_like(dielectric)));
+      if (could_be_te(lowest_))
+        add(table_.add(as_solid_bodies(with_te_waves(*dielectric))), "bodies with a density",
+            from_solid_bodies(dielectric->problem, dense),
+            [dense](const Search& search) { return search.report().fit_count(*dense) > 0; });
+    }
   }
 
   void add_te_waves() {

@@ -1,0 +1,74 @@
+// Smooth errors are alike at neighbouring receivers. Errors with few causes leave the smaller singular
+// values to the noise, and those are compared with the ones of scrambled errors: D. Hong, Y. Sheng and
+// E. Dobriban, arXiv:2012.02985 (2020).
+#include "samples/structure.hpp"
+
+#include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
+#include "runtime/numbers.hpp"
+#include "samples/missing.hpp"
+#include "samples/random_errors.hpp"
+
+#include <algorithm>
+
+namespace monoscat {
+namespace {
+
+/// Neighbours are alike above this correlation, plus correlation_deviations standard deviations.
+constexpr double least_correlation = 0.15, correlation_deviations = 3;
+/// The logarithm of the share from the singular values scatters by about 2 over the root of the number
+/// of samples. It must be below zero by this over that root.
+constexpr double rank_significance = 10;
+/// The singular values are those of a block with at most this many rows and columns.
+constexpr Index largest_block = 192;
+constexpr Index smallest_block = 6;
+
+double share_unlike_neighbours(const ComplexMatrix& errors, const Ports& receivers) {
+  double overlap = 0;
+  for (Index i = 0; i < errors.rows(); ++i) {
+    Vector distances =
+        (receivers.coordinates.rowwise() - receivers.coordinates.row(i)).rowwise().squaredNorm();
+    distances(i) = infinity;
+    Index nearest = 0;
+    distances.minCoeff(&nearest);
+    overlap += errors.row(i).dot(errors.row(nearest)).real();
+  }
+  const double correlation = overlap / errors.squaredNorm();
+  return correlation > least_correlation + correlation_deviations / std::sqrt(as_real(errors.size()))
+             ? std::max(1 - correlation, 0.0)
+             : 1;
+}
+
+ComplexMatrix block_of(const ComplexMatrix& errors) {
+  return errors.topLeftCorner(std::min(errors.rows(), largest_block),
+                              std::min(errors.cols(), largest_block));
+}
+
+/// The share of the energy in the smaller half of the singular values.
+double lower_half(const ComplexMatrix& errors) {
+  const ComplexMatrix block = block_of(errors);
+  const Vector squares =
+      eigenvalues(complex_gram(block.rows() < block.cols() ? ComplexMatrix(block.adjoint()) : block));
+  return squares.head(squares.size() / 2).sum() / squares.sum();
+}
+
+double share_of_full_rank(const ComplexMatrix& errors, const Leftover& leftover) {
+  const double count = as_real((block_of(errors).array() != 0.0).count());
+  if (std::min(errors.rows(), errors.cols()) < smallest_block || count == 0) return 1;
+  const double found = lower_half(errors), limit = std::exp(-rank_significance / std::sqrt(count));
+  const ComplexMatrix noise = errors.cwiseProduct(phases_of(gaussian_matrix(errors.rows(), errors.cols(), 0)));
+  double usual = lower_half(noise);
+  if (leftover && found < limit * usual) usual = lower_half(leftover(noise));
+  // Where most samples are missing, even noise has too low a rank.
+  return usual > std::sqrt(epsilon) && found < limit * usual ? std::max(found, 0.0) / usual : 1;
+}
+
+} // namespace
+
+double unstructured_share(const ComplexMatrix& errors, const Ports& receivers,
+                          const Leftover& leftover) {
+  if (errors.isZero(0)) return 1;
+  return std::min(share_unlike_neighbours(errors, receivers), share_of_full_rank(errors, leftover));
+}
+
+} // namespace monoscat
