@@ -138,6 +138,8 @@ struct Row {
   Doubt doubt;
   /// What a change of the references' scale adds to the cost of their fit.
   double offset = 0;
+  /// Patterns could undo what some rows do.
+  bool allows_patterns = true;
 };
 
 class ReferenceReader {
@@ -191,7 +193,7 @@ private:
             {doubt_codes::convention_corrected,
              "the reference shows the spherical waves of point antennas, and not those of line "
              "sources. The samples were converted, which takes the object to be long"},
-            offset};
+            offset, false};
   }
 
   /// Gains alone screen a row, and one that passes is fitted to its end.
@@ -201,7 +203,7 @@ private:
     const RigFit gains = fit_first_gains(layout, references_of(layout, row.recorded), true);
     if (!(cost(gains) - row.offset < cost(rig_.empty_rig().gains))) return false;
     RigCalibration rig = calibration_of(row.recorded, enclosure_);
-    if (!rig.explains_standards() ||
+    if (!rig.explains_standards() || (!row.allows_patterns && rig.freedom().pattern_order() > 0) ||
         !(cost(rig.empty_rig().free) - row.offset < cost(rig_.empty_rig().free)))
       return false;
     recorded_ = std::move(row.recorded);

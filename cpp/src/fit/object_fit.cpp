@@ -2,6 +2,7 @@
 
 #include "fit/optimiser/stages.hpp"
 #include "fit/tables/object_table.hpp"
+#include "fit/tables/scaled_search.hpp"
 
 namespace monoscat {
 namespace {
@@ -26,6 +27,11 @@ Fitted fit_any_strength(const FitTask& task, bool faulty) {
 }
 
 } // namespace
+
+double rough_misfit(const FitTask& task) {
+  const Report report = rough_search(object_survey(datasets_of(task.measurements), task.grid, task.settings), task.settings, task.deadline);
+  return report.leader() != nullptr ? report.leader()->coarse().misfit() : infinity;
+}
 
 Fitted fit_object(const FitTask& task, const std::optional<Pilot>& pilot, bool faulty) {
   if (!pilot) return fit_any_strength(task, faulty);

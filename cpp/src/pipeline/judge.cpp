@@ -11,7 +11,7 @@ namespace {
 
 DataContext context_of(const Request& request, const Grid& grid) {
   const KnownModel* known = request.known;
-  const double own_sign = request.has_sign() ? request.settings.q_min : 1;
+  const double own_sign = request.has_sign() ? request.settings.q_min : 0;
   return {request.box_for(grid), known != nullptr && known->box ? known->sign : own_sign,
           (request.refined() && request.settings.fit.absorbing != false) ||
               (known != nullptr && known->absorbs)};

@@ -23,7 +23,9 @@ constexpr double factor_price = 1.25;
 /// A flipped sign is less likely than the other time factor.
 constexpr double sign_price = 0.5;
 
-/// A factor within this of 1 or -1 is taken to be that.
+/// Rough fits tell two readings apart if their misfits differ by this factor.
+constexpr double rough_margin = 1.3;
+/// A factor within this of 1 is not worth a fit.
 constexpr double exact_factor = 0.1;
 /// The balance of energy suggests a factor if that leaves this share of the unitarity defect.
 constexpr double balancing_share = 0.5;
@@ -102,13 +104,43 @@ Alternative with_factors(Request request, const std::vector<Complex>& factors, b
           scales ? factors : std::vector<Complex>()};
 }
 
-std::optional<Alternative> other_sign_and_time_factor(const Attempt& best) {
-  if (!best.twin || (best.request.has_sign() && is_sound(best))) return std::nullopt;
+/// The examined samples under other conventions.
+FitTask task_under(const Attempt& best, const Conventions& conventions) {
+  FitTask task{best.prepared.examined, std::nullopt, best.prepared.region.grid, best.request.settings, best.request.deadline};
+  for (Measurement& data : task.measurements) data = convert(data, conventions);
+  return task;
+}
+
+/// The second cure of a far field's conventions.
+std::optional<Alternative> twin_cure(const Attempt& best) {
+  if (!best.twin || (is_sound(best) && (best.request.has_sign() ||
+      rough_misfit(task_under(best, {true, Normalization::native, -1})) > rough_margin * rough_misfit(task_under(best, {})))))
+    return std::nullopt;
   return Alternative{*best.twin, best.twin_conjugates ? -sign_price : sign_price,
                      Doubt{doubt_codes::convention_unconfirmed,
                            message("the data fit alike if they are conjugated and if their sign is flipped. The two "
                                    "images have opposite signs, and are mirrored through the origin. Say which holds, with ",
                                    options::conjugate, " or ", options::scale, -1)}};
+}
+
+/// Where the balance of energy has not shown them, as in a lossy host.
+std::optional<Alternative> sign_and_time_factor(const Attempt& best) {
+  const Measurement& lowest = best.request.recorded.measurements.front();
+  if (!may_have_factor(best) || best.twin || !leaves_something(best)) return std::nullopt;
+  std::optional<Conventions> chosen;
+  double least = rough_misfit(task_under(best, {})) / rough_margin;
+  for (const auto& [conjugate, sign] : {std::pair(true, 1), {false, -1}, {true, -1}}) {
+    if (conjugate && lowest.certain.time_factor) continue;
+    const Conventions other{conjugate, Normalization::native, sign};
+    if (const double misfit = rough_misfit(task_under(best, other)); misfit < least) {
+      least = misfit;
+      chosen = other;
+    }
+  }
+  if (!chosen) return std::nullopt;
+  Alternative other = with_factors(best.request, std::vector(best.request.recorded.measurements.size(), chosen->scale), chosen->conjugate);
+  other.tie.reset();
+  return other;
 }
 
 /// Too small a factor looks like absorption, and too large a one like gain.
@@ -128,32 +160,22 @@ std::optional<Alternative> factor_from_energy(const Attempt& best) {
 }
 
 /// A brief fit with a free factor screens this one.
-std::optional<Alternative> factor_from_fit(const Attempt& best, bool conjugate) {
-  const Request& request = best.request;
-  const Measurement& lowest = request.recorded.measurements.front();
-  if (!may_have_factor(best) || !leaves_something(best) || (conjugate && (lowest.certain.time_factor || is_sound(best))))
-    return std::nullopt;
-  Series series = best.prepared.examined;
-  for (Measurement& data : series.measurements) {
-    data = convert(data, {conjugate});
-    data.certain.factor = false;
-  }
-  Factors found = fit_factors({series, std::nullopt, best.prepared.region.grid, request.settings, request.deadline});
+std::optional<Alternative> factor_from_fit(const Attempt& best) {
+  if (!may_have_factor(best) || !leaves_something(best)) return std::nullopt;
+  Settings settings = best.request.settings;
+  if (settings.q_min == 0) settings.q_min = leader_of(best)->problem().prior.q_min;
+  FitTask task{best.prepared.examined, std::nullopt, best.prepared.region.grid, settings, best.request.deadline};
+  for (Measurement& data : task.measurements) data.certain.factor = false;
+  const Factors found = fit_factors(task);
   const Outcome* leader = found.report.leader();
   const Outcome& present = *leader_of(best);
   if (leader == nullptr || !leader->explains ||
       present.problem().errors().gain(leader->coarse().squared_misfit, present.coarse().squared_misfit) < tied_points)
     return std::nullopt;
-  // Where the size of the factor trades with the contrast, the data show only its phase.
-  const bool sized = found.finding == Factors::Finding::determined;
-  for (Complex& factor : found.values)
-    for (const double sign : {1, -1})
-      if (std::abs((sized ? factor : factor / std::abs(factor)) - sign) < 2 * exact_factor) factor = sign;
-  if (!conjugate && std::all_of(found.values.begin(), found.values.end(), [](Complex each) { return each == 1.0; }))
+  if (std::all_of(found.values.begin(), found.values.end(), [](Complex each) { return std::abs(each - 1.0) < exact_factor; }))
     return std::nullopt;
-  Alternative other = with_factors(request, found.values, conjugate);
-  if (!sized && std::abs(found.values.front()) != 1)
-    other.request.remarks.doubts = joined(other.request.remarks.doubts, judge_factors(found, request.settings.q_min != 0));
+  Alternative other = with_factors(best.request, found.values, false);
+  other.request.remarks.add({judge_factors(found, best.request.settings.q_min != 0)});
   return other;
 }
 
@@ -210,13 +232,13 @@ bool has_alternatives(const Settled& settled) {
 
 Attempt best_reading(Attempt first, const Request& given, const std::optional<Grid>& grid) {
   const std::vector<ReadingRow> rows{
-      {"the other sign", other_sign_and_time_factor},
+      {"the other sign", twin_cure},
       {nullptr, te_waves},
       {"the total fields alone", [&](const Attempt& best) { return without_reference(best, given); }},
-      {nullptr, fitted_antennas},
+      {nullptr, sign_and_time_factor},
       {nullptr, factor_from_energy},
-      {nullptr, [](const Attempt& best) { return factor_from_fit(best, false); }},
-      {nullptr, [](const Attempt& best) { return factor_from_fit(best, true); }},
+      {nullptr, factor_from_fit},
+      {nullptr, fitted_antennas},
   };
   Attempt best = std::move(first);
   std::vector<std::string> tried;

@@ -38,13 +38,15 @@ AnyScatterer fit_any_scatterer(const Measurement& data, const Enclosure& enclosu
 }
 
 AnyScatterer fit_tightly(const Measurement& data, Enclosure enclosure,
-                         const std::optional<Nuisance>& nuisance, double noise) {
+                         const std::optional<Nuisance>& nuisance, double noise, double tie) {
   AnyScatterer best = fit_any_scatterer(data, enclosure, nuisance, noise);
+  double least = best.score;
   enclosure = best.waves.enclosure();
   while (data.k.real() * (enclosure.radius /= narrowing) >= 1) {
     AnyScatterer tighter = fit_any_scatterer(data, enclosure, nuisance, noise);
-    if (!(tighter.score < clearly_worse * best.score)) break;
-    if (tighter.score < best.score) best = std::move(tighter);
+    if (!(tighter.score < clearly_worse * least)) break;
+    least = std::min(least, tighter.score);
+    if (tighter.score <= tie * least) best = std::move(tighter);
   }
   return best;
 }

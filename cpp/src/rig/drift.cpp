@@ -12,8 +12,11 @@ namespace {
 
 /// Gains are looked into if alone they explain this many times their share by chance.
 constexpr double suspect_ratio = 2;
-/// The drifted gains must lower the score by this factor.
-constexpr double clear_gain = 1.05;
+/// They are first sought in what no scatterer explains within this share of the enclosure's radius.
+/// Waves from near the antennas could pass for any gains.
+constexpr double inner_share = 0.6;
+/// Scores within this factor are alike, and the tighter enclosure is then taken.
+constexpr double tied_score = 1.07;
 /// The first guess of the noise, as a share of the difference.
 constexpr double first_noise = 0.05;
 /// Each linearises the gains about the last.
@@ -69,30 +72,29 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
       !can_fit_waves(data, enclosure, Accuracy::rough))
     return std::nullopt;
 
-  const ComplexMatrix total = data.values + wave;
   const double noise = first_noise * typical_sample(difference);
+  const ComplexMatrix total = data.values + wave;
   const NuisanceFit alone(gain_nuisance(total, 1), measured_mask(difference), noise);
-  const auto spread_shown_by = [&](const ComplexMatrix& samples) -> std::optional<double> {
-    if (alone.rest_of(samples).squaredNorm() >=
-        (1 - suspect_ratio * chance) * samples.squaredNorm())
+  // Gains that vary smoothly act much as a scatterer does, so a fit of both would inflate their spread.
+  // The spread is that of what no scatterer within the radius can explain.
+  const auto spread_beyond = [&](double radius) -> std::optional<double> {
+    const ComplexMatrix left =
+        fit_any_scatterer(difference, {enclosure.center, radius}, std::nullopt, noise).fit.residual;
+    if (alone.rest_of(left).squaredNorm() >= (1 - suspect_ratio * chance) * left.squaredNorm())
       return std::nullopt;
-    return spread_of(alone.change_for(samples));
+    return spread_of(alone.change_for(left));
   };
-  const std::optional<double> at_most = spread_shown_by(values);
-  if (!at_most) return std::nullopt;
-
-  // Gains that vary smoothly act much as a flaw does, so a fit of both would inflate their spread.
-  // It only finds where the flaw lies. The spread is that of what no flaw there can explain.
-  const AnyScatterer loose =
-      fit_tightly(difference, enclosure, gain_nuisance(total, *at_most), noise);
-  const std::optional<double> spread = spread_shown_by(
-      fit_any_scatterer(difference, loose.waves.enclosure(), std::nullopt, noise).fit.residual);
+  const std::optional<double> at_first = spread_beyond(inner_share * clear_of_ports(data, enclosure).radius);
+  if (!at_first) return std::nullopt;
+  // With the samples themselves in the slopes, gains of zero would explain them all.
+  const AnyScatterer steady = fit_tightly(difference, enclosure, std::nullopt, noise);
+  const ComplexMatrix modelled = total + steady.fit.residual;
+  const AnyScatterer loose = fit_tightly(difference, enclosure, gain_nuisance(modelled, *at_first), noise, tied_score);
+  const std::optional<double> spread = spread_beyond(loose.waves.enclosure().radius);
   if (!spread) return std::nullopt;
-  const Nuisance nuisance = gain_nuisance(total, *spread);
-  AnyScatterer found = fit_tightly(difference, enclosure, nuisance, loose.fit.noise);
-  if (!(clear_gain * found.score < fit_tightly(difference, enclosure, std::nullopt, noise).score))
-    return std::nullopt;
-
+  const Nuisance nuisance = gain_nuisance(modelled, *spread);
+  AnyScatterer found = fit_tightly(difference, enclosure, nuisance, loose.fit.noise, tied_score);
+  if (!(found.score < steady.score)) return std::nullopt;
   for (int round = 1;; ++round) {
     const Vector& logarithms = found.change;
     const ComplexMatrix factors = factors_of(logarithms, wave.rows()),

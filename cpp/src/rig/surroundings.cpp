@@ -8,6 +8,7 @@
 #include "samples/missing.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace monoscat {
 namespace {
@@ -41,11 +42,14 @@ public:
     RigFit best = goal_for(layout_, points.unknowns.freedom, rival) + 2 * least_rig_gain > points.cost
                       ? points
                       : rival;
-    for (const Kind kind : {&Freedom::echoes, &Freedom::loss, &Freedom::speed})
-      best = pruned(best, kind);
-    const Freedom& found = best.unknowns.freedom;
+    const std::array<Kind, 3> kinds{&Freedom::echoes, &Freedom::loss, &Freedom::speed};
+    const auto any_matters = [&] {
+      return std::any_of(kinds.begin(), kinds.end(), [&](Kind kind) { return matters(best, kind); });
+    };
     std::vector<Surroundings> all_sets;
-    if (!(found.speed || found.loss || found.echoes) ||
+    if (!any_matters()) return all_sets;
+    for (const Kind kind : kinds) best = pruned(best, kind);
+    if (!any_matters() ||
         !(error_of(best) < std::min(believed_share * error_of(gains), explained_error)))
       return all_sets;
     for (Index set = 0; set < layout_.set_count(); ++set) {
@@ -125,13 +129,12 @@ private:
     return false;
   }
 
-  /// The fit without one kind of unknown, unless that matters and pays.
+  /// The fit without one kind of unknown, unless that pays.
   RigFit pruned(const RigFit& fit, Kind kind) const {
     Freedom poorer = fit.unknowns.freedom;
     if (!std::exchange(poorer.*kind, false)) return fit;
-    if (!matters(fit, kind)) return {layout_.with_freedom(fit.unknowns, poorer), fit.cost};
     // Free places can always take over the speed, so no fit could show that it pays.
-    if (kind == &Freedom::speed && poorer.positions) return fit;
+    if (kind == &Freedom::speed && poorer.positions) return matters(fit, kind) ? fit : refit(fit, poorer);
     const RigFit other = refit(fit, poorer);
     return fit.cost < goal_for(layout_, fit.unknowns.freedom, other) ? fit : other;
   }

@@ -16,7 +16,8 @@ namespace monoscat {
 struct DataContext {
   /// It holds the scatterer.
   Grid box;
-  /// The sign of the scatterer's contrast, which tells conjugated data from a flipped sign.
+  /// The sign of the scatterer's contrast, which tells conjugated data from a flipped sign. It is 0
+  /// if it is not known.
   double sign;
   bool models_absorption;
 };

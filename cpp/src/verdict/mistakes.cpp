@@ -221,12 +221,12 @@ std::vector<Correction> candidates_for(const Measurement& data, const Reading& g
 /// the cures that fit, the best has no odd factor, then the right sign, then the fewest changes.
 Correction likeliest(const std::vector<Correction>& candidates, double tied, double sign) {
   Correction best;
-  std::tuple best_rank{true, true, std::numeric_limits<std::size_t>::max()};
+  std::tuple best_rank{true, true, std::numeric_limits<std::size_t>::max(), true};
   for (const Correction& candidate : candidates) {
     if (!(candidate.defect <= tied)) continue;
     const double evidence = sign_evidence(candidate.far_field(candidate.defects.noise_level()));
     const std::tuple rank{!keeps_size(candidate.cure), sign * evidence < 0,
-                          changes_of(candidate.cure).size()};
+                          changes_of(candidate.cure).size(), !candidate.cure.conjugate};
     if (rank < best_rank) std::tie(best, best_rank) = std::tie(candidate, rank);
   }
   best.has_twin = std::any_of(candidates.begin(), candidates.end(), [&](const Correction& each) {
@@ -275,14 +275,15 @@ Mistake advice(const Correction& cured, double present, double sign, const std::
       message("lowers their defect from ", percent(present), " to ", percent(cured.defect, 1));
   std::string text =
       message("the data seem to ", causes_of(cure), ": loading them with ", flags_of(cure), " ", lowers);
-  if (cured.has_twin)
-    text += message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative",
-                    "; for the other sign it is ", flags_of(twin_of(cure)), ")");
+  const bool has_twin = cured.has_twin && (cure.conjugate || cure.scale == -1.0);
+  if (has_twin)
+    text += sign != 0 ? message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")")
+                      : message(" (so would ", flags_of(twin_of(cure)), ", with a contrast of the other sign)");
   text += mirror_warning(cure);
   if (!keeps_size(cure))
     text += message(". To have the factor fitted, use ", options::fitted_factor);
   Mistake mistake{Doubt{doubt_codes::wrong_convention, text + more}, "", {cure_of(cure, "That " + lowers)}};
-  if (cured.has_twin) mistake.cures.push_back(cure_of(twin_of(cure), "That " + lowers));
+  if (has_twin) mistake.cures.push_back(cure_of(twin_of(cure), "That " + lowers));
   return mistake;
 }
 

@@ -2,35 +2,10 @@
 #include "fit/optimiser/finish.hpp"
 #include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"
-#include "fit/problem/artefacts.hpp"
-#include "fit/problem/channels.hpp"
-#include "geometry/image_tools.hpp"
+#include "fit/starts/dipoles.hpp"
 
 namespace monoscat {
 namespace {
-
-/// In radians of the longest wave. A blur this wide joins the rings of a body again.
-constexpr double ring_blur = 0.6;
-/// A body reaches as far as the blurred image keeps this share of its nearby peak.
-constexpr double edge_share = 0.5;
-/// The excess density of a start, over its contrast. It is 1 for TE waves.
-constexpr double first_density_share = 0.5;
-
-/// The bodies that an image of rings and haloes stands for, each with its mass.
-ComplexVector solid_bodies(const Fit& fit, double k) {
-  const Grid& grid = fit.grid;
-  const double cells = ring_blur / (k * grid.spacing(0));
-  Vector smooth = fit.filling.contrast.real();
-  // Each blur adds a variance of half a cell squared.
-  for (Index round = 0; round < ceil_index(2 * square(cells)); ++round) smooth = blur(grid, smooth);
-  const Vector size = smooth.cwiseAbs();
-  Vector peaks = size;
-  for (Index round = 0; round < ceil_index(3 * cells); ++round) peaks = dilate(grid, peaks);
-  const Mask inside = size.array() > (edge_share * peaks.array()).max(2 * haze * size.maxCoeff());
-  const ComplexVector bodies = inside.select(peaks.cwiseProduct(smooth.cwiseSign()), 0).cast<Complex>();
-  const double loss = fit.filling.contrast.imag().sum() / bodies.lpNorm<1>();
-  return size.sum() / bodies.lpNorm<1>() * bodies + Complex(0, loss) * bodies.cwiseAbs();
-}
 
 /// Homogeneous bodies on a grid, with their image. Unset unless they come near this misfit.
 std::optional<FinishedFit> bodies_on(const Grid& grid, const Problem& problem, Fit fit, double goal) {
@@ -53,8 +28,8 @@ Start from_solid_bodies(Problem plain, const Hypothesis* earlier) {
     if (earlier != nullptr) {
       start = search.report().best_of(*earlier)->coarse();
     } else {
-      start.filling = {solid_bodies(leader, problem.lowest_k())};
-      start.filling.excess_density = first_density_share * start.filling.contrast.real();
+      const SolidBodies bodies = solid_bodies_of(leader, problem.lowest_k());
+      start.filling = {bodies.contrast, {}, bodies.dipole_share * bodies.contrast.real()};
     }
     std::optional<FinishedFit> found =
         bodies_on(leader.grid, problem, start, errors.allowed_when_coarse());

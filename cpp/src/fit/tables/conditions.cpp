@@ -4,24 +4,19 @@
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
 #include "geometry/image_tools.hpp"
+#include "fit/starts/dipoles.hpp"
 
 namespace monoscat {
 namespace {
 
 /// In units of q_min. A fit with such a peak may be resonating in place of a void.
 constexpr double suspect_peak = 3;
-/// A cell below this share of the image's peak may be a hole.
-constexpr double hole_level = 0.4;
-/// Cells below this share of the bodies' level may be a halo.
-constexpr double halo_level = 0.6;
-/// They are one if they hold this share of the image's mass.
-constexpr double halo_share = 0.15;
+/// TE waves are tried where the leader's dipoles have more than this share.
+constexpr double least_te_share = 0.6;
 
-bool has_rings(const Fit& fit, double level) {
-  const Vector size = magnitudes(fit.grid, fit.x) / level;
-  const Mask walls = size.array() > hole_level * size.maxCoeff();
-  return fill_holes(fit.grid, walls) != walls ||
-         (size.array() < halo_level).select(size, 0).sum() > halo_share * size.sum();
+double dipole_share_in(const Search& search) {
+  const Outcome& leader = *search.report().leader();
+  return solid_bodies_of(leader.coarse(), leader.problem().lowest_k()).dipole_share;
 }
 
 /// The largest |q| of the leader, which must exist.
@@ -119,21 +114,15 @@ bool may_hide_void(const Search& search) {
 }
 
 bool may_mimic_dipoles(const Search& search) {
-  if (!can_go_on_from_leader(search)) return false;
-  const Outcome& leader = *search.report().leader();
-  return !(leader.finished && leader.finished->of_bodies && leader.explains);
+  return can_go_on_from_leader(search) && dipole_share_in(search) != 0;
 }
 
 bool may_hide_te_waves(const Search& search) {
   const Outcome *leader = search.report().leader(), *alternative = search.report().alternative();
-  if (leader == nullptr) return false;
-  if (alternative != nullptr) {
-    const Fit& fit = alternative->coarse();
-    return alternative->problem().polarization() == Polarization::tm &&
-           has_rings(fit, level_above_haze(magnitudes(fit.grid, fit.x)));
-  }
-  return !leader->holds() || is_mixed(*leader) ||
-         (!leader->final().of_bodies && has_rings(leader->last_fit(), 1));
+  if (leader == nullptr || (alternative != nullptr && alternative->problem().polarization() == Polarization::te))
+    return false;
+  if (alternative == nullptr && (!leader->holds() || is_mixed(*leader))) return true;
+  return !leader->has(Ingredient::metal) && dipole_share_in(search) > least_te_share;
 }
 
 } // namespace monoscat

@@ -31,9 +31,9 @@ Condition may_follow_another_law(const Hypothesis* law);
 bool shows_a_level(const Search& search);
 /// Whether the leader is in doubt, or has a peak that may resonate in place of a void.
 bool may_hide_void(const Search& search);
-/// Whether the leader is a dielectric near the data that is not made of homogeneous bodies.
+/// Whether the leader is a dielectric near the data whose rings look like those of dipoles.
 bool may_mimic_dipoles(const Search& search);
-/// Whether the leader is in doubt, or looks like the rings that TE waves make of a round body.
+/// Whether the leader is in doubt, or looks like the rings that TE waves make of a body.
 bool may_hide_te_waves(const Search& search);
 
 } // namespace monoscat

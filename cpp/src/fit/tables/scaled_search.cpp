@@ -101,6 +101,10 @@ std::optional<Survey> corrected(const Survey& guess, const Report& report,
 
 } // namespace
 
+Report rough_search(const Survey& survey, const Settings& settings, Deadline deadline) {
+  return Search::try_to_run(scale_table(survey, settings), deadline);
+}
+
 Survey with_guessed_range(const Survey& survey, const Settings& settings, Deadline deadline) {
   const Report first = Search::run(scale_table(survey, settings), deadline);
   return at_scale_of(survey, first.leader(), settings);
