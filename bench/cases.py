@@ -141,20 +141,22 @@ def _near_fields(
     return series
 
 
-def band(seed: int, tilt: float = 0) -> Case:
+def band(seed: int) -> Case:
     """Near fields with gaps, at three frequencies."""
     rng = np.random.default_rng(seed)
     scene, q_min = materials.random_dielectrics(rng, 0)
-    return _of_scene(scene, q_min, _near_fields(scene, [4, 6, 9], rng, tilt))
+    return _of_scene(scene, q_min, _near_fields(scene, [4, 6, 9], rng))
 
 
 def rig_errors(seed: int) -> Case:
-    """Dielectrics and metal in turn, seen by antennas whose patterns are 10% off."""
-    if seed % 2:
-        return band(seed, 0.1)
+    """Dielectrics and metal in turn, seen by antennas whose patterns are 10% off.
+
+    No model has such patterns, so they leave the residual a structure.
+    """
     rng = np.random.default_rng(seed)
-    scene = materials.metal(rng)[0]
-    return _of_scene(scene, 1, _near_fields(scene, [4, 6, 9], rng, 0.1))
+    scene, q_min = materials.random_dielectrics(rng, 0) if seed % 2 else materials.metal(rng)[:2]
+    case = _of_scene(scene, q_min, _near_fields(scene, [4, 6, 9], rng, 0.1))
+    return replace(case, true_doubts=("poor_fit",))
 
 
 def real_rig(seed: int, standard: str = "reference", directive: float = 2 / 3) -> Case:

@@ -68,6 +68,7 @@ Examined accept(Series series, const Enclosure& enclosure) {
 }
 
 Examined with_factors(Examined examined, const std::vector<Complex>& factors) {
+  examined.fitted_factor = examined.fitted_factor || !factors.empty();
   for (Index set = 0; set < length(factors); ++set) {
     Measurement& data = examined.measurements[set];
     scale_samples(data, factors[set]);

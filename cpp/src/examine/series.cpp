@@ -47,7 +47,8 @@ std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
 
 Series calibrate(Series recorded, const std::optional<Enclosure>& enclosure,
                  const std::optional<KnownObject>& known) {
-  auto& [measurements, baselines, rig, gains] = recorded;
+  auto &measurements = recorded.measurements, &baselines = recorded.baselines;
+  std::shared_ptr<const RigCalibration>& rig = recorded.rig;
   if (std::none_of(measurements.begin(), measurements.end(), needs_calibration)) return recorded;
   for (Index set = 0; known && set < length(measurements); ++set) {
     Recording& recording = measurements[set].recording;

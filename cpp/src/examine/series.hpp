@@ -16,6 +16,8 @@ struct Series {
   std::shared_ptr<const RigCalibration> rig = nullptr;
   /// What the channels' gains can still do to each measurement, if they had to be corrected.
   Nuisances gains = {};
+  /// Whether the samples were multiplied by a factor that was fitted to them.
+  bool fitted_factor = false;
 };
 
 /// For each measurement, the baseline with its wave number. Refuses any that do not match.

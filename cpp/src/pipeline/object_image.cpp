@@ -69,8 +69,11 @@ Result judged_fit(const Fitted& fitted, const Grid& grid, const Settings& settin
   // Where a fit has another doubt, more data are not what it lacks first.
   const bool judged = result.doubts.empty();
   if ((judged || settings.fit.uncertainty) && result.support.any() && !fitted.report.out_of_time) {
-    const std::shared_ptr<Posterior> posterior = posterior_of(*fitted.report.leader());
+    const Outcome& leader = *fitted.report.leader();
+    std::shared_ptr<Posterior> posterior = posterior_of(leader);
     if (judged) result.doubts = judge_posterior(*posterior, fitted, refinement.q_min);
+    if (settings.fit.uncertainty && fitted.fitted_factor)
+      posterior = posterior_with_factors(leader, fitted.measurements);
     if (settings.fit.uncertainty)
       refinement.uncertainty = error_bars(*posterior, fitted.report, refinement.q_min,
                                           {fitted.measurements, grid, known}, settings.fit.seed);

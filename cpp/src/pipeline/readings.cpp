@@ -57,9 +57,15 @@ double points_of(const Attempt& done) {
          (is_sound(done) ? leader.score.prior : unexplained_points);
 }
 
-bool leaves_something(const Attempt& done) {
+/// Whether the fit is poor, or at least stays clearly above the noise.
+bool leaves_misfit(const Attempt& done) {
   const Outcome& leader = *leader_of(done);
   return !is_sound(done) || leader.problem().errors().whitened(leader.final().squared_misfit) > tied_points;
+}
+
+/// Whether a factor is worth a fit. The balance of energy has screened a sound one already.
+bool may_hide_factor(const Attempt& done) {
+  return has_energy_balance(done.prepared.examined.lowest()) ? !is_sound(done) : leaves_misfit(done);
 }
 
 Request with_each(Request request, const std::function<void(Measurement&, Index)>& change, const Remarks& remarks) {
@@ -99,6 +105,7 @@ Alternative with_factors(Request request, const std::vector<Complex>& factors, b
   const Doubt tie{doubt_codes::factor_undetermined,
                   message("the data fit alike as they were given, and multiplied by ", factor_in_words(factors.front()),
                           ", so the values in the image may be off by that factor. If their scale is right, say so with ", options::scale, 1)};
+  request.recorded.fitted_factor = std::abs(factors.front()) != 1;
   // The variation of an image grows with the factor, which makes it no less simple.
   return {with_each(std::move(request), change, {{applied}}), factor_price - std::log2(std::abs(factors.front())), tie,
           scales ? factors : std::vector<Complex>()};
@@ -126,7 +133,7 @@ std::optional<Alternative> twin_cure(const Attempt& best) {
 /// Where the balance of energy has not shown them, as in a lossy host.
 std::optional<Alternative> sign_and_time_factor(const Attempt& best) {
   const Measurement& lowest = best.request.recorded.measurements.front();
-  if (!may_have_factor(best) || best.twin || !leaves_something(best)) return std::nullopt;
+  if (!may_have_factor(best) || best.twin || !may_hide_factor(best)) return std::nullopt;
   std::optional<Conventions> chosen;
   double least = rough_misfit(task_under(best, {})) / rough_margin;
   for (const auto& [conjugate, sign] : {std::pair(true, 1), {false, -1}, {true, -1}}) {
@@ -148,7 +155,7 @@ std::optional<Alternative> factor_from_energy(const Attempt& best) {
   const Examined& examined = best.prepared.examined;
   const std::optional<Reading>& reading = examined.findings.front().reading;
   if (!may_have_factor(best) || !reading || !has_energy_balance(examined.lowest()) || best.request.settings.fit.absorbing == true ||
-      !(leaves_something(best) || leader_of(best)->has(Ingredient::absorption)))
+      !(leaves_misfit(best) || leader_of(best)->has(Ingredient::absorption)))
     return std::nullopt;
   const FarField& data = reading->far_field;
   const Complex factor = unitary_factor(data);
@@ -161,7 +168,7 @@ std::optional<Alternative> factor_from_energy(const Attempt& best) {
 
 /// A brief fit with a free factor screens this one.
 std::optional<Alternative> factor_from_fit(const Attempt& best) {
-  if (!may_have_factor(best) || !leaves_something(best)) return std::nullopt;
+  if (!may_have_factor(best) || !may_hide_factor(best)) return std::nullopt;
   Settings settings = best.request.settings;
   if (settings.q_min == 0) settings.q_min = leader_of(best)->problem().prior.q_min;
   FitTask task{best.prepared.examined, std::nullopt, best.prepared.region.grid, settings, best.request.deadline};

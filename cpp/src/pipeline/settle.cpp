@@ -61,6 +61,7 @@ Measurement cured(const Measurement& data, const Conventions& cure) {
 std::optional<Request> with_cures(const Request& request, const EarlyDoubts& early, std::size_t choice) {
   std::vector<Measurement> recorded = request.recorded.measurements, baselines = request.recorded.baselines;
   Remarks remarks;
+  bool fitted_factor = false;
   for (Index set = 0; set < length(early.cures); ++set) {
     const std::vector<Cure>& cures = early.cures[set];
     if (cures.empty()) continue;
@@ -71,6 +72,7 @@ std::optional<Request> with_cures(const Request& request, const EarlyDoubts& ear
     const Conventions& cure = cures[choice].conventions;
     const Measurement given = std::exchange(recorded[set], cured(recorded[set], cure));
     if (remarks.empty()) remarks.doubts.push_back(cures[choice].applied);
+    fitted_factor = fitted_factor || std::abs(cure.scale) != 1;
     if (baselines.empty()) continue;
     // The baseline has the same mistake if it is nearer to the data as they were given.
     const ComplexMatrix& before = baselines[set].values;
@@ -81,6 +83,7 @@ std::optional<Request> with_cures(const Request& request, const EarlyDoubts& ear
   if (remarks.empty()) return std::nullopt;
   Request corrected = with_recorded(request, std::move(recorded), remarks);
   corrected.recorded.baselines = std::move(baselines);
+  corrected.recorded.fitted_factor = fitted_factor;
   return corrected;
 }
 

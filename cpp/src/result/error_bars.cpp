@@ -70,17 +70,32 @@ std::shared_ptr<Posterior> posterior_of(const Outcome& leader) {
   return std::make_shared<LaplacePosterior>(leader.problem(), leader.final());
 }
 
-double expected_miss(const Posterior& posterior, const Outcome& leader, double q_min,
+std::shared_ptr<Posterior> posterior_of_cells(const Outcome& leader) {
+  FinishedFit cells = leader.final();
+  cells.of_bodies = false;
+  return std::make_shared<LaplacePosterior>(leader.problem(), cells);
+}
+
+std::shared_ptr<Posterior> posterior_with_factors(const Outcome& leader, const std::vector<Measurement>& measurements) {
+  if (leader.posterior) return leader.posterior;
+  Problem problem = leader.problem();
+  for (Index set = 0; set < length(measurements); ++set)
+    problem.data[set].likelihood = gaussian_likelihood(measurements[set], GainPrior{1, true});
+  return std::make_shared<LaplacePosterior>(problem, leader.final());
+}
+
+Spread spread_of(const Posterior& posterior, const Outcome& leader, double q_min,
                      const DrawSettings& settings) {
   const Posterior::Draws draws = posterior.draws(posterior.trial_points(), settings);
   const Mask support = support_of(draws.center, q_min);
-  double sum = 0;
-  for_each_draw(draws, settings.count,
-                [&](const Image& drawn) { sum += 1 - iou(support, support_of(drawn, q_min)); });
+  double miss = 0, error = 0;
+  for_each_draw(draws, settings.count, [&](const Image& drawn) {
+    miss += (1 - iou(support, support_of(drawn, q_min))) / as_real(settings.count);
+    error += error_of(draws.center, drawn) / as_real(settings.count);
+  });
   // A squared error of the contrast is about the share of the support that is wrong.
   const double grid = grid_error(leader);
-  return std::hypot(sum / as_real(settings.count),
-                    leader.has(Ingredient::dielectric) ? square(grid) : grid);
+  return {std::hypot(miss, leader.has(Ingredient::dielectric) ? square(grid) : grid), error};
 }
 
 Uncertainty error_bars(Posterior& posterior, const Report& report, double q_min,
@@ -88,7 +103,7 @@ Uncertainty error_bars(Posterior& posterior, const Report& report, double q_min,
   const Outcome& leader = *report.leader();
   while (posterior.learn_more()) {
   }
-  const double miss = expected_miss(posterior, leader, q_min, {careful_draws}),
+  const double miss = spread_of(posterior, leader, q_min, {careful_draws}).miss,
                widening =
                    1 + widening_at_limit * square(std::min(miss / decided_miss, widest_miss));
   const Posterior::Draws draws =

@@ -13,10 +13,21 @@ inline constexpr double decided_miss = 0.19;
 inline constexpr Index careful_draws = 48;
 
 std::shared_ptr<Posterior> posterior_of(const Outcome& leader);
+/// The same for a leader of homogeneous bodies, if they need not be that.
+std::shared_ptr<Posterior> posterior_of_cells(const Outcome& leader);
+/// The same for samples whose factor was fitted, and so may be off.
+std::shared_ptr<Posterior> posterior_with_factors(const Outcome& leader, const std::vector<Measurement>& measurements);
 
-/// The mean of 1 - IoU over the draws, with what a finer grid may still change.
-double expected_miss(const Posterior& posterior, const Outcome& leader, double q_min,
-                     const DrawSettings& settings);
+/// How far the draws are from the fit on average, with what a finer grid may still change.
+struct Spread {
+  /// 1 - IoU.
+  double miss;
+  /// As in error_of.
+  double error;
+};
+
+Spread spread_of(const Posterior& posterior, const Outcome& leader, double q_min,
+                 const DrawSettings& settings);
 
 /// For the leader of a report, on its pixels. The posterior first learns all that it can.
 Uncertainty error_bars(Posterior& posterior, const Report& report, double q_min,

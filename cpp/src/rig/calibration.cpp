@@ -49,17 +49,6 @@ ComplexMatrix as_heard(const ComplexMatrix& values, const Measurement& data) {
   return holds_direct_wave(data) ? values + data.recording.reference : values;
 }
 
-/// Otherwise the antennas could stand in for the whole object, to first order.
-void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured) {
-  const double size = field.cwiseProduct(measured).squaredNorm();
-  if (!(size > 0)) return;
-  for (const Complex part : {Complex(1), imaginary_unit}) {
-    const Vector rates =
-        nuisance.derivatives.adjoint(part * field, measured) / (size * held_factor);
-    nuisance.precision += rates.lazyProduct(rates.transpose());
-  }
-}
-
 double relative_change(const std::vector<Measurement>& before,
                        const std::vector<Measurement>& after) {
   double most = 0;
@@ -347,7 +336,7 @@ Nuisances RigCalibration::nuisances_of(const std::vector<CalibrationRecord>& obj
     Nuisance nuisance{layout_.derivatives(freedom(), field, ones),
                       std::move(precisions[object.set])};
     if (!has_direct_wave_or_calibrator())
-      hold_common_factor(nuisance, field.samples, measured_mask(recorded_[object.set]));
+      hold_common_factor(nuisance, field.samples, measured_mask(recorded_[object.set]), held_factor);
     nuisances.emplace_back(std::move(nuisance));
   }
   return nuisances;

@@ -15,8 +15,13 @@ constexpr double suspect_ratio = 2;
 /// They are first sought in what no scatterer explains within this share of the enclosure's radius.
 /// Waves from near the antennas could pass for any gains.
 constexpr double inner_share = 0.6;
+/// The waves have taken up part of the gains by then, so their first spread is widened by this factor.
+constexpr double first_margin = 2;
 /// Scores within this factor are alike, and the tighter enclosure is then taken.
 constexpr double tied_score = 1.07;
+/// The spread of a common factor that no direct wave fixes. A thousand samples still move it freely by a
+/// few percent, but an empty image cannot explain them.
+constexpr double common_spread = 2e-3;
 /// The first guess of the noise, as a share of the difference.
 constexpr double first_noise = 0.05;
 /// Each linearises the gains about the last.
@@ -89,12 +94,23 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
   // With the samples themselves in the slopes, gains of zero would explain them all.
   const AnyScatterer steady = fit_tightly(difference, enclosure, std::nullopt, noise);
   const ComplexMatrix modelled = total + steady.fit.residual;
-  const AnyScatterer loose = fit_tightly(difference, enclosure, gain_nuisance(modelled, *at_first), noise, tied_score);
+  // Where no larger field fixes them, smooth gains could move the scatterer into any tighter enclosure.
+  const bool anchored = !(wave + before).isZero(0);
+  const auto gains_within = [&](double spread) {
+    Nuisance gains = gain_nuisance(modelled, spread);
+    if (!anchored) hold_common_factor(gains, or_zero(modelled), measured_mask(difference), common_spread);
+    return gains;
+  };
+  const auto fit_with = [&](const Nuisance& gains, double sample_noise) {
+    return anchored ? fit_tightly(difference, enclosure, gains, sample_noise, tied_score)
+                    : fit_any_scatterer(difference, enclosure, gains, sample_noise);
+  };
+  const AnyScatterer loose = fit_with(gains_within(first_margin * *at_first), std::min(noise, steady.fit.noise));
   const std::optional<double> spread = spread_beyond(loose.waves.enclosure().radius);
   if (!spread) return std::nullopt;
-  const Nuisance nuisance = gain_nuisance(modelled, *spread);
-  AnyScatterer found = fit_tightly(difference, enclosure, nuisance, loose.fit.noise, tied_score);
-  if (!(found.score < steady.score)) return std::nullopt;
+  const Nuisance nuisance = gains_within(*spread);
+  AnyScatterer found = fit_with(nuisance, loose.fit.noise);
+  if (!(found.score < tied_score * steady.score)) return std::nullopt;
   for (int round = 1;; ++round) {
     const Vector& logarithms = found.change;
     const ComplexMatrix factors = factors_of(logarithms, wave.rows()),

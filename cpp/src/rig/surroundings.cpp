@@ -52,8 +52,9 @@ public:
     if (!any_matters() ||
         !(error_of(best) < std::min(believed_share * error_of(gains), explained_error)))
       return all_sets;
+    const bool other_host = matters(best, &Freedom::speed) || matters(best, &Freedom::loss);
     for (Index set = 0; set < layout_.set_count(); ++set) {
-      const Complex k = layout_.experiment(best.unknowns, set).k;
+      const Complex k = other_host ? layout_.experiment(best.unknowns, set).k : layout_.stated(set).k;
       all_sets.push_back({layout_.rig(best.unknowns, set),
                           {k.real(), std::max(k.imag(), 0.0)},
                           layout_.echo(best.unknowns, set)});
@@ -133,8 +134,9 @@ private:
   RigFit pruned(const RigFit& fit, Kind kind) const {
     Freedom poorer = fit.unknowns.freedom;
     if (!std::exchange(poorer.*kind, false)) return fit;
-    // Free places can always take over the speed, so no fit could show that it pays.
-    if (kind == &Freedom::speed && poorer.positions) return matters(fit, kind) ? fit : refit(fit, poorer);
+    // Free places can take over any multiple of the stated wave number, so no fit could show that it pays.
+    const bool scales = kind == &Freedom::speed || (kind == &Freedom::loss && layout_.stated(0).k.imag() > 0);
+    if (scales && poorer.positions && matters(fit, &Freedom::speed)) return fit;
     const RigFit other = refit(fit, poorer);
     return fit.cost < goal_for(layout_, fit.unknowns.freedom, other) ? fit : other;
   }

@@ -9,6 +9,7 @@ namespace {
 /// every sample.
 constexpr double rounding = 1e-11;
 
+
 } // namespace
 
 ComplexVector SampleDerivatives::apply(const Vector& change) const {
@@ -43,6 +44,16 @@ Matrix SampleDerivatives::normal(const Matrix& weights) const {
     });
   }
   return result;
+}
+
+void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured, double spread) {
+  const double size = field.cwiseProduct(measured).squaredNorm();
+  if (!(size > 0)) return;
+  for (const Complex part : {Complex(1), imaginary_unit}) {
+    const Vector rates =
+        nuisance.derivatives.adjoint(part * field, measured) / (size * spread);
+    nuisance.precision += rates.lazyProduct(rates.transpose());
+  }
 }
 
 NuisanceFit::NuisanceFit(const Nuisance& nuisance, Matrix scales, double noise)

@@ -8,6 +8,7 @@
 #include "runtime/numbers.hpp"
 #include "samples/missing.hpp"
 #include "samples/random_errors.hpp"
+#include "geometry/cells.hpp"
 
 #include <algorithm>
 
@@ -39,9 +40,14 @@ double share_unlike_neighbours(const ComplexMatrix& errors, const Ports& receive
              : 1;
 }
 
+/// Without the rows and columns that have no samples.
 ComplexMatrix block_of(const ComplexMatrix& errors) {
-  return errors.topLeftCorner(std::min(errors.rows(), largest_block),
-                              std::min(errors.cols(), largest_block));
+  const auto first_filled = [](const Vector& sums) {
+    Cells lines = nonzero_cells(sums);
+    lines.resize(std::min(length(lines), largest_block));
+    return lines;
+  };
+  return errors(first_filled(errors.rowwise().squaredNorm()), first_filled(errors.colwise().squaredNorm()));
 }
 
 /// The share of the energy in the smaller half of the singular values.
@@ -53,8 +59,9 @@ double lower_half(const ComplexMatrix& errors) {
 }
 
 double share_of_full_rank(const ComplexMatrix& errors, const Leftover& leftover) {
-  const double count = as_real((block_of(errors).array() != 0.0).count());
-  if (std::min(errors.rows(), errors.cols()) < smallest_block || count == 0) return 1;
+  const ComplexMatrix block = block_of(errors);
+  const double count = as_real((block.array() != 0.0).count());
+  if (std::min(block.rows(), block.cols()) < smallest_block) return 1;
   const double found = lower_half(errors), limit = std::exp(-rank_significance / std::sqrt(count));
   const ComplexMatrix noise = errors.cwiseProduct(phases_of(gaussian_matrix(errors.rows(), errors.cols(), 0)));
   double usual = lower_half(noise);

@@ -154,8 +154,8 @@ Doubts judge_image(const Report& report, const Outcome& leader) {
                  percent(distance(leader.coarse(), rival->coarse())),
                  " is as simple and also explains the data, so they do not decide")});
   } else if (leader.hypothesis->of_bodies &&
-             std::any_of(report.outcomes.begin(), report.outcomes.end(), [](const Outcome& each) {
-               return each.may_lead() && each.holds() && !each.has(Ingredient::density);
+             std::any_of(report.outcomes.begin(), report.outcomes.end(), [&](const Outcome& each) {
+               return each.may_lead() && each.holds() && !each.has(Ingredient::density) && each.score.misfit < leader.score.misfit + 1;
              })) {
     doubts.push_back({doubt_codes::rival_fit,
                       message("the image shows homogeneous bodies with a density. Layered bodies "

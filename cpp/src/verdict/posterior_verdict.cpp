@@ -11,34 +11,69 @@ namespace {
 
 /// The number of draws for a quick mean of 1 - IoU. They give it to about 6%.
 constexpr Index trial_draws = 12;
-/// Within this factor of decided_miss, it is found again with careful_draws.
+/// Within this factor of its limit, it is found again with careful_draws.
 constexpr double close_call = 1.2;
 /// The posterior learns no more once so many further gains like the last would not reach the limit.
 constexpr double hopeless_rounds = 4;
 /// The advice to lower the noise is tested with this share of it.
 constexpr double lower_noise = 1.0 / 3;
 
+/// The data decide the values in the picture if the draws differ from them by less than this.
+constexpr double decided_error = 0.5;
+/// Without a q_min, only our preference makes bodies homogeneous. Objects that are not may differ from
+/// them by this much in the support.
+constexpr double decided_miss_of_cells = 0.25;
+/// That is tested only where the bodies themselves reach this share of their limit.
+constexpr double suspect_bodies = 0.65;
+
+/// How far a posterior's draws are from the leader, as a share of what is allowed.
+class Indecision {
+public:
+  Indecision(Posterior& posterior, const Outcome& leader, double q_min, double miss_limit, double error_limit)
+      : posterior_(posterior), leader_(leader), q_min_(q_min), miss_limit_(miss_limit), error_limit_(error_limit) {
+    measure(trial_draws);
+    while (close_call * share() > 1 && posterior.learn_more()) {
+      const double before = share();
+      measure(trial_draws);
+      if (share() - hopeless_rounds * (before - share()) > close_call) break;
+    }
+    if (close_call * share() > 1 && share() < close_call) measure(careful_draws);
+  }
+
+  double share() const { return share_of(spread_); }
+
+  Doubt doubt() const {
+    const bool less_noise_helps =
+        close_call * share_of(spread_of(posterior_, leader_, q_min_, {trial_draws, 0, lower_noise})) < 1;
+    return {doubt_codes::image_undetermined,
+            message("the data do not decide the picture: objects that explain them as well differ from "
+                    "it in about ", percent(spread_.miss), " of the support, and by ", percent(spread_.error),
+                    " in the contrast. ",
+                    less_noise_helps ? "Measure with a third of the noise" : "A third of the noise would not be enough")};
+  }
+
+private:
+  void measure(Index draws) { spread_ = spread_of(posterior_, leader_, q_min_, {draws}); }
+  double share_of(const Spread& spread) const {
+    return std::max(spread.miss / miss_limit_, spread.error / error_limit_);
+  }
+
+  const Posterior& posterior_;
+  const Outcome& leader_;
+  double q_min_, miss_limit_, error_limit_;
+  Spread spread_{};
+};
+
 } // namespace
 
 Doubts judge_posterior(Posterior& posterior, const Fitted& fitted, double q_min) {
-  const auto miss = [&](Index count, double noise_factor = 1) {
-    return expected_miss(posterior, *fitted.report.leader(), q_min, {count, 0, noise_factor});
-  };
-  double expected = miss(trial_draws);
-  while (close_call * expected > decided_miss && posterior.learn_more()) {
-    const double before = std::exchange(expected, miss(trial_draws));
-    if (expected - hopeless_rounds * (before - expected) > close_call * decided_miss) break;
-  }
-  if (close_call * expected > decided_miss && expected < close_call * decided_miss)
-    expected = miss(careful_draws);
-  if (expected < decided_miss) return {};
-  return {Doubt{doubt_codes::image_undetermined,
-                message("the data do not decide the picture: objects that explain them as well "
-                        "differ from it in about ",
-                        percent(expected), " of the support. ",
-                        miss(trial_draws, lower_noise) < decided_miss / close_call
-                            ? "Measure with a third of the noise"
-                            : "A third of the noise would not be enough")}};
+  const Outcome& leader = *fitted.report.leader();
+  const Indecision own(posterior, leader, q_min, decided_miss, decided_error);
+  if (own.share() >= 1) return {own.doubt()};
+  if (!leader.problem().prior.guessed || !leader.final().of_bodies || own.share() < suspect_bodies) return {};
+  const std::shared_ptr<Posterior> of_cells = posterior_of_cells(leader);
+  const Indecision wider(*of_cells, leader, q_min, decided_miss_of_cells, infinity);
+  return wider.share() >= 1 ? Doubts{wider.doubt()} : Doubts();
 }
 
 } // namespace monoscat

@@ -63,6 +63,12 @@ SplitMisfit ErrorModel::split(double squared_misfit) const {
   return {independent, squared_misfit - independent, independent / as_real(samples_)};
 }
 
+SplitMisfit ErrorModel::split_as_shown(double squared_misfit) const {
+  ErrorModel shown = *this;
+  if (squared_rig_ == 0) shown.independent_ = squared_noise_;
+  return shown.split(squared_misfit);
+}
+
 double ErrorModel::hoped_when_fine(double squared_misfit) const {
   return std::max(squared_misfit - square(coarse_model_error), split(squared_misfit).independent);
 }

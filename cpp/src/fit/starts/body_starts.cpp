@@ -7,6 +7,14 @@
 namespace monoscat {
 namespace {
 
+/// A smaller density, as a share of the contrast, only makes up for the errors of the cells.
+constexpr double least_dipole_share = 0.15;
+
+bool has_dipoles(const Fit& fit) {
+  const Filling& cells = fit.filling;
+  return cells.excess_density.size() == 0 || cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
+}
+
 /// Homogeneous bodies on a grid, with their image. Unset unless they come near this misfit.
 std::optional<FinishedFit> bodies_on(const Grid& grid, const Problem& problem, Fit fit, double goal) {
   fit.x = problem.unknowns(fit.filling);
@@ -33,6 +41,7 @@ Start from_solid_bodies(Problem plain, const Hypothesis* earlier) {
     }
     std::optional<FinishedFit> found =
         bodies_on(leader.grid, problem, start, errors.allowed_when_coarse());
+    if (found && !has_dipoles(found->fit)) found.reset();
     if (found) {
       const Fit& coarse = found->fit;
       const Grid fine = fine_grid(coarse, problem.highest_k(), problem.prior.q_min);

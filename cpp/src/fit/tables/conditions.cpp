@@ -5,6 +5,7 @@
 #include "fit/problem/artefacts.hpp"
 #include "geometry/image_tools.hpp"
 #include "fit/starts/dipoles.hpp"
+#include <utility>
 
 namespace monoscat {
 namespace {
@@ -14,9 +15,13 @@ constexpr double suspect_peak = 3;
 /// TE waves are tried where the leader's dipoles have more than this share.
 constexpr double least_te_share = 0.6;
 
-double dipole_share_in(const Search& search) {
-  const Outcome& leader = *search.report().leader();
-  return solid_bodies_of(leader.coarse(), leader.problem().lowest_k()).dipole_share;
+/// An image of rings may pass for many small homogeneous bodies, but not for so few.
+constexpr Index few_bodies = 2;
+
+bool is_plain(const Outcome& outcome) {
+  const Fit& fit = outcome.last_fit();
+  return outcome.finished && outcome.finished->of_bodies &&
+         length(components(fit.grid, magnitudes(fit.grid, fit.x).array() > 0.5)) <= few_bodies;
 }
 
 /// The largest |q| of the leader, which must exist.
@@ -113,16 +118,25 @@ bool may_hide_void(const Search& search) {
          leading_peak(search) >= suspect_peak * std::abs(leader->problem().prior.q_min);
 }
 
-bool may_mimic_dipoles(const Search& search) {
-  return can_go_on_from_leader(search) && dipole_share_in(search) != 0;
+double DipoleScreen::share_in(const Search& search) {
+  const Outcome* leader = search.report().leader();
+  if (std::exchange(screened_, leader) != leader)
+    share_ = leader->has(Ingredient::metal) || is_plain(*leader)
+                 ? 0
+                 : solid_bodies_of(leader->coarse(), leader->problem().lowest_k()).dipole_share;
+  return share_;
 }
 
-bool may_hide_te_waves(const Search& search) {
+bool DipoleScreen::may_mimic_dipoles(const Search& search) {
+  return can_go_on_from_leader(search) && share_in(search) != 0;
+}
+
+bool DipoleScreen::may_hide_te_waves(const Search& search) {
   const Outcome *leader = search.report().leader(), *alternative = search.report().alternative();
   if (leader == nullptr || (alternative != nullptr && alternative->problem().polarization() == Polarization::te))
     return false;
   if (alternative == nullptr && (!leader->holds() || is_mixed(*leader))) return true;
-  return !leader->has(Ingredient::metal) && dipole_share_in(search) > least_te_share;
+  return share_in(search) > least_te_share;
 }
 
 } // namespace monoscat

@@ -31,9 +31,20 @@ Condition may_follow_another_law(const Hypothesis* law);
 bool shows_a_level(const Search& search);
 /// Whether the leader is in doubt, or has a peak that may resonate in place of a void.
 bool may_hide_void(const Search& search);
-/// Whether the leader is a dielectric near the data whose rings look like those of dipoles.
-bool may_mimic_dipoles(const Search& search);
-/// Whether the leader is in doubt, or looks like the rings that TE waves make of a body.
-bool may_hide_te_waves(const Search& search);
+
+/// Looks at each leader once, for the rings by which a plain dielectric mimics dipoles.
+class DipoleScreen {
+public:
+  /// Whether the leader is near the data, and has such rings.
+  bool may_mimic_dipoles(const Search& search);
+  /// Whether the leader is in doubt, or its rings are those of TE waves.
+  bool may_hide_te_waves(const Search& search);
+
+private:
+  double share_in(const Search& search);
+
+  const Outcome* screened_ = nullptr;
+  double share_ = 0;
+};
 
 } // namespace monoscat

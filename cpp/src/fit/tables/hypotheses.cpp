@@ -36,6 +36,9 @@ constexpr double te_price = -0.6;
 
 /// The variation of two nested outlines of half the height is that of one, so it misses this gain.
 constexpr double solid_bodies_price = -1.5;
+/// Added where nothing says that the waves could have dipoles: for a density in waves that are not known
+/// to be sound, and for TE waves against the word of the caller. Graded bodies mimic dipoles too.
+constexpr double unexpected_dipoles_price = 0.75;
 
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.
 constexpr double contrast_like_metal = 1;
@@ -216,9 +219,9 @@ Hypothesis with_te_waves(Hypothesis hypothesis) {
                      doubt_codes::polarization_assumed, [](const Outcome&) { return true; });
 }
 
-Hypothesis as_solid_bodies(Hypothesis hypothesis) {
+Hypothesis as_solid_bodies(Hypothesis hypothesis, bool expected) {
   hypothesis.material += ", solid bodies";
-  hypothesis.price += solid_bodies_price;
+  hypothesis.price += solid_bodies_price + (expected ? 0 : unexpected_dipoles_price);
   hypothesis.of_bodies = true;
   return hypothesis;
 }

@@ -246,23 +246,28 @@ private:
           both(can_go_on_from_leader, while_like(dielectric)));
   }
 
+  Condition screened_by(bool (DipoleScreen::*test)(const Search&)) const {
+    return [screen = dipoles_, test](const Search& search) { return ((*screen).*test)(search); };
+  }
+
   /// A body in TE waves scatters as one with a density of 1 + q does, so one row screens for both.
   void add_solid_bodies() {
     for (const Hypothesis* dielectric : dielectrics()) {
-      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density));
+      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density), lowest_.wave_kind == WaveKind::sound);
       with_density.standing = may_have_density(lowest_) ? Hypothesis::Standing::needs_proof
                                                         : Hypothesis::Standing::probe;
       const Hypothesis* dense = table_.add(std::move(with_density));
       add(dense, "best fit", from_solid_bodies(dielectric->problem, nullptr),
-          both(may_mimic_dipoles, while_like(dielectric)));
+          both(screened_by(&DipoleScreen::may_mimic_dipoles), while_like(dielectric)));
       if (could_be_te(lowest_))
-        add(table_.add(as_solid_bodies(with_te_waves(*dielectric))), "bodies with a density",
+        add(table_.add(as_solid_bodies(with_te_waves(*dielectric), may_be_te(lowest_))), "bodies with a density",
             from_solid_bodies(dielectric->problem, dense),
             [dense](const Search& search) { return search.report().fit_count(*dense) > 0; });
     }
   }
 
   void add_te_waves() {
+    const Condition may_hide_te_waves = screened_by(&DipoleScreen::may_hide_te_waves);
     for (const Hypothesis* dielectric : dielectrics()) {
       const Hypothesis* alternative = table_.add(with_te_waves(*dielectric));
       const Condition when = both(may_hide_te_waves, while_like(dielectric));
@@ -289,6 +294,7 @@ private:
   const Hypothesis *lossless_ = nullptr, *absorbing_ = nullptr;
   /// The two dielectrics with a density added, for sound in 2D.
   std::vector<const Hypothesis*> dense_;
+  std::shared_ptr<DipoleScreen> dipoles_ = std::make_shared<DipoleScreen>();
 };
 
 } // namespace

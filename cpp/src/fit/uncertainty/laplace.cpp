@@ -42,7 +42,7 @@ LaplacePosterior::LaplacePosterior(const Misfit& misfit, const FinishedFit& fini
     : prior_(misfit.problem(), finished.fit, finished.of_bodies),
       model_(misfit.linearize(misfit.evaluate(finished.fit.x), prior_.window())),
       probes_(model_.hessian.size(), 0), responses_(probes_), observed_(prior_.size(), 0) {
-  const SplitMisfit errors = misfit.errors().split(finished.fit.squared_misfit);
+  const SplitMisfit errors = misfit.errors().split_as_shown(finished.fit.squared_misfit);
   data_variance_ = (errors.variance + errors.systematic / systematic_samples) / 2;
   model_variance_ = square(misfit.model_error()) / systematic_samples / 2;
   // What the penalty kept from the image is in the residual, and shifts the draws. But the errors
