@@ -151,9 +151,8 @@ def test_a_poor_fit_that_antennas_do_not_cure_says_what_was_tried():
     )
     _, doubts = doubted(ms.reconstruct, data, ms.Grid((-0.8, 0.8, -0.8, 0.8)), 0.6, "refined")
     assert "antenna_errors" not in doubts
-    tried, remaining = doubts["poor_fit"].split("these remain")
-    assert "errors of the antennas" in tried
-    assert "past the region" in remaining
+    assert "No model of ours explains the data in this region" in doubts["poor_fit"]
+    assert "errors of the antennas" in doubts["poor_fit"]
     assert "TE" not in doubts["poor_fit"]
 
 
@@ -164,8 +163,8 @@ def test_another_host_does_not_pass_for_directive_antennas(factor, calibration):
     data = ms.NearField.from_total_fields(
         ring.total(k=k), K, STATED, sources=STATED, reference=ring.empty(k), calibration=calibration
     )
-    text = doubted(ms.check, data, GRID)[1]["antenna_errors"]
-    assert float(text.split("near ")[1].split()[0]) == pytest.approx(k.real, rel=0.1)
+    text = doubted(ms.check, data, GRID)[1]["host_mismatch"]
+    assert float(text.split("k = ")[1].split()[0]) == pytest.approx(k.real, rel=0.01)
 
 
 def test_antennas_in_another_order_are_not_explained_away():

@@ -90,11 +90,11 @@ def test_the_simplest_law_that_explains_the_data_is_chosen(rod, material):
     )
 
 
-def test_without_the_host_a_poor_fit_asks_for_it():
+def test_without_the_host_a_poor_fit_says_that_no_law_was_tried():
     series = series_of(MUSCLE, GLYCERINE)
     for data in series:
         data.wave_kind = None
-    with pytest.warns(ms.MonoscatWarning, match="state the host"):
+    with pytest.warns(ms.MonoscatWarning, match="state no host"):
         result = ms.reconstruct(series, GRID, 0.5, "refined", start=0.7 * INSIDE)
     assert result.permittivity is None
 

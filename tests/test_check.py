@@ -30,11 +30,12 @@ def test_a_mistake_is_named_and_its_cure_works(cli, clean, cure):
     status, out, _ = cli("check data.npy --k 1")
     assert status == 0
     assert f"with {cure} lowers" in out
-    assert (
-        f"with {cure} lowers"
-        in cli("reconstruct data.npy --k 1 --q-min 1 --method bounds -o r.npz")[2]
-    )
     np.save("clean.npy", clean.u_inf)
+    command = "reconstruct {0}.npy --k 1 --q-min 1 --method bounds -o {0}_image.npz".format
+    assert f"corrected as {cure} does" in cli(command("data"))[2]
+    cli(command("clean"))
+    found, right = (ms.load_result(f"{name}_image.npz").image for name in ("data", "clean"))
+    np.testing.assert_allclose(found, right, rtol=1e-6)
     cured = cli(f"check data.npy --k 1 {cure}")[1]
     assert cured == cli("check clean.npy --k 1")[1]
     assert "no problems found" in cured

@@ -95,7 +95,8 @@ def test_the_reference_flaws(shared, name):
     result = ms.reconstruct(ms.load(path), plan, arrays["q_min"], "monotonicity", baseline=baseline)
     assert ms.iou(result.support, arrays["truth"]) >= 0.8
     # These samples differ from our model's by 1 to 2%, and by no noise.
-    assert not ms.reconstruct(baseline, plan, arrays["q_min"], "monotonicity").support.any()
+    with pytest.warns(ms.MonoscatWarning, match="inexact description"):
+        assert not ms.reconstruct(baseline, plan, arrays["q_min"], "monotonicity").support.any()
 
 
 @pytest.mark.parametrize("method", ["monotonicity", "bounds", "tikhonov"])
@@ -228,9 +229,9 @@ def test_each_doubt_names_its_cause(plan):
 @pytest.mark.parametrize("method", ["monotonicity", "refined"])
 def test_an_inexact_description_is_no_flaw(plan, method):
     data = ms.simulate([ms.Scatterer(BODY.shape, 1.008), KNOWN[1]], K, 24)
-    result = ms.reconstruct(data, plan, -0.6, method)
+    with pytest.warns(ms.MonoscatWarning, match="inexact description"):
+        result = ms.reconstruct(data, plan, -0.6, method)
     assert not result.support.any()
-    assert "inexact description" in result.notes[0]
 
 
 @pytest.mark.parametrize(

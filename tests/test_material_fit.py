@@ -61,8 +61,8 @@ def test_lossless_data_keep_their_lossless_fit():
 def test_absorption_that_is_ruled_out_is_named():
     result, texts = doubted(disk(1 + 0.4j)[0], GRID, 0.8, "refined", absorbing=False)
     assert result.absorption is None
-    assert next(iter(texts)) == "absorbing_scatterer"
-    assert "--absorbing" in texts["poor_fit"]
+    assert list(texts) == ["absorbing_scatterer", "poor_fit"]
+    assert "--no-absorbing" in texts["absorbing_scatterer"]
 
 
 @pytest.mark.parametrize("q", [0.8 + 0.3j, 0.8 - 0.25j, -0.5 - 0.05j])

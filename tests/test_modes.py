@@ -56,7 +56,7 @@ def test_mistakes_still_show_with_modes(grid):
     data = ms.simulate(ms.example_scene(), 0.5, 128).with_noise(0.01)
     far = ms.simulate(ms.Scatterer(ms.Disk((25, 0), 1), 1), 0.5, 128).with_noise(0.001)
     for wrong, code in (
-        (ms.FarField(data.u_inf.conj(), 0.5), "wrong_convention"),
+        (ms.FarField(data.u_inf.conj(), 0.5), "convention_corrected"),
         (ms.FarField(data.u_inf, 0.5, noise_level=1e-4), "noise_level_contradicted"),
         (far, "outside_region"),
     ):

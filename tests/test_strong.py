@@ -125,7 +125,7 @@ def test_a_body_too_small_to_show_its_contrast_does_not_contradict_q_min():
     assert [doubt.code for doubt in result.doubts] == ["image_undetermined"]
 
 
-def test_errors_of_the_rig_are_not_taken_for_a_poor_fit():
+def test_errors_of_the_rig_are_no_noise_and_leave_the_image_right():
     receivers, sources = ref.circle(72), ref.circle(12)
     places = ref.on_circle(4, receivers), ref.on_circle(4, sources)
     # Each source lights the receivers a little unevenly, in its own way.
@@ -133,9 +133,11 @@ def test_errors_of_the_rig_are_not_taken_for_a_poor_fit():
     pattern = 1 + 0.1 * np.cos(receivers[:, None] + tilts)
     values = noisy(pattern * ref.disk_near_field(6, 0.5, 1, CENTER, *places), 0.005)
     data = ms.NearField(values, 6, places[0], sources=places[1])
-    result = ms.reconstruct(data, GRID, 0.8, "refined")
-    assert result.misfit > 1.5 * result.expected_misfit
-    assert_right(result, [(0.5, 1)])
+    with pytest.warns(ms.MonoscatWarning, match="has a structure"):
+        result = ms.reconstruct(data, GRID, 0.8, "refined")
+    assert [doubt.code for doubt in result.doubts] == ["poor_fit"]
+    assert result.relative_noise < 0.01 < 0.03 < result.misfit
+    assert ms.iou(result.support, truth_of([(0.5, 1)])) >= 0.85
 
 
 @pytest.mark.parametrize(

@@ -93,8 +93,7 @@ def test_the_bars_do_not_depend_on_the_threads_or_the_unit_of_length(vague):
 
 def test_long_waves_draw_the_doubt_and_shorter_ones_cure_it(sharp, vague):
     assert codes(vague) == ["image_undetermined"]
-    assert "a higher frequency" in vague.warnings[0]
-    assert "aperture" not in vague.warnings[0]
+    assert "Measure" not in vague.warnings[0]
     assert not vague.converged
     assert codes(sharp) == []
     assert codes(fit(star(1, 0.1), ms.Grid(GRID.region, 7), uncertainty=False)) == codes(vague)
@@ -108,18 +107,17 @@ def test_an_aperture_is_doubted_only_if_it_leaves_the_picture_open():
 
     narrow, wide = seen_from(7, 3), seen_from(18, 8)
     assert codes(narrow) == ["limited_aperture", "image_undetermined"]
-    assert "a wider aperture" in narrow.warnings[1]
     assert codes(wide) == []
     assert "the aperture is limited" in wide.notes[0]
     assert wide.iou(STAR) > 0.85
-    assert codes(seen_from(18, 8, None)) == ["limited_aperture"]
+    assert codes(seen_from(18, 8, None)) == []
 
 
 @pytest.mark.parametrize("seed", [302, 333])
 def test_a_misplaced_cavity_in_metal_is_doubted(cases, seed):
     case = cases.cavity_in_metal(seed)
     result = fit(case.data, case.grid, uncertainty=False)
-    assert ms.iou(result.support, case.truth) >= 0.85 or "a further frequency" in result.warnings[0]
+    assert ms.iou(result.support, case.truth) >= 0.85 or result.doubts
 
 
 def test_small_bodies_far_apart_are_no_surer_than_one_alone():

@@ -3,7 +3,6 @@
 #include "linear/methods.hpp"
 #include "runtime/progress.hpp"
 #include "verdict/setup_verdict.hpp"
-#include "verdict/linear_verdict.hpp"
 
 #include <pybind11/functional.h>
 
@@ -127,7 +126,6 @@ void bind_inverse(py::module_& module) {
       .def_readwrite("on_doubt", &Settings::on_doubt);
   module.def("uses_linearization", &uses_linearization);
   module.def("ignored_settings", &ignored_settings);
-  module.def("doubt_of_density", &doubt_of_density);
   module.def("ignored_argument", &ignored_argument);
   py::class_<SampleFit>(module, "SampleFit")
       .def_readonly("k", &SampleFit::k)

@@ -151,7 +151,7 @@ class Certainty:
     scale: bool
     order: bool
     calibration: bool
-    equal_density: bool
+    equal_density: bool | None
     rig_errors: bool
 
 class Measurement:
@@ -519,7 +519,6 @@ class Settings:
 
 def uses_linearization(method: Method, /) -> bool: ...
 def ignored_settings(settings: ConvexSettings, user: str, /) -> list[Doubt]: ...
-def doubt_of_density() -> Doubt: ...
 def ignored_argument(argument: str, user: str, /) -> Doubt: ...
 
 class Candidate:

@@ -126,24 +126,13 @@ TEST_CASE("of two fits the simpler wins, and one as simple is a rival") {
   CHECK(codes_of(Search::run(twins)) == Texts{doubt_codes::rival_fit});
 }
 
-TEST_CASE("a doubt about metal alone advises a further frequency, and no q_max") {
-  const Table twins = mass_table({block(4, 6, 1), block(20, 6, 1)});
-  Report report = Search::run(twins);
+TEST_CASE("a fit that changes on a finer grid is doubted, with no advice that was not tried") {
+  Report report = Search::run(mass_table({block(4, 6, 1), block(20, 6, 1)}));
   FinishedFit changed = report.leader()->final();
   changed.change = 0.6;
-  Hypothesis metal = *report.leader()->hypothesis;
-  metal.problem.law = std::make_shared<LinearLaw>(1, std::vector{Ingredient::metal});
-  for (const bool is_metal : {false, true}) {
-    for (Outcome& outcome : report.outcomes) {
-      outcome.finished = changed;
-      if (is_metal) outcome.hypothesis = &metal;
-    }
-    REQUIRE(codes_of(report) == Texts{doubt_codes::rival_fit, doubt_codes::unstable_fit});
-    for (const Doubt& doubt : doubts_of(report)) {
-      CHECK((doubt.text.find("a further frequency") != std::string::npos) == is_metal);
-      CHECK((doubt.text.find("q_max") != std::string::npos) == !is_metal);
-    }
-  }
+  for (Outcome& outcome : report.outcomes) outcome.finished = changed;
+  REQUIRE(codes_of(report) == Texts{doubt_codes::rival_fit, doubt_codes::unstable_fit});
+  for (const Doubt& doubt : doubts_of(report)) CHECK(doubt.text.find("q_max") == std::string::npos);
 }
 
 TEST_CASE("past its deadline a search keeps the best fit so far") {

@@ -19,6 +19,8 @@ constexpr double largest_systematic_error = 0.15;
 
 /// All that shows is allowed for up to this, so that the search does not chase it with artefacts.
 constexpr double largest_structure = 0.35;
+/// A fit that takes more than this share of the degrees of freedom is not tested for the rank of its residual.
+constexpr double most_used_share = 0.5;
 /// A stated level stands if it gives this share of the noise that shows. One is a spectral norm and
 /// the other a mean, so they agree only roughly.
 constexpr double least_stated_share = 0.8;
@@ -92,6 +94,8 @@ Noise noise_of_far_field(const Measurement& data, const Reading& reading) {
 NoiseEstimate noise_of_waves(const WaveFit& waves, const Measurement& data) {
   return noise_left_by(waves.fit, data, [&](const ComplexMatrix& noise) {
     SymmetricProblem problem = waves.waves.problem(without_copies(data));
+    // What is left of so few degrees of freedom has a low rank, whatever its cause.
+    if (waves.fit.used > most_used_share * problem.measured.sum()) return waves.fit.residual;
     problem.samples += waves.fit.residual + waves.fit.noise * std::sqrt(problem.measured.sum()) * noise.normalized();
     return fit_iteratively(problem).residual;
   });

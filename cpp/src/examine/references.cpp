@@ -71,7 +71,7 @@ bool can_read(const Recorded& recorded) {
   return std::all_of(recorded.begin(), recorded.end(), [&](const Measurement& data) {
     Experiment experiment = data;
     experiment.k = first.k;
-    return has_measured_reference(data) && !or_zero(data.recording.reference).imag().isZero(0) &&
+    return has_measured_reference(data) && !data.certain.rig_errors && !or_zero(data.recording.reference).imag().isZero(0) &&
            data.recording.calibration == first.recording.calibration &&
            (data.recording.calibration == Calibration::antennas || can_test_antennas(data)) &&
            same_experiment(experiment, first, same_rig);
@@ -255,6 +255,11 @@ private:
 
 } // namespace
 
+double neglected_error(const RigCalibration& rig, const Measurement& highest, const Enclosure& enclosure) {
+  const double error = error_from(rig.rigs().back(), highest, clear_of_ports(highest, enclosure));
+  return error > harmless_error && rig.explains_standards() && rig.usual_error() < convincing_share * error ? error : 0;
+}
+
 ReadReferences read_references(const Recorded& recorded, const std::optional<Enclosure>& enclosure) {
   if (!can_read(recorded)) return {recorded};
   const Calibration stated = recorded.front().recording.calibration;
@@ -275,13 +280,8 @@ ReadReferences read_references(const Recorded& recorded, const std::optional<Enc
       return with_calibration(data, stated);
     });
     const Measurement& highest = as_stated.back();
-    const double error = error_from(
-        rig->rigs().back(), highest,
-        clear_of_ports(highest, enclosure.value_or(Enclosure{rig_center(highest), infinity})));
-    const bool harmful = error > harmless_error && rig->explains_standards() &&
-                         rig->usual_error() < convincing_share * error;
-    if (!harmful || is_chosen(highest))
-      return {as_stated, read.remarks, nullptr, harmful ? rig : nullptr, error, read.unexplained};
+    if (is_chosen(highest) || neglected_error(*rig, highest, enclosure.value_or(Enclosure{rig_center(highest), infinity})) == 0)
+      return {as_stated, read.remarks, nullptr, rig, read.unexplained};
   }
   if (std::none_of(recorded.begin(), recorded.end(),
                    [](const Measurement& data) { return data.recording.calibrator != nullptr; }))

@@ -17,14 +17,16 @@ struct ReadReferences {
   Remarks remarks = {};
   /// The calibration of those measurements, if they ask for one and it was made on the way.
   std::shared_ptr<const RigCalibration> rig = nullptr;
-  /// Antennas that the references prove, where the caller has chosen not to fit any. They may be
-  /// those of the highest wave number alone.
+  /// The antennas of the references, where the samples are not calibrated with them. They may be those
+  /// of the highest wave number alone.
   std::shared_ptr<const RigCalibration> neglected = nullptr;
-  /// The relative error that neglecting them leaves in the samples.
-  double neglected_error = 0;
   /// What no antennas explain of the references, relative to the samples.
   double unexplained = 0;
 };
+
+/// The relative error that neglecting a rig's antennas leaves in the samples of an object in the enclosure,
+/// at its highest wave number. It is 0 if that is harmless, or the rig is not convincing.
+double neglected_error(const RigCalibration& rig, const Measurement& highest, const Enclosure& enclosure);
 
 /// The measurements run from the lowest wave number up. Without an enclosure, the object may be
 /// anywhere between the antennas.

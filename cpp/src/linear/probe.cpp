@@ -12,6 +12,7 @@
 #include "runtime/require.hpp"
 #include "special/harmonics.hpp"
 #include "special/partial_waves.hpp"
+#include "geometry/cells.hpp"
 
 #include <monoscat/samples/identities.hpp>
 
@@ -148,7 +149,7 @@ double largest_probe(const RaisedPhases& raised, const FarField& data, double q_
   return Ladder(data.k(), q_min, directions.dimension(), Harmonics(directions).highest, raised).radius(rungs);
 }
 
-Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min) {
+Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, const Cells& cells, double q_min) {
   const Directions& directions = data.directions();
   const int dimension = grid.dimension();
   const Harmonics harmonics(directions);
@@ -157,16 +158,10 @@ Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid,
       (raised.phases.values.array().max(epsilon) / 2).tan().inverse().matrix());
   // The first two degrees give a rough bound, which spares most pixels the higher ones.
   const Index rough = harmonic_count(dimension, std::min<Index>(1, harmonics.highest));
-  std::vector<Vector> centers;
-  centers.reserve(dimension);
-  for (int axis = 0; axis < dimension; ++axis) centers.push_back(grid.centers(axis));
-
-  Vector radii(grid.size());
+  const Matrix centers = centers_of(grid, cells);
+  Vector radii(centers.rows());
   const auto bound = [&](Index pixel) {
-    Vector leads = Vector::Zero(directions.size());
-    for (int axis = 0; axis < dimension; ++axis)
-      leads -=
-          data.k() * centers[axis](grid.position(pixel)[axis]) * directions.vectors().col(axis);
+    const Vector leads = -data.k() * directions.vectors().lazyProduct(centers.row(pixel).transpose());
     const ComplexVector shifts = leads.unaryExpr(&cis);
     const auto on_harmonics = [&](Index count) {
       return congruence(shifts.asDiagonal() * harmonics.columns.leftCols(count), cotangent);
@@ -177,9 +172,9 @@ Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid,
     radii(pixel) = ladder.radius(rung);
   };
   constexpr Index batch = 1024;
-  for (Index start = 0; start < grid.size(); start += batch) {
-    report_progress("probe", as_real(start) / as_real(grid.size()));
-    parallel_for(std::min(batch, grid.size() - start), [&](Index i) { bound(start + i); });
+  for (Index start = 0; start < radii.size(); start += batch) {
+    report_progress("probe", as_real(start) / as_real(radii.size()));
+    parallel_for(std::min(batch, radii.size() - start), [&](Index i) { bound(start + i); });
   }
   return radii;
 }
@@ -189,7 +184,7 @@ Vector probe(const FarField& data, const Grid& grid, double q_min, const Progres
   require_same_dimension(grid.dimension(), data.directions().dimension());
   require_contrast(q_min, "q_min");
   require(q_min != 0, "q_min must not be 0: give the contrast nearest to zero, with its sign");
-  return probe(RaisedPhases(data, q_min), data, grid, q_min);
+  return probe(RaisedPhases(data, q_min), data, grid, all_cells(grid), q_min);
 }
 
 } // namespace monoscat

@@ -83,56 +83,6 @@ Mask support_of(const Grid& grid, const Grid& fine, const Vector& radii) {
   return support;
 }
 
-/// The region with a margin of `reach`, in about as many cells as the grid has.
-Grid surroundings_of(const Grid& grid, double reach) {
-  std::vector<double> region;
-  double volume = 1;
-  for (int axis = 0; axis < grid.dimension(); ++axis) {
-    region.insert(region.end(), {grid.lower(axis) - reach, grid.upper(axis) + reach});
-    volume *= grid.extent(axis) + 2 * reach;
-  }
-  const double cell = std::pow(volume / as_real(grid.size()), 1.0 / grid.dimension());
-  std::vector<Index> counts;
-  counts.reserve(grid.dimension());
-  for (int axis = 0; axis < grid.dimension(); ++axis)
-    counts.push_back(ceil_index((grid.extent(axis) + 2 * reach) / cell));
-  return {region, counts};
-}
-
-/// A disk may reach into the region from a centre outside. The disk of the same radius about the nearest
-/// point of the region covers all that it does there, so the cells at that point get its bound.
-Vector with_outer_disks(const Grid& grid, const Vector& radii, const Grid& around, const Vector& outer) {
-  const int dimension = grid.dimension();
-  const Matrix centers = centers_of(around, all_cells(around));
-  double allowance = 0;
-  for (int axis = 0; axis < dimension; ++axis) allowance = std::hypot(allowance, around.spacing(axis) / 2);
-  Vector raised = Vector::Zero(radii.size());
-  for (Index cell = 0; cell < around.size(); ++cell) {
-    std::array<Index, 3> first{}, last{};
-    double gap = 0;
-    bool reaches_out = false;
-    for (int axis = 0; axis < dimension; ++axis) {
-      const double low = centers(cell, axis) - around.spacing(axis) / 2 - grid.lower(axis),
-                   high = low + around.spacing(axis);
-      const auto pixel_at = [&](double x) {
-        return std::clamp<Index>(ceil_index(x / grid.spacing(axis)) - 1, 0, grid.pixels(axis) - 1);
-      };
-      first[axis] = pixel_at(low);
-      last[axis] = pixel_at(high);
-      gap = std::hypot(gap, std::max({-high, low - grid.extent(axis), 0.0}));
-      reaches_out = reaches_out || low < 0 || high > grid.extent(axis);
-    }
-    const double bound = outer(cell) + allowance;
-    if (!reaches_out || bound <= gap) continue;
-    for (Index z = first[2]; z <= last[2]; ++z)
-      for (Index y = first[1]; y <= last[1]; ++y)
-        for (Index x = first[0]; x <= last[0]; ++x)
-          raised(grid.index({x, y, z})) = std::max(raised(grid.index({x, y, z})), bound);
-  }
-  // A centre is ruled out by the cells around it too.
-  return radii.cwiseMax(dilate(grid, raised));
-}
-
 std::vector<Doubt> judge_phases(double largest, double q_min) {
   const double cycles = largest / (2 * pi);
   if (cycles <= (q_min > 0 ? sure_positive_phase : sure_negative_phase)) return {};
@@ -151,9 +101,8 @@ Result probe_image(const FarField& data, const Grid& grid, double q_min) {
   const Index cut = cut_for(grid, data.directions().size());
   const Grid fine = cut_pixels(grid, cut);
   Result result;
-  const Grid around = surroundings_of(fine, largest_probe(raised, data, q_min));
-  const Vector radii = probe(raised, data, fine, q_min);
-  result.fine_radii = with_outer_disks(fine, radii, around, probe(raised, data, around, q_min));
+  const Vector radii = probe(raised, data, fine, all_cells(fine), q_min);
+  result.fine_radii = radii.cwiseMax(outer_disks(raised, data, fine, q_min));
   result.image = radii(middle_cells(grid, cut));
   // Noise alone raises no phase past this.
   result.support = largest > 2 * raised.shift ? support_of(grid, fine, radii)

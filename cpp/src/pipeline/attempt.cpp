@@ -20,9 +20,9 @@ bool reaches_edge(const Grid& grid, const Mask& support) {
 
 /// Adds an image's own doubts. Those about the aperture come first, unless the fit's posterior,
 /// which needs an image and an estimate of the noise, shows that the data decide the picture.
-void add_doubts(Result& image, const Grid& grid, const Doubts& of_aperture, Verdict& verdict) {
+void add_doubts(Result& image, const Prepared& prepared, const Doubts& of_aperture, Verdict& verdict) {
   const bool decided = image.doubts.empty() && image.support.any() && image.refinement &&
-                       image.refinement->expected_misfit > 0 && !reaches_edge(grid, image.support);
+                       image.refinement->expected_misfit > 0 && !reaches_edge(prepared.region.grid, image.support) && !(prepared.pilot && image.absorption.size() > 0);
   if (decided && !of_aperture.empty())
     image.notes.emplace_back("the aperture is limited, but the data decide this picture");
   if (!decided) verdict.add(joined(of_aperture, image.doubts));
@@ -37,7 +37,7 @@ Imaged find_object(const Request& request, const Prepared& prepared, const Doubt
   verdict.add(judge_factors(factors, request.settings.q_min != 0));
   verdict.add(judge_assumptions(request, examined));
   Imaged imaged = image_object(request, prepared, examined, factors, verdict.doubts());
-  add_doubts(imaged.result, grid, of_aperture, verdict);
+  add_doubts(imaged.result, prepared, of_aperture, verdict);
   verdict.add(judge_after(request, examined, grid, imaged.result, verdict.doubts()));
   return imaged;
 }
@@ -48,7 +48,7 @@ Imaged find_flaw(const Request& request, const Prepared& prepared, const Doubts&
       find_changes(*request.known, prepared.examined, request.box_for(prepared.region.grid));
   verdict.add(judge_baselines(changes));
   Result image = image_flaw(request, prepared, changes, verdict.doubts());
-  add_doubts(image, prepared.region.grid, of_aperture, verdict);
+  add_doubts(image, prepared, of_aperture, verdict);
   return {image};
 }
 

@@ -16,10 +16,12 @@ namespace {
 // In points of the Score.
 /// Readings that are nearer than this fit alike.
 constexpr double tied_points = 1;
-/// A reading that does not explain the data either must gain this much.
+/// A reading that does not explain the data either must gain this much. A factor never does that.
 constexpr double clear_points = 2;
-/// A wrong factor has as many unknowns as the absorption of one body, and is a little less likely.
-constexpr double factor_price = 1.25;
+/// A wrong size of the samples is as likely as absorption, which it resembles to second order.
+constexpr double factor_price = 1;
+/// A wrong phase resembles absorption to first order, and is much the less likely of the two.
+constexpr double phase_price = 1.75;
 /// A flipped sign is less likely than the other time factor.
 constexpr double sign_price = 0.5;
 
@@ -107,7 +109,7 @@ Alternative with_factors(Request request, const std::vector<Complex>& factors, b
                           ", so the values in the image may be off by that factor. If their scale is right, say so with ", options::scale, 1)};
   request.recorded.fitted_factor = std::abs(factors.front()) != 1;
   // The variation of an image grows with the factor, which makes it no less simple.
-  return {with_each(std::move(request), change, {{applied}}), factor_price - std::log2(std::abs(factors.front())), tie,
+  return {with_each(std::move(request), change, {{applied}}), factor_price + (std::abs(std::sin(std::arg(factors.front()))) > exact_factor ? phase_price : 0) - std::log2(std::abs(factors.front())), tie,
           scales ? factors : std::vector<Complex>()};
 }
 
@@ -264,7 +266,7 @@ Attempt best_reading(Attempt first, const Request& given, const std::optional<Gr
       if (!alternative->factors.empty()) other.result.factors = alternative->factors;
       const double gain = points_of(best) - points_of(other) - alternative->price;
       const bool tied = is_sound(best) && is_sound(other) && std::abs(gain) < tied_points;
-      if (gain > (is_sound(other) ? 0 : clear_points)) best = std::move(other);
+      if (gain > (is_sound(other) ? 0 : alternative->factors.empty() ? clear_points : infinity)) best = std::move(other);
       if (tied && alternative->tie) best.result.doubts.push_back(*alternative->tie);
     } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the best attempt stands.
     } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): a reading may pass a size limit.

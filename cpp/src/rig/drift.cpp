@@ -22,6 +22,9 @@ constexpr double tied_score = 1.07;
 /// The spread of a common factor that no direct wave fixes. A thousand samples still move it freely by a
 /// few percent, but an empty image cannot explain them.
 constexpr double common_spread = 2e-3;
+/// Without a larger field to act on, gains must lower the score to this share. They would take up a part of
+/// any error.
+constexpr double unanchored_score = 0.4;
 /// The first guess of the noise, as a share of the difference.
 constexpr double first_noise = 0.05;
 /// Each linearises the gains about the last.
@@ -101,16 +104,16 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
     if (!anchored) hold_common_factor(gains, or_zero(modelled), measured_mask(difference), common_spread);
     return gains;
   };
-  const auto fit_with = [&](const Nuisance& gains, double sample_noise) {
-    return anchored ? fit_tightly(difference, enclosure, gains, sample_noise, tied_score)
+  const auto fit_with = [&](const Nuisance& gains, double sample_noise, double tie) {
+    return anchored ? fit_tightly(difference, enclosure, gains, sample_noise, tie)
                     : fit_any_scatterer(difference, enclosure, gains, sample_noise);
   };
-  const AnyScatterer loose = fit_with(gains_within(first_margin * *at_first), std::min(noise, steady.fit.noise));
+  const AnyScatterer loose = fit_with(gains_within(first_margin * *at_first), std::min(noise, steady.fit.noise), tied_score);
   const std::optional<double> spread = spread_beyond(loose.waves.enclosure().radius);
   if (!spread) return std::nullopt;
   const Nuisance nuisance = gains_within(*spread);
-  AnyScatterer found = fit_with(nuisance, loose.fit.noise);
-  if (!(found.score < tied_score * steady.score)) return std::nullopt;
+  AnyScatterer found = fit_with(nuisance, loose.fit.noise, 1);
+  if (!(found.score < (anchored ? tied_score : unanchored_score) * steady.score)) return std::nullopt;
   for (int round = 1;; ++round) {
     const Vector& logarithms = found.change;
     const ComplexMatrix factors = factors_of(logarithms, wave.rows()),

@@ -37,7 +37,9 @@ public:
   std::vector<Surroundings> run() const {
     const auto& [gains, free] = plain_.empty_rig();
     const bool patterns = free.unknowns.freedom.pattern_order() > 0;
-    const RigFit rival = patterns && may_echo_ ? freed(free, &Freedom::echoes) : free,
+    // Beside patterns, echoes would also take up what the series of those lacks.
+    const RigFit echoing = patterns && may_echo_ ? freed(free, &Freedom::echoes) : free,
+                 rival = error_of(echoing) < believed_share * error_of(free) ? echoing : free,
                  points = of_points(rival);
     RigFit best = goal_for(layout_, points.unknowns.freedom, rival) + 2 * least_rig_gain > points.cost
                       ? points

@@ -33,6 +33,11 @@ inline bool has_measured_reference(const Measurement& data) {
   return data.recording.reference.size() > 0 && data.recording.reference_measured;
 }
 
+/// Whether the bodies are likely to have another density than the host.
+inline bool expects_density(const Measurement& data) {
+  return !data.certain.equal_density.value_or(data.wave_kind != WaveKind::sound);
+}
+
 /// With their noise figures and their reference.
 void scale_samples(Measurement& data, Complex factor);
 

@@ -71,10 +71,10 @@ Doubts merged(const std::vector<Doubts>& by_set, const Examined& examined,
 } // namespace
 
 // Errors of the antennas show most at the highest wave number.
-Doubts judge_rig(const Examined& examined, const ReadReferences& read) {
+Doubts judge_rig(const Examined& examined, const ReadReferences& read, const Enclosure& enclosure) {
   if (examined.rig) return listed(judge_calibration(*examined.rig));
   if (!examined.baselines.empty()) return {};
-  return listed(judge_reference(examined.measurements.back(), read));
+  return listed(judge_reference(examined.measurements.back(), read, enclosure));
 }
 
 DataVerdict judge_data(const Examined& examined, const DataContext& context) {

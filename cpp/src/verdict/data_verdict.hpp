@@ -23,7 +23,7 @@ struct DataContext {
 };
 
 /// Whether the antennas are as stated, or as fitted. Against a baseline their errors cancel.
-Doubts judge_rig(const Examined& examined, const ReadReferences& read);
+Doubts judge_rig(const Examined& examined, const ReadReferences& read, const Enclosure& enclosure);
 
 
 struct DataVerdict {
@@ -61,6 +61,6 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration);
 
 /// For examined samples whose antennas were not fitted. A doubt if their reference is that of other
 /// antennas, whose samples of an object in the enclosure would differ by more than the noise.
-std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read);
+std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read, const Enclosure& enclosure);
 
 } // namespace monoscat

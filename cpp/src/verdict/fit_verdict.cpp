@@ -99,7 +99,9 @@ std::string tried_in_vain(const Fitted& fitted) {
     return each.problem().polarization() != fitted.measurements.front().polarization;
   });
   if (fitted.rig || fitted.antennas_tested) tried.emplace_back("errors of the antennas");
-  return "No model of ours explains the data in this region" +
+  const bool lacks_laws = fitted.measurements.size() > 1 && fitted.measurements.front().wave_kind == WaveKind::unspecified;
+  return message("No model of ours explains the data in this region",
+                 lacks_laws ? ". Dispersion could not be tried, since the data state no host" : "") +
          (tried.empty() ? "" : ". These were tried: " + listing(tried, ", ", " and "));
 }
 

@@ -67,16 +67,12 @@ Doubts judge_indicator(const FarField& data) {
 
 } // namespace
 
-Doubt doubt_of_density() {
-  return {doubt_codes::outside_theory,
+Doubts judge_theory(const Measurement& data, Method method) {
+  if (method == Method::probe && expects_density(data))
+    return {Doubt{doubt_codes::outside_theory,
           message("the bounds of the method 'probe' hold for sound only if every body has the density "
                   "of the host, which the data cannot show. If you know that, say so with ",
-                  options::equal_density)};
-}
-
-Doubts judge_theory(const Measurement& data, Method method) {
-  if (method == Method::probe && data.wave_kind == WaveKind::sound && !data.certain.equal_density)
-    return {doubt_of_density()};
+                  options::equal_density)}};
   // The factorization method's test also holds for TE waves.
   const bool te = data.polarization == Polarization::te && method != Method::factorization;
   if (!te && data.k.imag() == 0) return {};

@@ -6,8 +6,6 @@
 
 namespace monoscat {
 
-/// For `probe`, on sound whose density is not known to be equal.
-Doubt doubt_of_density();
 /// Whether the theory of the method covers these waves.
 Doubts judge_theory(const Measurement& data, Method method);
 /// Whether the data have the sign of q_min.

@@ -109,17 +109,17 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
               "wall, are not modelled")};
 }
 
-std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read) {
+std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read, const Enclosure& enclosure) {
   if (!can_test_antennas(data) || !has_measured_reference(data) ||
       or_zero(data.recording.reference).imag().isZero(0))
     return std::nullopt;
   if (auto doubt = judge_host(data)) return doubt;
-  if (!read.neglected || !(read.neglected_error > data.noise.per_sample / typical_sample(data)) ||
-      judge_time_factor(data))
+  const double error = read.neglected ? neglected_error(*read.neglected, data, enclosure) : 0;
+  if (!(error > data.noise.per_sample / typical_sample(data)) || judge_time_factor(data))
     return std::nullopt;
   return doubt_of_antennas(message("the reference is not that of the stated antennas, which leaves "
                                    "the samples an error of about ",
-                                   percent(read.neglected_error)),
+                                   percent(error)),
                            *read.neglected);
 }
 

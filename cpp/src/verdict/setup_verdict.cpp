@@ -30,6 +30,8 @@ bool lie_close(const Ports& antennas, const Grid& grid) {
 /// In degrees. Four antennas around the scatterer pass, and three do not. The second lets receivers
 /// keep a quarter turn from their source.
 constexpr double widest_gap = 115, widest_scattering_gap = 95;
+/// In degrees. The widest gap once each bearing also stands for its opposite.
+constexpr double widest_mirrored_gap = 30;
 /// Deflected waves alone are enough if they show ripples of so many periods across the object.
 constexpr double resolved_periods = 8;
 /// These find a gap to a degree on the circle, and to a few on the sphere.
@@ -82,6 +84,38 @@ bool resolves_without_echoes(const Measurement& data, const Matrix& cosines,
   const std::optional<Enclosure> object = wide_shadow(data);
   return object &&
          data.k.real() * object->radius * std::sqrt(2 + 2 * widest) >= pi * resolved_periods;
+}
+
+std::optional<Doubt> doubt_of_gaps(const Measurement& data, const Vector& center, bool needs_echoes, bool mirrored) {
+  const Matrix measured = measured_either_way(data),
+               sources = bearings(reversed(data.sources), center),
+               receivers = bearings(data.receivers, center);
+  const auto doubt = [](const char* what, double gap, int whole) {
+    return Doubt{
+        doubt_codes::limited_aperture,
+        message("the aperture is limited: ", what, " leave a gap of ", std::lround(gap), " of ",
+                whole,
+                " degrees. The image may be smeared or misplaced, and the estimates of the "
+                "noise and the radius are unsure")};
+  };
+  const auto gap_in = [&](const Matrix& vectors) {
+    if (!mirrored) return gap_among(vectors);
+    return gap_among((Matrix(2 * vectors.rows(), vectors.cols()) << vectors, -vectors).finished());
+  };
+  const double widest = mirrored ? widest_mirrored_gap : widest_gap;
+  if (const double gap =
+          gap_in(sources(nonzero_cells(measured.colwise().sum().transpose()), all));
+      gap > widest)
+    return doubt("the sources", gap, 360);
+  if (const double gap = gap_in(receivers(nonzero_cells(measured.rowwise().sum()), all));
+      gap > widest)
+    return doubt("the receivers", gap, 360);
+  const Matrix cosines = product(receivers, sources, Form::transpose_right);
+  if (const double gap = scattering_gap(cosines, measured);
+      gap > widest_scattering_gap &&
+      (needs_echoes || !resolves_without_echoes(data, cosines, measured)))
+    return doubt("the angles from source to receiver", gap, 180);
+  return std::nullopt;
 }
 
 } // namespace
@@ -149,30 +183,11 @@ Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method met
 
 std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
                                     bool needs_echoes) {
-  const Matrix measured = measured_either_way(data),
-               sources = bearings(reversed(data.sources), center),
-               receivers = bearings(data.receivers, center);
-  const auto doubt = [](const char* what, double gap, int whole) {
-    return Doubt{
-        doubt_codes::limited_aperture,
-        message("the aperture is limited: ", what, " leave a gap of ", std::lround(gap), " of ",
-                whole,
-                " degrees. The image may be smeared or misplaced, and the estimates of the "
-                "noise and the radius are unsure")};
-  };
-  if (const double gap =
-          gap_among(sources(nonzero_cells(measured.colwise().sum().transpose()), all));
-      gap > widest_gap)
-    return doubt("the sources", gap, 360);
-  if (const double gap = gap_among(receivers(nonzero_cells(measured.rowwise().sum()), all));
-      gap > widest_gap)
-    return doubt("the receivers", gap, 360);
-  const Matrix cosines = product(receivers, sources, Form::transpose_right);
-  if (const double gap = scattering_gap(cosines, measured);
-      gap > widest_scattering_gap &&
-      (needs_echoes || !resolves_without_echoes(data, cosines, measured)))
-    return doubt("the angles from source to receiver", gap, 180);
-  return std::nullopt;
+  return doubt_of_gaps(data, center, needs_echoes, false);
+}
+
+bool covers_half_turn(const Measurement& data, const Vector& center) {
+  return !doubt_of_gaps(data, center, false, true);
 }
 
 } // namespace monoscat

@@ -27,7 +27,7 @@ from .._base.errors import InputError
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays
 from .._scene.geometry import Directions, angles_of, unit_vectors
-from .._scene.scene import Scatterer, Scene, as_scene, scene_in_host
+from .._scene.scene import Scatterer, Scene, as_scene, has_density, scene_in_host
 from .rig import Standards, native_calibration
 
 
@@ -57,8 +57,9 @@ class _Samples:
     _standards = Standards()
     _stated: frozenset[str] = frozenset()
     """Those of CERTAINTIES that the user or the file's format vouches for."""
-    equal_density = False
-    """If true, every body is known to have the density of the host."""
+    equal_density: bool | None = None
+    """Whether every body has the density of the host. By default it is taken to differ for sound,
+    and for data that were simulated with a density."""
     factor_known = True
     """If false, the samples lack one complex factor, which `reconstruct` fits."""
     keep_bad_samples = False
@@ -124,6 +125,8 @@ class _Samples:
         for name in self._stated if self.scene is None else self._stated | _SIMULATED:
             setattr(native.certain, name, True)
         native.certain.equal_density = self.equal_density
+        if self.equal_density is None and self.scene is not None and has_density(self.scene):
+            native.certain.equal_density = False
         native.polarization = native_polarization(self.polarization)
         native.certain.polarization = self._polarization is not None
         native.certain.factor = self.factor_known
@@ -213,8 +216,8 @@ class _Samples:
             arrays["factor_known"] = False
         if self.magnitude_only:
             arrays["magnitude_only"] = True
-        if self.equal_density:
-            arrays["equal_density"] = True
+        if self.equal_density is not None:
+            arrays["equal_density"] = self.equal_density
         if self._stated:
             arrays["stated"] = sorted(self._stated)
         if self.wave_kind is not None:

@@ -85,7 +85,7 @@ def load(
             the Institut Fresnel's 2001 files it replaces the default of 2.
         keep_bad_samples (bool): `check` and `reconstruct` are not to leave out spikes and faulty
             channels.
-        equal_density (bool): Every body has the density of the host.
+        equal_density (bool): Whether every body has the density of the host.
         frame (int): Which measurement to take from an experiment's axis of frames, from 1.
     """
     frames, is_film, several = _read(path, frequency, checked_options(options))

@@ -189,7 +189,8 @@ def finished(data: Data, beside: Companions, options: LoadOptions) -> Data:
     if calibration := options.get("calibration"):
         data.factor_known = calibration != "fit"
     data._stated |= {name for name, keys in _STATING.items() if options.keys() & keys}
-    data.equal_density = bool(options.get("equal_density", data.equal_density))
+    if "equal_density" in options:
+        data.equal_density = bool(options["equal_density"])
     if "noise_level" in options:
         data.noise_level = non_negative_number(options["noise_level"], "the noise level")
     return data

@@ -158,6 +158,11 @@ def image_at(grid: Grid, image: NDArray[Any], points: Floats) -> NDArray[Any]:
 Scene = Sequence[Scatterer] | Medium
 
 
+def has_density(scene: Scene) -> bool:
+    parts = [scene] if isinstance(scene, Medium) else scene
+    return any(part.density is not None and np.any(part.density != 1) for part in parts)
+
+
 def as_scene(scene: Scene | Scatterer) -> Scene:
     if isinstance(scene, Medium):
         return scene

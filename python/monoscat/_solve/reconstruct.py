@@ -24,7 +24,7 @@ from .._model.data import Data, FarField, as_data
 from .._model.result import INDICATOR_METHODS, Result, SampleFit
 from .._model.rig import Rig
 from .._scene.geometry import Grid, pixel_counts
-from .._scene.scene import Medium, image_at
+from .._scene.scene import image_at
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
 from .known import AnyScene, Known, Modes, as_band, native_modes, with_calibrator
@@ -113,13 +113,6 @@ def _readers_doubts(
         if doubt.code == "real_samples":
             warn(doubt)
     return doubts
-
-
-def _hides_density(data: Data) -> bool:
-    """Whether only their scene tells that these data are of sound."""
-    parts = [data.scene] if isinstance(data.scene, Medium) else data.scene or ()
-    dense = any(part.density is not None and np.any(part.density != 1) for part in parts)
-    return dense and data.wave_kind is None and not data.equal_density
 
 
 def convex_program(
@@ -350,9 +343,6 @@ def reconstruct(
         raise InputError(f"the solver 'cvxpy' is for the method 'monotonicity', not '{method}'")
 
     doubts = _readers_doubts(series, baselines, settings.fit.magnitude_only)
-    if method == "probe" and _hides_density(series[0]):
-        doubts += as_doubts([_core.doubt_of_density()])
-        warn(doubts[-1])
     if solver != "cvxpy":
         user = "the solver 'native'" if method == "monotonicity" else f"the method '{method}'"
         for doubt in unused_cvxpy_solver(cvxpy_solver, user):

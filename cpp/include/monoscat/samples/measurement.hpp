@@ -62,8 +62,9 @@ struct Certainty {
   bool order = false;
   /// Recording::calibration was chosen, even if it is `none`.
   bool calibration = false;
-  /// Every body has the density of the host.
-  bool equal_density = false;
+  /// Whether every body has the density of the host. Unset, sound is taken to meet other densities, and
+  /// waves of no stated kind only if that explains them clearly better.
+  std::optional<bool> equal_density = std::nullopt;
   /// The rig is known to leave errors with a structure, so those draw no doubt.
   bool rig_errors = false;
 };

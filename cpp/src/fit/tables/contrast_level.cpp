@@ -51,9 +51,11 @@ double faintest_plateau(const Fit& fit) {
   for (const Cells& core : components(grid, erode(grid, flat.cast<double>()).array() > 0)) {
     Vector body = Vector::Zero(grid.size());
     body(core).setOnes();
-    const Vector values = size(core);
-    const double own = median({values.begin(), values.end()});
-    if (own * dilate(grid, dilate(grid, body)).norm() > least_norm) level = std::min(level, own);
+    const Vector values = sorted_where(body.array() > 0, size);
+    const Index quarter = values.size() / 4;
+    const double own = values(2 * quarter);
+    // The tail of a graded body is flat from cell to cell, but not as a whole.
+    if (values(quarter) > flatness * values(3 * quarter) && own * dilate(grid, dilate(grid, body)).norm() > least_norm) level = std::min(level, own);
   }
   return level;
 }

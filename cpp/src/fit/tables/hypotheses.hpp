@@ -3,6 +3,7 @@
 
 #include "fit/search/report.hpp"
 #include "samples/nuisance.hpp"
+#include "samples/samples.hpp"
 
 #include <monoscat/settings.hpp>
 
@@ -20,7 +21,7 @@ ModelFactory model_of(const Settings& settings);
 /// Whether TE waves could have given these samples, whatever the caller has stated.
 inline bool could_be_te(const Measurement& data) {
   return data.dimension() == 2 && data.polarization == Polarization::tm &&
-         data.wave_kind != WaveKind::sound;
+         data.wave_kind != WaveKind::sound && !expects_density(data);
 }
 /// Whether 2D data were only assumed to be TM.
 inline bool may_be_te(const Measurement& data) {
@@ -29,7 +30,7 @@ inline bool may_be_te(const Measurement& data) {
 /// Whether a fit may give the bodies a density.
 inline bool may_have_density(const Measurement& data) {
   return data.dimension() == 2 && data.polarization == Polarization::tm &&
-         data.wave_kind != WaveKind::electromagnetic && !data.certain.equal_density;
+         data.wave_kind != WaveKind::electromagnetic && data.certain.equal_density != true;
 }
 
 /// The contrast of a fit's bodies, if it is below this share of q_min and they are wide enough to

@@ -188,7 +188,7 @@ private:
   /// The rows that come up for each new leader.
   void add_followers() {
     if (absorbing_ != nullptr) add_other_laws(table_, survey_);
-    if (lowest_.wave_kind == WaveKind::sound && may_have_density(lowest_)) add_densities();
+    if (expects_density(lowest_) && may_have_density(lowest_)) add_densities();
     for (const Hypothesis* dielectric : dielectrics())
       table_.trials.push_back({add_alternative(below_q_min(*dielectric)), "blurred best fit",
                                from_blurred_leader, both(while_leading(dielectric), shows_a_level),
@@ -253,7 +253,7 @@ private:
   /// A body in TE waves scatters as one with a density of 1 + q does, so one row screens for both.
   void add_solid_bodies() {
     for (const Hypothesis* dielectric : dielectrics()) {
-      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density), lowest_.wave_kind == WaveKind::sound);
+      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density), expects_density(lowest_));
       with_density.standing = may_have_density(lowest_) ? Hypothesis::Standing::needs_proof
                                                         : Hypothesis::Standing::probe;
       const Hypothesis* dense = table_.add(std::move(with_density));
