@@ -140,8 +140,11 @@ def test_a_calibrator_also_shows_a_shift_of_the_whole_rig():
 
 def test_a_poor_fit_of_scattered_fields_is_traced_to_the_antennas_and_cured():
     data = ms.NearField(Ring(position=0.03, gain=0.1).scattered(), K, STATED, sources=STATED)
-    assert "antenna_errors" in doubted(refined, data)[1]
+    assert "antenna_errors" in doubted(refined, data.with_calibration("none"))[1]
     assert refined(data.with_calibration("antennas")).iou(DISK) > 0.85
+    unstated = refined(data)
+    assert unstated.iou(DISK) > 0.85
+    assert unstated.antennas is not None
 
 
 def test_a_poor_fit_that_antennas_do_not_cure_says_what_was_tried():

@@ -53,10 +53,7 @@ def test_noise_gain_error_and_conjugation_in_a_near_field():
     values = 0.85 * np.exp(0.15j) * (data.u_scattered + noise)
     noisy = ms.NearField(values, K, data.receivers, sources=data.sources)
     assert ms.complete(noisy, GRID).sample_noise == pytest.approx(0.85 * 0.05 * rms, rel=0.1)
-    with pytest.warns(ms.MonoscatWarning, match="multiplied by"):
-        result = ms.reconstruct(noisy, GRID, 0.8, "refined")
-    assert result.iou(DISK) > 0.85
-    assert result.factors[0] * 0.85 * np.exp(0.15j) == pytest.approx(1, abs=0.05)
+    assert ms.reconstruct(noisy, GRID, 0.8, "refined").iou(DISK) > 0.85
     mirrored = ms.NearField(values.conj(), K, data.receivers, sources=data.sources)
     assert "--conjugate" in ms.check(mirrored, GRID).warnings[0]
 

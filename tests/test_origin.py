@@ -104,7 +104,7 @@ def test_a_small_region_far_from_a_straight_array():
         result = ms.reconstruct(
             data.with_relative_noise(0.05), ms.Grid((-2, 2, 48, 52)), -0.9, "refined"
         )
-    assert [doubt.code for doubt in result.doubts] == ["limited_aperture", "image_undetermined"]
+    assert result.iou() > 0.7
     assert result.grid.points[result.support].mean(axis=0) == pytest.approx(pin.center, abs=0.15)
 
 

@@ -19,8 +19,6 @@ constexpr double largest_systematic_error = 0.15;
 
 /// All that shows is allowed for up to this, so that the search does not chase it with artefacts.
 constexpr double largest_structure = 0.35;
-/// A fit that takes more than this share of the degrees of freedom is not tested for the rank of its residual.
-constexpr double most_used_share = 0.5;
 /// A stated level stands if it gives this share of the noise that shows. One is a spectral norm and
 /// the other a mean, so they agree only roughly.
 constexpr double least_stated_share = 0.8;
@@ -42,9 +40,10 @@ constexpr Index fewest_pairs = 300;
 Noise split_errors(const Measurement& data, double size, double share) {
   if (share == 1) return {std::nullopt, size};
   const double relative = size / typical_sample(data);
-  return {std::nullopt, size * std::sqrt(share),
-          std::max(std::min(hidden_error_factor * relative, largest_systematic_error),
-                   std::min(relative, largest_structure) * std::sqrt(1 - share))};
+  const double hidden = std::min(hidden_error_factor * relative, largest_systematic_error);
+  // No model will take up the errors that a rig is known to leave, so the search must bear them as noise.
+  if (data.certain.rig_errors) return {std::nullopt, size, hidden};
+  return {std::nullopt, size * std::sqrt(share), std::max(hidden, std::min(relative, largest_structure) * std::sqrt(1 - share))};
 }
 
 /// The root mean square of what turns the samples of these ports into far-field ones.
@@ -94,8 +93,6 @@ Noise noise_of_far_field(const Measurement& data, const Reading& reading) {
 NoiseEstimate noise_of_waves(const WaveFit& waves, const Measurement& data) {
   return noise_left_by(waves.fit, data, [&](const ComplexMatrix& noise) {
     SymmetricProblem problem = waves.waves.problem(without_copies(data));
-    // What is left of so few degrees of freedom has a low rank, whatever its cause.
-    if (waves.fit.used > most_used_share * problem.measured.sum()) return waves.fit.residual;
     problem.samples += waves.fit.residual + waves.fit.noise * std::sqrt(problem.measured.sum()) * noise.normalized();
     return fit_iteratively(problem).residual;
   });
@@ -113,9 +110,9 @@ std::optional<double> reciprocal_noise(const Measurement& data) {
 
 } // namespace
 
-NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data, const Leftover& leftover) {
+NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data, const Projection::Leftover& leftover) {
   Noise noise = split_errors(data, fit.noise * mean_scale(data),
-                             unstructured_share(fit.residual, data.receivers, leftover));
+                             unstructured_share(fit.residual, data.receivers, {fit.used, leftover}));
   noise.inexact_gain = !(fit.misfit < calibrated_misfit);
   return {noise, fit.misfit};
 }

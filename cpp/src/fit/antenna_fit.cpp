@@ -14,7 +14,7 @@ namespace {
 constexpr int most_turns = 6, steps_a_turn = 6;
 /// In points. A turn that gains less is the last.
 constexpr double worthwhile_turn = 0.5;
-/// In points. Antennas are named as a cause only if they gain this much.
+/// In points. Other antennas get a whole fit only if they gain this much.
 constexpr double telling_gain = 2;
 
 void fit_antennas(RigCalibration& calibration, const Problem& problem, const Fit& fit) {
@@ -48,8 +48,8 @@ bool can_go_on(const Report& report) {
   return !report.out_of_time && !report.leader()->problem().errors().drowns_the_signal();
 }
 
-/// At the wave number that is fitted worst.
-std::optional<OtherAntennas> test_antennas(const Outcome& leader, const FitTask& task) {
+/// Whether other antennas explain the wave number that is fitted worst.
+bool antennas_promise(const Outcome& leader, const FitTask& task) {
   const Problem& whole = leader.problem();
   Fit fit = leader.coarse();
   Vector misfits(length(whole.data));
@@ -63,16 +63,14 @@ std::optional<OtherAntennas> test_antennas(const Outcome& leader, const FitTask&
 
   // The gain must be that of the antennas, and not of more steps or fewer frequencies.
   fit = continue_fit(problem, std::move(fit), steps_a_turn);
-  if (fit.misfit() <= errors.allowed_without_rig()) return std::nullopt;
+  if (fit.misfit() <= errors.allowed_without_rig()) return false;
   const Measurement& data = task.measurements[worst];
   RigCalibration calibration({with_calibration(data, Calibration::antennas)},
                              enclosure_of(task.grid));
   const Fit joint = fit_together(calibration, {data}, problem, fit);
-  if (joint.misfit() > errors.allowed_when_coarse() ||
-      errors.gain(joint.squared_misfit, fit.squared_misfit) < telling_gain ||
-      artefact_share(joint.grid, joint.x) > curable_artefacts)
-    return std::nullopt;
-  return OtherAntennas{fit.misfit(), joint.misfit(), calibration};
+  return joint.misfit() <= errors.allowed_when_coarse() &&
+         errors.gain(joint.squared_misfit, fit.squared_misfit) >= telling_gain &&
+         artefact_share(joint.grid, joint.x) <= curable_artefacts;
 }
 
 /// Unset if the work was cut short, or a trial of other antennas could not be modelled.
@@ -119,9 +117,9 @@ Fitted fit_and_test_antennas(const FitTask& task) {
   if (!can_go_on(report) || reaches_noise(*report.leader(), task.measurements.front()) || report.alternative() != nullptr ||
       !can_test_antennas(task.measurements.front()))
     return fitted;
-  if (auto tested = attempt(task, [&] { return test_antennas(*report.leader(), task); })) {
+  if (auto tested = attempt(task, [&] { return antennas_promise(*report.leader(), task); })) {
     fitted.antennas_tested = true;
-    fitted.other_antennas = std::move(*tested);
+    fitted.antennas_promise = *tested;
   }
   return fitted;
 }

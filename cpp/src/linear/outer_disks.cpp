@@ -10,11 +10,13 @@ namespace {
 
 /// A first pass finds how far out the centres matter, with this share of the grid's cells.
 constexpr double first_pass_share = 0.1;
+/// The second has at least this many, since coarse cells need a wide allowance.
+constexpr double fewest_cells = 2000;
 
 /// The cells of a margin around a grid's region.
 class Margin {
 public:
-  /// Its cells are about so many, and no finer than the grid's.
+  /// It has about so many cells.
   Margin(const Grid& inner, double width, double count) : grid(inner), inner_(inner) {
     const int dimension = inner.dimension();
     double volume = 1;
@@ -23,10 +25,9 @@ public:
     std::vector<double> region;
     std::vector<Index> counts;
     for (int axis = 0; axis < dimension; ++axis) {
-      const double step = std::max(cell, inner.spacing(axis));
-      const Index within = ceil_index(inner.extent(axis) / step - 1e-9);
+      const Index within = ceil_index(inner.extent(axis) / cell);
       // A region that is narrower than a cell would need too many.
-      const double spacing = within > 1 ? inner.extent(axis) / as_real(within) : step;
+      const double spacing = within > 1 ? inner.extent(axis) / as_real(within) : cell;
       const Index layers = ceil_index(width / spacing);
       region.insert(region.end(), {inner.lower(axis) - as_real(layers) * spacing,
                                    inner.lower(axis) + as_real(within + layers) * spacing});
@@ -88,7 +89,7 @@ Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid&
   double width = largest_probe(raised, data, q_min);
   Vector bounds;
   for (const double share : {first_pass_share, 1.0}) {
-    const Margin margin(grid, width, share * as_real(grid.size()));
+    const Margin margin(grid, width, share * std::max(as_real(grid.size()), fewest_cells));
     const Vector radii = probe(raised, data, margin.grid, margin.cells, q_min).array() + margin.allowance;
     bounds.setZero(grid.size());
     double needed = 0;
@@ -99,8 +100,11 @@ Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid&
     }
     width = std::min(width, needed);
   }
-  // A centre is also ruled out by the cells around it.
-  return dilate(grid, bounds);
+  // A centre is also ruled out by the cells around it. Each is at least half a cell from the edge, and
+  // guaranteed_region adds that distance.
+  double finest = infinity;
+  for (int axis = 0; axis < grid.dimension(); ++axis) finest = std::min(finest, grid.spacing(axis));
+  return dilate(grid, bounds).array() - finest / 2;
 }
 
 } // namespace monoscat

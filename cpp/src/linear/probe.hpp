@@ -27,7 +27,7 @@ Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid,
 
 /// A disk may reach into a region from a centre outside. The disk of the same radius about the nearest
 /// point of the region covers all that it does there. This gives the cells at such points the bounds of
-/// those centres, and the others 0.
+/// those centres, as guaranteed_region reads them.
 Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min);
 
 /// The method `probe`: the radii, the support that they suggest, and the doubts of the test itself.

@@ -76,7 +76,7 @@ Result described(const Imaged& imaged, const Request& request, const Prepared& p
                               ? result.refinement->expected_misfit
                               : relative_noise(data);
   // The examination cannot tell all structure from noise, and the fit's residual shows more of it.
-  if (imaged.fitted && has_code(doubts, doubt_codes::poor_fit) && imaged.fitted->report.leader() != nullptr)
+  if (imaged.fitted && (has_code(doubts, doubt_codes::poor_fit) || data.front().certain.rig_errors) && imaged.fitted->report.leader() != nullptr)
     result.relative_noise = std::min(result.relative_noise, unstructured_misfit(*imaged.fitted));
   if (prepared.plan && uses_modes(request.method)) {
     if (request.settings.linear.modes) result.modes = prepared.plan->order();

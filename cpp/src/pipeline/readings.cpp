@@ -6,6 +6,7 @@
 #include "samples/defects.hpp"
 #include "samples/direct_wave.hpp"
 #include "verdict/fit_verdict.hpp"
+#include "verdict/data_verdict.hpp"
 
 #include <monoscat/samples/reference.hpp>
 #include <algorithm>
@@ -41,6 +42,8 @@ struct Alternative {
   std::optional<Doubt> tie = std::nullopt;
   /// What the samples were multiplied by.
   std::vector<Complex> factors = {};
+  /// Set if the caller has ruled it out. It then gives the advice that the better attempt supports.
+  std::function<Doubt(const Attempt& best, const Attempt& other)> advice = nullptr;
 };
 
 const Outcome* leader_of(const Attempt& done) {
@@ -190,9 +193,15 @@ std::optional<Alternative> factor_from_fit(const Attempt& best) {
 
 std::optional<Alternative> fitted_antennas(const Attempt& best) {
   const Measurement& data = best.request.recorded.measurements.front();
-  if (!best.fitted->other_antennas || data.certain.calibration || data.recording.calibration != Calibration::none)
-    return std::nullopt;
-  return Alternative{with_each(best.request, [](Measurement& each, Index) { each = with_calibration(each, Calibration::antennas); }, {})};
+  if (!best.fitted || !best.fitted->antennas_promise) return std::nullopt;
+  Alternative other{with_each(best.request, [](Measurement& each, Index) { each = with_calibration(each, Calibration::antennas); }, {})};
+  if (data.certain.calibration || data.recording.calibration != Calibration::none)
+    other.advice = [](const Attempt& stated, const Attempt& fitted) {
+      return doubt_of_antennas(message("the stated antennas leave a misfit of ", significant(stated.result.misfit.value_or(1), 2),
+                                       " where others leave ", significant(fitted.result.misfit.value_or(1), 2)),
+                               *fitted.prepared.examined.rig);
+    };
+  return other;
 }
 
 /// The search has screened it already.
@@ -266,7 +275,12 @@ Attempt best_reading(Attempt first, const Request& given, const std::optional<Gr
       if (!alternative->factors.empty()) other.result.factors = alternative->factors;
       const double gain = points_of(best) - points_of(other) - alternative->price;
       const bool tied = is_sound(best) && is_sound(other) && std::abs(gain) < tied_points;
-      if (gain > (is_sound(other) ? 0 : alternative->factors.empty() ? clear_points : infinity)) best = std::move(other);
+      const bool better = gain > (is_sound(other) ? 0 : alternative->factors.empty() ? clear_points : infinity);
+      if (better && !alternative->advice) {
+        best = std::move(other);
+      } else if (better && !has_code(doubts, doubt_codes::antenna_errors)) {
+        best.result.doubts = unsilenced(joined({alternative->advice(best, other)}, doubts));
+      }
       if (tied && alternative->tie) best.result.doubts.push_back(*alternative->tie);
     } catch (const SolverError&) { // NOLINT(bugprone-empty-catch): the best attempt stands.
     } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): a reading may pass a size limit.

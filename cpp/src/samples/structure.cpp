@@ -20,11 +20,15 @@ constexpr double least_correlation = 0.15, correlation_deviations = 3;
 /// The logarithm of the share from the singular values scatters by about 2 over the root of the number
 /// of samples. It must be below zero by this over that root.
 constexpr double rank_significance = 10;
+/// What a fit leaves has a low rank in any case if it takes more than this share of the degrees of freedom.
+constexpr double most_used_share = 0.5;
 /// The singular values are those of a block with at most this many rows and columns.
 constexpr Index largest_block = 192;
+/// In a block with fewer lines or fewer samples, they scatter too much.
 constexpr Index smallest_block = 6;
+constexpr double fewest_samples = 200;
 
-double share_unlike_neighbours(const ComplexMatrix& errors, const Ports& receivers) {
+double share_unlike_neighbours(const ComplexMatrix& errors, const Ports& receivers, double freedom) {
   double overlap = 0;
   for (Index i = 0; i < errors.rows(); ++i) {
     Vector distances =
@@ -35,7 +39,7 @@ double share_unlike_neighbours(const ComplexMatrix& errors, const Ports& receive
     overlap += errors.row(i).dot(errors.row(nearest)).real();
   }
   const double correlation = overlap / errors.squaredNorm();
-  return correlation > least_correlation + correlation_deviations / std::sqrt(as_real(errors.size()))
+  return correlation > least_correlation + correlation_deviations / std::sqrt(freedom)
              ? std::max(1 - correlation, 0.0)
              : 1;
 }
@@ -58,14 +62,14 @@ double lower_half(const ComplexMatrix& errors) {
   return squares.head(squares.size() / 2).sum() / squares.sum();
 }
 
-double share_of_full_rank(const ComplexMatrix& errors, const Leftover& leftover) {
+double share_of_full_rank(const ComplexMatrix& errors, const Projection& fit) {
   const ComplexMatrix block = block_of(errors);
   const double count = as_real((block.array() != 0.0).count());
-  if (std::min(block.rows(), block.cols()) < smallest_block) return 1;
+  if (std::min(block.rows(), block.cols()) < smallest_block || count < fewest_samples) return 1;
   const double found = lower_half(errors), limit = std::exp(-rank_significance / std::sqrt(count));
   const ComplexMatrix noise = errors.cwiseProduct(phases_of(gaussian_matrix(errors.rows(), errors.cols(), 0)));
   double usual = lower_half(noise);
-  if (leftover && found < limit * usual) usual = lower_half(leftover(noise));
+  if (fit.leftover && found < limit * usual) usual = lower_half(fit.leftover(noise));
   // Where most samples are missing, even noise has too low a rank.
   return usual > std::sqrt(epsilon) && found < limit * usual ? std::max(found, 0.0) / usual : 1;
 }
@@ -73,9 +77,11 @@ double share_of_full_rank(const ComplexMatrix& errors, const Leftover& leftover)
 } // namespace
 
 double unstructured_share(const ComplexMatrix& errors, const Ports& receivers,
-                          const Leftover& leftover) {
-  if (errors.isZero(0)) return 1;
-  return std::min(share_unlike_neighbours(errors, receivers), share_of_full_rank(errors, leftover));
+const Projection& fit) {
+  const double count = as_real((errors.array() != 0.0).count());
+  if (!(count > fit.used)) return 1;
+  return std::min(share_unlike_neighbours(errors, receivers, count - fit.used),
+                  fit.used > most_used_share * count ? 1 : share_of_full_rank(errors, fit));
 }
 
 } // namespace monoscat

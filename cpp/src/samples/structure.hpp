@@ -6,12 +6,16 @@
 
 namespace monoscat {
 
-/// From errors without structure to what a fit would leave of them.
-using Leftover = std::function<ComplexMatrix(const ComplexMatrix&)>;
+/// A fit gives its residual a structure of its own.
+struct Projection {
+  using Leftover = std::function<ComplexMatrix(const ComplexMatrix&)>;
+  /// The degrees of freedom that it takes.
+  double used = 0;
+  /// From errors without structure to what it would leave of them. It may be null.
+  Leftover leftover = nullptr;
+};
 
-/// The share of the errors' energy that has no structure. It is 1 unless there is clearly some. A fit
-/// that takes many degrees of freedom gives its residual a structure of its own, and must say how.
-double unstructured_share(const ComplexMatrix& errors, const Ports& receivers,
-                          const Leftover& leftover = nullptr);
+/// The share of the errors' energy that has no structure. It is 1 unless there is clearly some.
+double unstructured_share(const ComplexMatrix& errors, const Ports& receivers, const Projection& fit = {});
 
 } // namespace monoscat

@@ -45,6 +45,8 @@ std::optional<Doubt> doubt_of_level(std::optional<double> level) {
 /// The level of a body that the support leaves out.
 std::optional<double> unseen_body(const Outcome& leader, double q_min) {
   if (const auto level = level_below(unseen_level, leader)) return level;
+  // The tail of a wide, graded object falls in steps.
+  if (leader.hypothesis->wide) return std::nullopt;
   const double faintest = faintest_plateau(leader.last_fit());
   if (!(faintest < unseen_level * std::abs(q_min))) return std::nullopt;
   return std::copysign(faintest, q_min);
@@ -189,11 +191,6 @@ Doubts judge_fit(const Fitted& fitted, const Settings& settings, const Doubts& e
   Doubts doubts = listed(judge_wave_fit(fitted.wave_misfit));
   if (fitted.wide_object)
     doubts = joined(doubts, listed(judge_sampling(fitted.measurements, *fitted.wide_object)));
-  if (const std::optional<OtherAntennas>& other = fitted.other_antennas)
-    doubts.push_back(doubt_of_antennas(
-        message("the stated antennas leave a misfit of ", significant(other->stated_misfit, 2),
-                " where others leave ", significant(other->misfit, 2)),
-        other->rig));
   if (!support_of(leader->final().image, settings.q_min).any())
     doubts.push_back({doubt_codes::collapsed_fit,
                       settings.q_min != 0

@@ -20,8 +20,11 @@ constexpr double lower_noise = 1.0 / 3;
 
 /// The data decide the values in the picture if the draws differ from them by less than this.
 constexpr double decided_error = 0.5;
+/// Draws of a dielectric that differ by less than this agree on its bodies, and differ only about the
+/// threshold of the support. Their supports may then differ by outline_margin times as much.
+constexpr double sure_error = 0.4, outline_margin = 1.4;
 /// Without a q_min, only our preference makes bodies homogeneous. Objects that are not may differ from
-/// them by this much in the support.
+/// them by this much in the support. It was set in 2D, and is not used in 3D.
 constexpr double decided_miss_of_cells = 0.25;
 /// That is tested only where the bodies themselves reach this share of their limit.
 constexpr double suspect_bodies = 0.65;
@@ -55,7 +58,9 @@ public:
 private:
   void measure(Index draws) { spread_ = spread_of(posterior_, leader_, q_min_, {draws}); }
   double share_of(const Spread& spread) const {
-    return std::max(spread.miss / miss_limit_, spread.error / error_limit_);
+    const double miss = spread.miss / miss_limit_;
+    if (leader_.has(Ingredient::metal)) return std::max(miss, spread.error / error_limit_);
+    return std::max({std::min(miss, spread.error / sure_error), miss / outline_margin, spread.error / error_limit_});
   }
 
   const Posterior& posterior_;
@@ -70,7 +75,7 @@ Doubts judge_posterior(Posterior& posterior, const Fitted& fitted, double q_min)
   const Outcome& leader = *fitted.report.leader();
   const Indecision own(posterior, leader, q_min, decided_miss, decided_error);
   if (own.share() >= 1) return {own.doubt()};
-  if (!leader.problem().prior.guessed || !leader.final().of_bodies || own.share() < suspect_bodies) return {};
+  if (!leader.problem().prior.guessed || !leader.final().of_bodies || own.share() < suspect_bodies || leader.coarse().grid.dimension() == 3) return {};
   const std::shared_ptr<Posterior> of_cells = posterior_of_cells(leader);
   const Indecision wider(*of_cells, leader, q_min, decided_miss_of_cells, infinity);
   return wider.share() >= 1 ? Doubts{wider.doubt()} : Doubts();

@@ -65,7 +65,7 @@ SplitMisfit ErrorModel::split(double squared_misfit) const {
 
 SplitMisfit ErrorModel::split_as_shown(double squared_misfit) const {
   ErrorModel shown = *this;
-  if (squared_rig_ == 0) shown.independent_ = squared_noise_;
+  shown.independent_ = squared_noise_;
   return shown.split(squared_misfit);
 }
 

@@ -44,7 +44,7 @@ public:
   bool drowns_the_signal() const;
 
   SplitMisfit split(double squared_misfit) const;
-  /// The same for a posterior. It counts all noise as independent, unless the rig has shown errors.
+  /// The same for a posterior. It counts all noise as independent, since that has been tested.
   SplitMisfit split_as_shown(double squared_misfit) const;
   /// The squared misfit that a coarse fit may hope for on a fine grid.
   double hoped_when_fine(double squared_misfit) const;

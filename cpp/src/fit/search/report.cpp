@@ -57,7 +57,8 @@ const Outcome* Report::rival() const {
   const Outcome* found = nullptr;
   double farthest = rival_distance;
   for (const Outcome& other : outcomes) {
-    if (!other.may_lead() || !other.holds() ||
+    // Bodies with dipoles can mimic a graded body, and have lost already with all their credit.
+    if (!other.may_lead() || !other.holds() || other.hypothesis->of_bodies ||
         complexity(other) > complexity(chosen) + rival_points)
       continue;
     if (const double apart = distance(chosen.coarse(), other.coarse()); apart > farthest) {

@@ -19,19 +19,12 @@ struct FitTask : Series {
   }
 };
 
-/// Antennas that explain the samples where the stated ones do not.
-struct OtherAntennas {
-  double stated_misfit, misfit;
-  RigCalibration rig;
-};
-
 /// Its series is the one that the result was fitted to.
 struct Fitted : Series, Searches {
   /// As in a Refinement.
   Vector convex_image = {};
-  /// Whether a brief fit has tried other antennas, and those if they explain the samples.
-  bool antennas_tested = false;
-  std::optional<OtherAntennas> other_antennas = std::nullopt;
+  /// Whether a brief fit has tried other antennas, and whether those came near the samples.
+  bool antennas_tested = false, antennas_promise = false;
   /// What a wide fit fills, if it is near the samples.
   std::optional<Enclosure> wide_object = std::nullopt;
   /// For magnitudes alone: the worst misfit of the fits of outgoing waves.

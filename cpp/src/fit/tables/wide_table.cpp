@@ -113,7 +113,7 @@ Fitted fit_wide(const FitTask& task, const Pilot& pilot) {
   const bool holds = earlier.out_of_time || still_holds(pilot, task.measurements);
   if (holds && is_settled(earlier)) {
     const std::optional<Enclosure> object = object_in(earlier);
-    return {task, {std::move(earlier)}, {}, false, std::nullopt, object};
+    return {task, {std::move(earlier)}, {}, false, false, object};
   }
   const Settings& settings = task.settings;
   WideTrials trials(task);
@@ -135,7 +135,7 @@ Fitted fit_wide(const FitTask& task, const Pilot& pilot) {
     report = std::move(earlier);
   }
   const std::optional<Enclosure> object = object_in(report);
-  return {trials.series(), {std::move(report)}, {}, false, std::nullopt, object};
+  return {trials.series(), {std::move(report)}, {}, false, false, object};
 }
 
 } // namespace monoscat
