@@ -7,6 +7,7 @@
 #include "samples/direct_wave.hpp"
 #include "verdict/fit_verdict.hpp"
 #include "verdict/data_verdict.hpp"
+#include "fit/tables/hypotheses.hpp"
 
 #include <monoscat/samples/reference.hpp>
 #include <algorithm>
@@ -30,6 +31,8 @@ constexpr double sign_price = 0.5;
 constexpr double rough_margin = 1.3;
 /// A factor within this of 1 is not worth a fit.
 constexpr double exact_factor = 0.1;
+/// The fit holds its gain so stiffly that one this far from 1 may stand for a much larger factor.
+constexpr double straining_gain = 0.01;
 /// The balance of energy suggests a factor if that leaves this share of the unitarity defect.
 constexpr double balancing_share = 0.5;
 /// A reference may hold an object if antennas leave more of it unexplained than this share of the samples.
@@ -70,7 +73,7 @@ bool leaves_misfit(const Attempt& done) {
 
 /// Whether a factor is worth a fit. The balance of energy has screened a sound one already.
 bool may_hide_factor(const Attempt& done) {
-  return has_energy_balance(done.prepared.examined.lowest()) ? !is_sound(done) : leaves_misfit(done);
+  return has_energy_balance(done.prepared.examined.lowest()) ? !is_sound(done) : leaves_misfit(done) || std::abs(leader_of(done)->last_fit().gains.front() - 1.0) > straining_gain;
 }
 
 Request with_each(Request request, const std::function<void(Measurement&, Index)>& change, const Remarks& remarks) {
@@ -175,10 +178,16 @@ std::optional<Alternative> factor_from_energy(const Attempt& best) {
 std::optional<Alternative> factor_from_fit(const Attempt& best) {
   if (!may_have_factor(best) || !may_hide_factor(best)) return std::nullopt;
   Settings settings = best.request.settings;
-  if (settings.q_min == 0) settings.q_min = leader_of(best)->problem().prior.q_min;
   FitTask task{best.prepared.examined, std::nullopt, best.prepared.region.grid, settings, best.request.deadline};
   for (Measurement& data : task.measurements) data.certain.factor = false;
-  const Factors found = fit_factors(task);
+  const bool guesses = settings.q_min == 0;
+  if (guesses) settings.q_min = leader_of(best)->problem().prior.q_min;
+  Factors found = fit_factors(task);
+  // A wrong factor may have hidden the sign too.
+  if (guesses && found.finding == Factors::Finding::no_object_fits) {
+    settings.q_min = -std::copysign(std::min(std::abs(settings.q_min), largest_mixed_q_min), settings.q_min);
+    found = fit_factors(task);
+  }
   const Outcome* leader = found.report.leader();
   const Outcome& present = *leader_of(best);
   if (leader == nullptr || !leader->explains ||

@@ -303,7 +303,11 @@ Mistake advise_completed(const Correction& cured, std::vector<Correction> candid
   if (!lossless) return advice(cured, present, sign);
   if (keeps_size(lossless->cure) || is_telling(*lossless, present))
     return advice(*lossless, present, sign);
-  return advice(cured, present, sign, then_absorbs + second_reading(lossless->cure));
+  Mistake mistake = advice(cured, present, sign, then_absorbs + second_reading(lossless->cure));
+  mistake.cures.resize(1);
+  mistake.cures.front().applied.text += then_absorbs + second_reading(lossless->cure);
+  mistake.cures.push_back(advice(*lossless, present, sign).cures.front());
+  return mistake;
 }
 
 /// For completed data that only lose energy, as too small a factor also makes them do.

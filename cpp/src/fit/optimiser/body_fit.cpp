@@ -65,7 +65,7 @@ Vector bounded_solve(Matrix hessian, Vector gradient, const Arrangement& from) {
 
 } // namespace
 
-std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
+std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit, double slack) {
   const Problem& problem = data.problem();
   if (problem.law->has(Ingredient::metal)) return std::nullopt;
   std::optional<Arrangement> found = Arrangement::find(data.grid(), problem.prior, fit.x);
@@ -77,7 +77,7 @@ std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit) {
   const double reached = fit.squared_misfit;
   const SplitMisfit errors = data.errors().split(reached);
   const auto acceptable = [&](double variances) {
-    return reached + variances * errors.variance + allowed_systematic * errors.systematic +
+    return reached + slack + variances * errors.variance + allowed_systematic * errors.systematic +
            square(rendering_error);
   };
 

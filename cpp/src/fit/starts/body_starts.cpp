@@ -10,17 +10,22 @@ namespace {
 /// A smaller density, as a share of the contrast, only makes up for the errors of the cells.
 constexpr double least_dipole_share = 0.15;
 
+/// In points. Bodies must fit this much better with dipoles than without.
+constexpr double least_dipole_gain = 0.2;
+
 bool has_dipoles(const Fit& fit) {
   const Filling& cells = fit.filling;
   return cells.excess_density.size() == 0 || cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
 }
 
-/// Homogeneous bodies on a grid, with their image. Unset unless they come near this misfit.
-std::optional<FinishedFit> bodies_on(const Grid& grid, const Problem& problem, Fit fit, double goal) {
+/// Homogeneous bodies on a grid, with their image. Unset unless they come near the misfit `goal`.
+/// `reached` is the squared misfit of the leader's cells, which sets the weight of their prior.
+std::optional<FinishedFit> bodies_on(const Grid& grid, const Problem& problem, Fit fit, double reached, double goal) {
   fit.x = problem.unknowns(fit.filling);
   move_to(grid, fit);
-  fit.squared_misfit = square(goal);
-  const std::optional<Vector> image = fit_bodies(Misfit(problem, grid), fit);
+  fit.squared_misfit = std::min(reached, square(problem.errors().allowed()));
+  const std::optional<Vector> image =
+      fit_bodies(Misfit(problem, grid), fit, std::max(square(goal) - fit.squared_misfit, 0.0));
   if (!image) return std::nullopt;
   return FinishedFit{fit, image_of(problem, fit, *image), fit.squared_misfit, true};
 }
@@ -32,6 +37,7 @@ Start from_solid_bodies(Problem plain, const Hypothesis* earlier) {
     const Problem& problem = search.problem();
     const ErrorModel errors = problem.errors();
     const Fit& leader = search.report().leader()->coarse();
+    const double reached = leader.squared_misfit;
     Fit start{leader.grid, {}};
     if (earlier != nullptr) {
       start = search.report().best_of(*earlier)->coarse();
@@ -40,14 +46,14 @@ Start from_solid_bodies(Problem plain, const Hypothesis* earlier) {
       start.filling = {bodies.contrast, {}, bodies.dipole_share * bodies.contrast.real()};
     }
     std::optional<FinishedFit> found =
-        bodies_on(leader.grid, problem, start, errors.allowed_when_coarse());
+        bodies_on(leader.grid, problem, start, reached, errors.allowed_when_coarse());
     if (found && !has_dipoles(found->fit)) found.reset();
     if (found) {
       const Fit& coarse = found->fit;
       const Grid fine = fine_grid(coarse, problem.highest_k(), problem.prior.q_min);
       // Where the data show little, bodies fit them with or without the dipoles.
-      const std::optional<FinishedFit> simpler = bodies_on(leader.grid, plain, coarse, coarse.misfit());
-      found = simpler ? std::nullopt : bodies_on(fine, problem, coarse, errors.allowed());
+      const std::optional<FinishedFit> simpler = bodies_on(leader.grid, plain, coarse, reached, coarse.misfit());
+      found = simpler && errors.gain(coarse.squared_misfit, simpler->squared_misfit) < least_dipole_gain ? std::nullopt : bodies_on(fine, problem, coarse, reached, errors.allowed());
     }
     if (found) {
       search.submit(std::move(*found));
