@@ -272,7 +272,7 @@ Attempt best_reading(Attempt first, const Request& given, const std::optional<Gr
   for (const ReadingRow& row : rows) {
     const Doubts& doubts = best.result.doubts;
     if (leader_of(best) == nullptr || leader_of(best)->problem().errors().drowns_the_signal() ||
-        has_code(doubts, doubt_codes::wrong_convention) || has_code(doubts, doubt_codes::real_samples) ||
+        has_code(doubts, doubt_codes::real_samples) ||
         has_code(doubts, doubt_codes::direct_wave))
       return best;
     try {

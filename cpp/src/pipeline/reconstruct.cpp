@@ -12,7 +12,7 @@ namespace {
 bool is_provisional(const Doubt& doubt) {
   using namespace doubt_codes;
   static const std::set<std::string> lasting{doubt_codes::ignored_argument,  region_undersampled, region_unresolved,
-                                             wrong_convention,  real_samples,        doubt_codes::direct_wave,
+                                             real_samples,        doubt_codes::direct_wave,
                                              inaccurate_simulation};
   return lasting.count(doubt.code) == 0;
 }

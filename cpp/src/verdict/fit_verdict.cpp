@@ -157,12 +157,12 @@ Doubts judge_image(const Report& report, const Outcome& leader) {
          message("another image (", rival->hypothesis->material, ") that differs by ",
                  percent(distance(leader.coarse(), rival->coarse())),
                  " is as simple and also explains the data, so they do not decide")});
-  } else if (leader.hypothesis->of_bodies &&
+  } else if (leader.hypothesis->replaces_rings &&
              std::any_of(report.outcomes.begin(), report.outcomes.end(), [&](const Outcome& each) {
                return each.may_lead() && each.holds() && !each.has(Ingredient::density) && each.score.misfit < leader.score.misfit + 1;
              })) {
     doubts.push_back({doubt_codes::rival_fit,
-                      message("the image shows homogeneous bodies with a density. Layered bodies "
+                      message("the image shows bodies with a density. Layered bodies "
                               "with the density of the host explain the data too, but are less "
                               "simple. If you know that the density is equal, say so with ",
                               options::equal_density)});

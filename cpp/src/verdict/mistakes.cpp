@@ -37,6 +37,8 @@ constexpr double simulation_error = 1e-4;
 constexpr double suspect_completion = 0.1;
 /// Completed laboratory data have large defects even when they are right.
 constexpr double completed_slack = 0.7;
+/// A cure of those is proved if it leaves no more than this, beyond noise_margin times their misfit.
+constexpr double proving_slack = 0.02;
 /// A completion whose error is over this share of its norm has no telling balance of energy.
 constexpr double vague_completion = 0.4;
 /// Cures within this factor of the best, plus this share of the present defect, are as good.
@@ -362,6 +364,9 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
     Mistake mistake;
     if (const auto cured = choose(candidates, present, completed_slack, sign)) {
       mistake = advise_completed(*cured, candidates, present, sign);
+      // A cure that only helps is advice, and no proof.
+      if (mistake.cures.size() == 1 && keeps_size(mistake.cures[0].conventions) && cured->defect > noise_margin * cured->arranged->wave_fit.value_or(*given.wave_fit).fit.misfit + proving_slack)
+        mistake.cures.clear();
     } else if (has_energy_balance(data)) {
       mistake = find_small_factor(given, sign);
     }

@@ -58,7 +58,7 @@ const Outcome* Report::rival() const {
   double farthest = rival_distance;
   for (const Outcome& other : outcomes) {
     // Bodies with dipoles can mimic a graded body, and have lost already with all their credit.
-    if (!other.may_lead() || !other.holds() || other.hypothesis->of_bodies ||
+    if (!other.may_lead() || !other.holds() || other.hypothesis->replaces_rings ||
         complexity(other) > complexity(chosen) + rival_points)
       continue;
     if (const double apart = distance(chosen.coarse(), other.coarse()); apart > farthest) {

@@ -39,8 +39,8 @@ struct Hypothesis {
   /// Whether it is that of a wide, weak object. Such a contrast cannot resonate, and its optimiser
   /// has cells and size limits of its own.
   bool wide = false;
-  /// Whether its images are homogeneous bodies by construction.
-  bool of_bodies = false;
+  /// Whether it has dipoles in place of another fit's rings, and is credited for that.
+  bool replaces_rings = false;
 };
 
 /// A fit of one hypothesis from one start.

@@ -61,6 +61,8 @@ void from_filled_leader(Search& search);
 /// Fits homogeneous bodies alone, from the best fit of `earlier`, or from the leader if that is null.
 /// It is given up if the bodies do as well in the problem `plain`, which has no dipoles.
 Start from_solid_bodies(Problem plain, const Hypothesis* earlier);
+/// Fits cells from the same bodies, which serves any shape. The fit is credited with the edges that it saves.
+void from_undone_dipoles(Search& search);
 
 // The start for an image with metal. Faint metal only shifts a wave's phase, so from zero a fit
 // finds no body that casts a shadow. Faint absorption does cast one, and so may join in at first.

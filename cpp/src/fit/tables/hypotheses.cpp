@@ -222,7 +222,7 @@ Hypothesis with_te_waves(Hypothesis hypothesis) {
 Hypothesis as_solid_bodies(Hypothesis hypothesis, bool expected) {
   hypothesis.material += ", solid bodies";
   hypothesis.price += solid_bodies_price + (expected ? 0 : unexpected_dipoles_price);
-  hypothesis.of_bodies = true;
+  hypothesis.replaces_rings = true;
   return hypothesis;
 }
 

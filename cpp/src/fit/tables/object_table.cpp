@@ -257,8 +257,14 @@ private:
       with_density.standing = may_have_density(lowest_) ? Hypothesis::Standing::needs_proof
                                                         : Hypothesis::Standing::probe;
       const Hypothesis* dense = table_.add(std::move(with_density));
-      add(dense, "best fit", from_solid_bodies(dielectric->problem, nullptr),
-          both(screened_by(&DipoleScreen::may_mimic_dipoles), while_like(dielectric)));
+      const Condition when = both(screened_by(&DipoleScreen::may_mimic_dipoles), while_like(dielectric));
+      add(dense, "rings undone", from_solid_bodies(dielectric->problem, nullptr), when);
+      if (may_have_density(lowest_) && expects_density(lowest_)) {
+        Hypothesis cells = survey_.enriched(*dielectric, Ingredient::density);
+        cells.standing = Hypothesis::Standing::needs_proof;
+        cells.replaces_rings = true;
+        add(table_.add(std::move(cells)), "rings undone", from_undone_dipoles, when);
+      }
       if (could_be_te(lowest_))
         add(table_.add(as_solid_bodies(with_te_waves(*dielectric), may_be_te(lowest_))), "bodies with a density",
             from_solid_bodies(dielectric->problem, dense),
