@@ -13,6 +13,7 @@ from scipy.special import hankel1
 import materials
 import monoscat as ms
 import rigs
+from noise import scaled
 from objects import DIRECTIONS
 
 Data = ms.FarField | ms.NearField
@@ -23,7 +24,7 @@ RING = rigs.RADIUS * ms.Directions.circle(ANTENNAS).vectors
 
 
 def _noisy(data: Data, rng: np.random.Generator) -> Data:
-    return data.with_relative_noise(rng.uniform(0.01, 0.03), int(rng.integers(2**32)))
+    return data.with_relative_noise(scaled(rng.uniform(0.01, 0.03)), int(rng.integers(2**32)))
 
 
 def _bodies(rng: np.random.Generator) -> tuple[list[ms.Scatterer], float]:
@@ -130,7 +131,7 @@ def wrong_host(seed: int) -> Made:
     rng = np.random.default_rng(seed)
     scene, q_min, k, ring = _tank(rng)
     stated = k * (1 + rng.choice([-1, 1]) * rng.uniform(0.03, 0.15))
-    return _recorded(*rigs.record(ring, [scene], k, 0.01, seed), stated), scene, q_min
+    return _recorded(*rigs.record(ring, [scene], k, scaled(0.01), seed), stated), scene, q_min
 
 
 def wrong_loss(seed: int) -> Made:
@@ -139,14 +140,14 @@ def wrong_loss(seed: int) -> Made:
     scene, q_min, k, ring = _tank(rng)
     k = k.real * (1 + 1j * rng.uniform(0.02, 0.08))
     stated = complex(k.real, 2 * k.imag * (seed % 2))
-    return _recorded(*rigs.record(ring, [scene], k, 0.01, seed), stated), scene, q_min
+    return _recorded(*rigs.record(ring, [scene], k, scaled(0.01), seed), stated), scene, q_min
 
 
 def drifted_gains(seed: int) -> Made:
     """By 1 to 4% since the reference, in size and in phase."""
     rng = np.random.default_rng(seed)
     scene, q_min, k, ring = _tank(rng)
-    empty, total = rigs.record(ring, [scene], k, 0.01, seed)
+    empty, total = rigs.record(ring, [scene], k, scaled(0.01), seed)
     receiving, sending = np.exp(rng.uniform(0.01, 0.04) * rigs.gaussian(rng, 2, ANTENNAS))
     drift = np.outer(receiving, sending if seed % 2 else receiving)
     return _recorded(empty, drift * total, k), scene, q_min
@@ -160,7 +161,9 @@ def swapped_cables(seed: int) -> Made:
     pair = [first, (first + (1 if seed % 2 else rng.integers(2, ANTENNAS))) % ANTENNAS]
     order = np.arange(ANTENNAS)
     order[pair] = pair[::-1]
-    empty, total = (each[np.ix_(order, order)] for each in rigs.record(ring, [scene], k, 0.01, seed))
+    empty, total = (
+        each[np.ix_(order, order)] for each in rigs.record(ring, [scene], k, scaled(0.01), seed)
+    )
     return _recorded(empty, total, k), scene, q_min
 
 
@@ -168,7 +171,7 @@ def _with_noise(
     ring: rigs.Ring, empty: Complexes, scattered: Complexes, rng: np.random.Generator
 ) -> tuple[Complexes, Complexes]:
     """The empty rig and the total field, with the ring's gains and 1% noise."""
-    size = 0.01 * np.sqrt(np.nanmean(abs(scattered) ** 2))
+    size = scaled(0.01) * np.sqrt(np.nanmean(abs(scattered) ** 2))
     fields = np.array([empty, empty + scattered]) + size * rigs.gaussian(rng, 2, *empty.shape)
     fields[:, np.arange(ANTENNAS), np.arange(ANTENNAS)] = np.nan
     first, second = np.outer(ring.receiving, ring.sending) * fields
@@ -224,4 +227,4 @@ def faint_body(seed: int) -> Made:
     faint = strong / rng.uniform(6, 14)
     scene = list(map(ms.Scatterer, materials.random_shapes(rng, 2), (strong, faint)))
     data = ms.simulate(scene, k, DIRECTIONS, tolerance=1e-6)
-    return [data.with_relative_noise(rng.uniform(0.005, 0.02), seed)], scene, faint
+    return [data.with_relative_noise(scaled(rng.uniform(0.005, 0.02)), seed)], scene, faint

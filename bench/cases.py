@@ -22,6 +22,7 @@ import objects
 import rigs
 import scenes
 import tissues
+from noise import scaled
 from objects import DIRECTIONS, K
 
 GRID = ms.Grid((-1, 1, -1, 1), 48)
@@ -46,7 +47,7 @@ class Case:
 
 
 def _noisy(data: Data, rng: np.random.Generator) -> Data:
-    return data.with_relative_noise(10 ** rng.uniform(-2, -1), int(rng.integers(2**32)))
+    return data.with_relative_noise(scaled(10 ** rng.uniform(-2, -1)), int(rng.integers(2**32)))
 
 
 def _of_scene(
@@ -89,7 +90,9 @@ def cavity_in_metal(seed: int) -> Case:
     rng = np.random.default_rng(seed)
     scene, q_min, experiment = (materials.te_metal if seed % 2 else materials.metal)(rng)
     exact = ms.simulate(scene, K, DIRECTIONS, tolerance=1e-6, **experiment)
-    return _of_scene(scene, q_min, [exact.with_relative_noise(10 ** rng.uniform(-2, -1), seed)])
+    return _of_scene(
+        scene, q_min, [exact.with_relative_noise(scaled(10 ** rng.uniform(-2, -1)), seed)]
+    )
 
 
 def te_untold(seed: int) -> Case:
@@ -118,7 +121,7 @@ def negative(seed: int) -> Case:
 def long_waves(seed: int) -> Case:
     """Scenes like the paper's, with its noise."""
     scene, k = scenes.random_scene(seed), (0.5, 1, 2)[seed // 3 % 3]
-    data = ms.simulate(scene, k, DIRECTIONS, tolerance=1e-7).with_noise(0.05, seed)
+    data = ms.simulate(scene, k, DIRECTIONS, tolerance=1e-7).with_noise(scaled(0.05), seed)
     return _of_scene(scene, 1, [data], scenes.GRID)
 
 
@@ -173,14 +176,14 @@ def real_rig(seed: int, standard: str = "reference", directive: float = 2 / 3) -
     recorded = partial(
         ms.NearField.from_total_fields, k=k, receivers=ring.places, sources=ring.places
     )
-    empty, total, of_rod = rigs.record(ring, [scene, rod], k, 0.01, seed)
+    empty, total, of_rod = rigs.record(ring, [scene, rod], k, scaled(0.01), seed)
     data = recorded(
         total,
         calibration="antennas",
         reference=empty if standard == "reference" else None,
         calibrator=(rod, of_rod) if standard == "calibrator" else None,
     )
-    empty, total = rigs.record(ring.ideal_twin(), [scene], k, 0.01, seed)
+    empty, total = rigs.record(ring.ideal_twin(), [scene], k, scaled(0.01), seed)
     twin = recorded(total, reference=empty, calibration="reference")
     return replace(_of_scene(scene, q_min, [data]), twin=[twin])
 
@@ -193,7 +196,7 @@ def directive_alone(seed: int) -> Case:
 def _of_band(series: list[Data], half_width: float, rng: np.random.Generator) -> Case:
     """With 1 to 3% noise. The truth and q_min are those of the lowest frequency."""
     share, grid = rng.uniform(0.01, 0.03), ms.Grid((-half_width, half_width) * 2, 48)
-    noisy = [data.with_relative_noise(share, int(rng.integers(2**32))) for data in series]
+    noisy = [data.with_relative_noise(scaled(share), int(rng.integers(2**32))) for data in series]
     truth = ms.contrast_image(series[0].scene or [], grid)
     values = truth[truth != 0]
     q_min = np.sign(values.real.mean()) * abs(values).min()
@@ -274,13 +277,13 @@ def _sparing(seed: int, k: float, least_noise: float = 0.01) -> tuple[Case, floa
 
 def high_noise(seed: int) -> Case:
     case, noise = _sparing(seed, K, 0.1)
-    return replace(case, data=[case.data[0].with_relative_noise(noise, seed)])
+    return replace(case, data=[case.data[0].with_relative_noise(scaled(noise), seed)])
 
 
 def low_frequency(seed: int) -> Case:
     """The region is a third of a wavelength to 1.3 wavelengths wide."""
     case, noise = _sparing(seed, 4 ** np.random.default_rng([seed, 1]).random())
-    return replace(case, data=[case.data[0].with_relative_noise(noise, seed)])
+    return replace(case, data=[case.data[0].with_relative_noise(scaled(noise), seed)])
 
 
 def limited_aperture(seed: int) -> Case:
@@ -292,7 +295,7 @@ def limited_aperture(seed: int) -> Case:
     heard = np.roll(lit, rng.choice([0, DIRECTIONS // 2]))
     values = np.where(heard[:, None] & lit, whole._values, np.nan)
     part = ms.FarField(values, whole.k.real, polarization="tm")
-    return replace(case, data=[part.with_relative_noise(noise, seed)])
+    return replace(case, data=[part.with_relative_noise(scaled(noise), seed)])
 
 
 def pure_noise(seed: int) -> Case:

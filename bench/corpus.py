@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 import error_bars
 import monoscat as ms
-from cases import KINDS, Case, Data, make_case
+from cases import KINDS, RELEASED_KINDS, Case, Data, make_case
 from measure import describe_machine, duration, header, row, timed
 
 NEAR_TWIN = 0.08
@@ -103,6 +103,19 @@ def deciding_starts(candidates: Sequence["ms.Candidate"]) -> list[str]:
     return sorted(starts)
 
 
+def options_of(case: Case, with_q_min: bool) -> dict[str, Any]:
+    """The arguments of `reconstruct`. Without a q_min, the signs are not given either."""
+    if with_q_min:
+        return case.options | {"q_min": case.q_min}
+    return {key: value for key, value in case.options.items() if key != "both_signs"}
+
+
+def true_support(case: Case) -> NDArray[np.bool_]:
+    """A q_min that is wrong on purpose does not outline the truth."""
+    least = 0 if case.cause == "contrast_below_q_min" else abs(case.q_min) / 2
+    return np.asarray(abs(case.truth) > least)
+
+
 def score(
     kind: str,
     number: int,
@@ -114,18 +127,13 @@ def score(
     case = cached_case(kind, number, cache)
 
     def image(data: Sequence[Data], **more: Any) -> ms.Result:
-        options = case.options | more
-        if with_q_min:
-            return ms.reconstruct(data, case.grid, case.q_min, "refined", **options)
-        options.pop("both_signs", None)
-        return ms.reconstruct(data, case.grid, **options)
+        options = options_of(case, with_q_min) | more
+        return ms.reconstruct(data, case.grid, method="refined", **options)
 
     seconds, result = timed(partial(image, case.data))
     # Release 0.2.0, with which this compares later ones, lists no candidates.
     candidates = getattr(result, "candidates", None) or ()
-    # A q_min that is wrong on purpose does not outline the truth.
-    least = 0 if case.cause == "contrast_below_q_min" else abs(case.q_min) / 2
-    inside, error, bars = abs(case.truth) > least, material_error(result, case.truth), None
+    inside, error, bars = true_support(case), material_error(result, case.truth), None
     if with_bars and not case.cause:
         longer, barred = timed(partial(image, case.data, uncertainty=True))
         bars = error_bars.outcome_of(barred, inside, error, longer / seconds)
@@ -145,7 +153,7 @@ def score(
     )
 
 
-COUNTS = "Right", "Right but doubted", "Wrong", "Wrong in silence"
+COUNTS = "Right", "Right, with a false doubt", "Wrong", "Wrong in silence"
 
 
 def counts(scores: Sequence[Score]) -> list[int]:
@@ -155,8 +163,12 @@ def counts(scores: Sequence[Score]) -> list[int]:
 
 def summarise(scores: Sequence[Score]) -> None:
     header("Kind", "Count", *COUNTS, "Median IoU", "Median error", "Median time", "Total time")
-    for kind in [*dict.fromkeys(each.kind for each in scores), "all"]:
-        group = [each for each in scores if kind in (each.kind, "all")]
+    groups = {kind: (kind,) for kind in dict.fromkeys(each.kind for each in scores)}
+    groups["kinds of release 0.3.0"] = tuple(RELEASED_KINDS)
+    groups["assumptions"] = tuple(kind for kind in KINDS if kind not in RELEASED_KINDS)
+    for kind, members in (groups | {"all": tuple(KINDS)}).items():
+        if not (group := [each for each in scores if each.kind in members]):
+            continue
         images = [(each.iou, each.error) for each in group if not each.cause]
         quality = [f"{value:.2f}" for value in np.median(images, axis=0)] if images else ["", ""]
         times = [each.seconds for each in group]

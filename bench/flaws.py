@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 import monoscat as ms
 import objects
 from measure import describe_machine, duration, header, row, timed
+from noise import scaled
 
 GRID = ms.Grid((-1, 1, -1, 1), 32)
 DRIFT = 0.02
@@ -57,7 +58,7 @@ def random_case(seed: int) -> Case:
     after = objects.far_field(lambda z: sound(z) + change(z), 96)
     noise = 10 ** rng.uniform(-1.7, -1) * float(np.linalg.norm(after - before))
     baseline, flawed, flawless = (
-        ms.FarField(objects.with_noise(exact, noise, rng), objects.K)
+        ms.FarField(objects.with_noise(exact, scaled(noise), rng), objects.K)
         for exact in (before, after, before)
     )
     known = ms.Medium(ms.Grid(GRID.region, 80), objects.cell_means(sound, 80))

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from scipy.linalg import solve
 from scipy.special import hankel1, j1
 
+from noise import scaled
+
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Contrast = Callable[[Complexes], NDArray[Any]]
@@ -178,6 +180,6 @@ def random_object(
         "q_min": q_min,
         "noise": noise,
         "exact": exact,
-        "u_inf": with_noise(exact, noise * float(np.linalg.norm(exact)), rng),
+        "u_inf": with_noise(exact, scaled(noise) * float(np.linalg.norm(exact)), rng),
         "truth": contrast(centers(pixels)),
     }

@@ -9,11 +9,14 @@
 namespace monoscat {
 namespace {
 
+/// As a share of the samples. Exact data show the structure of their rounding.
+constexpr double harmless_structure = 0.01;
+
 /// A small drift leaves no structure that the examination could see, but it acts on the direct wave.
 bool may_have_errors(const Measurement& recorded, const Examined& examined) {
   if (recorded.certain.rig_errors || !examined.baselines.empty()) return false;
   return has_measured_reference(recorded) ||
-         (!examined.rig && !recorded.certain.calibration && examined.lowest().noise.systematic > recorded.noise.systematic);
+         (!examined.rig && !recorded.certain.calibration && examined.lowest().noise.systematic > harmless_structure);
 }
 
 } // namespace

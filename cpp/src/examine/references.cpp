@@ -99,18 +99,6 @@ std::string host_in_words(const Experiment& experiment) {
                  host.k.imag() > 0 ? message(" + ", significant(host.k.imag(), 3), "i") : "");
 }
 
-Doubt doubt_of_host(const Experiment& stated, const Experiment& fitted, bool of_band) {
-  const double scale = fitted.k.real() / stated.k.real();
-  return {doubt_codes::host_mismatch,
-          message("the reference shows a host with ", host_in_words(fitted), ", and not with ",
-                  host_in_words(stated), of_band ? " at the lowest frequency" : "",
-                  ". The image and its values are for the fitted host",
-                  scale == 1 ? ""
-                             : message(". If the stated host is right, all distances between the "
-                                       "antennas, and in the image, are ",
-                                       significant(scale, 4), " times as large"))};
-}
-
 std::string swaps_in_words(const Cells& places, const char* ports) {
   std::vector<std::string> moves;
   for (Index port = 0; port < length(places); ++port)
@@ -254,6 +242,18 @@ private:
 };
 
 } // namespace
+
+Doubt doubt_of_host(const Experiment& stated, const Experiment& fitted, bool of_band) {
+  const double scale = fitted.k.real() / stated.k.real();
+  return {doubt_codes::host_mismatch,
+          message("the direct wave shows a host with ", host_in_words(fitted), ", and not with ",
+                  host_in_words(stated), of_band ? " at the lowest frequency" : "",
+                  ". The image and its values are for the fitted host",
+                  scale == 1 ? ""
+                             : message(". If the stated host is right, all distances between the "
+                                       "antennas, and in the image, are ",
+                                       significant(scale, 4), " times as large"))};
+}
 
 double neglected_error(const RigCalibration& rig, const Measurement& highest, const Enclosure& enclosure) {
   const double error = error_from(rig.rigs().back(), highest, clear_of_ports(highest, enclosure));

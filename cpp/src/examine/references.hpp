@@ -24,6 +24,9 @@ struct ReadReferences {
   double unexplained = 0;
 };
 
+/// For a host that was fitted. In a band, these are the experiments of the lowest frequency.
+Doubt doubt_of_host(const Experiment& stated, const Experiment& fitted, bool of_band);
+
 /// The relative error that neglecting a rig's antennas leaves in the samples of an object in the enclosure,
 /// at its highest wave number. It is 0 if that is harmless, or the rig is not convincing.
 double neglected_error(const RigCalibration& rig, const Measurement& highest, const Enclosure& enclosure);

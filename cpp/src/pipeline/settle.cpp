@@ -2,8 +2,11 @@
 #include "pipeline/stages.hpp"
 #include "examine/gains.hpp"
 #include "samples/missing.hpp"
+#include "rig/surroundings.hpp"
+#include "samples/samples.hpp"
 
 #include <algorithm>
+#include <monoscat/samples/reference.hpp>
 
 namespace monoscat {
 namespace {
@@ -26,6 +29,19 @@ Request with_references(Request request, const std::optional<Grid>& grid) {
   request = with_recorded(std::move(request), read.recorded, read.remarks);
   request.recorded.rig = read.rig;
   return request;
+}
+
+std::optional<Request> with_host(const Request& request, const Prepared& prepared) {
+  const std::optional<double> scale = prepared.examined.rig && request.known == nullptr ? common_scale(*prepared.examined.rig) : std::nullopt;
+  if (!scale) return std::nullopt;
+  std::vector<Measurement> recorded = request.recorded.measurements;
+  for (Measurement& data : recorded) {
+    data.values += data.recording.reference;
+    data.k *= *scale;
+    data = subtract_direct_wave(std::move(data));
+  }
+  const Doubt doubt = doubt_of_host(request.recorded.measurements.front(), recorded.front(), recorded.size() > 1);
+  return with_recorded(request, std::move(recorded), {{doubt}});
 }
 
 std::optional<Request> with_gains(const Request& request, const Prepared& prepared) {
@@ -97,6 +113,7 @@ Settled as_stated(Request request, const std::optional<Grid>& grid) {
 
 Settled settle(Request request, const std::optional<Grid>& grid) {
   Settled settled = as_stated(with_references(std::move(request), grid), grid);
+  if (auto corrected = with_host(settled.request, settled.prepared)) settled = as_stated(std::move(*corrected), grid);
   // A drift spoils the balance of energy, by which conventions are told. But without a reference,
   // gains would take up part of a wrong convention.
   const bool drift_first = has_measured_reference(settled.request.recorded.measurements.front());

@@ -25,6 +25,8 @@ constexpr double common_spread = 2e-3;
 /// Without a larger field to act on, gains must lower the score to this share. They would take up a part of
 /// any error.
 constexpr double unanchored_score = 0.4;
+/// Errors below this share of the difference change no image.
+constexpr double harmless_share = 0.003;
 /// The first guess of the noise, as a share of the difference.
 constexpr double first_noise = 0.05;
 /// Each linearises the gains about the last.
@@ -88,7 +90,7 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
   const auto spread_beyond = [&](double radius) -> std::optional<double> {
     const ComplexMatrix left =
         fit_any_scatterer(difference, {enclosure.center, radius}, std::nullopt, noise).fit.residual;
-    if (alone.rest_of(left).squaredNorm() >= (1 - suspect_ratio * chance) * left.squaredNorm())
+    if (left.norm() < harmless_share * values.norm() || alone.rest_of(left).squaredNorm() >= (1 - suspect_ratio * chance) * left.squaredNorm())
       return std::nullopt;
     return spread_of(alone.change_for(left));
   };
@@ -111,7 +113,8 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
   const AnyScatterer loose = fit_with(gains_within(first_margin * *at_first), std::min(noise, steady.fit.noise), tied_score);
   const std::optional<double> spread = spread_beyond(loose.waves.enclosure().radius);
   if (!spread) return std::nullopt;
-  const Nuisance nuisance = gains_within(*spread);
+  // No scatterer looks like a direct wave, so with that alone the spread is not inflated.
+  const Nuisance nuisance = gains_within(anchored && before.isZero(0) ? std::max(*spread, first_margin * *at_first) : *spread);
   AnyScatterer found = fit_with(nuisance, loose.fit.noise, 1);
   if (!(found.score < (anchored ? tied_score : unanchored_score) * steady.score)) return std::nullopt;
   for (int round = 1;; ++round) {

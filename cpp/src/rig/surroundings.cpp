@@ -17,6 +17,8 @@ namespace {
 constexpr double harmless_phase = 0.03;
 /// Nor do echoes below this share of the direct wave.
 constexpr double harmless_echo = 0.003;
+/// In total fields alone, the delay of the object can pass for a scale that is this far from 1.
+constexpr double object_scale = 0.005;
 /// Misplaced antennas have a common scale by chance, but not one of this many standard deviations.
 constexpr double chance_deviations = 4;
 /// Surroundings are believed only if their fit leaves this share of the error that gains alone do.
@@ -24,15 +26,22 @@ constexpr double believed_share = 0.5;
 
 using Kind = bool Freedom::*;
 
+/// The phase across the rig that the scatter of these shifts could give it by chance.
+double chance_phase(const Matrix& shifts, const RigLayout& layout, double k) {
+  const Index antennas = layout.shift_count() / shifts.cols();
+  return chance_deviations * 2 * k * std::sqrt(shifts.array().square().mean() / as_real(antennas));
+}
+
+double span_of(const Matrix& places) {
+  return (places.colwise().maxCoeff() - places.colwise().minCoeff()).maxCoeff();
+}
+
 class SurroundingsFit {
 public:
   SurroundingsFit(const RigCalibration& plain, const std::optional<Enclosure>& enclosure)
       : plain_(plain), layout_(plain.layout()), enclosure_(enclosure),
         records_(references_of(layout_, plain.recorded())),
-        may_echo_(can_test_antennas(layout_.stated(0))) {
-    const Matrix places = near_places(layout_.stated(0));
-    span_ = (places.colwise().maxCoeff() - places.colwise().minCoeff()).maxCoeff();
-  }
+        may_echo_(can_test_antennas(layout_.stated(0))), span_(span_of(near_places(layout_.stated(0)))) {}
 
   std::vector<Surroundings> run() const {
     const auto& [gains, free] = plain_.empty_rig();
@@ -108,21 +117,13 @@ private:
     return richer.cost < goal ? richer : fit;
   }
 
-  /// The phase across the rig that the scatter of the fitted places would give it by chance.
-  double chance_phase(const RigFit& fit, Index set) const {
-    const Experiment& stated = layout_.stated(set);
-    const Matrix shifts = near_places(layout_.experiment(fit.unknowns, set)) - near_places(stated);
-    return chance_deviations * 2 * stated.k.real() *
-           std::sqrt(shifts.array().square().mean() / as_real(layout_.shift_count() / shifts.cols()));
-  }
-
   bool matters(const RigFit& fit, Kind kind) const {
     for (Index set = 0; set < layout_.set_count(); ++set) {
       const Experiment fitted = layout_.experiment(fit.unknowns, set);
       const Complex stated = layout_.stated(set).k;
       if (kind == &Freedom::speed
               ? span_ * std::abs(fitted.k.real() - stated.real()) >
-                    std::max(harmless_phase, chance_phase(fit, set))
+                    std::max(harmless_phase, chance_phase(near_places(fitted) - near_places(layout_.stated(set)), layout_, stated.real()))
           : kind == &Freedom::loss
               ? span_ * std::abs(std::max(fitted.k.imag(), 0.0) - stated.imag()) > harmless_phase
               : echoes_in(fitted, layout_.echo(fit.unknowns, set)).samples.norm() >
@@ -169,6 +170,17 @@ std::vector<Surroundings> fit_surroundings(const RigCalibration& plain,
   // Other surroundings would have passed in part for other antennas.
   if (!needed.positions && needed.pattern_order() == 0 && plain.explains_standards()) return {};
   return SurroundingsFit(plain, enclosure).run();
+}
+
+std::optional<double> common_scale(const RigCalibration& calibration) {
+  const Experiment& stated = calibration.layout().stated(0);
+  if (!calibration.has_only_total_fields() || !calibration.freedom().positions || stated.sources.far) return std::nullopt;
+  const auto centered = [](const Matrix& places) -> Matrix { return places.rowwise() - places.colwise().mean(); };
+  const Matrix places = centered(near_places(stated)),
+               fitted = centered(near_places(experiment_with(calibration.rigs().front(), stated)));
+  const double scale = places.cwiseProduct(fitted).sum() / places.squaredNorm(), k = stated.k.real();
+  const double chance = chance_phase(fitted - scale * places, calibration.layout(), k) / (k * span_of(places));
+  return std::abs(scale - 1) > std::max(object_scale, chance) ? std::optional(scale) : std::nullopt;
 }
 
 } // namespace monoscat

@@ -30,4 +30,8 @@ std::vector<CalibrationRecord> references_of(const RigLayout& layout,
 std::vector<Surroundings> fit_surroundings(const RigCalibration& plain,
                                            const std::optional<Enclosure>& enclosure);
 
+/// For total fields alone: the factor by which the fitted ring is larger than the stated one, and so the
+/// host's wave number. Unset unless it is clearly not 1.
+std::optional<double> common_scale(const RigCalibration& calibration);
+
 } // namespace monoscat

@@ -107,7 +107,11 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="do not leave out spikes and faulty channels",
     )
-    add("--equal-density", action=argparse.BooleanOptionalAction, help="whether every body has the density of the host (default: not for sound)")
+    add(
+        "--equal-density",
+        action=argparse.BooleanOptionalAction,
+        help="whether every body has the density of the host (default: not for sound)",
+    )
     add("--frame", type=int, metavar="N", help="which to take from an axis of frames, from 1")
 
 

@@ -61,7 +61,8 @@ def _load(arguments: Namespace, paths: Sequence[str], *outputs: str | None) -> l
     options: Any = {
         key: value
         for key in LoadOptions.__annotations__
-        if (value := getattr(arguments, key)) is not None and (value is not False or key in ("conjugate", "equal_density"))
+        if (value := getattr(arguments, key)) is not None
+        and (value is not False or key in ("conjugate", "equal_density"))
     }
     series: list[Data] = []
     for path in paths:

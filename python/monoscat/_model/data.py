@@ -30,7 +30,6 @@ from .._scene.geometry import Directions, angles_of, unit_vectors
 from .._scene.scene import Scatterer, Scene, as_scene, has_density, scene_in_host
 from .rig import Standards, native_calibration
 
-
 # As in the library's Certainty. What is stated is never corrected.
 CERTAINTIES = ("time_factor", "scale", "order", "calibration", "rig_errors")
 _SIMULATED = frozenset({"time_factor", "scale", "order"})
