@@ -48,6 +48,11 @@ def _as_te(data: Any) -> Any:
     return other
 
 
+def _both_signs(run: Run, found: re.Match[str]) -> Run:
+    q_min = {"q_min": float(found[1])} if found[1] else {}
+    return replace(run, options=run.options | q_min | {"both_signs": True})
+
+
 def _quieter(run: Run, _: re.Match[str]) -> Run:
     context = copy_context()
     context.run(noise.FACTOR.set, 1 / 3)
@@ -59,8 +64,8 @@ def _quieter(run: Run, _: re.Match[str]) -> Run:
 # What to do about each piece of advice, by the words that give it.
 FOLLOWERS: dict[str, tuple[str, Callable[[Run, re.Match[str]], Run]]] = {
     "Both signs": (
-        r"Use --both-signs",
-        lambda run, _: replace(run, options=run.options | {"both_signs": True}),
+        r"Use --both-signs, or both_signs=True(?:, with a q_min of (\S+))?",
+        _both_signs,
     ),
     "A lower q_min": (
         r"near (\S+), so the image may be wrong. Bring q_min",

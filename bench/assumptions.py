@@ -69,7 +69,7 @@ def wrong_factor(seed: int) -> Made:
 
 
 def wrong_angles(seed: int) -> Made:
-    """The receivers run clockwise, or turn with the source; or the angles are the sources' places."""
+    """The receivers run clockwise or turn with the source, or the angles are the sources' own."""
     rng = np.random.default_rng(seed)
     (scene, q_min), k = _bodies(rng), rng.uniform(4, 7)
     values, steps = _far(scene, k), np.arange(DIRECTIONS)

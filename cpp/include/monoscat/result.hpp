@@ -110,8 +110,8 @@ struct Result {
 
   // What the data showed of themselves. Lists run from the lowest wave number up.
 
-  /// The host's wave numbers and the polarisation for which the image was made. They differ from the
-  /// stated ones only if a doubt says so.
+  /// The host's wave numbers and the polarisation for which the image was made. They differ from
+  /// the stated ones only if a doubt says so.
   std::vector<Complex> wave_numbers = {};
   Polarization polarization = Polarization::tm;
   /// The level that was used, at the lowest wave number.
@@ -135,8 +135,8 @@ struct Result {
   /// The weight and the number of modes that were used.
   std::optional<double> alpha = std::nullopt;
   std::optional<Index> modes = std::nullopt;
-  /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region. Those
-  /// at the edge also stand for the disks that reach in from outside.
+  /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region.
+  /// Those at the edge also stand for the disks that reach in from outside.
   Vector fine_radii = {};
 };
 

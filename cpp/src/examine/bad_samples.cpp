@@ -163,7 +163,8 @@ Screening screening_of(const Measurement& given, const Outliers& found) {
 
 /// Adds the channels that are faulty at another frequency, unless the other samples confirm them.
 void add_suspects(const Measurement& given, const Enclosure& enclosure,
-                  const std::set<Index>& receivers, const std::set<Index>& sources, Outliers& found) {
+                  const std::set<Index>& receivers, const std::set<Index>& sources,
+                  Outliers& found) {
   const Measurement data = unweighted(without_zeros(given));
   if (data.certain.every_sample || !can_fit_waves(data, enclosure, Accuracy::rough) ||
       (receivers.size() == found.receivers.size() && sources.size() == found.sources.size()))
@@ -172,7 +173,8 @@ void add_suspects(const Measurement& given, const Enclosure& enclosure,
   for (const Index receiver : receivers) suspect.row(receiver).setOnes();
   for (const Index source : sources) suspect.col(source).setOnes();
   const OutgoingWaves waves(data, enclosure);
-  found.fitted = waves.samples(fit_without(waves.problem(data), suspect).coefficients, data.sources, data.receivers);
+  found.fitted = waves.samples(fit_without(waves.problem(data), suspect).coefficients, data.sources,
+                               data.receivers);
   const ComplexMatrix values = or_zero(data.values), errors = or_zero(data.values - found.fitted);
   const MaskMatrix measured = measured_mask(data).array() > 0;
   const auto add = [&](Index channel, std::vector<Index>& listed, const auto& line) {
@@ -182,7 +184,8 @@ void add_suspects(const Measurement& given, const Enclosure& enclosure,
     listed.insert(std::upper_bound(listed.begin(), listed.end(), channel), channel);
     line(found.marked) = line(measured);
   };
-  for (const Index i : receivers) add(i, found.receivers, [i](auto& matrix) { return matrix.row(i); });
+  for (const Index i : receivers)
+    add(i, found.receivers, [i](auto& matrix) { return matrix.row(i); });
   for (const Index j : sources) add(j, found.sources, [j](auto& matrix) { return matrix.col(j); });
 }
 

@@ -16,8 +16,8 @@ struct Screening {
 };
 
 /// One for each measurement. A faulty channel shows only at frequencies for which the antennas are
-/// many enough, so one that is found at any is left out wherever the other samples do not confirm it.
-/// Without an enclosure, one about the rig's centre is searched for.
+/// many enough, so one that is found at any is left out wherever the other samples do not confirm
+/// it. Without an enclosure, one about the rig's centre is searched for.
 std::vector<Screening> screen(const std::vector<Measurement>& series,
                               const std::optional<Enclosure>& enclosure);
 

@@ -5,8 +5,10 @@
 #include "examine/bad_samples.hpp"
 #include "examine/noise.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/hermitian.hpp"
 #include "runtime/require.hpp"
 #include "samples/direct_wave.hpp"
+#include "samples/missing.hpp"
 #include "samples/samples.hpp"
 
 #include <monoscat/samples/identities.hpp>
@@ -22,6 +24,9 @@ constexpr double rounding = 1e-10;
 constexpr double field_error = 0.04;
 /// The share of a simulated baseline that it may leave, since no description of an object is exact.
 constexpr double description_error = 0.02;
+/// The balance of energy shows a common gain if that leaves this share of its defect.
+constexpr double balanced_share = 0.5;
+constexpr int balancing_steps = 6;
 
 Complex factor_to(const ComplexMatrix& simulated, const Measurement& measured) {
   const ComplexMatrix model = weighted_samples(measured).weigh(simulated);
@@ -51,14 +56,44 @@ double shown_level(const Reading& difference, const Measurement& data,
   return level;
 }
 
+/// The gain of the data that keeps I + i gamma R nearest to unitary, where R is the relative change
+/// and B what a gain adds to it. It is 1 unless that removes most of the defect.
+Complex balancing_gain(const ComplexMatrix& r, const ComplexMatrix& b, double gamma) {
+  const auto lost = [](const ComplexMatrix& m) -> ComplexMatrix {
+    return imaginary_unit * (m - m.adjoint());
+  };
+  const auto defect = [&](Complex gain) -> ComplexMatrix {
+    const ComplexMatrix steady = (r + b) / gain - b;
+    return lost(steady) + gamma * complex_gram(steady);
+  };
+  const ComplexMatrix by_size = lost(b), by_phase = lost(imaginary_unit * b);
+  Complex gain = 1;
+  for (int step = 0; step < balancing_steps; ++step) {
+    const ComplexMatrix left = defect(gain);
+    gain *= std::exp(Complex(inner(by_size, left) / by_size.squaredNorm(),
+                             inner(by_phase, left) / by_phase.squaredNorm()));
+  }
+  return std::abs(gain - 1.0) < largest_drift &&
+                 defect(gain).norm() < balanced_share * defect(1).norm()
+             ? gain
+             : 1;
+}
+
 void set_relative(Change& change, const KnownModel& known, const FarField& difference, double level,
                   double model_error) {
   const Directions& rule = difference.directions();
   const ComplexMatrix samples = known.simulate(samples_of(difference)).samples;
   const ComplexMatrix f = FarField(difference.k(), rule, samples).operator_matrix();
-  ComplexMatrix relative = difference.operator_matrix();
-  relative -= Complex(0, unitarity_constant(difference.k(), rule.dimension())) *
-              complex_product(f, relative, Form::adjoint_left);
+  const double gamma = unitarity_constant(difference.k(), rule.dimension());
+  const auto relative_to_known = [&](const ComplexMatrix& m) -> ComplexMatrix {
+    return m - Complex(0, gamma) * complex_product(f, m, Form::adjoint_left);
+  };
+  ComplexMatrix relative = relative_to_known(difference.operator_matrix());
+  if (change.common_gain && change.significant && !known.absorbs) {
+    const ComplexMatrix whole = relative_to_known(f);
+    change.balancing_gain = balancing_gain(relative, whole, gamma);
+    relative = (relative - (change.balancing_gain - 1.0) * whole) / change.balancing_gain;
+  }
   const Vector unweight = rule.weights().cwiseSqrt().cwiseInverse();
   change.relative.emplace(difference.k(), rule,
                           unweight.asDiagonal() * relative * unweight.asDiagonal(),
@@ -89,8 +124,12 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
     if (const std::optional<Measurement> scattered = less_direct_wave(*measured))
       change.mismatch = std::min(*change.mismatch,
                                  mismatch_of(*scattered, simulated.samples, data.noise.per_sample));
-    change.drift = find_drift(data, measured->values, drifting_wave(data, *measured), enclosure_of(box));
-    if (change.drift) data.values = change.drift->values;
+    const ComplexMatrix wave = drifting_wave(data, *measured);
+    change.drift = find_drift(data, measured->values, wave, enclosure_of(box));
+    if (change.drift)
+      data.values = change.drift->values;
+    else
+      change.common_gain = common_drift(data, measured->values, wave);
   }
 
   Measurement& difference = change.difference = data;
@@ -142,6 +181,13 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
                                                         std::sqrt(mask.colwise().sum().maxCoeff()));
     const double size = spectral_norm(values), known_size = spectral_norm(whole);
     change.significant = size > noise_margin * noise + model_error * known_size;
+    if (change.significant && change.common_gain &&
+        spectral_norm(weighted_samples(difference)
+                          .weigh(or_zero(change.common_gain->values - measured->values))) <=
+            noise_margin * noise) {
+      change.significant = false;
+      change.drift = change.common_gain;
+    }
     change.share = size / std::max(known_size, size);
   }
   if (directions && far_field) set_relative(change, known, *far_field, level, model_error);

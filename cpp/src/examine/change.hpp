@@ -25,6 +25,10 @@ struct Change {
   std::optional<double> completion_misfit = std::nullopt;
   /// The drift of the gains since a measured baseline. It has been taken out of the difference.
   std::optional<Drift> drift = std::nullopt;
+  /// Where none was found: the gain that all channels may have had. It is still in the difference.
+  std::optional<Drift> common_gain = std::nullopt;
+  /// That gain as the balance of energy shows it. It has been taken out of `relative` alone.
+  Complex balancing_gain = 1;
   /// It says which samples of a measured baseline were left out.
   std::optional<Doubt> doubt_of_baseline = std::nullopt;
 };

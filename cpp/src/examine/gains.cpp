@@ -12,16 +12,19 @@ namespace {
 /// As a share of the samples. Exact data show the structure of their rounding.
 constexpr double harmless_structure = 0.01;
 
-/// A small drift leaves no structure that the examination could see, but it acts on the direct wave.
+/// A small drift leaves no structure that the examination could see, but it acts on the direct
+/// wave.
 bool may_have_errors(const Measurement& recorded, const Examined& examined) {
   if (recorded.certain.rig_errors || !examined.baselines.empty()) return false;
   return has_measured_reference(recorded) ||
-         (!examined.rig && !recorded.certain.calibration && examined.lowest().noise.systematic > harmless_structure);
+         (!examined.rig && !recorded.certain.calibration &&
+          examined.lowest().noise.systematic > harmless_structure);
 }
 
 } // namespace
 
-std::optional<SteadyGains> correct_gains(std::vector<Measurement> recorded, const Examined& examined) {
+std::optional<SteadyGains> correct_gains(std::vector<Measurement> recorded,
+                                         const Examined& examined) {
   if (!examined.enclosure || !may_have_errors(recorded.front(), examined)) return std::nullopt;
   Nuisances nuisances;
   double size = 0;
@@ -31,7 +34,8 @@ std::optional<SteadyGains> correct_gains(std::vector<Measurement> recorded, cons
     };
     const Measurement& data = examined.measurements[set];
     const std::optional<Drift> drift =
-        find_drift(data, ComplexMatrix::Zero(data.values.rows(), data.values.cols()), subtracted(data), *examined.enclosure);
+        find_drift(data, ComplexMatrix::Zero(data.values.rows(), data.values.cols()),
+                   subtracted(data), *examined.enclosure);
     if (!drift && set == 0) return std::nullopt;
     nuisances.push_back(drift ? std::optional(drift->nuisance) : std::nullopt);
     if (!drift) continue;

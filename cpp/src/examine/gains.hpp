@@ -19,6 +19,7 @@ struct SteadyGains {
 
 /// The examined samples are those of the recorded ones. Unset unless the gains explain the samples
 /// clearly better.
-std::optional<SteadyGains> correct_gains(std::vector<Measurement> recorded, const Examined& examined);
+std::optional<SteadyGains> correct_gains(std::vector<Measurement> recorded,
+                                         const Examined& examined);
 
 } // namespace monoscat

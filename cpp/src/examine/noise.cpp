@@ -11,8 +11,9 @@ namespace {
 /// Samples that no scatterer fits to this misfit are not calibrated to it either.
 constexpr double calibrated_misfit = 0.01;
 
-/// Errors with a structure come from the rig, and mostly look like part of a scatterer. So the search
-/// allows for this multiple of what shows. A right fit of laboratory data leaves up to 1.7 times.
+/// Errors with a structure come from the rig, and mostly look like part of a scatterer. So the
+/// search allows for this multiple of what shows. A right fit of laboratory data leaves up to 1.7
+/// times.
 constexpr double hidden_error_factor = 2.5;
 /// More would pass the misfit of a wrong image.
 constexpr double largest_systematic_error = 0.15;
@@ -41,9 +42,11 @@ Noise split_errors(const Measurement& data, double size, double share) {
   if (share == 1) return {std::nullopt, size};
   const double relative = size / typical_sample(data);
   const double hidden = std::min(hidden_error_factor * relative, largest_systematic_error);
-  // No model will take up the errors that a rig is known to leave, so the search must bear them as noise.
+  // No model will take up the errors that a rig is known to leave, so the search must bear them as
+  // noise.
   if (data.certain.rig_errors) return {std::nullopt, size, hidden};
-  return {std::nullopt, size * std::sqrt(share), std::max(hidden, std::min(relative, largest_structure) * std::sqrt(1 - share))};
+  return {std::nullopt, size * std::sqrt(share),
+          std::max(hidden, std::min(relative, largest_structure) * std::sqrt(1 - share))};
 }
 
 /// The root mean square of what turns the samples of these ports into far-field ones.
@@ -76,7 +79,8 @@ Noise noise_of_far_field(const Measurement& data, const Reading& reading) {
     // Only the balance of energy shows these errors. They are noise only as far as the samples
     // themselves have a part without structure.
     const ComplexMatrix f = far_field.operator_matrix();
-    const double most = square(scale) * unstructured_share(f, receivers) * f.squaredNorm() / as_real(f.size());
+    const double most =
+        square(scale) * unstructured_share(f, receivers) * f.squaredNorm() / as_real(f.size());
     share = std::min(most / square(size), 1 - epsilon);
   }
   Noise noise = split_errors(data, size, share);
@@ -93,7 +97,8 @@ Noise noise_of_far_field(const Measurement& data, const Reading& reading) {
 NoiseEstimate noise_of_waves(const WaveFit& waves, const Measurement& data) {
   return noise_left_by(waves.fit, data, [&](const ComplexMatrix& noise) {
     SymmetricProblem problem = waves.waves.problem(without_copies(data));
-    problem.samples += waves.fit.residual + waves.fit.noise * std::sqrt(problem.measured.sum()) * noise.normalized();
+    problem.samples += waves.fit.residual +
+                       waves.fit.noise * std::sqrt(problem.measured.sum()) * noise.normalized();
     return fit_iteratively(problem).residual;
   });
 }
@@ -110,9 +115,11 @@ std::optional<double> reciprocal_noise(const Measurement& data) {
 
 } // namespace
 
-NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data, const Projection::Leftover& leftover) {
-  Noise noise = split_errors(data, fit.noise * mean_scale(data),
-                             unstructured_share(fit.residual, data.receivers, {fit.used, leftover}));
+NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data,
+                            const Projection::Leftover& leftover) {
+  Noise noise =
+      split_errors(data, fit.noise * mean_scale(data),
+                   unstructured_share(fit.residual, data.receivers, {fit.used, leftover}));
   noise.inexact_gain = !(fit.misfit < calibrated_misfit);
   return {noise, fit.misfit};
 }

@@ -20,7 +20,8 @@ std::optional<NoiseEstimate> estimate_noise(const Measurement& data,
                                             const std::optional<Reading>& reading,
                                             const std::optional<Enclosure>& enclosure);
 /// From a fit of outgoing waves that the caller has made.
-NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data, const Projection::Leftover& leftover = nullptr);
+NoiseEstimate noise_left_by(const SymmetricFit& fit, const Measurement& data,
+                            const Projection::Leftover& leftover = nullptr);
 /// Fills in the figures that are unknown. What the caller has stated stands.
 Measurement with_noise_estimate(Measurement data, const Noise& estimate);
 

@@ -14,9 +14,9 @@
 #include "samples/random_errors.hpp"
 #include "samples/samples.hpp"
 
+#include <algorithm>
 #include <monoscat/samples/conventions.hpp>
 #include <monoscat/samples/reference.hpp>
-#include <algorithm>
 
 namespace monoscat {
 namespace {
@@ -30,7 +30,8 @@ constexpr double convincing_share = 0.5;
 constexpr Index probe_count = 64;
 constexpr double probe_reach = 0.6;
 
-/// Line antennas stand for points only at one place. Across an object, they err by about this share.
+/// Line antennas stand for points only at one place. Across an object, they err by about this
+/// share.
 constexpr double spreading_error = 0.04;
 
 using Recorded = std::vector<Measurement>;
@@ -61,17 +62,17 @@ double error_from(const Rig& rig, const Measurement& data, const Enclosure& encl
   const WeightedSamples seen = weighted_samples(recorded).normalized();
   const ComplexMatrix ideal = seen.weigh(probe_samples(data, enclosure));
   if (!is_chosen(data)) return (ideal - seen.values).norm() / ideal.norm();
-  return std::sqrt(std::max(
-      1 - std::norm(ideal.normalized().conjugate().cwiseProduct(seen.values).sum()), 0.0));
+  return std::sqrt(
+      std::max(1 - std::norm(ideal.normalized().conjugate().cwiseProduct(seen.values).sum()), 0.0));
 }
-
 
 bool can_read(const Recorded& recorded) {
   const Measurement& first = recorded.front();
   return std::all_of(recorded.begin(), recorded.end(), [&](const Measurement& data) {
     Experiment experiment = data;
     experiment.k = first.k;
-    return has_measured_reference(data) && !data.certain.rig_errors && !or_zero(data.recording.reference).imag().isZero(0) &&
+    return has_measured_reference(data) && !data.certain.rig_errors &&
+           !or_zero(data.recording.reference).imag().isZero(0) &&
            data.recording.calibration == first.recording.calibration &&
            (data.recording.calibration == Calibration::antennas || can_test_antennas(data)) &&
            same_experiment(experiment, first, same_rig);
@@ -126,8 +127,6 @@ struct Row {
   Doubt doubt;
   /// What a change of the references' scale adds to the cost of their fit.
   double offset = 0;
-  /// Patterns could undo what some rows do.
-  bool allows_patterns = true;
 };
 
 class ReferenceReader {
@@ -135,16 +134,13 @@ public:
   ReferenceReader(const Recorded& recorded, const std::optional<Enclosure>& enclosure)
       : enclosure_(enclosure),
         whole_(enclosure.value_or(Enclosure{rig_center(recorded.front()), infinity})),
-        recorded_(each_of(recorded, [](const Measurement& data) {
-          return with_calibration(data, Calibration::antennas);
-        })),
+        recorded_(each_of(
+            recorded,
+            [](const Measurement& data) { return with_calibration(data, Calibration::antennas); })),
         rig_(calibration_of(recorded_, enclosure)) {
     if (!recorded_.front().certain.time_factor) try_row(other_time_factor());
     if (const auto cabling = find_cabling(rig_)) try_row(other_cables(*cabling));
-    const Recorded unscaled = recorded_;
-    if (const Measurement& data = unscaled.front();
-        data.dimension() == 2 && !data.sources.far && try_row(point_antennas(whole_.center)))
-      center_point_antennas(unscaled);
+    if (recorded_.front().dimension() == 2 && !recorded_.front().sources.far) try_point_antennas();
     try_surroundings();
   }
 
@@ -161,7 +157,8 @@ private:
     return {changed([](const Measurement& data) { return convert(data, {true}); }),
             {doubt_codes::convention_corrected,
              message("the reference is the direct wave with the time factor exp(+i omega t), so "
-                     "the data were conjugated, as ", options::conjugate, " does")}};
+                     "the data were conjugated, as ",
+                     options::conjugate, " does")}};
   }
 
   Row other_cables(const Cabling& cabling) const {
@@ -169,39 +166,55 @@ private:
             doubt_of_cables(cabling)};
   }
 
-  Row point_antennas(const Vector& center) const {
+  Row point_antennas(const Rig& placed) const {
     double offset = 0;
     for (const Measurement& data : recorded_) {
-      const Eigen::ArrayXXd logarithms = line_over_point(data).array().abs2().log();
+      const Eigen::ArrayXXd logarithms =
+          line_over_point(experiment_with(placed, data)).array().abs2().log();
       offset += (logarithms.isFinite() && data.recording.reference.array().isFinite())
                     .select(logarithms, 0)
                     .sum();
     }
-    return {changed([&](const Measurement& data) { return with_line_antennas(data, center); }),
+    return {changed([&](const Measurement& data) {
+              return with_line_antennas(data, placed, whole_.center);
+            }),
             {doubt_codes::convention_corrected,
              "the reference shows the spherical waves of point antennas, and not those of line "
              "sources. The samples were converted, which takes the object to be long"},
-            offset, false};
+            offset};
   }
 
-  /// Gains alone screen a row, and one that passes is fitted to its end.
-  bool try_row(Row row) {
+  /// Whether gains alone fit it better.
+  bool is_promising(const Row& row) const {
     const RigLayout& layout = rig_.layout();
-    const auto cost = [&](const RigFit& fit) { return priced_cost(layout, fit); };
     const RigFit gains = fit_first_gains(layout, references_of(layout, row.recorded), true);
-    if (!(cost(gains) - row.offset < cost(rig_.empty_rig().gains))) return false;
+    return priced_cost(layout, gains) - row.offset < priced_cost(layout, rig_.empty_rig().gains);
+  }
+
+  /// Takes the row if it fits better with all the freedom that it calls for.
+  bool try_row(Row row) {
+    if (!is_promising(row)) return false;
     RigCalibration rig = calibration_of(row.recorded, enclosure_);
-    if (!rig.explains_standards() || (!row.allows_patterns && rig.freedom().pattern_order() > 0) ||
-        !(cost(rig.empty_rig().free) - row.offset < cost(rig_.empty_rig().free)))
-      return false;
+    const auto cost = [&](const RigCalibration& each) {
+      return priced_cost(rig_.layout(), each.empty_rig().free);
+    };
+    if (!rig.explains_standards() || !(cost(rig) - row.offset < cost(rig_))) return false;
     recorded_ = std::move(row.recorded);
     rig_ = std::move(rig);
     remarks_.doubts.push_back(row.doubt);
     return true;
   }
 
-  /// Converts them again, for the place at which the object lies.
-  void center_point_antennas(const Recorded& unscaled) {
+  /// The conversion depends on the places of the antennas and of the object, so it is made again
+  /// for each.
+  void try_point_antennas() {
+    const Recorded unscaled = recorded_;
+    const Row stated = point_antennas(rig_.layout().rig(rig_.layout().ideal(), 0));
+    if (!is_promising(stated)) return;
+    const RigCalibration first = calibration_of(stated.recorded, enclosure_);
+    const Rig placed = first.rigs().front();
+    // Patterns could undo the conversion.
+    if (first.freedom().pattern_order() > 0 || !try_row(point_antennas(placed))) return;
     const Measurement lowest = rig_.measurements().front();
     Vector center = whole_.center;
     if (can_fit_waves(lowest, whole_, Accuracy::rough))
@@ -211,7 +224,7 @@ private:
     recorded_ = each_of(unscaled, [&](Measurement data) {
       data.noise.systematic = std::hypot(data.noise.systematic, spreading_error);
       data.certain.rig_errors = true;
-      return with_line_antennas(std::move(data), center);
+      return with_line_antennas(std::move(data), placed, center);
     });
     rig_ = calibration_of(recorded_, enclosure_);
   }
@@ -255,12 +268,17 @@ Doubt doubt_of_host(const Experiment& stated, const Experiment& fitted, bool of_
                                        significant(scale, 4), " times as large"))};
 }
 
-double neglected_error(const RigCalibration& rig, const Measurement& highest, const Enclosure& enclosure) {
+double neglected_error(const RigCalibration& rig, const Measurement& highest,
+                       const Enclosure& enclosure) {
   const double error = error_from(rig.rigs().back(), highest, clear_of_ports(highest, enclosure));
-  return error > harmless_error && rig.explains_standards() && rig.usual_error() < convincing_share * error ? error : 0;
+  return error > harmless_error && rig.explains_standards() &&
+                 rig.usual_error() < convincing_share * error
+             ? error
+             : 0;
 }
 
-ReadReferences read_references(const Recorded& recorded, const std::optional<Enclosure>& enclosure) {
+ReadReferences read_references(const Recorded& recorded,
+                               const std::optional<Enclosure>& enclosure) {
   if (!can_read(recorded)) return {recorded};
   const Calibration stated = recorded.front().recording.calibration;
   // Errors show most at the highest wave number, and most recordings have none.
@@ -274,13 +292,17 @@ ReadReferences read_references(const Recorded& recorded, const std::optional<Enc
   const auto rig = std::make_shared<const RigCalibration>(reader.rig());
   ReadReferences read{reader.recorded(), reader.remarks()};
   const Measurement& last = read.recorded.back();
-  read.unexplained = rig->usual_error() * or_zero(last.recording.reference).norm() / or_zero(last.values).norm();
+  read.unexplained =
+      rig->usual_error() * or_zero(last.recording.reference).norm() / or_zero(last.values).norm();
   if (stated != Calibration::antennas) {
-    const Recorded as_stated = read.remarks.empty() ? recorded : each_of(read.recorded, [&](const Measurement& data) {
-      return with_calibration(data, stated);
-    });
+    const Recorded as_stated =
+        read.remarks.empty() ? recorded : each_of(read.recorded, [&](const Measurement& data) {
+          return with_calibration(data, stated);
+        });
     const Measurement& highest = as_stated.back();
-    if (is_chosen(highest) || neglected_error(*rig, highest, enclosure.value_or(Enclosure{rig_center(highest), infinity})) == 0)
+    if (is_chosen(highest) ||
+        neglected_error(*rig, highest,
+                        enclosure.value_or(Enclosure{rig_center(highest), infinity})) == 0)
       return {as_stated, read.remarks, nullptr, rig, read.unexplained};
   }
   if (std::none_of(recorded.begin(), recorded.end(),

@@ -24,8 +24,8 @@ struct Series {
 std::vector<Measurement> match_baselines(const std::vector<Measurement>& data,
                                          const std::vector<Measurement>& baselines);
 
-/// Fits the antennas where the samples ask for that, unless the series has its rig. The baselines get the same ones. Where nothing
-/// else fixes the antennas of total fields, the known object does.
+/// Fits the antennas where the samples ask for that, unless the series has its rig. The baselines
+/// get the same ones. Where nothing else fixes the antennas of total fields, the known object does.
 Series calibrate(Series recorded, const std::optional<Enclosure>& enclosure,
                  const std::optional<KnownObject>& known = std::nullopt);
 

@@ -41,7 +41,9 @@ Fit fit_together(RigCalibration& calibration, const std::vector<Measurement>& ex
 
 /// Or comes as near as the rig is known to allow.
 bool reaches_noise(const Outcome& leader, const Measurement& data) {
-  return leader.explains && (data.certain.rig_errors || leader.last_fit().misfit() <= leader.problem().errors().allowed_without_rig());
+  return leader.explains &&
+         (data.certain.rig_errors ||
+          leader.last_fit().misfit() <= leader.problem().errors().allowed_without_rig());
 }
 
 bool can_go_on(const Report& report) {
@@ -89,7 +91,9 @@ template <class Work> auto attempt(const FitTask& task, const Work& work) {
 } // namespace
 
 Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
-  Fitted first = search_object(task, datasets_of(task.measurements, rig.rests_on_the_object() ? rig.nuisances() : task.gains));
+  Fitted first =
+      search_object(task, datasets_of(task.measurements,
+                                      rig.rests_on_the_object() ? rig.nuisances() : task.gains));
   if (!can_go_on(first.report)) return first;
   const Outcome& leader = *first.report.leader();
   const ErrorModel errors = leader.problem().errors();
@@ -114,8 +118,8 @@ Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig) {
 Fitted fit_and_test_antennas(const FitTask& task) {
   Fitted fitted = search_object(task, datasets_of(task.measurements, task.gains));
   const Report& report = fitted.report;
-  if (!can_go_on(report) || reaches_noise(*report.leader(), task.measurements.front()) || report.alternative() != nullptr ||
-      !can_test_antennas(task.measurements.front()))
+  if (!can_go_on(report) || reaches_noise(*report.leader(), task.measurements.front()) ||
+      report.alternative() != nullptr || !can_test_antennas(task.measurements.front()))
     return fitted;
   if (auto tested = attempt(task, [&] { return antennas_promise(*report.leader(), task); })) {
     fitted.antennas_tested = true;

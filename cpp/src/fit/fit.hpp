@@ -28,8 +28,8 @@ Fitted fit_with_antennas(const FitTask& task, const RigCalibration& rig);
 /// antennas would explain the samples.
 Fitted fit_and_test_antennas(const FitTask& task);
 
-/// The misfit of one brief fit of the lowest frequency, which screens a reading of the samples. Infinite
-/// if the fit fails.
+/// The misfit of one brief fit of the lowest frequency, which screens a reading of the samples.
+/// Infinite if the fit fails.
 double rough_misfit(const FitTask& task);
 
 /// The unknown complex factor of each measurement, from a first fit of the object.

@@ -29,7 +29,9 @@ Fitted fit_any_strength(const FitTask& task, bool faulty) {
 } // namespace
 
 double rough_misfit(const FitTask& task) {
-  const Report report = rough_search(object_survey(datasets_of(task.measurements), task.grid, task.settings), task.settings, task.deadline);
+  const Report report =
+      rough_search(object_survey(datasets_of(task.measurements), task.grid, task.settings),
+                   task.settings, task.deadline);
   return report.leader() != nullptr ? report.leader()->coarse().misfit() : infinity;
 }
 

@@ -1,6 +1,6 @@
-#include "linear/probe.hpp"
 #include "geometry/cells.hpp"
 #include "geometry/image_tools.hpp"
+#include "linear/probe.hpp"
 #include "runtime/numbers.hpp"
 
 #include <algorithm>
@@ -21,7 +21,8 @@ public:
     const int dimension = inner.dimension();
     double volume = 1;
     for (int axis = 0; axis < dimension; ++axis) volume *= inner.extent(axis) + 2 * width;
-    const double cell = std::pow((volume - inner.pixel_volume() * as_real(inner.size())) / count, 1.0 / dimension);
+    const double cell =
+        std::pow((volume - inner.pixel_volume() * as_real(inner.size())) / count, 1.0 / dimension);
     std::vector<double> region;
     std::vector<Index> counts;
     for (int axis = 0; axis < dimension; ++axis) {
@@ -49,7 +50,8 @@ public:
     for (int axis = 0; axis < grid.dimension(); ++axis) {
       const auto pixel_at = [&](double sense) {
         const double x = center(cell, axis) + sense * grid.spacing(axis) / 2 - inner_.lower(axis);
-        return std::clamp<Index>(ceil_index(x / inner_.spacing(axis)) - 1, 0, inner_.pixels(axis) - 1);
+        return std::clamp<Index>(ceil_index(x / inner_.spacing(axis)) - 1, 0,
+                                 inner_.pixels(axis) - 1);
       };
       first[axis] = pixel_at(-1);
       last[axis] = pixel_at(1);
@@ -62,7 +64,8 @@ public:
 
   Grid grid;
   Cells cells;
-  /// Half the diagonal of a cell. A disk about any point of it is at most so much larger than one about its centre.
+  /// Half the diagonal of a cell. A disk about any point of it is at most so much larger than one
+  /// about its centre.
   double allowance = 0;
 
 private:
@@ -74,23 +77,26 @@ private:
     double sum = 0;
     for (int axis = 0; axis < grid.dimension(); ++axis) {
       const double x = center(cell, axis);
-      sum += square(std::max(std::max(inner_.lower(axis) - x, x - inner_.upper(axis)) + sense * grid.spacing(axis) / 2, 0.0));
+      sum += square(std::max(std::max(inner_.lower(axis) - x, x - inner_.upper(axis)) +
+                                 sense * grid.spacing(axis) / 2,
+                             0.0));
     }
     return std::sqrt(sum);
   }
 
   const Grid& inner_;
-
 };
 
 } // namespace
 
-Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min) {
+Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid& grid,
+                   double q_min) {
   double width = largest_probe(raised, data, q_min);
   Vector bounds;
   for (const double share : {first_pass_share, 1.0}) {
     const Margin margin(grid, width, share * std::max(as_real(grid.size()), fewest_cells));
-    const Vector radii = probe(raised, data, margin.grid, margin.cells, q_min).array() + margin.allowance;
+    const Vector radii =
+        probe(raised, data, margin.grid, margin.cells, q_min).array() + margin.allowance;
     bounds.setZero(grid.size());
     double needed = 0;
     for (Index i = 0; i < radii.size(); ++i) {
@@ -100,8 +106,8 @@ Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid&
     }
     width = std::min(width, needed);
   }
-  // A centre is also ruled out by the cells around it. Each is at least half a cell from the edge, and
-  // guaranteed_region adds that distance.
+  // A centre is also ruled out by the cells around it. Each is at least half a cell from the edge,
+  // and guaranteed_region adds that distance.
   double finest = infinity;
   for (int axis = 0; axis < grid.dimension(); ++axis) finest = std::min(finest, grid.spacing(axis));
   return dilate(grid, bounds).array() - finest / 2;

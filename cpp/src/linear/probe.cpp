@@ -4,6 +4,7 @@
 // depends on the pixel, and only the first on the radius. Leaving out harmonics keeps the claim.
 #include "linear/probe.hpp"
 
+#include "geometry/cells.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/reflections.hpp"
 #include "linear/monotonicity.hpp"
@@ -12,7 +13,6 @@
 #include "runtime/require.hpp"
 #include "special/harmonics.hpp"
 #include "special/partial_waves.hpp"
-#include "geometry/cells.hpp"
 
 #include <monoscat/samples/identities.hpp>
 
@@ -146,10 +146,12 @@ RaisedPhases::RaisedPhases(const FarField& data, double sign) {
 
 double largest_probe(const RaisedPhases& raised, const FarField& data, double q_min) {
   const Directions& directions = data.directions();
-  return Ladder(data.k(), q_min, directions.dimension(), Harmonics(directions).highest, raised).radius(rungs);
+  return Ladder(data.k(), q_min, directions.dimension(), Harmonics(directions).highest, raised)
+      .radius(rungs);
 }
 
-Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, const Cells& cells, double q_min) {
+Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, const Cells& cells,
+             double q_min) {
   const Directions& directions = data.directions();
   const int dimension = grid.dimension();
   const Harmonics harmonics(directions);
@@ -161,7 +163,8 @@ Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid,
   const Matrix centers = centers_of(grid, cells);
   Vector radii(centers.rows());
   const auto bound = [&](Index pixel) {
-    const Vector leads = -data.k() * directions.vectors().lazyProduct(centers.row(pixel).transpose());
+    const Vector leads =
+        -data.k() * directions.vectors().lazyProduct(centers.row(pixel).transpose());
     const ComplexVector shifts = leads.unaryExpr(&cis);
     const auto on_harmonics = [&](Index count) {
       return congruence(shifts.asDiagonal() * harmonics.columns.leftCols(count), cotangent);

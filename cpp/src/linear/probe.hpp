@@ -23,12 +23,14 @@ struct RaisedPhases {
 double largest_probe(const RaisedPhases& raised, const FarField& data, double q_min);
 
 /// At the centres of some cells of a grid.
-Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, const Cells& cells, double q_min);
+Vector probe(const RaisedPhases& raised, const FarField& data, const Grid& grid, const Cells& cells,
+             double q_min);
 
-/// A disk may reach into a region from a centre outside. The disk of the same radius about the nearest
-/// point of the region covers all that it does there. This gives the cells at such points the bounds of
-/// those centres, as guaranteed_region reads them.
-Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid& grid, double q_min);
+/// A disk may reach into a region from a centre outside. The disk of the same radius about the
+/// nearest point of the region covers all that it does there. This gives the cells at such points
+/// the bounds of those centres, as guaranteed_region reads them.
+Vector outer_disks(const RaisedPhases& raised, const FarField& data, const Grid& grid,
+                   double q_min);
 
 /// The method `probe`: the radii, the support that they suggest, and the doubts of the test itself.
 Result probe_image(const FarField& data, const Grid& grid, double q_min);

@@ -1,8 +1,8 @@
+#include "geometry/cells.hpp"
 #include "geometry/image_tools.hpp"
 #include "linear/probe.hpp"
 #include "runtime/message.hpp"
 #include "runtime/numbers.hpp"
-#include "geometry/cells.hpp"
 
 namespace monoscat {
 namespace {

@@ -1,6 +1,7 @@
 // From one reading of the data to its result: image or fit, then judge.
-#include "pipeline/stages.hpp"
+#include "geometry/image_tools.hpp"
 #include "linear/methods.hpp"
+#include "pipeline/stages.hpp"
 #include "result/fit_result.hpp"
 #include "result/imaged_pixels.hpp"
 #include "result/physical_values.hpp"
@@ -8,7 +9,6 @@
 #include "verdict/change_verdict.hpp"
 #include "verdict/fit_verdict.hpp"
 #include "verdict/linear_verdict.hpp"
-#include "geometry/image_tools.hpp"
 
 namespace monoscat {
 namespace {
@@ -20,9 +20,12 @@ bool reaches_edge(const Grid& grid, const Mask& support) {
 
 /// Adds an image's own doubts. Those about the aperture come first, unless the fit's posterior,
 /// which needs an image and an estimate of the noise, shows that the data decide the picture.
-void add_doubts(Result& image, const Prepared& prepared, const Doubts& of_aperture, Verdict& verdict) {
+void add_doubts(Result& image, const Prepared& prepared, const Doubts& of_aperture,
+                Verdict& verdict) {
   const bool decided = image.doubts.empty() && image.support.any() && image.refinement &&
-                       image.refinement->expected_misfit > 0 && !reaches_edge(prepared.region.grid, image.support) && !(prepared.pilot && image.absorption.size() > 0);
+                       image.refinement->expected_misfit > 0 &&
+                       !reaches_edge(prepared.region.grid, image.support) &&
+                       !(prepared.pilot && image.absorption.size() > 0);
   if (decided && !of_aperture.empty())
     image.notes.emplace_back("the aperture is limited, but the data decide this picture");
   if (!decided) verdict.add(joined(of_aperture, image.doubts));
@@ -76,7 +79,9 @@ Result described(const Imaged& imaged, const Request& request, const Prepared& p
                               ? result.refinement->expected_misfit
                               : relative_noise(data);
   // The examination cannot tell all structure from noise, and the fit's residual shows more of it.
-  if (imaged.fitted && (has_code(doubts, doubt_codes::poor_fit) || data.front().certain.rig_errors) && imaged.fitted->report.leader() != nullptr)
+  if (imaged.fitted &&
+      (has_code(doubts, doubt_codes::poor_fit) || data.front().certain.rig_errors) &&
+      imaged.fitted->report.leader() != nullptr)
     result.relative_noise = std::min(result.relative_noise, unstructured_misfit(*imaged.fitted));
   if (prepared.plan && uses_modes(request.method)) {
     if (request.settings.linear.modes) result.modes = prepared.plan->order();
@@ -92,7 +97,8 @@ Attempt attempt(Settled settled, const std::function<void(const Doubt&)>& listen
   Verdict verdict(listener);
   for (const Measurement& data : request.recorded.measurements) verdict.add(data.doubts);
   verdict.add(joined(request.remarks.doubts, early.told));
-  Imaged imaged = (request.known != nullptr ? find_flaw : find_object)(request, prepared, early.waiting, verdict);
+  Imaged imaged = (request.known != nullptr ? find_flaw : find_object)(request, prepared,
+                                                                       early.waiting, verdict);
   imaged.result = described(imaged, request, prepared, verdict.doubts());
   return {std::move(settled), std::move(imaged)};
 }

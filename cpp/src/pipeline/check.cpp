@@ -46,7 +46,9 @@ CheckReport check(const Measurement& data, const CheckSettings& settings,
   report.missing = data.values.size() - measured_count(without_zeros(calibrated));
   report.bad_samples = found.bad;
   report.relative_noise = relative_noise(examined.measurements);
-  const Doubts of_rig = joined(read.remarks.doubts, judge_rig(examined, read, enclosure_of(settings.grid.value_or(Grid(report.region, 1)))));
+  const Doubts of_rig = joined(
+      read.remarks.doubts,
+      judge_rig(examined, read, enclosure_of(settings.grid.value_or(Grid(report.region, 1)))));
   report.notes = read.remarks.notes;
   report.doubts = unsilenced(joined(joined(of_rig, listed(found.doubt_of_bad)), report.doubts));
   if (series.rig) {

@@ -22,7 +22,8 @@ Doubt doubt_of_description(double share, const char* consequence) {
   return {doubt_codes::baseline_mismatch,
           message("the data differ from the known object's by ", percent(share, 1),
                   ", which is more than their noise. An inexact description of the object would do "
-                  "that, and so would flaws. ", consequence)};
+                  "that, and so would flaws. ",
+                  consequence)};
 }
 
 class Inspection {
@@ -95,14 +96,25 @@ private:
                  prepared_.region.grid,
                  settings,
                  request_.deadline};
-    Nuisances nuisances;
-    for (const Change& change : changes_) {
-      task.measurements.push_back(change.difference);
-      nuisances.push_back(change.drift ? std::optional(change.drift->nuisance) : std::nullopt);
-    }
-    Result result = judged_fit(blank ? Fitted{task, {}}
-                                     : fit_change(task, *request_.known, nuisances, prepared_.plan),
-                               task.grid, settings, request_.known, earlier_);
+    for (const Change& change : changes_) task.measurements.push_back(change.difference);
+    const auto fit_with = [&](bool common_gain) {
+      const Nuisances nuisances = each_of(changes_, [&](const Change& change) {
+        const std::optional<Drift>& drift =
+            change.drift || !common_gain ? change.drift : change.common_gain;
+        return drift ? std::optional(drift->nuisance) : std::nullopt;
+      });
+      return judged_fit(blank ? Fitted{task, {}}
+                              : fit_change(task, *request_.known, nuisances, prepared_.plan),
+                        task.grid, settings, request_.known, earlier_);
+    };
+    Result result = fit_with(false);
+    // A common gain can take up part of a true flaw, so it is freed only where no flaw will do.
+    if (has_code(result.doubts, doubt_codes::poor_fit) && changes_.front().common_gain)
+      if (Result other = fit_with(true);
+          !has_code(other.doubts, doubt_codes::poor_fit) && other.support.any()) {
+        result = std::move(other);
+        result.notes.emplace_back("the common gain had drifted since the baseline, and was fitted");
+      }
     if (!evidence) return result;
     if (may_have_failed(result) && request_.has_sign() && evidence->has_other_sign())
       result.doubts.push_back(other_sign_doubt(settings.q_min, simulated_));
@@ -152,9 +164,11 @@ Result image_flaw(const Request& request, const Prepared& prepared,
     }
   }
   if (!inspection.is_significant()) {
-    result.notes.emplace_back("no flaw was found: the data match the known object to within their noise");
+    result.notes.emplace_back(
+        "no flaw was found: the data match the known object to within their noise");
   } else if (share && blank) {
-    result.doubts.push_back(doubt_of_description(*share, "No flaw like q_min explains it, so the image is empty"));
+    result.doubts.push_back(
+        doubt_of_description(*share, "No flaw like q_min explains it, so the image is empty"));
   } else if (share && settings.q_min == 0 && result.support.any()) {
     result.doubts.push_back(doubt_of_description(*share, "So the flaw in the image may be false"));
   } else if (result.doubts.empty()) {
@@ -162,7 +176,8 @@ Result image_flaw(const Request& request, const Prepared& prepared,
   }
   double drift = 0;
   for (const Change& change : changes)
-    drift = std::max(drift, change.drift ? change.drift->size : 0);
+    drift = std::max({drift, change.drift ? change.drift->size : 0,
+                      request.refined() ? 0 : std::abs(change.balancing_gain - 1.0)});
   if (drift > 0)
     result.notes.push_back(message("the gains had drifted by ", significant(100 * drift, 2),
                                    "% (root mean square) since the baseline, which was taken out"));

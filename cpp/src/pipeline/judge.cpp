@@ -31,9 +31,12 @@ EarlyDoubts judge_before(const Request& request, const Prepared& prepared) {
   EarlyDoubts doubts{find_ignored(request.settings), {}};
   // A reference is judged against the noise, which magnitudes show only in their fit.
   if (examined.rig || !request.settings.fit.magnitude_only)
-    doubts.told = joined(doubts.told, judge_rig(examined, request.references, enclosure_of(context.box)));
+    doubts.told =
+        joined(doubts.told, judge_rig(examined, request.references, enclosure_of(context.box)));
   // The rough posterior of a wide fit cannot judge the aperture, but its theory can.
-  const bool waits = request.refined() && (!prepared.pilot || covers_half_turn(examined.lowest(), enclosure_of(grid).center));
+  const bool waits =
+      request.refined() &&
+      (!prepared.pilot || covers_half_turn(examined.lowest(), enclosure_of(grid).center));
   const DataVerdict of_data = judge_data(examined, context);
   doubts.cures = of_data.cures;
   for (const Doubt& doubt : of_data.doubts)

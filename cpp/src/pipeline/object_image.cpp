@@ -20,8 +20,8 @@ Result linear_image(const FarField& data, const Plan& plan, const Settings& sett
     with_level = [&](double level) {
       return image_from_far_field(with_noise_level(data, level), plan, settings);
     };
-  image.result.doubts = joined(image.result.doubts,
-                               judge_linear_image(image, data, method_of(settings), with_level));
+  image.result.doubts =
+      joined(image.result.doubts, judge_linear_image(image, data, method_of(settings), with_level));
   return image.result;
 }
 

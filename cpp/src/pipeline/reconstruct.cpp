@@ -1,5 +1,5 @@
-// The one way from measurements to a result: settle what the data prove, make the image, and try the
-// other readings that it leaves open.
+// The one way from measurements to a result: settle what the data prove, make the image, and try
+// the other readings that it leaves open.
 #include "pipeline/stages.hpp"
 
 #include <monoscat/reconstruct.hpp>
@@ -11,9 +11,9 @@ namespace {
 /// Whether another reading of the data could take this doubt back.
 bool is_provisional(const Doubt& doubt) {
   using namespace doubt_codes;
-  static const std::set<std::string> lasting{doubt_codes::ignored_argument,  region_undersampled, region_unresolved,
-                                             real_samples,        doubt_codes::direct_wave,
-                                             inaccurate_simulation};
+  static const std::set<std::string> lasting{
+      doubt_codes::ignored_argument, region_undersampled,  region_unresolved, real_samples,
+      doubt_codes::direct_wave,      inaccurate_simulation};
   return lasting.count(doubt.code) == 0;
 }
 

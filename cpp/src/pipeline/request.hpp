@@ -1,10 +1,10 @@
 // What a caller asks for, checked and put in order.
 #pragma once
 
+#include "examine/references.hpp"
 #include "examine/series.hpp"
 #include "forward/known/known_model.hpp"
 #include "runtime/progress.hpp"
-#include "examine/references.hpp"
 
 #include <monoscat/settings.hpp>
 

@@ -1,8 +1,8 @@
 // What the data prove without an image is corrected here, for every method.
-#include "pipeline/stages.hpp"
 #include "examine/gains.hpp"
-#include "samples/missing.hpp"
+#include "pipeline/stages.hpp"
 #include "rig/surroundings.hpp"
+#include "samples/missing.hpp"
 #include "samples/samples.hpp"
 
 #include <algorithm>
@@ -32,7 +32,9 @@ Request with_references(Request request, const std::optional<Grid>& grid) {
 }
 
 std::optional<Request> with_host(const Request& request, const Prepared& prepared) {
-  const std::optional<double> scale = prepared.examined.rig && request.known == nullptr ? common_scale(*prepared.examined.rig) : std::nullopt;
+  const std::optional<double> scale = prepared.examined.rig && request.known == nullptr
+                                          ? common_scale(*prepared.examined.rig)
+                                          : std::nullopt;
   if (!scale) return std::nullopt;
   std::vector<Measurement> recorded = request.recorded.measurements;
   for (Measurement& data : recorded) {
@@ -40,14 +42,16 @@ std::optional<Request> with_host(const Request& request, const Prepared& prepare
     data.k *= *scale;
     data = subtract_direct_wave(std::move(data));
   }
-  const Doubt doubt = doubt_of_host(request.recorded.measurements.front(), recorded.front(), recorded.size() > 1);
+  const Doubt doubt =
+      doubt_of_host(request.recorded.measurements.front(), recorded.front(), recorded.size() > 1);
   return with_recorded(request, std::move(recorded), {{doubt}});
 }
 
 std::optional<Request> with_gains(const Request& request, const Prepared& prepared) {
   if (request.settings.fit.magnitude_only || (prepared.pilot && prepared.pilot->explains))
     return std::nullopt;
-  std::optional<SteadyGains> found = correct_gains(request.recorded.measurements, prepared.examined);
+  std::optional<SteadyGains> found =
+      correct_gains(request.recorded.measurements, prepared.examined);
   if (!found) return std::nullopt;
   Request corrected = with_recorded(request, std::move(found->recorded), found->remarks);
   corrected.recorded.gains = std::move(found->nuisances);
@@ -72,10 +76,12 @@ Measurement cured(const Measurement& data, const Conventions& cure) {
   return other;
 }
 
-/// With the likeliest cure of each measurement, or with its second. Unset if there is none, or if the
-/// caller has stated what one of them would change.
-std::optional<Request> with_cures(const Request& request, const EarlyDoubts& early, std::size_t choice) {
-  std::vector<Measurement> recorded = request.recorded.measurements, baselines = request.recorded.baselines;
+/// With the likeliest cure of each measurement, or with its second. Unset if there is none, or if
+/// the caller has stated what one of them would change.
+std::optional<Request> with_cures(const Request& request, const EarlyDoubts& early,
+                                  std::size_t choice) {
+  std::vector<Measurement> recorded = request.recorded.measurements,
+                           baselines = request.recorded.baselines;
   Remarks remarks;
   bool fitted_factor = false;
   for (Index set = 0; set < length(early.cures); ++set) {
@@ -113,7 +119,8 @@ Settled as_stated(Request request, const std::optional<Grid>& grid) {
 
 Settled settle(Request request, const std::optional<Grid>& grid) {
   Settled settled = as_stated(with_references(std::move(request), grid), grid);
-  if (auto corrected = with_host(settled.request, settled.prepared)) settled = as_stated(std::move(*corrected), grid);
+  if (auto corrected = with_host(settled.request, settled.prepared))
+    settled = as_stated(std::move(*corrected), grid);
   // A drift spoils the balance of energy, by which conventions are told. But without a reference,
   // gains would take up part of a wrong convention.
   const bool drift_first = has_measured_reference(settled.request.recorded.measurements.front());

@@ -5,8 +5,8 @@
 #include "examine/default_region.hpp"
 #include "fit/fit.hpp"
 #include "pipeline/request.hpp"
-#include "verdict/verdict.hpp"
 #include "verdict/mistakes.hpp"
+#include "verdict/verdict.hpp"
 
 #include <monoscat/result.hpp>
 

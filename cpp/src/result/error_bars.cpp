@@ -2,6 +2,7 @@
 
 #include "fit/uncertainty/laplace.hpp"
 #include "runtime/progress.hpp"
+#include "samples/missing.hpp"
 
 #include <monoscat/linear/baselines.hpp>
 
@@ -76,16 +77,18 @@ std::shared_ptr<Posterior> posterior_of_cells(const Outcome& leader) {
   return std::make_shared<LaplacePosterior>(leader.problem(), cells);
 }
 
-std::shared_ptr<Posterior> posterior_with_factors(const Outcome& leader, const std::vector<Measurement>& measurements) {
+std::shared_ptr<Posterior> posterior_with_factors(const Outcome& leader,
+                                                  const std::vector<Measurement>& measurements) {
   if (leader.posterior) return leader.posterior;
   Problem problem = leader.problem();
   for (Index set = 0; set < length(measurements); ++set)
-    problem.data[set].likelihood = gaussian_likelihood(measurements[set], GainPrior{1, true});
+    problem.data[set].likelihood =
+        nuisance_likelihood(measurements[set], common_factor(or_zero(measurements[set].values), 1));
   return std::make_shared<LaplacePosterior>(problem, leader.final());
 }
 
 Spread spread_of(const Posterior& posterior, const Outcome& leader, double q_min,
-                     const DrawSettings& settings) {
+                 const DrawSettings& settings) {
   const Posterior::Draws draws = posterior.draws(posterior.trial_points(), settings);
   const Mask support = support_of(draws.center, q_min);
   double miss = 0, error = 0;

@@ -16,7 +16,8 @@ std::shared_ptr<Posterior> posterior_of(const Outcome& leader);
 /// The same for a leader of homogeneous bodies, if they need not be that.
 std::shared_ptr<Posterior> posterior_of_cells(const Outcome& leader);
 /// The same for samples whose factor was fitted, and so may be off.
-std::shared_ptr<Posterior> posterior_with_factors(const Outcome& leader, const std::vector<Measurement>& measurements);
+std::shared_ptr<Posterior> posterior_with_factors(const Outcome& leader,
+                                                  const std::vector<Measurement>& measurements);
 
 /// How far the draws are from the fit on average, with what a finer grid may still change.
 struct Spread {

@@ -52,7 +52,8 @@ double unstructured_misfit(const Fitted& fitted) {
     const WeightedSamples data = weighted_samples(fitted.measurements[set]).normalized();
     const ComplexMatrix residual = data.weigh(fit.samples[set]) - data.values;
     whole += residual.squaredNorm();
-    unstructured += residual.squaredNorm() * unstructured_share(residual, fitted.measurements[set].receivers);
+    unstructured +=
+        residual.squaredNorm() * unstructured_share(residual, fitted.measurements[set].receivers);
   }
   return fit.misfit() * (whole > 0 ? std::sqrt(unstructured / whole) : 1);
 }

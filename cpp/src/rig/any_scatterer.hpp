@@ -19,7 +19,8 @@ AnyScatterer fit_any_scatterer(const Measurement& data, const Enclosure& enclosu
                                const std::optional<Nuisance>& nuisance, double noise);
 
 /// The same, in the enclosure about that centre and no wider that scores best. Waves from near the
-/// antennas would pass for errors of the rig. A tighter one wins while it scores within the factor `tie`.
+/// antennas would pass for errors of the rig. A tighter one wins while it scores within the factor
+/// `tie`.
 AnyScatterer fit_tightly(const Measurement& data, Enclosure enclosure,
                          const std::optional<Nuisance>& nuisance, double noise, double tie = 1);
 

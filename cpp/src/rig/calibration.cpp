@@ -238,8 +238,10 @@ void RigCalibration::fit_with_any_scatterer(const Enclosure& widest) {
       fit_without(objects);
     else
       fit_with(objects);
+    // Less noise must not undo a fit that would have stood with the usual noise.
+    const double least = round + 1 < most_wave_rounds ? settled_change : usual_noise;
     if (relative_change(before, measurements()) <
-        std::max(settled_change, noise[0] / typical_sample(before[0])))
+        std::max(least, noise[0] / typical_sample(before[0])))
       return;
   }
   settled_ = false;
@@ -336,13 +338,16 @@ Nuisances RigCalibration::nuisances_of(const std::vector<CalibrationRecord>& obj
     Nuisance nuisance{layout_.derivatives(freedom(), field, ones),
                       std::move(precisions[object.set])};
     if (!has_direct_wave_or_calibrator())
-      hold_common_factor(nuisance, field.samples, measured_mask(recorded_[object.set]), held_factor);
+      hold_common_factor(nuisance, field.samples, measured_mask(recorded_[object.set]),
+                         held_factor);
     nuisances.emplace_back(std::move(nuisance));
   }
   return nuisances;
 }
 
-double RigCalibration::usual_error() const { return usual_error_of(layout_, standards_, unknowns_); }
+double RigCalibration::usual_error() const {
+  return usual_error_of(layout_, standards_, unknowns_);
+}
 
 bool RigCalibration::explains_standards() const { return usual_error() <= explained_error; }
 

@@ -15,15 +15,16 @@ constexpr double suspect_ratio = 2;
 /// They are first sought in what no scatterer explains within this share of the enclosure's radius.
 /// Waves from near the antennas could pass for any gains.
 constexpr double inner_share = 0.6;
-/// The waves have taken up part of the gains by then, so their first spread is widened by this factor.
+/// The waves have taken up part of the gains by then, so their first spread is widened by this
+/// factor.
 constexpr double first_margin = 2;
 /// Scores within this factor are alike, and the tighter enclosure is then taken.
 constexpr double tied_score = 1.07;
-/// The spread of a common factor that no direct wave fixes. A thousand samples still move it freely by a
-/// few percent, but an empty image cannot explain them.
+/// The spread of a common factor that no direct wave fixes. A thousand samples still move it freely
+/// by a few percent, but an empty image cannot explain them.
 constexpr double common_spread = 2e-3;
-/// Without a larger field to act on, gains must lower the score to this share. They would take up a part of
-/// any error.
+/// Without a larger field to act on, gains must lower the score to this share. They would take up a
+/// part of any error.
 constexpr double unanchored_score = 0.4;
 /// Errors below this share of the difference change no image.
 constexpr double harmless_share = 0.003;
@@ -85,38 +86,45 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
   const double noise = first_noise * typical_sample(difference);
   const ComplexMatrix total = data.values + wave;
   const NuisanceFit alone(gain_nuisance(total, 1), measured_mask(difference), noise);
-  // Gains that vary smoothly act much as a scatterer does, so a fit of both would inflate their spread.
-  // The spread is that of what no scatterer within the radius can explain.
+  // Gains that vary smoothly act much as a scatterer does, so a fit of both would inflate their
+  // spread. The spread is that of what no scatterer within the radius can explain.
   const auto spread_beyond = [&](double radius) -> std::optional<double> {
     const ComplexMatrix left =
         fit_any_scatterer(difference, {enclosure.center, radius}, std::nullopt, noise).fit.residual;
-    if (left.norm() < harmless_share * values.norm() || alone.rest_of(left).squaredNorm() >= (1 - suspect_ratio * chance) * left.squaredNorm())
+    if (left.norm() < harmless_share * values.norm() ||
+        alone.rest_of(left).squaredNorm() >= (1 - suspect_ratio * chance) * left.squaredNorm())
       return std::nullopt;
     return spread_of(alone.change_for(left));
   };
-  const std::optional<double> at_first = spread_beyond(inner_share * clear_of_ports(data, enclosure).radius);
+  const std::optional<double> at_first =
+      spread_beyond(inner_share * clear_of_ports(data, enclosure).radius);
   if (!at_first) return std::nullopt;
   // With the samples themselves in the slopes, gains of zero would explain them all.
   const AnyScatterer steady = fit_tightly(difference, enclosure, std::nullopt, noise);
   const ComplexMatrix modelled = total + steady.fit.residual;
-  // Where no larger field fixes them, smooth gains could move the scatterer into any tighter enclosure.
+  // Where no larger field fixes them, smooth gains could move the scatterer into any tighter
+  // enclosure.
   const bool anchored = !(wave + before).isZero(0);
   const auto gains_within = [&](double spread) {
     Nuisance gains = gain_nuisance(modelled, spread);
-    if (!anchored) hold_common_factor(gains, or_zero(modelled), measured_mask(difference), common_spread);
+    if (!anchored)
+      hold_common_factor(gains, or_zero(modelled), measured_mask(difference), common_spread);
     return gains;
   };
   const auto fit_with = [&](const Nuisance& gains, double sample_noise, double tie) {
     return anchored ? fit_tightly(difference, enclosure, gains, sample_noise, tie)
                     : fit_any_scatterer(difference, enclosure, gains, sample_noise);
   };
-  const AnyScatterer loose = fit_with(gains_within(first_margin * *at_first), std::min(noise, steady.fit.noise), tied_score);
+  const AnyScatterer loose = fit_with(gains_within(first_margin * *at_first),
+                                      std::min(noise, steady.fit.noise), tied_score);
   const std::optional<double> spread = spread_beyond(loose.waves.enclosure().radius);
   if (!spread) return std::nullopt;
   // No scatterer looks like a direct wave, so with that alone the spread is not inflated.
-  const Nuisance nuisance = gains_within(anchored && before.isZero(0) ? std::max(*spread, first_margin * *at_first) : *spread);
+  const Nuisance nuisance = gains_within(
+      anchored && before.isZero(0) ? std::max(*spread, first_margin * *at_first) : *spread);
   AnyScatterer found = fit_with(nuisance, loose.fit.noise, 1);
-  if (!(found.score < (anchored ? tied_score : unanchored_score) * steady.score)) return std::nullopt;
+  if (!(found.score < (anchored ? tied_score : unanchored_score) * steady.score))
+    return std::nullopt;
   for (int round = 1;; ++round) {
     const Vector& logarithms = found.change;
     const ComplexMatrix factors = factors_of(logarithms, wave.rows()),
@@ -127,6 +135,18 @@ std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& be
                         nuisance.derivatives.apply(logarithms).reshaped(wave.rows(), wave.cols());
     found = fit_any_scatterer(difference, found.waves.enclosure(), nuisance, found.fit.noise);
   }
+}
+
+std::optional<Drift> common_drift(const Measurement& data, const ComplexMatrix& before,
+                                  const ComplexMatrix& wave) {
+  const ComplexMatrix change = data.values - before,
+                      field = change.array().isFinite().select(before + wave, 0);
+  const Complex gain =
+      1.0 + field.conjugate().cwiseProduct(or_zero(change)).sum() / field.squaredNorm();
+  if (!(std::abs(gain - 1.0) < largest_drift)) return std::nullopt;
+  return Drift{(data.values + wave) / gain - wave,
+               ComplexMatrix::Constant(wave.rows(), wave.cols(), gain), std::abs(gain - 1.0),
+               common_factor(field, largest_drift)};
 }
 
 } // namespace monoscat

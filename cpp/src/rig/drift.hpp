@@ -18,12 +18,22 @@ struct Drift {
   Nuisance nuisance;
 };
 
-/// The direct wave that was taken from both the data and the baseline, and so has drifted in between.
+/// A common factor within this of 1 may have come about since the baseline.
+inline constexpr double largest_drift = 0.25;
+
+/// The direct wave that was taken from both the data and the baseline, and so has drifted in
+/// between.
 ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline);
 
-/// The total field is the data plus `wave`. Without drift or change, the data would be `before`. Unset
-/// unless drift explains their difference better than any change in the enclosure does alone.
+/// The total field is the data plus `wave`. Without drift or change, the data would be `before`.
+/// Unset unless drift explains their difference better than any change in the enclosure does alone.
 std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& before,
                                 const ComplexMatrix& wave, const Enclosure& enclosure);
+
+/// The one gain for all channels that takes up most of that difference. Without a direct wave a
+/// change of the object could do the same, so find_drift cannot show it. Unset if it is no slight
+/// one.
+std::optional<Drift> common_drift(const Measurement& data, const ComplexMatrix& before,
+                                  const ComplexMatrix& wave);
 
 } // namespace monoscat

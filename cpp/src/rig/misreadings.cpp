@@ -1,11 +1,10 @@
 #include "rig/misreadings.hpp"
 
+#include "geometry/cells.hpp"
 #include "linalg/dense.hpp"
 #include "rig/echoes.hpp"
 #include "samples/direct_wave.hpp"
 #include "samples/missing.hpp"
-#include "geometry/cells.hpp"
-
 
 namespace monoscat {
 namespace {
@@ -40,10 +39,10 @@ std::optional<Cabling> find_cabling(const RigCalibration& plain) {
   const Index rows = layout.stated(0).receivers.count(), columns = layout.stated(0).sources.count();
   Matrix of_receivers = Matrix::Zero(rows, rows), of_sources = Matrix::Zero(columns, columns);
   for (Index set = 0; set < layout.set_count(); ++set) {
-    const ComplexMatrix
-        heard = phases_or_zero(plain.recorded()[set].recording.reference.cwiseQuotient(
-            gains_of(layout.rig(plain.empty_rig().gains.unknowns, set)))),
-        direct = phases_or_zero(direct_wave(layout.stated(set)));
+    const ComplexMatrix heard =
+                            phases_or_zero(plain.recorded()[set].recording.reference.cwiseQuotient(
+                                gains_of(layout.rig(plain.empty_rig().gains.unknowns, set)))),
+                        direct = phases_or_zero(direct_wave(layout.stated(set)));
     of_receivers += complex_product(heard, direct.conjugate(), Form::transpose_right).cwiseAbs();
     of_sources += complex_product(heard, direct, Form::adjoint_left).cwiseAbs();
   }
@@ -71,7 +70,7 @@ ComplexMatrix line_over_point(const Experiment& experiment) {
   return direct_wave(experiment).cwiseQuotient(direct_wave(in_space));
 }
 
-Measurement with_line_antennas(Measurement data, const Vector& center) {
+Measurement with_line_antennas(Measurement data, const Rig& placed, const Vector& center) {
   const auto legs = [&](const Ports& side) -> Vector {
     return (side.coordinates.rowwise() - center.transpose()).rowwise().norm();
   };
@@ -79,8 +78,9 @@ Measurement with_line_antennas(Measurement data, const Vector& center) {
                        legs(data.sources).transpose();
   const ComplexMatrix factors =
       std::sqrt(2 * pi * imaginary_unit / data.k) * paths.cwiseSqrt().cast<Complex>();
-  change_scattered(data, [&](const ComplexMatrix& samples) { return samples.cwiseProduct(factors).eval(); });
-  data.recording.reference.array() *= line_over_point(data).array();
+  change_scattered(
+      data, [&](const ComplexMatrix& samples) { return samples.cwiseProduct(factors).eval(); });
+  data.recording.reference.array() *= line_over_point(experiment_with(placed, data)).array();
   data.noise.per_sample *= factors.cwiseAbs().mean();
   return data;
 }

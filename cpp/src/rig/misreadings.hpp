@@ -23,7 +23,7 @@ Measurement with_cabling(Measurement data, const Cabling& cabling);
 ComplexMatrix line_over_point(const Experiment& experiment);
 /// From point antennas around a long object to line antennas, by the method of stationary phase: N.
 /// Bleistein, Geophys. Prospect. 34 (1986) 686. It is exact for scatterers at `center`.
-Measurement with_line_antennas(Measurement data, const Vector& center);
+Measurement with_line_antennas(Measurement data, const Rig& placed, const Vector& center);
 
 /// In the fitted host, and without the antennas' echoes. The object lies in the enclosure.
 Measurement with_surroundings(Measurement data, const Surroundings& found,

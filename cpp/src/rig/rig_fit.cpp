@@ -1,9 +1,9 @@
 // The wave numbers share only the shifts, so the others' unknowns are eliminated one by one.
 #include "rig/rig_fit.hpp"
 
+#include "rig/echoes.hpp"
 #include "runtime/progress.hpp"
 #include "samples/direct_wave.hpp"
-#include "rig/echoes.hpp"
 #include <algorithm>
 #include <iterator>
 
@@ -68,7 +68,11 @@ public:
     fit_.cost = layout.precisions().dot(squares.rowwise().sum()) + firmly * motion().squaredNorm();
     for (const CalibrationRecord& record : records) {
       poll_progress();
-      Term term{record.set, record.field(layout, fit_.unknowns), gains_of(layout.rig(fit_.unknowns, record.set)), {}, {}};
+      Term term{record.set,
+                record.field(layout, fit_.unknowns),
+                gains_of(layout.rig(fit_.unknowns, record.set)),
+                {},
+                {}};
       term.residual = term.gains.cwiseProduct(term.field.samples) - record.samples;
       PairErrors::Judgement judged = record.errors.judge(term.residual);
       fit_.cost += judged.cost;
@@ -183,8 +187,7 @@ CalibrationRecord::CalibrationRecord(const RigLayout& layout, Index of_set,
 
 Slopes CalibrationRecord::field(const RigLayout& layout, const RigUnknowns& unknowns) const {
   const Experiment experiment = layout.experiment(unknowns, set);
-  if (!object)
-    return empty_slopes(experiment, layout.echo(unknowns, set), unknowns.freedom);
+  if (!object) return empty_slopes(experiment, layout.echo(unknowns, set), unknowns.freedom);
   Slopes slopes = object->at(experiment);
   if (direct) slopes += direct_slopes(experiment, direct_wave(experiment), slopes.order);
   return slopes;

@@ -41,7 +41,8 @@ public:
   SurroundingsFit(const RigCalibration& plain, const std::optional<Enclosure>& enclosure)
       : plain_(plain), layout_(plain.layout()), enclosure_(enclosure),
         records_(references_of(layout_, plain.recorded())),
-        may_echo_(can_test_antennas(layout_.stated(0))), span_(span_of(near_places(layout_.stated(0)))) {}
+        may_echo_(can_test_antennas(layout_.stated(0))),
+        span_(span_of(near_places(layout_.stated(0)))) {}
 
   std::vector<Surroundings> run() const {
     const auto& [gains, free] = plain_.empty_rig();
@@ -50,12 +51,14 @@ public:
     const RigFit echoing = patterns && may_echo_ ? freed(free, &Freedom::echoes) : free,
                  rival = error_of(echoing) < believed_share * error_of(free) ? echoing : free,
                  points = of_points(rival);
-    RigFit best = goal_for(layout_, points.unknowns.freedom, rival) + 2 * least_rig_gain > points.cost
-                      ? points
-                      : rival;
+    RigFit best =
+        goal_for(layout_, points.unknowns.freedom, rival) + 2 * least_rig_gain > points.cost
+            ? points
+            : rival;
     const std::array<Kind, 3> kinds{&Freedom::echoes, &Freedom::loss, &Freedom::speed};
     const auto any_matters = [&] {
-      return std::any_of(kinds.begin(), kinds.end(), [&](Kind kind) { return matters(best, kind); });
+      return std::any_of(kinds.begin(), kinds.end(),
+                         [&](Kind kind) { return matters(best, kind); });
     };
     std::vector<Surroundings> all_sets;
     if (!any_matters()) return all_sets;
@@ -65,7 +68,8 @@ public:
       return all_sets;
     const bool other_host = matters(best, &Freedom::speed) || matters(best, &Freedom::loss);
     for (Index set = 0; set < layout_.set_count(); ++set) {
-      const Complex k = other_host ? layout_.experiment(best.unknowns, set).k : layout_.stated(set).k;
+      const Complex k =
+          other_host ? layout_.experiment(best.unknowns, set).k : layout_.stated(set).k;
       all_sets.push_back({layout_.rig(best.unknowns, set),
                           {k.real(), std::max(k.imag(), 0.0)},
                           layout_.echo(best.unknowns, set)});
@@ -74,7 +78,9 @@ public:
   }
 
 private:
-  double error_of(const RigFit& fit) const { return usual_error_of(layout_, records_, fit.unknowns); }
+  double error_of(const RigFit& fit) const {
+    return usual_error_of(layout_, records_, fit.unknowns);
+  }
 
   RigFit refit(const RigFit& fit, const Freedom& freedom, double goal = infinity) const {
     return fit_rig(layout_, records_, layout_.with_freedom(fit.unknowns, freedom), goal);
@@ -97,7 +103,8 @@ private:
         data.k *= curvature->ratio;
     const RigLayout layout = layout_of(curved, enclosure_);
     RigFit fit = fit_first_gains(layout, references_of(layout, curved), true);
-    for (Index set = 0; set < length(curved); ++set) layout_.set_host(fit.unknowns, set, curved[set].k);
+    for (Index set = 0; set < length(curved); ++set)
+      layout_.set_host(fit.unknowns, set, curved[set].k);
     return fit.cost < plain_.empty_rig().gains.cost ? fit : plain_.empty_rig().gains;
   }
 
@@ -123,7 +130,9 @@ private:
       const Complex stated = layout_.stated(set).k;
       if (kind == &Freedom::speed
               ? span_ * std::abs(fitted.k.real() - stated.real()) >
-                    std::max(harmless_phase, chance_phase(near_places(fitted) - near_places(layout_.stated(set)), layout_, stated.real()))
+                    std::max(harmless_phase,
+                             chance_phase(near_places(fitted) - near_places(layout_.stated(set)),
+                                          layout_, stated.real()))
           : kind == &Freedom::loss
               ? span_ * std::abs(std::max(fitted.k.imag(), 0.0) - stated.imag()) > harmless_phase
               : echoes_in(fitted, layout_.echo(fit.unknowns, set)).samples.norm() >
@@ -137,8 +146,10 @@ private:
   RigFit pruned(const RigFit& fit, Kind kind) const {
     Freedom poorer = fit.unknowns.freedom;
     if (!std::exchange(poorer.*kind, false)) return fit;
-    // Free places can take over any multiple of the stated wave number, so no fit could show that it pays.
-    const bool scales = kind == &Freedom::speed || (kind == &Freedom::loss && layout_.stated(0).k.imag() > 0);
+    // Free places can take over any multiple of the stated wave number, so no fit could show that
+    // it pays.
+    const bool scales =
+        kind == &Freedom::speed || (kind == &Freedom::loss && layout_.stated(0).k.imag() > 0);
     if (scales && poorer.positions && matters(fit, &Freedom::speed)) return fit;
     const RigFit other = refit(fit, poorer);
     return fit.cost < goal_for(layout_, fit.unknowns.freedom, other) ? fit : other;
@@ -174,12 +185,18 @@ std::vector<Surroundings> fit_surroundings(const RigCalibration& plain,
 
 std::optional<double> common_scale(const RigCalibration& calibration) {
   const Experiment& stated = calibration.layout().stated(0);
-  if (!calibration.has_only_total_fields() || !calibration.freedom().positions || stated.sources.far) return std::nullopt;
-  const auto centered = [](const Matrix& places) -> Matrix { return places.rowwise() - places.colwise().mean(); };
+  if (!calibration.has_only_total_fields() || !calibration.freedom().positions ||
+      stated.sources.far)
+    return std::nullopt;
+  const auto centered = [](const Matrix& places) -> Matrix {
+    return places.rowwise() - places.colwise().mean();
+  };
   const Matrix places = centered(near_places(stated)),
                fitted = centered(near_places(experiment_with(calibration.rigs().front(), stated)));
-  const double scale = places.cwiseProduct(fitted).sum() / places.squaredNorm(), k = stated.k.real();
-  const double chance = chance_phase(fitted - scale * places, calibration.layout(), k) / (k * span_of(places));
+  const double scale = places.cwiseProduct(fitted).sum() / places.squaredNorm(),
+               k = stated.k.real();
+  const double chance =
+      chance_phase(fitted - scale * places, calibration.layout(), k) / (k * span_of(places));
   return std::abs(scale - 1) > std::max(object_scale, chance) ? std::optional(scale) : std::nullopt;
 }
 

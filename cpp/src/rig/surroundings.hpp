@@ -1,8 +1,8 @@
 // The host and the antennas' echoes, as the empty rig shows them.
 //
 // The empty rig shows only k times the distances, so a ring that seems to have shrunk is taken to
-// stand in a faster host. But the point from which a directive antenna radiates is not known, so the
-// host is fitted only with antennas that are points.
+// stand in a faster host. But the point from which a directive antenna radiates is not known, so
+// the host is fitted only with antennas that are points.
 #pragma once
 
 #include "rig/calibration.hpp"
@@ -30,8 +30,8 @@ std::vector<CalibrationRecord> references_of(const RigLayout& layout,
 std::vector<Surroundings> fit_surroundings(const RigCalibration& plain,
                                            const std::optional<Enclosure>& enclosure);
 
-/// For total fields alone: the factor by which the fitted ring is larger than the stated one, and so the
-/// host's wave number. Unset unless it is clearly not 1.
+/// For total fields alone: the factor by which the fitted ring is larger than the stated one, and
+/// so the host's wave number. Unset unless it is clearly not 1.
 std::optional<double> common_scale(const RigCalibration& calibration);
 
 } // namespace monoscat

@@ -35,7 +35,8 @@ std::vector<Index> nearest_neighbours(const Ports& antennas) {
 
 } // namespace
 
-std::optional<FrontCurvature> front_curvature(const Experiment& stated, const ComplexMatrix& reference) {
+std::optional<FrontCurvature> front_curvature(const Experiment& stated,
+                                              const ComplexMatrix& reference) {
   if (stated.sources.far || stated.receivers.far) return std::nullopt;
   const Matrix apart = distances(stated.receivers, stated.sources);
   const auto beside_receiver = nearest_neighbours(stated.receivers),

@@ -14,8 +14,8 @@ struct FrontCurvature {
   bool sure;
 };
 
-/// Between antennas that face each other. Unset if the antennas are far or too sparse, or the fronts
-/// are curved the other way.
+/// Between antennas that face each other. Unset if the antennas are far or too sparse, or the
+/// fronts are curved the other way.
 std::optional<FrontCurvature> front_curvature(const Experiment& stated,
                                               const ComplexMatrix& reference);
 

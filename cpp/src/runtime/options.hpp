@@ -29,7 +29,7 @@ inline constexpr Option te{"Measurement::polarization = Polarization::te", "--po
 inline constexpr Option polarization{"Measurement::polarization and certain.polarization",
                                      "--polarization te or tm"};
 inline constexpr Option equal_density{"Measurement::certain.equal_density = true",
- "--equal-density, or data.equal_density = True"};
+                                      "--equal-density, or data.equal_density = True"};
 inline constexpr Option noise_level{"Measurement::noise.level", "--noise-level"};
 inline constexpr Option keep_bad_samples{"Measurement::certain.every_sample = true",
                                          "--keep-bad-samples"};

@@ -9,7 +9,6 @@ namespace {
 /// every sample.
 constexpr double rounding = 1e-11;
 
-
 } // namespace
 
 ComplexVector SampleDerivatives::apply(const Vector& change) const {
@@ -46,12 +45,21 @@ Matrix SampleDerivatives::normal(const Matrix& weights) const {
   return result;
 }
 
-void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured, double spread) {
+Nuisance common_factor(const ComplexMatrix& field, double spread) {
+  Nuisance nuisance{SampleDerivatives(2), Matrix::Identity(2, 2) / square(spread)};
+  for (Index sample = 0; sample < field.size(); ++sample, nuisance.derivatives.next_sample()) {
+    nuisance.derivatives.add(0, field(sample));
+    nuisance.derivatives.add(1, imaginary_unit * field(sample));
+  }
+  return nuisance;
+}
+
+void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured,
+                        double spread) {
   const double size = field.cwiseProduct(measured).squaredNorm();
   if (!(size > 0)) return;
   for (const Complex part : {Complex(1), imaginary_unit}) {
-    const Vector rates =
-        nuisance.derivatives.adjoint(part * field, measured) / (size * spread);
+    const Vector rates = nuisance.derivatives.adjoint(part * field, measured) / (size * spread);
     nuisance.precision += rates.lazyProduct(rates.transpose());
   }
 }

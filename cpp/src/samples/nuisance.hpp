@@ -46,9 +46,13 @@ struct Nuisance {
   Matrix precision;
 };
 
-/// Keeps the parameters from scaling this field as a whole by more than `spread`. Without a direct wave to fix that factor,
-/// they could stand in for the whole object.
-void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured, double spread);
+/// One complex gain for this whole field, which is zero where there is no sample.
+Nuisance common_factor(const ComplexMatrix& field, double spread);
+
+/// Keeps the parameters from scaling this field as a whole by more than `spread`. Without a direct
+/// wave to fix that factor, they could stand in for the whole object.
+void hold_common_factor(Nuisance& nuisance, const ComplexMatrix& field, const Matrix& measured,
+                        double spread);
 
 /// For each measurement of a series, or empty for none.
 using Nuisances = std::vector<std::optional<Nuisance>>;

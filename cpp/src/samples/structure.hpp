@@ -1,8 +1,8 @@
 // Tells independent errors from errors with a structure. Missing samples are zero here.
 #pragma once
 
-#include <monoscat/experiment/ports.hpp>
 #include <functional>
+#include <monoscat/experiment/ports.hpp>
 
 namespace monoscat {
 
@@ -16,6 +16,7 @@ struct Projection {
 };
 
 /// The share of the errors' energy that has no structure. It is 1 unless there is clearly some.
-double unstructured_share(const ComplexMatrix& errors, const Ports& receivers, const Projection& fit = {});
+double unstructured_share(const ComplexMatrix& errors, const Ports& receivers,
+                          const Projection& fit = {});
 
 } // namespace monoscat

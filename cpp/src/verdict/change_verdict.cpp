@@ -31,9 +31,7 @@ constexpr double unexplained_share = 0.4;
 constexpr double tolerated_absorption = 0.05;
 
 const char* or_other_object(bool simulated) {
-  return simulated
-             ? ". Or the object that was measured is not quite the known one"
-             : "";
+  return simulated ? ". Or the object that was measured is not quite the known one" : "";
 }
 
 } // namespace
@@ -78,13 +76,12 @@ Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q
   const double chord = unitarity_constant(data.k(), data.directions().dimension()) *
                        spectral_norm(data.operator_matrix());
   if (chord > linear_chord)
-    return {Doubt{
-        doubt_codes::change_too_large,
-        message(
-            "the change is too large to linearise: it turns a wave's phase by at least ",
-            std::lround(360 / pi * std::asin(std::min(chord / 2, 1.0))),
-            " degrees, so the image may be wrong. Only the method 'refined' models that",
-            or_other_object(simulated))}};
+    return {
+        Doubt{doubt_codes::change_too_large,
+              message("the change is too large to linearise: it turns a wave's phase by at least ",
+                      std::lround(360 / pi * std::asin(std::min(chord / 2, 1.0))),
+                      " degrees, so the image may be wrong. Only the method 'refined' models that",
+                      or_other_object(simulated))}};
   if (evidence.has_other_sign()) return {other_sign_doubt(q_min, simulated)};
   if (evidence.contrary >
       std::max(significant_noise * evidence.noise, significant_share * evidence.along))
@@ -108,12 +105,11 @@ Doubts judge_change(const Evidence& evidence, const LinearImage& image, double q
 Doubts judge_known_loss(const FarField& known, Method method) {
   const double share = absorbed_share(known);
   if (share <= tolerated_absorption) return {};
-  return {Doubt{
-      doubt_codes::outside_theory,
-      message(
-          "the method '", name_of(method),
-          "' is for a lossless known object, and this one absorbs ", percent(share),
-          " of the energy that it takes, so the image may be wrong. Only the method 'refined' models that")}};
+  return {Doubt{doubt_codes::outside_theory,
+                message("the method '", name_of(method),
+                        "' is for a lossless known object, and this one absorbs ", percent(share),
+                        " of the energy that it takes, so the image may be wrong. Only the method "
+                        "'refined' models that")}};
 }
 
 Doubts judge_change_support(const Mask& support) {

@@ -1,5 +1,6 @@
 #include "verdict/data_verdict.hpp"
 
+#include "rig/drift.hpp"
 #include "runtime/message.hpp"
 #include "verdict/setup_verdict.hpp"
 #include <utility>
@@ -9,8 +10,6 @@ namespace {
 
 /// A wrong convention leaves a fit at least this far from the samples that have it.
 constexpr double faulty_misfit = 0.4;
-/// A common factor within this of 1 may have come about since the baseline.
-constexpr double largest_drift = 0.25;
 
 double misfit_of(const SampleFit& fit) {
   const auto measured = !fit.data.array().isNaN();
@@ -32,7 +31,8 @@ bool is_only_drift(const Diagnosis& diagnosis, const Examined& examined) {
   return std::abs(std::exchange(cure.scale, 1) - 1.0) < largest_drift && flags_of(cure).empty();
 }
 
-std::pair<Doubts, std::vector<Cure>> judge_set(const Examined& examined, Index set, const DataContext& context) {
+std::pair<Doubts, std::vector<Cure>> judge_set(const Examined& examined, Index set,
+                                               const DataContext& context) {
   const Measurement& data = examined.measurements[set];
   const Findings& found = examined.findings[set];
   const Enclosure enclosure = examined.enclosure.value_or(enclosure_of(context.box));

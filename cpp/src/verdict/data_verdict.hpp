@@ -2,11 +2,11 @@
 #pragma once
 
 #include "examine/examine.hpp"
+#include "examine/references.hpp"
 #include "multipole/reading.hpp"
 #include "rig/calibration.hpp"
-#include "verdict/verdict.hpp"
-#include "examine/references.hpp"
 #include "verdict/mistakes.hpp"
+#include "verdict/verdict.hpp"
 
 #include <monoscat/check.hpp>
 #include <monoscat/result.hpp>
@@ -24,7 +24,6 @@ struct DataContext {
 
 /// Whether the antennas are as stated, or as fitted. Against a baseline their errors cancel.
 Doubts judge_rig(const Examined& examined, const ReadReferences& read, const Enclosure& enclosure);
-
 
 struct DataVerdict {
   Doubts doubts;
@@ -46,7 +45,7 @@ struct Diagnosis : CheckReport {
 /// What `check` reports, for samples that have been read as a far field. With a region, about whose
 /// centre they must have been read, it also says if the scatterer lies outside.
 Diagnosis diagnose(const Measurement& data, const Reading& reading, double sign,
-                     const std::optional<Grid>& region);
+                   const std::optional<Grid>& region);
 
 /// A doubt, if the best fit of outgoing waves misses the samples by far.
 std::optional<Doubt> judge_wave_fit(double misfit);
@@ -61,6 +60,7 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration);
 
 /// For examined samples whose antennas were not fitted. A doubt if their reference is that of other
 /// antennas, whose samples of an object in the enclosure would differ by more than the noise.
-std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read, const Enclosure& enclosure);
+std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read,
+                                     const Enclosure& enclosure);
 
 } // namespace monoscat

@@ -155,14 +155,14 @@ std::optional<Doubt> judge_wave_fit(double misfit) {
 }
 
 Diagnosis diagnose(const Measurement& data, const Reading& reading, double sign,
-                     const std::optional<Grid>& region) {
+                   const std::optional<Grid>& region) {
   const Defects& defects = reading.defects;
   const ShownNoise noise = noise_of(reading);
   const double level = data.noise.level.value_or(noise.estimated);
   const Index antennas = std::max(data.values.rows(), data.values.cols());
 
   Diagnosis report{{{data.k.real(), reading.far_field.directions(), reading.about_origin().u_inf(),
-                      level, data.polarization}}};
+                     level, data.polarization}}};
   if (reading.wave_fit) {
     report.reciprocity_defect = report.completion_misfit = reading.wave_fit->fit.misfit;
   } else if (defects.reciprocity) {
@@ -194,18 +194,18 @@ Diagnosis diagnose(const Measurement& data, const Reading& reading, double sign,
   }
   std::optional<Doubt> physics = judge_physics(reading, noise, all_around);
   if (physics) physics->text += mistake.alternative;
-  const Mistake of_time = physics || !all_around ? Mistake() : judge_time_convention(data, reading, sign);
+  const Mistake of_time =
+      physics || !all_around ? Mistake() : judge_time_convention(data, reading, sign);
   report.cures = of_time.cures;
   for (const auto& doubt :
-       {physics, judge_noise_level(level, noise, defects.size), aperture,
-        of_time.doubt,
+       {physics, judge_noise_level(level, noise, defects.size), aperture, of_time.doubt,
         region ? judge_region(reading, radius, *region, all_around) : std::nullopt})
     if (doubt) report.doubts.push_back(*doubt);
   if (antennas < report.required_directions)
-    report.doubts.push_back({doubt_codes::scatterer_undersampled,
-                             message("too few directions for the scatterer: ", antennas,
-                                     " where at least ", report.required_directions,
-                                     " are needed")});
+    report.doubts.push_back(
+        {doubt_codes::scatterer_undersampled,
+         message("too few directions for the scatterer: ", antennas, " where at least ",
+                 report.required_directions, " are needed")});
   return report;
 }
 

@@ -1,12 +1,13 @@
 #include "verdict/fit_verdict.hpp"
 
 #include "fit/problem/artefacts.hpp"
+#include "fit/tables/contrast_level.hpp"
+#include "fit/tables/hypotheses.hpp"
+#include "result/fit_result.hpp"
 #include "runtime/message.hpp"
 #include "runtime/options.hpp"
 #include "verdict/data_verdict.hpp"
 #include "verdict/setup_verdict.hpp"
-#include "fit/tables/contrast_level.hpp"
-#include "result/fit_result.hpp"
 
 namespace monoscat {
 namespace {
@@ -30,8 +31,7 @@ std::optional<Doubt> judge_sampling(const std::vector<Measurement>& measurements
   if (count >= needed) return std::nullopt;
   return Doubt{doubt_codes::scatterer_undersampled,
                message("too few samples for an object this wide: ", count, " where at least ",
-                       needed,
-                       " are needed, so the image may be blurred or streaked")};
+                       needed, " are needed, so the image may be blurred or streaked")};
 }
 
 std::optional<Doubt> doubt_of_level(std::optional<double> level) {
@@ -53,19 +53,23 @@ std::optional<double> unseen_body(const Outcome& leader, double q_min) {
 }
 
 /// What the fit of an alternative says against the result.
-std::optional<Doubt> doubt_of_alternative(const Outcome& alternative) {
+std::optional<Doubt> doubt_of_alternative(const Outcome& alternative, double q_min) {
   const std::string code = alternative.hypothesis->doubt_code;
   if (code == doubt_codes::contrast_below_q_min) return doubt_of_level(level_below(1, alternative));
   if (code == doubt_codes::polarization_assumed)
-    return Doubt{code, message("the image is that of TM waves, but as TE waves an image that is about "
-                               "as simple, or simpler, explains the data. For that one, use ",
-                               options::te)};
+    return Doubt{code,
+                 message("the image is that of TM waves, but as TE waves an image that is about "
+                         "as simple, or simpler, explains the data. For that one, use ",
+                         options::te)};
   const Vector image = alternative.last_fit().filling.contrast.real();
   return Doubt{code,
                message("the data need contrast of both signs: an image from ",
                        significant(image.minCoeff(), 2), " to ", significant(image.maxCoeff(), 2),
                        " explains them, and none of one sign was found that is as good. Use ",
-                       options::both_signs)};
+                       options::both_signs,
+                       std::abs(q_min) > largest_mixed_q_min
+                           ? message(", with a q_min of ", largest_mixed_q_min)
+                           : "")};
 }
 
 /// The setting that a better fit rules out, if there is one.
@@ -73,15 +77,18 @@ std::optional<Doubt> judge_settings(const Fitted& fitted, double q_min) {
   const Outcome &leader = *fitted.report.leader(), *alternative = fitted.report.alternative();
   std::optional<Doubt> cause;
   if (alternative != nullptr) {
-    cause = doubt_of_alternative(*alternative);
+    cause = doubt_of_alternative(*alternative, q_min);
   } else if (q_min != 0 && leader.holds() && !leader.has(Ingredient::metal)) {
     cause = doubt_of_level(unseen_body(leader, q_min));
   }
-  // From one side the data do not show a body's width, so a faint blur may match a sharp body.
-  if (cause && cause->code == doubt_codes::contrast_below_q_min && leader.explains &&
-      judge_aperture(fitted.measurements.front(), enclosure_of(leader.problem().pixels).center))
-    return std::nullopt;
-  return cause;
+  if (!cause || !leader.explains ||
+      !judge_aperture(fitted.measurements.front(), enclosure_of(leader.problem().pixels).center))
+    return cause;
+  // From one side a faint blur may match a sharp body, and so may another sign or polarisation.
+  if (cause->code == doubt_codes::contrast_below_q_min) return std::nullopt;
+  return Doubt{doubt_codes::rival_fit,
+               message("another image (", alternative->hypothesis->material,
+                       ") also explains the data, and from this aperture they do not decide")};
 }
 
 /// The richer models that were tried in vain.
@@ -96,14 +103,17 @@ std::string tried_in_vain(const Fitted& fitted) {
                             {Ingredient::density, "density"},
                             {Ingredient::dispersion, "dispersion"}})
     add(named.second, [&](const Outcome& each) { return each.has(named.first); });
-  add("both signs", [](const Outcome& each) { return each.problem().prior.limits[0].both_signs(); });
+  add("both signs",
+      [](const Outcome& each) { return each.problem().prior.limits[0].both_signs(); });
   add("TE waves", [&](const Outcome& each) {
     return each.problem().polarization() != fitted.measurements.front().polarization;
   });
   if (fitted.rig || fitted.antennas_tested) tried.emplace_back("errors of the antennas");
-  const bool lacks_laws = fitted.measurements.size() > 1 && fitted.measurements.front().wave_kind == WaveKind::unspecified;
+  const bool lacks_laws = fitted.measurements.size() > 1 &&
+                          fitted.measurements.front().wave_kind == WaveKind::unspecified;
   return message("No model of ours explains the data in this region",
-                 lacks_laws ? ". Dispersion could not be tried, since the data state no host" : "") +
+                 lacks_laws ? ". Dispersion could not be tried, since the data state no host"
+                            : "") +
          (tried.empty() ? "" : ". These were tried: " + listing(tried, ", ", " and "));
 }
 
@@ -115,10 +125,12 @@ std::string cause_of_misfit(const Fitted& fitted, bool cause_named) {
 std::optional<Doubt> judge_structure(const Fitted& fitted, bool cause_named) {
   const Outcome& leader = *fitted.report.leader();
   const ErrorModel errors = leader.problem().errors();
-  const double misfit = leader.last_fit().misfit(), noise = std::min(unstructured_misfit(fitted), errors.noise());
+  const double misfit = leader.last_fit().misfit(),
+               noise = std::min(unstructured_misfit(fitted), errors.noise());
   if (fitted.measurements.front().certain.rig_errors ||
       (misfit <= errors.allowed_without_rig() &&
-       misfit <= std::hypot(std::max(unstructured_misfit(fitted), errors.noise()), fine_model_error)))
+       misfit <=
+           std::hypot(std::max(unstructured_misfit(fitted), errors.noise()), fine_model_error)))
     return std::nullopt;
   return Doubt{doubt_codes::poor_fit,
                message("the refinement left a misfit of ", significant(misfit, 3),
@@ -148,18 +160,19 @@ Doubts judge_image(const Report& report, const Outcome& leader) {
   Doubts doubts;
   const double peak = leader.problem().prior.q_min * magnitudes(fit.grid, fit.x).maxCoeff();
   if (leader.artefacts > tolerated_artefacts && std::abs(peak) > highest_weak_contrast)
-    doubts.push_back({doubt_codes::extreme_values,
-                      message("the image has isolated extreme values, up to ", significant(peak, 2),
-                              ". They may be artefacts that resonate in place of a cavity or of metal")});
-  if (const Outcome* rival = report.rival()) {
     doubts.push_back(
-        {doubt_codes::rival_fit,
-         message("another image (", rival->hypothesis->material, ") that differs by ",
-                 percent(distance(leader.coarse(), rival->coarse())),
-                 " is as simple and also explains the data, so they do not decide")});
+        {doubt_codes::extreme_values,
+         message("the image has isolated extreme values, up to ", significant(peak, 2),
+                 ". They may be artefacts that resonate in place of a cavity or of metal")});
+  if (const Outcome* rival = report.rival()) {
+    doubts.push_back({doubt_codes::rival_fit,
+                      message("another image (", rival->hypothesis->material, ") that differs by ",
+                              percent(distance(leader.coarse(), rival->coarse())),
+                              " is as simple and also explains the data, so they do not decide")});
   } else if (leader.hypothesis->replaces_rings &&
              std::any_of(report.outcomes.begin(), report.outcomes.end(), [&](const Outcome& each) {
-               return each.may_lead() && each.holds() && !each.has(Ingredient::density) && each.score.misfit < leader.score.misfit + 1;
+               return each.may_lead() && each.holds() && !each.has(Ingredient::density) &&
+                      each.score.misfit < leader.score.misfit + 1;
              })) {
     doubts.push_back({doubt_codes::rival_fit,
                       message("the image shows bodies with a density. Layered bodies "

@@ -49,7 +49,8 @@ std::string cause_of_linear_misfit(const FarField& data,
   if (const double level = least_linear_error * size; with_level && data.noise_level() < level)
     if (const LinearImage other = with_level(level); is_explained(other))
       return message("The noise level is below the error of the linearisation, which makes the "
-                     "bounds too tight. A level of ", significant(level, 2), " lowers the misfit to ",
+                     "bounds too tight. A level of ",
+                     significant(level, 2), " lowers the misfit to ",
                      significant(std::sqrt(other.unexplained / other.energy), 2), ": give it with ",
                      options::noise_level);
   return "The scatterer is too strong for the linearisation, has both signs, or lies outside the "
@@ -69,10 +70,12 @@ Doubts judge_indicator(const FarField& data) {
 
 Doubts judge_theory(const Measurement& data, Method method) {
   if (method == Method::probe && expects_density(data))
-    return {Doubt{doubt_codes::outside_theory,
-          message("the bounds of the method 'probe' hold for sound only if every body has the density "
-                  "of the host, which the data cannot show. If you know that, say so with ",
-                  options::equal_density)}};
+    return {Doubt{
+        doubt_codes::outside_theory,
+        message(
+            "the bounds of the method 'probe' hold for sound only if every body has the density "
+            "of the host, which the data cannot show. If you know that, say so with ",
+            options::equal_density)}};
   // The factorization method's test also holds for TE waves.
   const bool te = data.polarization == Polarization::te && method != Method::factorization;
   if (!te && data.k.imag() == 0) return {};
@@ -137,10 +140,11 @@ Doubts judge_linear_image(const LinearImage& image, const FarField& data, Method
                           const std::function<LinearImage(double)>& with_level) {
   if (method == Method::factorization) return judge_indicator(data);
   if (is_explained(image)) return {};
-  return {Doubt{doubt_codes::poor_linear_fit,
-                message("the linear model leaves most of the data unexplained (relative misfit ",
-                        std::sqrt(image.unexplained / image.energy), "), so the image may be wrong. ",
-                        cause_of_linear_misfit(data, with_level))}};
+  return {
+      Doubt{doubt_codes::poor_linear_fit,
+            message("the linear model leaves most of the data unexplained (relative misfit ",
+                    std::sqrt(image.unexplained / image.energy), "), so the image may be wrong. ",
+                    cause_of_linear_misfit(data, with_level))}};
 }
 
 } // namespace monoscat

@@ -18,8 +18,8 @@ Doubts judge_modes(const Plan& plan);
 /// A note, where modes would save most of the time.
 std::optional<std::string> advise_modes(const Plan& plan, Method method);
 
-/// Whether the method's model or its indicator can be trusted for these data. `with_level` makes the image
-/// again for another noise level, and may be null.
+/// Whether the method's model or its indicator can be trusted for these data. `with_level` makes
+/// the image again for another noise level, and may be null.
 Doubts judge_linear_image(const LinearImage& image, const FarField& data, Method method,
                           const std::function<LinearImage(double)>& with_level);
 

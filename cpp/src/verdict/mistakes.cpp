@@ -37,7 +37,8 @@ constexpr double simulation_error = 1e-4;
 constexpr double suspect_completion = 0.1;
 /// Completed laboratory data have large defects even when they are right.
 constexpr double completed_slack = 0.7;
-/// A cure of those is proved if it leaves no more than this, beyond noise_margin times their misfit.
+/// A cure of those is proved if it leaves no more than this, beyond noise_margin times their
+/// misfit.
 constexpr double proving_slack = 0.02;
 /// A completion whose error is over this share of its norm has no telling balance of energy.
 constexpr double vague_completion = 0.4;
@@ -110,13 +111,15 @@ Conventions twin_of(Conventions cure) {
 }
 
 std::string causes_of(const Conventions& cure) {
-  return listing(each_of(changes_of(cure), [](const Undoing& change) { return change.cause; }), " and ", " and ");
+  return listing(each_of(changes_of(cure), [](const Undoing& change) { return change.cause; }),
+                 " and ", " and ");
 }
 
 std::string mirror_warning(const Conventions& cure) {
   if (!cure.clockwise_receivers) return "";
-  return message(". If it is the sources that run clockwise, the image is mirrored, and the data need ",
-                 options::clockwise_sources);
+  return message(
+      ". If it is the sources that run clockwise, the image is mirrored, and the data need ",
+      options::clockwise_sources);
 }
 
 /// `evidence` is how the data show it.
@@ -275,16 +278,19 @@ Mistake advice(const Correction& cured, double present, double sign, const std::
   const Conventions& cure = cured.cure;
   const std::string lowers =
       message("lowers their defect from ", percent(present), " to ", percent(cured.defect, 1));
-  std::string text =
-      message("the data seem to ", causes_of(cure), ": loading them with ", flags_of(cure), " ", lowers);
+  std::string text = message("the data seem to ", causes_of(cure), ": loading them with ",
+                             flags_of(cure), " ", lowers);
   const bool has_twin = cured.has_twin && (cure.conjugate || cure.scale == -1.0);
   if (has_twin)
-    text += sign != 0 ? message(" (this takes the contrast to be ", sign > 0 ? "positive" : "negative", ")")
-                      : message(" (so would ", flags_of(twin_of(cure)), ", with a contrast of the other sign)");
+    text += sign != 0 ? message(" (this takes the contrast to be ",
+                                sign > 0 ? "positive" : "negative", ")")
+                      : message(" (so would ", flags_of(twin_of(cure)),
+                                ", with a contrast of the other sign)");
   text += mirror_warning(cure);
   if (!keeps_size(cure))
     text += message(". To have the factor fitted, use ", options::fitted_factor);
-  Mistake mistake{Doubt{doubt_codes::wrong_convention, text + more}, "", {cure_of(cure, "That " + lowers)}};
+  Mistake mistake{
+      Doubt{doubt_codes::wrong_convention, text + more}, "", {cure_of(cure, "That " + lowers)}};
   if (has_twin) mistake.cures.push_back(cure_of(twin_of(cure), "That " + lowers));
   return mistake;
 }
@@ -297,8 +303,8 @@ std::string second_reading(const Conventions& cure) {
 }
 
 /// A cure of completed data may leave them losing energy, where another would not.
-Mistake advise_completed(const Correction& cured, std::vector<Correction> candidates, double present,
-                       double sign) {
+Mistake advise_completed(const Correction& cured, std::vector<Correction> candidates,
+                         double present, double sign) {
   for (Correction& each : candidates) each.defect = lossless_defect(each.defects, *each.arranged);
   const std::optional<Correction> lossless =
       choose(candidates, lossless_defect(cured.defects, *cured.arranged), slack, sign);
@@ -365,7 +371,10 @@ Mistake find_mistake(const Measurement& data, const Reading& given, double sign,
     if (const auto cured = choose(candidates, present, completed_slack, sign)) {
       mistake = advise_completed(*cured, candidates, present, sign);
       // A cure that only helps is advice, and no proof.
-      if (mistake.cures.size() == 1 && keeps_size(mistake.cures[0].conventions) && cured->defect > noise_margin * cured->arranged->wave_fit.value_or(*given.wave_fit).fit.misfit + proving_slack)
+      if (mistake.cures.size() == 1 && keeps_size(mistake.cures[0].conventions) &&
+          cured->defect >
+              noise_margin * cured->arranged->wave_fit.value_or(*given.wave_fit).fit.misfit +
+                  proving_slack)
         mistake.cures.clear();
     } else if (has_energy_balance(data)) {
       mistake = find_small_factor(given, sign);

@@ -20,8 +20,8 @@ struct Mistake {
   std::optional<Doubt> doubt;
   /// Where absorption explains the data but a factor would too, a sentence that says so.
   std::string alternative;
-  /// The cures that the data prove, the likeliest first. A second is one that only a fit, or the sign of
-  /// the contrast, can tell from the first.
+  /// The cures that the data prove, the likeliest first. A second is one that only a fit, or the
+  /// sign of the contrast, can tell from the first.
   std::vector<Cure> cures = {};
 };
 

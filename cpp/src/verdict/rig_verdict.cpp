@@ -5,9 +5,9 @@
 #include "runtime/message.hpp"
 #include "runtime/options.hpp"
 #include "samples/direct_wave.hpp"
+#include "samples/missing.hpp"
 #include "samples/random_errors.hpp"
 #include "samples/samples.hpp"
-#include "samples/missing.hpp"
 
 #include <monoscat/samples/reference.hpp>
 
@@ -34,7 +34,9 @@ std::optional<Doubt> judge_time_factor(const Measurement& data) {
 std::optional<Doubt> judge_host(const Measurement& data) {
   if (!has_measured_reference(data)) return std::nullopt;
   const auto curvature = front_curvature(data, data.recording.reference);
-  if (!curvature || !curvature->sure || std::max(curvature->ratio, 1 / curvature->ratio) < most_bending) return std::nullopt;
+  if (!curvature || !curvature->sure ||
+      std::max(curvature->ratio, 1 / curvature->ratio) < most_bending)
+    return std::nullopt;
   return Doubt{doubt_codes::antenna_errors,
                message("the wave fronts of the reference are those of a wave number near ",
                        significant(curvature->ratio * data.k.real(), 2), " and not ",
@@ -109,7 +111,8 @@ std::optional<Doubt> judge_calibration(const RigCalibration& calibration) {
               "wall, are not modelled")};
 }
 
-std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read, const Enclosure& enclosure) {
+std::optional<Doubt> judge_reference(const Measurement& data, const ReadReferences& read,
+                                     const Enclosure& enclosure) {
   if (!can_test_antennas(data) || !has_measured_reference(data) ||
       or_zero(data.recording.reference).imag().isZero(0))
     return std::nullopt;

@@ -86,7 +86,8 @@ bool resolves_without_echoes(const Measurement& data, const Matrix& cosines,
          data.k.real() * object->radius * std::sqrt(2 + 2 * widest) >= pi * resolved_periods;
 }
 
-std::optional<Doubt> doubt_of_gaps(const Measurement& data, const Vector& center, bool needs_echoes, bool mirrored) {
+std::optional<Doubt> doubt_of_gaps(const Measurement& data, const Vector& center, bool needs_echoes,
+                                   bool mirrored) {
   const Matrix measured = measured_either_way(data),
                sources = bearings(reversed(data.sources), center),
                receivers = bearings(data.receivers, center);
@@ -103,8 +104,7 @@ std::optional<Doubt> doubt_of_gaps(const Measurement& data, const Vector& center
     return gap_among((Matrix(2 * vectors.rows(), vectors.cols()) << vectors, -vectors).finished());
   };
   const double widest = mirrored ? widest_mirrored_gap : widest_gap;
-  if (const double gap =
-          gap_in(sources(nonzero_cells(measured.colwise().sum().transpose()), all));
+  if (const double gap = gap_in(sources(nonzero_cells(measured.colwise().sum().transpose()), all));
       gap > widest)
     return doubt("the sources", gap, 360);
   if (const double gap = gap_in(receivers(nonzero_cells(measured.rowwise().sum()), all));
@@ -161,11 +161,9 @@ Doubts find_ignored(const Settings& settings) {
 Doubts judge_directions(const FarField& data, double radius) {
   const Index needed = required_directions(data.k(), radius, data.directions().dimension());
   if (data.directions().size() >= needed) return {};
-  return {Doubt{
-      doubt_codes::region_undersampled,
-      message(
-          "too few directions for the region: ", data.directions().size(), " where about ", needed,
-          " are needed. The image may show artefacts")}};
+  return {Doubt{doubt_codes::region_undersampled,
+                message("too few directions for the region: ", data.directions().size(),
+                        " where about ", needed, " are needed. The image may show artefacts")}};
 }
 
 Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method method) {

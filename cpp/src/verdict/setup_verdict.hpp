@@ -25,8 +25,8 @@ Doubts judge_resolution(const Measurement& highest, const Grid& grid, Method met
 std::optional<Doubt> judge_aperture(const Measurement& data, const Vector& center,
                                     bool needs_echoes = false);
 
-/// Whether the antennas and their opposites together go all around. A weak object that does not absorb
-/// looks the same from opposite sides, so that is enough for it.
+/// Whether the antennas and their opposites together go all around. A weak object that does not
+/// absorb looks the same from opposite sides, so that is enough for it.
 bool covers_half_turn(const Measurement& data, const Vector& center);
 
 } // namespace monoscat

@@ -42,8 +42,8 @@ struct Recording {
   ComplexMatrix calibrator_values = {};
 };
 
-/// What the caller vouches for. `reconstruct` tests the rest, and corrects it where the data decide.
-/// What is vouched for is never changed, but it is doubted if the data contradict it.
+/// What the caller vouches for. `reconstruct` tests the rest, and corrects it where the data
+/// decide. What is vouched for is never changed, but it is doubted if the data contradict it.
 struct Certainty {
   /// The time factor is exp(-i omega t).
   bool time_factor = false;
@@ -62,8 +62,8 @@ struct Certainty {
   bool order = false;
   /// Recording::calibration was chosen, even if it is `none`.
   bool calibration = false;
-  /// Whether every body has the density of the host. Unset, sound is taken to meet other densities, and
-  /// waves of no stated kind only if that explains them clearly better.
+  /// Whether every body has the density of the host. Unset, sound is taken to meet other densities,
+  /// and waves of no stated kind only if that explains them clearly better.
   std::optional<bool> equal_density = std::nullopt;
   /// The rig is known to leave errors with a structure, so those draw no doubt.
   bool rig_errors = false;

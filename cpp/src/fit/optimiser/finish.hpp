@@ -51,8 +51,8 @@ FinishedFit leave_unfinished(const Problem& problem, const Fit& coarse);
 
 /// Turns the blobs of `fit` into bodies and fits those to the data, with contrasts from 1 to
 /// the limit in magnitude. If they explain the data as well as the pixels did, extends the fit's
-/// history and returns their image at the centres of the pixels. Metal is not read so. Their squared misfit may be
-/// higher by `slack`.
+/// history and returns their image at the centres of the pixels. Metal is not read so. Their
+/// squared misfit may be higher by `slack`.
 std::optional<Vector> fit_bodies(const Misfit& data, Fit& fit, double slack = 0);
 
 } // namespace monoscat

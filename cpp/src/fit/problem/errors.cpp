@@ -52,7 +52,9 @@ double ErrorModel::allowed() const {
   return std::min(std::sqrt(squared_allowed_), largest_allowed_misfit);
 }
 
-double ErrorModel::allowed_without_rig() const { return std::sqrt(squared_allowed_ - squared_rig_); }
+double ErrorModel::allowed_without_rig() const {
+  return std::sqrt(squared_allowed_ - squared_rig_);
+}
 
 double ErrorModel::allowed_when_coarse() const { return std::hypot(allowed(), coarse_model_error); }
 

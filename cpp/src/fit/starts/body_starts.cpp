@@ -1,8 +1,8 @@
-#include "fit/starts/starts.hpp"
 #include "fit/optimiser/finish.hpp"
 #include "fit/optimiser/model_grids.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/starts/dipoles.hpp"
+#include "fit/starts/starts.hpp"
 #include "geometry/image_tools.hpp"
 
 namespace monoscat {
@@ -21,7 +21,8 @@ constexpr int dense_steps = 15;
 
 bool has_dipoles(const Fit& fit) {
   const Filling& cells = fit.filling;
-  return cells.excess_density.size() == 0 || cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
+  return cells.excess_density.size() == 0 ||
+         cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
 }
 
 /// The bodies with a density that a fit without dipoles stands for.
@@ -41,7 +42,8 @@ double edge_area(const Fit& fit) {
 
 /// Homogeneous bodies on a grid, with their image. Unset unless they come near the misfit `goal`.
 /// `reached` is the squared misfit of the leader's cells, which sets the weight of their prior.
-std::optional<FinishedFit> bodies_on(const Grid& grid, const Problem& problem, Fit fit, double reached, double goal) {
+std::optional<FinishedFit> bodies_on(const Grid& grid, const Problem& problem, Fit fit,
+                                     double reached, double goal) {
   fit.x = problem.unknowns(fit.filling);
   move_to(grid, fit);
   fit.squared_misfit = std::min(reached, square(problem.errors().allowed()));
@@ -59,7 +61,8 @@ Start from_solid_bodies(Problem plain, const Hypothesis* earlier) {
     const ErrorModel errors = problem.errors();
     const Fit& leader = search.report().leader()->coarse();
     const double reached = leader.squared_misfit;
-    const Fit start = earlier != nullptr ? search.report().best_of(*earlier)->coarse() : undone(leader, problem);
+    const Fit start =
+        earlier != nullptr ? search.report().best_of(*earlier)->coarse() : undone(leader, problem);
     std::optional<FinishedFit> found =
         bodies_on(leader.grid, problem, start, reached, errors.allowed_when_coarse());
     if (found && !has_dipoles(found->fit)) found.reset();
@@ -67,8 +70,12 @@ Start from_solid_bodies(Problem plain, const Hypothesis* earlier) {
       const Fit& coarse = found->fit;
       const Grid fine = fine_grid(coarse, problem.highest_k(), problem.prior.q_min);
       // Where the data show little, bodies fit them with or without the dipoles.
-      const std::optional<FinishedFit> simpler = bodies_on(leader.grid, plain, coarse, reached, coarse.misfit());
-      found = simpler && errors.gain(coarse.squared_misfit, simpler->squared_misfit) < least_dipole_gain ? std::nullopt : bodies_on(fine, problem, coarse, reached, errors.allowed());
+      const std::optional<FinishedFit> simpler =
+          bodies_on(leader.grid, plain, coarse, reached, coarse.misfit());
+      found =
+          simpler && errors.gain(coarse.squared_misfit, simpler->squared_misfit) < least_dipole_gain
+              ? std::nullopt
+              : bodies_on(fine, problem, coarse, reached, errors.allowed());
     }
     if (found) {
       search.submit(std::move(*found));

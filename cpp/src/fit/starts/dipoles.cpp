@@ -31,14 +31,18 @@ public:
     for (int axis = 0; axis < 2; ++axis) {
       const double step = 2 * pi / (padding * grid.extent(axis));
       const Index highest = ceil_index(2 * k / step);
-      const Vector frequencies = step * Vector::LinSpaced(2 * highest + 1, -as_real(highest), as_real(highest));
+      const Vector frequencies =
+          step * Vector::LinSpaced(2 * highest + 1, -as_real(highest), as_real(highest));
       waves_[axis] = frequencies.lazyProduct(grid.centers(axis).transpose()).unaryExpr(&cis);
       squares[axis] = frequencies.cwiseAbs2() / (2 * square(k));
     }
-    squares_ = (squares[0].replicate(1, squares[1].size()).rowwise() + squares[1].transpose()).array();
+    squares_ =
+        (squares[0].replicate(1, squares[1].size()).rowwise() + squares[1].transpose()).array();
   }
 
-  Eigen::ArrayXXd filter(double share) const { return (squares_ <= 2).select(1 - share * squares_, 0); }
+  Eigen::ArrayXXd filter(double share) const {
+    return (squares_ <= 2).select(1 - share * squares_, 0);
+  }
 
   Eigen::ArrayXXcd spectrum(const Vector& image) const {
     const ComplexMatrix cells = image.reshaped(grid_.pixels(0), grid_.pixels(1)).cast<Complex>();
@@ -47,7 +51,10 @@ public:
 
   /// Up to a constant factor.
   Vector image(const ComplexMatrix& spectrum) const {
-    return complex_product(complex_product(waves_[0], spectrum, Form::adjoint_left), waves_[1].conjugate()).real().reshaped();
+    return complex_product(complex_product(waves_[0], spectrum, Form::adjoint_left),
+                           waves_[1].conjugate())
+        .real()
+        .reshaped();
   }
 
 private:
@@ -60,8 +67,10 @@ private:
 Matrix outlines_of(const Grid& grid, const Vector& image, double k) {
   const Vector size = image.cwiseAbs();
   Vector peaks = size;
-  for (Index round = 0; round < ceil_index(peak_reach / (k * grid.spacing(0))); ++round) peaks = dilate(grid, peaks);
-  const Mask inside = size.array() > (edge_share * peaks.array()).max(ripple_level * size.maxCoeff());
+  for (Index round = 0; round < ceil_index(peak_reach / (k * grid.spacing(0))); ++round)
+    peaks = dilate(grid, peaks);
+  const Mask inside =
+      size.array() > (edge_share * peaks.array()).max(ripple_level * size.maxCoeff());
   std::vector<Cells> bodies;
   for (const double sign : {1, -1})
     bodies = joined(bodies, components(grid, inside.array() && sign * image.array() > 0));
@@ -80,17 +89,22 @@ SolidBodies solid_bodies_of(const Fit& fit, double k) {
   double least = infinity;
   for (const double share : dipole_shares) {
     const Eigen::ArrayXXd filter = band.filter(share);
-    const Matrix outlines = outlines_of(fit.grid, band.image(seen.array() * filter / (filter.square() + filter_floor)), k);
+    const Matrix outlines = outlines_of(
+        fit.grid, band.image(seen.array() * filter / (filter.square() + filter_floor)), k);
     if (outlines.cols() == 0) continue;
     ComplexMatrix spectra(seen.size(), outlines.cols());
     for (Index body = 0; body < outlines.cols(); ++body)
       spectra.col(body) = (band.spectrum(outlines.col(body)) * filter).reshaped();
-    const Vector contrasts = Cholesky(complex_gram(spectra).real()).solve((spectra.adjoint() * seen.reshaped()).real());
-    const double distance = (share == 0 ? dipole_gain : 1) * (spectra * contrasts - seen.reshaped()).norm();
+    const Vector contrasts =
+        Cholesky(complex_gram(spectra).real()).solve((spectra.adjoint() * seen.reshaped()).real());
+    const double distance =
+        (share == 0 ? dipole_gain : 1) * (spectra * contrasts - seen.reshaped()).norm();
     if (!(distance < least)) continue;
     least = distance;
     const Vector bodies = outlines * contrasts;
-    best = {share, bodies.cast<Complex>() + Complex(0, fit.filling.contrast.imag().sum() / bodies.lpNorm<1>()) * bodies.cwiseAbs()};
+    best = {share, bodies.cast<Complex>() +
+                       Complex(0, fit.filling.contrast.imag().sum() / bodies.lpNorm<1>()) *
+                           bodies.cwiseAbs()};
   }
   return best;
 }

@@ -1,6 +1,7 @@
-// A weak body whose scattering has the share t of a dipole's pattern gives the samples that a plain body
-// would if its spectrum were multiplied by 1 - t |xi|^2 / (2 k^2). TE waves have t = 1, and a density has
-// t = (density - 1) / q. So a fit without dipoles shows rings, and undoing that filter shows the bodies.
+// A weak body whose scattering has the share t of a dipole's pattern gives the samples that a plain
+// body would if its spectrum were multiplied by 1 - t |xi|^2 / (2 k^2). TE waves have t = 1, and a
+// density has t = (density - 1) / q. So a fit without dipoles shows rings, and undoing that filter
+// shows the bodies.
 #pragma once
 
 #include "fit/problem/problem.hpp"

@@ -58,10 +58,11 @@ void from_filled_leader(Search& search);
 // The start for bodies that also scatter as dipoles do, by their density or in TE waves. At one
 // frequency, rings and a halo can mimic that in TM waves.
 
-/// Fits homogeneous bodies alone, from the best fit of `earlier`, or from the leader if that is null.
-/// It is given up if the bodies do as well in the problem `plain`, which has no dipoles.
+/// Fits homogeneous bodies alone, from the best fit of `earlier`, or from the leader if that is
+/// null. It is given up if the bodies do as well in the problem `plain`, which has no dipoles.
 Start from_solid_bodies(Problem plain, const Hypothesis* earlier);
-/// Fits cells from the same bodies, which serves any shape. The fit is credited with the edges that it saves.
+/// Fits cells from the same bodies, which serves any shape. The fit is credited with the edges that
+/// it saves.
 void from_undone_dipoles(Search& search);
 
 // The start for an image with metal. Faint metal only shifts a wave's phase, so from zero a fit

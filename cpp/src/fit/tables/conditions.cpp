@@ -3,8 +3,8 @@
 #include "fit/optimiser/metal.hpp"
 #include "fit/optimiser/stages.hpp"
 #include "fit/problem/artefacts.hpp"
-#include "geometry/image_tools.hpp"
 #include "fit/starts/dipoles.hpp"
+#include "geometry/image_tools.hpp"
 #include <utility>
 
 namespace monoscat {
@@ -133,7 +133,8 @@ bool DipoleScreen::may_mimic_dipoles(const Search& search) {
 
 bool DipoleScreen::may_hide_te_waves(const Search& search) {
   const Outcome *leader = search.report().leader(), *alternative = search.report().alternative();
-  if (leader == nullptr || (alternative != nullptr && alternative->problem().polarization() == Polarization::te))
+  if (leader == nullptr ||
+      (alternative != nullptr && alternative->problem().polarization() == Polarization::te))
     return false;
   if (alternative == nullptr && (!leader->holds() || is_mixed(*leader))) return true;
   return share_in(search) > least_te_share;

@@ -46,7 +46,8 @@ double faintest_plateau(const Fit& fit) {
   const Grid& grid = fit.grid;
   const Vector size = sizes_of(fit), smooth = blur(grid, size);
   const Mask flat = erode(grid, smooth).array() > flatness * dilate(grid, smooth).array();
-  const double least_norm = std::max(faint_body_misfits * fit.misfit(), least_faint_share) * size.norm();
+  const double least_norm =
+      std::max(faint_body_misfits * fit.misfit(), least_faint_share) * size.norm();
   double level = infinity;
   for (const Cells& core : components(grid, erode(grid, flat.cast<double>()).array() > 0)) {
     Vector body = Vector::Zero(grid.size());
@@ -55,7 +56,9 @@ double faintest_plateau(const Fit& fit) {
     const Index quarter = values.size() / 4;
     const double own = values(2 * quarter);
     // The tail of a graded body is flat from cell to cell, but not as a whole.
-    if (values(quarter) > flatness * values(3 * quarter) && own * dilate(grid, dilate(grid, body)).norm() > least_norm) level = std::min(level, own);
+    if (values(quarter) > flatness * values(3 * quarter) &&
+        own * dilate(grid, dilate(grid, body)).norm() > least_norm)
+      level = std::min(level, own);
   }
   return level;
 }

@@ -13,7 +13,8 @@ struct ContrastLevel {
   double typical = 0;
 };
 
-/// The contrast of the faintest flat body that the data show, in magnitude. Infinite if there is none.
+/// The contrast of the faintest flat body that the data show, in magnitude. Infinite if there is
+/// none.
 double faintest_plateau(const Fit& fit);
 
 /// Unset if the fit has no dielectric.

@@ -36,8 +36,9 @@ constexpr double te_price = -0.6;
 
 /// The variation of two nested outlines of half the height is that of one, so it misses this gain.
 constexpr double solid_bodies_price = -1.5;
-/// Added where nothing says that the waves could have dipoles: for a density in waves that are not known
-/// to be sound, and for TE waves against the word of the caller. Graded bodies mimic dipoles too.
+/// Added where nothing says that the waves could have dipoles: for a density in waves that are not
+/// known to be sound, and for TE waves against the word of the caller. Graded bodies mimic dipoles
+/// too.
 constexpr double unexpected_dipoles_price = 0.95;
 
 /// No wave enters metal, but its outline needs cells as narrow as those of this contrast.

@@ -92,8 +92,8 @@ Hypothesis with_positive_sign(Hypothesis dielectric);
 /// The alternative that the waves are TE.
 Hypothesis with_te_waves(Hypothesis hypothesis);
 Problem with_te_waves(Problem problem);
-/// With homogeneous bodies alone. They have half the outlines of the rings that they replace, and so
-/// cost less, above all where their dipoles are `expected`.
+/// With homogeneous bodies alone. They have half the outlines of the rings that they replace, and
+/// so cost less, above all where their dipoles are `expected`.
 Hypothesis as_solid_bodies(Hypothesis hypothesis, bool expected);
 /// An alternative to a guess, and not to a setting: its fit may be the result if it explains the
 /// data.

@@ -253,11 +253,13 @@ private:
   /// A body in TE waves scatters as one with a density of 1 + q does, so one row screens for both.
   void add_solid_bodies() {
     for (const Hypothesis* dielectric : dielectrics()) {
-      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density), expects_density(lowest_));
+      Hypothesis with_density = as_solid_bodies(survey_.enriched(*dielectric, Ingredient::density),
+                                                expects_density(lowest_));
       with_density.standing = may_have_density(lowest_) ? Hypothesis::Standing::needs_proof
                                                         : Hypothesis::Standing::probe;
       const Hypothesis* dense = table_.add(std::move(with_density));
-      const Condition when = both(screened_by(&DipoleScreen::may_mimic_dipoles), while_like(dielectric));
+      const Condition when =
+          both(screened_by(&DipoleScreen::may_mimic_dipoles), while_like(dielectric));
       add(dense, "rings undone", from_solid_bodies(dielectric->problem, nullptr), when);
       if (may_have_density(lowest_) && expects_density(lowest_)) {
         Hypothesis cells = survey_.enriched(*dielectric, Ingredient::density);
@@ -266,8 +268,8 @@ private:
         add(table_.add(std::move(cells)), "rings undone", from_undone_dipoles, when);
       }
       if (could_be_te(lowest_))
-        add(table_.add(as_solid_bodies(with_te_waves(*dielectric), may_be_te(lowest_))), "bodies with a density",
-            from_solid_bodies(dielectric->problem, dense),
+        add(table_.add(as_solid_bodies(with_te_waves(*dielectric), may_be_te(lowest_))),
+            "bodies with a density", from_solid_bodies(dielectric->problem, dense),
             [dense](const Search& search) { return search.report().fit_count(*dense) > 0; });
     }
   }

@@ -88,7 +88,8 @@ Survey at_scale_of(const Survey& survey, const Outcome* rough_fit, const Setting
 std::optional<Survey> corrected(const Survey& guess, const Report& report,
                                 const Settings& settings) {
   const std::optional<ContrastLevel> level = level_in(report);
-  if (!level || report.out_of_time || report.leader()->hypothesis->replaces_rings) return std::nullopt;
+  if (!level || report.out_of_time || report.leader()->hypothesis->replaces_rings)
+    return std::nullopt;
   const Problem& problem = report.leader()->problem();
   const bool both_signs = problem.prior.limits[0].both_signs();
   Survey better = with_level(guess, {level->q_min, both_signs, level->typical}, settings);

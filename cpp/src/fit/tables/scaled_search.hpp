@@ -13,7 +13,8 @@ struct Scale {
   const Outcome* earlier = nullptr;
 };
 
-/// One fit of the lowest frequency from the empty image, with either sign. It is empty if that fails.
+/// One fit of the lowest frequency from the empty image, with either sign. It is empty if that
+/// fails.
 Report rough_search(const Survey& survey, const Settings& settings, Deadline deadline);
 
 /// The survey, with the range that a first fit of the lowest frequency shows.
