@@ -38,6 +38,7 @@ nav:
   - Tasks:
       - Image your own data: data.md
       - Read an instrument's files: experiments.md
+      - State what you know: assumptions.md
       - Calibrate real antennas: antennas.md
       - Image a strong object: refinement.md
       - Bound a shape for certain: probe.md

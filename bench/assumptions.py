@@ -131,7 +131,8 @@ def wrong_host(seed: int) -> Made:
     rng = np.random.default_rng(seed)
     scene, q_min, k, ring = _tank(rng)
     stated = k * (1 + rng.choice([-1, 1]) * rng.uniform(0.03, 0.15))
-    return _recorded(*rigs.record(ring, [scene], k, scaled(0.01), seed), stated), scene, q_min
+    empty, total = rigs.record(ring, [scene], k, scaled(0.01), seed)
+    return _recorded(empty, total, stated), scene, q_min
 
 
 def wrong_loss(seed: int) -> Made:
@@ -140,7 +141,8 @@ def wrong_loss(seed: int) -> Made:
     scene, q_min, k, ring = _tank(rng)
     k = k.real * (1 + 1j * rng.uniform(0.02, 0.08))
     stated = complex(k.real, 2 * k.imag * (seed % 2))
-    return _recorded(*rigs.record(ring, [scene], k, scaled(0.01), seed), stated), scene, q_min
+    empty, total = rigs.record(ring, [scene], k, scaled(0.01), seed)
+    return _recorded(empty, total, stated), scene, q_min
 
 
 def drifted_gains(seed: int) -> Made:
@@ -168,7 +170,7 @@ def swapped_cables(seed: int) -> Made:
 
 
 def _with_noise(
-    ring: rigs.Ring, empty: Complexes, scattered: Complexes, rng: np.random.Generator
+    ring: rigs.Ring, empty: NDArray[Any], scattered: NDArray[Any], rng: np.random.Generator
 ) -> tuple[Complexes, Complexes]:
     """The empty rig and the total field, with the ring's gains and 1% noise."""
     size = scaled(0.01) * np.sqrt(np.nanmean(abs(scattered) ** 2))
@@ -212,7 +214,7 @@ def spherical_waves(seed: int) -> Made:
     for along in step * (np.arange(6) + 0.5):
         across = np.sqrt(k**2 - along**2)
         section = [
-            replace(body, contrast=complex(body.contrast) * (k / across) ** 2, lossy_host=True)
+            replace(body, contrast=body._value * (k / across) ** 2, lossy_host=True)
             for body in scene
         ]
         scattered += step / np.pi * _near(section, across, places)

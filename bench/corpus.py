@@ -163,7 +163,7 @@ def counts(scores: Sequence[Score]) -> list[int]:
 
 def summarise(scores: Sequence[Score]) -> None:
     header("Kind", "Count", *COUNTS, "Median IoU", "Median error", "Median time", "Total time")
-    groups = {kind: (kind,) for kind in dict.fromkeys(each.kind for each in scores)}
+    groups: dict[str, tuple[str, ...]] = {each.kind: (each.kind,) for each in scores}
     groups["kinds of release 0.3.0"] = tuple(RELEASED_KINDS)
     groups["assumptions"] = tuple(kind for kind in KINDS if kind not in RELEASED_KINDS)
     for kind, members in (groups | {"all": tuple(KINDS)}).items():
