@@ -15,13 +15,13 @@ from typing import Any
 import corpus
 import monoscat as ms
 import noise
-from cases import KINDS, Case, make_case
+from cases import KINDS, Case, make_case, real_rig, seed_of
 from measure import describe_machine, header, row
 
 # Two fits of nearly the same data differ by this much in IoU or in error.
 SCATTER = 0.03
 # The words by which a doubt tells the user to do something.
-IMPERATIVE = re.compile(r"\b(Use|use|Measure|Bring|Fit them|Change|Add|Try|try the|loading them)\b")
+IMPERATIVE = re.compile(r"\b([Uu]se|[Gg]ive|Measure|Bring|Fit them|Change|Add|[Tt]ry the|loading them)\b")
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,11 @@ def _quieter(run: Run, _: re.Match[str]) -> Run:
     return replace(run, case=case, options=run.options | baseline)
 
 
+def _with_reference(run: Run, _: re.Match[str]) -> Run:
+    directive = {"real_rig_alone": 0, "directive_alone": 1}[run.kind]
+    return replace(run, case=real_rig(seed_of(run.kind, run.number), "reference", directive))
+
+
 # What to do about each piece of advice, by the words that give it.
 FOLLOWERS: dict[str, tuple[str, Callable[[Run, re.Match[str]], Run]]] = {
     "Both signs": (
@@ -76,6 +81,7 @@ FOLLOWERS: dict[str, tuple[str, Callable[[Run, re.Match[str]], Run]]] = {
         r"Fit them with --calibration antennas",
         partial(_with_data, lambda data: data.with_calibration("antennas")),
     ),
+    "A reference": (r"Give a measurement without the object", _with_reference),
     "A third of the noise": (r"Measure with a third of the noise", _quieter),
 }
 
@@ -104,7 +110,7 @@ def follow(kind: str, number: int, with_q_min: bool, cache: Path | None = None) 
         found = {
             key: match for key, (words, _) in FOLLOWERS.items() if (match := re.search(words, text))
         }
-        if IMPERATIVE.search(text.replace("To use every sample", "")) and not found:
+        if IMPERATIVE.search(re.sub("To use every sample|found to give", "", text)) and not found:
             raise ValueError(f"{name} draws advice that nothing follows: {text}")
         for advice, match in found.items():
             _, *after = FOLLOWERS[advice][1](run, match).scored()

@@ -364,6 +364,10 @@ KINDS = RELEASED_KINDS | {
 }
 
 
-def make_case(kind: str, number: int) -> Case:
+def seed_of(kind: str, number: int) -> int:
     """Each kind has seeds of its own, so that no two show the same shapes."""
-    return KINDS[kind][0](number + 10_000 * (zlib.crc32(kind.encode()) % 1000))
+    return number + 10_000 * (zlib.crc32(kind.encode()) % 1000)
+
+
+def make_case(kind: str, number: int) -> Case:
+    return KINDS[kind][0](seed_of(kind, number))

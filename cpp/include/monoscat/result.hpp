@@ -136,7 +136,7 @@ struct Result {
   std::optional<double> alpha = std::nullopt;
   std::optional<Index> modes = std::nullopt;
   /// For probe: its radii with the pixels cut finer where that is quick, for guaranteed_region.
-  /// Those at the edge also stand for the disks that reach in from outside.
+  /// The radii at the edge also stand for the disks that reach in from outside.
   Vector fine_radii = {};
 };
 

@@ -27,7 +27,7 @@ struct Change {
   std::optional<Drift> drift = std::nullopt;
   /// Where none was found: the gain that all channels may have had. It is still in the difference.
   std::optional<Drift> common_gain = std::nullopt;
-  /// That gain as the balance of energy shows it. It has been taken out of `relative` alone.
+  /// The common gain as the balance of energy shows it. It is taken out of `relative` alone.
   Complex balancing_gain = 1;
   /// It says which samples of a measured baseline were left out.
   std::optional<Doubt> doubt_of_baseline = std::nullopt;

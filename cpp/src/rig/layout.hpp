@@ -67,8 +67,7 @@ public:
                  const ComplexVector& sources) const;
   void set_host(RigUnknowns& unknowns, Index set, Complex k) const;
   Rig rig(const RigUnknowns& unknowns, Index set) const;
-
-  /// That rig in the host that the unknowns give.
+  /// The antennas and the host that the unknowns give.
   Experiment experiment(const RigUnknowns& unknowns, Index set) const;
   /// See echoes.hpp.
   Complex echo(const RigUnknowns& unknowns, Index set) const;

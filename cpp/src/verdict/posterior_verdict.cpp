@@ -26,7 +26,7 @@ constexpr double sure_error = 0.4, outline_margin = 1.4;
 /// Without a q_min, only our preference makes bodies homogeneous. Objects that are not may differ
 /// from them by this much in the support. It was set in 2D, and is not used in 3D.
 constexpr double decided_miss_of_cells = 0.25;
-/// That is tested only where the bodies themselves reach this share of their limit.
+/// Such objects are drawn only if the homogeneous ones reach this share of their own limit.
 constexpr double suspect_bodies = 0.65;
 
 /// How far a posterior's draws are from the leader, as a share of what is allowed.

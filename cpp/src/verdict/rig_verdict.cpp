@@ -6,10 +6,7 @@
 #include "runtime/options.hpp"
 #include "samples/direct_wave.hpp"
 #include "samples/missing.hpp"
-#include "samples/random_errors.hpp"
 #include "samples/samples.hpp"
-
-#include <monoscat/samples/reference.hpp>
 
 namespace monoscat {
 namespace {

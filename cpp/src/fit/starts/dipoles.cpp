@@ -22,6 +22,8 @@ constexpr double peak_reach = 2.5;
 constexpr double ripple_level = 0.25;
 /// Dipoles must leave less than this share of the distance that bodies without them leave.
 constexpr double dipole_gain = 0.9;
+/// A smaller density, as a share of the contrast, only makes up for the errors of the cells.
+constexpr double least_dipole_share = 0.15;
 
 /// The spatial frequencies up to 2 k, which are all that the samples show.
 class Band {
@@ -80,6 +82,12 @@ Matrix outlines_of(const Grid& grid, const Vector& image, double k) {
 }
 
 } // namespace
+
+bool has_dipoles(const Fit& fit) {
+  const Filling& cells = fit.filling;
+  return cells.excess_density.size() == 0 ||
+         cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
+}
 
 SolidBodies solid_bodies_of(const Fit& fit, double k) {
   const Band band(fit.grid, k);
