@@ -8,6 +8,9 @@
 namespace monoscat {
 namespace {
 
+/// A smaller density, as a share of the contrast, only makes up for the errors of the cells.
+constexpr double least_dipole_share = 0.15;
+
 /// In points. Bodies must fit this much better with dipoles than without.
 constexpr double least_dipole_gain = 0.2;
 
@@ -15,6 +18,12 @@ constexpr double least_dipole_gain = 0.2;
 constexpr double edge_credit = 1.5;
 /// The most steps of cells from those bodies.
 constexpr int dense_steps = 15;
+
+bool has_dipoles(const Fit& fit) {
+  const Filling& cells = fit.filling;
+  return cells.excess_density.size() == 0 ||
+         cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
+}
 
 /// The bodies with a density that a fit without dipoles stands for.
 Fit undone(const Fit& fit, const Problem& problem) {

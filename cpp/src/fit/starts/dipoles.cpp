@@ -22,8 +22,6 @@ constexpr double peak_reach = 2.5;
 constexpr double ripple_level = 0.25;
 /// Dipoles must leave less than this share of the distance that bodies without them leave.
 constexpr double dipole_gain = 0.9;
-/// A smaller density, as a share of the contrast, only makes up for the errors of the cells.
-constexpr double least_dipole_share = 0.15;
 
 /// The spatial frequencies up to 2 k, which are all that the samples show.
 class Band {
@@ -83,16 +81,13 @@ Matrix outlines_of(const Grid& grid, const Vector& image, double k) {
 
 } // namespace
 
-bool has_dipoles(const Fit& fit) {
-  const Filling& cells = fit.filling;
-  return cells.excess_density.size() == 0 ||
-         cells.excess_density.norm() > least_dipole_share * cells.contrast.norm();
-}
-
 SolidBodies solid_bodies_of(const Fit& fit, double k) {
   const Band band(fit.grid, k);
   const Vector real = fit.filling.contrast.real();
-  const ComplexMatrix seen = band.spectrum(real) * band.filter(0);
+  ComplexMatrix seen = band.spectrum(real) * band.filter(0);
+  // A fit may have found only part of a density.
+  if (const auto& density = fit.filling.excess_density; density.size() > 0)
+    seen.array() -= band.spectrum(density) * (band.filter(0) - band.filter(1));
   SolidBodies best;
   double least = infinity;
   for (const double share : dipole_shares) {

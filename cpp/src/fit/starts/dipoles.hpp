@@ -15,9 +15,6 @@ struct SolidBodies {
   ComplexVector contrast = {};
 };
 
-/// For a fit with a density or in TE waves. It is false if the density is too slight to count.
-bool has_dipoles(const Fit& fit);
-
 /// The homogeneous bodies that come nearest to a fit in 2D, at this wave number. It takes no solve.
 SolidBodies solid_bodies_of(const Fit& fit, double k);
 

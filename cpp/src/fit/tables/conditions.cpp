@@ -121,9 +121,7 @@ bool may_hide_void(const Search& search) {
 double DipoleScreen::share_in(const Search& search) {
   const Outcome* leader = search.report().leader();
   if (std::exchange(screened_, leader) != leader)
-    share_ = leader->has(Ingredient::metal) ||
-                     (leader->has(Ingredient::density) && has_dipoles(leader->coarse())) ||
-                     is_plain(*leader)
+    share_ = leader->has(Ingredient::metal) || is_plain(*leader)
                  ? 0
                  : solid_bodies_of(leader->coarse(), leader->problem().lowest_k()).dipole_share;
   return share_;
