@@ -1,4 +1,5 @@
 import importlib
+import sys
 import warnings
 from pathlib import Path
 
@@ -56,9 +57,13 @@ def small():
 @pytest.fixture
 def bench(monkeypatch):
     """Imports a script of bench/."""
-    monkeypatch.syspath_prepend(Path(__file__).resolve().parents[1] / "bench")
+    folder = Path(__file__).resolve().parents[1] / "bench"
+    monkeypatch.syspath_prepend(folder)
     with warnings.catch_warnings():
         yield importlib.import_module
+    # Hypothesis draws on the constants of loaded modules, which would tie its seed to the order.
+    for script in folder.glob("*.py"):
+        sys.modules.pop(script.stem, None)
 
 
 @pytest.fixture

@@ -113,8 +113,10 @@ def test_air_in_a_lossy_host_is_possible_and_serves_as_a_known_object():
     assert not again.support.any()
 
 
-def test_a_body_that_amplifies_is_not_fitted():
-    (data, *_) = series_of(debye(30, -0.15), SALINE)
+def test_a_body_that_amplifies_is_not_fitted(tmp_path):
+    series_of(debye(30, -0.15), SALINE)[0].save(tmp_path / "data.npz")
+    # A passive body explains these data too, with another phase of the scale.
+    data = ms.load(tmp_path / "data.npz", scale=1)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ms.MonoscatWarning)
         result = ms.reconstruct(data, GRID, 0.4, "refined")

@@ -19,7 +19,7 @@ namespace {
 // In points of the Score.
 /// Readings that are nearer than this fit alike.
 constexpr double tied_points = 1;
-/// A reading that does not explain the data either must gain this much. A factor never does that.
+/// A reading that does not explain the data either must gain this much.
 constexpr double clear_points = 2;
 /// A wrong size of the samples is as likely as absorption, which it resembles to second order.
 constexpr double factor_price = 1;
@@ -47,6 +47,8 @@ struct Alternative {
   std::optional<Doubt> tie = std::nullopt;
   /// What the samples were multiplied by.
   std::vector<Complex> factors = {};
+  /// Set for a convention, since any fault of the data can make another one fit them better.
+  bool must_explain = false;
   /// Set if the caller has ruled it out. It then gives the advice that the better attempt supports.
   std::function<Doubt(const Attempt& best, const Attempt& other)> advice = nullptr;
 };
@@ -134,7 +136,7 @@ Alternative with_factors(Request request, const std::vector<Complex>& factors, b
           factor_price +
               (std::abs(std::sin(std::arg(factors.front()))) > exact_factor ? phase_price : 0) -
               std::log2(std::abs(factors.front())),
-          tie, scales ? factors : std::vector<Complex>()};
+          tie, scales ? factors : std::vector<Complex>(), true};
 }
 
 /// The examined samples under other conventions.
@@ -328,9 +330,9 @@ Attempt best_reading(Attempt first, const Request& given, const std::optional<Gr
       if (!alternative->factors.empty()) other.result.factors = alternative->factors;
       const double gain = points_of(best) - points_of(other) - alternative->price;
       const bool tied = is_sound(best) && is_sound(other) && std::abs(gain) < tied_points;
-      const bool better = gain > (is_sound(other)                ? 0
-                                  : alternative->factors.empty() ? clear_points
-                                                                 : infinity);
+      const bool better = gain > (is_sound(other)             ? 0
+                                  : alternative->must_explain ? infinity
+                                                              : clear_points);
       if (better && !alternative->advice) {
         best = std::move(other);
       } else if (better && !has_code(doubts, doubt_codes::antenna_errors)) {
