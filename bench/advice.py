@@ -21,7 +21,11 @@ from measure import describe_machine, header, row
 # Two fits of nearly the same data differ by this much in IoU or in error.
 SCATTER = 0.03
 # The words by which a doubt tells the user to do something.
-IMPERATIVE = re.compile(r"\b([Uu]se|[Gg]ive|Measure|Bring|Fit them|Change|Add|[Tt]ry the|loading them)\b")
+IMPERATIVE = re.compile(
+    r"\b([Uu]se|[Gg]ive|Measure|Bring|Fit them|Change|Add|[Tt]ry the|loading them)\b"
+)
+# A condition that the corpus does not meet, and words that only look like advice.
+NO_ADVICE = re.compile(r"\. If [^.]*|To use every sample|found to give")
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ class Followed:
 
 
 def follow(kind: str, number: int, with_q_min: bool, cache: Path | None = None) -> list[Followed]:
-    """Raises ValueError for advice that it cannot follow."""
+    """Advice that nothing follows is listed by its whole text."""
     case = corpus.cached_case(kind, number, cache)
     run = Run(kind, number, case, corpus.options_of(case, with_q_min))
     result, *before = run.scored()
@@ -110,8 +114,8 @@ def follow(kind: str, number: int, with_q_min: bool, cache: Path | None = None) 
         found = {
             key: match for key, (words, _) in FOLLOWERS.items() if (match := re.search(words, text))
         }
-        if IMPERATIVE.search(re.sub("To use every sample|found to give", "", text)) and not found:
-            raise ValueError(f"{name} draws advice that nothing follows: {text}")
+        if IMPERATIVE.search(NO_ADVICE.sub("", text)) and not found:
+            followed.append(Followed(text, name, (before[0], before[1]), (before[0], before[1])))
         for advice, match in found.items():
             _, *after = FOLLOWERS[advice][1](run, match).scored()
             followed.append(Followed(advice, name, (before[0], before[1]), (after[0], after[1])))
@@ -143,6 +147,8 @@ def main() -> None:
     header("Advice", *changes)
     for advice in FOLLOWERS:
         row(advice, *(counts[advice, change] for change in changes))
+    if any(advice not in FOLLOWERS for advice, _ in counts):
+        raise SystemExit("some advice was not followed: add it to FOLLOWERS")
 
 
 if __name__ == "__main__":

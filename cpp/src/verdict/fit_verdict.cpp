@@ -53,14 +53,17 @@ std::optional<double> unseen_body(const Outcome& leader, double q_min) {
 }
 
 /// What the fit of an alternative says against the result.
-std::optional<Doubt> doubt_of_alternative(const Outcome& alternative, double q_min) {
+std::optional<Doubt> doubt_of_alternative(const Outcome& alternative, const Outcome& leader,
+                                          double q_min) {
   const std::string code = alternative.hypothesis->doubt_code;
   if (code == doubt_codes::contrast_below_q_min) return doubt_of_level(level_below(1, alternative));
   if (code == doubt_codes::polarization_assumed)
-    return Doubt{code,
-                 message("the image is that of TM waves, but as TE waves an image that is about "
-                         "as simple, or simpler, explains the data. For that one, use ",
-                         options::te)};
+    return Doubt{code, leader.holds()
+                           ? "the image is that of TM waves, but TE waves explain the data too, "
+                             "with another image that is about as simple, or simpler"
+                           : message("the image is that of TM waves, but only TE waves explain the "
+                                     "data without artefacts. For their image, use ",
+                                     options::te)};
   const Vector image = alternative.last_fit().filling.contrast.real();
   return Doubt{code,
                message("the data need contrast of both signs: an image from ",
@@ -77,7 +80,7 @@ std::optional<Doubt> judge_settings(const Fitted& fitted, double q_min) {
   const Outcome &leader = *fitted.report.leader(), *alternative = fitted.report.alternative();
   std::optional<Doubt> cause;
   if (alternative != nullptr) {
-    cause = doubt_of_alternative(*alternative, q_min);
+    cause = doubt_of_alternative(*alternative, leader, q_min);
   } else if (q_min != 0 && leader.holds() && !leader.has(Ingredient::metal)) {
     cause = doubt_of_level(unseen_body(leader, q_min));
   }
