@@ -181,7 +181,7 @@ Change find_change(const KnownModel& known, Measurement data, const Measurement*
                                                         std::sqrt(mask.colwise().sum().maxCoeff()));
     const double size = spectral_norm(values), known_size = spectral_norm(whole);
     change.significant = size > noise_margin * noise + model_error * known_size;
-    if (change.significant && change.common_gain &&
+    if (measured && change.significant && change.common_gain &&
         spectral_norm(weighted_samples(difference)
                           .weigh(or_zero(change.common_gain->values - measured->values))) <=
             noise_margin * noise) {

@@ -190,16 +190,18 @@ std::optional<Alternative> sign_and_time_factor(const Attempt& best) {
 std::optional<Alternative> factor_from_energy(const Attempt& best) {
   const Examined& examined = best.prepared.examined;
   const std::optional<Reading>& reading = examined.findings.front().reading;
-  if (!may_have_factor(best) || !reading || !has_energy_balance(examined.lowest()) ||
+  if (!reading) return std::nullopt;
+  const Reading& shown = *reading;
+  if (!may_have_factor(best) || !has_energy_balance(examined.lowest()) ||
       best.request.settings.fit.absorbing == true ||
       !(leaves_misfit(best) || leader_of(best)->has(Ingredient::absorption)))
     return std::nullopt;
-  const FarField& data = reading->far_field;
+  const FarField& data = shown.far_field;
   const Complex factor = unitary_factor(data);
   const Defects after = defects_of({data.k(), data.directions(), factor * data.u_inf()});
   if (std::abs(factor - 1.0) < exact_factor ||
       !(after.unitarity / after.size <
-        balancing_share * reading->defects.unitarity / reading->defects.size))
+        balancing_share * shown.defects.unitarity / shown.defects.size))
     return std::nullopt;
   return with_factors(best.request, std::vector(examined.measurements.size(), factor), false);
 }
@@ -253,7 +255,7 @@ std::optional<Alternative> fitted_antennas(const Attempt& best) {
 
 /// The search has screened it already.
 std::optional<Alternative> te_waves(const Attempt& best) {
-  const Outcome* alternative = best.fitted->report.alternative();
+  const Outcome* alternative = best.fitted ? best.fitted->report.alternative() : nullptr;
   if (alternative == nullptr || alternative->problem().polarization() != Polarization::te ||
       !may_be_te(best.request.recorded.measurements.front()))
     return std::nullopt;

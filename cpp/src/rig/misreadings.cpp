@@ -46,7 +46,7 @@ std::optional<Cabling> find_cabling(const RigCalibration& plain) {
     of_receivers += complex_product(heard, direct.conjugate(), Form::transpose_right).cwiseAbs();
     of_sources += complex_product(heard, direct, Form::adjoint_left).cwiseAbs();
   }
-  const Cabling found{cycles_of(of_receivers), cycles_of(of_sources)};
+  Cabling found{cycles_of(of_receivers), cycles_of(of_sources)};
   if (found.receivers == indices_below(rows) && found.sources == indices_below(columns))
     return std::nullopt;
   return found;

@@ -114,7 +114,7 @@ private:
     Freedom freedom = first.unknowns.freedom;
     freedom.speed = freedom.loss = true;
     freedom.echoes = may_echo_;
-    const RigFit fit = freed(refit(first, freedom), &Freedom::positions);
+    RigFit fit = freed(refit(first, freedom), &Freedom::positions);
     // Whether a transceiver sends with another gain shows only once the rest is fitted.
     freedom = fit.unknowns.freedom;
     if (freedom.gains >= rival.unknowns.freedom.gains) return fit;
