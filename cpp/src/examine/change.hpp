@@ -25,7 +25,7 @@ struct Change {
   std::optional<double> completion_misfit = std::nullopt;
   /// The drift of the gains since a measured baseline. It has been taken out of the difference.
   std::optional<Drift> drift = std::nullopt;
-  /// Where none was found: the gain that all channels may have had. It is still in the difference.
+  /// A gain that all channels may have had, if no drift was found. It is still in the difference.
   std::optional<Drift> common_gain = std::nullopt;
   /// The common gain as the balance of energy shows it. It is taken out of `relative` alone.
   Complex balancing_gain = 1;

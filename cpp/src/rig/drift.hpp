@@ -26,13 +26,12 @@ inline constexpr double largest_drift = 0.25;
 ComplexMatrix drifting_wave(const Measurement& data, const Measurement& baseline);
 
 /// The total field is the data plus `wave`. Without drift or change, the data would be `before`.
-/// Unset unless drift explains their difference better than any change in the enclosure does alone.
+/// Unset unless their difference has a part that gains explain and no change in the enclosure does.
 std::optional<Drift> find_drift(const Measurement& data, const ComplexMatrix& before,
                                 const ComplexMatrix& wave, const Enclosure& enclosure);
 
-/// The one gain for all channels that takes up most of that difference. Without a direct wave a
-/// change of the object could do the same, so find_drift cannot show it. Unset if it is no slight
-/// one.
+/// The one gain for all channels that best takes `before` to the data. Without a direct wave a
+/// change of the object could do the same, so find_drift cannot show it. Unset past largest_drift.
 std::optional<Drift> common_drift(const Measurement& data, const ComplexMatrix& before,
                                   const ComplexMatrix& wave);
 

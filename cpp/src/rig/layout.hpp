@@ -69,7 +69,7 @@ public:
   Rig rig(const RigUnknowns& unknowns, Index set) const;
   /// The antennas and the host that the unknowns give.
   Experiment experiment(const RigUnknowns& unknowns, Index set) const;
-  /// See echoes.hpp.
+  /// The strength with which every antenna scatters, as echoes.hpp defines it.
   Complex echo(const RigUnknowns& unknowns, Index set) const;
   /// The unknowns with another freedom. What that does not fit is as for ideal antennas.
   RigUnknowns with_freedom(const RigUnknowns& unknowns, const Freedom& freedom) const;

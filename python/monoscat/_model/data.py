@@ -55,7 +55,7 @@ class _Samples:
     """Those that it read."""
     _standards = Standards()
     _stated: frozenset[str] = frozenset()
-    """Those of CERTAINTIES that the user or the file's format vouches for."""
+    """The names of the assumptions, such as "scale", that the user or the file has stated."""
     equal_density: bool | None = None
     """Whether every body has the density of the host. By default it is taken to differ for sound,
     and for data that were simulated with a density."""
