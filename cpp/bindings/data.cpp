@@ -3,6 +3,8 @@
 #include "examine/default_region.hpp"
 #include "samples/defects.hpp"
 #include "samples/samples.hpp"
+#include "samples/holograms.hpp"
+#include "samples/random_errors.hpp"
 
 namespace monoscat::bindings {
 namespace {
@@ -47,11 +49,10 @@ void bind_samples(py::module_& module) {
         self.calibrator = std::make_shared<const KnownObject>(object);
         self.calibrator_values = std::move(values);
       });
-  py::class_<Certainty>(module, "Certainty")
+  py::class_<Certainty>(module, "Certainty").def(py::init<>())
       .def_readwrite("time_factor", &Certainty::time_factor)
       .def_readwrite("polarization", &Certainty::polarization)
       .def_readwrite("factor", &Certainty::factor)
-      .def_readwrite("focus", &Certainty::focus)
       .def_readwrite("every_sample", &Certainty::every_sample)
       .def_readwrite("scale", &Certainty::scale)
       .def_readwrite("order", &Certainty::order)
@@ -92,7 +93,33 @@ void bind_samples(py::module_& module) {
 
   py::class_<Sinogram>(module, "Sinogram")
       .def(py::init<double, Vector, double, double, ComplexMatrix>())
-      .def_readonly("values", &Sinogram::values);
+      .def_readonly("values", &Sinogram::values)
+      .def_readwrite("rows", &Sinogram::rows)
+      .def_readwrite("directions", &Sinogram::directions)
+      .def_readwrite("aperture", &Sinogram::aperture)
+      .def_readwrite("center", &Sinogram::center)
+      .def_readwrite("binning", &Sinogram::binning)
+      .def_readwrite("polarization", &Sinogram::polarization)
+      .def_readwrite("certain", &Sinogram::certain)
+      .def_readwrite("noise", &Sinogram::noise);
+  module.attr("MAX_DETECTOR_PIXELS") = Sinogram::max_pixels;
+  module.attr("MAX_VIEWS") = Sinogram::max_views;
+  module.def("largest_pitch", [](const Sinogram& layout) { return largest_pitch(microscope_of(layout)); });
+  module.def("field_of_view", [](const Sinogram& layout) {
+    const Microscope microscope = microscope_of(layout);
+    return default_grid(field_of_view(microscope), microscope);
+  });
+  py::class_<SinogramReport>(module, "SinogramReport")
+      .def_readonly("missing", &SinogramReport::missing)
+      .def_readonly("noise", &SinogramReport::noise)
+      .def_readonly("relative_noise", &SinogramReport::relative_noise)
+      .def_readonly("region", &SinogramReport::region)
+      .def_readonly("enough_directions", &SinogramReport::enough_directions)
+      .def_readonly("doubts", &SinogramReport::doubts)
+      .def_readonly("notes", &SinogramReport::notes);
+  module.def("check_sinogram", &check_sinogram, ReleaseGil());
+  module.def("gaussian_matrix", &gaussian_matrix, ReleaseGil());
+  module.def("has_far_field", &has_far_field);
   module.def("far_field_samples", &far_field_samples, ReleaseGil());
   module.def("sinogram_of", &sinogram_of, ReleaseGil());
 }

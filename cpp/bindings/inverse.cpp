@@ -159,7 +159,12 @@ void bind_inverse(py::module_& module) {
       .def_readonly("density", &Refinement::density)
       .def_readonly("converged", &Refinement::converged)
       .def_readonly("starts", &Refinement::starts);
+  py::class_<MicroscopeFit>(module, "MicroscopeFit")
+      .def_readonly("center", &MicroscopeFit::center)
+      .def_readonly("distance", &MicroscopeFit::distance)
+      .def_readonly("model_error", &MicroscopeFit::model_error);
   py::class_<Result>(module, "Result")
+      .def_readonly("microscope", &Result::microscope)
       .def_readonly("image", &Result::image)
       .def_readonly("absorption", &Result::absorption)
       .def_readonly("modes", &Result::modes)
@@ -189,6 +194,9 @@ void bind_inverse(py::module_& module) {
   module.def("convex_program",
              py::overload_cast<const Measurement&, const Plan&, const Settings&, const Progress&>(
                  &convex_program),
+             ReleaseGil());
+  module.def("reconstruct_sinograms",
+             py::overload_cast<const std::vector<Sinogram>&, const std::optional<Grid>&, const Settings&, const Progress&>(&reconstruct),
              ReleaseGil());
   module.def(
       "reconstruct",

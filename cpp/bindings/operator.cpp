@@ -24,10 +24,12 @@ void bind_operator(py::module_& module) {
       .def_property_readonly("samples",
                              [](const LinearizedOperator& self) { return self.samples(); })
       .def_property_readonly("points_per_wavelength", &LinearizedOperator::points_per_wavelength)
+      .def("model_error", &LinearizedOperator::model_error, ReleaseGil())
       .def("doubts", &LinearizedOperator::doubts, ReleaseGil());
   py::class_<OperatorSettings>(module, "OperatorSettings").def(py::init<int, double, bool>());
   py::class_<Operator>(module, "Operator")
       .def(py::init<Grid, std::vector<Measurement>, OperatorSettings, Progress>(), ReleaseGil())
+      .def(py::init<Grid, std::vector<Sinogram>, OperatorSettings, Progress>(), ReleaseGil())
       .def("samples",
            [](const Operator& self, const ComplexMatrix& contrasts, const Progress& progress) {
              return map_batch(self, contrasts.cols(), progress,

@@ -11,6 +11,8 @@ _Booleans: TypeAlias = NDArray[np.bool_]
 _Report: TypeAlias = Callable[[str, float], object] | None
 
 MAX_DIRECTIONS: int
+MAX_DETECTOR_PIXELS: int
+MAX_VIEWS: int
 
 class InputError(ValueError):
     """An argument or a file breaks a stated condition or size limit. A ValueError."""
@@ -143,10 +145,10 @@ class Recording:
     def set_calibrator(self, known: KnownObject, values: _Complexes, /) -> None: ...
 
 class Certainty:
+    def __init__(self) -> None: ...
     time_factor: bool
     polarization: bool
     factor: bool
-    focus: bool
     every_sample: bool
     scale: bool
     order: bool
@@ -210,12 +212,36 @@ def enclosed_region(data: Measurement, /) -> list[float] | None: ...
 def default_pixels_for(data: Measurement, region: Grid, /) -> int: ...
 
 class Sinogram:
+    rows: int
+    directions: _Floats
+    aperture: float
+    center: float | None
+    binning: int
+    polarization: Polarization
+    certain: Certainty
+    noise: Noise
     def __init__(
         self, k: float, angles: _Floats, pixel: float, distance: float, values: _Complexes, /
     ) -> None: ...
     @property
     def values(self) -> _Complexes: ...
 
+class SinogramReport:
+    missing: int
+    noise: float
+    relative_noise: float
+    region: list[float]
+    enough_directions: bool
+    doubts: list[Doubt]
+    notes: list[str]
+
+def check_sinogram(
+    data: Sinogram, settings: CheckSettings, report: _Report, /
+) -> SinogramReport: ...
+def largest_pitch(layout: Sinogram, /) -> float: ...
+def field_of_view(layout: Sinogram, /) -> Grid: ...
+def gaussian_matrix(rows: int, columns: int, seed: int, /) -> _Complexes: ...
+def has_far_field(sinogram: Sinogram, /) -> bool: ...
 def far_field_samples(sinogram: Sinogram, /) -> Measurement: ...
 def sinogram_of(far_field: FarField, layout: Sinogram, pixels: int, /) -> Sinogram: ...
 
@@ -347,6 +373,7 @@ class VolumeSolution:
 class LinearizedOperator:
     samples: list[_Complexes]
     points_per_wavelength: float
+    def model_error(self, report: _Report, /) -> float: ...
     def doubts(self, report: _Report, /) -> list[Doubt]: ...
 
 class OperatorSettings:
@@ -356,7 +383,7 @@ class Operator:
     def __init__(
         self,
         grid: Grid,
-        like: Sequence[Measurement],
+        like: Sequence[Measurement] | Sequence[Sinogram],
         settings: OperatorSettings,
         report: _Report,
         /,
@@ -557,7 +584,13 @@ class SampleFit:
     data: _Complexes
     model: _Complexes
 
+class MicroscopeFit:
+    center: float
+    distance: float
+    model_error: float
+
 class Result:
+    microscope: MicroscopeFit | None
     relative_noise: float
     permittivity: _Floats
     conductivity: _Floats
@@ -588,6 +621,9 @@ class Result:
 def convex_program(
     data: Measurement, plan: Plan, settings: Settings, report: _Report, /
 ) -> ConvexProgram: ...
+def reconstruct_sinograms(
+    data: Sequence[Sinogram], grid: Grid | None, settings: Settings, report: _Report, /
+) -> Result: ...
 def reconstruct(
     data: Sequence[Measurement],
     grid: Grid | None,

@@ -153,9 +153,9 @@ def _scatter(op: Operator, q: Tensor) -> Any:
 def differentiable(op: Operator) -> Callable[[Tensor], Any]:
     """`op` as a function of a real or complex tensor, whose leading axes are those of a batch.
 
-    It has derivatives up to the sixth, in reverse and forward mode, also under `torch.func`. It
-    returns a complex tensor, or a list of them where `op` returns a list. They have the precision
-    and the device of the contrast, but the work is done on the processor.
+    It has derivatives up to the sixth, or for a sinogram the second, in reverse and forward mode,
+    also under `torch.func`. It returns a complex tensor, or a list of them where `op` returns a
+    list. They have the precision and the device of the contrast, but the processor does the work.
     """
     if not isinstance(op, Operator):
         raise InputError(f"expected an Operator, got {type(op).__name__}")

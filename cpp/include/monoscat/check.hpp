@@ -5,6 +5,7 @@
 #include <monoscat/geometry/grid.hpp>
 #include <monoscat/rig/rig.hpp>
 #include <vector>
+#include <monoscat/samples/sinogram.hpp>
 
 namespace monoscat {
 
@@ -51,5 +52,22 @@ struct CheckReport {
 /// Defects, noise, the scatterer's radius, and likely mistakes with their cures.
 MONOSCAT_API CheckReport check(const Measurement& data, const CheckSettings& settings = {},
                                const Progress& progress = {});
+
+struct SinogramReport {
+  /// The number of pixels that were not measured. Exact zeros count among them.
+  Index missing = 0;
+  /// The root mean square of a pixel's white noise; and that over the scattered field's.
+  double noise = 0, relative_noise = 0;
+  /// A box around the object, as in a Grid.
+  std::vector<double> region = {};
+  /// Whether the views show the object from enough sides.
+  bool enough_directions = true;
+  std::vector<Doubt> doubts = {};
+  std::vector<std::string> notes = {};
+};
+
+/// The same from quick, coarse images of a sinogram. Only the sign of the settings counts.
+MONOSCAT_API SinogramReport check_sinogram(const Sinogram& data, const CheckSettings& settings = {},
+                                           const Progress& progress = {});
 
 } // namespace monoscat

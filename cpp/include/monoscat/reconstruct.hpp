@@ -3,6 +3,7 @@
 
 #include <monoscat/result.hpp>
 #include <monoscat/settings.hpp>
+#include <monoscat/samples/sinogram.hpp>
 
 namespace monoscat {
 
@@ -22,6 +23,12 @@ MONOSCAT_API Result reconstruct(const FarField& data, const Plan& plan, const Se
                                 const Progress& progress = {});
 MONOSCAT_API Result reconstruct(const FarField& data, const Grid& grid, const Settings& settings,
                                 const Progress& progress = {});
+
+/// For sinograms. Without a grid, the region is a box around the object. `refined` fits the pixels of
+/// one sinogram with the one-way model. Other methods, a band, a known object, TE waves and strong
+/// contrasts take the far field of a line detector instead; a camera's views are refused for them.
+MONOSCAT_API Result reconstruct(const std::vector<Sinogram>& data, const std::optional<Grid>& grid,
+                                const Settings& settings, const Progress& progress = {});
 
 /// The program that the monotonicity method solves, for |q_min|. No sample is left out as bad, and
 /// no doubt is raised. Samples are completed on the plan's directions.

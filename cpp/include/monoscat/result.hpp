@@ -74,6 +74,14 @@ struct Refinement {
   Vector convex_image = {};
 };
 
+/// What the one-way model has found of a sinogram.
+struct MicroscopeFit {
+  /// As in a Sinogram: fitted where the views show them, and otherwise as stated.
+  double center = 0, distance = 0;
+  /// The model's estimate of its own relative error for this object.
+  double model_error = 0;
+};
+
 struct Result {
   // The picture.
 
@@ -105,7 +113,8 @@ struct Result {
   /// that does not estimate the contrast.
   std::optional<double> misfit = std::nullopt;
   /// What `misfit` compares, from the lowest wave number up. A linear method has the far field, or
-  /// the phase matrix, with the weights of its directions.
+  /// the phase matrix, with the weights of its directions. A sinogram has its scattered fields, and
+  /// a camera those of its middle row.
   std::vector<SampleFit> sample_fits = {};
 
   // What the data showed of themselves. Lists run from the lowest wave number up.
@@ -114,7 +123,8 @@ struct Result {
   /// the stated ones only if a doubt says so.
   std::vector<Complex> wave_numbers = {};
   Polarization polarization = Polarization::tm;
-  /// The level that was used, at the lowest wave number.
+  /// The level that was used, at the lowest wave number. For the one-way model it is the root mean
+  /// square of a pixel's noise.
   double noise_level = 0;
   /// The estimated noise as a share of the signal: the root mean square over the measurements.
   double relative_noise = 0;
@@ -124,6 +134,7 @@ struct Result {
   std::vector<Complex> factors = {};
   /// The antennas as they were fitted. Empty if they were not.
   std::vector<Rig> antennas = {};
+  std::optional<MicroscopeFit> microscope = std::nullopt;
 
   // What only some methods give.
 

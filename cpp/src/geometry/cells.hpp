@@ -7,6 +7,17 @@
 
 namespace monoscat {
 
+/// A box of space, by the lower and the upper end of each axis as in a Grid.
+using Bounds = std::vector<double>;
+
+inline void add_axis(Bounds& bounds, double lower, double upper) {
+  bounds.push_back(lower);
+  bounds.push_back(upper);
+}
+
+/// Throws InputError for a grid that only the image of a sinogram may have.
+void require_few_pixels(const Grid& grid);
+
 /// Along each axis, where the caller does not say.
 inline Index default_pixels(int dimension) { return dimension == 2 ? 32 : 16; }
 

@@ -1,8 +1,13 @@
 #include "runtime/require.hpp"
+#include "geometry/cells.hpp"
 
 #include <monoscat/geometry/grid.hpp>
 
 namespace monoscat {
+
+void require_few_pixels(const Grid& grid) {
+  require(grid.size() <= Grid::max_size, "the grid has ", grid.size(), " pixels, past the limit of ", Grid::max_size);
+}
 
 Grid::Grid(const std::vector<double>& region, const std::vector<Index>& pixels) : region_(region) {
   require(region.size() == 4 || region.size() == 6,
@@ -18,7 +23,7 @@ Grid::Grid(const std::vector<double>& region, const std::vector<Index>& pixels) 
     pixels_.at(axis) = pixels[axis];
     total *= as_real(pixels[axis]);
   }
-  require(total <= max_size, "the grid has ", total, " pixels, past the limit of ", max_size);
+  require(total <= max_voxels, "the grid has ", total, " pixels, past the limit of ", max_voxels);
 }
 
 Grid::Grid(const std::vector<double>& region, Index pixels)

@@ -82,6 +82,30 @@ Vector resample(const Grid& from, const Vector& values, const Grid& to) {
   return interpolate(from, values.transpose(), places_on(from, to)).transpose();
 }
 
+Vector cell_means(const Grid& from, Vector values, const Grid& to, bool smooth) {
+  Index faster = 1;
+  for (int axis = 0; axis < from.dimension(); faster *= to.pixels(axis++)) {
+    const Index before = from.pixels(axis), after = to.pixels(axis),
+                slower = values.size() / (faster * before);
+    const double width = std::max(to.spacing(axis) / from.spacing(axis), smooth ? 1.0 : 0.0);
+    const Vector starts =
+        (to.centers(axis).array() - from.lower(axis)) / from.spacing(axis) - width / 2;
+    Vector means = Vector::Zero(faster * after * slower);
+    for (Index outer = 0; outer < slower; ++outer) {
+      for (Index i = 0; i < after; ++i) {
+        const double start = std::max(starts(i), 0.0),
+                     end = std::min(starts(i) + width, as_real(before));
+        for (auto j = static_cast<Index>(std::min(start, as_real(before))); as_real(j) < end; ++j)
+          means.segment((outer * after + i) * faster, faster) +=
+              (std::min(end, as_real(j + 1)) - std::max(start, as_real(j))) / width *
+              values.segment((outer * before + j) * faster, faster);
+      }
+    }
+    values = std::move(means);
+  }
+  return values;
+}
+
 ComplexMatrix interpolate_cubic(const Grid& grid, const Matrix& points,
                                 const std::function<ComplexMatrix(const Cells&)>& on_cells) {
   Matrix places = points;

@@ -16,6 +16,10 @@ Matrix interpolate(const Grid& grid, const Matrix& table, const Matrix& places);
 /// The same for one value a cell, at the centres of another grid.
 Vector resample(const Grid& from, const Vector& values, const Grid& to);
 
+/// The means over the cells of another grid. Outside its own, the image is zero. With `smooth`,
+/// smaller cells get a linear interpolation, and not the value of the cell around them.
+Vector cell_means(const Grid& from, Vector values, const Grid& to, bool smooth = true);
+
 /// Smooth functions at points, one a row, from their values at the cells' centres, by cubics along
 /// each axis. `on_cells` is called once, and gives a row for each cell and a column for each
 /// function.

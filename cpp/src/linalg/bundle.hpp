@@ -21,12 +21,12 @@ template <class Real> using Bundle = std::vector<Lanes<Real>, UnsetAllocator<Lan
 
 inline Index bundles_for(Index vectors) { return (vectors + lane_count - 1) / lane_count; }
 
-template <class Real> std::complex<Real> lane_of(const Lanes<Real>& lanes, Index lane) {
+template <class Real, int count> std::complex<Real> lane_of(const Lanes<Real, count>& lanes, Index lane) {
   return {lanes.real[lane], lanes.imag[lane]};
 }
 
-template <class Real, class Other>
-void set_lane(Lanes<Real>& lanes, Index lane, const std::complex<Other>& value) {
+template <class Real, int count, class Other>
+void set_lane(Lanes<Real, count>& lanes, Index lane, const std::complex<Other>& value) {
   lanes.real[lane] = static_cast<Real>(value.real());
   lanes.imag[lane] = static_cast<Real>(value.imag());
 }

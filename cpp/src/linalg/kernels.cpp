@@ -7,6 +7,8 @@
 #include "linalg/product_kernel.hpp"
 #include "linalg/transform_kernel.hpp"
 #include "linalg/vector_kernel.hpp"
+#include "linalg/sheet_kernel.hpp"
+#include "linalg/edge_kernel.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
@@ -61,6 +63,7 @@ const Kernels MONOSCAT_KERNELS{MONOSCAT_KERNELS_NAME,
                                line_kernels<double>,
                                combine,
                                add_multiples,
-                               inner_products};
+                               inner_products,
+{SheetWork::transform, SheetWork::filter_line, SheetWork::cross_screen, SheetWork::cross_gap, EdgeRow::shrink, EdgeRow::gather}};
 
 } // namespace monoscat

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "linalg/lanes.hpp"
+#include "linalg/sheets.hpp"
 #include "linalg/view.hpp"
 
 #include <complex>
@@ -45,6 +46,8 @@ struct Kernels {
                         std::ptrdiff_t count);
   void (*inner_products)(const Lanes<float>* x, const Lanes<float>* y, std::ptrdiff_t count,
                          Lanes<float>& result);
+
+  SheetKernels sheets;
 };
 
 /// The kernels of the instruction set in use.

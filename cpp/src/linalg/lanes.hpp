@@ -10,8 +10,8 @@ namespace monoscat {
 inline constexpr int lane_count = 8;
 
 /// One entry of each of the vectors.
-template <class Real> struct alignas(64) Lanes {
-  Real real[lane_count], imag[lane_count];
+template <class Real, int count = lane_count> struct alignas(64) Lanes {
+  Real real[count], imag[count];
 };
 
 /// out[i] += the sum over k of c(i, k) in[k], with the same c for all lanes. The real part of

@@ -41,12 +41,12 @@ template <class Vector> Vector multiply_add(Vector a, Vector b, Vector sum) {
 template <class Vector, class Real> Vector broadcast(Real value) { return value - Vector{}; }
 
 /// As many complex lanes as two registers hold.
-template <class Real> struct Slice {
-  static constexpr int width = std::min<int>(lane_count, register_bytes / sizeof(Real));
+template <class Real, int count = lane_count> struct Slice {
+  static constexpr int width = std::min<int>(count, register_bytes / sizeof(Real));
   using Part = Register<Real, width>;
   Part real, imag;
 
-  static Slice load(const Lanes<Real>& from, int first) {
+  static Slice load(const Lanes<Real, count>& from, int first) {
     Slice slice;
     std::memcpy(&slice.real, from.real + first, sizeof(Part));
     std::memcpy(&slice.imag, from.imag + first, sizeof(Part));
@@ -54,7 +54,7 @@ template <class Real> struct Slice {
   }
   static Slice all(Real real, Real imag) { return {broadcast<Part>(real), broadcast<Part>(imag)}; }
   static Slice all(const std::complex<Real>& value) { return all(value.real(), value.imag()); }
-  void store(Lanes<Real>& to, int first) const {
+  void store(Lanes<Real, count>& to, int first) const {
     std::memcpy(to.real + first, &real, sizeof(Part));
     std::memcpy(to.imag + first, &imag, sizeof(Part));
   }
@@ -69,6 +69,10 @@ template <class Real> struct Slice {
   void add_product(const Slice& a, const Slice& b) {
     real = multiply_add(-a.imag, b.imag, multiply_add(a.real, b.real, real));
     imag = multiply_add(a.imag, b.real, multiply_add(a.real, b.imag, imag));
+  }
+  Slice inverse() const {
+    const Part factor = Real{1} / multiply_add(real, real, imag * imag);
+    return {real * factor, -imag * factor};
   }
   Slice conjugate() const { return {real, -imag}; }
   Slice times_minus_i() const { return {imag, -real}; }

@@ -9,10 +9,10 @@
 namespace monoscat {
 namespace { // Each instruction set has its own copy.
 
-template <class Real> class Transform {
+template <class Real, int lanes = lane_count> class Transform {
   using Index = std::ptrdiff_t;
-  using Value = Lanes<Real>;
-  using Part = Slice<Real>;
+  using Value = Lanes<Real, lanes>;
+  using Part = Slice<Real, lanes>;
 
 public:
   static void forward(const Line<Real>& line, const Value* in, Value* out, Index stride,
@@ -57,11 +57,11 @@ public:
     }
   }
 
-private:
   template <class Work> [[gnu::always_inline]] static void each_part(const Work& work) {
-    for (int first = 0; first < lane_count; first += Part::width) work(first);
+    for (int first = 0; first < lanes; first += Part::width) work(first);
   }
 
+private:
   /// The first stage has radix 2, and its upper inputs are the padding.
   static void spread(Line<Real> line, const Value* in, Index stride, Value* period) {
     for (Index j = 0; j < line.size; ++j) {
@@ -110,7 +110,7 @@ private:
   template <int radix, bool turn_before, bool turn_after>
   [[gnu::always_inline]] static void butterfly(Value* values, Index gap,
                                                const std::complex<Real>* roots, Index turn) {
-    for (int p = 0; p < lane_count; p += Part::width) {
+    for (int p = 0; p < lanes; p += Part::width) {
       Part x[radix];
 #pragma GCC unroll 5
       for (int t = 0; t < radix; ++t) {

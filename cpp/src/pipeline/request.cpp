@@ -112,6 +112,7 @@ bool Request::is_wide(const Series& series, const Grid& grid) const {
 
 void Request::require_fits(const Grid& grid) const {
   const std::vector<Measurement>& all_data = recorded.measurements;
+  require_few_pixels(grid);
   bool fits = refined();
   for (const Measurement& data : all_data) {
     (known != nullptr ? require_region : require_imaged_part)(data, grid);

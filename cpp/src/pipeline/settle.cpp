@@ -62,7 +62,7 @@ std::optional<Request> with_gains(const Request& request, const Prepared& prepar
 bool may_apply(const Conventions& cure, const Measurement& data) {
   const Certainty& certain = data.certain;
   const bool scales = cure.scale != 1.0 || cure.normalization != Normalization::native;
-  return certain.focus && !needs_calibration(data) && !(cure.conjugate && certain.time_factor) &&
+  return !needs_calibration(data) && !(cure.conjugate && certain.time_factor) &&
          !(scales && certain.scale) && !(changes_order(cure) && certain.order);
 }
 

@@ -2,7 +2,6 @@
 
 #include "fit/tables/contrast_level.hpp"
 #include "result/physical_values.hpp"
-#include "runtime/message.hpp"
 #include "samples/samples.hpp"
 #include "samples/structure.hpp"
 
@@ -88,10 +87,6 @@ Result result_of(const Fitted& fitted, const Grid& pixels, const Settings& setti
     refinement.expected_misfit = leader->problem().errors().noise();
     for (Index set = 0; set < length(fit.samples); ++set)
       result.sample_fits[set].model = fit.samples[set];
-    if (!fitted.measurements.back().certain.focus && leader->hypothesis->wide)
-      result.notes.push_back(message("the detector's distance was fitted: it is ",
-                                     significant(std::abs(fit.defocus), 2),
-                                     fit.defocus < 0 ? " less" : " more", " than stated"));
   }
   result.misfit = refinement.misfit_history(refinement.misfit_history.size() - 1);
 

@@ -8,6 +8,7 @@
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
 #include "samples/samples.hpp"
+#include "samples/holograms.hpp"
 
 #include <monoscat/samples/sinogram.hpp>
 
@@ -24,26 +25,28 @@ constexpr double shadow_share = 0.95;
 /// Nodes of the integral, for each radian that its phase may turn.
 constexpr double nodes_a_radian = 1.5;
 
-void require_layout(const Sinogram& sinogram, Index pixels) {
-  require_wave_number(sinogram.k);
-  require_positive(sinogram.pixel, "the detector's pixel");
-  require_finite(sinogram.distance, "the detector's distance");
-  require(sinogram.angles.size() > 0 && sinogram.angles.allFinite(),
-          "a sinogram needs finite angles");
-  require(sinogram.angles.size() <= Directions::max_size, "the sinogram has ",
-          sinogram.angles.size(), " angles, past the limit of ", Directions::max_size);
-  require(pixels > 1, "a sinogram needs more than one pixel");
-  const double wavelengths = sinogram.k * sinogram.pixel * as_real(pixels) / (2 * pi),
+/// Why these views have no far field, or nothing if they have one.
+std::string far_field_obstacle(const Microscope& microscope) {
+  const double wavelengths = microscope.extent(0) / microscope.wavelength(),
                most = std::floor(as_real(Directions::max_size - 2) / (2 * pi));
-  require(wavelengths >= 1 && wavelengths <= most, "the detector is ", significant(wavelengths, 3),
-          " wavelengths long, outside the limits of 1 and ", most,
-          ": check the units of k and of the pixel");
-  require_within_reach(sinogram.k, Matrix::Constant(1, 1, sinogram.distance), "detector's pixels");
+  if (microscope.dimension == 3) return "a camera";
+  if (!microscope.turns) return "a scan of the illumination";
+  if (length(microscope.views) > Directions::max_size)
+    return message("more than ", Directions::max_size, " angles");
+  return wavelengths > most ? message("a detector of more than ", most, " wavelengths") : "";
 }
 
-Vector places_on(const Sinogram& sinogram, Index pixels) {
-  const double end = sinogram.pixel * as_real(pixels - 1) / 2;
-  return Vector::LinSpaced(pixels, -end, end);
+void require_far_field(const Sinogram& sinogram) {
+  const std::string obstacle = far_field_obstacle(microscope_of(sinogram));
+  require(obstacle.empty(), "a sinogram with ", obstacle,
+          " cannot be turned into a far field. Only the method 'refined' images it: at one "
+          "wavelength, in scalar waves, and without a known object");
+}
+
+Vector places_on(const Sinogram& sinogram) {
+  const Microscope microscope = microscope_of(sinogram);
+  return Vector::LinSpaced(microscope.pixels[0], 0, microscope.extent(0) - microscope.pixel).array() +
+         microscope.first[0];
 }
 
 /// The scattered over the incident field at each place, for a far field of 1 in each deflection.
@@ -72,8 +75,8 @@ ComplexVector scattered_in(const ComplexVector& ratios) {
 
 /// The widest deflection that the detector catches from most of the object, and resolves.
 double cone_of(const Sinogram& sinogram, const Vector& places, const ComplexMatrix& scattered) {
-  const double half = places.maxCoeff(),
-               highest = std::asin(std::min(pi / (sinogram.k * sinogram.pixel), 1.0));
+  const double half = (places.maxCoeff() - places.minCoeff()) / 2,
+               highest = std::asin(std::min(pi / (sinogram.k * sinogram.pixel), sinogram.aperture));
   // The shadow is sharpest on the line through the origin.
   const Vector deflections =
       Vector::LinSpaced(2 * ceil_index(sinogram.k * half * narrowest_cone) + 1, -1, 1) *
@@ -89,23 +92,27 @@ double cone_of(const Sinogram& sinogram, const Vector& places, const ComplexMatr
   while (2 * edge + 2 < shadow.size() &&
          shadow.segment(edge, shadow.size() - 2 * edge).sum() > shadow_share * shadow.sum())
     ++edge;
-  const double radius = -caught_share * places(edge), distance = std::abs(sinogram.distance);
+  const double radius = caught_share * (half - as_real(edge) * sinogram.pixel), distance = std::abs(sinogram.distance);
   const double caught = std::acos(radius / std::hypot(half, distance)) - std::atan2(distance, half);
   return std::min({std::max(caught, narrowest_cone), widest_cone, highest});
 }
 
 } // namespace
 
+bool has_far_field(const Sinogram& sinogram) {
+  return far_field_obstacle(microscope_of(sinogram)).empty();
+}
+
 Measurement far_field_samples(const Sinogram& sinogram) {
   const Index pixels = sinogram.values.rows(), views = sinogram.values.cols();
-  require_layout(sinogram, pixels);
+  require_far_field(sinogram);
   require(views == sinogram.angles.size(), "the sinogram has ", views, " views, but ",
           sinogram.angles.size(), " angles");
   require(!sinogram.values.array().isInf().any(), "the sinogram has infinite values");
   ComplexMatrix scattered(pixels, views);
   for (Index view = 0; view < views; ++view)
     scattered.col(view) = scattered_in(sinogram.values.col(view));
-  const Vector places = places_on(sinogram, pixels), headings = sinogram.angles.array() + pi / 2;
+  const Vector places = places_on(sinogram), headings = sinogram.angles.array() + pi / 2;
   const double cone = cone_of(sinogram, places, scattered);
 
   // So many directions hold all that a detector of this length can tell.
@@ -126,21 +133,27 @@ Measurement far_field_samples(const Sinogram& sinogram) {
         complex_product(plane_waves(sinogram, places, deflections), scattered.col(view),
                         Form::adjoint_left);
   });
-  data.certain.focus = false;
+  data.polarization = sinogram.polarization;
+  data.noise = sinogram.noise;
+  data.certain = sinogram.certain;
+  // A cone of directions cannot prove another convention.
+  data.certain.time_factor = data.certain.scale = data.certain.order = true;
   require_measurement(data);
   return data;
 }
 
 Sinogram sinogram_of(const FarField& far_field, Sinogram layout, Index pixels) {
   layout.k = far_field.k();
-  require_layout(layout, pixels);
+  require(pixels >= 0 && pixels <= Sinogram::max_pixels, "the detector has ", pixels, " pixels, past the limit of ", Sinogram::max_pixels);
+  layout.values.resize(pixels, 0);
+  require_far_field(layout);
   const Index count = far_field.directions().size();
   require(far_field.directions().dimension() == 2 &&
               far_field.directions().vectors().isApprox(Directions::circle(count).vectors()),
           "a sinogram needs a far field in 2D, on even angles from 0");
-  const Vector places = places_on(layout, pixels);
+  const Vector places = places_on(layout);
   const double turning =
-      layout.k * (places.maxCoeff() + std::abs(layout.distance)) + as_real(count) / 2;
+      layout.k * (places.cwiseAbs().maxCoeff() + std::abs(layout.distance)) + as_real(count) / 2;
   const Index nodes = ceil_index(nodes_a_radian * pi * turning);
   require_memory(16 * (as_real(nodes) * as_real(pixels + count) +
                        as_real(pixels) * as_real(count + layout.angles.size())),

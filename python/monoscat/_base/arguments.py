@@ -85,13 +85,17 @@ def complex_matrix(value: ArrayLike, name: str) -> Complexes:
     return np.array(array, order="C")
 
 
-def sample_matrix(value: Any, name: str) -> Complexes:
-    """With NaN for what is masked."""
+def sample_array(value: Any, name: str) -> Complexes:
+    """A copy, with NaN for what is masked."""
     if not _has_mask(value):
-        return complex_matrix(value, name)
-    samples = complex_matrix([np.ma.getdata(row) for row in np.ma.atleast_1d(value)], name)
+        return np.array(complex_array(value, name))
+    samples = np.array(complex_array([np.ma.getdata(row) for row in np.ma.atleast_1d(value)], name))
     samples[np.ma.getmaskarray(np.ma.asarray(value))] = np.nan
     return samples
+
+
+def sample_matrix(value: Any, name: str) -> Complexes:
+    return complex_matrix(sample_array(value, name) if _has_mask(value) else value, name)
 
 
 def is_plain_number(value: Any) -> bool:

@@ -138,7 +138,13 @@ def _add_pixels(parser: argparse.ArgumentParser) -> None:
 
 def _add_reconstruct_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("-o", "--output", required=True, metavar="RESULT.npz", help="or .vti or .vtk for ParaView")
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="RESULT.npz",
+        help="or .vti or .vtk for ParaView, or .tif for ImageJ",
+    )
     add(
         "--q-min",
         type=float,

@@ -18,6 +18,7 @@ from .._base.doubts import MonoscatWarning
 from .._base.errors import InputError, SolverError, UnplacedError
 from .._files.output import replacing, require_apart, require_suffix
 from .._files.scene import load_object, load_scene, scene_files
+from .._files.tiff import TIFF_SUFFIXES, tiff_library
 from .._files.vtk import VTK_SUFFIXES
 from .._model.band import save_band
 from .._model.data import Data, FarField
@@ -146,6 +147,7 @@ def _summary(result: Result) -> str:
         "relative gap": result.gap,
         "misfit": result.misfit,
         "misfit of the noise": result.expected_misfit,
+        "error of the model": result.model_error,
         "support": f"{result.support.sum()} of {result.support.size} pixels",
         "threshold of |q|": result.support_threshold if result.q_min_estimated else None,
         "polarization": result.polarization,
@@ -237,7 +239,9 @@ def _reconstruct(arguments: Namespace) -> None:
             arguments.baseline,
             *outputs,
         )
-    _require_output(arguments.output, "npz", "vti", "vtk")
+    _require_output(arguments.output, "npz", "vti", "vtk", "tif", "tiff")
+    if Path(arguments.output).suffix.lower() in TIFF_SUFFIXES:
+        tiff_library()
     result = reconstruct(series, grid, pixels=pixels, progress=not arguments.quiet, **options)
     # No output replaces an earlier file until all of them are written.
     with ExitStack() as stack:

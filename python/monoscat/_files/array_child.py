@@ -43,8 +43,10 @@ class Answer:
     A cell or struct array is listed by its shape, and its elements as 'c{1}' or 's(1).field'.
     """
 
-    def __init__(self, only: str | None, most: int, total: int) -> None:
+    def __init__(self, only: str | None, most: int, total: int, pages: list[int] | None) -> None:
         self.only, self.most, self.room = only, most, total
+        self.pages = pages
+        """If set, only these places along the first axis of the one array are asked for."""
         self.listing: dict[str, dict[str, Any]] = {}
         self.arrays: list[Any] = []
         self.containers: list[str] = []
@@ -61,10 +63,14 @@ class Answer:
         dtype: Any,
         read: Callable[[], Any],
         unit: str | None = None,
+        paged: bool = False,
     ) -> None:
+        """`paged` says that `read` heeds the pages."""
         size, whole = math.prod(shape) * dtype.itemsize, [*self.containers, name][0]
         entry = {"shape": list(map(int, shape)), "dtype": dtype.str, "unit": unit, "whole": whole}
-        self.listing[name] = entry
+        self.listing[name] = entry | {"paged": paged}
+        if paged and self.pages and shape:
+            size = size // max(shape[0], 1) * len(self.pages)
         if self.wants(whole, size):
             self.arrays.append(read())
             self.listing[name]["index"] = len(self.arrays) - 1
@@ -231,7 +237,8 @@ def add_dataset(name: str, item: Any, kind: str, columns_first: bool, answer: An
     fill = attribute(item, "_FillValue") if base.kind in "fc" else None
 
     def read() -> Any:
-        values = np.asarray(item[()])
+        pages = (..., answer.pages) if columns_first else answer.pages
+        values = np.asarray(item[pages if answer.pages else ()])
         if parts:
             values = values[parts[0]] + 1j * values[parts[1]]
         if fill is not None and np.size(fill) == 1:
@@ -252,7 +259,7 @@ def add_dataset(name: str, item: Any, kind: str, columns_first: bool, answer: An
         shape = item.shape + item.dtype.shape
         units = [attribute(item, key) for key in item.attrs if key.lower() in ("unit", "units")]
         unit = as_text(units[0]) if units else None
-        answer.add(name, shape[::-1] if columns_first else shape, dtype, read, unit)
+        answer.add(name, shape[::-1] if columns_first else shape, dtype, read, unit, paged=True)
     else:
         answer.add_other(name)
 
@@ -340,15 +347,26 @@ def read_tiff(path: str, answer: Answer) -> None:
     import numpy as np
     import tifffile
 
+    def read_stack(stack: Any) -> Any:
+        if not answer.pages:
+            return stack.asarray()
+        return stack.asarray(key=answer.pages).reshape(-1, *stack.shape[1:])
+
     # As OME, it could name other files.
     with tifffile.TiffFile(path, is_ome=False) as file:
         series = file.series
         if len(series) == 1:
-            answer.add(WHOLE, series[0].shape, series[0].dtype, series[0].asarray)
+            whole = series[0]
+            paged = len(whole.shape) == 3 and len(whole) == whole.shape[0]
+            answer.add(WHOLE, whole.shape, whole.dtype, lambda: read_stack(whole), paged=paged)
         elif len({(each.shape, each.dtype) for each in series}) == 1:
-            shape = len(series), *series[0].shape
+            shape, pages = (len(series), *series[0].shape), answer.pages or range(len(series))
             answer.add(
-                WHOLE, shape, series[0].dtype, lambda: np.stack([s.asarray() for s in series])
+                WHOLE,
+                shape,
+                series[0].dtype,
+                lambda: np.stack([series[page].asarray() for page in pages]),
+                paged=True,
             )
         elif not series:
             raise ValueError("it has no image")
@@ -378,10 +396,12 @@ def read_segy(path: str, order: str, answer: Answer) -> None:
         answer.add("traces", shape, dtype, read)
 
 
-def answer_request(kind: str, path: str, only: str | None, most: int, total: int) -> bytes:
+def answer_request(
+    kind: str, path: str, only: str | None, most: int, total: int, pages: list[int] | None
+) -> bytes:
     import numpy as np
 
-    answer = Answer(only, most, total)
+    answer = Answer(only, most, total, pages)
     if kind == "classic":
         read_classic(path, answer)
     elif kind == "tiff":

@@ -15,7 +15,7 @@ from .._base.errors import InputError
 from .array_child import WHOLE, complex_fields
 from .input import naming, parsing, read_start
 from .output import FORMAT_VERSION, PathLike
-from .variable import Variable, Variables
+from .variable import MAX_ARRAY_BYTES, Variable, Variables
 
 Arrays = dict[str, NDArray[Any]]
 NPY_MARK, ZIP_MARK = b"\x93NUMPY", b"PK"
@@ -49,6 +49,11 @@ def _fetch(path: PathLike, member: str | None, name: str) -> NDArray[Any]:
     return array
 
 
+def _fetch_pages(path: PathLike, pages: list[int]) -> NDArray[Any]:
+    with parsing(path, ".npy"):
+        return np.asarray(np.load(path, mmap_mode="r")[pages])
+
+
 def _describe(file: IO[bytes], name: str, path: PathLike, member: str | None) -> Variable:
     old = npy.read_magic(file) == (1, 0)
     shape, _, dtype = npy.read_array_header_1_0(file) if old else npy.read_array_header_2_0(file)
@@ -56,9 +61,10 @@ def _describe(file: IO[bytes], name: str, path: PathLike, member: str | None) ->
         return Variable.unreadable(name, "holds pickled Python objects, which are never loaded")
     if min(shape, default=0) < 0:
         raise ValueError(f"{name} has a negative length")
+    pages = partial(_fetch_pages, path) if member is None and not dtype.names else None
     if complex_fields(dtype):
         dtype = np.result_type(dtype[0], np.complex64)
-    return Variable(name, shape, dtype, partial(_fetch, path, member, name))
+    return Variable(name, shape, dtype, partial(_fetch, path, member, name), fetch_pages=pages)
 
 
 def _require_mark(path: PathLike, mark: bytes, kind: str) -> None:
@@ -113,6 +119,10 @@ def open_npz(path: PathLike) -> Variables:
     return variables
 
 
-def read_npz(path: PathLike, wanted: Callable[[str], bool]) -> Arrays:
+def read_npz(
+    path: PathLike, wanted: Callable[[str], bool], most_bytes: int = MAX_ARRAY_BYTES
+) -> Arrays:
     with naming(path):
-        return {name: entry.read() for name, entry in open_npz(path).items() if wanted(name)}
+        return {
+            name: entry.read(most_bytes) for name, entry in open_npz(path).items() if wanted(name)
+        }

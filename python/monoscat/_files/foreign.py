@@ -70,9 +70,11 @@ def foreign_kind(path: PathLike) -> str | None:
     return "classic" if old else _segy_kind(start, suffix)
 
 
-def _ask_child(kinds: Mapping[Path, str], only: str | None, total: int) -> list[_Answer]:
+def _ask_child(
+    kinds: Mapping[Path, str], only: str | None, total: int, pages: list[int] | None = None
+) -> list[_Answer]:
     """An answer for each file."""
-    limits = {"only": only, "most": _EAGER_BYTES, "total": total}
+    limits = {"only": only, "most": _EAGER_BYTES, "total": total, "pages": pages}
     requests = [{"kind": kind, "path": os.fspath(path)} | limits for path, kind in kinds.items()]
     # It must find the libraries where we do.
     search_path, first = [entry for entry in sys.path if isinstance(entry, str)], next(iter(kinds))
@@ -132,6 +134,11 @@ def _variables_of(path: Path, kind: str, answer: _Answer) -> Variables:
     def ask(whole: str) -> _Answer:
         return _ask_child({path: kind}, whole, MAX_RECORDING_BYTES)[0]
 
+    def fetch_pages(name: str, pages: list[int]) -> NDArray[Any]:
+        return _fetch(
+            lambda whole: _ask_child({path: kind}, whole, MAX_RECORDING_BYTES, pages)[0], name, name
+        )
+
     listing, arrays = answer
     variables: Variables = {}
     containers = {}
@@ -140,7 +147,15 @@ def _variables_of(path: Path, kind: str, answer: _Answer) -> Variables:
             variables[name] = Variable.holding(name, arrays[entry["index"]], entry["unit"])
         elif "dtype" in entry:
             shape, fetch = tuple(entry["shape"]), partial(_fetch, ask, name, entry["whole"])
-            variables[name] = Variable(name, shape, np.dtype(entry["dtype"]), fetch, entry["unit"])
+            paged = entry["paged"] and entry["whole"] == name
+            variables[name] = Variable(
+                name,
+                shape,
+                np.dtype(entry["dtype"]),
+                fetch,
+                entry["unit"],
+                fetch_pages=partial(fetch_pages, name) if paged else None,
+            )
         elif "shape" in entry:
             containers[name] = tuple(entry["shape"])
         else:

@@ -27,6 +27,8 @@ class Variable:
     """As the file states it."""
     members: "Variables" = field(default_factory=dict)
     """Of a cell or struct array. They are found by name, but stand back where we must guess."""
+    fetch_pages: Callable[[list[int]], NDArray[Any]] | None = None
+    """Reads only these places along the first axis, if the format allows that."""
 
     @classmethod
     def holding(cls, name: str, values: ArrayLike, unit: str | None = None) -> Self:
@@ -55,6 +57,11 @@ class Variable:
                 f" past the limit of {most_bytes // 2**20} MiB an array"
             )
         return self.fetch()
+
+    def read_pages(self, pages: list[int]) -> NDArray[Any]:
+        if self.fetch_pages is None:
+            return self.read(MAX_RECORDING_BYTES)[pages]
+        return self.fetch_pages(pages)
 
 
 Variables = dict[str, Variable]

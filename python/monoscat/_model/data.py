@@ -72,6 +72,8 @@ class _Samples:
     speed. `refined` then tries physical laws, and a result has physical values."""
     frequency: float | None = None
     """In Hz. It is needed with a `wave_kind`."""
+    host_index: float | None = None
+    """The host's refractive index. With it, a result has `index`."""
 
     def __init__(
         self,
@@ -118,18 +120,27 @@ class _Samples:
             _core.Ports(self._far_receivers, self._receivers, self._weights()),
         )
 
+    @property
+    def _recorded(self) -> Complexes:
+        """The samples as the user holds them."""
+        return self._values
+
+    def _certainty(self) -> _core.Certainty:
+        certain = _core.Certainty()
+        for name in self._stated if self.scene is None else self._stated | _SIMULATED:
+            setattr(certain, name, True)
+        certain.equal_density = self.equal_density
+        if self.equal_density is None and self.scene is not None and has_density(self.scene):
+            certain.equal_density = False
+        certain.polarization = self._polarization is not None
+        certain.factor = self.factor_known
+        certain.every_sample = self.keep_bad_samples
+        return certain
+
     def _measurement(self) -> _core.Measurement:
         native = _core.Measurement(self.k, *self._antennas(), self._values)
-        native.noise.level = self.noise_level
-        for name in self._stated if self.scene is None else self._stated | _SIMULATED:
-            setattr(native.certain, name, True)
-        native.certain.equal_density = self.equal_density
-        if self.equal_density is None and self.scene is not None and has_density(self.scene):
-            native.certain.equal_density = False
+        native.noise.level, native.certain = self.noise_level, self._certainty()
         native.polarization = native_polarization(self.polarization)
-        native.certain.polarization = self._polarization is not None
-        native.certain.factor = self.factor_known
-        native.certain.every_sample = self.keep_bad_samples
         if self.wave_kind is not None:
             kind = one_of(self.wave_kind, "wave_kind", ("electromagnetic", "sound"))
             native.wave_kind = _core.WaveKind.__members__[kind]
@@ -220,7 +231,12 @@ class _Samples:
         if self._stated:
             arrays["stated"] = sorted(self._stated)
         if self.wave_kind is not None:
-            arrays |= {"wave_kind": self.wave_kind, "frequency": self._measurement().frequency}
+            arrays |= {
+                "wave_kind": self.wave_kind,
+                "frequency": real_number(self.frequency, "the frequency of data with a wave_kind"),
+            }
+        if self.host_index is not None:
+            arrays["host_index"] = self.host_index
         return arrays | scene_arrays(self.scene) | self._standards.arrays()
 
     def __repr__(self) -> str:
@@ -288,7 +304,7 @@ class FarField(_Samples):
         )
         data.scene, data._doubts, data._notes = origin.scene, origin._doubts, origin._notes
         data.factor_known, data.equal_density = origin.factor_known, origin.equal_density
-        data._stated = origin._stated
+        data._stated, data.host_index = origin._stated, origin.host_index
         if not origin.k.imag:
             data.wave_kind, data.frequency = origin.wave_kind, origin.frequency
         return data

@@ -14,6 +14,8 @@ from .._base.errors import InputError
 from .._files.arrays import read_npz
 from .._files.output import PathLike, write_npz
 from .._files.scene import scene_arrays, scene_from_arrays, scene_keys
+from .._files.tiff import TIFF_SUFFIXES, write_tiff
+from .._files.variable import MAX_RECORDING_BYTES
 from .._files.vtk import VTK_SUFFIXES, Images, write_vtk
 from .._plot.antennas import plot_fitted
 from .._plot.figures import spread_over
@@ -68,7 +70,8 @@ class Result:
     k: complex | tuple[complex, ...]
     """Floats, unless the host is lossy."""
     noise_level: float
-    """The one used, at the lowest frequency."""
+    """The one used, at the lowest frequency. For the one-way model, the root mean square of a
+    pixel's noise."""
     noise_estimated: bool = False
     doubts: tuple[Doubt, ...] = ()
     linearization: str | None = None
@@ -158,6 +161,16 @@ class Result:
     """That of the draws behind the error bars."""
     fine_radii: Floats | None = None
     """For "probe": its image with the pixels cut finer, where that is quick."""
+    index: Floats | None = None
+    """The real part of the refractive index, if the data state that of the host. It is NaN in
+    `conducting`."""
+    index_std: Floats | None = None
+    center: float | None = None
+    """For a sinogram: the column of the axis, counted from 1. This and its `distance` are as they
+    were fitted, where the views show them."""
+    distance: float | None = None
+    model_error: float | None = None
+    """For a sinogram: the one-way model's estimate of its own relative error."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -252,7 +265,14 @@ class Result:
         return images | exported_quantities(self)
 
     def save(self, path: PathLike) -> None:
-        """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file."""
+        """Write an .npz file that `load_result` reads, or for ParaView a .vti or .vtk file.
+
+        A .tif file is for ImageJ, and needs the extra `tiff`. It has a page for each z, and holds
+        `index`, or `image` if there is none.
+        """
+        if Path(path).suffix.lower() in TIFF_SUFFIXES:
+            write_tiff(path, self.grid.region, self.image if self.index is None else self.index)
+            return
         if Path(path).suffix.lower() in VTK_SUFFIXES:
             write_vtk(path, self.grid.region, self.grid.pixels, self._exported())
             return
@@ -311,7 +331,7 @@ def load_result(path: PathLike) -> Result:
         "warnings",
         "warning_codes",
     )
-    arrays = read_npz(path, lambda key: key in keys or key.startswith("fit_"))
+    arrays = read_npz(path, lambda key: key in keys or key.startswith("fit_"), MAX_RECORDING_BYTES)
     required = [entry.name for entry in fields(Result) if entry.default is MISSING]
     for key in required:
         if ("region" if key == "grid" else key) not in arrays:
@@ -325,7 +345,7 @@ def load_result(path: PathLike) -> Result:
         if isinstance(values.get(key), np.ndarray):
             values[key] = tuple(values[key].tolist())
     grid = Grid(arrays["region"], arrays["image"].shape[::-1])
-    maps, bands = ("speed", "attenuation", "density"), ("permittivity", "conductivity")
+    maps, bands = ("speed", "attenuation", "density", "index"), ("permittivity", "conductivity")
     shapes = dict.fromkeys(("support", "absorption", "conducting", *maps), grid.shape)
     shapes |= dict.fromkeys((*bands, "band_contrast"), (arrays["k"].size, *grid.shape))
     shapes |= {f"{name}_std": shapes[name] for name in (*maps, *bands)}

@@ -21,6 +21,8 @@ class Physical(Protocol):
     def attenuation(self) -> Floats | None: ...
     @property
     def density(self) -> Floats | None: ...
+    @property
+    def index(self) -> Floats | None: ...
     def _std_of(self, name: str) -> Floats | None: ...
 
 
@@ -35,6 +37,8 @@ class Quantity:
 
     @property
     def label(self) -> str:
+        if self.name == "index":
+            return "refractive index"
         return f"{self.name} ({self.unit})" if self.unit else f"relative {self.name}"
 
 
@@ -57,7 +61,12 @@ def quantities_of(result: Physical, frequencies: slice = slice(1)) -> list[Quant
                 std = result._std_of(name)
                 own = None if std is None else std[number]
                 found.append(Quantity(name, unit, band[number], own, hertz))
-    for name, unit in {"speed": "m/s", "attenuation": "dB/cm/MHz", "density": ""}.items():
+    for name, unit in {
+        "index": "",
+        "speed": "m/s",
+        "attenuation": "dB/cm/MHz",
+        "density": "",
+    }.items():
         if (values := getattr(result, name)) is not None:
             found.append(Quantity(name, unit, values, result._std_of(name)))
     return found

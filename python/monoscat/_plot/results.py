@@ -105,7 +105,7 @@ def _physical_view(result: Drawable, quantity: Quantity) -> View:
     label = quantity.label
     if quantity.frequency and len(result.frequency or ()) > 1:
         label += f" at {frequency_text(quantity.frequency)}"
-    colours = "viridis" if quantity.name in ("permittivity", "speed") else "cividis"
+    colours = "viridis" if quantity.name in ("permittivity", "speed", "index") else "cividis"
     scale = {"vmin": low, "vmax": max(high, 1.001 * low), "cmap": colours}
     return View(quantity.values, label, scale)
 
@@ -128,10 +128,13 @@ def _error_views(result: Drawable) -> list[View]:
 
 def _views(result: Drawable) -> list[View]:
     """A flaw shows best as the change of the contrast, whatever else is known."""
+    views = [_main_view(result)]
     if result.known is None and (quantities := quantities_of(result)):
         fitted = quantities[:1] + quantities[1:2] * (result.absorption is not None) + quantities[2:]
-        return [_physical_view(result, quantity) for quantity in fitted]
-    views = [_main_view(result)]
+        views = [_physical_view(result, quantity) for quantity in fitted]
+        # The index does not show the loss.
+        if result.index is None:
+            return views
     if (values := result.absorption) is not None:
         least = abs(result.q_min) / 10
         scale = {"vmin": 0, "vmax": max(values.max(), least), "cmap": "cividis"}

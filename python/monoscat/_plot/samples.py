@@ -32,18 +32,13 @@ class Sampling:
     estimated: bool
     """Whether the region is."""
     fitted: Sequence[FittedSide] = ()
-    views: Views | None = None
-    """A sinogram is drawn in place of its far field."""
-
-    @property
-    def shown_values(self) -> Complexes:
-        return self.views.values if self.views else self.values
 
 
-def _draw_region(axes: Any, sampling: Sampling) -> None:
+def _draw_region(axes: Any, sampling: Sampling | Views) -> None:
     from matplotlib.patches import Rectangle
 
-    left, right, bottom, top = sampling.region[:4]
+    left, right = sampling.region[:2]
+    bottom, top = sampling.region[-2:] if isinstance(sampling, Views) else sampling.region[2:4]
     name = "estimated region" if sampling.estimated else "region"
     axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, color="0.85", label=name))
 
@@ -121,23 +116,23 @@ def _draw_samples(figure: "Figure", panels: Any, sampling: Sampling) -> None:
         panels[0].scatter(source + 1, receiver + 1, 14, "red", "x", linewidths=1, label="left out")
 
 
-def plot_samples(samplings: Sequence[Sampling], path: PathLike | None) -> "Figure":
+def plot_samples(samplings: Sequence[Sampling | Views], path: PathLike | None) -> "Figure":
     from matplotlib.patches import Patch
 
     shown = spread_over(samplings)
-    count = len(shown) + sum(bool(sampling.fitted) for sampling in shown)
+    count = len(shown) + sum(isinstance(each, Sampling) and bool(each.fitted) for each in shown)
     figure = new_figure((12, 3.4 * count + 0.6), path is None)
     rows, keyed = iter(figure.subplots(count, 3, squeeze=False)), []
     for sampling in shown:
         row = next(rows)
         _draw_region(row[0], sampling)
-        if sampling.views:
-            draw_layout(row[0], sampling.views)
-            draw_views(figure, row[1:], sampling.views, sampling.k)
-        else:
-            _draw_antennas(row[0], sampling)
-            _draw_samples(figure, row[1:], sampling)
         keyed += list(row)
+        if isinstance(sampling, Views):
+            draw_layout(row[0], sampling)
+            draw_views(figure, row[1:], sampling)
+            continue
+        _draw_antennas(row[0], sampling)
+        _draw_samples(figure, row[1:], sampling)
         if sampling.fitted:
             draw_fitted(next(rows), sampling.fitted)
     entries = {
@@ -145,7 +140,7 @@ def plot_samples(samplings: Sequence[Sampling], path: PathLike | None) -> "Figur
         for axes in keyed
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    if any(np.isnan(sampling.shown_values).any() for sampling in shown):
+    if any(np.isnan(sampling.values).any() for sampling in shown):
         entries["not measured"] = Patch(color="0.55")
     figure.legend(
         entries.values(), entries, loc="outside lower center", ncols=len(entries), frameon=False

@@ -25,6 +25,7 @@ from .tones import Tone, chosen_tones, listed_tones
 
 _KEYS = (
     "frequency",
+    "wavelength",
     "dimension",
     "reference",
     "calibrator",
@@ -44,6 +45,7 @@ def is_experiment(path: PathLike) -> bool:
 
 def _state_host(data: Data, tone: Tone) -> None:
     """The contrast of TE waves in sound is no speed, so such data get no physical values."""
+    data.host_index = tone.index
     if tone.wave_kind and (tone.wave_kind, data.polarization) != ("sound", "te"):
         data.wave_kind, data.frequency = tone.wave_kind, tone.hertz
 
@@ -107,7 +109,9 @@ class Experiment:
 
     @property
     def is_series(self) -> bool:
-        return any(isinstance(self._table.get(key), list) for key in ("frequency", "k"))
+        return any(
+            isinstance(self._table.get(key), list) for key in ("frequency", "k", "wavelength")
+        )
 
     def _sides(self) -> tuple[Side, Side] | None:
         table = self._table
@@ -202,7 +206,7 @@ class Experiment:
                     (calibrator[0], calibrator[1].at(frame, tone)) if calibrator else None,
                 )
                 data = finished(data, beside, options)
-                if lacks_phases:
+                if lacks_phases and detector is None:
                     _state_magnitudes(data)
                 data._doubts = (*faults, *data._doubts)
                 frames[-1].append(data)

@@ -94,9 +94,7 @@ def _antennas(counts: list[int], positions: list[str]) -> list[str]:
         f"plane_waves = {counts[1]}" + "  # a guess" * own,
     ]
     stored = [ring[0], f"variable = {_quoted(positions[0])}  # a guess", ""] if positions else ring
-    sinogram = (
-        "# For a turning object before a line detector, put [sinogram] in place of these two."
-    )
+    sinogram = "# For a line detector or a camera, put [sinogram] in place of these two."
     return [*stored, *_commented(sources, own), *[sinogram] * own]
 
 
@@ -121,15 +119,15 @@ def _of_survey(survey: Survey) -> tuple[list[str], list[str]]:
 
 
 def _of_picture(samples: Variable, name: str) -> tuple[list[str], list[str]]:
-    """As a sinogram: one page a view, or else one row a view."""
+    """As a sinogram: one page of a camera a view, or else one row a view."""
     rank = sum(length > 1 for length in samples.shape)
-    axes = ["source", *["frame"] * (rank > 2), "receiver"]
+    axes = ["source", "row", "column"] if rank > 2 else ["source", "receiver"]
     lines = [f"variable = {_quoted(samples.name)}"] * (samples.name != WHOLE)
     if samples.dtype.kind != "c":
         given = _quoted(name) + " }" if "pha" in name.lower() else '"" }  # FILL IN'
         lines.append(f"phase = {{ file = {given}")
     lines.append(f"axes = {json.dumps(axes)}  # a guess: the views, any rows, and the pixels")
-    return lines + ["frame = 1  # the row"] * (rank > 2), [
+    return lines, [
         "[sinogram]",
         'angles = ""  # FILL IN: a file of one angle a view, or their list, in radians',
         "pixel = 0  # FILL IN, in metres",

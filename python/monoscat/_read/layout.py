@@ -16,10 +16,12 @@ _PLACES = {
     "frequency": 1,
     "time": 1,
     "receiver": 2,
-    "source": 3,
+    "source": 4,
     "channel": 2,
     "frame": 0,
-    "part": 4,
+    "part": 5,
+    "row": 2,
+    "column": 3,
 }
 KEY_AXES = {
     "times": "time",
@@ -48,6 +50,8 @@ def read_axes(table: Mapping[str, Any], leading: Sequence[str]) -> list[str]:
             "axes may name each axis once, not both the time and the frequency, and channels only"
             " in place of receivers and sources"
         )
+    if ("row" in axes) != ("column" in axes):
+        raise InputError('a camera needs both of the axes "row" and "column"')
     for key, axis in KEY_AXES.items():
         if table.get(key, False) is not False and axis not in axes:
             raise InputError(f"the key '{key}' needs \"{axis}\" among the axes")
@@ -78,7 +82,7 @@ def reshaped(array: NDArray[Any], given: Any, listed: int, rank: int) -> NDArray
 
 
 def arranged(array: NDArray[Any], axes: Sequence[str]) -> NDArray[Any]:
-    """By frame, time or frequency, receiver or channel, and source.
+    """By frame; time or frequency; receiver, channel or a camera's row; any column; and source.
 
     MATLAB adds and drops axes of length 1.
     """
@@ -92,6 +96,8 @@ def arranged(array: NDArray[Any], axes: Sequence[str]) -> NDArray[Any]:
     places += sorted(set(_PLACES.values()) - set(places))
     padded = fitted.reshape(fitted.shape + (1,) * (len(places) - fitted.ndim))
     values: NDArray[Any] = padded.transpose(np.argsort(places))
+    if "column" not in axes:
+        values = values[:, :, :, 0]
     if "part" not in axes:
         return values[..., 0]
     if values.shape[-1] != 2:

@@ -24,7 +24,7 @@ from .._model.data import Data, NearField
 from .._model.sinogram import Sinogram
 from .._scene.scene import Scene
 from .columns import UNITS
-from .sinograms import converted_sinogram, divided, judge_background
+from .sinograms import converted_sinogram, divided
 
 NORMALIZATIONS = tuple(_core.Normalization.__members__)
 CALIBRATIONS = (*rig.CALIBRATIONS, "fit")
@@ -128,7 +128,7 @@ def converted(data: Data, options: LoadOptions) -> Data:
 
 def _is_real(data: Data) -> bool:
     """All-zero samples are no sign of lost phases."""
-    values = np.nan_to_num(data.values if isinstance(data, Sinogram) else data._values)
+    values = np.nan_to_num(data._recorded)
     return bool(values.any() and not values.imag.any())
 
 
@@ -173,12 +173,18 @@ def _scattered(data: Data, beside: Companions, options: LoadOptions) -> Data:
 
 def finished(data: Data, beside: Companions, options: LoadOptions) -> Data:
     """Converted, calibrated, and with what the options say of them."""
-    stored_real = any(_is_real(each) for each in (data, beside.reference) if each is not None)
+    # A sinogram's reference may be a mere brightness.
+    stored = [data] if isinstance(data, Sinogram) else [data, beside.reference]
+    stored_real = any(_is_real(each) for each in stored if each is not None)
     data.keep_bad_samples = bool(options.get("keep_bad_samples"))
     data = _scattered(data, beside, options)
-    if isinstance(data, Sinogram):
-        data._doubts = (*data._doubts, *judge_background(data))
-    if stored_real and (isinstance(data, Sinogram) or not _is_real(data)):
+    if stored_real and isinstance(data, Sinogram) and np.nanmax(abs(data.values - 1)) > 0:
+        raise InputError(
+            "the samples are only real numbers, and a sinogram cannot be imaged"
+            " without its phases. Save the complex fields, or name their 'phase' or 'imaginary'"
+            " parts under [samples]"
+        )
+    if stored_real and not isinstance(data, Sinogram) and not _is_real(data):
         # The library could no longer tell.
         text = (
             "the file holds only real numbers, so the image will be wrong. If they are the"

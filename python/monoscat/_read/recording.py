@@ -51,7 +51,7 @@ _SECONDS = {"s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 @dataclass(frozen=True)
 class Spectra:
     values: NDArray[Any]
-    """By frequency, receiver and source."""
+    """By frequency, receiver and source; or by frequency, row, column and source."""
     sweep: Sweep | None
     has_axis: bool
 
@@ -194,7 +194,7 @@ def _phases(stored: Stored, unit: str | None) -> Floats:
     return np.asarray(RADIANS[unit or likely_phase_unit(phases)] * phases)
 
 
-def _complex_samples(stored: Stored, phase_unit: str | None) -> NDArray[Any]:
+def complex_samples(stored: Stored, phase_unit: str | None) -> NDArray[Any]:
     table, values = stored.table, stored.samples({})
     if "imaginary" in table and {"phase", "unit"} & set(table):
         raise InputError(
@@ -261,11 +261,11 @@ def read_recording(
         array, axes = stored.samples({}), read_axes(table, ["frame", "frequency"])
     else:
         leading = ["frequency"] * (kind != "array" or any(stored.lists({})))
-        array, axes = _complex_samples(stored, phase_unit), read_axes(table, leading)
+        array, axes = complex_samples(stored, phase_unit), read_axes(table, leading)
         if "shape" in table:
             array = reshaped(array, table["shape"], sum(stored.lists({})), len(axes))
     values = arranged(array, axes)
-    count, length, rows, columns = values.shape
+    count, length, rows, *_, columns = values.shape
     if channels is None:
         listed = "channel" in axes
         channels = (

@@ -13,10 +13,10 @@ from .._files.input import require_keys
 from .._files.variable import MAX_RECORDING_BYTES, Variables, holding
 from .._model.data import Data
 from .columns import column_names, read_columns
-from .detector import Detector
+from .detector import Detector, large_views
 from .experiment_files import ExperimentFiles
 from .formats import Contents, read_data
-from .layout import KEY_AXES
+from .layout import KEY_AXES, read_axes
 from .options import LoadOptions
 from .placement import Side, geometry_arrays
 from .polar import refuse_decibels
@@ -78,7 +78,7 @@ class SampleReader:
                 f" {recording.sweep}"
             )
         if "host" in self.experiment_keys:
-            raise InputError("[host] needs the key 'frequency', in Hz")
+            raise InputError("[host] needs the key 'frequency', in Hz, or 'wavelength'")
         return [Tone(None, None, None)]
 
     def _read_text(self, contents: Contents) -> Sequence[Data]:
@@ -142,6 +142,16 @@ class SampleReader:
         if (is_long_table or first.touchstone) and (unread := set(FORM_KEYS) & set(table)):
             raise InputError(f"the file states its own form: leave out the key '{min(unread)}'")
         kind = "sweep" if is_long_table and "frequency" in variables else "array"
+        if self.detector and (views := large_views(stored, self.options.get("phase_unit"))):
+            if len(tones := self._tones_for(None)) > 1 or tones[0].k is None:
+                raise InputError("a camera's views need one wavelength, or one k")
+            polarization = self.options.get("polarization")
+            return Reading(
+                [[self.detector.recorded(views, tones[0].k, tones[0].index, polarization)]],
+                conjugate,
+            )
+        if not self.detector and "axes" in table and "row" in read_axes(stored.table, ()):
+            raise InputError('the axes "row" and "column" are a camera\'s, and need [sinogram]')
         recording = read_recording(
             stored,
             "touchstone" if first.touchstone else kind,
@@ -181,7 +191,7 @@ class SampleReader:
                 values = _of_side(values, axis, side)
             refuse_decibels(values)
             if tone.k is None and "k" not in known:
-                raise InputError("the key 'frequency' or 'k' is missing")
+                raise InputError("the key 'frequency' or 'k' is missing, or for light 'wavelength'")
             # A variable named k may be anything, so the experiment's own comes first. A table's
             # column of that name must agree with it.
             uses_k = tone.k is None or (is_long_table and kind != "sweep")
@@ -189,7 +199,9 @@ class SampleReader:
             data: Data
             if self.detector:
                 k = agreed_wave_number(used["k"].read() if "k" in used else None, tone.k, conjugate)
-                data = self.detector.recorded(values, k if k.imag else k.real, polarization)
+                data = self.detector.recorded(
+                    values, k if k.imag else k.real, tone.index, polarization
+                )
             else:
                 arrays = used | holding({name: values})
                 data = data_from_variables(
@@ -227,7 +239,10 @@ class SampleReader:
 
     def read_beside(self, own: Any, table: Mapping[str, Any], samples: Reading) -> Reading:
         """A reference, or the samples of a calibrator. `table` is the one that gave `samples`."""
-        reference = self.read(self._table_like(table, require_keys(own, (), RECORDING_KEYS)))
+        reader = replace(
+            self, detector=self.detector and replace(self.detector, takes_one_view=True)
+        )
+        reference = reader.read(self._table_like(table, require_keys(own, (), RECORDING_KEYS)))
         if reference.conjugate != samples.conjugate:
             raise InputError("only one of the two is a Touchstone file: set the key 'conjugate'")
         if reference.survey and samples.survey:
@@ -238,7 +253,7 @@ class SampleReader:
                 " choose one with the key 'frame'"
             )
         if all(
-            np.array_equal(a._values, b._values, equal_nan=True)
+            np.array_equal(a._recorded, b._recorded, equal_nan=True)
             for frame, series in enumerate(samples.frames)
             for a, b in zip(series, reference.frames[frame % len(reference.frames)], strict=True)
         ):

@@ -1,5 +1,6 @@
 """The arrays that the keys of [samples] name: in its own files, or in others."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -73,6 +74,8 @@ class Stored:
     table: Mapping[str, Any]
     open: Callable[[Any], list[Variables]]
     """Takes the value of a key 'file'."""
+    pages: list[int] | None = None
+    """If set, `samples` gives only these places along its first axis."""
 
     def files(self, place: Mapping[str, Any]) -> list[Variables]:
         """Those that a table names, or else those of the samples."""
@@ -92,17 +95,30 @@ class Stored:
         """Whether the files, and whether the variables, are a list."""
         return [is_listed(place.get(key, self.table.get(key))) for key in ("file", "variable")]
 
-    def samples(self, place: Mapping[str, Any]) -> NDArray[Any]:
-        """A list of files adds a first axis, and a list of variables the next."""
+    def shape(self, place: Mapping[str, Any]) -> tuple[int, ...]:
+        """Of all samples. A list of files adds a first axis, and a list of variables the next."""
         chosen, files = self.entries(place), len(self.files(place))
         if len(shapes := dict.fromkeys(str(entry.shape) for entry in chosen)) > 1:
             raise InputError(f"the listed arrays differ in shape: {', '.join(shapes)}")
-        arrays = [entry.read(MAX_RECORDING_BYTES // len(chosen)) for entry in chosen]
-        if any(array.dtype.kind not in "iufc" for array in arrays):
-            raise InputError(f"{chosen[0].name} is not an array of numbers")
         counts = files, len(chosen) // files
         leading = [count for count, listed in zip(counts, self.lists(place), strict=True) if listed]
-        return np.reshape(np.stack(arrays), (*leading, *arrays[0].shape)) if leading else arrays[0]
+        return (*leading, *chosen[0].shape)
+
+    def samples(self, place: Mapping[str, Any]) -> NDArray[Any]:
+        chosen, shape, lists = self.entries(place), self.shape(place), sum(self.lists(place))
+        if self.pages is not None and not lists:
+            arrays = [chosen[0].read_pages(self.pages)]
+        else:
+            if self.pages is not None:
+                each = len(chosen) // shape[0]
+                chosen = [chosen[page * each + i] for page in self.pages for i in range(each)]
+            arrays = [entry.read(MAX_RECORDING_BYTES // len(chosen)) for entry in chosen]
+        if any(array.dtype.kind not in "iufc" for array in arrays):
+            raise InputError(f"{chosen[0].name} is not an array of numbers")
+        if not lists:
+            return arrays[0]
+        leading = len(chosen) // math.prod(shape[1:lists]), *shape[1:lists]
+        return np.reshape(np.stack(arrays), (*leading, *arrays[0].shape))
 
     def numbers(
         self, key: str, units: Mapping[str, float], usual: Callable[[Variables], list[Variable]]

@@ -1,7 +1,7 @@
 """The frequencies and wave numbers that an experiment file, or its caller, asks for."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from .._base.arguments import any_number, positive_number
 from .._base.errors import InputError
 from .._files.host import host_at
+from .._files.input import naming, require_keys
 from .._scene.materials import Fluid
 from .stored import as_list
 
@@ -27,6 +28,8 @@ class Tone:
     """In the experiment file's own list, if it is there."""
     wave_kind: str | None = None
     """Known where the host is given in physical units."""
+    index: float | None = None
+    """The host's refractive index, where that is given."""
 
 
 def _tone_in_host(table: Mapping[str, Any], hertz: float, place: int | None, count: int) -> Tone:
@@ -35,7 +38,32 @@ def _tone_in_host(table: Mapping[str, Any], hertz: float, place: int | None, cou
     return Tone(hertz, host.wave_number(hertz), place, None if is_light else host._wave_kind)
 
 
+def _tones_of_light(table: Mapping[str, Any]) -> list[Tone]:
+    if other := {"frequency", "k"} & set(table):
+        raise InputError(f"give either the wavelength or '{min(other)}', not both")
+    if "host" not in table:
+        raise InputError(
+            "the wavelength is that in a vacuum, so it needs [host] with the medium's index"
+        )
+    lengths = as_list(table["wavelength"], "wavelength", _MOST_TONES)
+    with naming("[host]"):
+        indices = as_list(require_keys(table["host"], ["index"])["index"], "index", _MOST_TONES)
+        if len(indices) not in (1, len(lengths)):
+            raise InputError(f"index has {len(indices)} values for {len(lengths)} wavelengths")
+        indices = [positive_number(index, "index") for index in indices] * (
+            len(lengths) // len(indices)
+        )
+    return [
+        Tone(None, 2 * np.pi * index / positive_number(length, "wavelength"), place, index=index)
+        for place, (length, index) in enumerate(zip(lengths, indices, strict=True))
+    ]
+
+
 def listed_tones(table: Mapping[str, Any]) -> list[Tone]:
+    if "wavelength" in table:
+        return _tones_of_light(table)
+    if isinstance(table.get("host"), Mapping) and "index" in table["host"]:
+        raise InputError("[host] index needs the key 'wavelength', at the top")
     listed = as_list(table["frequency"], "frequency", _MOST_TONES) if "frequency" in table else []
     hertz = [positive_number(f, "frequency") for f in listed]
     if "k" not in table:
@@ -52,7 +80,7 @@ def _tone_at(table: Mapping[str, Any], listed: list[Tone], hertz: float) -> Tone
     for tone in listed:
         if tone.hertz and np.isclose(tone.hertz, hertz, 1e-9, 0):
             return tone
-    if "k" in table:
+    if "k" in table or "wavelength" in table:
         raise InputError(f"it gives no wave number for the frequency {hertz:g} Hz")
     return _tone_in_host(table, positive_number(hertz, "frequency"), None, len(listed))
 
@@ -65,7 +93,7 @@ def chosen_tones(
     if k is not None:
         if len(tones) > 1:
             raise InputError("--k is one wave number: choose one frequency with --frequency")
-        tones = [Tone(tone.hertz, k, tone.place) for tone in tones or [Tone(None, None, None)]]
+        tones = [replace(tone, k=k, wave_kind=None) for tone in tones or [Tone(None, None, None)]]
     hertz = [tone.hertz for tone in tones if tone.hertz]
     if len(set(hertz)) < len(hertz):
         raise InputError("a frequency is given twice")

@@ -10,15 +10,18 @@ from .._base.arguments import (
     complex_matrix,
     one_of,
     optional_number,
+    positive_number,
     real_array,
     truth_value,
 )
 from .._base.arrays import Complexes, Floats
+from .._base.doubts import silenced
 from .._base.errors import InputError, UnplacedError
 from .._files.arrays import Arrays
 from .._files.containers import is_element
 from .._files.scene import scene_from_arrays, scene_keys
 from .._files.variable import (
+    MAX_RECORDING_BYTES,
     Variable,
     Variables,
     find_variable,
@@ -49,6 +52,7 @@ _KEYS = (
     "factor_known",
     "magnitude_only",
     "equal_density",
+    "host_index",
 )
 BARE_NOTE = (
     "the file gives no angles or positions, so it was read as a far field at even angles. If it is"
@@ -184,8 +188,10 @@ def data_from_variables(
     polarization: str | None,
     conjugate: bool,
 ) -> Data:
-    chosen = choose_samples(variables, variable)
-    samples, ours = _matrix(chosen), "format_version" in variables
+    ours = "format_version" in variables
+    is_sinogram = ours and {"sinogram", "pixel", "distance"} <= set(variables)
+    chosen = variables["sinogram"] if is_sinogram else choose_samples(variables, variable)
+    samples = chosen.read(MAX_RECORDING_BYTES) if is_sinogram else _matrix(chosen)
     notes: list[str] = []
     known = {key: entry.read() for key, entry in known_variables(variables, chosen.name).items()}
     if samples.size == 1 and not ours:
@@ -203,6 +209,7 @@ def data_from_variables(
         "polarization": polarization or ("tm" if is_tm else None),
     }
     angles = [_angles(known, key, angle_unit) for key in _ANGLES]
+    host_index = _single(known, "host_index") if ours else None
 
     data: Data
     name = last_name(chosen.name)
@@ -228,10 +235,12 @@ def data_from_variables(
             f"k = {k:g} is complex, but no wave reaches the far field of a lossy host:"
             " a near field needs the key 'receivers'"
         )
-    elif ours and set(Sinogram.KEYS) <= set(variables):
-        own = {key: variables[key].read() for key in Sinogram.KEYS}
-        lengths = _single(own, "pixel"), _single(own, "distance")
-        data = Sinogram(own["sinogram"], k.real, own["angles"], *lengths, **options)
+    elif is_sinogram:
+        own = {key: variables[key].read() for key in (*Sinogram.KEYS, "angles") if key in variables}
+        options |= {key: _single(own, key) for key in Sinogram.KEYS if key in own}
+        options |= {"directions": known.get("incident_directions"), "index": host_index}
+        with silenced():
+            data = Sinogram(samples, k.real, own.get("angles"), **options)
     elif "directions" in known and known["directions"].size > 1:
         if "weights" not in known:
             raise InputError("'directions' needs the key 'weights' beside it")
@@ -248,6 +257,7 @@ def data_from_variables(
         )
     data.scene, data._notes = scene_from_arrays(known), tuple(notes)
     data._doubts = (*data._doubts, *doubts)
+    data.host_index = None if host_index is None else positive_number(host_index, "host_index")
     for key in ("factor_known", "magnitude_only", "equal_density"):
         if ours and key in known:
             setattr(data, key, truth_value(_single(known, key), key))
@@ -259,7 +269,8 @@ def data_from_variables(
             key: variables[key].read() for key in ("wave_kind", "frequency") if key in variables
         }
         data.wave_kind, data.frequency = _single(stated, "wave_kind"), _single(stated, "frequency")
-        _core.require_measurement(data._measurement())
+        if not is_sinogram:
+            _core.require_measurement(data._measurement())
     if ours and isinstance(data, NearField):
         kept = {key: variables[key].read() for key in Standards.KEYS if key in variables}
         data._standards = Standards.from_arrays(kept)

@@ -26,8 +26,8 @@ class Grid:
 
     Args:
         region: (xmin, xmax, ymin, ymax), and in 3D also (zmin, zmax), in the unit of 1 / k.
-        pixels: The count along every axis, or (nx, ny) or (nx, ny, nz); at most 2^22 in all. The
-            default is 32 in 2D and 16 in 3D.
+        pixels: The count along every axis, or (nx, ny) or (nx, ny, nz); at most 2^22 in all, or
+            2^27 for a sinogram. The default is 32 in 2D and 16 in 3D.
     """
 
     def __init__(self, region: ArrayLike, pixels: int | Sequence[int] | None = None) -> None:

@@ -1,7 +1,7 @@
 """What the data say about themselves, before any image is made."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -36,7 +36,7 @@ class CheckReport:
     k: complex
     dimension: int
     shape: tuple[int, ...]
-    """(receivers, sources)."""
+    """(receivers, sources), or that of a sinogram's values."""
     missing: int
     reciprocity_defect: float | None
     """Relative to |F|_2. For completed data, the misfit of the reciprocal fit. None if the
@@ -47,20 +47,22 @@ class CheckReport:
     completion_misfit: float | None
     """None for a complete far field."""
     estimated_noise_level: float
+    """For a sinogram, the root mean square of a pixel's noise."""
     noise_level: float
     """The one that the data carry, or else the estimate."""
     radius: float
     """Of the ball about the origin that holds the scatterer; an estimate."""
     required_directions: int
+    """0 for a sinogram, whose views are judged by how much of an outline they show."""
     enough_directions: bool
     far_field: FarField = field(repr=False, compare=False)
-    """The data as a complete far field, with `noise_level`."""
+    """The data as a complete far field, with `noise_level`. A sinogram stays as it is."""
     doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()
     """What was done to the data that is no reason for doubt."""
     bad_samples: Booleans | None = field(repr=False, compare=False, default=None)
     """Those that were left out, by receiver and source. The figures are of the others."""
-    _sampling: Sampling | None = field(repr=False, compare=False, default=None)
+    _sampling: Sampling | Views | None = field(repr=False, compare=False, default=None)
     _region: tuple[float, ...] = field(repr=False, default=())
     antennas: Rig | None = field(repr=False, compare=False, default=None)
     """As they were fitted, with the calibration "antennas". The figures are then of the
@@ -75,7 +77,8 @@ class CheckReport:
 
     @property
     def region(self) -> tuple[float, ...]:
-        """A square or cube that holds the scatterer, about the centre of the grid or of the rig."""
+        """A square or cube that holds the scatterer, about the centre of the grid or of the rig. For
+        a sinogram it is a box around the object."""
         return self._region or (-self.radius, self.radius) * self.dimension
 
     def _extent(self) -> str:
@@ -101,8 +104,7 @@ class CheckReport:
         def share(value: float | None) -> str:
             return "not available" if value is None else f"{value:.2g}"
 
-        is_sinogram = self._sampling is not None and self._sampling.views is not None
-        balanced = self.far_field.factor_known and not self.k.imag and not is_sinogram
+        balanced = self.far_field.factor_known and not self.k.imag
         verdict = "enough" if self.enough_directions else "too few"
         if any(doubt.code == "limited_aperture" for doubt in self.doubts):
             verdict = "not all around"
@@ -120,6 +122,14 @@ class CheckReport:
         }
         if self.completion_misfit is not None:
             rows["far-field fit misfit"] = share(self.completion_misfit)
+        if isinstance(self._sampling, Views):
+            pixels = " x ".join(map(str, self.shape[:-1]))
+            rows = {
+                "samples": f"{pixels} pixels x {self.shape[-1]} views in {self.dimension}D, {self.missing} missing",
+                **{name: rows[name] for name in ("wave number k", "estimated noise")},
+                "object within": " ".join(f"{edge:.3g}" for edge in self.region),
+                "views": verdict,
+            }
         lines = [f"{name:<23}{value}" for name, value in rows.items()]
         return "\n".join(lines + [f"note: {text}" for text in self.notes] + self._verdict())
 
@@ -129,6 +139,39 @@ def plot_reports(reports: Sequence[CheckReport], path: PathLike | None) -> "Figu
     if not samplings:
         raise InputError("only a report that `check` made has samples to draw")
     return plot_samples(samplings, path)
+
+
+def _sinogram_report(data: Sinogram, found: _core.SinogramReport, grid: Grid | None) -> CheckReport:
+    views = Views(
+        data.k,
+        data.values,
+        data.angles,
+        data.incident_directions,
+        data.pixel,
+        data.distance,
+        grid.region if grid else tuple(found.region),
+        grid is None,
+    )
+    return CheckReport(
+        k=data.k,
+        dimension=data.dimension,
+        shape=data.values.shape,
+        missing=found.missing,
+        reciprocity_defect=None,
+        unitarity_defect=0,
+        completion_misfit=None,
+        estimated_noise_level=found.noise,
+        noise_level=found.noise,
+        radius=float(np.linalg.norm(np.abs(found.region).reshape(-1, 2).max(axis=1))),
+        required_directions=0,
+        enough_directions=found.enough_directions,
+        far_field=data,
+        doubts=(*data._doubts, *as_doubts(found.doubts)),
+        notes=(*data._notes, *found.notes),
+        relative_noise=found.relative_noise,
+        _sampling=views,
+        _region=tuple(found.region),
+    )
 
 
 @overload
@@ -152,6 +195,10 @@ def check(
         return [check(as_data(item), grid, sign=sign, progress=progress) for item in data]
     with reporting(progress) as report:
         settings = _core.CheckSettings(native_grid(grid), real_number(sign, "sign"))
+        if isinstance(data, Sinogram):
+            return _sinogram_report(
+                data, _core.check_sinogram(data._native_views(), settings, report), grid
+            )
         found = _core.check(with_calibrator(as_data(data)), settings, report)
     far_field = FarField._wrap(found.far_field, data)
     doubts = (*data._doubts, *as_doubts(found.doubts))
@@ -166,11 +213,8 @@ def check(
         grid.region if grid else tuple(found.region),
         grid is None,
         rig._sides(0) if rig else (),
-        Views(data.values, data.angles, data.pixel, data.distance)
-        if isinstance(data, Sinogram)
-        else None,
     )
-    report_of_samples = CheckReport(
+    return CheckReport(
         k=data.k,
         dimension=data.dimension,
         shape=data._values.shape,
@@ -191,14 +235,4 @@ def check(
         bad_samples=bad,
         _sampling=sampling,
         _region=tuple(found.region),
-    )
-    if not isinstance(data, Sinogram):
-        return report_of_samples
-    note = "the other figures are of the far field that the detector catches"
-    return replace(
-        report_of_samples,
-        shape=data.values.shape,
-        missing=int(np.isnan(data.values).sum()),
-        unitarity_defect=0,
-        notes=(*report_of_samples.notes, note),
     )

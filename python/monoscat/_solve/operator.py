@@ -16,6 +16,7 @@ from .._base.doubts import warn
 from .._base.errors import InputError
 from .._base.progress import Progress, Report, reporting
 from .._model.data import Data, as_data
+from .._model.sinogram import Sinogram
 from .._scene.geometry import Grid
 
 if TYPE_CHECKING:
@@ -34,6 +35,10 @@ class Operator:
 
     A contrast may have leading axes, for a batch, which runs on all threads. An operator can be
     pickled, and threads may share it.
+
+    For a Sinogram it is the one-way model, and gives total fields over the incident one in the
+    shape of its `values`. That needs only 2 cells a wavelength, works in single precision whatever
+    the tolerance, and has derivatives up to the second.
 
     Args:
         grid: The pixels of the contrast, which is zero outside them. No antenna may stand in it.
@@ -64,15 +69,20 @@ class Operator:
         self._is_series = isinstance(like, list | tuple)
         series = like if isinstance(like, list | tuple) else [like]
         self._series = [copy.copy(as_data(data)) for data in series]
-        self._shapes = [data._values.shape for data in self._series]
-        self._sizes = [data._values.size for data in self._series]
+        self._shapes = [data._recorded.shape for data in self._series]
+        self._sizes = [data._recorded.size for data in self._series]
         self._settings = (
             whole_number(subdivisions, "subdivisions"),
             real_number(tolerance, "tolerance"),
             truth_value(warm_start, "warm_start"),
         )
         self._judged: Floats = np.full(2, -1.0)
-        measurements = [data._measurement() for data in self._series]
+        layouts = [
+            data._layout(data.values.shape) for data in self._series if isinstance(data, Sinogram)
+        ]
+        if 0 < len(layouts) < len(series):
+            raise InputError("an operator takes sinograms or other data, but not both")
+        measurements = layouts or [data._measurement() for data in self._series]
         settings = _core.OperatorSettings(*self._settings)
         with reporting(progress) as report:
             self._native = _core.Operator(grid._native(), measurements, settings, report)
@@ -152,7 +162,7 @@ class Operator:
             raise InputError(f"the samples must be a list of {count} matrices, as the data are")
         listed = samples if self._is_series else [samples]
         arrays = [complex_array(each, "the samples") for each in listed]
-        batch = arrays[0].shape[:-2]
+        batch = arrays[0].shape[: -len(self._shapes[0])]
         for array, shape in zip(arrays, self._shapes, strict=True):
             if array.shape != (*batch, *shape):
                 wanted = " x ".join(map(str, (*batch, *shape)))
@@ -185,6 +195,8 @@ class LinearizedOperator:
     Attributes:
         samples: Those of the contrast.
         points_per_wavelength: How many cells the shortest wavelength in it spans.
+        model_error: An estimate of the samples' relative error: that of the cells, or for a
+            sinogram that of the one-way model. For a batch it is the largest.
     """
 
     def __init__(self, operator: Operator, native: NDArray[Any]) -> None:
@@ -193,6 +205,11 @@ class LinearizedOperator:
     @cached_property
     def points_per_wavelength(self) -> float:
         return min((at.points_per_wavelength for at in self._points.flat), default=math.inf)
+
+    @cached_property
+    def model_error(self) -> float:
+        with reporting(self._operator._progress) as report:
+            return max((at.model_error(report) for at in self._points.flat), default=0.0)
 
     @cached_property
     def samples(self) -> Samples:
@@ -251,6 +268,9 @@ class LinearizedOperator:
         with reporting(operator._progress) as report:
             if samples is None:
                 return operator._joined(operator._native.derivative(points, columns, report), batch)
-            matrices = [operator._matrices(each) for each in members(samples)]
+            matrices = [
+                [own.reshape(-1, own.shape[-1]) for own in operator._matrices(each)]
+                for each in members(samples)
+            ]
             images = operator._native.derivative_adjoint(points, columns, matrices, report)
         return np.array(images, np.complex128).reshape(*batch, pixels)

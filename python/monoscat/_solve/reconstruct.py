@@ -23,8 +23,9 @@ from .._model.candidates import candidates_of
 from .._model.data import Data, FarField, as_data
 from .._model.result import INDICATOR_METHODS, Result, SampleFit
 from .._model.rig import Rig
+from .._model.sinogram import Sinogram
 from .._scene.geometry import Grid, pixel_counts
-from .._scene.scene import image_at
+from .._scene.scene import Scene, contrast_at, image_at
 from .completion import complete
 from .convex import SOLVERS, ConvexProgram, convex_settings, unused_cvxpy_solver
 from .known import AnyScene, Known, Modes, as_band, native_modes, with_calibrator
@@ -192,6 +193,9 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
             for fit in native.sample_fits
         ),
     }
+    if microscope := native.microscope:
+        fields |= {"center": microscope.center + 1, "distance": microscope.distance}
+        fields["model_error"] = microscope.model_error
     if native.fine_radii.size:
         cut = round((native.fine_radii.size / native.image.size) ** (1 / grid.dimension))
         fields["fine_radii"] = np.array(native.fine_radii).reshape(np.multiply(cut, grid.shape))
@@ -224,6 +228,23 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
         if band.size:
             fields[name] = np.array(band.T).reshape(-1, *grid.shape)
     return fields | {name: grid._image(image) for name, image in images.items() if image.size}
+
+
+def _refractive_index(
+    found: Mapping[str, Any], host: complex, known: Scene | None
+) -> dict[str, Any]:
+    """Its real part, and the deviation of that."""
+    squared = 1 + found["image"] + 1j * found.get("absorption", 0)
+    if known is not None:
+        squared += contrast_at(known, found["grid"].points)
+    metal = found.get("conducting", False) | np.isinf(squared)
+    index = host * np.sqrt(np.where(metal, np.nan, squared))
+    if "image_std" not in found:
+        return {"index": index.real.copy()}
+    return {
+        "index": index.real.copy(),
+        "index_std": abs(host) ** 2 / 2 * found["image_std"] / abs(index),
+    }
 
 
 def reconstruct(
@@ -270,7 +291,7 @@ def reconstruct(
         solver: "native" (the default) or "cvxpy", for "monotonicity". cvxpy takes at most 64
             directions or modes, or 52 with Clarabel.
         pixels: Along each axis, where there is no grid. The default is 32, or 16 in 3D; for an
-            object many wavelengths wide, four a wavelength.
+            object many wavelengths wide, four a wavelength; and for a sinogram what it resolves.
         linearization: "born" (the default) or "phase", for "monotonicity", "bounds" and "tikhonov";
             see `linearize`.
         alpha: The weight of the Frobenius norm, or Tikhonov's. The default is the noise level,
@@ -360,16 +381,21 @@ def reconstruct(
         if isinstance(start, Result) and region:
             _start_from(settings, start, region, unchanged is not None)
         _set_known(settings, flawless, baselines)
-        native = _core.reconstruct(
-            [with_calibrator(item) for item in series],
-            region._native() if region else None,
-            plan._native if plan else None,
-            settings,
-            report,
-        )
+        where = region._native() if region else None
+        sinograms = [item._native_views() for item in series if isinstance(item, Sinogram)]
+        if len(sinograms) == len(series) and not (plan and method != "refined") and not baselines:
+            native = _core.reconstruct_sinograms(sinograms, where, settings, report)
+        else:
+            measurements = [with_calibrator(item) for item in series]
+            native = _core.reconstruct(
+                measurements, where, plan._native if plan else None, settings, report
+            )
     doubts += as_doubts(native.doubts)
     notes = [*dict.fromkeys(note for item in series for note in item._notes), *native.notes]
     found: dict[str, Any] = {"q_min": settings.q_min} | _fields_of(native)
+    if series[0].host_index is not None and method not in INDICATOR_METHODS:
+        host = series[0].host_index * native.wave_numbers[0] / series[0].k.real
+        found |= _refractive_index(found, host, unchanged)
     stated = [item.frequency for item in series if item.wave_kind and item.frequency]
     hosts = [k if k.imag else k.real for k in native.wave_numbers]
     is_te = native.polarization.name == "te" or any(item.polarization == "te" for item in series)

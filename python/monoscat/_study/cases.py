@@ -24,6 +24,7 @@ from .._files.input import naming, read_toml, require_keys
 from .._files.output import PathLike
 from .._files.scene import load_scene, medium_files, scene_files, scene_from_table
 from .._model.data import Data, FarField
+from .._model.sinogram import Sinogram
 from .._read.load import load_frames
 from .._read.options import LoadOptions
 from .._scene.geometry import Grid
@@ -89,6 +90,9 @@ def _grid(table: Mapping[str, Any], series: Sequence[Data]) -> Grid:
     """By default what the rig can show, so that all slices of a scan have the same."""
     if "region" in table:
         return Grid(table["region"], table.get("pixels"))
+    if series and isinstance(first := series[0], Sinogram) and not first._has_far_field:
+        seen = first._default_grid()
+        return Grid(seen.region, table.get("pixels", seen.pixels))
     if not series or (region := series[0]._field_of_view()) is None:
         raise InputError("the key 'region' is missing")
     highest = max(series, key=lambda data: data.k.real)._measurement()

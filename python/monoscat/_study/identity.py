@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._files.scene import scene_arrays
+from .._model.sinogram import Sinogram
 from .subject import Subject
 
 
@@ -57,6 +58,8 @@ def released_fingerprint(subject: Subject) -> str:
     """As in the tables of releases up to 0.3.0. It lacks some inputs, such as a stated host."""
     arrays = [*scene_arrays(subject.scene).values(), None if subject.scene else subject.truth]
     for data in subject.data:
+        if isinstance(data, Sinogram) and not data._has_far_field:
+            continue
         arrays += [
             data._values.astype(np.complex64),
             data._receivers.astype(np.float32),

@@ -6,8 +6,12 @@
 #include <monoscat/geometry/grid.hpp>
 #include <monoscat/samples/measurement.hpp>
 #include <vector>
+#include <monoscat/samples/sinogram.hpp>
 
 namespace monoscat {
+
+class OperatorMap;
+class OperatorPoint;
 
 struct OperatorSettings {
   /// Each pixel is cut this many times an axis, whatever the contrast. A pixel that is over twice
@@ -45,17 +49,18 @@ public:
                                    const Progress& progress = {}) const;
   /// How many cells the shortest wavelength in this contrast spans.
   double points_per_wavelength() const;
-  /// One, if the cells are so wide that the samples are more than a few percent off. To estimate
-  /// that costs a derivative, or for TE waves a solve on finer cells.
+  /// An estimate of the samples' relative error: that of the cells, or for a sinogram that of the
+  /// one-way model. It costs a derivative, a few views, or for TE waves a solve on finer cells.
+  double model_error(const Progress& progress = {}) const;
+  /// One, if that error is more than a few percent.
   std::vector<Doubt> doubts(const Progress& progress = {}) const;
 
   static constexpr Index highest_order = 6;
 
 private:
   friend class Operator;
-  struct State;
-  explicit LinearizedOperator(std::shared_ptr<const State> state) : state_(std::move(state)) {}
-  std::shared_ptr<const State> state_;
+  explicit LinearizedOperator(std::shared_ptr<const OperatorPoint> point) : point_(std::move(point)) {}
+  std::shared_ptr<const OperatorPoint> point_;
 };
 
 /// The contrast has one complex value a pixel, and is zero outside the grid. Copies share their
@@ -65,6 +70,11 @@ public:
   /// For the antennas, wave number and polarisation of each of `like`, whose values are not used
   /// and may be empty. No antenna may stand in the grid.
   Operator(const Grid& grid, const std::vector<Measurement>& like,
+           const OperatorSettings& settings = {}, const Progress& progress = {});
+  /// The one-way model, for the views of each of `like`. Their values must have a row for each pixel,
+  /// but are not used. The samples are total fields over the incident one, in single precision, and
+  /// have derivatives up to the second. Of the settings, only the subdivisions count.
+  Operator(const Grid& grid, const std::vector<Sinogram>& like,
            const OperatorSettings& settings = {}, const Progress& progress = {});
 
   const Grid& grid() const;
@@ -81,8 +91,7 @@ public:
                  const Progress& progress = {}) const;
 
 private:
-  struct State;
-  std::shared_ptr<State> state_;
+  std::shared_ptr<const OperatorMap> map_;
 };
 
 } // namespace monoscat

@@ -12,7 +12,8 @@ using Cells = std::vector<Index>;
 /// A rectangle or box cut into equal pixels. Pixel (ix, iy, iz) has index (iz ny + iy) nx + ix.
 class MONOSCAT_API Grid {
 public:
-  static constexpr Index max_size = Index{1} << 22;
+  /// The most pixels of an image of a sinogram, and of any other image.
+  static constexpr Index max_voxels = Index{1} << 27, max_size = Index{1} << 22;
 
   /// `region` is xmin, xmax, ymin, ymax[, zmin, zmax]; `pixels` is nx, ny[, nz].
   Grid(const std::vector<double>& region, const std::vector<Index>& pixels);

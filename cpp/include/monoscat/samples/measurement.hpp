@@ -52,8 +52,6 @@ struct Certainty {
   /// The samples are thought to have their true scale. Otherwise they all lack one complex factor,
   /// of any size.
   bool factor = true;
-  /// The receivers stand at their stated distance. Otherwise `refined` fits that in a wide region.
-  bool focus = true;
   /// No sample is bad. Otherwise exact zeros, spikes and faulty channels are left out.
   bool every_sample = false;
   /// The samples' sign and scale are right, even if another factor would suit them better.

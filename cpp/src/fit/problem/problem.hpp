@@ -54,8 +54,6 @@ struct Fit {
   std::vector<ComplexMatrix> samples = {};
   std::vector<Complex> gains = {};
   Filling filling = {};
-  /// How much farther than stated the receivers were found to be, where that was fitted.
-  double defocus = 0;
 
   double misfit() const { return history.back(); }
 };

@@ -253,7 +253,6 @@ Fit WideFit::result() {
   fit.samples = std::move(state.samples);
   fit.gains.assign(data_.size(), 1);
   fit.filling = problem_.filling(fit.x);
-  fit.defocus = samples_.back().likelihood.defocus();
   return fit;
 }
 

@@ -13,8 +13,6 @@ constexpr double echo_weight = 0.2;
 /// In radians. Antennas that move less keep their waves.
 constexpr double slight_shift = 0.1;
 
-constexpr int focusing_steps = 4;
-
 } // namespace
 
 ComplexVector headings(const Ports& antennas, const Vector& point, bool leaving) {
@@ -34,7 +32,6 @@ WideLikelihood::WideLikelihood(const Measurement& data, const Vector& center)
                              .real();
   weights_ = own_weights_.array() * ((1 + cosines.array()) / 2 + echo_weight);
   weights_ /= weights_.cwiseProduct(values_.cwiseAbs2()).sum();
-  if (!data.certain.focus) focus_rates_ = data.k.real() * (cosines.array() - 1);
 }
 
 Comparison WideLikelihood::compare(const ComplexMatrix& modelled) const {
@@ -65,18 +62,6 @@ bool WideLikelihood::follow(const Measurement& data) {
   corrections_ = direct_wave(data).cwiseQuotient(direct_wave(experiment_));
   corrections_ = corrections_.array().isFinite().select(corrections_, 1);
   return true;
-}
-
-// By Newton's steps, with a curvature that is never too low.
-void WideLikelihood::refocus(const ComplexMatrix& samples) {
-  for (int step = 0; step < focusing_steps && focus_rates_.size() > 0; ++step) {
-    const Eigen::ArrayXXcd overlaps =
-        samples.cwiseProduct(corrections_).conjugate().cwiseProduct(values_).cwiseProduct(weights_);
-    const double curvature = (overlaps.abs2().sqrt() * focus_rates_.array().square()).sum();
-    if (!(curvature > 0)) return;
-    defocus_ += (overlaps.imag() * focus_rates_.array()).sum() / curvature;
-    corrections_ = (defocus_ * focus_rates_).unaryExpr(&cis);
-  }
 }
 
 } // namespace monoscat

@@ -1,5 +1,4 @@
-// Gaussian errors as a wide fit weighs them. Echoes count for less, and the samples may be out of
-// focus.
+// Gaussian errors as a wide fit weighs them. Echoes count for less.
 #pragma once
 
 #include "experiment/enclosure.hpp"
@@ -28,9 +27,6 @@ public:
   /// Takes the same total fields, calibrated anew. False if the antennas have moved too far for
   /// that.
   bool follow(const Measurement& data);
-  /// Where the receivers' distance is not certain, moves it towards the best one for these samples.
-  void refocus(const ComplexMatrix& samples);
-  double defocus() const { return defocus_; }
 
 private:
   Experiment experiment_;
@@ -38,11 +34,8 @@ private:
   /// Zero where not measured.
   ComplexMatrix values_;
   Matrix measured_, own_weights_, weights_;
-  /// The factors on the model's samples, for antennas that have moved or for the focus.
+  /// The factors on the model's samples, for antennas that have moved.
   ComplexMatrix corrections_;
-  /// How the phase of each sample changes with the receivers' distance. Empty if that is certain.
-  Matrix focus_rates_;
-  double defocus_ = 0;
 };
 
 } // namespace monoscat

@@ -85,7 +85,6 @@ WideSamples::Evaluation WideSamples::evaluate(const Grid& grid, const Vector& x,
   Evaluation result{};
   const ForwardModel::Weighing weigh = [&](const ComplexMatrix& samples) -> ComplexMatrix {
     require_samples(samples, experiment_);
-    likelihood.refocus(samples);
     const Comparison comparison = likelihood.compare(samples);
     result = {
         comparison.samples, comparison.squared_misfit, likelihood.plain_misfit(comparison), {}};

@@ -126,6 +126,7 @@ void require_plan_matches(const Plan& plan, const FarField& data) {
 Plan::Plan(double k, Directions directions, Grid grid, PlanSettings settings,
            const Progress& progress) {
   const ProgressScope scope(progress);
+  require_few_pixels(grid);
   tables_ = std::make_shared<const PlanTables>(k, std::move(directions), std::move(grid),
                                                std::move(settings));
 }

@@ -1,0 +1,86 @@
+// `refined` for a sinogram: which reading of the views holds, and which prior suits the object.
+#pragma once
+
+#include "fit/microscope/sketch.hpp"
+#include "runtime/progress.hpp"
+
+#include <monoscat/result.hpp>
+#include <monoscat/settings.hpp>
+
+namespace monoscat {
+
+struct SinogramTask {
+  const Holograms& data;
+  const Sinogram& stated;
+  const Settings& settings;
+  /// The cells are aligned with its pixels.
+  std::optional<Grid> grid;
+  Deadline deadline;
+
+  bool out_of_time() const { return deadline && Clock::now() > *deadline; }
+  FittedParts fitted_parts() const { return fitted_parts_of(data, stated.center.has_value()); }
+};
+
+/// A fit under one reading.
+struct ReadFit {
+  /// With the detector where the fit began.
+  ViewReading start;
+  VoxelFit fit;
+  /// Its row among the candidates.
+  std::size_t row;
+
+  /// With the detector as it was fitted.
+  ViewReading reading() const;
+  double misfit() const { return fit.sums().misfit(); }
+  /// Whether the residual is white noise, so that no other reading or material can do better.
+  bool reaches_noise() const;
+};
+
+/// Makes the fits of one task, and keeps the table of them.
+class VoxelTrials {
+public:
+  explicit VoxelTrials(const SinogramTask& task) : task_(task) {}
+
+  /// A few steps with the plain prior. The other sign and absorption join if the views call for them.
+  ReadFit begin(const Sketch& sketch);
+  /// Chooses between sharp and graded edges, and steps until the image rests.
+  void finish(ReadFit& leader);
+
+  const SinogramTask& task() const { return task_; }
+  /// The leader first, and then the others by their misfits.
+  std::vector<Candidate> candidates(const ReadFit& leader) const;
+
+private:
+  /// Steps, measures, and enters the fit into the table.
+  void run(ReadFit& trial, int most_steps, const char* stage);
+  /// Takes the fit with this change if that explains the views clearly better.
+  void try_material(ReadFit& leader, const std::function<void(VoxelFit&)>& change);
+
+  const SinogramTask& task_;
+  std::vector<Candidate> rows_;
+};
+
+/// Whether the first misfit is so much lower that a richer or another model is called for.
+bool is_clearly_lower(double misfit, double other);
+
+struct ReadingChoice {
+  ReadFit leader;
+  /// A reading that fits clearly better, but would change what the caller has stated.
+  std::optional<ViewReading> forbidden = std::nullopt;
+  /// The contrast has the unexpected sign, and conjugated views fit as well with the other.
+  bool time_factor_open = false;
+};
+
+/// Unset if the views show no object.
+std::optional<ReadingChoice> choose_reading(VoxelTrials& trials);
+
+/// The convention whose sketch fits best, if it is not the stated one. `sign` is that expected of the
+/// contrast; it decides between sketches that fit alike.
+struct Nominee {
+  Sketch sketch;
+  /// Its misfit, over that of the stated convention.
+  double ratio;
+};
+std::optional<Nominee> nominate_convention(const Sketcher& sketcher, const Sketch& first, double sign);
+
+} // namespace monoscat

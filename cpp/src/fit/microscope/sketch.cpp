@@ -1,0 +1,142 @@
+#include "fit/microscope/sketch.hpp"
+
+#include "geometry/cells.hpp"
+#include "runtime/progress.hpp"
+#include "samples/rytov.hpp"
+
+
+namespace monoscat {
+namespace {
+
+/// A sketch has about so many cells in 2D and in 3D, and takes at most so many views.
+const double sketch_cells[] = {tune("c2", 6000), tune("c3", 40000)};
+const Index sketch_views = tune("sv", 48);
+const int sketch_steps = tune("sst", 6);
+/// The logarithms are scaled down to this, at which the one-way model is linear.
+constexpr float linear_phase = 0.02F;
+/// Cells below this share of the level are haze.
+const double haze_share = tune("haze", 0.15);
+/// Views show the axis if the turn has no gap wider than this, in radians.
+constexpr double widest_gap = 1.2 * pi;
+/// An object is sketched again while that makes its cells this much smaller.
+constexpr double worthwhile_zoom = 0.6;
+
+double level_in(const Vector& image) {
+  const double sum = image.lpNorm<1>();
+  return sum > 0 ? image.squaredNorm() / sum : 0;
+}
+
+/// The centroid of a view's phase swings about the axis as a sine of the angle.
+double axis_by_centroids(const Holograms& logarithms) {
+  const Microscope& microscope = logarithms.microscope;
+  const Vector places = Vector::LinSpaced(microscope.pixels[0], 0, microscope.extent(0) - microscope.pixel).array() +
+                        microscope.first[0];
+  Matrix normal = Matrix::Zero(3, 3);
+  Vector moments = Vector::Zero(3);
+  for (Index view = 0; view < logarithms.values.cols(); ++view) {
+    const Eigen::ArrayXXd phases = logarithms.view(view).imag().cast<double>();
+    const double angle = microscope.views[view].angle;
+    const Vector terms{{1, std::cos(angle), std::sin(angle)}};
+    const Vector masses = phases.abs().rowwise().sum();
+    normal += masses.sum() * terms.lazyProduct(terms.transpose());
+    moments += masses.dot(places) * terms;
+  }
+  return normal(0, 0) > 0 ? Cholesky(normal).solve(moments)(0) : 0;
+}
+
+double pitch_for(const Bounds& bounds, const Microscope& microscope) {
+  double volume = 1;
+  for (std::size_t end = 0; end < bounds.size(); end += 2) volume *= bounds[end + 1] - bounds[end];
+  const double pitch = std::pow(volume / sketch_cells[microscope.dimension - 2], 1.0 / microscope.dimension);
+  return std::max(pitch, largest_pitch(microscope));
+}
+
+} // namespace
+
+Holograms read_as(Holograms data, const ViewReading& reading) {
+  Microscope& microscope = data.microscope;
+  if (reading.conjugate) data.values = data.values.conjugate();
+  for (ViewPose& view : microscope.views) {
+    if (!reading.reversed) break;
+    view.angle = -view.angle;
+    view.heading.head<2>() *= -1;
+  }
+  microscope.k *= reading.k_factor;
+  microscope.first[0] += reading.moved(0);
+  microscope.distance += reading.moved(1);
+  return data;
+}
+
+double Sketch::level() const {
+  return std::copysign(level_in(image), image.dot(image.cwiseAbs()));
+}
+
+Extent extent_of(const Grid& grid, const Vector& image) {
+  const Cells cells = nonzero_cells((image.array().abs() > haze_share * level_in(image)).cast<double>());
+  if (cells.empty()) return {grid.region(), infinity};
+  const Matrix places = centers_of(grid, cells);
+  const double margin = tune("mar", 1.5) * grid.spacing(0);
+  Bounds bounds;
+  for (const auto& along : places.colwise())
+    add_axis(bounds, along.minCoeff() - margin, along.maxCoeff() + margin);
+  const auto from_middle = [&](Index axis) {
+    return (places.col(axis).array() - (bounds[2 * axis] + bounds[2 * axis + 1]) / 2).square();
+  };
+  return {bounds, std::sqrt((from_middle(0) + from_middle(places.cols() - 1)).maxCoeff()) + margin};
+}
+
+FittedParts fitted_parts_of(const Holograms& data, bool center_stated) {
+  std::vector<double> angles = each_of(data.microscope.views, [](const ViewPose& view) {
+    return std::remainder(view.angle, 2 * pi);
+  });
+  std::sort(angles.begin(), angles.end());
+  double gap = angles.front() + 2 * pi - angles.back();
+  for (std::size_t i = 1; i < angles.size(); ++i) gap = std::max(gap, angles[i] - angles[i - 1]);
+  const bool opposed = gap < widest_gap && angles.size() > 3;
+  return {opposed && !center_stated, opposed && !data.phase_only};
+}
+
+Sketcher::Sketcher(const Holograms& data, const FittedParts& fitted_parts)
+    : data_(binned(thinned(data, sketch_views), largest_pitch(data.microscope))), fitted_parts_{fitted_parts.axis, fitted_parts.focus, false} {}
+
+Sketch Sketcher::first() const {
+  Holograms logarithms = logarithms_of(data_);
+  ViewReading reading;
+  if (fitted_parts_.axis) reading.moved(0) = -axis_by_centroids(logarithms);
+  const auto aligned = [&] { return read_as(logarithms, reading); };
+  Bounds bounds = field_of_view(aligned().microscope);
+  Sketch sketch = draw(reading, aligned(), {bounds, data_.microscope.turns ? bounds[1] : infinity});
+  for (;;) {
+    const Extent extent = extent_of(sketch.grid, sketch.image);
+    if (pitch_for(extent.bounds, data_.microscope) > worthwhile_zoom * sketch.grid.spacing(0))
+      return sketch;
+    reading = sketch.reading;
+    sketch = draw(reading, aligned(), extent);
+  }
+}
+
+Sketch Sketcher::as(ViewReading reading, const Sketch& first) const {
+  Extent extent = extent_of(first.grid, first.image);
+  if (reading.reversed != first.reading.reversed) mirror_in_depth(extent.bounds);
+  return draw(reading, logarithms_of(read_as(data_, reading)), extent);
+}
+
+Sketch Sketcher::draw(const ViewReading& reading, const Holograms& logarithms,
+                      const Extent& extent) const {
+  const VoxelBox box(extent.bounds, pitch_for(extent.bounds, data_.microscope), extent.bounds, extent.radius);
+  Holograms weak = binned(logarithms, box.pitch());
+  const float largest = std::sqrt(weak.values.cwiseAbs2().maxCoeff<Eigen::PropagateNumbers>());
+  if (!(largest > 0)) return {reading, box.grid(), Vector::Zero(box.grid().size()), 0};
+  weak.values = 1 + linear_phase / largest * weak.values.array();
+  // A body half as deep as the box would have about this contrast.
+  const double level = 4 * linear_phase / (weak.microscope.k * box.grid().extent(box.depth_axis()));
+  VoxelFit fit(weak, box, Voxels::Zero(box.stored(), 1), level, {tune("slo", -1), 1}, fitted_parts_);
+  for (int step = 0; step < sketch_steps; ++step) fit.step();
+  Sketch sketch{reading, box.grid(), largest / linear_phase * box.unpacked(fit.image().col(0)),
+                fit.sums().misfit()};
+  sketch.reading.moved += fit.moved();
+  if (tune("v", 0)) printf("sketch c%d r%d k%.2f: %ld %ld %ld misfit %.4f level %.4f moved %.3f %.3f t=%.2f\n", reading.conjugate, reading.reversed, reading.k_factor, box.width(), box.height(), box.depth(), sketch.misfit, sketch.level(), sketch.reading.moved(0), sketch.reading.moved(1), fmod(std::chrono::duration<double>(Clock::now().time_since_epoch()).count(),1000));
+  return sketch;
+}
+
+} // namespace monoscat

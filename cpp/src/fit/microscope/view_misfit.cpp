@@ -1,0 +1,55 @@
+#include "fit/microscope/view_misfit.hpp"
+
+
+namespace monoscat {
+
+ViewComparison compare_view(const Holograms& data, Index view, const SingleMatrix& scattered,
+                            const ViewWeighing& how) {
+  const auto recorded = data.view(view);
+  // Without its magnitudes, a view is taken to have those of the model.
+  const auto expected = [&](Index pixel) {
+    const Complex value = recorded(pixel);
+    if (!data.phase_only) return value;
+    return value * std::sqrt(std::norm(1.F + scattered(pixel)) / std::norm(value));
+  };
+  Complex overlap = 0;
+  double power = 0;
+  for (Index pixel = 0; pixel < recorded.size(); ++pixel) {
+    if (std::isnan(recorded(pixel).real())) continue;
+    const Complex modelled = 1.0 + Complex(scattered(pixel));
+    overlap += std::conj(modelled) * expected(pixel);
+    power += std::norm(modelled);
+  }
+  if (data.phase_only) power = std::abs(overlap);
+  const Complex correction = std::norm(overlap) > 0 && how.fits_gain ? power / overlap : 1;
+
+  ViewComparison found{{},
+                       SingleMatrix(recorded.rows(), recorded.cols()),
+                       correction};
+  ViewMisfit& sums = found.sums;
+  for (Index pixel = 0; pixel < recorded.size(); ++pixel) {
+    const Complex modelled = 1.0 + Complex(scattered(pixel)), seen = correction * expected(pixel);
+    Complex error = modelled - seen;
+    if (const double squared = std::norm(error); !std::isnan(squared)) {
+      sums = sums + ViewMisfit{1, squared, std::norm(seen - 1.0)};
+      if (data.phase_only)
+        error = imaginary_unit * modelled * cross(modelled, error) / (std::norm(modelled) + epsilon);
+      if (squared > square(how.outlying)) error *= how.outlying / std::sqrt(squared);
+    }
+    found.residual(pixel) = Single(error);
+  }
+  if (how.with_noise) {
+    std::vector<double> border;
+    for_each_border_pixel(recorded.rows(), recorded.cols(), [&](Index column, Index row) {
+      if (const double squared = std::norm(found.residual(column, row)); !std::isnan(squared))
+        border.push_back(squared);
+    });
+    sums.white = sums.pixels * white_noise(found.residual);
+    sums.background = sums.pixels * median(std::move(border)) / std::log(2);
+  }
+  for (Single& error : found.residual.reshaped())
+    if (std::isnan(error.real())) error = 0;
+  return found;
+}
+
+} // namespace monoscat

@@ -1,0 +1,44 @@
+// How far a modelled view is from the recorded one, once its own gain has been fitted.
+#pragma once
+
+#include "samples/holograms.hpp"
+#include "runtime/numbers.hpp"
+
+namespace monoscat {
+
+/// Sums over pixels, in which one view or all of them compare.
+struct ViewMisfit {
+  double pixels = 0;
+  /// The squared residual, and the squared scattered field.
+  double squares = 0, signal = 0;
+  /// Two estimates of the squared noise: from the residual's finest detail, and from its border.
+  double white = 0, background = 0;
+
+  ViewMisfit operator+(const ViewMisfit& other) const {
+    return {pixels + other.pixels, squares + other.squares, signal + other.signal,
+            white + other.white, background + other.background};
+  }
+  /// A sum of squares as a share of the scattered field, in the root.
+  double relative(double sum) const { return signal > 0 ? std::sqrt(sum / signal) : 0; }
+  double misfit() const { return relative(squares); }
+  double noise() const { return relative(std::max(white, background)); }
+};
+
+struct ViewComparison {
+  ViewMisfit sums;
+  /// The gradient of half the cost, by the scattered field.
+  SingleMatrix residual;
+  /// The factor that takes the view's gain off.
+  Complex correction;
+};
+
+struct ViewWeighing {
+  bool fits_gain = true, with_noise = false;
+  /// A residual past this costs only in proportion, after P. Huber, Ann. Math. Stat. 35 (1964) 73.
+  double outlying = infinity;
+};
+
+ViewComparison compare_view(const Holograms& data, Index view, const SingleMatrix& scattered,
+                            const ViewWeighing& how);
+
+} // namespace monoscat

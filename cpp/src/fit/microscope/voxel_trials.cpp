@@ -1,0 +1,155 @@
+#include "fit/microscope/sinogram_fit.hpp"
+#include "geometry/resampling.hpp"
+#include "runtime/require.hpp"
+
+namespace monoscat {
+namespace {
+
+/// The most steps with the plain prior, with another material, and with the chosen edges.
+const int first_steps = tune("n1", 7), material_steps = tune("nm", 3), last_steps = tune("n2", 8);
+/// A fit rests once a step changes its image by less than this share.
+const double resting_change = tune("tol", 0.005);
+/// A prior is tried on the last step's problem, with so many iterations.
+const int trial_iterations = tune("nt", 20);
+/// Another model must leave at most this share of the misfit.
+constexpr double clear_gain = 0.85;
+/// A misfit within this factor of the white noise is that noise.
+constexpr double noise_margin = 1.15;
+/// A sketch has both signs if the lesser has this share of its norm.
+const double telling_share = tune("ts", 0.25);
+/// Cells this much finer than the views need are joined.
+constexpr double finest_pitch = 0.4;
+/// The phase of a slice has no meaning past these.
+constexpr Limits one_way_limits{-0.5, 3};
+
+/// A whole fraction or multiple of the pixels, near the cells that the views need.
+double pitch_of(const SinogramTask& task, const Bounds& bounds) {
+  const Microscope& microscope = task.data.microscope;
+  const double usual = default_grid(bounds, microscope).spacing(0), largest = largest_pitch(microscope);
+  if (!task.grid) return usual;
+  double pitch = infinity;
+  for (int axis = 0; axis < task.grid->dimension(); ++axis)
+    pitch = std::min(pitch, task.grid->spacing(axis));
+  if (pitch > largest) return pitch / std::ceil(pitch / largest - 1e-3);
+  return pitch * std::ceil(finest_pitch * largest / pitch);
+}
+
+/// With the sign of the level, unless both are allowed. A q_max of the other sign sets no limit.
+Limits limits_for(const Settings& settings, double level, bool both_signs) {
+  Limits limits = one_way_limits;
+  if (const std::optional<double> farthest = settings.fit.q_max) {
+    if (*farthest > 0 || settings.fit.both_signs) limits.upper = std::min(limits.upper, std::abs(*farthest));
+    if (*farthest < 0 || settings.fit.both_signs) limits.lower = std::max(limits.lower, -std::abs(*farthest));
+  }
+  if (!both_signs) (level < 0 ? limits.upper : limits.lower) = 0;
+  return limits;
+}
+
+std::string material_of(const VoxelFit& fit) {
+  const Limits& limits = fit.problem().limits;
+  const std::array names{"total variation", "piecewise constant", "graded"};
+  return message(names.at(static_cast<std::size_t>(fit.edges())),
+                 limits.lower < 0 && limits.upper > 0 ? ", both signs" : "",
+                 fit.image().cols() > 1 ? ", absorbing" : "");
+}
+
+} // namespace
+
+bool is_clearly_lower(double misfit, double other) { return misfit < clear_gain * other; }
+
+ViewReading ReadFit::reading() const {
+  ViewReading now = start;
+  now.moved += fit.moved();
+  return now;
+}
+
+bool ReadFit::reaches_noise() const {
+  return fit.sums().squares <= square(noise_margin) * fit.sums().white;
+}
+
+void VoxelTrials::run(ReadFit& trial, int most_steps, const char* stage) {
+  const auto began = Clock::now();
+  for (int step = 0; step < most_steps && !task_.out_of_time(); ++step) {
+    report_progress(stage, static_cast<double>(step) / most_steps);
+    const double change = trial.fit.step();
+    MisfitScope::report(trial.misfit());
+    if (change < resting_change) break;
+  }
+  trial.fit.measure();
+  if (trial.row == rows_.size()) rows_.emplace_back();
+  const ViewReading& reading = trial.start;
+  Candidate& row = rows_[trial.row];
+  row = {material_of(trial.fit),
+         message(task_.settings.fit.start ? "given image" : "unwrapped phase", reading.conjugate ? ", conjugated" : "",
+                 reading.reversed ? ", reversed" : "", reading.k_factor != 1 ? ", another host" : ""),
+         trial.misfit(),
+         100 * trial.misfit(),
+         row.seconds + std::chrono::duration<double>(Clock::now() - began).count(),
+         "fitted"};
+  if (tune("v", 0)) printf("%s / %s: %.4f white %.4f back %.4f steps %zu box %ld %ld %ld moved %.3f %.3f t=%.2f\n", row.material.c_str(), row.start.c_str(), row.misfit, trial.fit.sums().relative(trial.fit.sums().white), trial.fit.sums().relative(trial.fit.sums().background), trial.fit.history().size(), trial.fit.box().width(), trial.fit.box().height(), trial.fit.box().depth(), trial.reading().moved(0), trial.reading().moved(1), fmod(std::chrono::duration<double>(Clock::now().time_since_epoch()).count(),1000)); //TUNE
+}
+
+void VoxelTrials::try_material(ReadFit& leader, const std::function<void(VoxelFit&)>& change) {
+  ReadFit trial{leader.start, leader.fit, rows_.size()};
+  change(trial.fit);
+  run(trial, material_steps, "materials");
+  if (is_clearly_lower(trial.misfit(), leader.misfit())) leader = std::move(trial);
+}
+
+ReadFit VoxelTrials::begin(const Sketch& sketch) {
+  const Settings& settings = task_.settings;
+  const Extent extent = extent_of(sketch.grid, sketch.image);
+  const VoxelBox box(extent.bounds, pitch_of(task_, extent.bounds),
+                     task_.grid ? task_.grid->region() : extent.bounds,
+                     task_.data.microscope.turns ? extent.radius : infinity);
+  const double level = sketch.level();
+  const bool both_signs =
+      settings.fit.both_signs || tune("both", 0) ||
+      std::min(sketch.image.cwiseMax(0).norm(), sketch.image.cwiseMin(0).norm()) >
+          telling_share * sketch.image.norm();
+  const Limits limits = limits_for(settings, level, both_signs);
+  const Vector start = cell_means(sketch.grid, sketch.image, box.grid());
+  ReadFit leader{sketch.reading,
+                 {read_as(task_.data, sketch.reading), box,
+                  box.packed(start.cwiseMax(limits.lower).cwiseMin(limits.upper)), std::abs(level),
+                  limits, task_.fitted_parts()},
+                 rows_.size()};
+  if (settings.fit.absorbing == true) leader.fit.allow_absorption();
+  run(leader, first_steps, "one-way fit");
+  if (leader.reaches_noise() || task_.out_of_time()) return leader;
+
+  const VoxelFit::Promise promise = leader.fit.promise(limits_for(settings, level, true));
+  if (tune("v", 0)) printf("promise %.3f %.3f\n", promise.of_limits, promise.of_absorption); //TUNE
+  const auto is_promising = [](double share) { return is_clearly_lower(std::sqrt(std::max(1 - share, 0.0)), 1); };
+  if (!settings.fit.absorbing && !task_.data.phase_only && is_promising(promise.of_absorption))
+    try_material(leader, [](VoxelFit& fit) { fit.allow_absorption(); });
+  if (!both_signs && is_promising(promise.of_limits))
+    try_material(leader, [&](VoxelFit& fit) { fit.set_limits(limits_for(settings, level, true)); });
+  return leader;
+}
+
+void VoxelTrials::finish(ReadFit& leader) {
+  if (task_.out_of_time()) return;
+  ReadFit graded{leader.start, leader.fit, rows_.size()};
+  leader.row = graded.row + 1;
+  for (auto [trial, edges] : {std::pair(&graded, Edges::graded), std::pair(&leader, Edges::sharp)}) {
+    trial->fit.set_edges(edges);
+    trial->fit.solve(trial_iterations);
+    run(*trial, 0, "edges");
+  }
+  const int forced = tune("edges", -1);
+  if (forced < 0 ? graded.misfit() < leader.misfit() : forced == 2) leader = std::move(graded);
+  if (forced == 0) leader.fit.set_edges(Edges::plain);
+  run(leader, last_steps, "edges");
+}
+
+std::vector<Candidate> VoxelTrials::candidates(const ReadFit& leader) const {
+  std::vector<Candidate> rows = rows_;
+  std::swap(rows.front(), rows[leader.row]);
+  rows.front().status = "chosen";
+  std::stable_sort(rows.begin() + 1, rows.end(),
+                   [](const Candidate& a, const Candidate& b) { return a.score < b.score; });
+  return rows;
+}
+
+} // namespace monoscat
