@@ -108,6 +108,7 @@ Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid, con
       full.notes.emplace_back("the object is too strong for the one-way model, so the full solver imaged the far field that the detector catches");
       if (full.refinement && (full.refinement->converged || !of_fit.empty())) return full;
     }
+    choice->time_factor_open = choice->time_factor_open && !has_code(of_fit, doubt_codes::poor_fit);
     result.refinement->converged = of_fit.empty();
     doubts = joined(joined(doubts, judge_reading(*choice, microscope)), of_fit);
     result.notes = microscope_notes(task, choice->leader.reading());
@@ -151,7 +152,7 @@ SinogramReport check_sinogram(const Sinogram& data, const CheckSettings& setting
   SinogramReport report{screened.missing,
                         screened.noise,
                         screened.signal > 0 ? screened.noise / screened.signal : 0,
-                        extent_of(first.grid, first.image).bounds,
+                        first.extent().bounds,
                         !coverage,
                         joined(judge_views(screened), listed(coverage)),
                         microscope_notes(task, first.reading)};

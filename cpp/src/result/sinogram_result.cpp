@@ -10,7 +10,7 @@ namespace {
 /// The least contrast is read off an image of at most about so many cells.
 constexpr double level_cells = 6e4;
 /// The bound is this many times the expected error.
-const double bound_factor = tune("bf", 1.3);
+const double bound_factor = tune("bf", 1.4);
 
 ContrastLevel coarse_level(const VoxelFit& fit) {
   const VoxelBox& box = fit.box();

@@ -163,20 +163,27 @@ Grid default_grid(Bounds bounds, const Microscope& microscope) {
   return {bounds, counts};
 }
 
-// An outline shows where a wave grazes it. The normals lie on a spiral over half of the sphere.
-double coverage_of(const Microscope& microscope) {
-  const Index normals = 500;
-  Index shown = 0;
-  for (Index i = 0; i < normals; ++i) {
-    const double share = (as_real(i) + 0.5) / normals, height = microscope.dimension == 3 ? share : 0;
-    const Complex flat = std::sqrt(1 - square(height)) *
-                         cis(microscope.dimension == 3 ? pi * (3 - std::sqrt(5)) * as_real(i) : pi * share);
-    shown += std::any_of(microscope.views.begin(), microscope.views.end(), [&](const ViewPose& view) {
-      const Complex heading = cis(view.angle) * Complex(view.heading.x(), view.heading.z());
-      return std::abs(dot(flat, heading) + height * view.heading.y()) < grazing_sine;
-    }) ? 1 : 0;
+double grazing_gap(const Microscope& microscope, double height, double azimuth) {
+  const double flat = std::sqrt(1 - square(height));
+  double gap = 1;
+  for (const ViewPose& view : microscope.views) {
+    const double across = dot(cis(azimuth - view.angle), {view.heading.x(), view.heading.z()});
+    gap = std::min(gap, std::abs(flat * across + height * view.heading.y()));
   }
-  return as_real(shown) / normals;
+  return gap;
+}
+
+// The normals lie on a half circle, or on a spiral over half of the sphere.
+double coverage_of(const Microscope& microscope) {
+  const double normals = 500, golden_angle = pi * (3 - std::sqrt(5));
+  double shown = 0;
+  for (Index i = 0; as_real(i) < normals; ++i) {
+    const double share = (as_real(i) + 0.5) / normals,
+                 gap = microscope.dimension == 3 ? grazing_gap(microscope, share, golden_angle * as_real(i))
+                                                 : grazing_gap(microscope, 0, pi * share);
+    if (gap < grazing_sine) ++shown;
+  }
+  return shown / normals;
 }
 
 Holograms binned(const Holograms& data, double pitch) {

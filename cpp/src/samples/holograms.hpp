@@ -47,6 +47,9 @@ double largest_pitch(const Microscope& microscope);
 Bounds field_of_view(const Microscope& microscope);
 /// Covers the bounds with the pixels that an image gets if the caller gives none.
 Grid default_grid(Bounds bounds, const Microscope& microscope);
+/// The sine by which the nearest wave misses an outline. Its normal has this component along y, and
+/// this angle from x in the plane of the turn.
+double grazing_gap(const Microscope& microscope, double height, double azimuth);
 /// The share of all directions along which the views show an object's outline.
 double coverage_of(const Microscope& microscope);
 

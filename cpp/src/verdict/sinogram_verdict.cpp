@@ -8,7 +8,7 @@ namespace monoscat {
 namespace {
 
 /// Views that show less than this share of an outline leave the rest to the prior.
-const double least_coverage = tune("cov", 0.62);
+const double least_coverage = tune("cov", 0.5);
 /// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
 constexpr double tolerated_residual = 0.1;
 /// The estimate of the model's error may be this many times too low.
@@ -17,6 +17,8 @@ constexpr double model_error_margin = 1.5;
 constexpr double largest_model_error = 0.2, largest_view_noise = 0.7;
 /// A region must hold all but this share of the object.
 constexpr double most_outside = 0.05;
+/// The edge of the field of view is this share of it, on each side.
+constexpr double detector_edge = 0.06;
 /// A sign counts if it has this share of the image's norm.
 constexpr double least_wrong_sign = 0.15;
 
@@ -27,6 +29,14 @@ std::string changes_in_words(const ViewReading& reading, const Microscope& micro
     changes.push_back(message(microscope.turns ? "the other sense of rotation (" : "the opposite tilts of the waves (",
                               options::reversed_views, ")"));
   return listing(changes, "", " and ");
+}
+
+/// Of the contrast's magnitude.
+double share_outside(const VoxelFit& fit, const Bounds& bounds) {
+  const Grid &cells = fit.box().grid(), whole(bounds, 1);
+  const Vector sizes = fit.box().unpacked(fit.image().square().rowwise().sum().sqrt());
+  const double sum = cells.pixel_volume() * sizes.sum();
+  return sum > 0 ? 1 - whole.pixel_volume() * cell_means(cells, sizes, whole, false)(0) / sum : 0;
 }
 
 } // namespace
@@ -103,27 +113,31 @@ Doubts judge_voxel_fit(const SinogramTask& task, const VoxelFit& fit, const Resu
   const double model_error = result.microscope.value_or(MicroscopeFit()).model_error;
   const ViewMisfit& sums = fit.sums();
   if (!explains_views(fit, model_error))
-    doubts.push_back({doubt_codes::poor_fit,
+    return {Doubt{doubt_codes::poor_fit,
          sums.noise() >= largest_view_noise
              ? message("the noise is ", percent(sums.noise()), " of the views, so the image may be made of it")
              : message("the image leaves ", percent(sums.misfit()), " of the views unexplained, where their "
                        "noise is ", percent(sums.noise()), ". Both time factors, both senses, and another host were "
                        "tried. Check the ", task.data.microscope.turns ? "angles" : "directions",
-                       ", the distance and the order of the axes; or the object moved, or is wider than the detector")});
+                       ", the distance and the order of the axes; or the object moved, is wider than the detector, or is too strong")}};
   if (model_error > largest_model_error)
     doubts.push_back({doubt_codes::outside_theory,
                       message("the object deflects the waves so far that the one-way model is about ",
                               percent(model_error), " off. A medium whose index is nearer to the object's would help")});
 
-  const VoxelBox& box = fit.box();
-  const auto contrast = fit.image().col(0);
-  if (const double mass = contrast.abs().cast<double>().sum() * box.grid().pixel_volume(); task.grid && mass > 0) {
-    const Grid whole(task.grid->region(), 1);
-    const double outside = 1 - whole.pixel_volume() * cell_means(box.grid(), box.unpacked(contrast.abs()), whole, false)(0) / mass;
-    if (outside > most_outside)
-      doubts.push_back({doubt_codes::outside_region,
-                        message(percent(outside), " of the object lies outside the region. What lies within it is not harmed")});
+  Bounds seen = field_of_view(fit.model().microscope());
+  for (std::size_t end = 0; end < seen.size(); end += 2) {
+    const double edge = detector_edge * (seen[end + 1] - seen[end]);
+    seen[end] += edge;
+    seen[end + 1] -= edge;
   }
+  if (share_outside(fit, seen) > most_outside) {
+    doubts.push_back({doubt_codes::outside_region, "the object reaches the ends of the detector, so its contrast may be too low. It needs a wider field of view"});
+  } else if (const double outside = task.grid ? share_outside(fit, task.grid->region()) : 0; outside > most_outside) {
+    doubts.push_back({doubt_codes::outside_region,
+                      message(percent(outside), " of the object lies outside the region. What lies within it is not harmed")});
+  }
+  const auto contrast = fit.image().col(0);
   const Settings& settings = task.settings;
   const double other = std::sqrt((settings.q_min < 0 ? contrast.max(0.F).square().sum() : contrast.min(0.F).square().sum()) /
                                  contrast.square().sum());

@@ -108,9 +108,8 @@ Eigen::ArrayXf VoxelSpace::slopes(const Voxels& image) const {
   return sizes;
 }
 
-Eigen::ArrayXf VoxelSpace::blurred(Eigen::ArrayXf values, int times) const {
+Eigen::ArrayXf VoxelSpace::blurred(Eigen::ArrayXf values) const {
   Eigen::ArrayXf next(values.size());
-  for (int time = 0; time < times; ++time) {
     for (const Index step : strides()) {
       next.head(step) = values.head(step);
       next.tail(step) = values.tail(step);
@@ -119,7 +118,6 @@ Eigen::ArrayXf VoxelSpace::blurred(Eigen::ArrayXf values, int times) const {
         next.segment(first + step, count) = (at(0) + 2 * at(1) + at(2)) * 0.25F;
       });
       values.swap(next);
-    }
   }
   return values;
 }

@@ -22,10 +22,8 @@ public:
   Voxels filtered(const Eigen::ArrayXf& symbol, Voxels image);
   /// The magnitude of the differences from the next cells, over all channels.
   Eigen::ArrayXf slopes(const Voxels& image) const;
-  /// The mean with the weights 1, 2, 1 along each axis, so many times over.
-  Eigen::ArrayXf blurred(Eigen::ArrayXf values, int times) const;
-  /// The symbol of the squared differences.
-  const Eigen::ArrayXf& roughness() const { return roughness_; }
+  /// The mean with the weights 1, 2, 1 along each axis.
+  Eigen::ArrayXf blurred(Eigen::ArrayXf values) const;
 
 private:
   /// In storage, from a cell to the next along each axis. The last cells of each are empty, so that

@@ -14,17 +14,15 @@ const Index sketch_views = tune("sv", 48);
 const int sketch_steps = tune("sst", 6);
 /// The logarithms are scaled down to this, at which the one-way model is linear.
 constexpr float linear_phase = 0.02F;
-/// Cells below this share of the level are haze.
-const double haze_share = tune("haze", 0.15);
+/// Cells below this share of the level are haze. Those of the other sign need the second, since a
+/// missing cone leaves a halo of it.
+const double haze_share = tune("haze", 0.05), halo_share = tune("halo", 0.15);
+/// An object absorbs if the logarithms' mean is this far from imaginary, as a sine.
+constexpr double absorbed_share = 0.1;
 /// Views show the axis if the turn has no gap wider than this, in radians.
 constexpr double widest_gap = 1.2 * pi;
 /// An object is sketched again while that makes its cells this much smaller.
 constexpr double worthwhile_zoom = 0.6;
-
-double level_in(const Vector& image) {
-  const double sum = image.lpNorm<1>();
-  return sum > 0 ? image.squaredNorm() / sum : 0;
-}
 
 /// The centroid of a view's phase swings about the axis as a sine of the angle.
 double axis_by_centroids(const Holograms& logarithms) {
@@ -68,11 +66,15 @@ Holograms read_as(Holograms data, const ViewReading& reading) {
 }
 
 double Sketch::level() const {
-  return std::copysign(level_in(image), image.dot(image.cwiseAbs()));
+  const Vector sizes = image.cwiseAbs();
+  const double sum = sizes.sum();
+  return sum > 0 ? std::copysign(sizes.squaredNorm() / sum, image.real().dot(sizes)) : 0;
 }
 
-Extent extent_of(const Grid& grid, const Vector& image) {
-  const Cells cells = nonzero_cells((image.array().abs() > haze_share * level_in(image)).cast<double>());
+Extent Sketch::extent() const {
+  const double typical = level();
+  const Eigen::ArrayXd least = std::abs(typical) * (image.real().array() * typical < 0).select(halo_share, Eigen::ArrayXd::Constant(image.size(), haze_share));
+  const Cells cells = nonzero_cells((image.array().abs() > least).cast<double>());
   if (cells.empty()) return {grid.region(), infinity};
   const Matrix places = centers_of(grid, cells);
   const double margin = tune("mar", 1.5) * grid.spacing(0);
@@ -107,7 +109,7 @@ Sketch Sketcher::first() const {
   Bounds bounds = field_of_view(aligned().microscope);
   Sketch sketch = draw(reading, aligned(), {bounds, data_.microscope.turns ? bounds[1] : infinity});
   for (;;) {
-    const Extent extent = extent_of(sketch.grid, sketch.image);
+    const Extent extent = sketch.extent();
     if (pitch_for(extent.bounds, data_.microscope) > worthwhile_zoom * sketch.grid.spacing(0))
       return sketch;
     reading = sketch.reading;
@@ -116,7 +118,7 @@ Sketch Sketcher::first() const {
 }
 
 Sketch Sketcher::as(ViewReading reading, const Sketch& first) const {
-  Extent extent = extent_of(first.grid, first.image);
+  Extent extent = first.extent();
   if (reading.reversed != first.reading.reversed) mirror_in_depth(extent.bounds);
   return draw(reading, logarithms_of(read_as(data_, reading)), extent);
 }
@@ -126,13 +128,15 @@ Sketch Sketcher::draw(const ViewReading& reading, const Holograms& logarithms,
   const VoxelBox box(extent.bounds, pitch_for(extent.bounds, data_.microscope), extent.bounds, extent.radius);
   Holograms weak = binned(logarithms, box.pitch());
   const float largest = std::sqrt(weak.values.cwiseAbs2().maxCoeff<Eigen::PropagateNumbers>());
-  if (!(largest > 0)) return {reading, box.grid(), Vector::Zero(box.grid().size()), 0};
+  if (!(largest > 0)) return {reading, box.grid(), ComplexVector::Zero(box.grid().size()), 0};
+  const SingleMatrix known = weak.values.array().isNaN().select(0, weak.values);
+  const bool absorbs = -known.real().sum() > absorbed_share * known.cwiseAbs().sum();
   weak.values = 1 + linear_phase / largest * weak.values.array();
   // A body half as deep as the box would have about this contrast.
   const double level = 4 * linear_phase / (weak.microscope.k * box.grid().extent(box.depth_axis()));
-  VoxelFit fit(weak, box, Voxels::Zero(box.stored(), 1), level, {tune("slo", -1), 1}, fitted_parts_);
+  VoxelFit fit(weak, box, Voxels::Zero(box.stored(), absorbs ? 2 : 1), level, {tune("slo", -1), 1}, fitted_parts_);
   for (int step = 0; step < sketch_steps; ++step) fit.step();
-  Sketch sketch{reading, box.grid(), largest / linear_phase * box.unpacked(fit.image().col(0)),
+  Sketch sketch{reading, box.grid(), largest / linear_phase * box.contrast_of(fit.image()),
                 fit.sums().misfit()};
   sketch.reading.moved += fit.moved();
   if (tune("v", 0)) printf("sketch c%d r%d k%.2f: %ld %ld %ld misfit %.4f level %.4f moved %.3f %.3f t=%.2f\n", reading.conjugate, reading.reversed, reading.k_factor, box.width(), box.height(), box.depth(), sketch.misfit, sketch.level(), sketch.reading.moved(0), sketch.reading.moved(1), fmod(std::chrono::duration<double>(Clock::now().time_since_epoch()).count(),1000));

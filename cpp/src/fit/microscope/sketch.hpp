@@ -18,24 +18,24 @@ struct ViewReading {
 
 Holograms read_as(Holograms data, const ViewReading& reading);
 
-struct Sketch {
-  ViewReading reading;
-  Grid grid;
-  Vector image;
-  /// Of the logarithms.
-  double misfit;
-
-  /// The magnitude of most of its contrast, with the sign that prevails.
-  double level() const;
-};
-
-/// Where an image has more than haze. It is the whole grid if the image is empty.
 struct Extent {
   Bounds bounds;
   /// About the upright axis through the middle of the bounds.
   double radius;
 };
-Extent extent_of(const Grid& grid, const Vector& image);
+
+struct Sketch {
+  ViewReading reading;
+  Grid grid;
+  ComplexVector image;
+  /// Of the logarithms.
+  double misfit;
+
+  /// The magnitude of most of its contrast, with the sign that prevails.
+  double level() const;
+  /// Where it has more than haze. It is the whole grid if the image is empty.
+  Extent extent() const;
+};
 
 /// Reversed views show the mirror image, in depth.
 inline void mirror_in_depth(Bounds& bounds) {

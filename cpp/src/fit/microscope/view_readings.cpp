@@ -1,5 +1,4 @@
 #include "fit/microscope/sinogram_fit.hpp"
-#include "geometry/resampling.hpp"
 
 namespace monoscat {
 namespace {
@@ -20,12 +19,12 @@ constexpr Index quick_views = 12;
 Sketch variant_of(const ReadFit& leader, const Microscope& stated, bool reverses, double k_factor) {
   const VoxelBox& box = leader.fit.box();
   Bounds bounds = box.grid().region();
-  Vector image = box.unpacked(leader.fit.image().col(0)) / k_factor;
+  ComplexVector image = box.contrast_of(leader.fit.image()) / k_factor;
   ViewReading reading = leader.reading();
   if (reverses) {
     reading.reversed = !reading.reversed;
     mirror_in_depth(bounds);
-    Eigen::Map<Matrix>(image.data(), image.size() / box.depth(), box.depth()).rowwise().reverseInPlace();
+    Eigen::Map<ComplexMatrix>(image.data(), image.size() / box.depth(), box.depth()).rowwise().reverseInPlace();
   }
   reading.k_factor *= k_factor;
   // A wave spreads as much over a distance that grows with its wave number.
@@ -37,7 +36,7 @@ Sketch variant_of(const ReadFit& leader, const Microscope& stated, bool reverses
 
 double misfit_of(const Sketch& sketch, const Holograms& few) {
   const VoxelBox box(sketch.grid.region(), sketch.grid.spacing(0), sketch.grid.region());
-  return quick_misfit(read_as(few, sketch.reading), box, box.packed(cell_means(sketch.grid, sketch.image, box.grid())));
+  return quick_misfit(read_as(few, sketch.reading), box, box.voxels_of(sketch.grid, sketch.image));
 }
 
 } // namespace
@@ -67,8 +66,8 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials) {
   const Sketcher sketcher(task.data, task.fitted_parts());
   const Sketch first = sketcher.first();
   if (first.image.isZero(0)) return std::nullopt;
-  const bool has_start = settings.fit.start && task.grid && !settings.fit.start->contrast.real().isZero(0);
-  ReadingChoice choice{trials.begin(has_start ? Sketch{first.reading, *task.grid, settings.fit.start->contrast.real(), 0} : first)};
+  const bool has_start = settings.fit.start && task.grid && !settings.fit.start->contrast.isZero(0);
+  ReadingChoice choice{trials.begin(has_start ? Sketch{first.reading, *task.grid, settings.fit.start->contrast, 0} : first)};
   ReadFit& leader = choice.leader;
 
   // Returns whether the reading fits no clearly worse than the leader.

@@ -1,30 +1,57 @@
-// The penalty, and not the views, decides the frequencies whose curvature is below its own. The edges
-// that are made of those frequencies, such as the poles of a cell in the missing cone, may lie
-// elsewhere. Every other edge is known to a part of a cell.
+// Most of an image's error lies in the places of its edges. The views place an edge well where some
+// wave grazes it. The others, such as the poles of a cell in the missing cone, are drawn by the prior.
 #include "fit/microscope/voxel_errors.hpp"
+
+#include "runtime/parallel.hpp"
 
 namespace monoscat {
 namespace {
 
-/// The penalty's curvature is its weight over this share of the level.
-const double edge_slope = tune("es", 0.05);
-/// In cells: how far any edge may be off, and how much farther one that the penalty has drawn.
-const float seen_shift = tune("e1", 0.15), drawn_shift = tune("e2", 1);
-/// The values within a body err by this share of the misfit that is no noise.
-const float misfit_share = tune("e3", 0.5);
+/// These shifts are shares of the length that the views resolve. An edge that a wave grazes may be
+/// off by the first, and by the second more if the residual has a structure, as a real instrument's
+/// has. The third is added in proportion to the sine by which the nearest wave misses the edge.
+constexpr double grazed_shift = 0.1, instrument_shift = 0.2, ungrazed_shift = 1.2;
+/// The values within a body err by this share of the misfit and of the model's error.
+constexpr double value_share = 0.3;
+/// The edges' normals are sorted into so many classes of height, and of azimuth.
+constexpr Index normal_classes = 64;
 
 } // namespace
 
 Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
-  VoxelSpace& space = fit.space();
-  const Voxels& image = fit.image();
-  const Eigen::ArrayXf stiffness = static_cast<float>(fit.problem().weight / (edge_slope * fit.level())) * space.roughness(),
-                       unseen = stiffness / (stiffness + space.curvature(image.cols()) + 1e-30F);
+  const VoxelBox& box = fit.box();
+  const Microscope& microscope = fit.data().microscope;
   const ViewMisfit& sums = fit.sums();
-  const auto systematic = static_cast<float>(std::hypot(model_error, sums.relative(std::max(sums.squares - sums.white, 0.0))));
-  const Eigen::ArrayXf a = space.blurred(space.slopes(image).square(), 1), b = space.blurred(space.slopes(space.filtered(unseen, image)).square(), 3), c = (systematic * image).square().rowwise().sum();
-  if (tune("vf", 0)) { const double n = image.square().sum(); printf("F %.4f %.4f %.4f %.3f %.3f ", std::sqrt(a.sum() / n), std::sqrt(b.sum() / n), systematic, coverage_of(fit.data().microscope), fit.sums().misfit()); } //TUNE
-  return (seen_shift * seen_shift * a + drawn_shift * drawn_shift * b + misfit_share * misfit_share * c).sqrt();
+  const double resolved = std::max(largest_pitch(microscope) / box.pitch(), 1.0),
+               structure = sums.squares > sums.white ? 1 - sums.white / sums.squares : 0;
+  Eigen::ArrayXXf shifts(normal_classes + 1, normal_classes + 1);
+  parallel_for(shifts.size(), [&](Index entry) {
+    const Index up = entry % shifts.rows(), around = entry / shifts.rows();
+    const double missed = grazing_gap(microscope, 2 * as_real(up) / normal_classes - 1,
+                                      pi * (2 * as_real(around) / normal_classes - 1));
+    shifts(entry) = static_cast<float>(
+        resolved * std::hypot(grazed_shift + instrument_shift * structure, ungrazed_shift * missed));
+  });
+
+  const VoxelSpace& space = fit.space();
+  const Eigen::ArrayXf sizes = fit.image().square().rowwise().sum().sqrt(), smooth = space.blurred(sizes);
+  Eigen::ArrayXf squares = space.blurred(space.slopes(fit.image()).square());
+  const Index edge = box.stride(box.depth_axis());
+  for_each_run(squares.size() - 2 * edge, [&](Index first, Index count) {
+    for (Index cell = edge + first; cell < edge + first + count; ++cell) {
+      if (squares(cell) == 0) continue;
+      const auto rise = [&](int axis) -> double {
+        return smooth(cell + box.stride(axis)) - smooth(cell - box.stride(axis));
+      };
+      const Eigen::Vector3d normal =
+          Eigen::Vector3d(rise(0), microscope.dimension == 3 ? rise(1) : 0, rise(box.depth_axis())).normalized();
+      const auto class_of = [](double value) { return std::lround((value + 1) / 2 * normal_classes); };
+      const float shift = shifts(class_of(normal.y()), class_of(std::atan2(normal.z(), normal.x()) / pi));
+      squares(cell) *= shift * shift;
+    }
+  });
+  const auto share = static_cast<float>(value_share * std::hypot(sums.misfit(), model_error));
+  return (squares + (share * sizes).square()).sqrt();
 }
 
 } // namespace monoscat

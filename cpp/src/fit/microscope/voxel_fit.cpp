@@ -6,17 +6,17 @@ namespace monoscat {
 namespace {
 
 /// The penalty's weight, over the gradient that the residual would cause if it were white noise.
-const double penalty_factor = tune("lam", 3), sharp_factor = tune("slam", 1.5), graded_factor = tune("glam", 1.0);
+const double penalty_factor = tune("lam", 7), sharp_factor = tune("slam", 1), graded_factor = tune("glam", 0.4);
 /// The residual counts as at least this share of the signal, since no model is more exact.
 const double least_residual = tune("lres", 0.02);
 /// These slopes are shares of the level, from one cell to the next. Past the first, the sharp
 /// penalty grows as a logarithm. Below the second, the graded one is quadratic.
-const double sharp_slope = tune("ss", 0.1), graded_slope = tune("gs", 0.1), usual_slope = tune("us", 0.05);
+const double sharp_slope = tune("ss", 0.1), graded_slope = tune("gs", 0.01), usual_slope = tune("us", 0.07);
 /// A residual past this many times its root mean square is an outlier.
 const double outlier_factor = tune("hub", 4);
 const int iterations_a_step = tune("its", 10);
 /// Each step starts this share of the last one further on.
-const float momentum = tune("mom", 0.7);
+const float first_momentum = tune("mom", 0.5), last_momentum = tune("mom2", 0.85);
 
 /// With the pixels that the box's waves reach, and no finer than its cells.
 Holograms needed_for(const Holograms& data, const VoxelBox& box) {
@@ -90,6 +90,9 @@ void VoxelFit::measure() {
 }
 
 double VoxelFit::step() {
+  const std::size_t steps = history_.size();
+  const bool rises = steps > 1 && history_[steps - 1] > tune("rise", 1.02) * history_[steps - 2];
+  const float momentum = rises ? 0 : edges_ == Edges::plain ? first_momentum : last_momentum;
   Voxels point = (1 + momentum) * image_ - momentum * previous_;
   OneWayModel::Slopes slopes = compare(point, image_.cols());
   history_.push_back(sums_.misfit());
@@ -127,9 +130,16 @@ void VoxelFit::solve(int iterations) {
                     std::sqrt(residual * space_->mean_curvature());
   for (int done = 0; done < iterations; done += iterations_a_step) {
     if (edges_ == Edges::sharp)
-      problem_.weights = 1 / (1 + space_->blurred(space_->slopes(image_), tune("bl", 1)) / static_cast<float>(sharp_slope * level_));
+      problem_.weights = 1 / (1 + space_->blurred(space_->slopes(image_)) / static_cast<float>(sharp_slope * level_));
     image_ = solver_.iterate(*space_, problem_, iterations_a_step);
   }
+}
+
+double VoxelFit::steepness() const {
+  const Eigen::ArrayXf slopes = space_->slopes(image_), sizes = image_.square().rowwise().sum().sqrt();
+  const double level = inner_product(sizes, sizes) / sizes.cast<double>().sum();
+  const Eigen::ArrayXf shares = (slopes / static_cast<float>(level)).min(1.F);
+  return inner_product(shares, shares) / shares.cast<double>().sum() * std::max(largest_pitch(data_->microscope) / box().pitch(), 1.0);
 }
 
 void VoxelFit::set_edges(Edges edges) {

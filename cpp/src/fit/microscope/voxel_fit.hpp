@@ -41,6 +41,9 @@ public:
   /// Compares the image itself with the views.
   void measure();
 
+  /// The mean rise of the image's edges over the length that the views resolve, as a share of its
+  /// contrast there.
+  double steepness() const;
   void set_edges(Edges edges);
   void set_limits(const Limits& limits) { problem_.limits = limits; }
   void allow_absorption();

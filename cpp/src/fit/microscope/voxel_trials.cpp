@@ -1,16 +1,17 @@
 #include "fit/microscope/sinogram_fit.hpp"
-#include "geometry/resampling.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
 
 /// The most steps with the plain prior, with another material, and with the chosen edges.
-const int first_steps = tune("n1", 7), material_steps = tune("nm", 3), last_steps = tune("n2", 8);
+const int first_steps = tune("n1", 30), material_steps = tune("nm", 10), last_steps = tune("n2", 10);
 /// A fit rests once a step changes its image by less than this share.
 const double resting_change = tune("tol", 0.005);
-/// A prior is tried on the last step's problem, with so many iterations.
-const int trial_iterations = tune("nt", 20);
+/// With the plain prior it stops sooner, once two steps change its misfit by less than this share.
+const double stalling_gain = tune("stall", 0.05);
+/// An image has sharp edges from this steepness on.
+const double least_steepness = tune("steep", 0.4);
 /// Another model must leave at most this share of the misfit.
 constexpr double clear_gain = 0.85;
 /// A misfit within this factor of the white noise is that noise.
@@ -73,7 +74,9 @@ void VoxelTrials::run(ReadFit& trial, int most_steps, const char* stage) {
     report_progress(stage, static_cast<double>(step) / most_steps);
     const double change = trial.fit.step();
     MisfitScope::report(trial.misfit());
-    if (change < resting_change) break;
+    const std::vector<double>& history = trial.fit.history();
+    const bool stalls = step >= 2 && std::abs(history.back() / history[history.size() - 3] - 1) < stalling_gain;
+    if (change < resting_change || (stalls && trial.fit.edges() == Edges::plain)) break;
   }
   trial.fit.measure();
   if (trial.row == rows_.size()) rows_.emplace_back();
@@ -98,30 +101,35 @@ void VoxelTrials::try_material(ReadFit& leader, const std::function<void(VoxelFi
 
 ReadFit VoxelTrials::begin(const Sketch& sketch) {
   const Settings& settings = task_.settings;
-  const Extent extent = extent_of(sketch.grid, sketch.image);
+  const Extent extent = sketch.extent();
   const VoxelBox box(extent.bounds, pitch_of(task_, extent.bounds),
                      task_.grid ? task_.grid->region() : extent.bounds,
                      task_.data.microscope.turns ? extent.radius : infinity);
   const double level = sketch.level();
   const bool both_signs =
       settings.fit.both_signs || tune("both", 0) ||
-      std::min(sketch.image.cwiseMax(0).norm(), sketch.image.cwiseMin(0).norm()) >
+      std::min(sketch.image.real().cwiseMax(0).norm(), sketch.image.real().cwiseMin(0).norm()) >
           telling_share * sketch.image.norm();
   const Limits limits = limits_for(settings, level, both_signs);
-  const Vector start = cell_means(sketch.grid, sketch.image, box.grid());
+  Voxels start = box.voxels_of(sketch.grid, sketch.image);
+  start.col(0) = start.col(0).max(static_cast<float>(limits.lower)).min(static_cast<float>(limits.upper));
+  if (settings.fit.absorbing) start.conservativeResizeLike(Voxels::Zero(start.rows(), *settings.fit.absorbing ? 2 : 1));
   ReadFit leader{sketch.reading,
                  {read_as(task_.data, sketch.reading), box,
-                  box.packed(start.cwiseMax(limits.lower).cwiseMin(limits.upper)), std::abs(level),
+                  start, std::abs(level),
                   limits, task_.fitted_parts()},
                  rows_.size()};
-  if (settings.fit.absorbing == true) leader.fit.allow_absorption();
   run(leader, first_steps, "one-way fit");
   if (leader.reaches_noise() || task_.out_of_time()) return leader;
 
   const VoxelFit::Promise promise = leader.fit.promise(limits_for(settings, level, true));
   if (tune("v", 0)) printf("promise %.3f %.3f\n", promise.of_limits, promise.of_absorption); //TUNE
-  const auto is_promising = [](double share) { return is_clearly_lower(std::sqrt(std::max(1 - share, 0.0)), 1); };
-  if (!settings.fit.absorbing && !task_.data.phase_only && is_promising(promise.of_absorption))
+  // A richer material would also take up the error of the model.
+  const auto is_promising = [&](double share) {
+    return is_clearly_lower(std::sqrt(std::max(1 - share, 0.0)), 1) &&
+           std::sqrt(share) * leader.misfit() > leader.fit.model().error(leader.fit.image()) / 2;
+  };
+  if (!settings.fit.absorbing && leader.fit.image().cols() == 1 && !task_.data.phase_only && is_promising(promise.of_absorption))
     try_material(leader, [](VoxelFit& fit) { fit.allow_absorption(); });
   if (!both_signs && is_promising(promise.of_limits))
     try_material(leader, [&](VoxelFit& fit) { fit.set_limits(limits_for(settings, level, true)); });
@@ -130,16 +138,10 @@ ReadFit VoxelTrials::begin(const Sketch& sketch) {
 
 void VoxelTrials::finish(ReadFit& leader) {
   if (task_.out_of_time()) return;
-  ReadFit graded{leader.start, leader.fit, rows_.size()};
-  leader.row = graded.row + 1;
-  for (auto [trial, edges] : {std::pair(&graded, Edges::graded), std::pair(&leader, Edges::sharp)}) {
-    trial->fit.set_edges(edges);
-    trial->fit.solve(trial_iterations);
-    run(*trial, 0, "edges");
-  }
   const int forced = tune("edges", -1);
-  if (forced < 0 ? graded.misfit() < leader.misfit() : forced == 2) leader = std::move(graded);
-  if (forced == 0) leader.fit.set_edges(Edges::plain);
+  if (tune("vs", 0)) printf("[%.2f] ", leader.fit.steepness());
+  leader.fit.set_edges(forced >= 0 ? (Edges)forced : leader.fit.steepness() > least_steepness ? Edges::sharp : Edges::graded);
+  leader.row = rows_.size();
   run(leader, last_steps, "edges");
 }
 

@@ -29,14 +29,10 @@ struct OneWaySetup {
   }
 
   Voxels on_cells(const ComplexVector& image) const {
-    Voxels cells(box().stored(), image.imag().isZero(0) ? 1 : 2);
-    for (Index part = 0; part < cells.cols(); ++part)
-      cells.col(part) = box().packed(
-          cell_means(grid, part == 0 ? Vector(image.real()) : image.imag(), box().grid(), false));
-    return cells;
+    return box().voxels_of(grid, image, false);
   }
 
-  /// The adjoint of that.
+  /// The adjoint of on_cells().
   ComplexVector on_pixels(const Voxels& cells) const {
     const auto part = [&](Index channel) {
       return cell_means(box().grid(), box().unpacked(cells.col(channel)), grid, false);

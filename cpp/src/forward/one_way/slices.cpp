@@ -6,7 +6,7 @@ namespace monoscat {
 namespace {
 
 /// The blur of a mean over one cell, and of a linear interpolation, over the second difference.
-const float mean_blur = tune("mb", 1.F / 24), interpolation_blur = tune("ib", 1.F / 12);
+const float mean_blur = tune("mb", 1.F / 24), interpolation_blur = tune("ib", 0.05);
 constexpr Index cells_a_task = 1 << 15;
 
 /// The cells that span the box along a direction in the plane of its width and its depth.

@@ -2,6 +2,7 @@
 
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
+#include "geometry/resampling.hpp"
 
 namespace monoscat {
 namespace {
@@ -47,11 +48,19 @@ template <class Visit> void VoxelBox::for_each_cell(const Visit& visit) const {
   });
 }
 
-Eigen::ArrayXf VoxelBox::packed(const Vector& values) const {
-  Eigen::ArrayXf kept = Eigen::ArrayXf::Zero(stored());
-  for_each_cell(
-      [&](Index cell, Index place, const Steps&) { kept(place) = static_cast<float>(values(cell)); });
-  return kept;
+Voxels VoxelBox::voxels_of(const Grid& pixels, const ComplexVector& image, bool smooth) const {
+  Voxels voxels = Voxels::Zero(stored(), image.imag().isZero(0) ? 1 : 2);
+  for (Index channel = 0; channel < voxels.cols(); ++channel) {
+    const Vector means = cell_means(pixels, channel == 0 ? Vector(image.real()) : image.imag(), grid_, smooth);
+    for_each_cell([&](Index cell, Index place, const Steps&) { voxels(place, channel) = static_cast<float>(means(cell)); });
+  }
+  return voxels;
+}
+
+ComplexVector VoxelBox::contrast_of(const Voxels& voxels) const {
+  ComplexVector image = unpacked(voxels.col(0));
+  if (voxels.cols() > 1) image.imag() = unpacked(voxels.col(1));
+  return image;
 }
 
 Vector VoxelBox::unpacked(const Eigen::Ref<const Eigen::ArrayXf>& values) const {

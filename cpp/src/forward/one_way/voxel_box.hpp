@@ -34,9 +34,12 @@ public:
   /// In storage, from a cell to the next along each axis of the grid.
   Index stride(int axis) const;
 
-  /// From one value for each cell of the grid, and back.
-  Eigen::ArrayXf packed(const Vector& values) const;
+  /// With one value for each cell of the grid.
   Vector unpacked(const Eigen::Ref<const Eigen::ArrayXf>& values) const;
+  ComplexVector contrast_of(const Voxels& voxels) const;
+  /// From an image on any grid, with a second channel unless it is real. `smooth` is as in
+  /// cell_means().
+  Voxels voxels_of(const Grid& pixels, const ComplexVector& image, bool smooth = true) const;
   /// 1 in the cells that may be filled, and 0 elsewhere.
   Eigen::ArrayXf inside() const;
 
