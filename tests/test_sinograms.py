@@ -73,8 +73,8 @@ def test_a_wrong_focus_is_corrected(exact):
     blurred = ms.Sinogram(exact.values, K, ANGLES, 0.2, 0.2).with_relative_noise(0.02)
     result = ms.reconstruct(blurred, GRID)
     assert result.relative_error(CELL) < 0.12
-    (note,) = result.notes
-    assert float(note.split("it is ")[1].split(" more")[0]) == pytest.approx(0.8, abs=0.1)
+    assert result.distance == pytest.approx(1, abs=0.05)
+    assert f"{result.distance - 0.2:.2g} more than stated" in result.notes[0]
 
 
 def test_files_give_the_same_values(exact, load):
@@ -102,6 +102,8 @@ def test_dead_pixels_are_filled_in(exact):
 def test_fields_that_were_not_divided_draw_a_doubt(exact, load):
     with pytest.warns(ms.MonoscatWarning, match="ends of the detector"):
         load(u=exact.values - 1)
+    with pytest.warns(ms.MonoscatWarning, match="add 1"):
+        ms.Sinogram(exact.values - 1, K, ANGLES, 0.2, 1)
 
 
 @pytest.mark.parametrize(
@@ -113,6 +115,17 @@ def test_fields_that_were_not_divided_draw_a_doubt(exact, load):
         ('"angles.txt"', "[0, 90, 180]", "far past a full turn"),
         ('"u"', '"u"\naxes = ["source", "receiver"]', "order of 'axes'"),
         ("[sinogram]", "[receivers]\nradius = 1\ncount = 3\n[sinogram]", "place of the antennas"),
+        ('angles = "angles.txt"', "", "either the key 'angles' or 'directions'"),
+        ("distance = 1", "distance = 1\ncenter = 97", "center must lie on"),
+        ("distance = 1", "distance = 1\naperture = 1.2", "above 1 needs the wavelength"),
+        ("k = 6.283185307179586", "wavelength = 1", "needs \\[host\\]"),
+        ("[samples]", "wavelength = 1\n[samples]", "not both"),
+        (
+            "k = 6.283185307179586",
+            "frequency = 1\n[host]\nindex = 1.3",
+            "needs the key 'wavelength'",
+        ),
+        ('"u"', '"u"\naxes = ["row", "source"]', "both of the axes"),
         ("[samples]", 'calibration = "antennas"\n[samples]', "no calibration"),
         ("[samples]", "source_positions = true\n[samples]", "takes only"),
     ],
@@ -125,7 +138,8 @@ def test_bad_files_name_their_cause(load, old, new, cause):
 def test_check_draws_it(load, exact, cli):
     report = ms.check(load(u=exact.with_relative_noise(0.02).values))
     assert (report.shape, report.missing, report.warnings) == ((96, 40), 0, ())
-    assert 5.5 < report.region[1] < 10
+    assert 5 < report.region[1] < 7.5
+    assert report.relative_noise == pytest.approx(0.02, rel=0.3)
     titles = [axes.get_title() for axes in report.plot("cell.png").axes]
     assert "unwrapped phase in radians" in titles
 
@@ -133,8 +147,8 @@ def test_check_draws_it(load, exact, cli):
 def test_the_cell_phantom(shared):
     truth = np.load(shared / "measured/cell_truth.npy")
     grid = ms.Grid((-14.4615, 14.4615) * 2, 188)
-    result = ms.reconstruct(ms.load(shared / "measured/cell.toml"), grid)
-    assert ms.relative_error(result.image, truth) < 0.14
+    result = ms.reconstruct(ms.load(shared / "measured/cell.toml"), grid, uncertainty=True)
+    assert ms.relative_error(result.image, truth) < min(0.1, result.error_bound)
 
 
 def test_too_many_angles_are_refused_before_any_work():

@@ -156,7 +156,7 @@ def test_a_sinogram_in_stacks_of_tiff_by_the_draft_of_check(cli, form):
     angles = np.arange(6)
     exact = ms.simulate_sinogram(ms.Scatterer(ms.Disk((0.5, 0)), 0.1), 6, angles, 0.3, 2, 24)
     for name, values in ("size", abs(exact.values)), ("Phase", np.angle(exact.values)):
-        pages = np.stack([values.T, 0 * values.T], axis=1).astype("f4")
+        pages = np.stack([values.T, values.T], axis=1).astype("f4")
         for each in pages if form is None else [pages]:
             tifffile.imwrite(f"{name}.TIF", each, **form or {"append": True})
     draft = cli("check Phase.TIF")[1].replace("frequency = [0]", "k = 6")
@@ -166,7 +166,7 @@ def test_a_sinogram_in_stacks_of_tiff_by_the_draft_of_check(cli, form):
     ):
         draft = draft.replace(old, new)
     Path("cell.toml").write_text(draft.replace("pixel = 0", "pixel = 0.3"))
-    np.testing.assert_allclose(ms.load("cell.toml").values, exact.values, atol=1e-6)
+    np.testing.assert_allclose(ms.load("cell.toml").values, [exact.values] * 2, atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@
 
 #include "examine/default_region.hpp"
 #include "samples/defects.hpp"
-#include "samples/samples.hpp"
 #include "samples/holograms.hpp"
 #include "samples/random_errors.hpp"
+#include "samples/samples.hpp"
 
 namespace monoscat::bindings {
 namespace {
@@ -49,7 +49,7 @@ void bind_samples(py::module_& module) {
         self.calibrator = std::make_shared<const KnownObject>(object);
         self.calibrator_values = std::move(values);
       });
-  py::class_<Certainty>(module, "Certainty").def(py::init<>())
+  py::class_<Certainty>(module, "Certainty")
       .def_readwrite("time_factor", &Certainty::time_factor)
       .def_readwrite("polarization", &Certainty::polarization)
       .def_readwrite("factor", &Certainty::factor)
@@ -98,16 +98,19 @@ void bind_samples(py::module_& module) {
       .def_readwrite("directions", &Sinogram::directions)
       .def_readwrite("aperture", &Sinogram::aperture)
       .def_readwrite("center", &Sinogram::center)
+      .def_readwrite("wave_kind", &Sinogram::wave_kind)
+      .def_readwrite("frequency", &Sinogram::frequency)
       .def_readwrite("binning", &Sinogram::binning)
       .def_readwrite("polarization", &Sinogram::polarization)
       .def_readwrite("certain", &Sinogram::certain)
       .def_readwrite("noise", &Sinogram::noise);
   module.attr("MAX_DETECTOR_PIXELS") = Sinogram::max_pixels;
   module.attr("MAX_VIEWS") = Sinogram::max_views;
-  module.def("largest_pitch", [](const Sinogram& layout) { return largest_pitch(microscope_of(layout)); });
-  module.def("field_of_view", [](const Sinogram& layout) {
+  module.def("largest_pitch",
+             [](const Sinogram& layout) { return largest_pitch(microscope_of(layout)); });
+  module.def("default_grid", [](const Sinogram& layout, const std::optional<Bounds>& region) {
     const Microscope microscope = microscope_of(layout);
-    return default_grid(field_of_view(microscope), microscope);
+    return default_grid(region.value_or(field_of_view(microscope)), microscope);
   });
   py::class_<SinogramReport>(module, "SinogramReport")
       .def_readonly("missing", &SinogramReport::missing)

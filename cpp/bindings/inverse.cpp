@@ -196,7 +196,8 @@ void bind_inverse(py::module_& module) {
                  &convex_program),
              ReleaseGil());
   module.def("reconstruct_sinograms",
-             py::overload_cast<const std::vector<Sinogram>&, const std::optional<Grid>&, const Settings&, const Progress&>(&reconstruct),
+             py::overload_cast<const std::vector<Sinogram>&, const std::optional<Grid>&,
+                               const Settings&, const Progress&>(&reconstruct),
              ReleaseGil());
   module.def(
       "reconstruct",

@@ -7,8 +7,8 @@ target_link_libraries(monoscat_tests PRIVATE monoscat::monoscat monoscat_test_ma
 add_test(NAME library COMMAND monoscat_tests)
 
 # The shared library hides its insides, so these take its objects.
-add_executable(monoscat_inner_tests container_test.cpp hessian_test.cpp kernel_test.cpp pool_test.cpp
-               seam_test.cpp search_test.cpp uncertainty_test.cpp volume_test.cpp wide_test.cpp ${objects})
+add_executable(monoscat_inner_tests container_test.cpp hessian_test.cpp kernel_test.cpp one_way_test.cpp
+               pool_test.cpp seam_test.cpp search_test.cpp uncertainty_test.cpp volume_test.cpp wide_test.cpp ${objects})
 monoscat_configure(monoscat_inner_tests)
 target_link_libraries(monoscat_inner_tests PRIVATE monoscat_test_main)
 add_test(NAME inner COMMAND monoscat_inner_tests)

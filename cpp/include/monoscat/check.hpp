@@ -4,8 +4,8 @@
 #include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <monoscat/rig/rig.hpp>
-#include <vector>
 #include <monoscat/samples/sinogram.hpp>
+#include <vector>
 
 namespace monoscat {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <monoscat/result.hpp>
-#include <monoscat/settings.hpp>
 #include <monoscat/samples/sinogram.hpp>
+#include <monoscat/settings.hpp>
 
 namespace monoscat {
 
@@ -24,9 +24,10 @@ MONOSCAT_API Result reconstruct(const FarField& data, const Plan& plan, const Se
 MONOSCAT_API Result reconstruct(const FarField& data, const Grid& grid, const Settings& settings,
                                 const Progress& progress = {});
 
-/// For sinograms. Without a grid, the region is a box around the object. `refined` fits the pixels of
-/// one sinogram with the one-way model. Other methods, a band, a known object, TE waves and strong
-/// contrasts take the far field of a line detector instead; a camera's views are refused for them.
+/// For sinograms. Without a grid, the region is a box around the object. `refined` fits the pixels
+/// of one sinogram with the one-way model. Other methods, a band, a known object, TE waves and
+/// strong contrasts take the far field of a line detector instead; a camera's views are refused for
+/// them.
 MONOSCAT_API Result reconstruct(const std::vector<Sinogram>& data, const std::optional<Grid>& grid,
                                 const Settings& settings, const Progress& progress = {});
 

@@ -1,12 +1,13 @@
-#include "runtime/require.hpp"
 #include "geometry/cells.hpp"
+#include "runtime/require.hpp"
 
 #include <monoscat/geometry/grid.hpp>
 
 namespace monoscat {
 
 void require_few_pixels(const Grid& grid) {
-  require(grid.size() <= Grid::max_size, "the grid has ", grid.size(), " pixels, past the limit of ", Grid::max_size);
+  require(grid.size() <= Grid::max_size, "the grid has ", grid.size(),
+          " pixels, past the limit of ", Grid::max_size);
 }
 
 Grid::Grid(const std::vector<double>& region, const std::vector<Index>& pixels) : region_(region) {

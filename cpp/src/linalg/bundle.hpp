@@ -21,7 +21,8 @@ template <class Real> using Bundle = std::vector<Lanes<Real>, UnsetAllocator<Lan
 
 inline Index bundles_for(Index vectors) { return (vectors + lane_count - 1) / lane_count; }
 
-template <class Real, int count> std::complex<Real> lane_of(const Lanes<Real, count>& lanes, Index lane) {
+template <class Real, int count>
+std::complex<Real> lane_of(const Lanes<Real, count>& lanes, Index lane) {
   return {lanes.real[lane], lanes.imag[lane]};
 }
 

@@ -2,13 +2,13 @@
 // functions compiled for different processors. Nothing here may run at load time.
 #include "linalg/kernels.hpp"
 
+#include "linalg/edge_kernel.hpp"
 #include "linalg/lanes_kernel.hpp"
 #include "linalg/lu_kernel.hpp"
 #include "linalg/product_kernel.hpp"
+#include "linalg/sheet_kernel.hpp"
 #include "linalg/transform_kernel.hpp"
 #include "linalg/vector_kernel.hpp"
-#include "linalg/sheet_kernel.hpp"
-#include "linalg/edge_kernel.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Core>
@@ -64,6 +64,8 @@ const Kernels MONOSCAT_KERNELS{MONOSCAT_KERNELS_NAME,
                                combine,
                                add_multiples,
                                inner_products,
-{SheetWork::transform, SheetWork::filter_line, SheetWork::cross_screen, SheetWork::cross_gap, EdgeRow::shrink, EdgeRow::gather}};
+                               {SheetWork::transform, SheetWork::filter_line,
+                                SheetWork::cross_screen, SheetWork::cross_gap, EdgeRow::shrink,
+                                EdgeRow::gather}};
 
 } // namespace monoscat

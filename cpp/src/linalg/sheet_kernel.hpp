@@ -52,26 +52,27 @@ public:
 
   // The phase is thickness (sqrt(c^2 + q) - c). That root and exp(i phase) - 1 are taken as Pade
   // approximants, which keep the energy and are holomorphic.
-  static void cross_screen(const Sheet& sheet, const Screen& screen, StripRow* halfway) {
+  static void cross_screen(Sheet sheet, Screen screen, StripRow* halfway) {
     const float pole = 4 * screen.cosine * screen.cosine,
                 rate = 2 * screen.cosine * screen.thickness;
     const Part one = Part::all(1, 0);
     for (Index strip = 0; strip < sheet.strips; ++strip) {
-      StripRow *const line = halfway + strip * 2 * sheet.down.half,
-                      *const field = screen.field + strip * sheet.rows;
+      StripRow *const line = halfway + strip * 2 * sheet.down.half, *const field =
+                                                                        screen.field +
+                                                                        strip * sheet.rows;
       run_down(sheet, true, line);
       for_each_part(sheet, strip, [&](Index row, int p, Index place) {
-        const Part q = load(screen.contrast, place), over = (q + one * pole).inverse(),
-                   phase = q * over * rate, twelfth = phase * phase * (1.F / 12),
-                   below = (one + phase.times_minus_i() * 0.5F - twelfth).inverse(),
-                   excess = (phase * below).times_minus_i() * -1.F,
+        // The phase is above / below.
+        const Part q = load(screen.contrast, place), above = q * rate, below = q + one * pole,
+                   mixed = (above * below).times_minus_i(), square = below * below,
+                   twelfth = above * above * (1.F / 12),
+                   over = (square - twelfth + mixed * 0.5F).inverse(), excess = mixed * over * -1.F,
                    wave = Part::load(line[row], p);
         if (!screen.backward) {
           (wave + one).store(field[row], p);
           return (excess * (wave + one)).store(line[row], p);
         }
-        const Part root = below * over,
-                   slope = ((one + twelfth) * root * root).times_minus_i() * (-rate * pole);
+        const Part slope = ((square + twelfth) * over * over).times_minus_i() * (-rate * pole);
         store((slope * Part::load(field[row], p)).conjugate() * wave, screen.contrast, place);
         (excess.conjugate() * wave).store(line[row], p);
       });
@@ -79,7 +80,7 @@ public:
     }
   }
 
-  static void cross_gap(const Sheet& sheet, const Gap& gap, StripRow* halfway, StripRow* spectrum,
+  static void cross_gap(Sheet sheet, Gap gap, StripRow* halfway, StripRow* spectrum,
                         StripRow* scratch) {
     const Index columns = 2 * sheet.across.half;
     for (Index block = 0; block < 2 * sheet.down.half / strip_width; ++block) {
@@ -87,7 +88,8 @@ public:
       for (Index j = 0, mode = block * columns; j < columns; ++j, ++mode) {
         Lines::each_part([&](int p) {
           const Part step = Part::load(gap.propagator[mode], p),
-                     sent = scaled(Part::load(scratch[j], p), gap.obliquity + mode * strip_width + p),
+                     sent =
+                         scaled(Part::load(scratch[j], p), gap.obliquity + mode * strip_width + p),
                      next = (Part::load(spectrum[mode], p) + sent) *
                             (gap.backward ? step.conjugate() : step);
           next.store(spectrum[mode], p);

@@ -72,9 +72,8 @@ struct SheetKernels {
                       std::ptrdiff_t stride, StripRow* scratch);
   /// `halfway` is transformed from row to row only. A screen turns that of the scattered field into
   /// that of the slice's sources, and a gap adds those to `spectrum` and does the reverse.
-  void (*cross_screen)(const Sheet&, const Screen&, StripRow* halfway);
-  void (*cross_gap)(const Sheet&, const Gap&, StripRow* halfway, StripRow* spectrum,
-                    StripRow* scratch);
+  void (*cross_screen)(Sheet, Screen, StripRow* halfway);
+  void (*cross_gap)(Sheet, Gap, StripRow* halfway, StripRow* spectrum, StripRow* scratch);
   /// Both work on one row of the box. All rows must be shrunk before any is gathered.
   void (*shrink_row)(const EdgeSplit&, std::ptrdiff_t row);
   void (*gather_row)(const EdgeSplit&, std::ptrdiff_t row);

@@ -96,8 +96,8 @@ Request with_each(Request request, const std::function<void(Measurement&, Index)
 /// A direct wave has fixed the factor already.
 bool may_have_factor(const Attempt& done) {
   const Measurement& data = done.request.recorded.measurements.front();
-  return data.certain.factor && !data.certain.scale &&
-         data.recording.reference.size() == 0 && !needs_calibration(data);
+  return data.certain.factor && !data.certain.scale && data.recording.reference.size() == 0 &&
+         !needs_calibration(data);
 }
 
 std::string factor_in_words(Complex factor) {

@@ -44,17 +44,23 @@ SettledViews settled_by(const SinogramTask& task, const std::optional<ReadingCho
   Sinogram settled = task.stated;
   settled.k = microscope.k;
   settled.distance = microscope.distance;
-  settled.center = std::clamp(-microscope.first[0] / microscope.pixel, 0.0, as_real(microscope.pixels[0] - 1));
+  settled.center =
+      std::clamp(-microscope.first[0] / microscope.pixel, 0.0, as_real(microscope.pixels[0] - 1));
   settled.values = data.values.cast<Complex>() * choice->leader.fit.corrections().asDiagonal();
   settled.angles.resize(settled.values.cols());
-  for (Index view = 0; view < settled.angles.size(); ++view) settled.angles(view) = microscope.views[view].angle;
-  return {std::move(settled), judge_reading(*choice, task.data.microscope), microscope_notes(task, reading)};
+  for (Index view = 0; view < settled.angles.size(); ++view)
+    settled.angles(view) = microscope.views[view].angle;
+  return {std::move(settled), judge_reading(*choice, task.data.microscope),
+          microscope_notes(task, reading)};
 }
 
 SettledViews settled_alone(const Sinogram& sinogram, const Settings& settings) {
+  require_far_field(sinogram);
+  // A fit of the microscope would err by more than a small flaw changes the views.
+  if (settings.known) return {sinogram};
   const Screened screened = screen_views(sinogram);
   Settings plain;
-  plain.q_min = settings.known ? 0 : settings.q_min;
+  plain.q_min = settings.q_min;
   plain.fit.both_signs = settings.fit.both_signs;
   const SinogramTask task{screened.holograms, sinogram, plain, std::nullopt, std::nullopt};
   VoxelTrials trials(task);
@@ -62,9 +68,11 @@ SettledViews settled_alone(const Sinogram& sinogram, const Settings& settings) {
 }
 
 /// Its doubts are not told to the listener.
-Result by_far_fields(const std::vector<SettledViews>& views, const std::optional<Grid>& grid, Settings settings) {
+Result by_far_fields(const std::vector<SettledViews>& views, const std::optional<Grid>& grid,
+                     Settings settings) {
   settings.on_doubt = nullptr;
-  const auto data = each_of(views, [](const SettledViews& each) { return far_field_samples(each.sinogram); });
+  const auto data =
+      each_of(views, [](const SettledViews& each) { return far_field_samples(each.sinogram); });
   Result result = grid ? reconstruct(data, *grid, settings) : reconstruct(data, settings);
   for (const SettledViews& each : views) {
     result.doubts = joined(each.doubts, result.doubts);
@@ -80,13 +88,16 @@ bool calls_for_full_solver(const SinogramTask& task, const VoxelFit& fit, double
          (!explains_views(fit, model_error) && (fit.level() > strong_level || width < quick_width));
 }
 
-Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid, const Settings& settings) {
+Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid,
+                  const Settings& settings) {
   const Deadline deadline = deadline_after(settings.fit.time_limit);
   range_of(settings);
   if (grid) require_same_dimension(grid->dimension(), sinogram.dimension());
-  if (grid && settings.fit.start) require_image(settings.fit.start->contrast, grid->size(), "the start");
+  if (grid && settings.fit.start)
+    require_image(settings.fit.start->contrast, grid->size(), "the start");
   require(grid || !settings.fit.start, "a start for a sinogram needs its grid");
-  if (grid) require_memory(6 * sizeof(double) * as_real(grid->size()), "the images", "use fewer pixels");
+  if (grid)
+    require_memory(6 * sizeof(double) * as_real(grid->size()), "the images", "use fewer pixels");
   const Screened screened = screen_views(sinogram);
   const Microscope& microscope = screened.holograms.microscope;
   const SinogramTask task{screened.holograms, sinogram, settings, grid, deadline};
@@ -96,16 +107,20 @@ Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid, con
   Result result = sinogram_result(trials, choice ? &choice->leader : nullptr, screened);
 
   Doubts& doubts = result.doubts = joined(find_ignored(settings), judge_views(screened));
-  if (sinogram.noise.level) doubts.push_back(ignored_argument("noise_level", "the fit of a sinogram"));
+  if (sinogram.noise.level)
+    doubts.push_back(ignored_argument("noise_level", "the fit of a sinogram"));
   doubts = joined(doubts, listed(judge_coverage(microscope)));
   if (choice && result.microscope && result.refinement) {
     const VoxelFit& fit = choice->leader.fit;
     const Doubts of_fit = judge_voxel_fit(task, fit, result);
     if (calls_for_full_solver(task, fit, result.microscope->model_error)) {
       Settings rest = settings;
-      if (deadline) rest.fit.time_limit = std::max(std::chrono::duration<double>(*deadline - Clock::now()).count(), epsilon);
+      if (deadline)
+        rest.fit.time_limit =
+            std::max(std::chrono::duration<double>(*deadline - Clock::now()).count(), epsilon);
       Result full = by_far_fields({settled_by(task, choice)}, grid, rest);
-      full.notes.emplace_back("the object is too strong for the one-way model, so the full solver imaged the far field that the detector catches");
+      full.notes.emplace_back("the object is too strong for the one-way model, so the full solver "
+                              "imaged the far field that the detector catches");
       if (full.refinement && (full.refinement->converged || !of_fit.empty())) return full;
     }
     choice->time_factor_open = choice->time_factor_open && !has_code(of_fit, doubt_codes::poor_fit);
@@ -114,7 +129,8 @@ Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid, con
     result.notes = microscope_notes(task, choice->leader.reading());
   }
   if (!result.support.any())
-    doubts.push_back({doubt_codes::empty_support, choice ? "no pixel reaches half of q_min" : "the views show no object"});
+    doubts.push_back({doubt_codes::empty_support,
+                      choice ? "no pixel reaches half of q_min" : "the views show no object"});
   doubts = unsilenced(doubts);
   return result;
 }
@@ -126,21 +142,22 @@ Result reconstruct(const std::vector<Sinogram>& data, const std::optional<Grid>&
   const ProgressScope scope(progress);
   const MisfitScope misfits(settings.on_misfit);
   require(!data.empty(), "there must be at least one sinogram");
-  require(!settings.fit.magnitude_only, "a sinogram cannot be imaged from its magnitudes alone: it needs the phases");
+  require(!settings.fit.magnitude_only,
+          "a sinogram cannot be imaged from its magnitudes alone: it needs the phases");
   const auto settle_views = [&](const Sinogram& sinogram) {
-    // It refuses views that have no far field.
-    far_field_samples(sinogram);
     return settled_alone(sinogram, settings);
   };
-  Result result = suits_one_way(data, settings) ? by_one_way(data.front(), grid, settings)
-                                                : by_far_fields(each_of(data, settle_views), grid, settings);
+  Result result = suits_one_way(data, settings)
+                      ? by_one_way(data.front(), grid, settings)
+                      : by_far_fields(each_of(data, settle_views), grid, settings);
   result.warnings = each_of(result.doubts, [](const Doubt& doubt) { return doubt.text; });
   for (const Doubt& doubt : result.doubts)
     if (settings.on_doubt) settings.on_doubt(doubt);
   return result;
 }
 
-SinogramReport check_sinogram(const Sinogram& data, const CheckSettings& settings, const Progress& progress) {
+SinogramReport check_sinogram(const Sinogram& data, const CheckSettings& settings,
+                              const Progress& progress) {
   const ProgressScope scope(progress);
   const Screened screened = screen_views(data);
   const Microscope& microscope = screened.holograms.microscope;
@@ -155,8 +172,9 @@ SinogramReport check_sinogram(const Sinogram& data, const CheckSettings& setting
                         first.extent().bounds,
                         !coverage,
                         joined(judge_views(screened), listed(coverage)),
-                        microscope_notes(task, first.reading)};
-  const auto nominee = first.image.isZero(0) ? std::nullopt : nominate_convention(sketcher, first, settings.sign);
+                        microscope_notes(task, first.reading, false)};
+  const auto nominee =
+      first.image.isZero(0) ? std::nullopt : nominate_convention(sketcher, first, settings.sign);
   if (nominee && nominee->ratio < telling_sketch)
     report.doubts.push_back(unapplied_reading(nominee->sketch.reading, microscope));
   return report;

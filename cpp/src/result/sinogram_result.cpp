@@ -3,6 +3,8 @@
 #include "fit/microscope/voxel_errors.hpp"
 #include "fit/tables/contrast_level.hpp"
 #include "geometry/resampling.hpp"
+#include "linear/support.hpp"
+#include "result/physical_values.hpp"
 
 namespace monoscat {
 namespace {
@@ -10,17 +12,20 @@ namespace {
 /// The least contrast is read off an image of at most about so many cells.
 constexpr double level_cells = 6e4;
 /// The bound is this many times the expected error.
-const double bound_factor = tune("bf", 1.4);
+constexpr double bound_factor = 1.4;
 
 ContrastLevel coarse_level(const VoxelFit& fit) {
   const VoxelBox& box = fit.box();
   const Grid& cells = box.grid();
-  const double shrink = std::min(std::pow(level_cells / as_real(cells.size()), 1.0 / cells.dimension()), 1.0);
+  const double shrink =
+      std::min(std::pow(level_cells / as_real(cells.size()), 1.0 / cells.dimension()), 1.0);
   std::vector<Index> counts(cells.dimension());
   for (int axis = 0; axis < cells.dimension(); ++axis)
     counts[axis] = ceil_index(shrink * as_real(cells.pixels(axis)));
   Fit coarse{{cells.region(), counts}, {}, {fit.sums().misfit()}};
-  const auto means = [&](Index channel) { return cell_means(cells, box.unpacked(fit.image().col(channel)), coarse.grid); };
+  const auto means = [&](Index channel) {
+    return cell_means(cells, box.unpacked(fit.image().col(channel)), coarse.grid);
+  };
   coarse.filling.contrast = means(0);
   if (fit.image().cols() > 1) coarse.filling.contrast.imag() = means(1);
   return level_of(coarse).value_or(ContrastLevel{1, false});
@@ -30,7 +35,9 @@ ContrastLevel coarse_level(const VoxelFit& fit) {
 Grid image_grid(const SinogramTask& task, const ReadFit* leader) {
   if (task.grid) return *task.grid;
   const Microscope& microscope = task.data.microscope;
-  const Grid around = default_grid(leader != nullptr ? leader->fit.box().grid().region() : field_of_view(microscope), microscope);
+  const Grid around = default_grid(leader != nullptr ? leader->fit.box().grid().region()
+                                                     : field_of_view(microscope),
+                                   microscope);
   const std::vector<Index>& pixels = task.settings.pixels;
   if (pixels.empty()) return around;
   return pixels.size() == 1 ? Grid(around.region(), pixels.front()) : Grid(around.region(), pixels);
@@ -38,12 +45,39 @@ Grid image_grid(const SinogramTask& task, const ReadFit* leader) {
 
 void add_pixel_errors(Result& result, const Vector& sizes, Vector deviations, double q_min) {
   // A pixel belongs to the object if its true value, with a Gaussian error, passes the threshold.
-  const Vector chances = (sizes.array() - std::abs(q_min) / 2).binaryExpr(deviations.array(), [](double excess, double deviation) {
-    if (deviation == 0) return excess > 0 ? 1.0 : 0.0;
-    return std::erfc(-excess / (std::sqrt(2) * deviation)) / 2;
-  });
-  const double bound = sizes.isZero(0) ? 1 : std::min(bound_factor * deviations.norm() / sizes.norm(), 1.0);
-  result.refinement.value().uncertainty = Uncertainty{std::move(deviations), chances, bound}; // NOLINT(bugprone-unchecked-optional-access)
+  const Vector chances = (sizes.array() - std::abs(q_min) / 2)
+                             .binaryExpr(deviations.array(), [](double excess, double deviation) {
+                               if (deviation == 0) return excess > 0 ? 1.0 : 0.0;
+                               return std::erfc(-excess / (std::sqrt(2) * deviation)) / 2;
+                             });
+  const double bound =
+      sizes.isZero(0) ? 1 : std::min(bound_factor * deviations.norm() / sizes.norm(), 1.0);
+  result.refinement.value().uncertainty = Uncertainty{
+      std::move(deviations), chances, bound}; // NOLINT(bugprone-unchecked-optional-access)
+}
+
+/// Their deviations are what a change by the contrast's deviation makes of them.
+void add_host_values(Result& result, const Sinogram& stated, const Grid& grid) {
+  if (stated.wave_kind == WaveKind::unspecified) return;
+  std::vector<Measurement> host(1);
+  host[0].k = result.wave_numbers.front();
+  host[0].wave_kind = stated.wave_kind;
+  host[0].frequency = stated.frequency;
+  add_physical_values(result, host, grid, nullptr);
+  if (!result.refinement || !result.refinement->uncertainty) return;
+  Uncertainty& bars = *result.refinement->uncertainty;
+  const PhysicalScale scale(host, grid, nullptr);
+  const Complex unit(1, result.absorption.size() > 0 ? 1 : 0);
+  const ComplexVector contrast = complex_contrast(result.image, result.absorption);
+  const PhysicalScale::Values own = scale.values_of(contrast, {}, {}),
+                              moved = scale.values_of(contrast + unit * bars.image_std, {}, {});
+  if (stated.wave_kind == WaveKind::sound) {
+    bars.speed_std = (moved.real - own.real).cwiseAbs();
+    bars.attenuation_std = (moved.loss - own.loss).cwiseAbs();
+  } else {
+    bars.permittivity_std = (moved.real - own.real).cwiseAbs();
+    bars.conductivity_std = (moved.loss - own.loss).cwiseAbs();
+  }
 }
 
 } // namespace
@@ -53,16 +87,19 @@ Result sinogram_result(const VoxelTrials& trials, const ReadFit* leader, const S
   const Settings& settings = task.settings;
   Result result;
   const Grid& grid = result.grid.emplace(image_grid(task, leader));
-  Refinement& refinement = result.refinement.emplace(Refinement{settings.q_min != 0 ? settings.q_min : 1, settings.fit.both_signs});
+  Refinement& refinement = result.refinement.emplace(
+      Refinement{settings.q_min != 0 ? settings.q_min : 1, settings.fit.both_signs});
   result.wave_numbers = {task.stated.k};
   const bool with_bars = settings.fit.uncertainty && !task.out_of_time();
   if (leader == nullptr) {
     result.image = Vector::Zero(grid.size());
     result.support = Mask::Zero(grid.size());
     result.noise_level = screened.noise;
-    result.misfit = result.relative_noise = refinement.expected_misfit = screened.signal > 0 ? 1 : 0;
+    result.misfit = result.relative_noise = refinement.expected_misfit =
+        screened.signal > 0 ? 1 : 0;
     refinement.misfit_history = Vector::Constant(1, refinement.expected_misfit);
     if (with_bars) add_pixel_errors(result, result.image, result.image, refinement.q_min);
+    add_host_values(result, task.stated, grid);
     return result;
   }
 
@@ -78,29 +115,40 @@ Result sinogram_result(const VoxelTrials& trials, const ReadFit* leader, const S
   }
   const ContrastLevel level = coarse_level(fit);
   refinement.both_signs = refinement.both_signs || level.both_signs;
-  if (settings.q_min == 0) refinement.q_min = refinement.both_signs ? std::abs(level.q_min) : level.q_min;
+  if (settings.q_min == 0)
+    refinement.q_min = refinement.both_signs ? std::abs(level.q_min) : level.q_min;
   result.support = sizes.array() > std::abs(refinement.q_min) / 2;
 
   const Holograms& data = fit.data();
   const ViewMisfit& sums = fit.sums();
   const ViewReading reading = leader->reading();
-  const double binned_pixels = std::pow(data.microscope.pixel / task.stated.pixel, grid.dimension() - 1);
+  const double binned_pixels =
+      std::pow(data.microscope.pixel / task.stated.pixel, grid.dimension() - 1);
   result.wave_numbers = {data.microscope.k};
   result.noise_level = std::sqrt(binned_pixels * sums.white / sums.pixels);
   result.relative_noise = result.noise_level / screened.signal;
   result.misfit = sums.misfit();
   const Index columns = data.microscope.pixels[0];
-  result.sample_fits = {{data.microscope.k,
-       (data.values.middleRows(data.microscope.pixels[1] / 2 * columns, columns).cast<Complex>() * fit.corrections().asDiagonal()).array() - 1,
+  result.sample_fits = {
+      {data.microscope.k,
+       (data.values.middleRows(data.microscope.pixels[1] / 2 * columns, columns).cast<Complex>() *
+        fit.corrections().asDiagonal())
+               .array() -
+           1,
        fit.middle_rows().cast<Complex>()}};
   result.microscope = {-(task.data.microscope.first[0] + reading.moved(0)) / task.stated.pixel,
-                       task.stated.distance + reading.moved(1), fit.model().error(fit.image())};
+                       task.stated.distance + reading.moved(1), fit.model_error()};
   refinement.misfit_history = Eigen::Map<const Vector>(fit.history().data(), length(fit.history()));
   refinement.expected_misfit = sums.noise();
   refinement.candidates = trials.candidates(*leader);
   refinement.starts = 1;
   if (with_bars)
-    add_pixel_errors(result, sizes, on_pixels(cell_errors(fit, result.microscope->model_error).square()).cwiseMax(0).cwiseSqrt(), refinement.q_min);
+    add_pixel_errors(result, sizes,
+                     on_pixels(cell_errors(fit, result.microscope->model_error).square())
+                         .cwiseMax(0)
+                         .cwiseSqrt(),
+                     refinement.q_min);
+  add_host_values(result, task.stated, grid);
   return result;
 }
 

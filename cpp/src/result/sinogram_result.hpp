@@ -1,7 +1,7 @@
 // From the fit of a sinogram to the public Result.
 #pragma once
 
-#include "fit/microscope/sinogram_fit.hpp"
+#include "fit/microscope/voxel_trials.hpp"
 #include "samples/screening.hpp"
 
 namespace monoscat {

@@ -18,7 +18,6 @@ inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 inline constexpr Complex imaginary_unit{0, 1};
 
-inline double tune(const char* n, double v) { const char* s = getenv(n); return s ? atof(s) : v; } //TUNE
 inline double square(double x) { return x * x; }
 inline double as_real(Index n) { return static_cast<double>(n); }
 inline Complex cis(double angle) { return {std::cos(angle), std::sin(angle)}; }

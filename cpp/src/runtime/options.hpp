@@ -57,7 +57,8 @@ inline constexpr Option clockwise_receivers{"Conventions::clockwise_receivers = 
 inline constexpr Option clockwise_sources{"Conventions::clockwise_sources = true",
                                           "--clockwise-sources"};
 inline constexpr Option conjugate_views{"conjugate Sinogram::values", "--conjugate"};
-inline constexpr Option reversed_views{"negate the angles, or the directions across the axis", "--clockwise-sources"};
+inline constexpr Option reversed_views{"negate the angles, or the directions across the axis",
+                                       "--clockwise-sources"};
 /// A value follows each of these two.
 inline constexpr Option scale{"Conventions::scale = ", "--scale="};
 inline constexpr Option receiver_offset{"Conventions::receiver_offset_degrees = ",

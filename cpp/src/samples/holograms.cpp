@@ -60,10 +60,11 @@ Holograms part_of(const Holograms& data, const std::array<Index, 2>& first,
   microscope.binning *= static_cast<int>(factor);
   parallel_for(data.values.cols(), [&](Index view) {
     for (Index pixel = 0; pixel < part.values.rows(); ++pixel) {
-      const auto block = data.view(view)
-                             .block(first[0] + pixel % counts[0] * factors[0],
-                                    first[1] + pixel / counts[0] * factors[1], factors[0], factors[1])
-                             .array();
+      const auto block =
+          data.view(view)
+              .block(first[0] + pixel % counts[0] * factors[0],
+                     first[1] + pixel / counts[0] * factors[1], factors[0], factors[1])
+              .array();
       const auto known = block.real() == block.real();
       const auto count = static_cast<float>(known.count());
       part.values(pixel, view) = count > 0 ? known.select(block, 0).sum() / count : block(0, 0);
@@ -83,7 +84,8 @@ double Microscope::largest_tilt() const {
 }
 
 SingleMatrix Microscope::plane_waves(int axis, const Vector& wave_numbers) const {
-  const Vector offsets = Vector::LinSpaced(binning, 1 - binning, binning - 1) * pixel / (2 * binning);
+  const Vector offsets =
+      Vector::LinSpaced(binning, 1 - binning, binning - 1) * pixel / (2 * binning);
   SingleMatrix waves(pixels.at(axis), wave_numbers.size());
   for (Index j = 0; j < waves.cols(); ++j) {
     const double number = wave_numbers(j);
@@ -96,6 +98,8 @@ SingleMatrix Microscope::plane_waves(int axis, const Vector& wave_numbers) const
 
 Microscope microscope_of(const Sinogram& sinogram) {
   require_wave_number(sinogram.k);
+  if (sinogram.wave_kind != WaveKind::unspecified)
+    require_positive(sinogram.frequency, "the frequency");
   require_positive(sinogram.pixel, "the detector's pixel");
   require_finite(sinogram.distance, "the detector's distance");
   require_within_reach(sinogram.k, Matrix::Constant(1, 1, sinogram.distance), "detector's pixels");
@@ -120,16 +124,11 @@ Microscope microscope_of(const Sinogram& sinogram) {
   const double center = sinogram.center.value_or(as_real(columns - 1) / 2);
   require(center >= 0 && center <= as_real(columns - 1), "the center must lie on the detector's ",
           columns, " columns");
-  return {sinogram.dimension(),
-                        sinogram.k,
-                        sinogram.pixel,
-                        sinogram.distance,
-                        sinogram.aperture,
-                        sinogram.binning,
-                        {columns, rows},
-                        {-center * sinogram.pixel, -as_real(rows - 1) / 2 * sinogram.pixel},
-                        poses_of(sinogram),
-                        sinogram.angles.size() > 0};
+  return {sinogram.dimension(), sinogram.k,
+          sinogram.pixel,       sinogram.distance,
+          sinogram.aperture,    sinogram.binning,
+          {columns, rows},      {-center * sinogram.pixel, -as_real(rows - 1) / 2 * sinogram.pixel},
+          poses_of(sinogram),   sinogram.angles.size() > 0};
 }
 
 double largest_pitch(const Microscope& microscope) {
@@ -152,11 +151,13 @@ Bounds field_of_view(const Microscope& microscope) {
 
 Grid default_grid(Bounds bounds, const Microscope& microscope) {
   // Waves that are deflected away from a tilted one need finer cells.
-  const double pitch = std::max(microscope.pixel, largest_pitch(microscope) / (1 + microscope.largest_tilt() / 3));
+  const double pitch =
+      std::max(microscope.pixel, largest_pitch(microscope) / (1 + microscope.largest_tilt() / 3));
   std::vector<Index> counts;
   for (std::size_t end = 0; end < bounds.size(); end += 2) {
     counts.push_back(ceil_index((bounds[end + 1] - bounds[end]) / pitch - 1e-6));
-    const double middle = (bounds[end] + bounds[end + 1]) / 2, half = pitch * as_real(counts.back()) / 2;
+    const double middle = (bounds[end] + bounds[end + 1]) / 2,
+                 half = pitch * as_real(counts.back()) / 2;
     bounds[end] = middle - half;
     bounds[end + 1] = middle + half;
   }
@@ -179,8 +180,9 @@ double coverage_of(const Microscope& microscope) {
   double shown = 0;
   for (Index i = 0; as_real(i) < normals; ++i) {
     const double share = (as_real(i) + 0.5) / normals,
-                 gap = microscope.dimension == 3 ? grazing_gap(microscope, share, golden_angle * as_real(i))
-                                                 : grazing_gap(microscope, 0, pi * share);
+                 gap = microscope.dimension == 3
+                           ? grazing_gap(microscope, share, golden_angle * as_real(i))
+                           : grazing_gap(microscope, 0, pi * share);
     if (gap < grazing_sine) ++shown;
   }
   return shown / normals;

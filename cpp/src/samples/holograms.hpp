@@ -1,8 +1,9 @@
-// The views of a sinogram as a fit takes them: checked, in single precision, and no more than it needs.
+// The views of a sinogram as a fit takes them: checked, in single precision, and no more than it
+// needs.
 #pragma once
 
-#include "linalg/dense.hpp"
 #include "geometry/cells.hpp"
+#include "linalg/dense.hpp"
 
 #include <monoscat/samples/sinogram.hpp>
 

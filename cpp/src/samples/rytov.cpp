@@ -43,8 +43,9 @@ void refocus(Holograms& data) {
             squared > 0 ? cis(points.k * points.distance * (heading.z() - std::sqrt(squared))) : 0);
       }
     }
-    view = 1 + single_product(single_product(waves[0], spectrum), waves[1], Form::transpose_right)
-                   .array();
+    view =
+        1 +
+        single_product(single_product(waves[0], spectrum), waves[1], Form::transpose_right).array();
   });
   data.microscope.distance = 0;
 }
@@ -71,8 +72,8 @@ Eigen::ArrayXXf unwrapped_phase(const SingleMatrix& view) {
     phase(pixel) = own + turn * std::round((beside - own) / turn);
     const auto offer = [&](bool exists, Index next) {
       if (!exists || phase(next) != unset) return;
-      const float rough = std::sqrt(std::norm(view(next) - view(pixel)) /
-                                    std::min(sizes(next), sizes(pixel)));
+      const float rough =
+          std::sqrt(std::norm(view(next) - view(pixel)) / std::min(sizes(next), sizes(pixel)));
       const int rank = rough < 100 ? static_cast<int>(roughness_classes * rough / (1 + rough))
                                    : roughness_classes - 1;
       steps.at(rank).emplace_back(next, phase(pixel));

@@ -27,7 +27,7 @@ Single border_of(const Eigen::Map<SingleMatrix>& view) {
   return real.empty() ? 1 : Single(Complex(median(std::move(real)), median(std::move(imag))));
 }
 
-ViewFigures screen_view(Eigen::Map<SingleMatrix> view) {
+ViewFigures screen_view(Eigen::Map<SingleMatrix> view, bool keeps_hot) {
   const float nan = std::numeric_limits<float>::quiet_NaN();
   for (Single& value : view.reshaped())
     if (!(std::norm(value) > 0)) value = nan;
@@ -42,7 +42,7 @@ ViewFigures screen_view(Eigen::Map<SingleMatrix> view) {
       return other < 0 || other >= view.size() ||
              !(hot_factor * hot_factor * squares(other) > squares(pixel));
     };
-    if (squares(pixel) > hot_factor * hot_factor && is_dim(-1) && is_dim(1)) {
+    if (!keeps_hot && squares(pixel) > hot_factor * hot_factor && is_dim(-1) && is_dim(1)) {
       view(pixel) = nan;
       ++figures.spikes;
       continue;
@@ -72,15 +72,17 @@ Screened screen_views(const Sinogram& sinogram) {
           "complex fields, or name the phases or the imaginary parts in an experiment file");
 
   std::vector<ViewFigures> figures(views);
-  parallel_for(views, [&](Index view) { figures[view] = screen_view(data.view(view)); });
+  parallel_for(views, [&](Index view) {
+    figures[view] = screen_view(data.view(view), sinogram.certain.every_sample);
+  });
   Cells kept;
   ViewFigures sum;
   for (Index view = 0; view < views; ++view) {
     const ViewFigures& own = figures[view];
     if (own.known == 0) continue;
     kept.push_back(view);
-    sum = {sum.known + own.known,   sum.spikes + own.spikes,
-           sum.signal + own.signal, sum.magnitudes + own.magnitudes, sum.noise + own.known * own.noise};
+    sum = {sum.known + own.known, sum.spikes + own.spikes, sum.signal + own.signal,
+           sum.magnitudes + own.magnitudes, sum.noise + own.known * own.noise};
   }
   require(!kept.empty(), "every pixel of the sinogram is NaN or zero");
   screened.spikes = std::lround(sum.spikes);

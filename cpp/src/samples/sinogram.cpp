@@ -7,8 +7,8 @@
 #include "linalg/dense.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
-#include "samples/samples.hpp"
 #include "samples/holograms.hpp"
+#include "samples/samples.hpp"
 
 #include <monoscat/samples/sinogram.hpp>
 
@@ -36,16 +36,10 @@ std::string far_field_obstacle(const Microscope& microscope) {
   return wavelengths > most ? message("a detector of more than ", most, " wavelengths") : "";
 }
 
-void require_far_field(const Sinogram& sinogram) {
-  const std::string obstacle = far_field_obstacle(microscope_of(sinogram));
-  require(obstacle.empty(), "a sinogram with ", obstacle,
-          " cannot be turned into a far field. Only the method 'refined' images it: at one "
-          "wavelength, in scalar waves, and without a known object");
-}
-
 Vector places_on(const Sinogram& sinogram) {
   const Microscope microscope = microscope_of(sinogram);
-  return Vector::LinSpaced(microscope.pixels[0], 0, microscope.extent(0) - microscope.pixel).array() +
+  return Vector::LinSpaced(microscope.pixels[0], 0, microscope.extent(0) - microscope.pixel)
+             .array() +
          microscope.first[0];
 }
 
@@ -92,12 +86,20 @@ double cone_of(const Sinogram& sinogram, const Vector& places, const ComplexMatr
   while (2 * edge + 2 < shadow.size() &&
          shadow.segment(edge, shadow.size() - 2 * edge).sum() > shadow_share * shadow.sum())
     ++edge;
-  const double radius = caught_share * (half - as_real(edge) * sinogram.pixel), distance = std::abs(sinogram.distance);
+  const double radius = caught_share * (half - as_real(edge) * sinogram.pixel),
+               distance = std::abs(sinogram.distance);
   const double caught = std::acos(radius / std::hypot(half, distance)) - std::atan2(distance, half);
   return std::min({std::max(caught, narrowest_cone), widest_cone, highest});
 }
 
 } // namespace
+
+void require_far_field(const Sinogram& sinogram) {
+  const std::string obstacle = far_field_obstacle(microscope_of(sinogram));
+  require(obstacle.empty(), "a sinogram with ", obstacle,
+          " cannot be turned into a far field. Only the method 'refined' images it: at one "
+          "wavelength, in scalar waves, and without a known object");
+}
 
 bool has_far_field(const Sinogram& sinogram) {
   return far_field_obstacle(microscope_of(sinogram)).empty();
@@ -134,6 +136,8 @@ Measurement far_field_samples(const Sinogram& sinogram) {
                         Form::adjoint_left);
   });
   data.polarization = sinogram.polarization;
+  data.wave_kind = sinogram.wave_kind;
+  data.frequency = sinogram.frequency;
   data.noise = sinogram.noise;
   data.certain = sinogram.certain;
   // A cone of directions cannot prove another convention.
@@ -144,7 +148,8 @@ Measurement far_field_samples(const Sinogram& sinogram) {
 
 Sinogram sinogram_of(const FarField& far_field, Sinogram layout, Index pixels) {
   layout.k = far_field.k();
-  require(pixels >= 0 && pixels <= Sinogram::max_pixels, "the detector has ", pixels, " pixels, past the limit of ", Sinogram::max_pixels);
+  require(pixels >= 0 && pixels <= Sinogram::max_pixels, "the detector has ", pixels,
+          " pixels, past the limit of ", Sinogram::max_pixels);
   layout.values.resize(pixels, 0);
   require_far_field(layout);
   const Index count = far_field.directions().size();

@@ -8,7 +8,7 @@ namespace monoscat {
 namespace {
 
 /// Views that show less than this share of an outline leave the rest to the prior.
-const double least_coverage = tune("cov", 0.5);
+constexpr double least_coverage = 0.5;
 /// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
 constexpr double tolerated_residual = 0.1;
 /// The estimate of the model's error may be this many times too low.
@@ -24,9 +24,11 @@ constexpr double least_wrong_sign = 0.15;
 
 std::string changes_in_words(const ViewReading& reading, const Microscope& microscope) {
   std::vector<std::string> changes;
-  if (reading.conjugate) changes.push_back(message("the time factor exp(+i omega t) (", options::conjugate_views, ")"));
+  if (reading.conjugate)
+    changes.push_back(message("the time factor exp(+i omega t) (", options::conjugate_views, ")"));
   if (reading.reversed)
-    changes.push_back(message(microscope.turns ? "the other sense of rotation (" : "the opposite tilts of the waves (",
+    changes.push_back(message(microscope.turns ? "the other sense of rotation ("
+                                               : "the opposite tilts of the waves (",
                               options::reversed_views, ")"));
   return listing(changes, "", " and ");
 }
@@ -50,10 +52,12 @@ Doubts judge_views(const Screened& screened) {
 std::optional<Doubt> judge_coverage(const Microscope& microscope) {
   const double coverage = coverage_of(microscope);
   if (coverage >= least_coverage) return std::nullopt;
-  return Doubt{doubt_codes::limited_aperture,
-               message("the views show only ", percent(coverage), " of an object's outline, so its "
-                       "image is drawn out along the waves, and too faint. It needs ",
-                       microscope.turns ? "more angles, over half a turn" : "more and steeper waves")};
+  return Doubt{
+      doubt_codes::limited_aperture,
+      message("the views show only ", percent(coverage),
+              " of an object's outline, so its "
+              "image is drawn out along the waves, and too faint. It needs ",
+              microscope.turns ? "more angles, over half a turn" : "more and steeper waves")};
 }
 
 Doubt unapplied_reading(const ViewReading& reading, const Microscope& microscope) {
@@ -65,35 +69,42 @@ Doubts judge_reading(const ReadingChoice& choice, const Microscope& microscope) 
   const ViewReading& reading = choice.leader.start;
   Doubts doubts;
   if (reading.conjugate || reading.reversed)
-    doubts.push_back({doubt_codes::convention_corrected,
-                      message("the views were found to have ", changes_in_words(reading, microscope),
-                              ", and were corrected for that")});
+    doubts.push_back(
+        {doubt_codes::convention_corrected,
+         message("the views were found to have ", changes_in_words(reading, microscope),
+                 ", and were corrected for that")});
   if (reading.k_factor != 1)
     doubts.push_back({doubt_codes::host_mismatch,
                       message("the waves spread as if their wave number were about ",
-                              significant(reading.k_factor * microscope.k, 3), ", and not the stated ",
-                              significant(microscope.k, 3), ". The image is for the first. Check that "
+                              significant(reading.k_factor * microscope.k, 3),
+                              ", and not the stated ", significant(microscope.k, 3),
+                              ". The image is for the first. Check that "
                               "the medium's index is counted once, and the size of a pixel")});
   if (choice.forbidden) doubts.push_back(unapplied_reading(*choice.forbidden, microscope));
   if (choice.time_factor_open)
-    doubts.push_back({doubt_codes::convention_unconfirmed,
-                      message("the object reads as faster than its host, but the views fit as well if they have "
-                              "the time factor exp(+i omega t), and it is slower. State which they have: ",
-                              options::conjugate_views, ", or its opposite")});
+    doubts.push_back(
+        {doubt_codes::convention_unconfirmed,
+         message("the object reads as faster than its host, but the views fit as well if they have "
+                 "the time factor exp(+i omega t), and it is slower. State which they have: ",
+                 options::conjugate_views, ", or its opposite")});
   return doubts;
 }
 
-std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewReading& reading) {
+std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewReading& reading,
+                                          bool with_focus) {
   const FittedParts fitted_parts = task.fitted_parts();
   std::vector<std::string> notes;
   const auto fixed = [](double value) { return message(std::fixed, std::setprecision(1), value); };
-  if (fitted_parts.focus)
-    notes.push_back(message("the detector's distance was fitted: it is ", significant(std::abs(reading.moved(1)), 2),
+  if (fitted_parts.focus && with_focus)
+    notes.push_back(message("the detector's distance was fitted: it is ",
+                            significant(std::abs(reading.moved(1)), 2),
                             reading.moved(1) < 0 ? " less" : " more", " than stated"));
-  if (const double shift = -reading.moved(0) / task.stated.pixel; fitted_parts.axis && std::abs(shift) >= 0.05)
-    notes.push_back(message("the axis of rotation was fitted: it lies ", fixed(std::abs(shift)), " pixels ",
-                            shift < 0 ? "before" : "past", " the detector's middle, at column ",
-                            fixed(as_real(task.stated.columns() + 1) / 2 + shift), ", counted from 1"));
+  if (const double shift = -reading.moved(0) / task.stated.pixel;
+      fitted_parts.axis && std::abs(shift) >= 0.05)
+    notes.push_back(
+        message("the axis of rotation was fitted: it lies ", fixed(std::abs(shift)), " pixels ",
+                shift < 0 ? "before" : "past", " the detector's middle, at column ",
+                fixed(as_real(task.stated.columns() + 1) / 2 + shift), ", counted from 1"));
   if (task.data.phase_only)
     notes.emplace_back("the magnitudes are all but constant, so only the phases were fitted");
   return notes;
@@ -102,28 +113,38 @@ std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewRe
 bool explains_views(const VoxelFit& fit, double model_error) {
   const ViewMisfit& sums = fit.sums();
   return sums.noise() < largest_view_noise &&
-         square(sums.misfit()) <= square(1.1 * sums.noise()) + square(tolerated_residual) +
-                                      square(model_error_margin * std::min(model_error, largest_model_error));
+         square(sums.misfit()) <=
+             square(1.1 * sums.noise()) + square(tolerated_residual) +
+                 square(model_error_margin * std::min(model_error, largest_model_error));
 }
 
 Doubts judge_voxel_fit(const SinogramTask& task, const VoxelFit& fit, const Result& result) {
   if (task.out_of_time())
-    return {Doubt{doubt_codes::time_limit_reached, "the time limit ended the fit, so the image may be blurred"}};
+    return {Doubt{doubt_codes::time_limit_reached,
+                  "the time limit ended the fit, so the image may be blurred"}};
   Doubts doubts;
   const double model_error = result.microscope.value_or(MicroscopeFit()).model_error;
   const ViewMisfit& sums = fit.sums();
   if (!explains_views(fit, model_error))
     return {Doubt{doubt_codes::poor_fit,
-         sums.noise() >= largest_view_noise
-             ? message("the noise is ", percent(sums.noise()), " of the views, so the image may be made of it")
-             : message("the image leaves ", percent(sums.misfit()), " of the views unexplained, where their "
-                       "noise is ", percent(sums.noise()), ". Both time factors, both senses, and another host were "
-                       "tried. Check the ", task.data.microscope.turns ? "angles" : "directions",
-                       ", the distance and the order of the axes; or the object moved, is wider than the detector, or is too strong")}};
+                  sums.noise() >= largest_view_noise
+                      ? message("the noise is ", percent(sums.noise()),
+                                " of the views, so the image may be made of it")
+                      : message("the image leaves ", percent(sums.misfit()),
+                                " of the views unexplained, where their "
+                                "noise is ",
+                                percent(sums.noise()),
+                                ". Both time factors, both senses, and another host were "
+                                "tried. Check the ",
+                                task.data.microscope.turns ? "angles" : "directions",
+                                ", the distance and the order of the axes; or the object moved, is "
+                                "wider than the detector, or is too strong")}};
   if (model_error > largest_model_error)
-    doubts.push_back({doubt_codes::outside_theory,
-                      message("the object deflects the waves so far that the one-way model is about ",
-                              percent(model_error), " off. A medium whose index is nearer to the object's would help")});
+    doubts.push_back(
+        {doubt_codes::outside_theory,
+         message("the object deflects the waves so far that the one-way model is about ",
+                 percent(model_error),
+                 " off. A medium whose index is nearer to the object's would help")});
 
   Bounds seen = field_of_view(fit.model().microscope());
   for (std::size_t end = 0; end < seen.size(); end += 2) {
@@ -132,19 +153,30 @@ Doubts judge_voxel_fit(const SinogramTask& task, const VoxelFit& fit, const Resu
     seen[end + 1] -= edge;
   }
   if (share_outside(fit, seen) > most_outside) {
-    doubts.push_back({doubt_codes::outside_region, "the object reaches the ends of the detector, so its contrast may be too low. It needs a wider field of view"});
-  } else if (const double outside = task.grid ? share_outside(fit, task.grid->region()) : 0; outside > most_outside) {
     doubts.push_back({doubt_codes::outside_region,
-                      message(percent(outside), " of the object lies outside the region. What lies within it is not harmed")});
+                      "the object reaches the ends of the detector, so its "
+                      "contrast may be too low. It needs a wider field of view"});
+  } else if (const double outside = task.grid ? share_outside(fit, task.grid->region()) : 0;
+             outside > most_outside) {
+    doubts.push_back(
+        {doubt_codes::outside_region,
+         message(percent(outside),
+                 " of the object lies outside the region. What lies within it is not harmed")});
   }
   const auto contrast = fit.image().col(0);
   const Settings& settings = task.settings;
-  const double other = std::sqrt((settings.q_min < 0 ? contrast.max(0.F).square().sum() : contrast.min(0.F).square().sum()) /
-                                 contrast.square().sum());
+  const double other = std::sqrt(
+      (settings.q_min < 0 ? contrast.max(0.F).square().sum() : contrast.min(0.F).square().sum()) /
+      contrast.square().sum());
   if (settings.q_min != 0 && !settings.fit.both_signs && other > least_wrong_sign)
-    doubts.push_back(square(other) > 1 - square(least_wrong_sign)
-                         ? Doubt{doubt_codes::sign_contradicted, "the contrast has the other sign than q_min, and the image shows that"}
-                         : Doubt{doubt_codes::both_signs_needed, message("the views call for a contrast of both signs, and the image has them: say so with ", options::both_signs)});
+    doubts.push_back(
+        square(other) > 1 - square(least_wrong_sign)
+            ? Doubt{doubt_codes::sign_contradicted,
+                    "the contrast has the other sign than q_min, and the image shows that"}
+            : Doubt{doubt_codes::both_signs_needed,
+                    message("the views call for a contrast of both signs, and the image has them: "
+                            "say so with ",
+                            options::both_signs)});
   return doubts;
 }
 

@@ -1,7 +1,7 @@
 // The doubts about a sinogram, and about its fit by the one-way model.
 #pragma once
 
-#include "fit/microscope/sinogram_fit.hpp"
+#include "fit/microscope/view_readings.hpp"
 #include "samples/screening.hpp"
 #include "verdict/verdict.hpp"
 
@@ -16,7 +16,8 @@ Doubt unapplied_reading(const ViewReading& reading, const Microscope& microscope
 /// What was corrected, or should have been.
 Doubts judge_reading(const ReadingChoice& choice, const Microscope& microscope);
 /// For people: what was fitted of the microscope.
-std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewReading& reading);
+std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewReading& reading,
+                                          bool with_focus = true);
 
 /// Whether the noise and the error of the model explain the misfit.
 bool explains_views(const VoxelFit& fit, double model_error);

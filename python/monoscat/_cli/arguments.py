@@ -131,8 +131,8 @@ def _add_pixels(parser: argparse.ArgumentParser) -> None:
         type=int,
         nargs="+",
         metavar="N",
-        help="along each axis, or NX NY [NZ] (default: 32 in 2D, 16 in 3D, and more for a wide"
-        " object without --region)",
+        help="along each axis, or NX NY [NZ] (default: 32 in 2D, 16 in 3D, and more for a"
+        " sinogram, or for a wide object without --region)",
     )
 
 

@@ -24,6 +24,7 @@ from .._model.band import save_band
 from .._model.data import Data, FarField
 from .._model.result import INDICATOR_METHODS, Result, load_result, require_model
 from .._model.scores import has_contrast
+from .._model.sinogram import Sinogram
 from .._plot.figures import figure_format
 from .._plot.outlines import sure_and_possible
 from .._plot.quantities import frequency_text, noise_share, quantities_of
@@ -220,6 +221,13 @@ def _reconstruct(arguments: Namespace) -> None:
     )
     options = {name: getattr(arguments, name) for name in names}
     series = _load(arguments, paths, *outputs)
+    if (
+        grid
+        and not arguments.pixels
+        and arguments.method == "refined"
+        and isinstance(series[0], Sinogram)
+    ):
+        grid = series[0]._default_grid(grid.region)
     if arguments.plot_antennas and not series[0]._standards.fits_antennas:
         raise InputError("--plot-antennas needs the calibration 'antennas'")
     if arguments.start is not None:

@@ -125,8 +125,10 @@ class _Samples:
         """The samples as the user holds them."""
         return self._values
 
-    def _certainty(self) -> _core.Certainty:
-        certain = _core.Certainty()
+    def _describe(self, native: _core.Measurement | _core.Sinogram) -> None:
+        """Tells it what is known of these samples."""
+        native.noise.level, certain = self.noise_level, native.certain
+        native.polarization = native_polarization(self.polarization)
         for name in self._stated if self.scene is None else self._stated | _SIMULATED:
             setattr(certain, name, True)
         certain.equal_density = self.equal_density
@@ -135,16 +137,14 @@ class _Samples:
         certain.polarization = self._polarization is not None
         certain.factor = self.factor_known
         certain.every_sample = self.keep_bad_samples
-        return certain
-
-    def _measurement(self) -> _core.Measurement:
-        native = _core.Measurement(self.k, *self._antennas(), self._values)
-        native.noise.level, native.certain = self.noise_level, self._certainty()
-        native.polarization = native_polarization(self.polarization)
         if self.wave_kind is not None:
             kind = one_of(self.wave_kind, "wave_kind", ("electromagnetic", "sound"))
             native.wave_kind = _core.WaveKind.__members__[kind]
             native.frequency = real_number(self.frequency, "the frequency of data with a wave_kind")
+
+    def _measurement(self) -> _core.Measurement:
+        native = _core.Measurement(self.k, *self._antennas(), self._values)
+        self._describe(native)
         native.recording.calibration = native_calibration(self._standards.calibration)
         if self._standards.reference is not None:
             native.recording.reference = self._standards.reference

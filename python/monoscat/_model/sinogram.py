@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -233,7 +234,7 @@ class Sinogram(FarField):
 
     def _native_views(self) -> _core.Sinogram:
         native = self._layout(self._ratios.shape, self._ratios)
-        native.noise.level, native.certain = self.noise_level, self._certainty()
+        self._describe(native)
         return native
 
     @property
@@ -261,6 +262,9 @@ class Sinogram(FarField):
     @cached_property
     def _sources(self) -> Floats:  # type: ignore[override]
         return self._caught._sources
+
+    def _measurement(self) -> _core.Measurement:
+        return _core.far_field_samples(self._native_views())
 
     def _redrawn(self, values: Complexes) -> Self:
         """With all that is known of these data, and other values."""
@@ -293,9 +297,12 @@ class Sinogram(FarField):
         noisy.noise_level = None if share else self.noise_level
         return noisy
 
-    def _default_grid(self) -> Grid:
-        """All that the detector sees."""
-        return Grid._wrap(_core.field_of_view(self._layout(self._ratios.shape)))
+    def _default_grid(self, region: Sequence[float] | None) -> Grid:
+        """With the pixels that the views resolve. By default it is all that the detector sees."""
+        if region is not None and Grid(region).dimension != self.dimension:
+            return Grid(region)
+        grid = Grid._wrap(_core.default_grid(self._layout(self._ratios.shape), region))
+        return grid if region is None else Grid(region, grid.pixels)
 
     def _field_of_view(self) -> tuple[float, ...]:
         half = len(self._ratios) * self._pixel / 2

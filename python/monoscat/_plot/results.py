@@ -33,6 +33,8 @@ if TYPE_CHECKING:
 
 _METAL = "#d9d9d9"
 _NOTE_WIDTH = 44
+# The deepest part of a support is sought on at most so many pixels a side.
+_DEPTH_PIXELS = 100
 
 
 class View(NamedTuple):
@@ -167,12 +169,14 @@ def _slices(result: Drawable) -> list[tuple[int, int] | None]:
     """In 3D, (axis, index) of three planes through the deepest part of the support."""
     if result.grid.dimension == 2:
         return [None]
-    from scipy.ndimage import gaussian_filter
+    from scipy.ndimage import distance_transform_edt, gaussian_filter
 
-    depth = gaussian_filter(result.support.astype(float), 1.5, mode="constant")
-    point = (
-        np.unravel_index(depth.argmax(), depth.shape) if depth.any() else np.array(depth.shape) // 2
-    )
+    step = max(result.support.shape) // _DEPTH_PIXELS + 1
+    coarse = np.pad(result.support[::step, ::step, ::step], 1)
+    depth = gaussian_filter(np.asarray(distance_transform_edt(coarse)), 1.5)[1:-1, 1:-1, 1:-1]
+    point = np.array(result.support.shape) // 2
+    if depth.any():
+        point = step * np.array(np.unravel_index(depth.argmax(), depth.shape))
     return [(axis, int(point[2 - axis])) for axis in (2, 1, 0)]
 
 

@@ -38,8 +38,8 @@ class Detector:
             poses = "angles" if "angles" in self.arguments else "directions"
             raise InputError(
                 f"the samples have {values.shape[-1]} sources, but [sinogram] has {self.views}"
-                f" {poses}. Check the order of 'axes': the views are the sources, and the pixels are"
-                " the receivers, or a camera's rows and columns"
+                f" {poses}. Check the order of 'axes': the views are the sources, and the pixels"
+                " are the receivers, or a camera's rows and columns"
             )
         # Its doubts are raised once the reference has divided it.
         with silenced():

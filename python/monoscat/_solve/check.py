@@ -77,8 +77,10 @@ class CheckReport:
 
     @property
     def region(self) -> tuple[float, ...]:
-        """A square or cube that holds the scatterer, about the centre of the grid or of the rig. For
-        a sinogram it is a box around the object."""
+        """A square or cube that holds the scatterer, about the centre of the grid or of the rig.
+
+        For a sinogram it is a box around the object.
+        """
         return self._region or (-self.radius, self.radius) * self.dimension
 
     def _extent(self) -> str:
@@ -125,7 +127,8 @@ class CheckReport:
         if isinstance(self._sampling, Views):
             pixels = " x ".join(map(str, self.shape[:-1]))
             rows = {
-                "samples": f"{pixels} pixels x {self.shape[-1]} views in {self.dimension}D, {self.missing} missing",
+                "samples": f"{pixels} pixels x {self.shape[-1]} views in {self.dimension}D,"
+                f" {self.missing} missing",
                 **{name: rows[name] for name in ("wave number k", "estimated noise")},
                 "object within": " ".join(f"{edge:.3g}" for edge in self.region),
                 "views": verdict,

@@ -234,11 +234,13 @@ def _refractive_index(
     found: Mapping[str, Any], host: complex, known: Scene | None
 ) -> dict[str, Any]:
     """Its real part, and the deviation of that."""
-    squared = 1 + found["image"] + 1j * found.get("absorption", 0)
+    squared = 1 + found["image"]
+    if "absorption" in found:
+        squared = squared + 1j * found["absorption"]
     if known is not None:
-        squared += contrast_at(known, found["grid"].points)
+        squared = squared + contrast_at(known, found["grid"].points)
     metal = found.get("conducting", False) | np.isinf(squared)
-    index = host * np.sqrt(np.where(metal, np.nan, squared))
+    index = (host if host.imag else host.real) * np.emath.sqrt(np.where(metal, np.nan, squared))
     if "image_std" not in found:
         return {"index": index.real.copy()}
     return {

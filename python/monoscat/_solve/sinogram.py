@@ -117,7 +117,7 @@ def simulate_sinogram(
         polarization: As in `simulate`. The one-way model has no TE waves.
         tolerance: As in `simulate`, for its solvers.
         progress: As for `reconstruct`.
-        **microscope: `directions`, `wavelength`, `index`, `aperture` and `center`, as in `Sinogram`.
+        **microscope: `directions`, `wavelength`, `index`, `aperture` and `center` of `Sinogram`.
     """
     scene = as_scene(scene)
     require_keys(microscope, (), ("directions", "wavelength", "index", "aperture", "center"))
@@ -127,7 +127,7 @@ def simulate_sinogram(
     ]
     if len(sides) != dimension_of(scene) - 1:
         raise InputError(
-            f"a scene in {dimension_of(scene)}D needs {dimension_of(scene) - 1} counts of pixels, got {pixels}"
+            f"the detector of a scene in {dimension_of(scene)}D cannot have {pixels} pixels"
         )
     poses = real_array(microscope.get("directions", ()) if angles is None else angles, "the views")
     name = "directions" if angles is None else "angles"

@@ -88,11 +88,11 @@ def _stored_truth(path: Path, grid: Grid) -> Numbers | None:
 
 def _grid(table: Mapping[str, Any], series: Sequence[Data]) -> Grid:
     """By default what the rig can show, so that all slices of a scan have the same."""
+    if series and isinstance(first := series[0], Sinogram) and not first._has_far_field:
+        seen = first._default_grid(table.get("region"))
+        return Grid(seen.region, table.get("pixels", seen.pixels))
     if "region" in table:
         return Grid(table["region"], table.get("pixels"))
-    if series and isinstance(first := series[0], Sinogram) and not first._has_far_field:
-        seen = first._default_grid()
-        return Grid(seen.region, table.get("pixels", seen.pixels))
     if not series or (region := series[0]._field_of_view()) is None:
         raise InputError("the key 'region' is missing")
     highest = max(series, key=lambda data: data.k.real)._measurement()

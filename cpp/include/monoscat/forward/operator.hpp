@@ -5,8 +5,8 @@
 #include <monoscat/doubt.hpp>
 #include <monoscat/geometry/grid.hpp>
 #include <monoscat/samples/measurement.hpp>
-#include <vector>
 #include <monoscat/samples/sinogram.hpp>
+#include <vector>
 
 namespace monoscat {
 
@@ -59,7 +59,8 @@ public:
 
 private:
   friend class Operator;
-  explicit LinearizedOperator(std::shared_ptr<const OperatorPoint> point) : point_(std::move(point)) {}
+  explicit LinearizedOperator(std::shared_ptr<const OperatorPoint> point)
+      : point_(std::move(point)) {}
   std::shared_ptr<const OperatorPoint> point_;
 };
 
@@ -71,9 +72,10 @@ public:
   /// and may be empty. No antenna may stand in the grid.
   Operator(const Grid& grid, const std::vector<Measurement>& like,
            const OperatorSettings& settings = {}, const Progress& progress = {});
-  /// The one-way model, for the views of each of `like`. Their values must have a row for each pixel,
-  /// but are not used. The samples are total fields over the incident one, in single precision, and
-  /// have derivatives up to the second. Of the settings, only the subdivisions count.
+  /// The one-way model, for the views of each of `like`. Their values must have a row for each
+  /// pixel, but are not used. The samples are total fields over the incident one, in single
+  /// precision, and have derivatives up to the second. Of the settings, only the subdivisions
+  /// count.
   Operator(const Grid& grid, const std::vector<Sinogram>& like,
            const OperatorSettings& settings = {}, const Progress& progress = {});
 

@@ -10,8 +10,9 @@ struct Sinogram {
 
   /// In the host.
   double k = 0;
-  /// In radians, if the object turns. At the angle t the wave travels along (-sin t, cos t), and the
-  /// detector runs along (cos t, sin t). In 3D those are x and z, and a camera's rows run along y.
+  /// In radians, if the object turns. At the angle t the wave travels along (-sin t, cos t), and
+  /// the detector runs along (cos t, sin t). In 3D those are x and z, and a camera's rows run along
+  /// y.
   Vector angles;
   /// The detector's pitch.
   double pixel = 0;
@@ -34,6 +35,8 @@ struct Sinogram {
   int binning = 1;
   /// As in a Measurement. A certain `order` fixes the sense of the angles, or of the waves' tilts.
   Polarization polarization = Polarization::tm;
+  WaveKind wave_kind = WaveKind::unspecified;
+  double frequency = 0;
   Certainty certain = {};
   Noise noise = {};
 
@@ -43,14 +46,16 @@ struct Sinogram {
 
 /// Whether the object turns, through at most 1024 angles, before a line of at most 162 wavelengths.
 MONOSCAT_API bool has_far_field(const Sinogram& sinogram);
+/// Throws InputError with the reason if it does not.
+MONOSCAT_API void require_far_field(const Sinogram& sinogram);
 
 /// The far field in the cone that such a detector catches of each wave, and NaN outside it, for the
 /// methods that need one. Missing pixels are filled in from their neighbours.
 MONOSCAT_API Measurement far_field_samples(const Sinogram& sinogram);
 
-/// What a detector of so many pixels sees of a turning scatterer, apart from evanescent waves. The far
-/// field must be on even angles from 0, and have enough of them. The layout's k and values are not
-/// read.
+/// What a detector of so many pixels sees of a turning scatterer, apart from evanescent waves. The
+/// far field must be on even angles from 0, and have enough of them. The layout's k and values are
+/// not read.
 MONOSCAT_API Sinogram sinogram_of(const FarField& far_field, Sinogram layout, Index pixels);
 
 } // namespace monoscat

@@ -9,9 +9,11 @@ namespace monoscat {
 namespace {
 
 /// J. Eckstein and D. Bertsekas, Math. Program. 55 (1992) 293.
-const float over_relaxation = tune("rel", 1.7);
+constexpr float over_relaxation = 1.7F;
 /// How firmly the values are tied to their limits, beside the differences to their slopes.
-const float value_tie = tune("tie", 1);
+constexpr float value_tie = 1;
+/// The Hessian is too low unless the recorded frequencies are joined by this share of their blur.
+constexpr float blurred_share = 0.7F;
 constexpr Index cells_a_run = 1 << 14;
 
 } // namespace
@@ -29,9 +31,9 @@ double inner_product(const Voxels& a, const Voxels& b) {
   return sum;
 }
 
-// An object of finite size has a smooth spectrum, so each recorded frequency also holds those around
-// it. They are blurred by Fejer's kernel, as in the best circulant approximation of T. Chan, SIAM J.
-// Sci. Stat. Comput. 9 (1988) 766.
+// An object of finite size has a smooth spectrum, so each recorded frequency also holds those
+// around it. They are blurred by Fejer's kernel, as in the best circulant approximation of T. Chan,
+// SIAM J. Sci. Stat. Comput. 9 (1988) 766.
 VoxelSpace::VoxelSpace(const OneWayModel& model)
     : size_(model.box().period()), transform_(size_), inside_(model.box().inside()),
       roughness_(inside_.size()) {
@@ -43,9 +45,11 @@ VoxelSpace::VoxelSpace(const OneWayModel& model)
   model.for_each_frequency([&](const Eigen::Vector3d& frequency, double weight) {
     Index place = 0;
     for (int axis = 0; axis < 3; ++axis) {
-      const double turns = cycles * frequency(axes[axis]) + 0.5 / as_real(size_[axis]) + strip_width;
-      place = place * size_[axis] +
-              static_cast<Index>((turns - as_real(static_cast<Index>(turns))) * as_real(size_[axis]));
+      const double turns =
+          cycles * frequency(axes[axis]) + 0.5 / as_real(size_[axis]) + strip_width;
+      place =
+          place * size_[axis] +
+          static_cast<Index>((turns - as_real(static_cast<Index>(turns))) * as_real(size_[axis]));
     }
     recorded(place) += static_cast<float>(as_real(cells) * weight);
   });
@@ -64,7 +68,8 @@ VoxelSpace::VoxelSpace(const OneWayModel& model)
   const auto for_each_mode = [&](const auto& visit) {
     parallel_for(size_[0], [&](Index i) {
       for (Index j = 0; j < size_[1]; ++j)
-        for (Index l = 0; l < size_[2]; ++l) visit(places[0][i] + places[1][j] + places[2][l], i, j, l);
+        for (Index l = 0; l < size_[2]; ++l)
+          visit(places[0][i] + places[1][j] + places[2][l], i, j, l);
     });
   };
   Eigen::ArrayXf fejer(cells);
@@ -72,15 +77,16 @@ VoxelSpace::VoxelSpace(const OneWayModel& model)
     roughness_(place) = bends[0](i) + bends[1](j) + bends[2](l);
     fejer(place) = windows[0](i) * windows[1](j) * windows[2](l);
   });
-  recorded = (float)tune("ma", 1) * recorded + (float)tune("mbl", 0.7) * filtered(fejer, recorded).max(0.F);
+  recorded += blurred_share * filtered(fejer, recorded).max(0.F);
   for (Eigen::ArrayXf& curvature : curvatures_) curvature.resize(cells);
   for_each_mode([&](Index place, Index i, Index j, Index l) {
     const auto at = [&](Index a, Index b, Index c) {
       return recorded((a * size_[1] + b) * size_[2] + c);
     };
     curvatures_[1](place) = at(i, j, l);
-    curvatures_[0](place) =
-        (at(i, j, l) + at(i > 0 ? size_[0] - i : 0, j > 0 ? size_[1] - j : 0, l > 0 ? size_[2] - l : 0)) / 2;
+    curvatures_[0](place) = (at(i, j, l) + at(i > 0 ? size_[0] - i : 0, j > 0 ? size_[1] - j : 0,
+                                              l > 0 ? size_[2] - l : 0)) /
+                            2;
   });
 }
 
@@ -110,14 +116,14 @@ Eigen::ArrayXf VoxelSpace::slopes(const Voxels& image) const {
 
 Eigen::ArrayXf VoxelSpace::blurred(Eigen::ArrayXf values) const {
   Eigen::ArrayXf next(values.size());
-    for (const Index step : strides()) {
-      next.head(step) = values.head(step);
-      next.tail(step) = values.tail(step);
-      for_each_run(values.size() - 2 * step, [&](Index first, Index count) {
-        const auto at = [&](Index steps) { return values.segment(first + steps * step, count); };
-        next.segment(first + step, count) = (at(0) + 2 * at(1) + at(2)) * 0.25F;
-      });
-      values.swap(next);
+  for (const Index step : strides()) {
+    next.head(step) = values.head(step);
+    next.tail(step) = values.tail(step);
+    for_each_run(values.size() - 2 * step, [&](Index first, Index count) {
+      const auto at = [&](Index steps) { return values.segment(first + steps * step, count); };
+      next.segment(first + step, count) = (at(0) + 2 * at(1) + at(2)) * 0.25F;
+    });
+    values.swap(next);
   }
   return values;
 }
@@ -142,7 +148,8 @@ Voxels EdgeSolver::iterate(VoxelSpace& space, const EdgeProblem& problem, int it
   for_each_run(cells, [&](Index first, Index count) {
     space.inverse_.segment(first, count) =
         1 / static_cast<float>(cells) /
-        (static_cast<float>(problem.scale) * space.curvature(channels).segment(first, count) + static_cast<float>(problem.damping) +
+        (static_cast<float>(problem.scale) * space.curvature(channels).segment(first, count) +
+         static_cast<float>(problem.damping) +
          tie * (space.roughness_.segment(first, count) + value_tie));
   });
   for (Voxels& pull : space.pulls_) pull.resize(cells, channels);
@@ -150,23 +157,24 @@ Voxels EdgeSolver::iterate(VoxelSpace& space, const EdgeProblem& problem, int it
   const Steps& size = space.size_;
   for (int iteration = 0; iteration < iterations; ++iteration) {
     poll_progress();
-    const EdgeSplit split{{size[0], size[1], size[2]},
-                          channels,
-                          image_.data(),
-                          problem.load.data(),
-                          problem.weights.data(),
-                          space.inside_.data(),
-                          {states_[0].data(), states_[1].data(), states_[2].data(), states_[3].data()},
-                          {space.pulls_[0].data(), space.pulls_[1].data(), space.pulls_[2].data()},
-                          space.right_.data(),
-                          usual_slope_,
-                          static_cast<float>(problem.gentle),
-                          std::exchange(started_, true) ? over_relaxation : 1,
-                          over_relaxation,
-                          tie,
-                          tie * value_tie,
-                          {lower, 0},
-                          {upper, unlimited}};
+    const EdgeSplit split{
+        {size[0], size[1], size[2]},
+        channels,
+        image_.data(),
+        problem.load.data(),
+        problem.weights.data(),
+        space.inside_.data(),
+        {states_[0].data(), states_[1].data(), states_[2].data(), states_[3].data()},
+        {space.pulls_[0].data(), space.pulls_[1].data(), space.pulls_[2].data()},
+        space.right_.data(),
+        usual_slope_,
+        static_cast<float>(problem.gentle),
+        std::exchange(started_, true) ? over_relaxation : 1,
+        over_relaxation,
+        tie,
+        tie * value_tie,
+        {lower, 0},
+        {upper, unlimited}};
     for (const auto pass : {kernels().sheets.shrink_row, kernels().sheets.gather_row}) {
       parallel_blocks(size[0] * size[1], cells_a_run / size[2] + 1, [&](Index first, Index count) {
         for (Index row = first; row < first + count; ++row) pass(split, row);

@@ -1,7 +1,7 @@
 // The least of a quadratic misfit plus the total variation, within limits, by the alternating
-// direction method of multipliers: T. Goldstein and S. Osher, SIAM J. Imaging Sci. 2 (2009) 323. The
-// misfit's Hessian is a convolution, so frequencies that no view records are filled in as fast as
-// any others.
+// direction method of multipliers: T. Goldstein and S. Osher, SIAM J. Imaging Sci. 2 (2009) 323.
+// The misfit's Hessian is a convolution, so frequencies that no view records are filled in as fast
+// as any others.
 #pragma once
 
 #include "fit/problem/prior.hpp"

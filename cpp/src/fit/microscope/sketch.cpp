@@ -1,22 +1,21 @@
 #include "fit/microscope/sketch.hpp"
 
-#include "geometry/cells.hpp"
-#include "runtime/progress.hpp"
 #include "samples/rytov.hpp"
-
 
 namespace monoscat {
 namespace {
 
 /// A sketch has about so many cells in 2D and in 3D, and takes at most so many views.
-const double sketch_cells[] = {tune("c2", 6000), tune("c3", 40000)};
-const Index sketch_views = tune("sv", 48);
-const int sketch_steps = tune("sst", 6);
+constexpr std::array<double, 2> sketch_cells{6000, 40000};
+constexpr Index sketch_views = 48;
+constexpr int sketch_steps = 6;
 /// The logarithms are scaled down to this, at which the one-way model is linear.
 constexpr float linear_phase = 0.02F;
 /// Cells below this share of the level are haze. Those of the other sign need the second, since a
 /// missing cone leaves a halo of it.
-const double haze_share = tune("haze", 0.05), halo_share = tune("halo", 0.15);
+constexpr double haze_share = 0.05, halo_share = 0.15;
+/// An extent reaches so many cells past the centres of the outermost.
+constexpr double extent_margin = 1.5;
 /// An object absorbs if the logarithms' mean is this far from imaginary, as a sine.
 constexpr double absorbed_share = 0.1;
 /// Views show the axis if the turn has no gap wider than this, in radians.
@@ -27,8 +26,9 @@ constexpr double worthwhile_zoom = 0.6;
 /// The centroid of a view's phase swings about the axis as a sine of the angle.
 double axis_by_centroids(const Holograms& logarithms) {
   const Microscope& microscope = logarithms.microscope;
-  const Vector places = Vector::LinSpaced(microscope.pixels[0], 0, microscope.extent(0) - microscope.pixel).array() +
-                        microscope.first[0];
+  const Vector places =
+      Vector::LinSpaced(microscope.pixels[0], 0, microscope.extent(0) - microscope.pixel).array() +
+      microscope.first[0];
   Matrix normal = Matrix::Zero(3, 3);
   Vector moments = Vector::Zero(3);
   for (Index view = 0; view < logarithms.values.cols(); ++view) {
@@ -45,7 +45,8 @@ double axis_by_centroids(const Holograms& logarithms) {
 double pitch_for(const Bounds& bounds, const Microscope& microscope) {
   double volume = 1;
   for (std::size_t end = 0; end < bounds.size(); end += 2) volume *= bounds[end + 1] - bounds[end];
-  const double pitch = std::pow(volume / sketch_cells[microscope.dimension - 2], 1.0 / microscope.dimension);
+  const double pitch =
+      std::pow(volume / sketch_cells.at(microscope.dimension - 2), 1.0 / microscope.dimension);
   return std::max(pitch, largest_pitch(microscope));
 }
 
@@ -73,11 +74,14 @@ double Sketch::level() const {
 
 Extent Sketch::extent() const {
   const double typical = level();
-  const Eigen::ArrayXd least = std::abs(typical) * (image.real().array() * typical < 0).select(halo_share, Eigen::ArrayXd::Constant(image.size(), haze_share));
+  const Eigen::ArrayXd least =
+      std::abs(typical) *
+      (image.real().array() * typical < 0)
+          .select(halo_share, Eigen::ArrayXd::Constant(image.size(), haze_share));
   const Cells cells = nonzero_cells((image.array().abs() > least).cast<double>());
   if (cells.empty()) return {grid.region(), infinity};
   const Matrix places = centers_of(grid, cells);
-  const double margin = tune("mar", 1.5) * grid.spacing(0);
+  const double margin = extent_margin * grid.spacing(0);
   Bounds bounds;
   for (const auto& along : places.colwise())
     add_axis(bounds, along.minCoeff() - margin, along.maxCoeff() + margin);
@@ -99,7 +103,8 @@ FittedParts fitted_parts_of(const Holograms& data, bool center_stated) {
 }
 
 Sketcher::Sketcher(const Holograms& data, const FittedParts& fitted_parts)
-    : data_(binned(thinned(data, sketch_views), largest_pitch(data.microscope))), fitted_parts_{fitted_parts.axis, fitted_parts.focus, false} {}
+    : data_(binned(thinned(data, sketch_views), largest_pitch(data.microscope))),
+      fitted_parts_{fitted_parts.axis, fitted_parts.focus, false} {}
 
 Sketch Sketcher::first() const {
   Holograms logarithms = logarithms_of(data_);
@@ -125,7 +130,8 @@ Sketch Sketcher::as(ViewReading reading, const Sketch& first) const {
 
 Sketch Sketcher::draw(const ViewReading& reading, const Holograms& logarithms,
                       const Extent& extent) const {
-  const VoxelBox box(extent.bounds, pitch_for(extent.bounds, data_.microscope), extent.bounds, extent.radius);
+  const VoxelBox box(extent.bounds, pitch_for(extent.bounds, data_.microscope), extent.bounds,
+                     extent.radius);
   Holograms weak = binned(logarithms, box.pitch());
   const float largest = std::sqrt(weak.values.cwiseAbs2().maxCoeff<Eigen::PropagateNumbers>());
   if (!(largest > 0)) return {reading, box.grid(), ComplexVector::Zero(box.grid().size()), 0};
@@ -134,12 +140,12 @@ Sketch Sketcher::draw(const ViewReading& reading, const Holograms& logarithms,
   weak.values = 1 + linear_phase / largest * weak.values.array();
   // A body half as deep as the box would have about this contrast.
   const double level = 4 * linear_phase / (weak.microscope.k * box.grid().extent(box.depth_axis()));
-  VoxelFit fit(weak, box, Voxels::Zero(box.stored(), absorbs ? 2 : 1), level, {tune("slo", -1), 1}, fitted_parts_);
+  VoxelFit fit(weak, box, Voxels::Zero(box.stored(), absorbs ? 2 : 1), level, {-1, 1},
+               fitted_parts_);
   for (int step = 0; step < sketch_steps; ++step) fit.step();
   Sketch sketch{reading, box.grid(), largest / linear_phase * box.contrast_of(fit.image()),
                 fit.sums().misfit()};
   sketch.reading.moved += fit.moved();
-  if (tune("v", 0)) printf("sketch c%d r%d k%.2f: %ld %ld %ld misfit %.4f level %.4f moved %.3f %.3f t=%.2f\n", reading.conjugate, reading.reversed, reading.k_factor, box.width(), box.height(), box.depth(), sketch.misfit, sketch.level(), sketch.reading.moved(0), sketch.reading.moved(1), fmod(std::chrono::duration<double>(Clock::now().time_since_epoch()).count(),1000));
   return sketch;
 }
 

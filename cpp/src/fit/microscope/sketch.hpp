@@ -1,5 +1,5 @@
-// Quick, coarse images from the unwrapped phase, in the approximation of Rytov. They find the object,
-// start its fit, and show which readings of the data are worth a fit.
+// Quick, coarse images from the unwrapped phase, in the approximation of Rytov. They find the
+// object, start its fit, and show which readings of the data are worth a fit.
 #pragma once
 
 #include "fit/microscope/voxel_fit.hpp"

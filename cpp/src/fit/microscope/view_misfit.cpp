@@ -1,6 +1,5 @@
 #include "fit/microscope/view_misfit.hpp"
 
-
 namespace monoscat {
 
 ViewComparison compare_view(const Holograms& data, Index view, const SingleMatrix& scattered,
@@ -23,9 +22,7 @@ ViewComparison compare_view(const Holograms& data, Index view, const SingleMatri
   if (data.phase_only) power = std::abs(overlap);
   const Complex correction = std::norm(overlap) > 0 && how.fits_gain ? power / overlap : 1;
 
-  ViewComparison found{{},
-                       SingleMatrix(recorded.rows(), recorded.cols()),
-                       correction};
+  ViewComparison found{{}, SingleMatrix(recorded.rows(), recorded.cols()), correction};
   ViewMisfit& sums = found.sums;
   for (Index pixel = 0; pixel < recorded.size(); ++pixel) {
     const Complex modelled = 1.0 + Complex(scattered(pixel)), seen = correction * expected(pixel);
@@ -33,7 +30,8 @@ ViewComparison compare_view(const Holograms& data, Index view, const SingleMatri
     if (const double squared = std::norm(error); !std::isnan(squared)) {
       sums = sums + ViewMisfit{1, squared, std::norm(seen - 1.0)};
       if (data.phase_only)
-        error = imaginary_unit * modelled * cross(modelled, error) / (std::norm(modelled) + epsilon);
+        error =
+            imaginary_unit * modelled * cross(modelled, error) / (std::norm(modelled) + epsilon);
       if (squared > square(how.outlying)) error *= how.outlying / std::sqrt(squared);
     }
     found.residual(pixel) = Single(error);

@@ -1,8 +1,8 @@
 // How far a modelled view is from the recorded one, once its own gain has been fitted.
 #pragma once
 
-#include "samples/holograms.hpp"
 #include "runtime/numbers.hpp"
+#include "samples/holograms.hpp"
 
 namespace monoscat {
 

@@ -1,4 +1,4 @@
-#include "fit/microscope/sinogram_fit.hpp"
+#include "fit/microscope/view_readings.hpp"
 
 namespace monoscat {
 namespace {
@@ -10,8 +10,7 @@ constexpr double water_index = 1.333;
 /// The wave number is probed by this factor.
 constexpr double k_probe = 1.1;
 /// A variant of the leader is fitted if it has at most this share of its misfit from the start.
-const double promising_variant = tune("pv", 0.98);
-
+constexpr double promising_variant = 0.98;
 /// Variants are compared on so many views.
 constexpr Index quick_views = 12;
 
@@ -24,7 +23,9 @@ Sketch variant_of(const ReadFit& leader, const Microscope& stated, bool reverses
   if (reverses) {
     reading.reversed = !reading.reversed;
     mirror_in_depth(bounds);
-    Eigen::Map<ComplexMatrix>(image.data(), image.size() / box.depth(), box.depth()).rowwise().reverseInPlace();
+    Eigen::Map<ComplexMatrix>(image.data(), image.size() / box.depth(), box.depth())
+        .rowwise()
+        .reverseInPlace();
   }
   reading.k_factor *= k_factor;
   // A wave spreads as much over a distance that grows with its wave number.
@@ -49,7 +50,9 @@ std::optional<Nominee> nominate_convention(const Sketcher& sketcher, const Sketc
     report_progress("conventions", changes / 4.0);
     const ViewReading reading{changes % 2 == 1, changes >= 2, 1, {first.reading.moved(0), 0}};
     Sketch sketch = sketcher.as(reading, first);
-    const double score = sketch.misfit * std::pow(sketch_tie, (changes > 0 ? 0.5 : 0) + (sketch.level() * sign < 0 ? 1 : 0));
+    const double score =
+        sketch.misfit *
+        std::pow(sketch_tie, (changes > 0 ? 0.5 : 0) + (sketch.level() * sign < 0 ? 1 : 0));
     if (changes == 0) stated = sketch.misfit;
     if (changes > 0 && !(score < least)) continue;
     least = score;
@@ -67,29 +70,36 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials) {
   const Sketch first = sketcher.first();
   if (first.image.isZero(0)) return std::nullopt;
   const bool has_start = settings.fit.start && task.grid && !settings.fit.start->contrast.isZero(0);
-  ReadingChoice choice{trials.begin(has_start ? Sketch{first.reading, *task.grid, settings.fit.start->contrast, 0} : first)};
+  ReadingChoice choice{trials.begin(
+      has_start ? Sketch{first.reading, *task.grid, settings.fit.start->contrast, 0} : first)};
   ReadFit& leader = choice.leader;
 
-  // Returns whether the reading fits no clearly worse than the leader.
+  // Returns whether the two readings are left in a tie.
   const auto challenge = [&](const Sketch& sketch, bool wins_a_tie) {
     if (task.out_of_time()) return false;
     ReadFit rival = trials.begin(sketch);
     if (is_clearly_lower(leader.misfit(), rival.misfit())) return false;
     const Certainty& certain = task.stated.certain;
-    const bool allowed = !(sketch.reading.conjugate && certain.time_factor) && !(sketch.reading.reversed && certain.order);
+    const bool allowed = !(sketch.reading.conjugate && certain.time_factor) &&
+                         !(sketch.reading.reversed && certain.order);
     if (!wins_a_tie && !is_clearly_lower(rival.misfit(), leader.misfit())) return true;
-    if (allowed) leader = std::move(rival);
-    if (!allowed) choice.forbidden = sketch.reading;
+    if (allowed) {
+      leader = std::move(rival);
+    } else {
+      choice.forbidden = sketch.reading;
+    }
     return false;
   };
 
   const double sign = settings.q_min < 0 && !settings.fit.both_signs ? -1 : 1;
   const bool unexpected = first.level() * sign < 0 && !task.stated.certain.time_factor;
   if ((leader.reaches_noise() && !unexpected) || task.out_of_time()) return choice;
-  if (const auto nominee = nominate_convention(sketcher, first, unexpected ? sign : first.level())) {
+  if (const auto nominee =
+          nominate_convention(sketcher, first, unexpected ? sign : first.level())) {
     const bool flips = unexpected && nominee->sketch.reading.conjugate;
     // A q_min states the sign, and so decides what the views leave open.
-    const bool tie = challenge(nominee->sketch, flips && settings.q_min != 0 && !settings.fit.both_signs);
+    const bool tie =
+        challenge(nominee->sketch, flips && settings.q_min != 0 && !settings.fit.both_signs);
     choice.time_factor_open = tie && flips;
   }
 
@@ -98,9 +108,8 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials) {
   const Holograms few = binned(thinned(task.data, quick_views), leader.fit.box().pitch());
   const auto is_promising = [&](bool reverses, double k_factor) {
     if (leader.reaches_noise() || choice.forbidden || task.out_of_time()) return false;
-    const double a = misfit_of(variant_of(leader, stated, reverses, k_factor), few), b = misfit_of(variant_of(leader, stated, false, 1), few);
-    if (tune("v", 0)) printf("variant %d %.2f: %.4f of %.4f\n", reverses, k_factor, a, b); //TUNE
-    return a < promising_variant * b;
+    return misfit_of(variant_of(leader, stated, reverses, k_factor), few) <
+           promising_variant * misfit_of(variant_of(leader, stated, false, 1), few);
   };
   if (is_promising(true, 1)) challenge(variant_of(leader, stated, true, 1), false);
   for (const double power : {1, -1}) {

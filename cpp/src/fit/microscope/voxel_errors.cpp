@@ -1,5 +1,6 @@
 // Most of an image's error lies in the places of its edges. The views place an edge well where some
-// wave grazes it. The others, such as the poles of a cell in the missing cone, are drawn by the prior.
+// wave grazes it. The others, such as the poles of a cell in the missing cone, are drawn by the
+// prior.
 #include "fit/microscope/voxel_errors.hpp"
 
 #include "runtime/parallel.hpp"
@@ -29,12 +30,14 @@ Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
     const Index up = entry % shifts.rows(), around = entry / shifts.rows();
     const double missed = grazing_gap(microscope, 2 * as_real(up) / normal_classes - 1,
                                       pi * (2 * as_real(around) / normal_classes - 1));
-    shifts(entry) = static_cast<float>(
-        resolved * std::hypot(grazed_shift + instrument_shift * structure, ungrazed_shift * missed));
+    shifts(entry) =
+        static_cast<float>(resolved * std::hypot(grazed_shift + instrument_shift * structure,
+                                                 ungrazed_shift * missed));
   });
 
   const VoxelSpace& space = fit.space();
-  const Eigen::ArrayXf sizes = fit.image().square().rowwise().sum().sqrt(), smooth = space.blurred(sizes);
+  const Eigen::ArrayXf sizes = fit.image().square().rowwise().sum().sqrt(),
+                       smooth = space.blurred(sizes);
   Eigen::ArrayXf squares = space.blurred(space.slopes(fit.image()).square());
   const Index edge = box.stride(box.depth_axis());
   for_each_run(squares.size() - 2 * edge, [&](Index first, Index count) {
@@ -44,9 +47,13 @@ Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
         return smooth(cell + box.stride(axis)) - smooth(cell - box.stride(axis));
       };
       const Eigen::Vector3d normal =
-          Eigen::Vector3d(rise(0), microscope.dimension == 3 ? rise(1) : 0, rise(box.depth_axis())).normalized();
-      const auto class_of = [](double value) { return std::lround((value + 1) / 2 * normal_classes); };
-      const float shift = shifts(class_of(normal.y()), class_of(std::atan2(normal.z(), normal.x()) / pi));
+          Eigen::Vector3d(rise(0), microscope.dimension == 3 ? rise(1) : 0, rise(box.depth_axis()))
+              .normalized();
+      const auto class_of = [](double value) {
+        return std::lround((value + 1) / 2 * normal_classes);
+      };
+      const float shift =
+          shifts(class_of(normal.y()), class_of(std::atan2(normal.z(), normal.x()) / pi));
       squares(cell) *= shift * shift;
     }
   });

@@ -1,5 +1,5 @@
-// The fit of a contrast to holograms, with one prior. Each step linearises the one-way model, takes the
-// Hessian of a weak object for the true one, and solves that problem with the whole penalty.
+// The fit of a contrast to holograms, with one prior. Each step linearises the one-way model, takes
+// the Hessian of a weak object for the true one, and solves that problem with the whole penalty.
 #pragma once
 
 #include "fit/microscope/edge_solver.hpp"
@@ -36,8 +36,6 @@ public:
 
   /// Returns the change of the image, over its norm.
   double step();
-  /// Solves the problem of the last step further, without a pass over the views.
-  void solve(int iterations);
   /// Compares the image itself with the views.
   void measure();
 
@@ -47,17 +45,18 @@ public:
   void set_edges(Edges edges);
   void set_limits(const Limits& limits) { problem_.limits = limits; }
   void allow_absorption();
-  /// The shares of the squared misfit that one step would remove, by going past the limits up to
-  /// these, and by an absorption.
+  /// The shares of the squared misfit that one step would remove, by a contrast of the other sign
+  /// and by an absorption.
   struct Promise {
-    double of_limits, of_absorption;
+    double of_other_sign, of_absorption;
   };
-  Promise promise(const Limits& wider);
+  Promise promise();
+  double model_error() const { return model_.error(image_); }
 
   const Holograms& data() const { return *data_; }
   const OneWayModel& model() const { return model_; }
   const VoxelBox& box() const { return model_.box(); }
-  VoxelSpace& space() const { return *space_; }
+  const VoxelSpace& space() const { return *space_; }
   const Voxels& image() const { return image_; }
   double level() const { return level_; }
   Edges edges() const { return edges_; }
@@ -67,8 +66,8 @@ public:
   /// As of the last step or measurement.
   const ViewMisfit& sums() const { return sums_; }
   const std::vector<double>& history() const { return history_; }
-  /// Likewise: the factor that takes each view's gain off, and the modelled scattered field along the
-  /// middle row.
+  /// Likewise: the factor that takes each view's gain off, and the modelled scattered field along
+  /// the middle row.
   const ComplexVector& corrections() const { return corrections_; }
   const SingleMatrix& middle_rows() const { return middle_rows_; }
 

@@ -1,23 +1,23 @@
-#include "fit/microscope/sinogram_fit.hpp"
+#include "fit/microscope/voxel_trials.hpp"
 #include "runtime/require.hpp"
 
 namespace monoscat {
 namespace {
 
 /// The most steps with the plain prior, with another material, and with the chosen edges.
-const int first_steps = tune("n1", 30), material_steps = tune("nm", 10), last_steps = tune("n2", 10);
+constexpr int first_steps = 30, material_steps = 10, last_steps = 10;
 /// A fit rests once a step changes its image by less than this share.
-const double resting_change = tune("tol", 0.005);
+constexpr double resting_change = 0.005;
 /// With the plain prior it stops sooner, once two steps change its misfit by less than this share.
-const double stalling_gain = tune("stall", 0.05);
+constexpr double stalling_gain = 0.05;
 /// An image has sharp edges from this steepness on.
-const double least_steepness = tune("steep", 0.4);
+constexpr double least_steepness = 0.4;
 /// Another model must leave at most this share of the misfit.
 constexpr double clear_gain = 0.85;
 /// A misfit within this factor of the white noise is that noise.
 constexpr double noise_margin = 1.15;
 /// A sketch has both signs if the lesser has this share of its norm.
-const double telling_share = tune("ts", 0.25);
+constexpr double telling_share = 0.25;
 /// Cells this much finer than the views need are joined.
 constexpr double finest_pitch = 0.4;
 /// The phase of a slice has no meaning past these.
@@ -26,7 +26,8 @@ constexpr Limits one_way_limits{-0.5, 3};
 /// A whole fraction or multiple of the pixels, near the cells that the views need.
 double pitch_of(const SinogramTask& task, const Bounds& bounds) {
   const Microscope& microscope = task.data.microscope;
-  const double usual = default_grid(bounds, microscope).spacing(0), largest = largest_pitch(microscope);
+  const double usual = default_grid(bounds, microscope).spacing(0),
+               largest = largest_pitch(microscope);
   if (!task.grid) return usual;
   double pitch = infinity;
   for (int axis = 0; axis < task.grid->dimension(); ++axis)
@@ -39,8 +40,10 @@ double pitch_of(const SinogramTask& task, const Bounds& bounds) {
 Limits limits_for(const Settings& settings, double level, bool both_signs) {
   Limits limits = one_way_limits;
   if (const std::optional<double> farthest = settings.fit.q_max) {
-    if (*farthest > 0 || settings.fit.both_signs) limits.upper = std::min(limits.upper, std::abs(*farthest));
-    if (*farthest < 0 || settings.fit.both_signs) limits.lower = std::max(limits.lower, -std::abs(*farthest));
+    if (*farthest > 0 || settings.fit.both_signs)
+      limits.upper = std::min(limits.upper, std::abs(*farthest));
+    if (*farthest < 0 || settings.fit.both_signs)
+      limits.lower = std::max(limits.lower, -std::abs(*farthest));
   }
   if (!both_signs) (level < 0 ? limits.upper : limits.lower) = 0;
   return limits;
@@ -75,25 +78,24 @@ void VoxelTrials::run(ReadFit& trial, int most_steps, const char* stage) {
     const double change = trial.fit.step();
     MisfitScope::report(trial.misfit());
     const std::vector<double>& history = trial.fit.history();
-    const bool stalls = step >= 2 && std::abs(history.back() / history[history.size() - 3] - 1) < stalling_gain;
+    const bool stalls =
+        step >= 2 && std::abs(history.back() / history[history.size() - 3] - 1) < stalling_gain;
     if (change < resting_change || (stalls && trial.fit.edges() == Edges::plain)) break;
   }
   trial.fit.measure();
-  if (trial.row == rows_.size()) rows_.emplace_back();
   const ViewReading& reading = trial.start;
-  Candidate& row = rows_[trial.row];
-  row = {material_of(trial.fit),
-         message(task_.settings.fit.start ? "given image" : "unwrapped phase", reading.conjugate ? ", conjugated" : "",
-                 reading.reversed ? ", reversed" : "", reading.k_factor != 1 ? ", another host" : ""),
-         trial.misfit(),
-         100 * trial.misfit(),
-         row.seconds + std::chrono::duration<double>(Clock::now() - began).count(),
-         "fitted"};
-  if (tune("v", 0)) printf("%s / %s: %.4f white %.4f back %.4f steps %zu box %ld %ld %ld moved %.3f %.3f t=%.2f\n", row.material.c_str(), row.start.c_str(), row.misfit, trial.fit.sums().relative(trial.fit.sums().white), trial.fit.sums().relative(trial.fit.sums().background), trial.fit.history().size(), trial.fit.box().width(), trial.fit.box().height(), trial.fit.box().depth(), trial.reading().moved(0), trial.reading().moved(1), fmod(std::chrono::duration<double>(Clock::now().time_since_epoch()).count(),1000)); //TUNE
+  trial.row = rows_.size();
+  rows_.push_back(
+      {material_of(trial.fit),
+       message(task_.settings.fit.start ? "given image" : "unwrapped phase",
+               reading.conjugate ? ", conjugated" : "", reading.reversed ? ", reversed" : "",
+               reading.k_factor != 1 ? ", another host" : ""),
+       trial.misfit(), trial.misfit(), std::chrono::duration<double>(Clock::now() - began).count(),
+       "fitted"});
 }
 
 void VoxelTrials::try_material(ReadFit& leader, const std::function<void(VoxelFit&)>& change) {
-  ReadFit trial{leader.start, leader.fit, rows_.size()};
+  ReadFit trial = leader;
   change(trial.fit);
   run(trial, material_steps, "materials");
   if (is_clearly_lower(trial.misfit(), leader.misfit())) leader = std::move(trial);
@@ -107,41 +109,38 @@ ReadFit VoxelTrials::begin(const Sketch& sketch) {
                      task_.data.microscope.turns ? extent.radius : infinity);
   const double level = sketch.level();
   const bool both_signs =
-      settings.fit.both_signs || tune("both", 0) ||
+      settings.fit.both_signs ||
       std::min(sketch.image.real().cwiseMax(0).norm(), sketch.image.real().cwiseMin(0).norm()) >
           telling_share * sketch.image.norm();
   const Limits limits = limits_for(settings, level, both_signs);
   Voxels start = box.voxels_of(sketch.grid, sketch.image);
-  start.col(0) = start.col(0).max(static_cast<float>(limits.lower)).min(static_cast<float>(limits.upper));
-  if (settings.fit.absorbing) start.conservativeResizeLike(Voxels::Zero(start.rows(), *settings.fit.absorbing ? 2 : 1));
+  start.col(0) =
+      start.col(0).max(static_cast<float>(limits.lower)).min(static_cast<float>(limits.upper));
+  if (settings.fit.absorbing)
+    start.conservativeResizeLike(Voxels::Zero(start.rows(), *settings.fit.absorbing ? 2 : 1));
   ReadFit leader{sketch.reading,
-                 {read_as(task_.data, sketch.reading), box,
-                  start, std::abs(level),
-                  limits, task_.fitted_parts()},
-                 rows_.size()};
+                 {read_as(task_.data, sketch.reading), box, start, std::abs(level), limits,
+                  task_.fitted_parts()}};
   run(leader, first_steps, "one-way fit");
   if (leader.reaches_noise() || task_.out_of_time()) return leader;
 
-  const VoxelFit::Promise promise = leader.fit.promise(limits_for(settings, level, true));
-  if (tune("v", 0)) printf("promise %.3f %.3f\n", promise.of_limits, promise.of_absorption); //TUNE
+  const VoxelFit::Promise promise = leader.fit.promise();
   // A richer material would also take up the error of the model.
   const auto is_promising = [&](double share) {
     return is_clearly_lower(std::sqrt(std::max(1 - share, 0.0)), 1) &&
-           std::sqrt(share) * leader.misfit() > leader.fit.model().error(leader.fit.image()) / 2;
+           std::sqrt(share) * leader.misfit() > leader.fit.model_error() / 2;
   };
-  if (!settings.fit.absorbing && leader.fit.image().cols() == 1 && !task_.data.phase_only && is_promising(promise.of_absorption))
+  if (!settings.fit.absorbing && leader.fit.image().cols() == 1 && !task_.data.phase_only &&
+      is_promising(promise.of_absorption))
     try_material(leader, [](VoxelFit& fit) { fit.allow_absorption(); });
-  if (!both_signs && is_promising(promise.of_limits))
+  if (!both_signs && is_promising(promise.of_other_sign))
     try_material(leader, [&](VoxelFit& fit) { fit.set_limits(limits_for(settings, level, true)); });
   return leader;
 }
 
 void VoxelTrials::finish(ReadFit& leader) {
   if (task_.out_of_time()) return;
-  const int forced = tune("edges", -1);
-  if (tune("vs", 0)) printf("[%.2f] ", leader.fit.steepness());
-  leader.fit.set_edges(forced >= 0 ? (Edges)forced : leader.fit.steepness() > least_steepness ? Edges::sharp : Edges::graded);
-  leader.row = rows_.size();
+  leader.fit.set_edges(leader.fit.steepness() > least_steepness ? Edges::sharp : Edges::graded);
   run(leader, last_steps, "edges");
 }
 

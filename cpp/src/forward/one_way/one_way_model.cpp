@@ -6,7 +6,6 @@
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
 
-
 namespace monoscat {
 namespace {
 
@@ -16,7 +15,7 @@ constexpr float steepest_cosine = 0.33F, grazing_cosine = 0.15F;
 /// The tangent of the steepest angle at which waves are followed to a distant detector.
 constexpr double steepest_followed = 3;
 /// An object's own depth spreads its waves sideways by about this share of that depth.
-const double spread_by_depth = tune("sp", 0.5);
+constexpr double spread_by_depth = 0.3;
 /// A line is padded further by this factor, since that costs little.
 constexpr double line_padding = 1.5;
 /// The views are cut into at most so many groups, whose gradients together stay below these bytes.
@@ -59,8 +58,9 @@ SheetTables sheet_for(const VoxelBox& box, const Microscope& microscope) {
     cells.at(axis) =
         ceil_index((microscope.dimension == 2 ? line_padding : 1) * period / box.pitch());
   }
-  require(std::max(cells[0], cells[1]) <= widest_sheet, "the detector and the object lie ", std::max(cells[0], cells[1]),
-          " cells apart, past the limit of ", widest_sheet, ": check the units of the region and of the distance");
+  require(std::max(cells[0], cells[1]) <= widest_sheet, "the detector and the object lie ",
+          std::max(cells[0], cells[1]), " cells apart, past the limit of ", widest_sheet,
+          ": check the units of the region and of the distance");
   return {cells[0], cells[1]};
 }
 
@@ -82,13 +82,15 @@ double reach_of_waves(const VoxelBox& box, const Microscope& microscope) {
              std::min(std::tan(std::asin(microscope.aperture)), steepest_followed);
 }
 
-/// One view at a time. The fields are taken over the incident wave, so that any tilt fits the sheet.
+/// One view at a time. The fields are taken over the incident wave, so that any tilt fits the
+/// sheet.
 class OneWayModel::March {
 public:
   March(const OneWayModel& model, bool keeps_fields, float lean = 1)
       : model_(model), keeps_fields_(keeps_fields), lean_(lean),
         halfway_(model.sheet_.modes() / strip_width), spectrum_(halfway_.size()),
-        propagator_(halfway_.size()), scratch_(std::max<Index>(model.sheet_.period(1), strip_width)),
+        propagator_(halfway_.size()),
+        scratch_(std::max<Index>(model.sheet_.period(1), strip_width)),
         obliquity_(model.sheet_.modes()) {}
 
   /// The modes that pass the objective lie in a rectangle. These are its first mode, and its size.
@@ -101,7 +103,8 @@ public:
   const Passband& aim(const Eigen::Vector3d& heading) {
     if (heading == heading_) return band_;
     heading_ = heading;
-    const Eigen::ArrayXf across = model_.sines_[0] + heading.x(), up = model_.sines_[1] + heading.y();
+    const Eigen::ArrayXf across = model_.sines_[0] + heading.x(),
+                         up = model_.sines_[1] + heading.y();
     const Eigen::ArrayXXf squares = across.square().replicate(1, up.size()).rowwise() +
                                     up.square().transpose(),
                           cosines = (1 - squares).max(0.F).sqrt(), weights = obliquity_of(cosines);
@@ -145,19 +148,20 @@ public:
     return single_product(single_product(waves(0), recorded_), waves(1), Form::transpose_right);
   }
 
-  /// For the view of the last forward(). Weighted by the obliquity, the adjoint field obeys the same
-  /// recurrence with conjugate factors.
+  /// For the view of the last forward(). Weighted by the obliquity, the adjoint field obeys the
+  /// same recurrence with conjugate factors.
   void backward(const Voxels& values, const ViewPose& view, const SingleMatrix& residual,
                 Slopes& slopes) {
     const SingleMatrix modes = single_product(
         single_product(waves(0), residual, Form::adjoint_left), waves(1).conjugate());
     const Microscope& microscope = model_.microscope_;
     const Eigen::ArrayXXf overlaps = (modes.array() * recorded_.array().conjugate()).imag();
-    const double pixels = as_real(model_.sheet_.modes()) *
-                          std::pow(model_.box_.pitch() / microscope.pixel, microscope.dimension - 1);
+    const double pixels =
+        as_real(model_.sheet_.modes()) *
+        std::pow(model_.box_.pitch() / microscope.pixel, microscope.dimension - 1);
     for (int move = 0; move < 2; ++move) {
-      const Eigen::ArrayXXf rates =
-          move == 0 ? Eigen::ArrayXXf(sines(0).replicate(1, modes.cols())) : band_.cosines - cosine();
+      const Eigen::ArrayXXf rates = move == 0 ? Eigen::ArrayXXf(sines(0).replicate(1, modes.cols()))
+                                              : band_.cosines - cosine();
       slopes.by_detector(move) += microscope.k * (rates * overlaps).sum();
       slopes.curvatures(move) +=
           pixels * square(microscope.k) * (rates.square() * recorded_.array().abs2()).sum();
@@ -221,15 +225,16 @@ private:
     }
   }
 
-  /// From the last slice to the detector. A wave that would arrive only by way of the sheet's period
-  /// is left out, as by K. Matsushima and T. Shimobaba, Opt. Express 17 (2009) 19662.
+  /// From the last slice to the detector. A wave that would arrive only by way of the sheet's
+  /// period is left out, as by K. Matsushima and T. Shimobaba, Opt. Express 17 (2009) 19662.
   Eigen::ArrayXXcf transfer_from(const Slices& slices) const {
     const VoxelBox& box = model_.box_;
     const Microscope& microscope = model_.microscope_;
     const auto single = [](double value) { return static_cast<float>(value); };
-    const double pitch = box.pitch(), middle = slices.end() - pitch * as_real(slices.count() + 1) / 2;
-    Eigen::ArrayXXf sizes = band_.shares,
-                    phases = single(microscope.distance - slices.end()) * (band_.cosines - cosine());
+    const double pitch = box.pitch(),
+                 middle = slices.end() - pitch * as_real(slices.count() + 1) / 2;
+    Eigen::ArrayXXf sizes = band_.shares, phases = single(microscope.distance - slices.end()) *
+                                                   (band_.cosines - cosine());
     for (int axis = 0; axis < microscope.dimension - 1; ++axis) {
       const double first = axis == 0 ? slices.first() : box.grid().lower(1) + pitch / 2,
                    width = pitch * as_real(axis == 0 ? slices.width() : box.height()),
@@ -257,11 +262,13 @@ private:
 };
 
 OneWayModel::OneWayModel(VoxelBox box, Microscope microscope)
-    : box_(std::move(box)), microscope_(std::move(microscope)), sheet_(sheet_for(box_, microscope_)) {
+    : box_(std::move(box)), microscope_(std::move(microscope)),
+      sheet_(sheet_for(box_, microscope_)) {
   for (int axis = 0; axis < 2; ++axis) {
     const Index period = sheet_.period(axis), zero = period / 2;
-    const Vector sines = (Vector::LinSpaced(period, 0, as_real(period - 1)).array() - as_real(zero)) *
-                         microscope_.wavelength() / (as_real(period) * box_.pitch());
+    const Vector sines =
+        (Vector::LinSpaced(period, 0, as_real(period - 1)).array() - as_real(zero)) *
+        microscope_.wavelength() / (as_real(period) * box_.pitch());
     sines_.at(axis) = sines.cast<float>();
     waves_.at(axis) = microscope_.plane_waves(axis, microscope_.k * sines);
   }
@@ -344,7 +351,8 @@ void OneWayModel::for_each_frequency(
     for (Index j = 0; j < weights.cols(); ++j) {
       for (Index i = 0; i < weights.rows(); ++i) {
         if (weights(i, j) == 0) continue;
-        const Complex flat = turn * Complex(march.sines(0)(i), band.cosines(i, j) - view.heading.z());
+        const Complex flat =
+            turn * Complex(march.sines(0)(i), band.cosines(i, j) - view.heading.z());
         visit({flat.real(), k * march.sines(1)(j), flat.imag()},
               scale * weights(i, j) * std::norm(waves_[0](0, band.first[0] + i)) *
                   std::norm(waves_[1](0, band.first[1] + j)));

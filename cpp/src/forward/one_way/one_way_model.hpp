@@ -1,8 +1,8 @@
 // A wave marches through the slices of the object, and all that it scatters forward marches on with
-// it. Only what is scattered back is left out. This is the beam propagation of M. Feit and J. Fleck,
-// Appl. Opt. 17 (1978) 3990, with the obliquity factor of the multi-layer Born model of M. Chen, D.
-// Ren, H.-Y. Liu, S. Chowdhury and L. Waller, Optica 7 (2020) 394. It is exact to first order in the
-// contrast at every angle.
+// it. Only what is scattered back is left out. This is the beam propagation of M. Feit and J.
+// Fleck, Appl. Opt. 17 (1978) 3990, with the obliquity factor of the multi-layer Born model of M.
+// Chen, D. Ren, H.-Y. Liu, S. Chowdhury and L. Waller, Optica 7 (2020) 394. It is exact to first
+// order in the contrast at every angle.
 #pragma once
 
 #include "forward/one_way/voxel_box.hpp"
@@ -51,8 +51,8 @@ private:
   VoxelBox box_;
   Microscope microscope_;
   SheetTables sheet_;
-  /// Along the columns and the rows: the sheet's frequencies in ascending order, as sines, and their
-  /// waves on the pixels.
+  /// Along the columns and the rows: the sheet's frequencies in ascending order, as sines, and
+  /// their waves on the pixels.
   std::array<Eigen::ArrayXf, 2> sines_;
   std::array<SingleMatrix, 2> waves_;
 };

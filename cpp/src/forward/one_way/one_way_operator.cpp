@@ -1,5 +1,6 @@
 // The one-way model as an Operator. It is holomorphic in the contrast, so its derivatives are means
-// over a small circle, by Cauchy's formula: J. Lyness and C. Moler, SIAM J. Numer. Anal. 4 (1967) 202.
+// over a small circle, by Cauchy's formula: J. Lyness and C. Moler, SIAM J. Numer. Anal. 4 (1967)
+// 202.
 #include "forward/one_way/one_way_model.hpp"
 #include "forward/operator_map.hpp"
 #include "geometry/resampling.hpp"
@@ -9,8 +10,8 @@
 namespace monoscat {
 namespace {
 
-/// In radians: the most by which a change on the circle may turn a wave. The error of a derivative is
-/// its fourth power over 120, plus the rounding over it.
+/// In radians: the most by which a change on the circle may turn a wave. The error of a derivative
+/// is its fourth power over 120, plus the rounding over it.
 constexpr double circle_phase = 0.2;
 /// Rounding would swamp any higher one.
 constexpr Index highest_one_way_order = 2;
@@ -28,9 +29,7 @@ struct OneWaySetup {
     return k;
   }
 
-  Voxels on_cells(const ComplexVector& image) const {
-    return box().voxels_of(grid, image, false);
-  }
+  Voxels on_cells(const ComplexVector& image) const { return box().voxels_of(grid, image, false); }
 
   /// The adjoint of on_cells().
   ComplexVector on_pixels(const Voxels& cells) const {
@@ -51,7 +50,8 @@ struct OneWaySetup {
         return SingleMatrix();
       });
       if (!values.allFinite())
-        throw SolverError("the samples overflowed: the contrast is too large for the one-way model");
+        throw SolverError(
+            "the samples overflowed: the contrast is too large for the one-way model");
       return values;
     });
   }
@@ -89,17 +89,21 @@ public:
         const double size = weights[i].stableNorm();
         if (size == 0) continue;
         const auto weigh = [&](Index view, const SingleMatrix& scattered) -> SingleMatrix {
-          return (weights[i].col(view) / size).cast<Single>().reshaped(scattered.rows(), scattered.cols());
+          return (weights[i].col(view) / size)
+              .cast<Single>()
+              .reshaped(scattered.rows(), scattered.cols());
         };
-        sum += std::conj(factor) * size * setup_->on_pixels(setup_->models[i].run(cells, weigh, 2).gradient);
+        sum += std::conj(factor) * size *
+               setup_->on_pixels(setup_->models[i].run(cells, weigh, 2).gradient);
       }
     });
     return sum;
   }
 
   double points_per_wavelength() const override {
-    return 2 * pi / (setup_->highest_k() * setup_->box().pitch() *
-                     std::sqrt(1 + std::max(contrast_.real().maxCoeff(), 0.0)));
+    return 2 * pi /
+           (setup_->highest_k() * setup_->box().pitch() *
+            std::sqrt(1 + std::max(contrast_.real().maxCoeff(), 0.0)));
   }
 
   double model_error() const override {
@@ -111,9 +115,10 @@ public:
 
   std::vector<Doubt> doubts() const override {
     if (const double cells = points_per_wavelength(); cells < least_points)
-      return {Doubt{doubt_codes::inaccurate_simulation,
-                    message("the shortest wavelength spans only ", significant(cells, 2),
-                            " cells, so the one-way model lacks the steepest waves: raise subdivisions")}};
+      return {Doubt{
+          doubt_codes::inaccurate_simulation,
+          message("the shortest wavelength spans only ", significant(cells, 2),
+                  " cells, so the one-way model lacks the steepest waves: raise subdivisions")}};
     const double error = model_error();
     if (error <= doubted_model_error) return {};
     return {Doubt{doubt_codes::inaccurate_simulation,
@@ -131,8 +136,8 @@ private:
   void on_circles(const ComplexVector& center, const ComplexMatrix& changes, Complex factor,
                   const std::function<void(const ComplexVector&, Complex)>& visit) const {
     if (changes.cols() == 0) return visit(center, factor);
-    const double phase = setup_->highest_k() * setup_->grid.radius() *
-                         changes.col(0).lpNorm<Eigen::Infinity>();
+    const double phase =
+        setup_->highest_k() * setup_->grid.radius() * changes.col(0).lpNorm<Eigen::Infinity>();
     if (phase == 0) return;
     Complex step = circle_phase / phase;
     for (int point = 0; point < 4; ++point, step *= imaginary_unit)
@@ -157,12 +162,15 @@ public:
     bytes_.kept = sizeof(Complex) * as_real(grid.size());
     for (const Sinogram& sinogram : like) {
       require_same_dimension(grid.dimension(), sinogram.dimension());
-      require(sinogram.polarization == Polarization::tm, "the one-way model is for TM waves and for scalar ones");
+      require(sinogram.polarization == Polarization::tm,
+              "the one-way model is for TM waves and for scalar ones");
       const OneWayModel& model = setup.models.emplace_back(box, microscope_of(sinogram));
-      bytes_.kept += sizeof(Complex) * as_real(sinogram.values.rows() * length(model.microscope().views));
+      bytes_.kept +=
+          sizeof(Complex) * as_real(sinogram.values.rows() * length(model.microscope().views));
       bytes_.working = std::max(bytes_.working, model.bytes(2));
     }
-    require_memory(bytes_.kept + bytes_.working, "the operator", "use fewer pixels, subdivisions or views");
+    require_memory(bytes_.kept + bytes_.working, "the operator",
+                   "use fewer pixels, subdivisions or views");
     setup_ = std::make_shared<const OneWaySetup>(std::move(setup));
   }
 

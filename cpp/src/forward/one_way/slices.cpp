@@ -5,8 +5,9 @@
 namespace monoscat {
 namespace {
 
-/// The blur of a mean over one cell, and of a linear interpolation, over the second difference.
-const float mean_blur = tune("mb", 1.F / 24), interpolation_blur = tune("ib", 0.05);
+/// The blur of a mean over one cell, and of a linear interpolation, over the second difference. The
+/// latter is 1 / 12 in truth, but to undo all of it would raise its aliases too.
+constexpr float mean_blur = 1.F / 24, interpolation_blur = 0.05F;
 constexpr Index cells_a_task = 1 << 15;
 
 /// The cells that span the box along a direction in the plane of its width and its depth.

@@ -1,8 +1,8 @@
 #include "forward/one_way/voxel_box.hpp"
 
+#include "geometry/resampling.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/require.hpp"
-#include "geometry/resampling.hpp"
 
 namespace monoscat {
 namespace {
@@ -51,8 +51,11 @@ template <class Visit> void VoxelBox::for_each_cell(const Visit& visit) const {
 Voxels VoxelBox::voxels_of(const Grid& pixels, const ComplexVector& image, bool smooth) const {
   Voxels voxels = Voxels::Zero(stored(), image.imag().isZero(0) ? 1 : 2);
   for (Index channel = 0; channel < voxels.cols(); ++channel) {
-    const Vector means = cell_means(pixels, channel == 0 ? Vector(image.real()) : image.imag(), grid_, smooth);
-    for_each_cell([&](Index cell, Index place, const Steps&) { voxels(place, channel) = static_cast<float>(means(cell)); });
+    const Vector means =
+        cell_means(pixels, channel == 0 ? Vector(image.real()) : image.imag(), grid_, smooth);
+    for_each_cell([&](Index cell, Index place, const Steps&) {
+      voxels(place, channel) = static_cast<float>(means(cell));
+    });
   }
   return voxels;
 }

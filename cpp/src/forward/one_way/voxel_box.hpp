@@ -1,9 +1,8 @@
 // The cubic cells on which the one-way model works, and how their values are stored.
 #pragma once
 
-#include "linalg/sheet_transform.hpp"
 #include "geometry/cells.hpp"
-
+#include "linalg/sheet_transform.hpp"
 
 namespace monoscat {
 

@@ -1,11 +1,11 @@
 #include "forward/model.hpp"
+#include "forward/operator_map.hpp"
 #include "forward/volume/higher_derivatives.hpp"
 #include "forward/volume/illumination.hpp"
 #include "forward/volume/subdivision.hpp"
 #include "forward/volume/waves.hpp"
 #include "runtime/progress.hpp"
 #include "runtime/require.hpp"
-#include "forward/operator_map.hpp"
 
 #include <mutex>
 
@@ -153,8 +153,8 @@ private:
   /// Runs task(experiment, its derivatives along these changes of the pixels) for each.
   void along(const ComplexMatrix& changes,
              const std::function<void(Index, const HigherDerivatives&)>& task) const {
-    require(changes.cols() < LinearizedOperator::highest_order, "the operator has derivatives up to the order ",
-            LinearizedOperator::highest_order);
+    require(changes.cols() < LinearizedOperator::highest_order,
+            "the operator has derivatives up to the order ", LinearizedOperator::highest_order);
     if (changes.cols() > 0)
       require_memory(setup->bytes.kept * std::exp2(changes.cols()) / 2 + setup->bytes.working,
                      "the higher derivative", "use fewer pixels, subdivisions or antennas");
@@ -197,7 +197,8 @@ public:
     for (const auto& solution : point->solutions) {
       point->samples.push_back(solution->samples());
       if (!point->samples.back().allFinite())
-        throw SolverError("the samples overflowed: the contrast is too large for the volume solver");
+        throw SolverError(
+            "the samples overflowed: the contrast is too large for the volume solver");
     }
     lock.lock();
     return last_ = point;

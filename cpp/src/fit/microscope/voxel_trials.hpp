@@ -1,4 +1,4 @@
-// `refined` for a sinogram: which reading of the views holds, and which prior suits the object.
+// The fits of one sinogram, and the choice of the prior that suits its object.
 #pragma once
 
 #include "fit/microscope/sketch.hpp"
@@ -27,7 +27,7 @@ struct ReadFit {
   ViewReading start;
   VoxelFit fit;
   /// Its row among the candidates.
-  std::size_t row;
+  std::size_t row = 0;
 
   /// With the detector as it was fitted.
   ViewReading reading() const;
@@ -41,7 +41,8 @@ class VoxelTrials {
 public:
   explicit VoxelTrials(const SinogramTask& task) : task_(task) {}
 
-  /// A few steps with the plain prior. The other sign and absorption join if the views call for them.
+  /// A few steps with the plain prior. The other sign and absorption join if the views call for
+  /// them.
   ReadFit begin(const Sketch& sketch);
   /// Chooses between sharp and graded edges, and steps until the image rests.
   void finish(ReadFit& leader);
@@ -62,25 +63,5 @@ private:
 
 /// Whether the first misfit is so much lower that a richer or another model is called for.
 bool is_clearly_lower(double misfit, double other);
-
-struct ReadingChoice {
-  ReadFit leader;
-  /// A reading that fits clearly better, but would change what the caller has stated.
-  std::optional<ViewReading> forbidden = std::nullopt;
-  /// The contrast has the unexpected sign, and conjugated views fit as well with the other.
-  bool time_factor_open = false;
-};
-
-/// Unset if the views show no object.
-std::optional<ReadingChoice> choose_reading(VoxelTrials& trials);
-
-/// The convention whose sketch fits best, if it is not the stated one. `sign` is that expected of the
-/// contrast; it decides between sketches that fit alike.
-struct Nominee {
-  Sketch sketch;
-  /// Its misfit, over that of the stated convention.
-  double ratio;
-};
-std::optional<Nominee> nominate_convention(const Sketcher& sketcher, const Sketch& first, double sign);
 
 } // namespace monoscat
