@@ -97,7 +97,7 @@ def specimen(seed: int, pixels: int = 72, views: int = 48, finer: int = 2) -> Sp
     fine = ms.Grid(grid.region, finer * pixels)
     contrast = cell(rng, fine, graded)
     stated: dict[str, Any] = {"wavelength": WAVELENGTH, "index": WATER, "aperture": APERTURE}
-    actual = {}
+    actual: dict[str, Any] = {}
     if turns:
         stated["angles"] = np.linspace(0, 2 * np.pi, views, endpoint=False)
         actual = {"distance": rng.uniform(-0.5, 0.5), "center": pixels / 2 + rng.uniform(-2, 3)}

@@ -80,6 +80,12 @@ TEXT_SEEDS = (
     ),
     (
         ".toml",
+        'wavelength = 1\n[samples]\nfile = "a.npz"\nvariable = "p"\n'
+        'axes = ["row", "column", "source"]\n[host]\nindex = 1.3\n[sinogram]\naperture = 1.2\n'
+        "directions = [[0, 0, 1], [0.6, 0, 0.8], [0, 0.6, 0.8]]\npixel = 0.5\ndistance = 0\n",
+    ),
+    (
+        ".toml",
         'frequency = 0.2\ncalibration = "fit"\n[samples]\nfile = "a.npz"\nvariable = "p"\n'
         'axes = ["receiver", "time", "source"]\ntimes = "t"\n[host]\nspeed = 1\n'
         '[receivers]\nvariable = "xy"\nunit = "mm"\n[sources]\nplane_waves = 3\n',
@@ -252,10 +258,10 @@ def remember_answers() -> None:
     """The child process is asked once for the same files with the same content."""
     ask, answers = foreign._ask_child, {}
 
-    def remembering(kinds: Any, only: str | None, total: int) -> Any:
-        key = tuple(kinds), only, hash(tuple(path.read_bytes() for path in kinds))
+    def remembering(kinds: Any, only: str | None, total: int, pages: Any = None) -> Any:
+        key = tuple(kinds), only, str(pages), hash(tuple(path.read_bytes() for path in kinds))
         if key not in answers:
-            answers[key] = ask(kinds, only, total)
+            answers[key] = ask(kinds, only, total, pages)
         return answers[key]
 
     foreign._ask_child = remembering

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 
+import cells
 import monoscat as ms
 from balls_and_voids import CUBE, PAIR
 from measure import describe_machine
@@ -83,6 +84,11 @@ def draw_wide(folder: Path) -> None:
     draw(folder / "cell.png", [ms.reconstruct(sinogram)])
 
 
+def draw_hologram(folder: Path) -> None:
+    cell = cells.specimen(0)
+    draw(folder / "hologram.png", [ms.reconstruct(cell.data, cell.grid, uncertainty=True)])
+
+
 def draw_error_bars(folder: Path) -> None:
     star = [ms.Scatterer(ms.Star((0.1, 0), 0.45, 4, 0.3), 1)]
     series = [ms.simulate(star, k, tolerance=1e-6).with_relative_noise(0.1) for k in (2, K)]
@@ -120,6 +126,7 @@ def main(folder: Path) -> None:
     draw(folder / "tissue.png", [ms.reconstruct(noisy, ms.Grid((-0.05, 0.05) * 2, 48))])
 
     draw_wide(folder)
+    draw_hologram(folder)
     draw_error_bars(folder)
 
     options: dict[str, Any] = {"known": SOUND, "baseline": measure(SOUND, 0.005, 1)}

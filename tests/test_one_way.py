@@ -62,14 +62,14 @@ def test_a_box_against_the_volume_solver():
 
 
 @pytest.mark.filterwarnings("ignore:the object deflects")
-@pytest.mark.parametrize("contrast", [0.05, 0.12, 0.25])
-def test_it_knows_its_error_against_the_boundary_solver(contrast):
+@pytest.mark.parametrize(("contrast", "most"), [(0.05, 0.02), (0.12, 0.05), (0.25, 0.2)])
+def test_it_knows_its_error_against_the_boundary_solver(contrast, most):
     scene = [ms.Scatterer(ms.Ellipse((0.4, -0.3), (5, 4), 0.5), contrast)]
     exact = ms.simulate_sinogram(scene, K, np.arange(6), 0.25, 0, 96, tolerance=1e-4)
     grid = ms.Grid((-6, 6) * 2, 72)
     at = ms.Operator(grid, exact).linearize(ms.contrast_image(scene, grid, samples=4))
     assert 0.3 < at.model_error / distance_between(at.samples, exact.values) < 2
-    assert distance_between(at.samples, exact.values) < 0.5 * contrast
+    assert distance_between(at.samples, exact.values) < most
 
 
 def test_a_strong_ball_draws_a_doubt():

@@ -32,7 +32,7 @@ TEST_CASE("each instruction set images a sinogram of the boundary solver") {
   const double k = 2 * pi, contrast = 0.05;
   const FarField far =
       simulate({{Curve::disk({0.5, -0.3}, 1.5), contrast}}, k, Directions::circle(48));
-  Sinogram views = sinogram_of(far, {k, Vector::LinSpaced(12, 0, 5.76), 0.3, 1, {}}, 32);
+  Sinogram views = sinogram_of(far, {k, Vector::LinSpaced(13, 0, 5.8), 0.3, 1, {}}, 32);
   views.values = views.values.conjugate();
   const std::string chosen = instruction_set();
   for (const std::string& name : available_instruction_sets()) {

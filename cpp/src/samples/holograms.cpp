@@ -7,7 +7,7 @@ namespace monoscat {
 namespace {
 
 /// The noise is taken from differences of this order, which pass little of a wave that travels.
-constexpr Index noise_order = 8;
+constexpr Index noise_order = 20;
 /// A camera's noise is taken from about so many of its rows.
 constexpr Index noise_rows = 32;
 
@@ -225,7 +225,7 @@ Holograms thinned(const Holograms& data, Index most) {
 }
 
 double white_noise(const SingleMatrix& view) {
-  const Index order = std::min(noise_order, view.rows() - 1);
+  const Index order = std::min(noise_order, view.rows() / 2);
   SingleMatrix detail = view(all, Eigen::seq(0, view.cols() - 1, view.cols() / noise_rows + 1));
   double gain = 1;
   for (Index done = 1; done <= order; ++done) {

@@ -309,7 +309,8 @@ class Sinogram(FarField):
         return (-half, half) * 2
 
     def _arrays(self) -> dict[str, Any]:
-        arrays = {"sinogram": self._ratios, "angles": self._angles}
+        arrays = super()._arrays() if self._has_far_field else {}
+        arrays |= {"sinogram": self._ratios, "angles": self._angles}
         arrays["incident_directions"] = self._headings
         return arrays | {key: getattr(self, key) for key in self.KEYS}
 

@@ -26,7 +26,8 @@ class Views:
 
     def places(self, axis: int) -> Floats:
         count = self.values.shape[axis]
-        return self.pixel * (np.arange(count, dtype=np.float64) - (count - 1) / 2)
+        half = self.pixel * (count - 1) / 2
+        return np.linspace(-half, half, count, dtype=np.float64)
 
 
 def draw_layout(axes: Any, views: Views) -> None:

@@ -82,10 +82,12 @@ class Operator:
         ]
         if 0 < len(layouts) < len(series):
             raise InputError("an operator takes sinograms or other data, but not both")
-        measurements = layouts or [data._measurement() for data in self._series]
+        measurements = [] if layouts else [data._measurement() for data in self._series]
         settings = _core.OperatorSettings(*self._settings)
         with reporting(progress) as report:
-            self._native = _core.Operator(grid._native(), measurements, settings, report)
+            self._native = _core.Operator(
+                grid._native(), layouts if layouts else measurements, settings, report
+            )
 
     def __reduce__(self) -> tuple[Callable[..., Self], tuple[Any, ...]]:
         """The tables are made again."""

@@ -12,6 +12,8 @@ namespace {
 /// off by the first, and by the second more if the residual has a structure, as a real instrument's
 /// has. The third is added in proportion to the sine by which the nearest wave misses the edge.
 constexpr double grazed_shift = 0.1, instrument_shift = 0.2, ungrazed_shift = 1.2;
+/// The structure counts in full from this share of the signal on.
+constexpr double instrument_residual = 0.02;
 /// The values within a body err by this share of the misfit and of the model's error.
 constexpr double value_share = 0.3;
 /// The edges' normals are sorted into so many classes of height, and of azimuth.
@@ -24,7 +26,10 @@ Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
   const Microscope& microscope = fit.data().microscope;
   const ViewMisfit& sums = fit.sums();
   const double resolved = std::max(largest_pitch(microscope) / box.pitch(), 1.0),
-               structure = sums.squares > sums.white ? 1 - sums.white / sums.squares : 0;
+               unexplained =
+                   square(sums.misfit()) - square(sums.relative(sums.white)) - square(model_error),
+               structure =
+                   std::min(std::sqrt(std::max(unexplained, 0.0)) / instrument_residual, 1.0);
   Eigen::ArrayXXf shifts(normal_classes + 1, normal_classes + 1);
   parallel_for(shifts.size(), [&](Index entry) {
     const Index up = entry % shifts.rows(), around = entry / shifts.rows();
