@@ -135,8 +135,8 @@ def test_the_command_line(stack, cli):
     assert status == 0 and "index" in text
     with tifffile.TiffFile("cell.tif") as file:
         index, spacing = file.asarray(), file.imagej_metadata["spacing"]
-    assert index.shape == (29, 39, 39) and spacing == pytest.approx(3.9 / 29)
-    assert index[16, 18, 16] == pytest.approx(1.365, abs=0.002)
+    assert index.shape == (43, 57, 57) and spacing == pytest.approx(3.9 / 43)
+    assert index[24, 27, 24] == pytest.approx(1.365, abs=0.002)
     assert b'Name="index"' in Path("cell.vti").read_bytes()
 
 

@@ -110,6 +110,11 @@ def test_each_view_may_have_its_own_gain(views):
     assert (report.warnings, round(report.relative_noise, 2)) == ((), 0.01)
 
 
+def test_a_slope_of_the_background_is_taken_off(views):
+    slopes = np.random.default_rng(0).uniform(0.5, 1.2, 48)
+    assert_right(fit(views * np.exp(1j * np.outer(np.linspace(-1, 1, 96), slopes))), error=0.1)
+
+
 def test_phases_alone_are_enough(views):
     result = fit(views / abs(views))
     assert_right(result)
@@ -151,6 +156,11 @@ def test_the_data_decide_the_material(large, small, material):
     assert material in result.candidates[0].material
 
 
+def test_a_faster_body_within_a_slower_one():
+    scene = [bodies()[0], ms.Scatterer(ms.Disk((2, -0.5), 1.2), -0.05)]
+    assert_right(fit(views_of(scene, 0), distance=0), scene=scene)
+
+
 def test_a_faint_body_beside_a_strong_one_is_kept():
     scene = [ms.Scatterer(ms.Disk((-3, 0), 2.5), 0.1), ms.Scatterer(ms.Disk((4, 1), 2), 0.01)]
     inside = ms.Disk((4, 1), 1.5).contains(GRID.points)
@@ -174,6 +184,7 @@ def test_a_long_detector_with_coarse_pixels():
     ("change", "code"),
     [
         (lambda u: (u, np.random.default_rng(0).permutation(ANGLES)), "poor_fit"),
+        (lambda u: (u, ANGLES / 2), "poor_fit"),
         (lambda u: (u[:, :7], ANGLES[:7]), "limited_aperture"),
     ],
 )

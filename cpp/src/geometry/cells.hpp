@@ -1,6 +1,7 @@
 // A grid's cells: how many, and lists of them.
 #pragma once
 
+#include <cmath>
 #include <monoscat/geometry/grid.hpp>
 #include <numeric>
 #include <vector>
@@ -13,6 +14,13 @@ using Bounds = std::vector<double>;
 inline void add_axis(Bounds& bounds, double lower, double upper) {
   bounds.push_back(lower);
   bounds.push_back(upper);
+}
+
+/// The size of the cubic cells of which so many fill the bounds.
+inline double pitch_for_count(const Bounds& bounds, double count) {
+  double volume = 1;
+  for (std::size_t end = 0; end < bounds.size(); end += 2) volume *= bounds[end + 1] - bounds[end];
+  return std::pow(volume / count, 2 / static_cast<double>(bounds.size()));
 }
 
 /// Throws InputError for a grid that only the image of a sinogram may have.

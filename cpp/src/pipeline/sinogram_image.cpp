@@ -14,8 +14,8 @@ namespace {
 
 /// Past this error of the one-way model, the full solver is tried where the views have a far field.
 constexpr double full_solver_error = 0.06;
-/// An unexplained object also goes to it from this contrast on, or below this width in wavelengths,
-/// at which its search is quick.
+/// So is an object that leaves as much unexplained, if it absorbs, passes this contrast, or is
+/// narrower than so many wavelengths.
 constexpr double strong_level = 0.15, quick_width = 10;
 /// `check` names another convention if its sketch has at most this share of the misfit.
 constexpr double telling_sketch = 0.7;
@@ -84,8 +84,10 @@ Result by_far_fields(const std::vector<SettledViews>& views, const std::optional
 bool calls_for_full_solver(const SinogramTask& task, const VoxelFit& fit, double model_error) {
   if (!has_far_field(task.stated) || task.data.phase_only || task.out_of_time()) return false;
   const double width = fit.box().grid().extent(0) / task.data.microscope.wavelength();
+  const ViewMisfit& sums = fit.sums();
   return model_error > full_solver_error ||
-         (!explains_views(fit, model_error) && (fit.level() > strong_level || width < quick_width));
+         (sums.relative(std::max(sums.squares - sums.white, 0.0)) > full_solver_error &&
+          (fit.image().cols() > 1 || fit.level() > strong_level || width < quick_width));
 }
 
 Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid,
@@ -119,7 +121,7 @@ Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid,
         rest.fit.time_limit =
             std::max(std::chrono::duration<double>(*deadline - Clock::now()).count(), epsilon);
       Result full = by_far_fields({settled_by(task, choice)}, grid, rest);
-      full.notes.emplace_back("the object is too strong for the one-way model, so the full solver "
+      full.notes.emplace_back("the one-way model does not suit this object, so the full solver "
                               "imaged the far field that the detector catches");
       if (full.refinement && (full.refinement->converged || !of_fit.empty())) return full;
     }

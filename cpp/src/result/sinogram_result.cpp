@@ -35,9 +35,8 @@ ContrastLevel coarse_level(const VoxelFit& fit) {
 Grid image_grid(const SinogramTask& task, const ReadFit* leader) {
   if (task.grid) return *task.grid;
   const Microscope& microscope = task.data.microscope;
-  const Grid around = default_grid(leader != nullptr ? leader->fit.box().grid().region()
-                                                     : field_of_view(microscope),
-                                   microscope);
+  Grid around = leader != nullptr ? leader->fit.box().grid()
+                                  : default_grid(field_of_view(microscope), microscope);
   const std::vector<Index>& pixels = task.settings.pixels;
   if (pixels.empty()) return around;
   return pixels.size() == 1 ? Grid(around.region(), pixels.front()) : Grid(around.region(), pixels);

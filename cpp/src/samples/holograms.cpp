@@ -13,6 +13,10 @@ constexpr Index noise_rows = 32;
 
 /// In wavelengths. Cells of this size still hold every wave that travels.
 constexpr double travelling_pitch = 0.42;
+/// A small object gets finer cells, down to this share of the largest, while it has fewer than so
+/// many in 2D and in 3D.
+constexpr double finest_default = 0.55;
+constexpr std::array<double, 2> cheap_cells{4e4, 2.5e5};
 /// A wave grazes an outline if their angle has less than this sine.
 constexpr double grazing_sine = 0.12;
 
@@ -151,8 +155,10 @@ Bounds field_of_view(const Microscope& microscope) {
 
 Grid default_grid(Bounds bounds, const Microscope& microscope) {
   // Waves that are deflected away from a tilted one need finer cells.
-  const double pitch =
-      std::max(microscope.pixel, largest_pitch(microscope) / (1 + microscope.largest_tilt() / 3));
+  const double largest = largest_pitch(microscope),
+               needed = std::max(microscope.pixel, largest / (1 + microscope.largest_tilt() / 3)),
+               pitch = std::clamp(pitch_for_count(bounds, cheap_cells.at(microscope.dimension - 2)),
+                                  finest_default * largest, needed);
   std::vector<Index> counts;
   for (std::size_t end = 0; end < bounds.size(); end += 2) {
     counts.push_back(ceil_index((bounds[end + 1] - bounds[end]) / pitch - 1e-6));

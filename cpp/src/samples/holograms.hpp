@@ -70,9 +70,11 @@ struct Holograms {
   }
 };
 
+inline Index border_width(Index pixels) { return std::max<Index>(pixels / 16, 1); }
+
 /// Calls visit(column, row) for the pixels at the border of a view.
 template <class Visit> void for_each_border_pixel(Index columns, Index rows, const Visit& visit) {
-  const Index across = std::max<Index>(columns / 16, 1), down = rows / 16;
+  const Index across = border_width(columns), down = rows > 1 ? border_width(rows) : 0;
   for (Index row = 0; row < rows; ++row) {
     const bool whole = row < down || row >= rows - down;
     for (Index column = 0; column < columns; ++column) {

@@ -10,7 +10,7 @@ namespace {
 /// Views that show less than this share of an outline leave the rest to the prior.
 constexpr double least_coverage = 0.5;
 /// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
-constexpr double tolerated_residual = 0.1;
+constexpr double tolerated_residual = 0.06;
 /// The estimate of the model's error may be this many times too low.
 constexpr double model_error_margin = 1.5;
 /// Past these, the one-way model's error, and the noise, spoil the image.

@@ -165,6 +165,8 @@ class Result:
     """The real part of the refractive index, if the data state that of the host. It is NaN in
     `conducting`."""
     index_std: Floats | None = None
+    wavelength: float | None = None
+    """In a vacuum, if there is an `index`. For a band it is that of the image."""
     center: float | None = None
     """For a sinogram: the column of the axis, counted from 1. This and its `distance` are as they
     were fitted, where the views show them."""

@@ -81,6 +81,8 @@ class Drawable(Doubted, Physical, Protocol):
     def support_probability(self) -> Floats | None: ...
     @property
     def error_bound(self) -> float | None: ...
+    @property
+    def wavelength(self) -> float | None: ...
     def _in_host(self, scene: Scene) -> Scene: ...
 
 
@@ -199,7 +201,8 @@ def _draw(
         axis, index = plane
         values, *masks = (np.moveaxis(image, 2 - axis, 0)[index] for image in (values, *masks))
         shown, cut = [a for a in range(3) if a != axis], (axis, result.grid.axes[axis][index])
-        title += f", {'xyz'[axis]} = {cut[1]:.3g}"
+        # Only the first slice has room for the rest of the title.
+        title = f"{title}, " * (axis == 2) + f"{'xyz'[axis]} = {cut[1]:.3g}"
     extent = tuple(np.reshape(result.grid.region, (-1, 2))[shown].ravel())
     picture = axes.imshow(values, origin="lower", extent=extent, interpolation="nearest", **scale)
     if result.known is not None:
@@ -247,6 +250,8 @@ def _title(result: Drawable) -> str:
         band = " to ".join(
             map(frequency_text, sorted({min(result.frequency), max(result.frequency)}))
         )
+    elif result.wavelength and np.ndim(result.k) == 0:
+        band = f"wavelength {result.wavelength:.4g}"
     else:
         ends = sorted({np.min(result.k), np.max(result.k)}, key=abs)
         band = "k = " + " to ".join(f"{k:.4g}" for k in ends)

@@ -398,6 +398,7 @@ def reconstruct(
     if series[0].host_index is not None and method not in INDICATOR_METHODS:
         host = series[0].host_index * native.wave_numbers[0] / series[0].k.real
         found |= _refractive_index(found, host, unchanged)
+        found["wavelength"] = 2 * np.pi * series[0].host_index / series[0].k.real
     stated = [item.frequency for item in series if item.wave_kind and item.frequency]
     hosts = [k if k.imag else k.real for k in native.wave_numbers]
     is_te = native.polarization.name == "te" or any(item.polarization == "te" for item in series)

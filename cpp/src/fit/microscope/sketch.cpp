@@ -43,11 +43,8 @@ double axis_by_centroids(const Holograms& logarithms) {
 }
 
 double pitch_for(const Bounds& bounds, const Microscope& microscope) {
-  double volume = 1;
-  for (std::size_t end = 0; end < bounds.size(); end += 2) volume *= bounds[end + 1] - bounds[end];
-  const double pitch =
-      std::pow(volume / sketch_cells.at(microscope.dimension - 2), 1.0 / microscope.dimension);
-  return std::max(pitch, largest_pitch(microscope));
+  return std::max(pitch_for_count(bounds, sketch_cells.at(microscope.dimension - 2)),
+                  largest_pitch(microscope));
 }
 
 } // namespace

@@ -16,10 +16,15 @@ constexpr double least_steepness = 0.4;
 constexpr double clear_gain = 0.85;
 /// A misfit within this factor of the white noise is that noise.
 constexpr double noise_margin = 1.15;
+/// Absorption and the other sign are tried from these promises on. The second finds only a small
+/// part of what a body within another would gain.
+constexpr double least_absorption_promise = 0.2, least_sign_promise = 0.03;
 /// A sketch has both signs if the lesser has this share of its norm.
 constexpr double telling_share = 0.25;
-/// Cells this much finer than the views need are joined.
+/// Pixels are joined below this share of the largest cells that serve.
 constexpr double finest_pitch = 0.4;
+/// They are cut past this many times the default cells.
+constexpr double coarsest_pitch = 1.5;
 /// The phase of a slice has no meaning past these.
 constexpr Limits one_way_limits{-0.5, 3};
 
@@ -32,7 +37,8 @@ double pitch_of(const SinogramTask& task, const Bounds& bounds) {
   double pitch = infinity;
   for (int axis = 0; axis < task.grid->dimension(); ++axis)
     pitch = std::min(pitch, task.grid->spacing(axis));
-  if (pitch > largest) return pitch / std::ceil(pitch / largest - 1e-3);
+  const double allowed = std::min(largest, coarsest_pitch * usual);
+  if (pitch > allowed) return pitch / std::ceil(pitch / allowed - 1e-3);
   return pitch * std::ceil(finest_pitch * largest / pitch);
 }
 
@@ -90,8 +96,8 @@ void VoxelTrials::run(ReadFit& trial, int most_steps, const char* stage) {
        message(task_.settings.fit.start ? "given image" : "unwrapped phase",
                reading.conjugate ? ", conjugated" : "", reading.reversed ? ", reversed" : "",
                reading.k_factor != 1 ? ", another host" : ""),
-       trial.misfit(), trial.misfit(), std::chrono::duration<double>(Clock::now() - began).count(),
-       "fitted"});
+       trial.misfit(), 100 * trial.misfit(),
+       std::chrono::duration<double>(Clock::now() - began).count(), "fitted"});
 }
 
 void VoxelTrials::try_material(ReadFit& leader, const std::function<void(VoxelFit&)>& change) {
@@ -124,16 +130,13 @@ ReadFit VoxelTrials::begin(const Sketch& sketch) {
   run(leader, first_steps, "one-way fit");
   if (leader.reaches_noise() || task_.out_of_time()) return leader;
 
-  const VoxelFit::Promise promise = leader.fit.promise();
   // A richer material would also take up the error of the model.
-  const auto is_promising = [&](double share) {
-    return is_clearly_lower(std::sqrt(std::max(1 - share, 0.0)), 1) &&
-           std::sqrt(share) * leader.misfit() > leader.fit.model_error() / 2;
-  };
+  if (leader.misfit() < leader.fit.model_error()) return leader;
+  const VoxelFit::Promise promise = leader.fit.promise();
   if (!settings.fit.absorbing && leader.fit.image().cols() == 1 && !task_.data.phase_only &&
-      is_promising(promise.of_absorption))
+      promise.of_absorption > least_absorption_promise)
     try_material(leader, [](VoxelFit& fit) { fit.allow_absorption(); });
-  if (!both_signs && is_promising(promise.of_other_sign))
+  if (!both_signs && promise.of_other_sign > least_sign_promise)
     try_material(leader, [&](VoxelFit& fit) { fit.set_limits(limits_for(settings, level, true)); });
   return leader;
 }
