@@ -158,7 +158,7 @@ def test_the_data_decide_the_material(large, small, material):
 
 def test_a_faster_body_within_a_slower_one():
     scene = [bodies()[0], ms.Scatterer(ms.Disk((2, -0.5), 1.2), -0.05)]
-    assert_right(fit(views_of(scene, 0), distance=0), scene=scene)
+    assert_right(fit(views_of(scene, 0), distance=0), scene=scene, error=0.1)
 
 
 def test_a_faint_body_beside_a_strong_one_is_kept():

@@ -37,7 +37,7 @@ struct SettledViews {
 
 /// With the fitted gains, conventions and detector, if the fit explains the views.
 SettledViews settled_by(const SinogramTask& task, const std::optional<ReadingChoice>& choice) {
-  if (!choice || !explains_views(choice->leader.fit, 0)) return {task.stated};
+  if (!choice || choice->leader.fit.sums().structured() > full_solver_error) return {task.stated};
   const ViewReading reading = choice->leader.reading();
   const Holograms data = read_as(task.data, reading);
   const Microscope& microscope = data.microscope;
@@ -84,9 +84,8 @@ Result by_far_fields(const std::vector<SettledViews>& views, const std::optional
 bool calls_for_full_solver(const SinogramTask& task, const VoxelFit& fit, double model_error) {
   if (!has_far_field(task.stated) || task.data.phase_only || task.out_of_time()) return false;
   const double width = fit.box().grid().extent(0) / task.data.microscope.wavelength();
-  const ViewMisfit& sums = fit.sums();
   return model_error > full_solver_error ||
-         (sums.relative(std::max(sums.squares - sums.white, 0.0)) > full_solver_error &&
+         (fit.sums().structured() > full_solver_error &&
           (fit.image().cols() > 1 || fit.level() > strong_level || width < quick_width));
 }
 

@@ -11,6 +11,8 @@ namespace {
 constexpr double least_coverage = 0.5;
 /// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
 constexpr double tolerated_residual = 0.06;
+/// Both signs or an absorption take up much of any fault, so a fit with them may leave only this.
+constexpr double tolerated_if_rich = 0.03;
 /// The estimate of the model's error may be this many times too low.
 constexpr double model_error_margin = 1.5;
 /// Past these, the one-way model's error, and the noise, spoil the image.
@@ -114,7 +116,9 @@ bool explains_views(const VoxelFit& fit, double model_error) {
   const ViewMisfit& sums = fit.sums();
   return sums.noise() < largest_view_noise &&
          square(sums.misfit()) <=
-             square(1.1 * sums.noise()) + square(tolerated_residual) +
+             square(1.1 * sums.noise()) +
+                 square(fit.has_both_signs() || fit.image().cols() > 1 ? tolerated_if_rich
+                                                                       : tolerated_residual) +
                  square(model_error_margin * std::min(model_error, largest_model_error));
 }
 

@@ -21,6 +21,8 @@ struct ViewMisfit {
   /// A sum of squares as a share of the scattered field, in the root.
   double relative(double sum) const { return signal > 0 ? std::sqrt(sum / signal) : 0; }
   double misfit() const { return relative(squares); }
+  /// The part of the misfit that is no white noise.
+  double structured() const { return relative(std::max(squares - white, 0.0)); }
   double noise() const { return relative(std::max(white, background)); }
 };
 

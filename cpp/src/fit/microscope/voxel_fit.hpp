@@ -58,9 +58,9 @@ public:
   const VoxelBox& box() const { return model_.box(); }
   const VoxelSpace& space() const { return *space_; }
   const Voxels& image() const { return image_; }
+  bool has_both_signs() const { return problem_.limits.lower < 0 && problem_.limits.upper > 0; }
   double level() const { return level_; }
   Edges edges() const { return edges_; }
-  const EdgeProblem& problem() const { return problem_; }
   /// How far the detector was moved along its columns, and downstream.
   const Eigen::Array2d& moved() const { return moved_; }
   /// As of the last step or measurement.

@@ -56,10 +56,9 @@ Limits limits_for(const Settings& settings, double level, bool both_signs) {
 }
 
 std::string material_of(const VoxelFit& fit) {
-  const Limits& limits = fit.problem().limits;
   const std::array names{"total variation", "piecewise constant", "graded"};
   return message(names.at(static_cast<std::size_t>(fit.edges())),
-                 limits.lower < 0 && limits.upper > 0 ? ", both signs" : "",
+                 fit.has_both_signs() ? ", both signs" : "",
                  fit.image().cols() > 1 ? ", absorbing" : "");
 }
 
