@@ -44,6 +44,7 @@ nav:
       - Bound a shape for certain: probe.md
       - Say how sure a picture is: uncertainty.md
       - Image a wide object: wide.md
+      - Image a cell from holograms: holograms.md
       - Image real materials: materials.md
       - Find flaws in a known object: flaws.md
       - Make it faster: speed.md

@@ -27,7 +27,7 @@ Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
   const ViewMisfit& sums = fit.sums();
   const double resolved = std::max(largest_pitch(microscope) / box.pitch(), 1.0),
                unexplained =
-                   square(sums.misfit()) - square(sums.relative(sums.white)) - square(model_error),
+                   square(sums.structured()) - square(model_error),
                structure =
                    std::min(std::sqrt(std::max(unexplained, 0.0)) / instrument_residual, 1.0);
   Eigen::ArrayXXf shifts(normal_classes + 1, normal_classes + 1);
