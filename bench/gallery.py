@@ -86,6 +86,7 @@ def draw_wide(folder: Path) -> None:
 
 def draw_hologram(folder: Path) -> None:
     cell = cells.specimen(0)
+    cell.data.scene = ms.Medium(cell.grid, np.where(cell.truth > 0.01, cell.truth, 0))
     draw(folder / "hologram.png", [ms.reconstruct(cell.data, cell.grid, uncertainty=True)])
 
 

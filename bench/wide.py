@@ -156,7 +156,7 @@ def random_cell(rng: np.random.Generator) -> Problem:
     )
     stated = ms.Sinogram(seen.values, seen.k, angles, seen.pixel, distance + rng.uniform(-1, 1))
     noisy = stated.with_relative_noise(rng.uniform(0.01, 0.1))
-    return Problem(noisy, grid, ms.contrast_image(scene, grid))
+    return Problem(noisy, grid, ms.contrast_image(scene, grid, samples=4))
 
 
 def run(problem: Problem, bars: bool) -> tuple[float, float, str, int, float | None]:

@@ -64,7 +64,7 @@ def stack(scan, cli):
 
 
 def test_a_scan_gives_the_index(result):
-    assert error_of(result) < result.error_bound < 0.2
+    assert result.relative_error() == error_of(result) < result.error_bound < 0.2
     assert np.median(result.index[result.support]) == pytest.approx(1.365, abs=0.001)
     assert result.index[0, 0, 0] == 1.333
     assert result.model_error < 0.02
@@ -78,6 +78,7 @@ def test_the_error_bars_show_the_missing_cone(result):
         result.index_std[surface & part].mean() for part in (heights > 0.95, heights < 0.3)
     )
     assert poles > 3 * equator
+    assert result.support_probability[radii < 1].min() > 0.95
 
 
 def test_a_turning_cell_with_a_wrong_axis_focus_and_sense():

@@ -35,10 +35,14 @@ struct SettledViews {
   std::vector<std::string> notes = {};
 };
 
-/// With the fitted gains, conventions and detector, if the fit explains the views.
-SettledViews settled_by(const SinogramTask& task, const std::optional<ReadingChoice>& choice) {
-  if (!choice || choice->leader.fit.sums().structured() > full_solver_error) return {task.stated};
-  const ViewReading reading = choice->leader.reading();
+/// With the fitted gains, conventions and detector, if the fit explains the views or has proved
+/// another convention.
+SettledViews settled_by(const SinogramTask& task, const Screened& screened,
+                        const ReadingChoice& choice) {
+  const ViewReading reading = choice.leader.reading();
+  if (choice.leader.fit.sums().structured() > full_solver_error && !reading.conjugate &&
+      !reading.reversed)
+    return {task.stated};
   const Holograms data = read_as(task.data, reading);
   const Microscope& microscope = data.microscope;
   Sinogram settled = task.stated;
@@ -46,11 +50,12 @@ SettledViews settled_by(const SinogramTask& task, const std::optional<ReadingCho
   settled.distance = microscope.distance;
   settled.center =
       std::clamp(-microscope.first[0] / microscope.pixel, 0.0, as_real(microscope.pixels[0] - 1));
-  settled.values = data.values.cast<Complex>() * choice->leader.fit.corrections().asDiagonal();
+  settled.values = data.values.cast<Complex>() * choice.leader.fit.corrections().asDiagonal();
   settled.angles.resize(settled.values.cols());
   for (Index view = 0; view < settled.angles.size(); ++view)
     settled.angles(view) = microscope.views[view].angle;
-  return {std::move(settled), judge_reading(*choice, task.data.microscope),
+  return {std::move(settled),
+          joined(judge_views(screened), judge_reading(choice, task.data.microscope)),
           microscope_notes(task, reading)};
 }
 
@@ -64,7 +69,8 @@ SettledViews settled_alone(const Sinogram& sinogram, const Settings& settings) {
   plain.fit.both_signs = settings.fit.both_signs;
   const SinogramTask task{screened.holograms, sinogram, plain, std::nullopt, std::nullopt};
   VoxelTrials trials(task);
-  return settled_by(task, choose_reading(trials));
+  const std::optional<ReadingChoice> choice = choose_reading(trials);
+  return choice ? settled_by(task, screened, *choice) : SettledViews{sinogram};
 }
 
 /// Its doubts are not told to the listener.
@@ -87,6 +93,24 @@ bool calls_for_full_solver(const SinogramTask& task, const VoxelFit& fit, double
   return model_error > full_solver_error ||
          (fit.sums().structured() > full_solver_error &&
           (fit.image().cols() > 1 || fit.level() > strong_level || width < quick_width));
+}
+
+/// Unset if the full solver refuses the region, or fails.
+std::optional<Result> by_full_solver(const SinogramTask& task, const SettledViews& views) {
+  Settings rest = task.settings;
+  if (task.deadline)
+    rest.fit.time_limit =
+        std::max(std::chrono::duration<double>(*task.deadline - Clock::now()).count(), epsilon);
+  try {
+    Result full = by_far_fields({views}, task.grid, rest);
+    full.notes.emplace_back("the one-way model does not suit this object, so the full solver "
+                            "imaged the far field that the detector catches");
+    return full;
+  } catch (const InputError&) {
+    return std::nullopt;
+  } catch (const SolverError&) {
+    return std::nullopt;
+  }
 }
 
 Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid,
@@ -115,14 +139,9 @@ Result by_one_way(const Sinogram& sinogram, const std::optional<Grid>& grid,
     const VoxelFit& fit = choice->leader.fit;
     const Doubts of_fit = judge_voxel_fit(task, fit, result);
     if (calls_for_full_solver(task, fit, result.microscope->model_error)) {
-      Settings rest = settings;
-      if (deadline)
-        rest.fit.time_limit =
-            std::max(std::chrono::duration<double>(*deadline - Clock::now()).count(), epsilon);
-      Result full = by_far_fields({settled_by(task, choice)}, grid, rest);
-      full.notes.emplace_back("the one-way model does not suit this object, so the full solver "
-                              "imaged the far field that the detector catches");
-      if (full.refinement && (full.refinement->converged || !of_fit.empty())) return full;
+      const std::optional<Result> full = by_full_solver(task, settled_by(task, screened, *choice));
+      if (full && full->refinement && (full->refinement->converged || !of_fit.empty()))
+        return *full;
     }
     choice->time_factor_open = choice->time_factor_open && !has_code(of_fit, doubt_codes::poor_fit);
     result.refinement->converged = of_fit.empty();

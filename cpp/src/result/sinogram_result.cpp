@@ -42,17 +42,25 @@ Grid image_grid(const SinogramTask& task, const ReadFit* leader) {
   return pixels.size() == 1 ? Grid(around.region(), pixels.front()) : Grid(around.region(), pixels);
 }
 
-void add_pixel_errors(Result& result, const Vector& sizes, Vector deviations, double q_min) {
-  // A pixel belongs to the object if its true value, with a Gaussian error, passes the threshold.
-  const Vector chances = (sizes.array() - std::abs(q_min) / 2)
-                             .binaryExpr(deviations.array(), [](double excess, double deviation) {
-                               if (deviation == 0) return excess > 0 ? 1.0 : 0.0;
-                               return std::erfc(-excess / (std::sqrt(2) * deviation)) / 2;
-                             });
-  const double bound =
-      sizes.isZero(0) ? 1 : std::min(bound_factor * deviations.norm() / sizes.norm(), 1.0);
-  result.refinement.value().uncertainty = Uncertainty{
-      std::move(deviations), chances, bound}; // NOLINT(bugprone-unchecked-optional-access)
+/// `sizes` are the magnitudes of the image's pixels.
+Uncertainty pixel_errors(const VoxelFit& fit, const Grid& grid, const Vector& sizes,
+                         double model_error, double q_min) {
+  const auto deviations = [&](double ceiling) -> Vector {
+    const Vector squares =
+        fit.box().unpacked(cell_errors(fit, model_error, grid.spacing(0), ceiling).square());
+    return cell_means(fit.box().grid(), squares, grid).cwiseMax(0).cwiseSqrt();
+  };
+  // Edges between two values above q_min do not move the outline. The errors are taken as Gaussian.
+  const double least = std::abs(q_min);
+  Uncertainty bars{deviations(infinity),
+                   (sizes.array().min(least) - least / 2)
+                       .binaryExpr(deviations(least).array(), [](double excess, double deviation) {
+                         if (deviation == 0) return excess > 0 ? 1.0 : 0.0;
+                         return std::erfc(-excess / (std::sqrt(2) * deviation)) / 2;
+                       })};
+  if (!sizes.isZero(0))
+    bars.error_bound = std::min(bound_factor * bars.image_std.norm() / sizes.norm(), 1.0);
+  return bars;
 }
 
 /// Their deviations are what a change by the contrast's deviation makes of them.
@@ -97,7 +105,7 @@ Result sinogram_result(const VoxelTrials& trials, const ReadFit* leader, const S
     result.misfit = result.relative_noise = refinement.expected_misfit =
         screened.signal > 0 ? 1 : 0;
     refinement.misfit_history = Vector::Constant(1, refinement.expected_misfit);
-    if (with_bars) add_pixel_errors(result, result.image, result.image, refinement.q_min);
+    if (with_bars) refinement.uncertainty = Uncertainty{result.image, result.image};
     add_host_values(result, task.stated, grid);
     return result;
   }
@@ -142,11 +150,8 @@ Result sinogram_result(const VoxelTrials& trials, const ReadFit* leader, const S
   refinement.candidates = trials.candidates(*leader);
   refinement.starts = 1;
   if (with_bars)
-    add_pixel_errors(result, sizes,
-                     on_pixels(cell_errors(fit, result.microscope->model_error).square())
-                         .cwiseMax(0)
-                         .cwiseSqrt(),
-                     refinement.q_min);
+    refinement.uncertainty =
+        pixel_errors(fit, grid, sizes, result.microscope->model_error, refinement.q_min);
   add_host_values(result, task.stated, grid);
   return result;
 }

@@ -29,6 +29,8 @@ from .._scene.scene import (
     Scene,
     as_scene,
     change_at,
+    contrast_image,
+    outermost_first,
     scene_in_host,
 )
 from .candidates import CANDIDATE_KEYS, Candidate, candidate_arrays, candidates_from_arrays
@@ -225,9 +227,15 @@ class Result:
         return iou(self.support, self._truth(scene))
 
     def relative_error(self, scene: Scene | None = None) -> float:
-        """Of the complex contrast, in the L2 norm over the pixel centres outside conductors."""
+        """Of the complex contrast, in the L2 norm over the pixel centres outside conductors.
+
+        The one-way model's image holds the means over the pixels, and is compared with those.
+        """
         self._require_contrast()
-        return contrast_error(self._contrast, self._truth(scene))
+        truth, bodies = self._truth(scene), self.scene if scene is None else scene
+        if self.model_error is not None and bodies is not None:
+            truth = contrast_image(outermost_first(self._in_host(bodies)), self.grid, samples=3)
+        return contrast_error(self._contrast, truth)
 
     def guaranteed_region(self, radius: float) -> Booleans:
         """For "probe": the pixels that may lie in a disk or ball of this radius inside the object.

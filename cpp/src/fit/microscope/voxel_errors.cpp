@@ -12,6 +12,8 @@ namespace {
 /// off by the first, and by the second more if the residual has a structure, as a real instrument's
 /// has. The third is added in proportion to the sine by which the nearest wave misses the edge.
 constexpr double grazed_shift = 0.1, instrument_shift = 0.2, ungrazed_shift = 1.2;
+/// In cells. Pixels that are far finer than the cells do not show where an edge lies within one.
+constexpr double within_cell = 0.5;
 /// The structure counts in full from this share of the signal on.
 constexpr double instrument_residual = 0.02;
 /// The values within a body err by this share of the misfit and of the model's error.
@@ -21,13 +23,12 @@ constexpr Index normal_classes = 64;
 
 } // namespace
 
-Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
+Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error, double pixel, double ceiling) {
   const VoxelBox& box = fit.box();
   const Microscope& microscope = fit.data().microscope;
   const ViewMisfit& sums = fit.sums();
   const double resolved = std::max(largest_pitch(microscope) / box.pitch(), 1.0),
-               unexplained =
-                   square(sums.structured()) - square(model_error),
+               unexplained = square(sums.structured()) - square(model_error),
                structure =
                    std::min(std::sqrt(std::max(unexplained, 0.0)) / instrument_residual, 1.0);
   Eigen::ArrayXXf shifts(normal_classes + 1, normal_classes + 1);
@@ -35,15 +36,17 @@ Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error) {
     const Index up = entry % shifts.rows(), around = entry / shifts.rows();
     const double missed = grazing_gap(microscope, 2 * as_real(up) / normal_classes - 1,
                                       pi * (2 * as_real(around) / normal_classes - 1));
-    shifts(entry) =
-        static_cast<float>(resolved * std::hypot(grazed_shift + instrument_shift * structure,
-                                                 ungrazed_shift * missed));
+    shifts(entry) = static_cast<float>(std::hypot(
+        resolved * (grazed_shift + instrument_shift * structure),
+        resolved * ungrazed_shift * missed, within_cell * std::max(1 - pixel / box.pitch(), 0.0)));
   });
 
   const VoxelSpace& space = fit.space();
-  const Eigen::ArrayXf sizes = fit.image().square().rowwise().sum().sqrt(),
+  const Eigen::ArrayXf whole = fit.image().square().rowwise().sum().sqrt(),
+                       sizes = whole.min(static_cast<float>(ceiling)),
                        smooth = space.blurred(sizes);
-  Eigen::ArrayXf squares = space.blurred(space.slopes(fit.image()).square());
+  const Voxels image = fit.image().colwise() * (whole > 0).select(sizes / whole, 0);
+  Eigen::ArrayXf squares = space.blurred(space.slopes(image).square());
   const Index edge = box.stride(box.depth_axis());
   for_each_run(squares.size() - 2 * edge, [&](Index first, Index count) {
     for (Index cell = edge + first; cell < edge + first + count; ++cell) {

@@ -21,8 +21,8 @@ constexpr double noise_margin = 1.15;
 constexpr double least_absorption_promise = 0.2, least_sign_promise = 0.03;
 /// A sketch has both signs if the lesser has this share of its norm.
 constexpr double telling_share = 0.25;
-/// Pixels are joined below this share of the largest cells that serve.
-constexpr double finest_pitch = 0.4;
+/// Pixels are joined below this share of the largest cells that serve, in 2D and in 3D.
+constexpr std::array<double, 2> finest_pitch{0.15, 0.4};
 /// They are cut past this many times the default cells.
 constexpr double coarsest_pitch = 1.5;
 /// The phase of a slice has no meaning past these.
@@ -39,7 +39,7 @@ double pitch_of(const SinogramTask& task, const Bounds& bounds) {
     pitch = std::min(pitch, task.grid->spacing(axis));
   const double allowed = std::min(largest, coarsest_pitch * usual);
   if (pitch > allowed) return pitch / std::ceil(pitch / allowed - 1e-3);
-  return pitch * std::ceil(finest_pitch * largest / pitch);
+  return pitch * std::ceil(finest_pitch.at(microscope.dimension - 2) * largest / pitch);
 }
 
 /// With the sign of the level, unless both are allowed. A q_max of the other sign sets no limit.
