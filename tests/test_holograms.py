@@ -95,6 +95,22 @@ def test_a_conjugated_scan(scan):
         assert error_of(ms.reconstruct(data, GRID)) < 0.1
 
 
+def bead_views(index, height):
+    bead = ms.Scatterer(ms.Ball((0.2, -0.1, height), 2), (index / 1.333) ** 2 - 1)
+    with pytest.warns(ms.MonoscatWarning, match="one-way model is about"):
+        return ms.simulate_sinogram(bead, pixel=0.13, pixels=80, directions=DIRECTIONS, **LIGHT)
+
+
+def test_a_bead_out_of_focus_is_unwrapped_where_it_lies():
+    result = ms.reconstruct(bead_views(1.47, 2.5).with_relative_noise(0.03))
+    assert np.median(result.index[result.support]) == pytest.approx(1.47, abs=0.005)
+
+
+def test_a_bead_that_is_too_strong_is_doubted():
+    with pytest.warns(ms.MonoscatWarning, match="too strong"):
+        ms.reconstruct(bead_views(1.59, 0).with_relative_noise(0.03))
+
+
 def test_the_image_does_not_depend_on_the_threads(scan, result):
     threads = ms.thread_count()
     try:
@@ -154,6 +170,13 @@ def test_a_time_series_is_a_study(stack):
     assert [(row.status, row.message) for row in rows] == [("ok", "")] * 2
     for path in Path("series-results").iterdir():
         assert error_of(ms.load_result(path)) < 0.1
+
+
+def test_directions_may_stand_in_named_columns_or_in_rows(stack):
+    np.savetxt("directions.txt", DIRECTIONS[:, [1, 0, 2]], header="y x z", comments="")
+    np.testing.assert_allclose(ms.load("cell.toml").incident_directions, DIRECTIONS)
+    np.savetxt("directions.txt", DIRECTIONS.T)
+    np.testing.assert_allclose(ms.load("cell.toml").incident_directions, DIRECTIONS)
 
 
 def test_one_picture_may_be_the_reference_of_all_views(stack, scan):

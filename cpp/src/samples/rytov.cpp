@@ -2,6 +2,7 @@
 
 #include "runtime/numbers.hpp"
 #include "runtime/parallel.hpp"
+#include <utility>
 
 namespace monoscat {
 namespace {
@@ -13,8 +14,10 @@ constexpr int roughness_classes = 64;
 /// Magnitudes count as at least this, since their logarithm has no limit at a vortex.
 constexpr float least_magnitude = 0.1F;
 
-/// By the angular spectrum. The field beyond the detector, and on missing pixels, is taken to be 1.
-void refocus(Holograms& data) {
+/// Moves each view so far downstream, by the angular spectrum. Beyond the detector, and on missing
+/// pixels, it is taken to have the value of the background.
+void refocus(Holograms& data, const Vector& steps, float background) {
+  if (steps.isZero(0)) return;
   Microscope points = data.microscope;
   points.binning = 1;
   std::array<Vector, 2> sines{Vector::Zero(1), Vector::Zero(1)};
@@ -32,22 +35,22 @@ void refocus(Holograms& data) {
   parallel_for(data.values.cols(), [&](Index number) {
     const Eigen::Vector3d& heading = points.views[number].heading;
     auto view = data.view(number).array();
-    SingleMatrix spectrum = single_product(
-        single_product(waves[0], view.isNaN().select(0, view - 1).matrix(), Form::adjoint_left),
-        conjugate_rows);
+    SingleMatrix spectrum =
+        single_product(single_product(waves[0], view.isNaN().select(0, view - background).matrix(),
+                                      Form::adjoint_left),
+                       conjugate_rows);
     for (Index j = 0; j < spectrum.cols(); ++j) {
       for (Index i = 0; i < spectrum.rows(); ++i) {
         const double squared =
             1 - square(sines[0](i) + heading.x()) - square(sines[1](j) + heading.y());
         spectrum(i, j) *= Single(
-            squared > 0 ? cis(points.k * points.distance * (heading.z() - std::sqrt(squared))) : 0);
+            squared > 0 ? cis(points.k * steps(number) * (std::sqrt(squared) - heading.z())) : 0);
       }
     }
     view =
-        1 +
+        background +
         single_product(single_product(waves[0], spectrum), waves[1], Form::transpose_right).array();
   });
-  data.microscope.distance = 0;
 }
 
 /// From pixel to pixel, always by the smoothest step that is left, as by M. Herraez, D. Burton, M.
@@ -92,8 +95,13 @@ Eigen::ArrayXXf unwrapped_phase(const SingleMatrix& view) {
 
 } // namespace
 
-Holograms logarithms_of(Holograms data) {
-  if (data.microscope.distance != 0 && !data.phase_only) refocus(data);
+Holograms logarithms_of(Holograms data, Complex object) {
+  Vector depths = Vector::Zero(data.values.cols());
+  if (!data.phase_only) {
+    for (Index view = 0; view < depths.size(); ++view)
+      depths(view) = (object / cis(data.microscope.views[view].angle)).imag();
+    refocus(data, depths.array() - std::exchange(data.microscope.distance, 0), 1);
+  }
   parallel_for(data.values.cols(), [&](Index number) {
     auto view = data.view(number).array();
     const Eigen::ArrayXXf phase = unwrapped_phase(view), squares = view.abs2();
@@ -101,6 +109,8 @@ Holograms logarithms_of(Holograms data) {
         squares.isNaN().select(squares, squares.max(least_magnitude * least_magnitude).log() / 2);
     view.imag() = phase;
   });
+  // The logarithm of a weak wave travels as that wave does.
+  refocus(data, -depths, 0);
   return data;
 }
 

@@ -6,8 +6,9 @@
 
 namespace monoscat {
 
-/// The complex logarithms, with their phases unwrapped, and 0 at the border. Fields are first
-/// refocused on the origin, where their phase is smoothest.
-Holograms logarithms_of(Holograms data);
+/// The complex logarithms on the plane through the origin, with their phases unwrapped, and 0 at
+/// the border. A phase is smoothest at the object, so each is unwrapped on the plane through
+/// `object`, which is x + i depth. Phases alone cannot be refocused, and stay where they are.
+Holograms logarithms_of(Holograms data, Complex object = 0);
 
 } // namespace monoscat

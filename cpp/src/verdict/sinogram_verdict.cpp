@@ -13,8 +13,8 @@ constexpr double least_coverage = 0.5;
 constexpr double tolerated_residual = 0.06;
 /// Both signs or an absorption take up much of any fault, so a fit with them may leave only this.
 constexpr double tolerated_if_rich = 0.03;
-/// The estimate of the model's error may be this many times too low.
-constexpr double model_error_margin = 1.5;
+/// The estimate of the noise may be this many times too low.
+constexpr double noise_scatter = 1.1;
 /// Past these, the one-way model's error, and the noise, spoil the image.
 constexpr double largest_model_error = 0.2, largest_view_noise = 0.7;
 /// A region must hold all but this share of the object.
@@ -41,6 +41,18 @@ double share_outside(const VoxelFit& fit, const Bounds& bounds) {
   const Vector sizes = fit.box().unpacked(fit.image().square().rowwise().sum().sqrt());
   const double sum = cells.pixel_volume() * sizes.sum();
   return sum > 0 ? 1 - whole.pixel_volume() * cell_means(cells, sizes, whole, false)(0) / sum : 0;
+}
+
+/// Whether the noise and the error of the model explain the misfit.
+bool explains_views(const VoxelFit& fit, double model_error) {
+  const ViewMisfit& sums = fit.sums();
+  const double tolerated =
+      fit.has_both_signs() || fit.image().cols() > 1
+          ? tolerated_if_rich
+          : std::hypot(tolerated_residual,
+                       model_error_margin * std::min(model_error, largest_model_error));
+  return sums.noise() < largest_view_noise &&
+         sums.misfit() <= std::hypot(noise_scatter * sums.noise(), tolerated);
 }
 
 } // namespace
@@ -110,16 +122,6 @@ std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewRe
   if (task.data.phase_only)
     notes.emplace_back("the magnitudes are all but constant, so only the phases were fitted");
   return notes;
-}
-
-bool explains_views(const VoxelFit& fit, double model_error) {
-  const ViewMisfit& sums = fit.sums();
-  return sums.noise() < largest_view_noise &&
-         square(sums.misfit()) <=
-             square(1.1 * sums.noise()) +
-                 square(fit.has_both_signs() || fit.image().cols() > 1 ? tolerated_if_rich
-                                                                       : tolerated_residual) +
-                 square(model_error_margin * std::min(model_error, largest_model_error));
 }
 
 Doubts judge_voxel_fit(const SinogramTask& task, const VoxelFit& fit, const Result& result) {

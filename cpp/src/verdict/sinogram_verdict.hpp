@@ -19,8 +19,6 @@ Doubts judge_reading(const ReadingChoice& choice, const Microscope& microscope);
 std::vector<std::string> microscope_notes(const SinogramTask& task, const ViewReading& reading,
                                           bool with_focus = true);
 
-/// Whether the noise and the error of the model explain the misfit.
-bool explains_views(const VoxelFit& fit, double model_error);
 Doubts judge_voxel_fit(const SinogramTask& task, const VoxelFit& fit, const Result& result);
 
 } // namespace monoscat

@@ -12,7 +12,7 @@ from .._base.arguments import positive_number, real_array, real_number
 from .._base.doubts import silenced
 from .._base.errors import InputError
 from .._files.input import naming, require_keys
-from .._files.variable import Variables
+from .._files.variable import Variable, Variables
 from .._model.binning import MAX_SAMPLES, Stack
 from .._model.sinogram import Sinogram
 from .angles import RADIANS, in_radians
@@ -46,6 +46,17 @@ class Detector:
             return Sinogram(values, k, index=index, polarization=polarization, **self.arguments)
 
 
+def _named_components(variables: Variables) -> list[Variable]:
+    """From columns that are headed x, y and z, in whichever order."""
+    named = {name.lower(): entry for name, entry in variables.items() if entry.is_numeric}
+    parts = [named[axis] for axis in "xyz" if axis in named]
+    if len(parts) < 2 or len({part.size for part in parts}) > 1:
+        return []
+    return [
+        Variable.holding("directions", np.column_stack([part.read().ravel() for part in parts]))
+    ]
+
+
 def read_detector(
     given: Any, samples_file: Any, opener: Callable[[Any], list[Variables]], unit: str | None
 ) -> Detector:
@@ -57,14 +68,12 @@ def read_detector(
         key = "angles" if "angles" in table else "directions"
         listed = {"file": table[key]} if isinstance(table[key], str) else table[key]
         stored = Stored({"file": samples_file, key: listed}, opener)
-        found, has_unit = stored.numbers(key, RADIANS if key == "angles" else {}, lambda _: []) or (
-            [],
-            0,
-        )
         if key == "angles":
+            found, has_unit = stored.numbers(key, RADIANS, lambda _: []) or ([], False)
             poses = real_array(np.atleast_1d(found), "the angles", (None,))
             poses = poses if has_unit else in_radians(poses, "the angles", unit)
         else:
+            found, _ = stored.numbers(key, {}, _named_components) or ([], False)
             poses = real_array(np.atleast_2d(found), "the directions", (None, None))
             poses = poses.T if len(poses) < poses.shape[1] > 3 else poses
         table["pixel"] = positive_number(table["pixel"], "pixel")

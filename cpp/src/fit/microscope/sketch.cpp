@@ -20,6 +20,9 @@ constexpr double extent_margin = 1.5;
 constexpr double absorbed_share = 0.1;
 /// Views show the axis if the turn has no gap wider than this, in radians.
 constexpr double widest_gap = 1.2 * pi;
+/// In wavelengths. An object that lies farther from the origin is refocused on before it is
+/// unwrapped.
+constexpr double refocused_offset = 2.5;
 /// An object is sketched again while that makes its cells this much smaller.
 constexpr double worthwhile_zoom = 0.6;
 
@@ -88,6 +91,15 @@ Extent Sketch::extent() const {
   return {bounds, std::sqrt((from_middle(0) + from_middle(places.cols() - 1)).maxCoeff()) + margin};
 }
 
+Complex Sketch::place(double wavelength) const {
+  const Vector weights = image.cwiseAbs2();
+  if (weights.isZero(0)) return 0;
+  const Vector center =
+      centers_of(grid, all_cells(grid)).transpose().lazyProduct(weights) / weights.sum();
+  const Complex found(center(0), center(center.size() - 1));
+  return std::abs(found) > refocused_offset * wavelength ? found : 0;
+}
+
 FittedParts fitted_parts_of(const Holograms& data, bool center_stated) {
   std::vector<double> angles = each_of(data.microscope.views, [](const ViewPose& view) {
     return std::remainder(view.angle, 2 * pi);
@@ -110,19 +122,26 @@ Sketch Sketcher::first() const {
   const auto aligned = [&] { return read_as(logarithms, reading); };
   Bounds bounds = field_of_view(aligned().microscope);
   Sketch sketch = draw(reading, aligned(), {bounds, data_.microscope.turns ? bounds[1] : infinity});
-  for (;;) {
+  const Complex place = sketch.place(data_.microscope.wavelength());
+  if (place != 0.0) logarithms = logarithms_of(data_, place);
+  for (bool refocused = place != 0.0;; refocused = false) {
     const Extent extent = sketch.extent();
-    if (pitch_for(extent.bounds, data_.microscope) > worthwhile_zoom * sketch.grid.spacing(0))
+    if (!refocused &&
+        pitch_for(extent.bounds, data_.microscope) > worthwhile_zoom * sketch.grid.spacing(0))
       return sketch;
     reading = sketch.reading;
     sketch = draw(reading, aligned(), extent);
   }
 }
 
-Sketch Sketcher::as(ViewReading reading, const Sketch& first) const {
+Sketch Sketcher::as(const ViewReading& reading, const Sketch& first) const {
   Extent extent = first.extent();
-  if (reading.reversed != first.reading.reversed) mirror_in_depth(extent.bounds);
-  return draw(reading, logarithms_of(read_as(data_, reading)), extent);
+  Complex place = first.place(data_.microscope.wavelength());
+  if (reading.reversed != first.reading.reversed) {
+    mirror_in_depth(extent.bounds);
+    place = std::conj(place);
+  }
+  return draw(reading, logarithms_of(read_as(data_, reading), place), extent);
 }
 
 Sketch Sketcher::draw(const ViewReading& reading, const Holograms& logarithms,

@@ -35,6 +35,8 @@ struct Sketch {
   double level() const;
   /// Where it has more than haze. It is the whole grid if the image is empty.
   Extent extent() const;
+  /// Its centre, as x + i depth; or 0 if that lies within a few wavelengths of the origin.
+  Complex place(double wavelength) const;
 };
 
 /// Reversed views show the mirror image, in depth.
@@ -49,7 +51,7 @@ public:
   /// Finds the object in all that the detector sees, as the views are stated.
   Sketch first() const;
   /// In another reading, of the object in the first sketch.
-  Sketch as(ViewReading reading, const Sketch& first) const;
+  Sketch as(const ViewReading& reading, const Sketch& first) const;
 
 private:
   Sketch draw(const ViewReading& reading, const Holograms& logarithms, const Extent& extent) const;

@@ -35,6 +35,13 @@ Sketch variant_of(const ReadFit& leader, const Microscope& stated, bool reverses
   return {reading, {bounds, counts}, std::move(image), 0};
 }
 
+/// The caller's image if there is one, with the detector as the sketch has found it.
+Sketch start_of(const SinogramTask& task, const Sketch& first) {
+  const ComplexVector given = task.settings.fit.start.value_or(StartImage()).contrast;
+  if (given.isZero(0)) return first;
+  return {first.reading, task.grid.value_or(first.grid), given, 0};
+}
+
 double misfit_of(const Sketch& sketch, const Holograms& few) {
   const VoxelBox box(sketch.grid.region(), sketch.grid.spacing(0), sketch.grid.region());
   return quick_misfit(read_as(few, sketch.reading), box, box.voxels_of(sketch.grid, sketch.image));
@@ -69,9 +76,7 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials) {
   const Sketcher sketcher(task.data, task.fitted_parts());
   const Sketch first = sketcher.first();
   if (first.image.isZero(0)) return std::nullopt;
-  const bool has_start = settings.fit.start && task.grid && !settings.fit.start->contrast.isZero(0);
-  ReadingChoice choice{trials.begin(
-      has_start ? Sketch{first.reading, *task.grid, settings.fit.start->contrast, 0} : first)};
+  ReadingChoice choice{trials.begin(start_of(task, first))};
   ReadFit& leader = choice.leader;
 
   // Returns whether the two readings are left in a tie.

@@ -14,6 +14,8 @@ namespace {
 constexpr double grazed_shift = 0.1, instrument_shift = 0.2, ungrazed_shift = 1.2;
 /// In cells. Pixels that are far finer than the cells do not show where an edge lies within one.
 constexpr double within_cell = 0.5;
+/// An error of the model this large doubles the shift of an edge that no wave grazes.
+constexpr double doubling_model_error = 0.1;
 /// The structure counts in full from this share of the signal on.
 constexpr double instrument_residual = 0.02;
 /// The values within a body err by this share of the misfit and of the model's error.
@@ -36,9 +38,10 @@ Eigen::ArrayXf cell_errors(const VoxelFit& fit, double model_error, double pixel
     const Index up = entry % shifts.rows(), around = entry / shifts.rows();
     const double missed = grazing_gap(microscope, 2 * as_real(up) / normal_classes - 1,
                                       pi * (2 * as_real(around) / normal_classes - 1));
-    shifts(entry) = static_cast<float>(std::hypot(
-        resolved * (grazed_shift + instrument_shift * structure),
-        resolved * ungrazed_shift * missed, within_cell * std::max(1 - pixel / box.pitch(), 0.0)));
+    shifts(entry) = static_cast<float>(
+        std::hypot(resolved * (grazed_shift + instrument_shift * structure),
+                   resolved * ungrazed_shift * (1 + model_error / doubling_model_error) * missed,
+                   within_cell * std::max(1 - pixel / box.pitch(), 0.0)));
   });
 
   const VoxelSpace& space = fit.space();

@@ -5,7 +5,7 @@ namespace monoscat {
 namespace {
 
 /// The most steps with the plain prior, with another material, and with the chosen edges.
-constexpr int first_steps = 30, material_steps = 10, last_steps = 10;
+constexpr int first_steps = 30, material_steps = 10, last_steps = 20;
 /// A fit rests once a step changes its image by less than this share.
 constexpr double resting_change = 0.005;
 /// With the plain prior it stops sooner, once two steps change its misfit by less than this share.
@@ -130,7 +130,7 @@ ReadFit VoxelTrials::begin(const Sketch& sketch) {
   if (leader.reaches_noise() || task_.out_of_time()) return leader;
 
   // A richer material would also take up the error of the model.
-  if (leader.misfit() < leader.fit.model_error()) return leader;
+  if (leader.misfit() < model_error_margin * leader.fit.model_error()) return leader;
   const VoxelFit::Promise promise = leader.fit.promise();
   if (!settings.fit.absorbing && leader.fit.image().cols() == 1 && !task_.data.phase_only &&
       promise.of_absorption > least_absorption_promise)

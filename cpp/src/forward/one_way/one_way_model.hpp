@@ -10,6 +10,9 @@
 
 namespace monoscat {
 
+/// The estimate of the model's error may be this many times too low.
+inline constexpr double model_error_margin = 1.5;
+
 /// How far from an object's box, along the detector, its waves still count.
 double reach_of_waves(const VoxelBox& box, const Microscope& microscope);
 
