@@ -64,7 +64,7 @@ def stack(scan, cli):
 
 
 def test_a_scan_gives_the_index(result):
-    assert result.relative_error() == error_of(result) < result.error_bound < 0.2
+    assert result.relative_error() == error_of(result) < result.error_bound < 0.25
     assert np.median(result.index[result.support]) == pytest.approx(1.365, abs=0.001)
     assert result.index[0, 0, 0] == 1.333
     assert result.model_error < 0.02

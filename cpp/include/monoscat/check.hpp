@@ -66,7 +66,8 @@ struct SinogramReport {
   std::vector<std::string> notes = {};
 };
 
-/// The same from quick, coarse images of a sinogram. Only the sign of the settings counts.
+/// The noise, the object's box and likely mistakes, from quick, coarse images. Only the sign of the
+/// settings counts.
 MONOSCAT_API SinogramReport check_sinogram(const Sinogram& data, const CheckSettings& settings = {},
                                            const Progress& progress = {});
 

@@ -74,7 +74,7 @@ struct SheetKernels {
   /// that of the slice's sources, and a gap adds those to `spectrum` and does the reverse.
   void (*cross_screen)(Sheet, Screen, StripRow* halfway);
   void (*cross_gap)(Sheet, Gap, StripRow* halfway, StripRow* spectrum, StripRow* scratch);
-  /// Both work on one row of the box. All rows must be shrunk before any is gathered.
+  /// The two passes over one row of the box. All rows must be shrunk before any is gathered.
   void (*shrink_row)(const EdgeSplit&, std::ptrdiff_t row);
   void (*gather_row)(const EdgeSplit&, std::ptrdiff_t row);
 };

@@ -14,8 +14,8 @@ namespace {
 
 /// Past this error of the one-way model, the full solver is tried where the views have a far field.
 constexpr double full_solver_error = 0.06;
-/// So is an object that leaves as much unexplained, if it absorbs, passes this contrast, or is
-/// narrower than so many wavelengths.
+/// It is also tried for an object that leaves as much unexplained, if it absorbs, passes this
+/// contrast, or is narrower than so many wavelengths.
 constexpr double strong_level = 0.15, quick_width = 10;
 /// `check` names another convention if its sketch has at most this share of the misfit.
 constexpr double telling_sketch = 0.7;
@@ -73,7 +73,7 @@ SettledViews settled_alone(const Sinogram& sinogram, const Settings& settings) {
   return choice ? settled_by(task, screened, *choice) : SettledViews{sinogram};
 }
 
-/// Its doubts are not told to the listener.
+/// Images the far fields, and tells no doubt to the listener.
 Result by_far_fields(const std::vector<SettledViews>& views, const std::optional<Grid>& grid,
                      Settings settings) {
   settings.on_doubt = nullptr;

@@ -63,7 +63,7 @@ Uncertainty pixel_errors(const VoxelFit& fit, const Grid& grid, const Vector& si
   return bars;
 }
 
-/// Their deviations are what a change by the contrast's deviation makes of them.
+/// Adds the speed or the permittivity, with the deviations that follow from the contrast's.
 void add_host_values(Result& result, const Sinogram& stated, const Grid& grid) {
   if (stated.wave_kind == WaveKind::unspecified) return;
   std::vector<Measurement> host(1);

@@ -11,7 +11,7 @@ namespace {
 constexpr double least_coverage = 0.5;
 /// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
 constexpr double tolerated_residual = 0.06;
-/// Both signs or an absorption take up much of any fault, so a fit with them may leave only this.
+/// A fit with both signs or an absorption takes up much of any fault, and so may leave only this.
 constexpr double tolerated_if_rich = 0.03;
 /// The estimate of the noise may be this many times too low.
 constexpr double noise_scatter = 1.1;
@@ -35,7 +35,7 @@ std::string changes_in_words(const ViewReading& reading, const Microscope& micro
   return listing(changes, "", " and ");
 }
 
-/// Of the contrast's magnitude.
+/// The share of the contrast's magnitude that lies outside the bounds.
 double share_outside(const VoxelFit& fit, const Bounds& bounds) {
   const Grid &cells = fit.box().grid(), whole(bounds, 1);
   const Vector sizes = fit.box().unpacked(fit.image().square().rowwise().sum().sqrt());

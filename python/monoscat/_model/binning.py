@@ -29,9 +29,9 @@ class Stack(Protocol):
 class Binning:
     factor: int
     views: list[int]
-    """Those that are kept."""
+    """The numbers of the views that are kept."""
     shape: tuple[int, ...]
-    """As they were recorded."""
+    """The shape of the views as they were recorded."""
 
     def first(self, axis: int) -> int:
         """The pixels that fill no bin are cut off both ends."""

@@ -122,7 +122,7 @@ class Sinogram(FarField):
             warn(doubt)
 
     def _largest_pitch(self, shape: tuple[int, ...]) -> float:
-        """Of the cells that its views need. Refuses a layout that is not valid."""
+        """The largest cells that serve its views. Refuses a layout that is not valid."""
         poses = self._headings if self._angles is None else self._angles
         if len(shape) not in (2, 3) or not math.prod(shape):
             raise InputError(

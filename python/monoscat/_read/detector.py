@@ -24,7 +24,7 @@ from .stored import Stored
 @dataclass(frozen=True)
 class Detector:
     arguments: dict[str, Any]
-    """Those of a Sinogram."""
+    """The arguments of a Sinogram that the table gives."""
     views: int
     takes_one_view: bool = False
     """Whether a single view may stand for all, as a reference's does."""
@@ -41,7 +41,7 @@ class Detector:
                 f" {poses}. Check the order of 'axes': the views are the sources, and the pixels"
                 " are the receivers, or a camera's rows and columns"
             )
-        # Its doubts are raised once the reference has divided it.
+        # The sinogram's doubts are raised once the reference has divided it.
         with silenced():
             return Sinogram(values, k, index=index, polarization=polarization, **self.arguments)
 

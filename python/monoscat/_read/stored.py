@@ -96,7 +96,7 @@ class Stored:
         return [is_listed(place.get(key, self.table.get(key))) for key in ("file", "variable")]
 
     def shape(self, place: Mapping[str, Any]) -> tuple[int, ...]:
-        """Of all samples. A list of files adds a first axis, and a list of variables the next."""
+        """The samples' shape. A list of files adds a first axis, and one of variables the next."""
         chosen, files = self.entries(place), len(self.files(place))
         if len(shapes := dict.fromkeys(str(entry.shape) for entry in chosen)) > 1:
             raise InputError(f"the listed arrays differ in shape: {', '.join(shapes)}")

@@ -233,7 +233,7 @@ def _fields_of(native: _core.Result) -> dict[str, Any]:
 def _refractive_index(
     found: Mapping[str, Any], host: complex, known: Scene | None
 ) -> dict[str, Any]:
-    """Its real part, and the deviation of that."""
+    """The real part of the index, and its deviation."""
     squared = 1 + found["image"]
     if "absorption" in found:
         squared = squared + 1j * found["absorption"]

@@ -21,7 +21,7 @@ struct Sinogram {
   /// values(pixel, view): the total field over the incident one. NaN where nothing was measured. A
   /// camera's pixels are listed row by row.
   ComplexMatrix values;
-  /// Those of a camera; 0 for a line.
+  /// The number of a camera's rows; 0 for a line.
   Index rows = 0;
   /// In place of `angles`: the waves travel in these directions, one a row, and all else stands
   /// still. The detector looks along the last axis, and its columns run along x.

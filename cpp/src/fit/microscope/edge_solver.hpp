@@ -50,7 +50,7 @@ struct EdgeProblem {
   Eigen::ArrayXf weights = {};
   /// Below this slope the cost is quadratic, which keeps a gentle slope from becoming steps.
   double gentle = 0;
-  /// Of the real part. The imaginary part is at least 0.
+  /// The limits of the real part. The imaginary part is at least 0.
   Limits limits = {};
 };
 

@@ -28,14 +28,14 @@ struct Sketch {
   ViewReading reading;
   Grid grid;
   ComplexVector image;
-  /// Of the logarithms.
+  /// The relative misfit of the logarithms.
   double misfit;
 
   /// The magnitude of most of its contrast, with the sign that prevails.
   double level() const;
   /// Where it has more than haze. It is the whole grid if the image is empty.
   Extent extent() const;
-  /// Its centre, as x + i depth; or 0 if that lies within a few wavelengths of the origin.
+  /// The image's centre, as x + i depth; or 0 if that lies within a few wavelengths of the origin.
   Complex place(double wavelength) const;
 };
 

@@ -165,7 +165,6 @@ void VoxelFit::set_edges(Edges edges) {
 }
 
 void VoxelFit::allow_absorption() {
-  if (image_.cols() > 1) return;
   solver_.add_channel();
   append_channel(image_);
   previous_ = image_;

@@ -12,10 +12,11 @@ namespace monoscat {
 enum class Edges : std::uint8_t {
   /// The total variation itself.
   plain,
-  /// Its logarithm, by the reweighting of E. Candes, M. Wakin and S. Boyd, J. Fourier Anal. Appl.
+  /// The logarithm of the slopes, by the reweighting of E. Candes, M. Wakin and S. Boyd, J. Fourier
+  /// Anal. Appl.
   /// 14 (2008) 877. That favours few, steep edges.
   sharp,
-  /// It is quadratic for gentle slopes.
+  /// A lighter total variation, which is quadratic for gentle slopes.
   graded,
 };
 
@@ -66,8 +67,8 @@ public:
   /// As of the last step or measurement.
   const ViewMisfit& sums() const { return sums_; }
   const std::vector<double>& history() const { return history_; }
-  /// Likewise: the factor that takes each view's gain off, and the modelled scattered field along
-  /// the middle row.
+  /// As of the same: the factor that takes each view's gain off, and the modelled scattered field
+  /// along the middle row.
   const ComplexVector& corrections() const { return corrections_; }
   const SingleMatrix& middle_rows() const { return middle_rows_; }
 

@@ -26,7 +26,7 @@ struct ReadFit {
   /// With the detector where the fit began.
   ViewReading start;
   VoxelFit fit;
-  /// Its row among the candidates.
+  /// The fit's row among the candidates.
   std::size_t row = 0;
 
   /// With the detector as it was fitted.

@@ -25,7 +25,7 @@ constexpr double group_bytes = 3e8;
 /// error shows when the cosine of that direction is scaled by this.
 constexpr float trial_lean = 0.85F;
 constexpr Index error_views = 6;
-/// In cells.
+/// The limit of a sheet's period, in cells.
 constexpr Index widest_sheet = 1 << 16;
 
 /// Along the detector's columns, its rows and the optical axis, in any view.
@@ -38,7 +38,8 @@ Eigen::Array3d largest_extents(const VoxelBox& box, const Microscope& microscope
   return cells * box.pitch();
 }
 
-/// So wide that waves which leave it on one side meet neither the object nor the detector again.
+/// A sheet so wide that waves which leave it on one side meet neither the object nor the detector
+/// again.
 SheetTables sheet_for(const VoxelBox& box, const Microscope& microscope) {
   const Eigen::Array3d extents = largest_extents(box, microscope);
   const double tilt = std::tan(std::asin(microscope.largest_tilt())),
@@ -96,7 +97,7 @@ public:
   /// The modes that pass the objective lie in a rectangle. These are its first mode, and its size.
   struct Passband {
     std::array<Index, 2> first{}, count{};
-    /// Of each wave in it: the cosine of its angle, and the share that passes.
+    /// The cosine of each wave's angle, and the share of it that passes.
     Eigen::ArrayXXf cosines, shares;
   };
 

@@ -21,7 +21,7 @@ public:
   /// Takes the scattered over the incident field of a view, by column and row. For a gradient it
   /// returns the residual. It is called from several threads.
   using Compare = std::function<SingleMatrix(Index view, const SingleMatrix& scattered)>;
-  /// Of half the squared residual.
+  /// The derivatives of half the squared residual.
   struct Slopes {
     Voxels gradient;
     /// By the place of the first column, and by the distance. The curvatures are never too low.

@@ -39,7 +39,7 @@ struct OneWaySetup {
     return grid.pixel_volume() / box().grid().pixel_volume() * (part(0) + imaginary_unit * part(1));
   }
 
-  /// Of the scattered fields.
+  /// The scattered over the incident fields, for each sinogram.
   std::vector<ComplexMatrix> fields(const ComplexVector& contrast) const {
     const Voxels cells = on_cells(contrast);
     return each_of(models, [&](const OneWayModel& model) {

@@ -13,7 +13,7 @@ public:
   /// Empty cells on every side, into which sharpening and interpolation reach.
   static constexpr Index margin = 2;
 
-  /// It covers the bounds with cells that have a corner at `anchor`. Cells farther than `radius`
+  /// Covers the bounds with cells that have a corner at `anchor`. Cells farther than `radius`
   /// from the upright axis through the middle stay empty.
   VoxelBox(const Bounds& bounds, double pitch, const Bounds& anchor, double radius = infinity);
 
