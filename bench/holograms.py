@@ -40,7 +40,7 @@ def run_file(folder: Path, name: str) -> tuple[float, list[str]]:
 
 
 def run_odtbrain(folder: Path, threads: int) -> tuple[float, str]:
-    """ODTbrain's backpropagation in the Rytov approximation, averaged on the voxels of the truth."""
+    """ODTbrain's backpropagation in the Rytov approximation, averaged on the truth's voxels."""
     import odtbrain
 
     stored, pixels_a_wavelength, water = np.load(folder / "turning.npz"), 6.5, 1.333

@@ -69,8 +69,8 @@ std::optional<Doubt> judge_coverage(const Microscope& microscope) {
   return Doubt{
       doubt_codes::limited_aperture,
       message("the views show only ", percent(coverage),
-              " of an object's outline, so its "
-              "image is drawn out along the waves, and too faint. It needs ",
+              " of an object's outline, so its image is drawn out along the waves, and too faint. "
+              "It needs ",
               microscope.turns ? "more angles, over half a turn" : "more and steeper waves")};
 }
 
@@ -137,8 +137,7 @@ Doubts judge_voxel_fit(const SinogramTask& task, const VoxelFit& fit, const Resu
                       ? message("the noise is ", percent(sums.noise()),
                                 " of the views, so the image may be made of it")
                       : message("the image leaves ", percent(sums.misfit()),
-                                " of the views unexplained, where their "
-                                "noise is ",
+                                " of the views unexplained, where their noise is ",
                                 percent(sums.noise()),
                                 ". Both time factors, both senses, and another host were "
                                 "tried. Check the ",

@@ -12,9 +12,8 @@ namespace monoscat {
 enum class Edges : std::uint8_t {
   /// The total variation itself.
   plain,
-  /// The logarithm of the slopes, by the reweighting of E. Candes, M. Wakin and S. Boyd, J. Fourier
-  /// Anal. Appl.
-  /// 14 (2008) 877. That favours few, steep edges.
+  /// The logarithm of the slopes, which favours few, steep edges. It uses the reweighting of
+  /// E. Candes, M. Wakin and S. Boyd, J. Fourier Anal. Appl. 14 (2008) 877.
   sharp,
   /// A lighter total variation, which is quadratic for gentle slopes.
   graded,
@@ -67,8 +66,8 @@ public:
   /// As of the last step or measurement.
   const ViewMisfit& sums() const { return sums_; }
   const std::vector<double>& history() const { return history_; }
-  /// As of the same: the factor that takes each view's gain off, and the modelled scattered field
-  /// along the middle row.
+  /// Also from the last step or measurement: the factor that takes each view's gain off, and the
+  /// modelled scattered field along the middle row.
   const ComplexVector& corrections() const { return corrections_; }
   const SingleMatrix& middle_rows() const { return middle_rows_; }
 
