@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 import monoscat as ms
 
@@ -63,6 +64,40 @@ def test_the_time_factor_and_the_sense_are_corrected(conjugate, sense, distance)
     assert ("--conjugate" if conjugate else "--clockwise-sources") in result.warnings[0]
 
 
+# In focus, its mirror image fits the other sense to within a tenth of the views.
+WEAK_CELL = [
+    ms.Scatterer(ms.Ellipse((0.6, -0.4), (5, 3.4), 0.5), 0.02),
+    ms.Scatterer(ms.Disk((1.5, 0.3), 1), 0.04),
+]
+
+
+def noisy(values, share, blurred=False, seed=0):
+    """A hologram's noise has passed the objective, and so is alike in neighbouring pixels."""
+    errors = np.random.default_rng(seed).normal(size=(*values.shape, 2)) @ [1, 1j]
+    errors = gaussian_filter1d(errors, 1, axis=0) if blurred else errors
+    return values + errors * share * np.linalg.norm(values - 1) / np.linalg.norm(errors)
+
+
+@pytest.mark.parametrize(("conjugate", "sense"), [(True, 1), (False, -1)])
+def test_heavy_noise_does_not_hide_a_convention(conjugate, sense):
+    values = noisy(views_of(WEAK_CELL, 0), 0.3)
+    result = fit(values.conj() if conjugate else values, angles=sense * ANGLES, distance=0)
+    assert_right(result, "convention_corrected", scene=WEAK_CELL, error=0.15)
+
+
+def test_blurred_noise_does_not_hide_the_sense():
+    result = fit(noisy(views_of(WEAK_CELL, 0), 0.3, blurred=True), angles=-ANGLES, distance=0)
+    assert_right(result, "convention_corrected", scene=WEAK_CELL, error=0.25)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_heavy_noise_suggests_no_other_reading_or_material(seed):
+    scene = [ms.Scatterer(ms.Disk((0, 0), 4), 0.02)]
+    result = fit(noisy(views_of(scene, 0), 0.45, seed=seed), distance=0)
+    assert_right(result, scene=scene, error=0.15)
+    assert result.absorption is None
+
+
 def test_a_stated_convention_is_doubted_but_kept(views, tmp_path):
     ms.Sinogram(views, K, -ANGLES, 0.3, 6).save(tmp_path / "views.npz")
     data = ms.load(tmp_path / "views.npz", clockwise_sources=False)
@@ -77,6 +112,9 @@ def test_a_weak_faster_body_in_focus_leaves_the_time_factor_open():
     values = views_of(scene, 0)
     assert_right(fit(values, distance=0), "convention_unconfirmed", scene=scene)
     assert_right(fit(values, distance=0, q_min=-0.003), scene=scene)
+    for seed in range(4):
+        result = fit(noisy(values, 0.4, seed=seed), distance=0)
+        assert_right(result, "convention_unconfirmed", scene=scene, error=0.2)
 
 
 @pytest.mark.parametrize("shift", [2, 3, 12])

@@ -9,8 +9,6 @@ namespace {
 
 /// Views that show less than this share of an outline leave the rest to the prior.
 constexpr double least_coverage = 0.5;
-/// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
-constexpr double tolerated_residual = 0.06;
 /// A fit with both signs or an absorption takes up much of any fault, and so may leave only this.
 constexpr double tolerated_if_rich = 0.03;
 /// The estimate of the noise may be this many times too low.
@@ -49,7 +47,7 @@ bool explains_views(const VoxelFit& fit, double model_error) {
   const double tolerated =
       fit.has_both_signs() || fit.image().cols() > 1
           ? tolerated_if_rich
-          : std::hypot(tolerated_residual,
+          : std::hypot(instrument_misfit,
                        model_error_margin * std::min(model_error, largest_model_error));
   return sums.noise() < largest_view_noise &&
          sums.misfit() <= std::hypot(noise_scatter * sums.noise(), tolerated);

@@ -150,17 +150,17 @@ Sketch Sketcher::draw(const ViewReading& reading, const Holograms& logarithms,
                      extent.radius);
   Holograms weak = binned(logarithms, box.pitch());
   const float largest = std::sqrt(weak.values.cwiseAbs2().maxCoeff<Eigen::PropagateNumbers>());
-  if (!(largest > 0)) return {reading, box.grid(), ComplexVector::Zero(box.grid().size()), 0};
+  if (!(largest > 0)) return {reading, box.grid(), ComplexVector::Zero(box.grid().size())};
   const SingleMatrix known = weak.values.array().isNaN().select(0, weak.values);
   const bool absorbs = -known.real().sum() > absorbed_share * known.cwiseAbs().sum();
   weak.values = 1 + linear_phase / largest * weak.values.array();
   // A body half as deep as the box would have about this contrast.
   const double level = 4 * linear_phase / (weak.microscope.k * box.grid().extent(box.depth_axis()));
-  VoxelFit fit(weak, box, Voxels::Zero(box.stored(), absorbs ? 2 : 1), level, {-1, 1},
-               fitted_parts_);
+  VoxelFit fit(needed_for(weak, box), box, Voxels::Zero(box.stored(), absorbs ? 2 : 1), level,
+               {-1, 1}, fitted_parts_);
   for (int step = 0; step < sketch_steps; ++step) fit.step();
   Sketch sketch{reading, box.grid(), largest / linear_phase * box.contrast_of(fit.image()),
-                fit.sums().misfit()};
+                fit.sums()};
   sketch.reading.moved += fit.moved();
   return sketch;
 }

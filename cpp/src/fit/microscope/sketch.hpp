@@ -28,8 +28,8 @@ struct Sketch {
   ViewReading reading;
   Grid grid;
   ComplexVector image;
-  /// The relative misfit of the logarithms.
-  double misfit;
+  /// The misfit of the logarithms.
+  ViewMisfit sums = {};
 
   /// The magnitude of most of its contrast, with the sign that prevails.
   double level() const;

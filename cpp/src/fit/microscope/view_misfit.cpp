@@ -1,6 +1,25 @@
 #include "fit/microscope/view_misfit.hpp"
 
 namespace monoscat {
+namespace {
+
+/// Two fits take up unequal parts of the noise. They may differ by the first share of it, plus the
+/// second over the root of the pixels.
+constexpr double fitted_noise = 0.01, chance_noise = 1.5;
+
+} // namespace
+
+double ViewMisfit::common_noise() const {
+  const double sure = (1 - fitted_noise - chance_noise / std::sqrt(pixels)) *
+                      std::min(std::max(white, background), squares);
+  return std::max(sure - square(instrument_misfit) * signal, 0.0) / pixels;
+}
+
+double misfit_ratio(const ViewMisfit& first, const ViewMisfit& second) {
+  const double noise = std::min(first.common_noise(), second.common_noise());
+  return std::sqrt((first.squares / first.pixels - noise) /
+                   (second.squares / second.pixels - noise));
+}
 
 ViewComparison compare_view(const Holograms& data, Index view, const SingleMatrix& scattered,
                             const ViewWeighing& how) {
@@ -36,15 +55,13 @@ ViewComparison compare_view(const Holograms& data, Index view, const SingleMatri
     }
     found.residual(pixel) = Single(error);
   }
-  if (how.with_noise) {
-    std::vector<double> border;
-    for_each_border_pixel(recorded.rows(), recorded.cols(), [&](Index column, Index row) {
-      if (const double squared = std::norm(found.residual(column, row)); !std::isnan(squared))
-        border.push_back(squared);
-    });
-    sums.white = sums.pixels * white_noise(found.residual);
-    sums.background = sums.pixels * median(std::move(border)) / std::log(2);
-  }
+  std::vector<double> border;
+  for_each_border_pixel(recorded.rows(), recorded.cols(), [&](Index column, Index row) {
+    if (const double squared = std::norm(found.residual(column, row)); !std::isnan(squared))
+      border.push_back(squared);
+  });
+  sums.white = sums.pixels * white_noise(found.residual);
+  sums.background = sums.pixels * median(std::move(border)) / std::log(2);
   for (Single& error : found.residual.reshaped())
     if (std::isnan(error.real())) error = 0;
   return found;

@@ -6,6 +6,9 @@
 
 namespace monoscat {
 
+/// Real microscopes leave this share of the signal unexplained, by aberrations and motion.
+inline constexpr double instrument_misfit = 0.06;
+
 /// Sums over pixels, in which one view or all of them compare.
 struct ViewMisfit {
   double pixels = 0;
@@ -24,7 +27,16 @@ struct ViewMisfit {
   /// The part of the misfit that is no white noise.
   double structured() const { return relative(std::max(squares - white, 0.0)); }
   double noise() const { return relative(std::max(white, background)); }
+  /// The part of a pixel's squared residual that is surely noise, which every fit leaves alike. It
+  /// is 0 for slight noise.
+  double common_noise() const;
+  /// The squared residual without that part.
+  double telling_squares() const { return squares - pixels * common_noise(); }
 };
+
+/// The first misfit over the second, without their common noise, which would hide the difference.
+/// Their pixels must have the same size.
+double misfit_ratio(const ViewMisfit& first, const ViewMisfit& second);
 
 struct ViewComparison {
   ViewMisfit sums;
@@ -35,7 +47,7 @@ struct ViewComparison {
 };
 
 struct ViewWeighing {
-  bool fits_gain = true, with_noise = false;
+  bool fits_gain = true;
   /// A residual past this costs only in proportion, after P. Huber, Ann. Math. Stat. 35 (1964) 73.
   double outlying = infinity;
 };

@@ -32,17 +32,17 @@ Sketch variant_of(const ReadFit& leader, const Microscope& stated, bool reverses
   reading.moved(1) += (k_factor - 1) * (stated.distance + reading.moved(1));
   std::vector<Index> counts(bounds.size() / 2);
   for (int axis = 0; axis < length(counts); ++axis) counts[axis] = box.grid().pixels(axis);
-  return {reading, {bounds, counts}, std::move(image), 0};
+  return {reading, {bounds, counts}, std::move(image)};
 }
 
 /// The caller's image if there is one, with the detector as the sketch has found it.
 Sketch start_of(const SinogramTask& task, const Sketch& first) {
   const ComplexVector given = task.settings.fit.start.value_or(StartImage()).contrast;
   if (given.isZero(0)) return first;
-  return {first.reading, task.grid.value_or(first.grid), given, 0};
+  return {first.reading, task.grid.value_or(first.grid), given};
 }
 
-double misfit_of(const Sketch& sketch, const Holograms& few) {
+ViewMisfit misfit_of(const Sketch& sketch, const Holograms& few) {
   const VoxelBox box(sketch.grid.region(), sketch.grid.spacing(0), sketch.grid.region());
   return quick_misfit(read_as(few, sketch.reading), box, box.voxels_of(sketch.grid, sketch.image));
 }
@@ -52,18 +52,18 @@ double misfit_of(const Sketch& sketch, const Holograms& few) {
 std::optional<Nominee> nominate_convention(const Sketcher& sketcher, const Sketch& first,
                                            double sign) {
   std::optional<Nominee> best;
-  double stated = 0, least = 0;
+  ViewMisfit stated;
+  double least = 0;
   for (int changes = 0; changes < 4; ++changes) {
     report_progress("conventions", changes / 4.0);
     const ViewReading reading{changes % 2 == 1, changes >= 2, 1, {first.reading.moved(0), 0}};
     Sketch sketch = sketcher.as(reading, first);
-    const double score =
-        sketch.misfit *
-        std::pow(sketch_tie, (changes > 0 ? 0.5 : 0) + (sketch.level() * sign < 0 ? 1 : 0));
-    if (changes == 0) stated = sketch.misfit;
+    if (changes == 0) stated = sketch.sums;
+    const double ratio = changes > 0 ? misfit_ratio(sketch.sums, stated) : 1,
+                 score = ratio * std::pow(sketch_tie, (changes > 0 ? 0.5 : 0) +
+                                                          (sketch.level() * sign < 0 ? 1 : 0));
     if (changes > 0 && !(score < least)) continue;
     least = score;
-    const double ratio = sketch.misfit / stated;
     if (changes > 0) best = {std::move(sketch), ratio};
   }
   return best;
@@ -83,11 +83,11 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials) {
   const auto challenge = [&](const Sketch& sketch, bool wins_a_tie) {
     if (task.out_of_time()) return false;
     ReadFit rival = trials.begin(sketch);
-    if (is_clearly_lower(leader.misfit(), rival.misfit())) return false;
+    if (leader.clearly_beats(rival)) return false;
     const Certainty& certain = task.stated.certain;
     const bool allowed = !(sketch.reading.conjugate && certain.time_factor) &&
                          !(sketch.reading.reversed && certain.order);
-    if (!wins_a_tie && !is_clearly_lower(rival.misfit(), leader.misfit())) return true;
+    if (!wins_a_tie && !rival.clearly_beats(leader)) return true;
     if (allowed) {
       leader = std::move(rival);
     } else {
@@ -99,24 +99,28 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials) {
   const double sign = settings.q_min < 0 && !settings.fit.both_signs ? -1 : 1;
   const bool unexpected = first.level() * sign < 0 && !task.stated.certain.time_factor;
   if ((leader.reaches_noise() && !unexpected) || task.out_of_time()) return choice;
-  if (const auto nominee =
-          nominate_convention(sketcher, first, unexpected ? sign : first.level())) {
-    const bool flips = unexpected && nominee->sketch.reading.conjugate;
+  const auto nominee = nominate_convention(sketcher, first, unexpected ? sign : first.level());
+  const bool conjugates = nominee && nominee->sketch.reading.conjugate;
+  if (nominee && !(unexpected && conjugates)) challenge(nominee->sketch, false);
+  if (unexpected) {
+    // The other time factor and the other sense together turn a weak object's sign.
+    const ViewReading twin{true, !leader.start.reversed, 1, {first.reading.moved(0), 0}};
     // A q_min states the sign, and so decides what the views leave open.
-    const bool tie =
-        challenge(nominee->sketch, flips && settings.q_min != 0 && !settings.fit.both_signs);
-    choice.time_factor_open = tie && flips;
+    choice.time_factor_open = challenge(conjugates ? nominee->sketch : sketcher.as(twin, first),
+                                        settings.q_min != 0 && !settings.fit.both_signs);
   }
 
   // Sketches are too coarse for these, but the leader's own image shows them without a fit.
   const Microscope& stated = task.data.microscope;
-  const Holograms few = binned(thinned(task.data, quick_views), leader.fit.box().pitch());
+  const Holograms few = thinned(trials.views(), quick_views);
   const auto is_promising = [&](bool reverses, double k_factor) {
     if (leader.reaches_noise() || choice.forbidden || task.out_of_time()) return false;
-    return misfit_of(variant_of(leader, stated, reverses, k_factor), few) <
-           promising_variant * misfit_of(variant_of(leader, stated, false, 1), few);
+    return misfit_ratio(misfit_of(variant_of(leader, stated, reverses, k_factor), few),
+                        misfit_of(variant_of(leader, stated, false, 1), few)) < promising_variant;
   };
-  if (is_promising(true, 1)) challenge(variant_of(leader, stated, true, 1), false);
+  // The leader has fitted some of a heavy noise, so there its mirror image starts too far behind.
+  const bool needs_a_fit = (!nominee || conjugates) && leader.fit.sums().common_noise() > 0;
+  if (needs_a_fit || is_promising(true, 1)) challenge(variant_of(leader, stated, true, 1), false);
   for (const double power : {1, -1}) {
     if (leader.start.k_factor == 1 && is_promising(false, std::pow(k_probe, power)))
       challenge(variant_of(leader, stated, false, std::pow(water_index, power)), false);

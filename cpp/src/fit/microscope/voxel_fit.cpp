@@ -30,19 +30,6 @@ constexpr double detector_step = 0.7;
 /// A trial direction is smooth: it is damped by this many times the mean curvature.
 constexpr float smooth_curvature = 10;
 
-/// With the pixels that the box's waves reach, and no finer than its cells.
-Holograms needed_for(const Holograms& data, const VoxelBox& box) {
-  const Grid& grid = box.grid();
-  const Microscope& microscope = data.microscope;
-  const double reach = reach_of_waves(box, microscope),
-               radius = std::hypot(box.middle(0), box.middle(box.depth_axis())) +
-                        std::min(box.radius(), grid.radius());
-  return binned(cropped(data, {{{(microscope.turns ? -radius : grid.lower(0)) - reach,
-                                 (microscope.turns ? radius : grid.upper(0)) + reach},
-                                {grid.lower(1) - reach, grid.upper(1) + reach}}}),
-                box.pitch());
-}
-
 /// A fit and one copy of it hold about so many volumes, beside those of the model.
 constexpr double held_volumes = 36;
 
@@ -55,21 +42,31 @@ OneWayModel checked_model(const VoxelBox& box, const Holograms& data) {
 
 } // namespace
 
-double quick_misfit(const Holograms& data, const VoxelBox& box, const Voxels& image) {
-  const Holograms few = needed_for(data, box);
+Holograms needed_for(const Holograms& data, const VoxelBox& box) {
+  const Grid& grid = box.grid();
+  const Microscope& microscope = data.microscope;
+  const double reach = reach_of_waves(box, microscope),
+               radius = std::hypot(box.middle(0), box.middle(box.depth_axis())) +
+                        std::min(box.radius(), grid.radius());
+  return binned(cropped(data, {{{(microscope.turns ? -radius : grid.lower(0)) - reach,
+                                 (microscope.turns ? radius : grid.upper(0)) + reach},
+                                {grid.lower(1) - reach, grid.upper(1) + reach}}}),
+                box.pitch());
+}
+
+ViewMisfit quick_misfit(const Holograms& few, const VoxelBox& box, const Voxels& image) {
   std::vector<ViewMisfit> sums(few.values.cols());
   OneWayModel(box, few.microscope).run(image, [&](Index view, const SingleMatrix& scattered) {
     sums[view] = compare_view(few, view, scattered, {}).sums;
     return SingleMatrix();
   });
-  return std::accumulate(sums.begin(), sums.end(), ViewMisfit()).misfit();
+  return std::accumulate(sums.begin(), sums.end(), ViewMisfit());
 }
 
-VoxelFit::VoxelFit(const Holograms& data, const VoxelBox& box, const Voxels& start, double level,
+VoxelFit::VoxelFit(Holograms data, const VoxelBox& box, const Voxels& start, double level,
                    const Limits& limits, const FittedParts& fitted_parts)
-    : data_(std::make_shared<const Holograms>(needed_for(data, box))),
-      model_(checked_model(box, *data_)), space_(std::make_shared<VoxelSpace>(model_)),
-      fitted_parts_(fitted_parts), level_(level),
+    : data_(std::make_shared<const Holograms>(std::move(data))), model_(checked_model(box, *data_)),
+      space_(std::make_shared<VoxelSpace>(model_)), fitted_parts_(fitted_parts), level_(level),
       problem_{{},
                1,
                least_curvature * space_->mean_curvature(),
@@ -82,7 +79,7 @@ VoxelFit::VoxelFit(const Holograms& data, const VoxelBox& box, const Voxels& sta
 
 OneWayModel::Slopes VoxelFit::compare(const Voxels& image, Index channels) {
   const Index views = data_->values.cols();
-  const ViewWeighing how{fitted_parts_.gains, channels == 0,
+  const ViewWeighing how{fitted_parts_.gains,
                          sums_.pixels > 0 ? outlier_factor * std::sqrt(sums_.squares / sums_.pixels)
                                           : infinity};
   corrections_.resize(views);
@@ -180,7 +177,7 @@ VoxelFit::Promise VoxelFit::promise() {
   const auto gain = [&](Index channel, const Voxels& direction) {
     const double slope = inner_product(gradient.col(channel), direction),
                  bend = inner_product(direction, space_->filtered(space_->curvature(1), direction));
-    return slope < 0 && bend > 0 ? square(slope) / (bend * sums_.squares) : 0;
+    return slope < 0 && bend > 0 ? square(slope) / (bend * sums_.telling_squares()) : 0;
   };
   const Eigen::ArrayXf descent = -space_->filtered(inverse, gradient.col(0)) * space_->inside();
   const float sense = problem_.limits.lower == 0 ? -1 : 1;

@@ -24,14 +24,16 @@ struct FittedParts {
   bool axis = false, focus = false, gains = true;
 };
 
+/// With the pixels that the box's waves reach, and no finer than its cells.
+Holograms needed_for(const Holograms& data, const VoxelBox& box);
 /// The misfit of an image, without any fit.
-double quick_misfit(const Holograms& data, const VoxelBox& box, const Voxels& image);
+ViewMisfit quick_misfit(const Holograms& few, const VoxelBox& box, const Voxels& image);
 
 /// A copy goes its own way, but copies may not work at the same time.
 class VoxelFit {
 public:
   /// `level` is the magnitude of most of the contrast, roughly.
-  VoxelFit(const Holograms& data, const VoxelBox& box, const Voxels& start, double level,
+  VoxelFit(Holograms data, const VoxelBox& box, const Voxels& start, double level,
            const Limits& limits, const FittedParts& fitted_parts);
 
   /// Returns the change of the image, over its norm.
@@ -45,7 +47,7 @@ public:
   void set_edges(Edges edges);
   void set_limits(const Limits& limits) { problem_.limits = limits; }
   void allow_absorption();
-  /// The shares of the squared misfit that one step would remove, by a contrast of the other sign
+  /// The shares of telling_squares() that one step would remove, by a contrast of the other sign
   /// and by an absorption.
   struct Promise {
     double of_other_sign, of_absorption;

@@ -19,7 +19,7 @@ constexpr double noise_margin = 1.15;
 /// Absorption and the other sign are tried from these promises on. The second finds only a small
 /// part of what a body within another would gain.
 constexpr double least_absorption_promise = 0.2, least_sign_promise = 0.03;
-/// A sketch has both signs if the lesser has this share of its norm.
+/// A sketch shows a sign, or an absorption, if that has this share of its norm.
 constexpr double telling_share = 0.25;
 /// Pixels are joined below this share of the largest cells that serve, in 2D and in 3D.
 constexpr std::array<double, 2> finest_pitch{0.15, 0.4};
@@ -64,8 +64,6 @@ std::string material_of(const VoxelFit& fit) {
 
 } // namespace
 
-bool is_clearly_lower(double misfit, double other) { return misfit < clear_gain * other; }
-
 ViewReading ReadFit::reading() const {
   ViewReading now = start;
   now.moved += fit.moved();
@@ -73,18 +71,24 @@ ViewReading ReadFit::reading() const {
 }
 
 bool ReadFit::reaches_noise() const {
-  return fit.sums().squares <= square(noise_margin) * fit.sums().white;
+  const ViewMisfit& sums = fit.sums();
+  return sums.common_noise() == 0 && sums.squares <= square(noise_margin) * sums.white;
+}
+
+bool ReadFit::clearly_beats(const ReadFit& other) const {
+  return misfit_ratio(fit.sums(), other.fit.sums()) < clear_gain;
 }
 
 void VoxelTrials::run(ReadFit& trial, int most_steps, const char* stage) {
   const auto began = Clock::now();
+  std::vector<ViewMisfit> sums;
   for (int step = 0; step < most_steps && !task_.out_of_time(); ++step) {
     report_progress(stage, static_cast<double>(step) / most_steps);
     const double change = trial.fit.step();
     MisfitScope::report(trial.misfit());
-    const std::vector<double>& history = trial.fit.history();
+    sums.push_back(trial.fit.sums());
     const bool stalls =
-        step >= 2 && std::abs(history.back() / history[history.size() - 3] - 1) < stalling_gain;
+        step >= 2 && std::abs(misfit_ratio(sums[step], sums[step - 2]) - 1) < stalling_gain;
     if (change < resting_change || (stalls && trial.fit.edges() == Edges::plain)) break;
   }
   trial.fit.measure();
@@ -103,7 +107,7 @@ void VoxelTrials::try_material(ReadFit& leader, const std::function<void(VoxelFi
   ReadFit trial = leader;
   change(trial.fit);
   run(trial, material_steps, "materials");
-  if (is_clearly_lower(trial.misfit(), leader.misfit())) leader = std::move(trial);
+  if (trial.clearly_beats(leader)) leader = std::move(trial);
 }
 
 ReadFit VoxelTrials::begin(const Sketch& sketch) {
@@ -112,25 +116,34 @@ ReadFit VoxelTrials::begin(const Sketch& sketch) {
   const VoxelBox box(extent.bounds, pitch_of(task_, extent.bounds),
                      task_.grid ? task_.grid->region() : extent.bounds,
                      task_.data.microscope.turns ? extent.radius : infinity);
+  if (rows_.empty()) {
+    const auto moved = [](const Holograms& data, const Eigen::Array2d& by) {
+      return read_as(data, {false, false, 1, by});
+    };
+    views_ = moved(needed_for(moved(task_.data, sketch.reading.moved), box), -sketch.reading.moved);
+  }
   const double level = sketch.level();
-  const bool both_signs =
-      settings.fit.both_signs ||
-      std::min(sketch.image.real().cwiseMax(0).norm(), sketch.image.real().cwiseMin(0).norm()) >
-          telling_share * sketch.image.norm();
+  const auto is_telling = [&](const auto& part) {
+    return part.norm() > telling_share * sketch.image.norm();
+  };
+  const bool both_signs = settings.fit.both_signs || (is_telling(sketch.image.real().cwiseMax(0)) &&
+                                                      is_telling(sketch.image.real().cwiseMin(0)));
   const Limits limits = limits_for(settings, level, both_signs);
   Voxels start = box.voxels_of(sketch.grid, sketch.image);
   start.col(0) =
       start.col(0).max(static_cast<float>(limits.lower)).min(static_cast<float>(limits.upper));
-  if (settings.fit.absorbing)
-    start.conservativeResizeLike(Voxels::Zero(start.rows(), *settings.fit.absorbing ? 2 : 1));
-  ReadFit leader{sketch.reading,
-                 {read_as(task_.data, sketch.reading), box, start, std::abs(level), limits,
-                  task_.fitted_parts()}};
+  const bool absorbs = settings.fit.absorbing.value_or(is_telling(sketch.image.imag()));
+  start.conservativeResizeLike(Voxels::Zero(start.rows(), absorbs ? 2 : 1));
+  ReadFit leader{
+      sketch.reading,
+      {read_as(views_, sketch.reading), box, start, std::abs(level), limits, task_.fitted_parts()}};
   run(leader, first_steps, "one-way fit");
   if (leader.reaches_noise() || task_.out_of_time()) return leader;
 
   // A richer material would also take up the error of the model.
-  if (leader.misfit() < model_error_margin * leader.fit.model_error()) return leader;
+  if (const ViewMisfit& sums = leader.fit.sums();
+      sums.relative(sums.telling_squares()) < model_error_margin * leader.fit.model_error())
+    return leader;
   const VoxelFit::Promise promise = leader.fit.promise();
   if (!settings.fit.absorbing && leader.fit.image().cols() == 1 && !task_.data.phase_only &&
       promise.of_absorption > least_absorption_promise)

@@ -32,8 +32,11 @@ struct ReadFit {
   /// With the detector as it was fitted.
   ViewReading reading() const;
   double misfit() const { return fit.sums().misfit(); }
-  /// Whether the residual is white noise, so that no other reading or material can do better.
+  /// Whether the residual is slight, white noise, so that no other reading or material can do
+  /// better.
   bool reaches_noise() const;
+  /// Whether its misfit is so much lower that its richer or other model is called for.
+  bool clearly_beats(const ReadFit& other) const;
 };
 
 /// Makes the fits of one task, and keeps the table of them.
@@ -48,6 +51,8 @@ public:
   void finish(ReadFit& leader);
 
   const SinogramTask& task() const { return task_; }
+  /// The pixels that the first fit needed. All others take the same, so that their misfits compare.
+  const Holograms& views() const { return views_; }
   /// The leader first, and then the others by their misfits.
   std::vector<Candidate> candidates(const ReadFit& leader) const;
 
@@ -58,10 +63,8 @@ private:
   void try_material(ReadFit& leader, const std::function<void(VoxelFit&)>& change);
 
   const SinogramTask& task_;
+  Holograms views_;
   std::vector<Candidate> rows_;
 };
-
-/// Whether the first misfit is so much lower that a richer or another model is called for.
-bool is_clearly_lower(double misfit, double other);
 
 } // namespace monoscat
