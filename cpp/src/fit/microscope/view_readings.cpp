@@ -59,11 +59,12 @@ std::optional<Nominee> nominate_convention(const Sketcher& sketcher, const Sketc
     const ViewReading reading{changes % 2 == 1, changes >= 2, 1, {first.reading.moved(0), 0}};
     Sketch sketch = sketcher.as(reading, first);
     if (changes == 0) stated = sketch.sums;
-    const double ratio = changes > 0 ? misfit_ratio(sketch.sums, stated) : 1,
-                 score = ratio * std::pow(sketch_tie, (changes > 0 ? 0.5 : 0) +
-                                                          (sketch.level() * sign < 0 ? 1 : 0));
+    const double score =
+        misfit_ratio(sketch.sums, stated) *
+        std::pow(sketch_tie, (changes > 0 ? 0.5 : 0) + (sketch.level() * sign < 0 ? 1 : 0));
     if (changes > 0 && !(score < least)) continue;
     least = score;
+    const double ratio = sketch.sums.misfit() / stated.misfit();
     if (changes > 0) best = {std::move(sketch), ratio};
   }
   return best;

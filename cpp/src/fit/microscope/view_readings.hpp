@@ -18,7 +18,7 @@ std::optional<ReadingChoice> choose_reading(VoxelTrials& trials);
 
 struct Nominee {
   Sketch sketch;
-  /// The sketch's misfit, over that of the stated convention.
+  /// The sketch's whole misfit, over that of the stated convention.
   double ratio;
 };
 
