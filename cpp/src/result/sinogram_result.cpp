@@ -145,7 +145,8 @@ Result sinogram_result(const VoxelTrials& trials, const ReadFit* leader, const S
        fit.middle_rows().cast<Complex>()}};
   result.microscope = {-(task.data.microscope.first[0] + reading.moved(0)) / task.stated.pixel,
                        task.stated.distance + reading.moved(1), fit.model_error()};
-  refinement.misfit_history = Eigen::Map<const Vector>(fit.history().data(), length(fit.history()));
+  refinement.misfit_history = Vector::NullaryExpr(
+      length(fit.history()), [&](Index step) { return fit.history()[step].misfit(); });
   refinement.expected_misfit = sums.noise();
   refinement.candidates = trials.candidates(*leader);
   refinement.starts = 1;

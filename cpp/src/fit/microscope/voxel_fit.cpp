@@ -42,14 +42,15 @@ OneWayModel checked_model(const VoxelBox& box, const Holograms& data) {
 
 } // namespace
 
-Holograms needed_for(const Holograms& data, const VoxelBox& box) {
+Holograms needed_for(const Holograms& data, const VoxelBox& box, const Eigen::Array2d& moved) {
   const Grid& grid = box.grid();
-  const Microscope& microscope = data.microscope;
+  Microscope microscope = data.microscope;
+  microscope.distance += moved(1);
   const double reach = reach_of_waves(box, microscope),
                radius = std::hypot(box.middle(0), box.middle(box.depth_axis())) +
                         std::min(box.radius(), grid.radius());
-  return binned(cropped(data, {{{(microscope.turns ? -radius : grid.lower(0)) - reach,
-                                 (microscope.turns ? radius : grid.upper(0)) + reach},
+  return binned(cropped(data, {{{(microscope.turns ? -radius : grid.lower(0)) - reach - moved(0),
+                                 (microscope.turns ? radius : grid.upper(0)) + reach - moved(0)},
                                 {grid.lower(1) - reach, grid.upper(1) + reach}}}),
                 box.pitch());
 }
@@ -103,16 +104,17 @@ OneWayModel::Slopes VoxelFit::compare(const Voxels& image, Index channels) {
 
 void VoxelFit::measure() {
   compare(image_, 0);
-  history_.push_back(sums_.misfit());
+  history_.push_back(sums_);
 }
 
 double VoxelFit::step() {
   const std::size_t steps = history_.size();
-  const bool rises = steps > 1 && history_[steps - 1] > tolerated_rise * history_[steps - 2];
+  const bool rises =
+      steps > 1 && history_[steps - 1].misfit() > tolerated_rise * history_[steps - 2].misfit();
   const float momentum = rises ? 0 : edges_ == Edges::plain ? plain_momentum : later_momentum;
   Voxels point = (1 + momentum) * image_ - momentum * previous_;
   OneWayModel::Slopes slopes = compare(point, image_.cols());
-  history_.push_back(sums_.misfit());
+  history_.push_back(sums_);
   const Eigen::ArrayXf& curvature = space_->curvature(image_.cols());
   // The Hessian is raised if the last step has shown it to be too low.
   if (point_.size() == point.size()) {

@@ -24,8 +24,10 @@ struct FittedParts {
   bool axis = false, focus = false, gains = true;
 };
 
-/// With the pixels that the box's waves reach, and no finer than its cells.
-Holograms needed_for(const Holograms& data, const VoxelBox& box);
+/// With the pixels that the box's waves reach, and no finer than its cells. The detector is
+/// taken to be `moved` along its columns and downstream, but keeps its stated place.
+Holograms needed_for(const Holograms& data, const VoxelBox& box,
+                     const Eigen::Array2d& moved = Eigen::Array2d::Zero());
 /// The misfit of an image, without any fit.
 ViewMisfit quick_misfit(const Holograms& few, const VoxelBox& box, const Voxels& image);
 
@@ -67,7 +69,7 @@ public:
   const Eigen::Array2d& moved() const { return moved_; }
   /// As of the last step or measurement.
   const ViewMisfit& sums() const { return sums_; }
-  const std::vector<double>& history() const { return history_; }
+  const std::vector<ViewMisfit>& history() const { return history_; }
   /// Also from the last step or measurement: the factor that takes each view's gain off, and the
   /// modelled scattered field along the middle row.
   const ComplexVector& corrections() const { return corrections_; }
@@ -89,7 +91,7 @@ private:
   Voxels point_, gradient_;
   Eigen::Array2d moved_ = Eigen::Array2d::Zero();
   ViewMisfit sums_;
-  std::vector<double> history_;
+  std::vector<ViewMisfit> history_;
   ComplexVector corrections_;
   SingleMatrix middle_rows_;
 };

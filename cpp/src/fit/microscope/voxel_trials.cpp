@@ -81,14 +81,14 @@ bool ReadFit::clearly_beats(const ReadFit& other) const {
 
 void VoxelTrials::run(ReadFit& trial, int most_steps, const char* stage) {
   const auto began = Clock::now();
-  std::vector<ViewMisfit> sums;
   for (int step = 0; step < most_steps && !task_.out_of_time(); ++step) {
     report_progress(stage, static_cast<double>(step) / most_steps);
     const double change = trial.fit.step();
     MisfitScope::report(trial.misfit());
-    sums.push_back(trial.fit.sums());
+    const std::vector<ViewMisfit>& history = trial.fit.history();
     const bool stalls =
-        step >= 2 && std::abs(misfit_ratio(sums[step], sums[step - 2]) - 1) < stalling_gain;
+        step >= 2 &&
+        std::abs(misfit_ratio(history.back(), history[history.size() - 3]) - 1) < stalling_gain;
     if (change < resting_change || (stalls && trial.fit.edges() == Edges::plain)) break;
   }
   trial.fit.measure();
@@ -116,12 +116,7 @@ ReadFit VoxelTrials::begin(const Sketch& sketch) {
   const VoxelBox box(extent.bounds, pitch_of(task_, extent.bounds),
                      task_.grid ? task_.grid->region() : extent.bounds,
                      task_.data.microscope.turns ? extent.radius : infinity);
-  if (rows_.empty()) {
-    const auto moved = [](const Holograms& data, const Eigen::Array2d& by) {
-      return read_as(data, {false, false, 1, by});
-    };
-    views_ = moved(needed_for(moved(task_.data, sketch.reading.moved), box), -sketch.reading.moved);
-  }
+  if (rows_.empty()) views_ = needed_for(task_.data, box, sketch.reading.moved);
   const double level = sketch.level();
   const auto is_telling = [&](const auto& part) {
     return part.norm() > telling_share * sketch.image.norm();
